@@ -1,0 +1,1 @@
+"""All of Stylobate's calculation. Programs start from :mod:`stylobate.core.api`."""

@@ -1,0 +1,1 @@
+"""Plans of many runs: executing, storing, resuming and fitting them."""

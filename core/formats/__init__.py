@@ -1,0 +1,1 @@
+"""One module per file format. Units are converted here and nowhere else."""

@@ -1,0 +1,1 @@
+"""Accelerogram formats, and the pairing of their components into records."""

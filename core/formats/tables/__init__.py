@@ -1,0 +1,1 @@
+"""The forgiving table reader under every table input, and the table writer."""

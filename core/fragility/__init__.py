@@ -1,0 +1,1 @@
+"""Limit states, fragility curves, the closed form and the fits."""

@@ -1,0 +1,87 @@
+"""Rocking fragility without any run: Lachanas and Vamvatsikos (2022), Eq. 1-3, after Kazantzi et al. (2021).
+
+The expressions are for ordinary (not pulse-like) motions, against geometric-mean PGA.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stylobate.core.errors import InputError
+from stylobate.core.fragility.curves import Lognormal
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
+from stylobate.core.quantities import Array
+from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.rocking_block import RockingBlock
+
+FREQUENCY_RANGE = (0.7, 5.0)
+"""The span of p, 1/s, that the expressions are thought to cover; the source paper was not checked for it."""
+
+BASIS = "Closed-form rocking block (Lachanas and Vamvatsikos 2022)"
+_ONSET = 0.9631  # C1 of Table 1
+
+
+def normalised_median(frequency: ArrayLike, threshold: ArrayLike) -> Array:
+    """Median PGA / (g tan α) at which θ/α reaches ``threshold`` (Eq. 1 and 2)."""
+    p, theta = np.asarray(frequency, float), np.asarray(threshold, float)
+    a1, b1 = 0.4231 * p**2.4974, 0.5980 * p**2.5666
+    theta_1 = 0.1 * a1 * (1.2 - _ONSET) ** 1.25 - b1 / 100  # By continuity of the two branches.
+    start = _ONSET + (1.2 - _ONSET) * theta / theta_1
+    middle = ((theta + b1 / 100) / (0.1 * a1)) ** (1 / 1.25) + _ONSET
+    overturning = 1.1398 + 8.8161 / p**2
+    # As published, the middle branch passes the overturning median: a milder state would need more shaking.
+    return np.where(
+        theta >= 1, overturning, np.minimum(np.where(theta <= theta_1, start, middle), overturning)
+    )
+
+
+def dispersion(frequency: ArrayLike, threshold: ArrayLike) -> Array:
+    """Logarithmic standard deviation (Eq. 3). Its cubics diverge outside their range, so p is held to it."""
+    p, theta = np.clip(np.asarray(frequency, float), *FREQUENCY_RANGE), np.minimum(threshold, 0.8)
+    a3 = 0.0529 * p**3 - 0.4774 * p**2 + 0.9416 * p + 0.9226
+    b3 = 0.0292 * p**3 - 0.2602 * p**2 + 0.9622 * p - 0.2140
+    return a3 * theta**b3 / np.exp(theta) + 0.1763
+
+
+def closed_form(
+    structures: Sequence[Asset | RockingBlock], thresholds: Mapping[str, float] | None = None
+) -> list[Fragility]:
+    """A fragility for each column or colonnade: at the three limit states, or at named values of θ/α."""
+    wanted = thresholds or {state: LIMIT_STATES[state].threshold for state in ROCKING_STATES}
+    if not all(0 < value < np.inf for value in wanted.values()):
+        raise InputError("a θ/α threshold must be a positive number.")
+    states = sorted(wanted, key=wanted.__getitem__)
+    theta = np.array([wanted[state] for state in states])
+    blocks = [each.block if isinstance(each, Asset) else each for each in structures]
+    p = np.array([[block.frequency] for block in blocks])
+    medians = normalised_median(p, theta) * np.array([[block.tan_alpha] for block in blocks])
+    return [
+        Fragility(
+            model="closed_form",
+            measure="PGA",
+            curves=dict(zip(states, map(Lognormal, median, beta), strict=True)),
+            basis=BASIS,
+            notes=_cautions(structure, block),
+        )
+        for structure, block, median, beta in zip(
+            structures, blocks, medians.tolist(), dispersion(p, theta).tolist(), strict=True
+        )
+    ]
+
+
+def _cautions(structure: Asset | RockingBlock, block: RockingBlock) -> tuple[str, ...]:
+    notes = []
+    low, high = FREQUENCY_RANGE
+    if not low <= block.frequency <= high:
+        notes.append(f"Its size parameter p lies outside the closed form's range of {low:g} to {high:g} 1/s.")
+    if block.tan_alpha > 0.6:
+        notes.append("So squat a block may slide before it rocks, which the closed form leaves out.")
+    if block.beam_mass_ratio:
+        notes.append(
+            "A colonnade enters the closed form with its frame's p: an extension of the published method."
+        )
+    if isinstance(structure, Asset) and structure.survey and structure.survey.is_damaged:
+        notes.append("The closed form ignores the surveyed shifts, chips and tilt; only the DEM sees them.")
+    return tuple(notes)

@@ -1,0 +1,155 @@
+"""The one result of every structural model."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from stylobate.core.errors import InputError
+from stylobate.core.fragility.curves import Curve, Lognormal, parameter_interval
+from stylobate.core.fragility.limit_states import LIMIT_STATES
+from stylobate.core.quantities import TAILS, UNITS, Array, Measure
+
+Component: TypeAlias = Literal["geometric_mean", "single"]
+
+COMPONENT_DISPERSION = 0.17
+"""Scatter of ln(one component / the pair's geometric mean), as in the FEMA P695 far-field records."""
+
+_STACK = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Fragility:
+    """The probability of reaching each limit state, against one intensity measure.
+
+    ``model`` is "closed_form", "rocking", "dem" or "table"; ``basis`` says in words where the curves came
+    from. ``missing`` gives the reason for each state that has no curve. ``fitted_range`` is the span of
+    the intensities behind a fit.
+    """
+
+    model: str
+    measure: Measure
+    curves: Mapping[str, Curve]
+    basis: str = ""
+    component: Component = "geometric_mean"
+    notes: tuple[str, ...] = ()
+    missing: Mapping[str, str] = field(default_factory=dict)
+    fitted_range: tuple[float, float] | None = None
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return tuple(self.curves)
+
+    def exceedance(self, intensity: ArrayLike) -> dict[str, Array]:
+        """Probabilities by state. Curves may cross, so each is capped by that of the milder state."""
+        values = np.asarray(intensity, float)
+        capped: dict[str, Array] = {}
+        for state, curve in self.curves.items():
+            capped[state] = curve.probability(values)
+            if milder := self._milder(state):
+                capped[state] = np.minimum(capped[state], capped[milder])
+        return capped
+
+    def _milder(self, state: str) -> str | None:
+        states = self.states
+        if state not in LIMIT_STATES:  # The caller's own thresholds, which rise in the order given.
+            return states[states.index(state) - 1] if states.index(state) else None
+        milder = LIMIT_STATES[state].after
+        while milder and milder not in self.curves:
+            milder = LIMIT_STATES[milder].after
+        return milder
+
+    def resampled_exceedance(self, intensity: ArrayLike) -> dict[str, Array]:
+        """Probabilities of each bootstrap replicate, on a first axis, for the states that have replicates."""
+        values = np.asarray(intensity, float)
+        best = self.exceedance(values)
+        found: dict[str, Array] = {}
+        for state, curve in self.curves.items():
+            if replicates := curve.resampled():
+                rows = np.array([replicate.probability(values) for replicate in replicates])
+                milder = self._milder(state)
+                # A replicate may rise above the milder state's best curve only as far as that one's own do.
+                found[state] = (
+                    np.minimum(rows, found.get(milder, best[milder][None]).max(axis=0)) if milder else rows
+                )
+        return found
+
+    def bands(self, intensity: ArrayLike) -> dict[str, Array]:
+        """The low and high ends of each fitted curve's interval."""
+        resampled = self.resampled_exceedance(intensity)
+        return {state: np.quantile(rows, TAILS, axis=0) for state, rows in resampled.items()}
+
+    def widened(self, dispersion: float) -> "Fragility":
+        """With a modelling dispersion added to every curve."""
+        if not 0 <= dispersion <= 2:
+            raise InputError(f"the added dispersion is {dispersion:g}; it must be from 0 to 2.")
+        if not dispersion:
+            return self
+        return replace(
+            self, curves={state: curve.widened(dispersion) for state, curve in self.curves.items()}
+        )
+
+    def to_geometric_mean(self) -> "Fragility":
+        """Against the geometric mean of two horizontal components, as hazard is given."""
+        if self.component == "geometric_mean":
+            return self
+        note = (
+            "Fitted to single components and converted to the geometric mean: same median, with a "
+            f"dispersion of {COMPONENT_DISPERSION} added. A second component acting at once was not simulated."
+        )
+        return replace(
+            self.widened(COMPONENT_DISPERSION), component="geometric_mean", notes=(*self.notes, note)
+        )
+
+    def rows(self) -> list[dict[str, object]]:
+        """A row of parameters per state, with intervals where the curves were fitted."""
+        shared = {
+            "model": self.model,
+            "im": self.measure,
+            "unit": UNITS[self.measure],
+            "component": self.component,
+        }
+        rows: list[dict[str, object]] = []
+        for state, curve in self.curves.items():
+            row = {"limit_state": state, **shared, "median": float(curve.median), "beta": float(curve.beta)}
+            for name in ("median", "beta"):
+                row[f"{name}_low"], row[f"{name}_high"] = parameter_interval(curve, name)
+            rows.append({**row, "note": ""})
+        return rows + [{"limit_state": state, **shared, "note": why} for state, why in self.missing.items()]
+
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(self.rows())
+
+
+def stacks(fragilities: Sequence[Fragility]) -> Iterator[tuple[Array, Fragility]]:
+    """Groups of assets, each with one fragility that takes intensities of shape (assets, points)."""
+    groups: dict[object, list[int]] = defaultdict(list)
+    for index, fragility in enumerate(fragilities):
+        if fragility.component != "geometric_mean":
+            raise InputError(
+                "this fragility is against a single component, and hazard is given as the geometric mean of "
+                "two. Convert it with to_geometric_mean(), or run the campaign on pairs of components."
+            )
+        plain = all(isinstance(c, Lognormal) and c.replicates is None for c in fragility.curves.values())
+        groups[(fragility.measure, fragility.states) if plain else index].append(index)
+    for members in groups.values():
+        for start in range(0, len(members), _STACK):
+            indices = members[start : start + _STACK]
+            yield np.array(indices), _stacked([fragilities[index] for index in indices])
+
+
+def _stacked(fragilities: list[Fragility]) -> Fragility:
+    if len(fragilities) == 1:
+        return fragilities[0]
+    curves = {
+        state: Lognormal(
+            np.array([[each.curves[state].median] for each in fragilities]),
+            np.array([[each.curves[state].beta] for each in fragilities]),
+        )
+        for state in fragilities[0].states
+    }
+    return replace(fragilities[0], curves=curves)

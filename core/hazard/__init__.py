@@ -1,0 +1,1 @@
+"""Event sets, hazard curves, scenarios, and the models that make them."""

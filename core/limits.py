@@ -1,0 +1,35 @@
+"""Limits on input, set above real use, so that a wrong or hostile file is refused quickly."""
+
+from stylobate.core.errors import InputError
+
+MEGABYTE = 1_000_000
+
+UPLOAD_BYTES = 500 * MEGABYTE
+UNPACKED_BYTES = 4_000 * MEGABYTE
+ARCHIVE_FILES = 20_000
+TABLE_BYTES = 50 * MEGABYTE
+TABLE_ROWS = 500_000
+TABLE_COLUMNS = 500
+DOCUMENT_BYTES = 200 * MEGABYTE
+ASSETS = 50_000
+DRUMS = 60
+RECORD_SAMPLES = 1_000_000
+RECORD_SECONDS = 3_600
+RECORDS = 2_000
+RUNS = 200_000
+STATIONS = 3_000
+HAZARD_SITES = 5_000
+EVENTS = 200_000_000
+STORED_EVENTS = 20_000_000
+SCENARIO_VALUES = 50_000_000
+
+
+def check(origin: str, found: float, limit: float, what: str) -> None:
+    """Refuse ``found`` of ``what`` if that is more than ``limit``."""
+    if found > limit:
+        raise InputError(f"{origin}: {found:,.0f} {what} is over the limit of {limit:,.0f}.")
+
+
+def check_bytes(origin: str, found: int, limit: int, what: str) -> None:
+    """Refuse a size over ``limit``, in megabytes."""
+    check(origin, found / MEGABYTE, limit / MEGABYTE, f"MB {what}")

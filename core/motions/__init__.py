@@ -1,0 +1,1 @@
+"""Accelerograms, their intensity measures, and synthetic motions."""

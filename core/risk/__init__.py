@@ -1,0 +1,1 @@
+"""Fragility joined with hazard: long-term rates, scenario probabilities and priorities."""

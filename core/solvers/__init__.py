@@ -1,0 +1,1 @@
+"""Time-history solvers behind one interface."""

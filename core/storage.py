@@ -1,0 +1,97 @@
+"""Writing files so that a crash leaves the old content or the new, never a part; and format versions."""
+
+import json
+import os
+import shutil
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from stylobate.core.errors import InputError
+
+PARTIAL = ".partial-"
+MANIFEST = "manifest.json"
+
+
+def product_version() -> str:
+    return version("stylobate")
+
+
+def _flush(path: Path) -> None:
+    if path.is_dir() and os.name == "nt":
+        return  # Windows cannot open a folder to flush it.
+    handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(handle)
+    finally:
+        os.close(handle)
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def atomically(target: Path) -> Iterator[Path]:
+    """Yield a scratch path for a file or folder, which becomes ``target`` once it is complete."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    scratch = target.with_name(f"{PARTIAL}{uuid.uuid4().hex}{target.suffix}")
+    try:
+        yield scratch
+        for path in [*scratch.rglob("*"), scratch]:
+            _flush(path)
+        if scratch.is_dir() and target.is_dir():
+            # A folder cannot be replaced in one step: the old one is kept until the new is in place.
+            old = target.rename(target.with_name(f"{target.name}.old-{uuid.uuid4().hex[:8]}"))
+            scratch.rename(target)
+            _remove(old)
+        else:
+            scratch.replace(target)
+        _flush(target.parent)
+    finally:
+        _remove(scratch)
+
+
+def write_bytes(target: Path, content: bytes) -> None:
+    with atomically(target) as scratch:
+        scratch.write_bytes(content)
+
+
+def stamped(kind: str, format_version: int, content: Mapping[str, Any]) -> dict[str, Any]:
+    """``content`` under the name and version of its format."""
+    return {
+        "format": f"stylobate-{kind}",
+        "version": format_version,
+        "written_by": product_version(),
+        **content,
+    }
+
+
+def write_json(target: Path, document: Mapping[str, Any]) -> None:
+    write_bytes(target, json.dumps(document, indent=1, ensure_ascii=False).encode() + b"\n")
+
+
+def read_stamped(text: str | bytes, origin: str, kind: str, newest: int) -> dict[str, Any]:
+    """A stored document, if it is of this kind and of a version that this release knows."""
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError):
+        raise InputError(f"{origin}: not a readable Stylobate {kind}.") from None
+    if not isinstance(document, dict) or document.get("format") != f"stylobate-{kind}":
+        raise InputError(f"{origin}: not a Stylobate {kind}.")
+    check_version(document.get("version"), origin, newest)
+    return document
+
+
+def check_version(found: object, origin: str, newest: int) -> None:
+    if not isinstance(found, int) or not 1 <= found <= newest:
+        raise InputError(
+            f"{origin}: stored in format version {found}, and this release reads up to {newest}. "
+            "Upgrade Stylobate; nothing was changed."
+        )

@@ -1,0 +1,1 @@
+"""Columns, drums, joints, rocking blocks, assets and portfolios."""

@@ -1,0 +1,178 @@
+"""Monuments at their places, and portfolios of them."""
+
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cached_property
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from stylobate.core import limits
+from stylobate.core.errors import InputError, some_of
+from stylobate.core.model import Model
+from stylobate.core.quantities import Array
+from stylobate.core.structures.column import Capital, Column, equal_drums
+from stylobate.core.structures.rocking_block import RockingBlock
+
+ROCK_VS30 = 800.0
+"""m/s, taken wherever no Vs30 is stated."""
+
+CAPITAL_OVER_TOP_DIAMETER = 1.68 / 1.28
+"""The width of a capital that was not measured: the proportion assumed for the Parthenon."""
+
+
+class Structure(Model):
+    """All that a structural model sees of an asset."""
+
+    column: Column
+    beam_mass_ratio: float = Field(default=0.0, ge=0)
+
+    @property
+    def block(self) -> RockingBlock:
+        return RockingBlock(self.column.height, self.column.base_diameter, self.beam_mass_ratio)
+
+
+class Asset(Model):
+    """One column or colonnade. The fields are the columns of a portfolio table.
+
+    ``height_m`` includes the capital. A ``survey`` gives the column drum by drum, and then takes the
+    place of the other dimensions.
+    """
+
+    id: str = Field(min_length=1, max_length=200)
+    name: str = Field(min_length=1, max_length=500)
+    lon: float = Field(ge=-180, le=180)
+    lat: float = Field(ge=-90, le=90)
+    height_m: float = Field(gt=0, le=60)
+    base_diameter_m: float = Field(gt=0, le=20)
+    top_diameter_m: float | None = Field(default=None, gt=0, le=20)
+    drums: int | None = Field(default=None, ge=1, le=limits.DRUMS)
+    capital_height_m: float | None = Field(default=None, ge=0)
+    capital_width_m: float | None = Field(default=None, ge=0, le=20)
+    columns: int | None = Field(default=None, ge=1)
+    beam_mass_ratio: float | None = Field(default=None, ge=0, le=50)
+    vs30: float | None = Field(default=None, ge=50, le=4000)
+    importance: float | None = Field(default=None, gt=0)
+    source: str = Field(default="", max_length=5000)
+    approximate: bool = False
+    survey: Column | None = None
+
+    @field_validator("id", "name", "source")
+    @classmethod
+    def _one_line(cls, text: str) -> str:
+        return re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", text).strip()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "Asset":
+        if (self.capital_height_m or 0) >= self.height_m:
+            raise ValueError("capital_height_m must be less than height_m, which includes the capital")
+        if (self.columns or 1) > 1 and self.beam_mass_ratio is None:
+            raise ValueError(
+                f"{self.columns} columns need a beam_mass_ratio (beam mass over the mass of all the "
+                "columns; 0 if they carry nothing)"
+            )
+        if self.beam_mass_ratio and (self.columns or 1) == 1:
+            raise ValueError("a beam_mass_ratio needs 2 or more columns under the beam")
+        if self.survey and not (
+            math.isclose(self.survey.height, self.height_m, rel_tol=1e-6)
+            and math.isclose(self.survey.base_diameter, self.base_diameter_m, rel_tol=1e-6)
+        ):
+            raise ValueError(
+                f"its survey is {self.survey.height:g} × {self.survey.base_diameter:g} m, unlike height_m "
+                "and base_diameter_m: correct them, or empty the survey"
+            )
+        return self
+
+    @property
+    def is_colonnade(self) -> bool:
+        return bool(self.beam_mass_ratio)
+
+    @property
+    def block(self) -> RockingBlock:
+        """The equivalent block: total height by base diameter."""
+        return RockingBlock(self.height_m, self.base_diameter_m, self.beam_mass_ratio or 0.0)
+
+    @property
+    def column(self) -> Column:
+        """The survey, or else equal drums; one drum, no taper and no capital where nothing is stated."""
+        if self.survey:
+            return self.survey
+        top = self.top_diameter_m or self.base_diameter_m
+        capital = None
+        if self.capital_height_m:
+            width = self.capital_width_m or top * CAPITAL_OVER_TOP_DIAMETER
+            capital = Capital(height=self.capital_height_m, width=width)
+        shaft = self.height_m - (self.capital_height_m or 0)
+        return Column(drums=equal_drums(shaft, self.base_diameter_m, top, self.drums or 1), capital=capital)
+
+    @property
+    def structure(self) -> Structure:
+        return Structure(column=self.column, beam_mass_ratio=self.beam_mass_ratio or 0.0)
+
+    def surveyed(self, column: Column) -> "Asset":
+        """This asset with ``column`` as its survey, and its dimensions to match."""
+        return self.replace(
+            survey=column,
+            height_m=round(column.height, 9),
+            base_diameter_m=column.base_diameter,
+            top_diameter_m=column.drums[-1].top_diameter,
+            drums=len(column.drums),
+            capital_height_m=column.capital and column.capital.height,
+            capital_width_m=column.capital and column.capital.width,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    """Assets with distinct ids. ``notes`` say what was assumed or questioned in reading them."""
+
+    name: str
+    assets: tuple[Asset, ...]
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.assets:
+            raise InputError(f"{self.name}: the portfolio has no assets.")
+        limits.check(self.name, len(self.assets), limits.ASSETS, "assets")
+        if repeated := [key for key, count in Counter(self.ids).items() if count > 1]:
+            raise InputError(f"{self.name}: duplicate id {some_of(repeated)}; each asset needs its own.")
+
+    def __len__(self) -> int:
+        return len(self.assets)
+
+    @cached_property
+    def ids(self) -> list[str]:
+        return [asset.id for asset in self.assets]
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [asset.name for asset in self.assets]
+
+    @cached_property
+    def lon(self) -> Array:
+        return np.array([asset.lon for asset in self.assets])
+
+    @cached_property
+    def lat(self) -> Array:
+        return np.array([asset.lat for asset in self.assets])
+
+    @cached_property
+    def vs30(self) -> Array:
+        return np.array([asset.vs30 or ROCK_VS30 for asset in self.assets])
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        return {key: index for index, key in enumerate(self.ids)}
+
+    def index(self, asset_id: str) -> int:
+        if asset_id not in self.positions:
+            near = get_close_matches(asset_id.lower(), self.ids, n=1)
+            hint = f"Did you mean '{near[0]}'?" if near else f"It has {some_of(self.ids)}."
+            raise InputError(f"unknown asset '{asset_id}' in portfolio {self.name}. {hint}")
+        return self.positions[asset_id]
+
+    def asset(self, asset_id: str) -> Asset:
+        return self.assets[self.index(asset_id)]

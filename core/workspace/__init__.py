@@ -1,0 +1,1 @@
+"""What users save, what is bundled, and the studies made from both."""

@@ -1,0 +1,1 @@
+"""What people face: pages, figures, the report and the commands. No calculation."""

@@ -1,0 +1,1 @@
+"""Bundled examples: data only, in the formats that users bring."""
