@@ -1,0 +1,123 @@
+"""Events with annual rates, and their intensities at sites."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from stylobate.core import limits
+from stylobate.core.errors import InputError
+from stylobate.core.hazard.occurrence import LEVELS, LOG_STEP, LOWEST, Occurrence
+from stylobate.core.hazard.sites import Sites
+from stylobate.core.quantities import Array, Measure
+
+RUPTURE_COLUMNS = ("magnitude", "lon", "lat", "depth", "strike", "dip", "rake")
+
+
+@dataclass(frozen=True, eq=False)
+class FieldRows:
+    """A chunk of rows: positions in the tables of events and sites, and intensities. A missing row is zero."""
+
+    event: Array
+    site: Array
+    intensities: Mapping[Measure, Array]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Hazard:
+    """What every long-term hazard states about itself."""
+
+    label: str
+    sites: Sites
+    measures: tuple[Measure, ...]
+    demonstration: bool = False
+    notes: tuple[str, ...] = ()
+
+    @property
+    def title(self) -> str:
+        """The label, which owns up to demonstration data."""
+        return f"{self.label} (demonstration hazard)" if self.demonstration else self.label
+
+    def require(self, measure: Measure) -> None:
+        if measure not in self.measures:
+            raise InputError(
+                f"{self.label} has {' and '.join(self.measures)} only, and the fragility is against {measure}. "
+                f"Give hazard with {measure}, or use a fragility fitted to {self.measures[0]}."
+            )
+
+    def occurrence(self, measure: Measure, sites: Array) -> Occurrence:
+        """The rates of each level of shaking at the given distinct site indices."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EventSet(Hazard):
+    """Ground-motion fields, read a chunk at a time.
+
+    ``events`` has ``event_id`` and ``rate`` per year, and those of :data:`RUPTURE_COLUMNS` that are known.
+    ``years`` is the time that the set stands for. It is None for the fields of one scenario, whose
+    rates are then weights that sum to 1. ``resolution`` is the rate that one more strong event would have.
+    """
+
+    events: pd.DataFrame
+    chunks: Callable[[], Iterable[FieldRows]]
+    years: float | None
+    resolution: float
+    without_rates: str = "holds equally likely fields of one scenario, with no annual rates"
+    """Why ``years`` is None, and what would mend that."""
+    one_earthquake: bool = True
+    """Whether fields without a time may be taken together as one scenario."""
+    _latest: dict[Measure, tuple[bytes, Occurrence]] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def rates(self) -> Array:
+        return self.events["rate"].to_numpy(float, copy=True)
+
+    @property
+    def has_ruptures(self) -> bool:
+        return "magnitude" in self.events
+
+    def occurrence(self, measure: Measure, sites: Array) -> Occurrence:
+        from stylobate.core.hazard.tally import tally
+
+        if self.years is None:
+            raise InputError(f"{self.label} {self.without_rates}.")
+        self.require(measure)
+        key, known = self._latest.get(measure, (None, None))
+        if known is None or key != sites.tobytes():
+            row_of_site = np.full(len(self.sites), -1)
+            row_of_site[sites] = np.arange(len(sites))
+            sums = np.zeros((len(sites), LEVELS, 2))
+            for rows in self.chunks():
+                event, site = np.array(rows.event, np.int32), np.array(rows.site, np.int32)
+                intensity = np.array(rows.intensities[measure], np.float32)
+                tally(event, site, intensity, self.rates, row_of_site, LOWEST[measure], LOG_STEP, sums)
+            known = Occurrence(measure, sums[..., 0], sums[..., 1])
+            self._latest[measure] = sites.tobytes(), known
+        return known
+
+    def position(self, event_id: str) -> int:
+        """The row of an event, by its id."""
+        ids = self.events["event_id"]
+        numeric = pd.api.types.is_integer_dtype(ids) and event_id.strip().isdecimal()
+        found = np.flatnonzero(ids == (int(event_id) if numeric else event_id))
+        if not len(found):
+            raise InputError(
+                f"{self.label} has no event '{event_id}'. Its ids run from {ids.iloc[0]} to {ids.iloc[-1]}."
+            )
+        return int(found[0])
+
+    def intensities(self, events: Array, sites: Array) -> dict[Measure, Array]:
+        """Dense arrays of shape (sites, events), for distinct events and any sites."""
+        limits.check(self.label, len(events) * len(sites), limits.SCENARIO_VALUES, "values (assets × fields)")
+        distinct, repeat = np.unique(sites, return_inverse=True)
+        row, column = np.full(len(self.sites), -1), np.full(len(self.events), -1)
+        row[distinct], column[events] = np.arange(len(distinct)), np.arange(len(events))
+        dense = {measure: np.zeros((len(distinct), len(events))) for measure in self.measures}
+        for rows in self.chunks():
+            wanted = np.flatnonzero((row[rows.site] >= 0) & (column[rows.event] >= 0))
+            for measure, values in dense.items():
+                values[row[rows.site[wanted]], column[rows.event[wanted]]] = rows.intensities[measure][wanted]
+        return {measure: values[repeat] for measure, values in dense.items()}

@@ -1,0 +1,65 @@
+"""What every ground-motion model takes, gives and declares."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from stylobate.core.quantities import Array, Measure
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """ln of the median (g or cm/s), with between-event ``tau`` and within-event ``phi``; all broadcast."""
+
+    log_median: Array
+    tau: Any
+    phi: Any
+
+    @property
+    def sigma(self) -> Array:
+        return np.broadcast_to(np.hypot(self.tau, self.phi), self.log_median.shape)
+
+
+@dataclass(frozen=True)
+class GroundMotionModel:
+    """A model for shallow crustal earthquakes, whose component is taken as the geometric mean.
+
+    ``predict(measure, magnitude, rake, distance, vs30)`` takes arrays that broadcast: moment magnitude,
+    degrees, Joyner-Boore km and m/s. Single precision in gives single precision out.
+    """
+
+    name: str
+    title: str
+    predict: Callable[[Measure, Array, Array, Array, Array], Prediction]
+    magnitudes: tuple[float, float]
+    max_distance_km: float
+    vs30: tuple[float, float]
+
+    def out_of_range(self, magnitude: Array, distance_km: Array, vs30: Array) -> list[str]:
+        """A warning for each input outside the model's stated range."""
+        checks = (
+            ("magnitude", magnitude, self.magnitudes, ""),
+            ("distance", distance_km, (0, self.max_distance_km), " km"),
+            ("Vs30", vs30, self.vs30, " m/s"),
+        )
+        return [
+            f"{self.title} covers a {name} of {low:g} to {high:g}{unit}; here it is extrapolated to "
+            f"{np.max(values) if np.max(values) > high else np.min(values):.4g}{unit}."
+            for name, values, (low, high), unit in checks
+            if np.size(values) and (np.min(values) < low or np.max(values) > high)
+        ]
+
+
+def by_mechanism(rake: Array, margin: float, strike_slip: float, normal: float, reverse: float) -> Array:
+    """A rake within ``margin`` degrees of horizontal, edges included, is strike-slip."""
+    dip_slip = (np.abs(rake) > margin) & (np.abs(rake) < 180 - margin)
+    return np.where(dip_slip, np.where(rake < 0, normal, reverse), strike_slip).astype(
+        np.result_type(rake, np.float32)
+    )
+
+
+def ramp(value: Array, start: float, end: float) -> Array:
+    """0 at ``start`` and 1 at ``end``, straight between and level outside."""
+    return np.clip((value - start) / (end - start), 0, 1)

@@ -1,0 +1,96 @@
+"""Finite rectangular ruptures, and the Joyner-Boore distance to them."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from stylobate.core.geography import EARTH_RADIUS_KM, unit_vectors
+from stylobate.core.hazard.gmm.model import by_mechanism
+from stylobate.core.quantities import Array
+
+
+def rupture_area(magnitude: Array, rake: Array) -> Array:
+    """Median area, km² (Wells and Coppersmith 1994, by mechanism)."""
+    return 10 ** (
+        by_mechanism(rake, 45, -3.42, -2.87, -3.99) + by_mechanism(rake, 45, 0.90, 0.82, 0.98) * magnitude
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Ruptures:
+    """One array per property: hypocentres, angles in degrees, and the surface projections in km.
+
+    A projection is ``length`` along the strike by ``breadth`` across it, and its centre lies ``shift``
+    from the epicentre in the direction of the dip.
+    """
+
+    magnitude: Array
+    lon: Array
+    lat: Array
+    depth: Array
+    strike: Array
+    dip: Array
+    rake: Array
+    length: Array
+    breadth: Array
+    shift: Array
+
+    def __len__(self) -> int:
+        return len(self.magnitude)
+
+    def take(self, rows: Array | slice) -> "Ruptures":
+        return Ruptures(*(getattr(self, each.name)[rows] for each in fields(self)))
+
+    @classmethod
+    def joined(cls, parts: list["Ruptures"]) -> "Ruptures":
+        return cls(*(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(cls)))
+
+    def _axes(self) -> tuple[Array, Array, Array]:
+        """Unit vectors at each epicentre: up, along the strike, and horizontally down the dip."""
+        up = unit_vectors(self.lon, self.lat)
+        east = unit_vectors(self.lon + 90, 0 * self.lat)
+        north = np.cross(up, east)
+        sin, cos = np.sin(np.radians(self.strike))[:, None], np.cos(np.radians(self.strike))[:, None]
+        return up, east * sin + north * cos, east * cos - north * sin
+
+    def distance_km(self, lon: Array, lat: Array, precision: type = np.float64) -> Array:
+        """Joyner-Boore distances, of shape (places, ruptures).
+
+        Places are projected onto the plane that touches the Earth at the epicentre, which shortens
+        200 km by 30 m. The far hemisphere is put at the Earth's radius.
+        """
+        places: Array = unit_vectors(lon, lat).astype(precision)
+        up, along, across = (places @ axis.T.astype(precision) for axis in self._axes())
+        half_length, half_breadth, shift = (
+            v.astype(precision) for v in (self.length / 2, self.breadth / 2, self.shift)
+        )
+        beyond_end = np.maximum(np.abs(along * EARTH_RADIUS_KM) - half_length, 0)
+        beyond_side = np.maximum(np.abs(across * EARTH_RADIUS_KM - shift) - half_breadth, 0)
+        return np.where(up > 0, np.sqrt(beyond_end * beyond_end + beyond_side * beyond_side), EARTH_RADIUS_KM)
+
+
+def finite_ruptures(
+    hypocentres: tuple[Array, Array, Array],
+    magnitude: Array,
+    planes: tuple[Array, Array, Array],
+    area: Array,
+    aspect_ratio: float,
+    layer: tuple[float, float],
+) -> Ruptures:
+    """Rectangles centred on their hypocentres (lon, lat, depth), on planes (strike, dip, rake).
+
+    One that does not fit between the ``layer``'s upper and lower depth slides along its dip, and then
+    grows longer.
+    """
+    depth, dip = hypocentres[2], np.radians(planes[1])
+    width = np.minimum(np.sqrt(area / aspect_ratio), (layer[1] - layer[0]) / np.sin(dip))
+    half_height = width * np.sin(dip) / 2
+    centre_depth = np.minimum(np.maximum(depth, layer[0] + half_height), layer[1] - half_height)
+    return Ruptures(
+        magnitude,
+        *hypocentres,
+        *planes,
+        area / width,
+        width * np.cos(dip),
+        (centre_depth - depth) / np.tan(dip),
+    )

@@ -1,0 +1,80 @@
+"""A published map of shaking, such as a ShakeMap, as a scenario."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import RegularGridInterpolator
+
+from stylobate.core.errors import InputError, some_of
+from stylobate.core.hazard.scenario import Scenario, correlated_field
+from stylobate.core.quantities import Array, Measure
+from stylobate.core.structures.asset import Portfolio
+
+LARGER_OVER_MEAN: dict[Measure, float] = {"PGA": 1.10, "PGV": 1.15}
+"""The larger horizontal component over the geometric mean. The Athens 1999 stations give 1.095 for PGA;
+the figure for PGV is unverified."""
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """Values of shape (latitudes, longitudes), both rising; NaN for no value. Longitudes may pass 180°."""
+
+    lon: Array
+    lat: Array
+    values: Array
+
+    def at(self, lon: Array, lat: Array) -> Array:
+        """Bilinear; NaN outside."""
+        east = self.lon[0] + (np.asarray(lon) - self.lon[0]) % 360
+        interpolate = RegularGridInterpolator((self.lat, self.lon), self.values, bounds_error=False)
+        return interpolate(np.column_stack([lat, np.where(np.abs(east - lon) < 1, lon, east)]))
+
+
+@dataclass(frozen=True, eq=False)
+class ShakingGrid:
+    """Medians of the larger horizontal component, in g and cm/s, and their natural-log deviations."""
+
+    label: str
+    medians: Mapping[Measure, Raster]
+    sigmas: Mapping[Measure, Raster]
+    epicentre: tuple[float, float] | None = None
+    notes: tuple[str, ...] = ()
+
+
+def scenario_from_grid(
+    portfolio: Portfolio, grid: ShakingGrid, divisors: Mapping[Measure, float] | None = None
+) -> Scenario:
+    """``divisors`` replace :data:`LARGER_OVER_MEAN` in the conversion to the geometric mean."""
+    divisor = {**LARGER_OVER_MEAN, **(divisors or {})}
+    if not all(1 <= value <= 2 for value in divisor.values()):
+        raise InputError("the larger component over the geometric mean must be from 1 to 2.")
+    converted = " and ".join(f"{measure} by {divisor[measure]:.2f}" for measure in grid.medians)
+    notes = [
+        *grid.notes,
+        f"The map gives the larger horizontal component; for the geometric mean it was divided: {converted}.",
+    ]
+    fields = {}
+    for measure, raster in grid.medians.items():
+        median = raster.at(portfolio.lon, portfolio.lat) / divisor[measure]
+        sigma = (
+            grid.sigmas[measure].at(portfolio.lon, portfolio.lat)
+            if measure in grid.sigmas
+            else np.nan * median
+        )
+        if (np.isnan(sigma) & np.isfinite(median)).any() and not fields:
+            notes.append(
+                f"The map has no {measure} uncertainty at some or all assets, so its medians were taken as exact. That understates small chances: add uncertainty.xml."
+            )
+        fields[measure] = correlated_field(portfolio, measure, median, np.nan_to_num(sigma) + 0 * median)
+    first, raster = next(iter(grid.medians.items()))
+    outside = np.isnan(fields[first].median)
+    if outside.all():
+        raise InputError(
+            f"{grid.label} covers no asset of {portfolio.name}. It spans longitudes {raster.lon[0]:g} to {raster.lon[-1]:g} "
+            f"and latitudes {raster.lat[0]:g} to {raster.lat[-1]:g}."
+        )
+    if outside.any():
+        notes.append(f"Not covered (outside the map): {some_of(np.array(portfolio.ids)[outside])}.")
+    pga_at = (lambda lon, lat: raster.at(lon, lat) / divisor["PGA"]) if first == "PGA" else None
+    return Scenario(grid.label, fields, tuple(notes), grid.epicentre, pga_at)

@@ -1,0 +1,85 @@
+"""The places at which hazard is given, and which of them each asset takes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from stylobate.core.errors import InputError, some_of
+from stylobate.core.geography import chord_to_km, distance_km, unit_vectors
+from stylobate.core.quantities import Array
+from stylobate.core.structures.asset import Portfolio
+
+MAX_DISTANCE_KM = 10.0
+"""How far the nearest hazard site may be, unless the user says otherwise: enough for a 0.1° grid."""
+
+_SAME_PLACE_KM = 0.05
+_VS30_TOLERANCE = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """Site ids, with NaN for what a file does not state. Sites without a place are matched by id."""
+
+    ids: list[str]
+    lon: Array
+    lat: Array
+    vs30: Array
+
+    @classmethod
+    def of(
+        cls, ids: list[str], lon: Array | None = None, lat: Array | None = None, vs30: Array | None = None
+    ) -> "Sites":
+        lon, lat, vs30 = (
+            np.full(len(ids), np.nan) if v is None else np.asarray(v, float) for v in (lon, lat, vs30)
+        )
+        return cls(list(ids), lon, lat, vs30)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @property
+    def located(self) -> bool:
+        return bool(np.isfinite(self.lon).all())
+
+
+@dataclass(frozen=True, eq=False)
+class SiteMatch:
+    """For each asset, the index of its site (-1 if it is not covered) and the distance to the nearest."""
+
+    index: Array
+    distance_km: Array
+    notes: tuple[str, ...]
+
+    @property
+    def covered(self) -> Array:
+        return self.index >= 0
+
+
+def match_sites(portfolio: Portfolio, sites: Sites, max_distance_km: float = MAX_DISTANCE_KM) -> SiteMatch:
+    """Give each asset the nearest site within ``max_distance_km``."""
+    if not max_distance_km >= 0:
+        raise InputError(f"the site distance is {max_distance_km:g} km; it must be 0 or more.")
+    named = pd.Index(sites.ids).get_indexer(portfolio.ids)
+    if sites.located:
+        chord, nearest = KDTree(unit_vectors(sites.lon, sites.lat)).query(
+            unit_vectors(portfolio.lon, portfolio.lat)
+        )
+        # Two assets on one spot may stand on different ground: each keeps the site that was made for it.
+        to_named = distance_km(portfolio.lon, portfolio.lat, sites.lon[named], sites.lat[named])
+        own = (named >= 0) & (to_named < _SAME_PLACE_KM)
+        distance = np.where(own, to_named, chord_to_km(chord))
+        index = np.where(distance <= max_distance_km + 1e-6, np.where(own, named, nearest), -1)
+        reason = f"no hazard site within {max_distance_km:g} km"
+    else:
+        index, distance = named, np.where(named >= 0, 0.0, np.nan)
+        reason = "the hazard names no such asset"
+    ids, notes = np.array(portfolio.ids), []
+    if (index < 0).any():
+        notes.append(f"Not covered ({reason}): {some_of(ids[index < 0])}.")
+    stated = np.array([asset.vs30 or np.nan for asset in portfolio.assets])
+    unlike = (index >= 0) & (np.abs(np.log(stated / sites.vs30[index])) > _VS30_TOLERANCE)
+    if unlike.any():
+        notes.append(f"The hazard was computed for other ground (Vs30) than that of {some_of(ids[unlike])}.")
+    return SiteMatch(index, distance, tuple(notes))

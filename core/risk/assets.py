@@ -1,0 +1,46 @@
+"""What long-term and scenario results share: their rows, and the cautions of the assets' fragilities."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from stylobate.core.errors import InputError, some_of
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.structures.asset import Portfolio
+
+NOT_COVERED = "not covered"
+
+
+def check_one_each(portfolio: Portfolio, fragilities: Sequence[Fragility]) -> None:
+    if len(fragilities) != len(portfolio):
+        raise InputError(f"{len(portfolio)} assets need as many fragilities, not {len(fragilities)}.")
+
+
+def result_rows(
+    portfolio: Portfolio, fragilities: Sequence[Fragility], parts: Iterable[dict[str, object]]
+) -> pd.DataFrame:
+    """Parts with a ``position`` column, joined in the portfolio's order and given the assets' names."""
+    table = pd.concat(map(pd.DataFrame, parts)).sort_values("position", kind="stable", ignore_index=True)
+    table.insert(0, "asset_id", np.array(portfolio.ids, object)[table["position"]])
+    table.insert(1, "name", np.array(portfolio.names, object)[table["position"]])
+    table["model"] = np.array([fragility.model for fragility in fragilities], object)[table["position"]]
+    return table
+
+
+def grouped_notes(notes: Iterable[tuple[str, str]]) -> list[str]:
+    """Pairs of asset id and note, with each note said once."""
+    assets = defaultdict(list)
+    for asset_id, note in notes:
+        assets[note].append(asset_id)
+    return [f"{some_of(dict.fromkeys(ids))}: {note}" for note, ids in assets.items()]
+
+
+def cautions(portfolio: Portfolio, fragilities: Sequence[Fragility]) -> list[str]:
+    """The fragilities' own notes, and which sizes are approximate."""
+    pairs = list(zip(portfolio.assets, fragilities, strict=True))
+    return grouped_notes(
+        [(asset.id, note) for asset, fragility in pairs for note in fragility.notes]
+        + [(asset.id, "Dimensions are approximate, not surveyed.") for asset, _ in pairs if asset.approximate]
+    )

@@ -1,0 +1,92 @@
+"""Which earthquakes make up an asset's rate, and how often one earthquake harms several assets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from stylobate.core.errors import InputError
+from stylobate.core.fragility.fragility import stacks
+from stylobate.core.geography import distance_km
+from stylobate.core.hazard.event_set import EventSet
+from stylobate.core.quantities import Array
+from stylobate.core.risk.counts import at_least
+from stylobate.core.risk.long_term import LongTermRisk
+
+MAGNITUDE_STEP = 0.5
+DISTANCE_EDGES_KM = np.array([0, 10, 20, 30, 50, 100, np.inf])
+JOINT_ASSETS = 200
+"""The most assets for which joint rates are worked out: they need all the fields in memory."""
+
+
+@dataclass(frozen=True, eq=False)
+class Drivers:
+    """``events`` lists every event that shakes the asset, largest ``share`` of the rate first.
+
+    ``bins`` sums the shares by magnitude and epicentral distance, each with its leading ``event_id``; it
+    is None if the events have no magnitudes.
+    """
+
+    events: pd.DataFrame
+    bins: pd.DataFrame | None
+
+
+def _event_set(risk: LongTermRisk) -> EventSet:
+    if not isinstance(risk.hazard, EventSet):
+        raise InputError("hazard curves hold no events; this needs an event set.")
+    return risk.hazard
+
+
+def disaggregate(risk: LongTermRisk, asset_id: str, state: str) -> Drivers:
+    """Split one asset's rate of ``state`` among the events."""
+    event_set, position = _event_set(risk), risk.portfolio.index(asset_id)
+    if not risk.match.covered[position]:
+        raise InputError(f"{asset_id} is not covered by {event_set.label}.")
+    fragility, asset = risk.fragilities[position], risk.portfolio.assets[position]
+    found, values = [np.zeros(0, int)], [np.zeros(0)]
+    for rows in event_set.chunks():
+        here = rows.site == risk.match.index[position]
+        found.append(rows.event[here])
+        values.append(rows.intensities[fragility.measure][here])
+    events = event_set.events.iloc[np.concatenate(found)].assign(intensity=np.concatenate(values))
+    events["probability"] = fragility.exceedance(events["intensity"])[state]
+    contribution = events["rate"] * events["probability"]
+    events["share"] = contribution / contribution.sum()
+    events = events[events["share"] > 0].sort_values(
+        ["share", "intensity"], ascending=False, ignore_index=True
+    )
+    if not event_set.has_ruptures:
+        return Drivers(events, None)
+    events["distance_km"] = distance_km(asset.lon, asset.lat, events["lon"], events["lat"])
+    ring = np.searchsorted(DISTANCE_EDGES_KM, events["distance_km"], side="right")
+    binned = events.assign(
+        magnitude_from=np.floor(events["magnitude"] / MAGNITUDE_STEP + 1e-6) * MAGNITUDE_STEP,
+        distance_from=DISTANCE_EDGES_KM[ring - 1],
+        distance_to=DISTANCE_EDGES_KM[ring],
+    ).groupby(["magnitude_from", "distance_from", "distance_to"], as_index=False)
+    bins = binned.agg(share=("share", "sum"), event_id=("event_id", "first"))
+    return Drivers(events, bins.sort_values("share", ascending=False, ignore_index=True))
+
+
+def joint_rates(risk: LongTermRisk, state: str) -> pd.DataFrame:
+    """The annual rate of an earthquake that brings at least k assets to ``state``, for k from 1."""
+    event_set = _event_set(risk)
+    covered = np.flatnonzero(risk.match.covered)
+    if not 0 < len(covered) <= JOINT_ASSETS:
+        raise InputError(
+            f"joint rates are worked out for 1 to {JOINT_ASSETS} covered assets, not {len(covered):,}."
+        )
+    fragilities = [risk.fragilities[index] for index in covered]
+    strongest = np.zeros(len(event_set.events), np.float32)
+    for rows in event_set.chunks():
+        np.maximum.at(strongest, rows.event, rows.intensities[event_set.measures[0]].astype(np.float32))
+    felt = np.flatnonzero(strongest > 0)
+    rates: Array = np.zeros(len(covered))
+    for events in np.array_split(felt, 1 + len(felt) * len(covered) // 5_000_000):
+        intensities = event_set.intensities(events, risk.match.index[covered])
+        chances = np.zeros((len(covered), len(events)))
+        for assets, stack in stacks(fragilities):
+            chances[assets] = stack.exceedance(intensities[stack.measure][assets])[state]
+        rates += at_least(chances, event_set.rates[events], exact=True)
+    with np.errstate(divide="ignore"):
+        return pd.DataFrame({"k": np.arange(1, len(covered) + 1), "rate": rates, "return_period": 1 / rates})

@@ -1,0 +1,187 @@
+"""Mean annual frequency of each limit state (Lachanas and Vamvatsikos 2022, Eq. 4 and 5)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from stylobate.core.fragility.fragility import Fragility, stacks
+from stylobate.core.hazard.curves import HazardCurves
+from stylobate.core.hazard.event_set import EventSet, Hazard
+from stylobate.core.hazard.occurrence import Occurrence, levels
+from stylobate.core.hazard.sites import MAX_DISTANCE_KM, SiteMatch, match_sites
+from stylobate.core.quantities import TAILS, Array, Measure
+from stylobate.core.risk.assets import NOT_COVERED, cautions, check_one_each, grouped_notes, result_rows
+from stylobate.core.risk.intervals import combined, gamma_interval
+from stylobate.core.structures.asset import Portfolio
+
+_MATTERS = 0.05
+"""The share of a rate that may rest on the end of a curve before the user is told."""
+
+
+@dataclass(frozen=True, eq=False)
+class LongTermRisk:
+    """``table`` has a row per asset and limit state, with NaN where the hazard does not cover the asset."""
+
+    portfolio: Portfolio
+    fragilities: Sequence[Fragility]
+    hazard: Hazard
+    match: SiteMatch
+    table: pd.DataFrame
+    notes: tuple[str, ...]
+
+    def of_state(self, state: str) -> pd.DataFrame:
+        """A row per asset, in the portfolio's order."""
+        rows = self.table[self.table["limit_state"] == state]
+        return rows.set_index("asset_id").reindex(self.portfolio.ids).reset_index()
+
+    def of_asset(self, asset_id: str) -> pd.DataFrame:
+        return self.table[self.table["asset_id"] == asset_id].set_index("limit_state")
+
+    def hazard_curve(self, asset_id: str) -> tuple[Array, Array] | None:
+        """Intensities of the asset's measure and the annual rate of exceeding each; None if not covered."""
+        position = self.portfolio.index(asset_id)
+        if not self.match.covered[position]:
+            return None
+        measure = self.fragilities[position].measure
+        sites, rows = _rows(self.match)
+        return levels(measure), self.hazard.occurrence(measure, sites).exceedance(rows[position])
+
+
+def chance_in(years: float, rate: Array) -> Array:
+    """The chance of at least one occurrence, for a Poisson process."""
+    return -np.expm1(-years * rate)
+
+
+def _match(portfolio: Portfolio, hazard: Hazard, max_distance_km: float) -> SiteMatch:
+    if isinstance(hazard, HazardCurves) and hazard.everywhere:
+        notes = ("The hazard curve names no place, so it is applied to every asset.",)
+        return SiteMatch(np.zeros(len(portfolio), int), np.full(len(portfolio), np.nan), notes)
+    return match_sites(portfolio, hazard.sites, max_distance_km)
+
+
+def _rows(match: SiteMatch) -> tuple[Array, Array]:
+    """The distinct sites in use, and each asset's row among them. Assets not covered borrow site 0."""
+    return np.unique(np.maximum(match.index, 0), return_inverse=True)
+
+
+def mean_annual_frequency(
+    portfolio: Portfolio,
+    fragilities: Sequence[Fragility],
+    hazard: Hazard,
+    max_distance_km: float = MAX_DISTANCE_KM,
+) -> LongTermRisk:
+    """Join each asset's fragility with the hazard of its nearest site.
+
+    ``maf_std_error`` is the sampling error of an event set. ``maf_low`` and ``maf_high`` also include that
+    of a fitted fragility. Neither includes error in the models themselves.
+    """
+    check_one_each(portfolio, fragilities)
+    match = _match(portfolio, hazard, max_distance_km)
+    sites, rows = _rows(match)
+    occurrences: dict[Measure, Occurrence] = {}
+    uplift = np.array([asset.block.tan_alpha for asset in portfolio.assets])
+    parts = []
+    for assets, stack in stacks(fragilities):
+        if stack.measure not in occurrences:
+            occurrences[stack.measure] = hazard.occurrence(stack.measure, sites)
+        parts += _rates(assets, stack, hazard, occurrences[stack.measure], rows[assets], uplift[assets])
+    table = result_rows(portfolio, fragilities, parts)
+    position = table.pop("position").to_numpy()
+    covered = match.covered[position]
+    table.loc[~covered, table.select_dtypes("number").columns] = np.nan
+    with np.errstate(divide="ignore"):
+        table["return_period"] = 1 / table["maf"]
+        table["return_period_low"], table["return_period_high"] = 1 / table["maf_high"], 1 / table["maf_low"]
+    table["p_50_years"] = chance_in(50, table["maf"])
+    table["site_id"] = np.where(covered, np.array(hazard.sites.ids, object)[match.index[position]], None)
+    table["site_distance_km"] = match.distance_km[position]
+    table["hazard"] = hazard.title
+    table["status"] = np.where(covered, "ok", NOT_COVERED)
+    doubts = grouped_notes(_doubts(table, position, fragilities, hazard, match))
+    notes = (*hazard.notes, *match.notes, *doubts, *cautions(portfolio, fragilities))
+    return LongTermRisk(portfolio, fragilities, hazard, match, table[list(_COLUMNS)], notes)
+
+
+_COLUMNS = (
+    *(
+        "asset_id",
+        "limit_state",
+        "maf",
+        "maf_std_error",
+        "return_period",
+        "p_50_years",
+        "maf_low",
+        "maf_high",
+    ),
+    *("return_period_low", "return_period_high", "share_below_uplift", "name", "model", "im", "hazard"),
+    *("site_id", "site_distance_km", "status"),
+)
+
+
+def _rates(
+    assets: Array, stack: Fragility, hazard: Hazard, occurrence: Occurrence, rows: Array, uplift: Array
+) -> Iterator[dict[str, object]]:
+    grid = levels(stack.measure)
+    rates = occurrence.rates[rows]
+    squares = None if occurrence.squares is None else occurrence.squares[rows]
+    resampled = stack.resampled_exceedance(grid)
+    low_end, high_end = stack.fitted_range or (0, np.inf)
+    for state, probability in stack.exceedance(grid[None]).items():
+        terms = rates * probability
+        maf = terms.sum(axis=1)
+        variance = unknown = np.full(len(assets), np.nan)
+        interval = unknown, unknown
+        if squares is not None and isinstance(hazard, EventSet):
+            variance = (squares * probability**2).sum(axis=1)
+            interval = gamma_interval(maf, variance, hazard.resolution)
+        if state in resampled:
+            low, high = np.quantile(resampled[state] @ rates.T, TAILS, axis=0)
+            interval = (low, high) if squares is None else combined(maf, interval, (low, high))
+        with np.errstate(invalid="ignore"):
+            below_uplift = (terms * (grid < uplift[:, None])).sum(axis=1) / maf
+            beyond_fit = terms[:, (grid < low_end) | (grid > high_end)].sum(axis=1) / maf
+        yield {
+            "position": assets,
+            "limit_state": state,
+            "im": stack.measure,
+            "maf": maf,
+            "maf_std_error": np.sqrt(variance),
+            "maf_low": interval[0],
+            "maf_high": interval[1],
+            "share_below_uplift": below_uplift if stack.measure == "PGA" else unknown,
+            "share_beyond_fit": beyond_fit,
+        }
+
+
+def _doubts(
+    table: pd.DataFrame, position: Array, fragilities: Sequence[Fragility], hazard: Hazard, match: SiteMatch
+) -> Iterator[tuple[str, str]]:
+    for asset_id in table["asset_id"][table["maf"] == 0]:
+        yield (
+            asset_id,
+            "The hazard holds no shaking that reaches a limit state here; the rate is unknown, not nil.",
+        )
+    for asset_id in table["asset_id"][table["share_beyond_fit"] > 4 * _MATTERS]:
+        yield asset_id, "Over a fifth of the rate comes from intensities outside those of the campaign."
+    if not isinstance(hazard, HazardCurves):
+        return
+    for index, rows in table[table["maf"] > 0].groupby(position[table["maf"] > 0]):
+        fragility = fragilities[index]
+        curve = hazard.curves[fragility.measure][match.index[index]]
+        first, last = np.array(list(fragility.exceedance(curve.intensities[[0, -1]]).values())).T
+        asset_id, maf = (
+            rows["asset_id"].iloc[0],
+            rows.set_index("limit_state")["maf"].reindex(fragility.states),
+        )
+        if (curve.rates[-1] * (1 - last) > _MATTERS * maf).any():
+            yield (
+                asset_id,
+                "The hazard curve stops where it still matters: rates are too low. Add stronger levels.",
+            )
+        if (curve.rates[0] * first > _MATTERS * maf).any():
+            yield (
+                asset_id,
+                "The hazard curve starts where it already matters: rates are too low. Add weaker levels.",
+            )

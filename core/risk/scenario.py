@@ -1,0 +1,158 @@
+"""What one earthquake does to a portfolio, and the order in which to inspect it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+from scipy.special import ndtri
+
+from stylobate.core.fragility.fragility import Fragility, stacks
+from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
+from stylobate.core.hazard.scenario import CORRELATED_ASSETS, Scenario
+from stylobate.core.model import Model
+from stylobate.core.quantities import TAILS, Array
+from stylobate.core.risk.assets import NOT_COVERED, cautions, check_one_each, result_rows
+from stylobate.core.risk.counts import at_least
+from stylobate.core.structures.asset import Portfolio
+
+PRIORITIES = ("Inspect now", "Inspect within days", "Inspect when possible", "No special visit")
+_NEGLIGIBLE = 1e-6
+
+
+class InspectionRule(Model):
+    """Assets are ordered by their chance of reaching ``state``; three thresholds on it give the priority."""
+
+    state: str = "significant_damage"
+    now: float = Field(default=0.25, gt=0, le=1)
+    within_days: float = Field(default=0.05, gt=0, le=1)
+    when_possible: float = Field(default=0.01, gt=0, le=1)
+
+    @model_validator(mode="after")
+    def _ordered(self) -> "InspectionRule":
+        if self.state not in ROCKING_STATES:
+            raise ValueError(f"the limit state is '{self.state}'; choose from {', '.join(ROCKING_STATES)}")
+        if not self.now >= self.within_days >= self.when_possible:
+            raise ValueError("the three thresholds must fall, from 'now' to 'when possible'")
+        return self
+
+    def priority(self, probability: Array) -> Array:
+        reached = [
+            probability >= threshold for threshold in (self.now, self.within_days, self.when_possible, 0)
+        ]
+        return np.select(reached, PRIORITIES, "")
+
+    def __str__(self) -> str:
+        return (
+            f"By the chance of {LIMIT_STATES[self.state].title.lower()}: inspect now from {100 * self.now:g}%, "
+            f"within days from {100 * self.within_days:g}%, when possible from {100 * self.when_possible:g}%."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class ScenarioRisk:
+    """``table`` has a row per asset and limit state, in the order of inspection."""
+
+    portfolio: Portfolio
+    fragilities: Sequence[Fragility]
+    scenario: Scenario
+    rule: InspectionRule
+    table: pd.DataFrame
+    notes: tuple[str, ...]
+
+    @property
+    def order(self) -> pd.DataFrame:
+        """A row per asset, for the rule's limit state. Assets not covered come last."""
+        return self.table[self.table["limit_state"] == self.rule.state].reset_index(drop=True)
+
+    def probabilities(self) -> pd.DataFrame:
+        """Assets by limit states."""
+        return self.table.pivot(index="asset_id", columns="limit_state", values="probability")
+
+    def expected_counts(self) -> dict[str, float]:
+        """The expected number of covered assets that reach each state, or a worse one."""
+        sums = self.table.groupby("limit_state")["probability"].sum()
+        return {state: float(sums[state]) for state in ROCKING_STATES if state in sums}
+
+    def chance_of_at_least(self, seed: int = 0) -> pd.DataFrame:
+        """The chance that k or more assets reach each state, for k from 1, from correlated fields.
+
+        Given the shaking, assets are taken to respond independently.
+        """
+        worst = self.probabilities().max(axis=1).reindex(self.portfolio.ids).to_numpy()
+        exposed = np.flatnonzero(worst > _NEGLIGIBLE)
+        regions = _regions(exposed, self.portfolio)
+        count = int(np.clip(400_000 // max(len(exposed), 1), 500, 20_000))
+        fragilities = [self.fragilities[index] for index in exposed]
+        draws = {
+            m: self.scenario.field(m).draws(regions, count, seed) for m in {f.measure for f in fragilities}
+        }
+        weights = max((weights for _, weights in draws.values()), key=len, default=np.ones(1))
+        chances = {state: np.zeros((len(exposed), len(weights)), np.float32) for state in ROCKING_STATES}
+        for rows, stack in stacks(fragilities):
+            for state, values in stack.exceedance(draws[stack.measure][0][exposed[rows]]).items():
+                if state in chances:
+                    chances[state][rows] = values
+        table = pd.DataFrame({state: at_least(values, weights, seed) for state, values in chances.items()})
+        table.index += 1
+        return table.reindex(pd.RangeIndex(1, np.isfinite(worst).sum() + 1, name="k"), fill_value=0.0)
+
+
+def _regions(assets: Array, portfolio: Portfolio) -> list[Array]:
+    if len(assets) <= CORRELATED_ASSETS:
+        return [assets]
+    longest = max(portfolio.lon[assets], portfolio.lat[assets], key=np.ptp)
+    return [
+        part for half in np.array_split(assets[np.argsort(longest)], 2) for part in _regions(half, portfolio)
+    ]
+
+
+def scenario_probabilities(
+    portfolio: Portfolio,
+    fragilities: Sequence[Fragility],
+    scenario: Scenario,
+    rule: InspectionRule | None = None,
+) -> ScenarioRisk:
+    """Each asset's chance of each state, integrated over the uncertainty of its intensity.
+
+    ``probability_low`` and ``probability_high`` are the chances at the two ends of the intensity's interval.
+    """
+    check_one_each(portfolio, fragilities)
+    rule = rule or InspectionRule()
+    moments = {measure: (field.median, field.sigma) for measure, field in scenario.fields.items()}
+    parts = []
+    for assets, stack in stacks(fragilities):
+        intensities, weights = scenario.field(stack.measure).nodes(assets)
+        median, sigma = (values[assets] for values in moments[stack.measure])
+        ends = stack.exceedance(median[:, None] * np.exp(sigma[:, None] * ndtri(TAILS)))
+        parts += [
+            {
+                "position": assets,
+                "limit_state": state,
+                "im": stack.measure,
+                "intensity": median,
+                "probability": np.minimum(probability @ weights, 1.0),
+                "intensity_sigma": sigma,
+                "probability_low": ends[state][:, 0],
+                "probability_high": ends[state][:, 1],
+            }
+            for state, probability in stack.exceedance(intensities).items()
+        ]
+    table = result_rows(portfolio, fragilities, parts)
+    position = table.pop("position").to_numpy()
+    deciding = np.full(len(portfolio), np.nan)
+    chosen = (table["limit_state"] == rule.state).to_numpy()
+    deciding[position[chosen]] = table["probability"][chosen]
+    table.insert(6, "priority", rule.priority(deciding)[position])
+    table.insert(
+        7, "rank", pd.Series(deciding).rank(ascending=False, method="first").astype("Int64").array[position]
+    )
+    table["hazard"] = scenario.label
+    if scenario.site_distance_km is not None:
+        table["site_distance_km"] = scenario.site_distance_km[position]
+    table["status"] = np.where(table["probability"].isna(), NOT_COVERED, "ok")
+    table.insert(7, "name", table.pop("name"))
+    table = table.sort_values("rank", kind="stable", ignore_index=True)
+    notes = (*scenario.notes, *cautions(portfolio, fragilities))
+    return ScenarioRisk(portfolio, fragilities, scenario, rule, table, notes)
