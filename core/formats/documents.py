@@ -1,0 +1,43 @@
+"""XML and JSON documents from outside. Entities and document types are refused, never followed."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from stylobate.core import limits
+from stylobate.core.errors import InputError
+from stylobate.core.formats.text import read_text
+
+_ELEMENTS = 3_000_000
+
+
+def read_xml(path: Path) -> Element:
+    """The root element, with namespaces dropped from every tag."""
+    text = re.sub(r"^\s*<\?xml[^>]*\?>", "", read_text(path))
+    limits.check(path.name, text.count("<") / 2, _ELEMENTS, "XML elements")
+    try:
+        root: Element = ElementTree.fromstring(text, forbid_dtd=True)
+    except DefusedXmlException:
+        raise InputError(
+            f"{path.name}: XML with a DOCTYPE or entities is not read. Remove the declaration."
+        ) from None
+    except ParseError as error:
+        raise InputError(f"{path.name}: the XML is damaged or cut short ({error}).") from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    return root
+
+
+def read_json(path: Path) -> Any:
+    try:
+        return json.loads(read_text(path, limits.TABLE_BYTES))
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path.name}, line {error.lineno}: the JSON is damaged or cut short ({error.msg})."
+        ) from None
+    except RecursionError:
+        raise InputError(f"{path.name}: the JSON is nested too deeply.") from None

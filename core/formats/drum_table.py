@@ -1,0 +1,123 @@
+"""A surveyed column: a table with a row per drum, from the base up, and perhaps a last row for the capital."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from stylobate.core import limits
+from stylobate.core.errors import InputError
+from stylobate.core.formats.files import Location
+from stylobate.core.formats.portfolio import BASE_DIAMETER, HEIGHT, TOP_DIAMETER
+from stylobate.core.formats.tables.fields import DEGREES, LENGTH, Field, fold
+from stylobate.core.formats.tables.grid import grid_from_records
+from stylobate.core.formats.tables.reader import Table, read_table, table_from_grid
+from stylobate.core.structures.column import Capital, Column, Drum
+
+FIELDS = (
+    Field("part", "text", "drum|drum no|drum number|no|number|block|type|σπόνδυλος|α/α"),
+    HEIGHT,
+    replace(BASE_DIAMETER, name="bottom_diameter_m", spellings=f"base diameter|{BASE_DIAMETER.spellings}"),
+    replace(TOP_DIAMETER, required=True),
+    Field("offset_x_m", spellings="x offset|shift x|dx", units=LENGTH, low=-5, high=5),
+    Field("offset_y_m", spellings="y offset|shift y|dy", units=LENGTH, low=-5, high=5),
+    Field("chip_depth_m", spellings="chip", units=LENGTH, low=0, high=5),
+    Field("chip_direction_deg", units=DEGREES, low=-360, high=360),
+)
+_CAPITAL = {fold(word) for word in ("capital", "abacus", "κιονόκρανο", "başlık")}
+
+
+@dataclass(frozen=True)
+class SurveyReading:
+    column: Column
+    notes: tuple[str, ...]
+    understood: tuple[str, ...]
+
+
+def _block(cells: dict[str, Any]) -> Drum | Capital:
+    shared = {
+        "height": cells["height_m"],
+        "offset_x": cells.get("offset_x_m", 0),
+        "offset_y": cells.get("offset_y_m", 0),
+    }
+    bottom, top = cells["bottom_diameter_m"], cells["top_diameter_m"]
+    if fold(cells.get("part", "")) in _CAPITAL:
+        if cells.get("chip_depth_m"):
+            raise InputError("only a drum can have a chip")
+        return Capital(width=bottom, depth=None if top == bottom else top, **shared)
+    chip = {"chip_depth": cells.get("chip_depth_m", 0), "chip_direction": cells.get("chip_direction_deg", 0)}
+    return Drum(bottom_diameter=bottom, top_diameter=top, **chip, **shared)
+
+
+def _questions(column: Column) -> Iterator[str]:
+    drums = column.drums
+    if drums[-1].top_diameter > 1.02 * drums[0].bottom_diameter:
+        yield "The column is wider at the top than at the base. Are the rows in order, from the base up?"
+    for number, (lower, upper) in enumerate(pairwise(drums), start=1):
+        if abs(upper.bottom_diameter / lower.top_diameter - 1) > 0.1:
+            yield f"Drums {number} and {number + 1} differ by over 10% in diameter where they meet. Is that right?"
+    if not 2.5 <= column.height / column.base_diameter <= 15 or not 1 <= column.height <= 30:
+        yield f"The column is {column.height:g} m by {column.base_diameter:g} m. Are the units right?"
+
+
+def _reading(table: Table) -> SurveyReading:
+    limits.check(table.origin, len(table) - 1, limits.DRUMS, "or more drums")
+    drums, capital = [], None
+    for line, cells in table.sound_rows():
+        try:
+            block = _block(cells)
+            if isinstance(block, Drum):
+                drums.append(block)
+            elif line != table.lines[-1] or len(table) == 1:
+                raise InputError(
+                    "the capital must be the last row, above the drums: list them from the base up"
+                )
+            else:
+                capital = block
+        except InputError as error:
+            table.complain(line, str(error))
+    table.checked().note_ignored()
+    try:
+        column = Column(drums=tuple(drums), capital=capital)
+    except InputError as error:
+        raise InputError(f"{table.origin}: {error}") from None
+    return SurveyReading(column, (*table.notes, *_questions(column)), tuple(table.understood))
+
+
+def inspect_drum_table(location: Location) -> SurveyReading:
+    return _reading(read_table(Path(location), FIELDS))
+
+
+def read_drum_table(location: Location) -> Column:
+    """A column from a drum table in CSV or XLSX."""
+    return inspect_drum_table(location).column
+
+
+def drums_from_frame(frame: pd.DataFrame) -> SurveyReading:
+    """A drum table that was edited in a page."""
+    return _reading(table_from_grid(grid_from_records("drum table", frame.to_dict("records")), FIELDS))
+
+
+def drum_table(column: Column) -> pd.DataFrame:
+    """The table that reads back as these blocks. For the capital, the two diameters are its width and depth."""
+    rows = [
+        (
+            "drum",
+            d.height,
+            d.bottom_diameter,
+            d.top_diameter,
+            d.offset_x,
+            d.offset_y,
+            d.chip_depth,
+            d.chip_direction,
+        )
+        for d in column.drums
+    ]
+    if top := column.capital:
+        rows.append(
+            ("capital", top.height, top.width, top.depth or top.width, top.offset_x, top.offset_y, 0.0, 0.0)
+        )
+    return pd.DataFrame(rows, columns=[field.name for field in FIELDS])

@@ -1,0 +1,68 @@
+"""Ground-motion fields in any of their forms: the entry point behind ``--fields``."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from stylobate.core.errors import InputError, some_of
+from stylobate.core.formats.field_rows import read_plain_fields
+from stylobate.core.formats.files import Bundle, Locations
+from stylobate.core.formats.openquake_fields import read_openquake_fields
+from stylobate.core.formats.openquake_files import Export, sort_exports
+from stylobate.core.formats.saved_event_set import read_event_set
+from stylobate.core.formats.text import first_text
+from stylobate.core.hazard.event_set import EventSet
+from stylobate.core.storage import MANIFEST
+
+
+def _is_bare_table(exports: dict[str, Export], path: Path) -> bool:
+    if "hdf5" in exports:
+        return False
+    return "gmf-data" not in exports or not (exports["gmf-data"].stated or "rlzi" in first_text(path, 200))
+
+
+def _with_companions(bundle: Bundle, exports: dict[str, Export]) -> Bundle:
+    """One named file of an export brings the other files of its calculation, which share its number."""
+    path = bundle.files[0]
+    number = path.stem.rpartition("_")[2]
+    if not (bundle.single_file and number.isdigit() and exports.keys() & {"gmf-data", "hdf5"}):
+        return bundle
+    beside = sorted(
+        file for file in path.parent.glob(f"*_{number}.csv") if not file.name.startswith(("gmf", "."))
+    )
+    wider = Bundle([path, *(file for file in beside if file != path)])
+    wider.name = bundle.name
+    return wider
+
+
+def _read(bundle: Bundle, years: float | None) -> EventSet:
+    by_name = {path.name: path for path in bundle.files}
+    if MANIFEST in by_name:
+        if len(by_name) < len(bundle.files):
+            raise InputError(f"{bundle.name}: it holds more than one saved event set. Give one.")
+        saved = read_event_set(by_name, bundle.name)
+        if years is not None and years != saved.years:
+            raise InputError(f"{bundle.name} states its own time. Leave out --years.")
+        return saved
+    bundle = _with_companions(bundle, sort_exports(bundle))
+    exports = sort_exports(bundle)
+    if len(bundle.files) == 1 and _is_bare_table(exports, bundle.files[0]):
+        return read_plain_fields(bundle.files[0], years)
+    if not exports.keys() & {"gmf-data", "hdf5"}:
+        hint = (
+            " Hazard curves are given with --curves."
+            if any("hazard_curve" in name for name in by_name)
+            else ""
+        )
+        raise InputError(f"{bundle.name}: no gmf-data file among {some_of(by_name)}.{hint}")
+    return read_openquake_fields(exports, bundle.name, years)
+
+
+def read_fields(locations: Locations, years: float | None = None) -> EventSet:
+    """An event set from an OpenQuake export (folder, zip or files), a saved event set, or a plain table.
+
+    ``years`` is the total effective time, for files that state none. Rows are read when they are needed.
+    """
+    bundle = Bundle(locations)
+    event_set = _read(bundle, years)
+    # The default argument keeps the bundle, and so any unpacked files, for as long as the event set.
+    return replace(event_set, chunks=lambda _kept=bundle: event_set.chunks())  # type: ignore[misc]

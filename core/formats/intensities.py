@@ -1,0 +1,51 @@
+"""A table of intensities at assets: one scenario."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from stylobate.core.errors import InputError, some_of
+from stylobate.core.formats.files import Location
+from stylobate.core.formats.tables.fields import PGA, PGV, Field
+from stylobate.core.formats.tables.reader import read_table
+from stylobate.core.hazard.scenario import Scenario, correlated_field
+from stylobate.core.quantities import COLUMNS
+from stylobate.core.structures.asset import Portfolio
+
+RECORDED_PGA = replace(PGA, high=5)
+"""No recording has come near 5 g: more than that is another unit."""
+
+FIELDS = (
+    Field("asset_id", "text", "id|asset|site id|site|monument|code|κωδικός|kod", True),
+    RECORDED_PGA,
+    PGV,
+    Field("ln_sigma", spellings="sigma|pga ln sigma|stdpga", low=0, high=3),
+)
+
+
+def read_intensities(location: Location, portfolio: Portfolio, label: str | None = None) -> Scenario:
+    """Geometric-mean intensities by ``asset_id``, taken as exact unless there is a column ``ln_sigma``."""
+    table = read_table(Path(location), FIELDS)
+    measures = [measure for measure, name in COLUMNS.items() if name in table]
+    if not measures:
+        raise InputError(f"{table.origin}: no column for pga_g.")
+    table.require_distinct("asset_id")
+    for line, asset_id in zip(table.lines, table.columns["asset_id"], strict=True):
+        try:
+            if asset_id is not None:
+                portfolio.index(asset_id)
+        except InputError as error:
+            table.complain(line, str(error))
+    table.checked().note_ignored()
+    rows = [portfolio.index(asset_id) for asset_id in table.columns["asset_id"]]
+    fields = {}
+    for measure in measures:
+        median, sigma = np.full((2, len(portfolio)), np.nan)
+        median[rows] = table.numbers(COLUMNS[measure])
+        sigma[rows] = np.nan_to_num(table.numbers("ln_sigma")) + 0 * median[rows]
+        fields[measure] = correlated_field(portfolio, measure, median, sigma)
+    notes = table.notes
+    if (absent := np.isnan(fields[measures[0]].median)).any():
+        notes.append(f"Not covered (no intensity is given): {some_of(np.array(portfolio.ids)[absent])}.")
+    return Scenario(label or f"Intensities in {table.origin}", fields, tuple(notes))

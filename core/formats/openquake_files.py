@@ -1,0 +1,107 @@
+"""Telling OpenQuake's exported files apart, and reading the comment line that heads them."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from stylobate.core.errors import InputError
+from stylobate.core.formats.files import Bundle
+from stylobate.core.formats.tables.fields import fold
+from stylobate.core.formats.text import first_text
+
+HDF5_MARK = b"\x89HDF"
+_BY_NAME = {
+    "gmf-data": "gmfdata|gmf",
+    "events": "events",
+    "ruptures": "ruptures",
+    "realizations": "realizations",
+    "sitemesh": "sitemesh|sites",
+    "site_model": "sitemodel",
+    "other": "avggmf|eventbasedmfd|sigmaepsilon|hazard",
+}
+
+
+@dataclass(frozen=True)
+class Export:
+    """One exported file, with the ``key=value`` pairs of its comment line."""
+
+    path: Path
+    stated: dict[str, str]
+
+    def number(self, key: str) -> float | None:
+        return stated_number(self.stated, key, self.path.name)
+
+
+def stated_in(comment: str) -> dict[str, str]:
+    return {key: value.strip("'") for key, value in re.findall(r"(\w+)=('[^']*'|[^,;\s\"]+)", comment)}
+
+
+def stated_number(stated: dict[str, str], key: str, origin: str) -> float | None:
+    if key not in stated:
+        return None
+    try:
+        value = float(stated[key])
+    except ValueError:
+        value = 0.0
+    if not 0 < value < float("inf"):
+        raise InputError(
+            f"{origin}: {key} is '{stated[key]}' in the comment line; it must be a positive number."
+        )
+    return value
+
+
+def is_hdf5(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4) == HDF5_MARK
+
+
+def _kind(path: Path, head: str) -> str:
+    header = next(
+        (
+            line
+            for line in head.splitlines()
+            if line.strip() and not line.lstrip('" ').startswith(("#", "sep="))
+        ),
+        "",
+    )
+    names = {fold(cell) for cell in re.split("[,;\t]", header)}
+    if any(name.startswith("gmv") for name in names) and names & {"eid", "eventid"}:
+        return "gmf-data"
+    for kind, stems in _BY_NAME.items():
+        if re.match(stems, fold(path.stem)):
+            return kind
+    by_header = {"branchpath": "realizations", "multiplicity": "ruptures", "sesid": "events"}
+    return next((kind for name, kind in by_header.items() if name in names), "other")
+
+
+def sort_exports(bundle: Bundle) -> dict[str, Export]:
+    """The bundle's files by kind. Files of different runs are refused."""
+    exports: dict[str, Export] = {}
+    for path in bundle.files:
+        if is_hdf5(path):
+            kind, stated = "hdf5", {}
+        elif path.suffix.lower() in (".csv", ".txt", ".tsv"):
+            head = first_text(path)
+            kind, stated = _kind(path, head), stated_in("".join(re.findall(r'(?m)^"?#.*', head)[:3]))
+        else:
+            continue
+        if kind in exports and kind != "other":
+            raise InputError(
+                f"{bundle.name}: {exports[kind].path.name} and {path.name} are both {kind} files, so it holds "
+                "different runs. Give the files of one run."
+            )
+        exports[kind] = Export(path, stated)
+    exports.pop("other", None)
+    _check_one_run(exports, bundle.name)
+    return exports
+
+
+def _check_one_run(exports: dict[str, Export], origin: str) -> None:
+    checksums = {e.stated["checksum"]: e.path.name for e in exports.values() if "checksum" in e.stated}
+    # The HDF5 export and old CSVs have no checksum; the calculation's number in their names must then agree.
+    numbers = {m[1]: e.path.name for e in exports.values() if (m := re.search(r"_(\d+)$", e.path.stem))}
+    unsigned = any("checksum" not in export.stated for export in exports.values())
+    for what, found in (("checksum", checksums), ("calculation", numbers if unsigned else {})):
+        if len(found) > 1:
+            listed = " and ".join(f"{name} ({what} {value})" for value, name in found.items())
+            raise InputError(f"{origin}: {listed} come from different runs. Give the files of one run.")

@@ -1,0 +1,179 @@
+"""Portfolios as tables and GIS layers."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from stylobate.core import limits
+from stylobate.core.errors import InputError, some_of
+from stylobate.core.formats import gis
+from stylobate.core.formats.files import Location
+from stylobate.core.formats.tables.fields import LATITUDE, LENGTH, LONGITUDE, VS30, Field
+from stylobate.core.formats.tables.grid import grid_from_records
+from stylobate.core.formats.tables.reader import Table, read_table, table_from_grid
+from stylobate.core.geography import distance_km
+from stylobate.core.storage import read_stamped
+from stylobate.core.structures.asset import Asset, Portfolio
+
+SURVEY_VERSION = 1
+
+
+def _size(name: str, spellings: str, required: bool = False, high: float = 20) -> Field:
+    return Field(name, "number", spellings, required, LENGTH, high=high, positive=True)
+
+
+# The last spellings of the long names are what a shapefile leaves of them.
+HEIGHT = _size("height_m", "total height|column height|drum height|h|ύψος|yükseklik", True, 60)
+BASE_DIAMETER = _size(
+    "base_diameter_m",
+    "bottom diameter|lower diameter|diameter base|diameter bottom|base diam|bottom diam|base dia|d base|d bottom"
+    "|διάμετρος βάσης|κάτω διάμετρος|taban çapı|alt çap|diameter|διάμετρος|çap|d|base diame",
+    True,
+)
+TOP_DIAMETER = _size(
+    "top_diameter_m",
+    "upper diameter|diameter top|top diam|top dia|d top|άνω διάμετρος|διάμετρος κορυφής|üst çap|top diamet",
+)
+FIELDS = (
+    Field("id", "text", "asset id|monument id|code|κωδικός|kod|site id", True),
+    Field(
+        "name", "text", "asset name|monument name|monument|site name|title|όνομα|ονομασία|μνημείο|ad|adı|isim"
+    ),
+    LONGITUDE,
+    LATITUDE,
+    HEIGHT,
+    BASE_DIAMETER,
+    TOP_DIAMETER,
+    Field(
+        "drums",
+        "integer",
+        "number of drums|no of drums|n drums|drum count|σπόνδυλοι",
+        low=1,
+        high=limits.DRUMS,
+    ),
+    Field("capital_height_m", spellings="ύψος κιονοκράνου|capital he", units=LENGTH, low=0, high=10),
+    Field("capital_width_m", spellings="πλάτος κιονοκράνου|capital wi", units=LENGTH, low=0, high=20),
+    Field("columns", "integer", "number of columns|no of columns|n columns|κίονες", low=1),
+    Field("beam_mass_ratio", spellings="gamma|beam mass", low=0, high=50),
+    VS30,
+    Field("importance", spellings="importance factor|σπουδαιότητα|önem", positive=True),
+    Field("source", "text", "reference|πηγή|kaynak"),
+    Field("approximate", "flag", "approximat"),
+    Field("survey", "text"),
+)
+_PROJECTED = tuple(
+    replace(each, kind="number", low=-1e8, high=1e8, units=LENGTH) if each in (LONGITUDE, LATITUDE) else each
+    for each in FIELDS
+)
+
+
+@dataclass(frozen=True)
+class PortfolioReading:
+    """A portfolio, and how its file was understood."""
+
+    portfolio: Portfolio
+    understood: tuple[str, ...]
+
+
+def _table(path: Path, crs: str | None, encoding: str | None) -> Table:
+    if path.suffix.lower() in gis.SUFFIXES:
+        records, notes = gis.read_layer(path, crs, encoding)
+        table = table_from_grid(grid_from_records(path.name, records), FIELDS)
+        table.notes += notes
+        return table
+    system = gis.coordinate_system(crs, path.name) if crs else None
+    table = read_table(path, _PROJECTED if system and system.is_projected else FIELDS, encoding)
+    if system:
+        lon, lat = gis.to_degrees(table.numbers("lon"), table.numbers("lat"), system)
+        table.columns.update(lon=lon.tolist(), lat=lat.tolist())
+        table.understood.append(f"Coordinates converted from {system.name}")
+    return table
+
+
+def inspect_portfolio(
+    location: Location, crs: str | None = None, encoding: str | None = None
+) -> PortfolioReading:
+    """Read a portfolio. ``crs`` is an EPSG code, for a file with other coordinates than WGS 84 that does not say so."""
+    path = Path(location)
+    if not path.is_file():
+        raise InputError(f"{path}: no such file.")
+    table = _table(path, crs, encoding)
+    limits.check(path.name, len(table), limits.ASSETS, "assets")
+    table.require_distinct("id")
+    assets = []
+    for line, cells in table.sound_rows():
+        try:
+            if "survey" in cells:
+                cells["survey"] = read_stamped(cells["survey"], "survey", "survey", SURVEY_VERSION).get(
+                    "column"
+                )
+            assets.append(Asset(**{"name": cells["id"], **cells}))
+        except InputError as error:
+            table.complain(line, str(error))
+    table.checked().note_ignored()
+    portfolio = Portfolio(path.stem, tuple(assets))
+    notes = (*table.notes, *(f"{path.name}: {question}" for question in questions(portfolio)))
+    return PortfolioReading(replace(portfolio, notes=notes), tuple(table.understood))
+
+
+def read_portfolio(location: Location, crs: str | None = None, encoding: str | None = None) -> Portfolio:
+    """A portfolio from CSV, XLSX, GeoJSON, GeoPackage or a zipped shapefile."""
+    return inspect_portfolio(location, crs, encoding).portfolio
+
+
+def _looks_swapped(portfolio: Portfolio) -> np.ndarray:
+    """Far from the other assets or from the classical world, and among them if swapped."""
+    lon, lat = portfolio.lon, portfolio.lat
+
+    def classical(east: np.ndarray, north: np.ndarray) -> np.ndarray:
+        return (east > -10) & (east < 50) & (north > 30) & (north < 48)
+
+    middle = np.median(lon), np.median(lat)
+    strays = (distance_km(lon, lat, *middle) > 300) & (
+        distance_km(lat, lon, *middle) < distance_km(lon, lat, *middle) / 3
+    )
+    return np.where(classical(*middle), strays, False) | (~classical(lon, lat) & classical(lat, lon))
+
+
+def questions(portfolio: Portfolio) -> Iterator[str]:
+    """What is possible but unlikely, for the user to confirm."""
+    checks = {
+        "Are longitude and latitude swapped": _looks_swapped(portfolio),
+        "Is the place really 0°, 0°": (portfolio.lon == 0) & (portfolio.lat == 0),
+        "Is the height right (columns are 1 to 30 m tall)": [
+            not 1 <= a.height_m <= 30 for a in portfolio.assets
+        ],
+        "Are height and diameter right (columns are 2.5 to 15 diameters tall)": [
+            not 2.5 <= a.height_m / a.base_diameter_m <= 15 for a in portfolio.assets
+        ],
+        "Is the top diameter right (it is over the base's, or under half of it)": [
+            not 0.5 <= (a.top_diameter_m or a.base_diameter_m) / a.base_diameter_m <= 1.001
+            for a in portfolio.assets
+        ],
+    }
+    for question, flagged in checks.items():
+        if np.any(flagged):
+            yield f"{question} for {some_of(np.array(portfolio.ids)[np.array(flagged)])}?"
+
+
+def portfolio_table(portfolio: Portfolio) -> pd.DataFrame:
+    """The table that :func:`read_portfolio` reads back unchanged. A survey is one cell of JSON."""
+    table = pd.DataFrame([dict(asset) for asset in portfolio.assets]).astype(
+        {"drums": "Int64", "columns": "Int64"}
+    )
+    table["survey"] = [
+        asset.survey
+        and json.dumps(
+            {
+                "format": "stylobate-survey",
+                "version": SURVEY_VERSION,
+                "column": asset.survey.model_dump(exclude_defaults=True),
+            }
+        )
+        for asset in portfolio.assets
+    ]
+    return table

@@ -1,0 +1,130 @@
+"""ShakeMap ``grid.xml`` and ``uncertainty.xml``, versions 3 and 4, plain or zipped."""
+
+import io
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from stylobate.core.errors import InputError
+from stylobate.core.formats.documents import read_xml
+from stylobate.core.formats.files import Bundle, Location, Locations
+from stylobate.core.formats.tables.fields import ACCELERATION, VELOCITY, fold
+from stylobate.core.formats.text import first_text
+from stylobate.core.hazard.shaking_grid import Raster, ShakingGrid
+from stylobate.core.quantities import MEASURES, Array, Measure
+
+_UNITS = {"PGA": {**ACCELERATION, "": 0.01}, "PGV": {**VELOCITY, "": 1.0}}
+
+
+@dataclass(frozen=True, eq=False)
+class _GridFile:
+    name: str
+    about: dict[str, str]
+    lon: Array
+    lat: Array
+    columns: dict[str, Array]
+    units: dict[str, str]
+
+    def median(self, measure: Measure) -> Raster:
+        values, unit = self.columns[measure], fold(self.units[measure])
+        if unit not in _UNITS[measure]:
+            raise InputError(f"{self.name}: unknown unit '{self.units[measure]}' for {measure}.")
+        if not (values > 0).any():
+            raise InputError(
+                f"{self.name}: its {measure} values are all zero or negative, so the map is faulty. Get a later version."
+            )
+        return Raster(self.lon, self.lat, np.where(values > 0, values * _UNITS[measure][unit], np.nan))
+
+    def sigma(self, measure: Measure) -> Raster:
+        values = self.columns[f"STD{measure}"]
+        return Raster(
+            self.lon, self.lat, np.where((values >= 0) & (values < 3) & values.any(), values, np.nan)
+        )
+
+
+def _read_grid(path: Path) -> _GridFile:
+    root = read_xml(path)
+    specification, event = root.find("grid_specification"), root.find("event")
+    if root.tag != "shakemap_grid" or specification is None:
+        raise InputError(f"{path.name}: not a ShakeMap grid.")
+    try:
+        west, east, south, north = (
+            float(specification.attrib[key]) for key in ("lon_min", "lon_max", "lat_min", "lat_max")
+        )
+        across, down = int(specification.attrib["nlon"]), int(specification.attrib["nlat"])
+        fields = {field.attrib["name"].upper(): field for field in root.iter("grid_field")}
+        text = (root.findtext("grid_data") or "").strip()
+        data = np.loadtxt(io.StringIO(text), ndmin=2) if text else np.zeros((0, len(fields)))
+        columns = {name: data[:, int(field.attrib["index"]) - 1] for name, field in fields.items()}
+        stated_lon, stated_lat = columns["LON"], columns["LAT"]
+    except (KeyError, ValueError, IndexError) as error:
+        raise InputError(f"{path.name}: the grid is damaged ({error}).") from None
+    if len(data) != across * down or min(across, down) < 2:
+        raise InputError(
+            f"{path.name}: the grid is cut short or damaged: it has {len(data):,} rows, where {across} × {down} needs {across * down:,}."
+        )
+    # The nominal spacing is rounded, so the nodes come from the bounds and counts.
+    lon, lat = np.linspace(west, east if east > west else east + 360, across), np.linspace(south, north, down)
+    off_lon = np.abs((stated_lon.reshape(down, across) - lon + 180) % 360 - 180).max() / (lon[1] - lon[0])
+    off_lat = np.abs(stated_lat.reshape(down, across)[::-1] - lat[:, None]).max() / abs(
+        lat[1] - lat[0] or np.nan
+    )
+    if not (off_lon <= 1.01 and off_lat <= 1.01 and north > south):
+        raise InputError(
+            f"{path.name}: its rows do not run west to east and north to south over the stated bounds."
+        )
+    about = {**root.attrib, **({} if event is None else event.attrib)}
+    grids = {name: values.reshape(down, across)[::-1] for name, values in columns.items()}
+    return _GridFile(
+        path.name, about, lon, lat, grids, {name: field.get("units", "") for name, field in fields.items()}
+    )
+
+
+def _grid_files(locations: Locations) -> list[_GridFile]:
+    bundle = Bundle(locations)
+    found = [
+        path for path in bundle.files if "shakemap_grid" in first_text(path) and "rock_grid" not in path.name
+    ]
+    if not found:
+        raise InputError(f"{bundle.name}: no ShakeMap grid.xml in it.")
+    if len(found) > 4:
+        raise InputError(
+            f"{bundle.name}: it holds {len(found)} ShakeMap files. Give one grid.xml, and its uncertainty.xml."
+        )
+    return [_read_grid(path) for path in found]
+
+
+def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> ShakingGrid:
+    """A grid, with its uncertainty from the same file, the same zip or folder, or ``uncertainty``."""
+    files = _grid_files(locations) + (_grid_files(uncertainty) if uncertainty else [])
+    with_medians = [file for file in files if file.columns.keys() & set(MEASURES)]
+    if len(with_medians) != 1:
+        found = "more than one holds" if with_medians else "none holds"
+        raise InputError(
+            f"{', '.join(file.name for file in files)}: {found} PGA or PGV. Give one grid.xml, and its uncertainty.xml."
+        )
+    grid = with_medians[0]
+    sigmas = {}
+    for file in files:
+        if file.about.get("event_id") != grid.about.get("event_id"):
+            raise InputError(
+                f"{file.name} is for event {file.about.get('event_id')}, and {grid.name} for event {grid.about.get('event_id')}."
+            )
+        sigmas |= {measure: file.sigma(measure) for measure in MEASURES if f"STD{measure}" in file.columns}
+    medians = {measure: grid.median(measure) for measure in MEASURES if measure in grid.columns}
+    notes = []
+    if any(np.isnan(raster.values).any() for raster in medians.values()):
+        notes.append(f"{grid.name} has zero or negative values; assets beside them are not covered.")
+    if len({file.about.get("shakemap_version") for file in files}) > 1:
+        notes.append("The grid and its uncertainty are of different versions of the map.")
+    about = grid.about
+    kind = (
+        "ShakeMap" if about.get("shakemap_event_type", "ACTUAL").upper() == "ACTUAL" else "Scenario ShakeMap"
+    )
+    label = f"{kind} of M {about.get('magnitude', '?')} {about.get('event_description', '')}, {about.get('event_timestamp', '')[:10]}"
+    try:
+        epicentre = float(about["lon"]), float(about["lat"])
+    except (KeyError, ValueError):
+        epicentre = None
+    return ShakingGrid(f"{label} ({grid.name})", medians, sigmas, epicentre, tuple(notes))

@@ -1,0 +1,162 @@
+"""One cell to one value: decimal commas, thousands, units, and degrees with minutes and seconds."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from stylobate.core.formats.tables.fields import Field, fold
+
+_BLANKS = {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "ναι", "evet"), True) | dict.fromkeys(
+    ("false", "no", "n", "0", "οχι", "hayir"), False
+)
+_NUMBER = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+))([eEdD][+-]?\d+)?\s*(\D.*)?")
+_SPACED_THOUSANDS = re.compile(r"^([+-]?\d{1,3})((?:[ '’]\d{3})+)(?!\d)")
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_PART = r"\d+(?:[.,]\d+)?"
+_ANGLE = re.compile(
+    rf"([NSEW]?)\s*([+-]?)({_PART})\s*(?:[°º˚d:]|deg)?\s*(?:(?<![\d.,])({_PART})\s*['′’´m:]?\s*"
+    rf"(?:(?<![\d.,])({_PART})\s*(?:\"|″|”|''|′′|’’)?)?)?\s*([NSEW]?)",
+    re.IGNORECASE,
+)
+
+
+class CellError(Exception):
+    """Why a cell cannot be read, in words that follow the cell's text."""
+
+
+def tidy(cell: str) -> str:
+    """Without odd spaces, typographic minus signs or the marks by which spreadsheets force text."""
+    text = re.sub(r"[\u00a0\u2007\u2009\u202f]", " ", cell.replace("\u200b", "")).strip()
+    return re.sub(r'^="(.*)"$|^\'', r"\1", text).replace("−", "-").replace("–", "-")
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and tidy(cell).lower() in _BLANKS) or cell != cell
+
+
+def decimal_marks(cells: Iterable[object]) -> set[str]:
+    """The marks that these cells show to be decimal. "1,234" shows nothing; "1,23" and "0,123" do."""
+    marks = set()
+    for cell in cells:
+        if isinstance(cell, str) and (found := _NUMBER.fullmatch(tidy(cell))):
+            used = re.findall("[.,]", found[1])
+            if used and used.count(used[-1]) == 1 and (found[2] or not _EITHER_WAY.fullmatch(found[1])):
+                marks.add(used[-1])
+    return marks
+
+
+def _with_decimal(digits: str, mark: str) -> float | None:
+    other = "," if mark == "." else "."
+    whole, _, fraction = digits.partition(mark)
+    grouped = re.fullmatch(rf"[+-]?(\d*|[1-9]\d{{0,2}}(\{other}\d{{3}})+)", whole)
+    return (
+        float(f"{whole.replace(other, '')}.{fraction}0")
+        if grouped and re.fullmatch(r"\d*", fraction)
+        else None
+    )
+
+
+def _within(value: float, field: Field) -> bool:
+    return field.low <= value <= field.high and not (field.positive and value <= 0)
+
+
+def _factor(unit: str, field: Field) -> float:
+    if fold(unit) not in field.units:
+        accepted = f"; use one of {', '.join(list(field.units)[:8])}" if field.units else ""
+        raise CellError(f"is not a number with a known unit{accepted}" if field.units else "is not a number")
+    return field.units[fold(unit)]
+
+
+def _scaled(value: float, factor: float) -> float:
+    # Rounding makes 529 cm exactly the 5.29 m that would have been typed.
+    return value if factor == 1 else float(f"{value * factor:.15g}")
+
+
+def parse_number(text: str, field: Field, factor: float, marks: set[str]) -> float:
+    """``factor`` converts the column's unit, unless the cell states its own. ``marks`` are the file's decimal marks."""
+    found = _NUMBER.fullmatch(_SPACED_THOUSANDS.sub(lambda m: m[1] + re.sub(r"\D", "", m[2]), text))
+    if not found:
+        raise CellError("is not a number")
+    if found[3]:
+        factor = _factor(found[3], field)
+    readings = {}
+    for mark in ".,":
+        if (value := _with_decimal(found[1], mark)) is not None:
+            readings[mark] = _scaled(float(f"{value:.20f}e{found[2][1:]}") if found[2] else value, factor)
+    if not readings:
+        raise CellError("is not a number")
+    if len(set(readings.values())) == 1:
+        return next(iter(readings.values()))
+    written = "," if "," in found[1] else "."
+    if found[2] or marks == {written} or (not marks and written == "."):
+        return readings[written]
+    possible = [
+        value
+        for value in readings.values()
+        if _within(value, field) and (field.kind != "integer" or value % 1 == 0)
+    ]
+    if len(possible) == 1:
+        return possible[0]
+    if len(marks) == 1:
+        return readings[next(iter(marks))]
+    raise CellError(
+        f"could be {min(readings.values()):g} or {max(readings.values()):g}; write it without a thousands mark"
+    )
+
+
+def _parse_angle(text: str, field: Field, marks: set[str]) -> float:
+    found = _ANGLE.fullmatch(text)
+    if not found or not (found[1] or found[4] or found[6]):
+        return parse_number(text.rstrip("°º˚ "), field, 1, marks)
+    before, sign, *parts, after = found.groups()
+    degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
+    side = (before + after).upper()
+    if side not in (("", "E", "W") if field.kind == "longitude" else ("", "N", "S")):
+        raise CellError(f"is not a {field.kind}; are longitude and latitude swapped?")
+    if minutes >= 60 or seconds >= 60 or (minutes and degrees % 1) or (seconds and minutes % 1):
+        raise CellError("is not degrees, minutes and seconds")
+    return (degrees + minutes / 60 + seconds / 3600) * (-1 if sign == "-" or side in ("W", "S") else 1)
+
+
+def check_range(value: float, field: Field) -> None:
+    if not math.isfinite(value):
+        raise CellError("is not a finite number")
+    if field.kind == "integer" and value % 1:
+        raise CellError("must be a whole number")
+    if field.positive and value <= 0:
+        raise CellError("is negative, and must be greater than 0" if value else "must be greater than 0")
+    if field.low == 0 and value < 0:
+        raise CellError("is negative, and must be 0 or more")
+    if not _within(value, field):
+        unit = f" {next(iter(field.units))}" if field.units else ""
+        hint = ""
+        if field.kind in ("longitude", "latitude"):
+            hint = ". For a projected grid, state the coordinate system (such as EPSG:2100)"
+        elif len(set(field.units.values())) > 1:
+            hint = ". If it is in another unit, name that in the header"
+        span = (
+            f"at most {field.high:g}" if field.low == -math.inf else f"from {field.low:g} to {field.high:g}"
+        )
+        raise CellError(f"must be {span}{unit}{hint}")
+
+
+def parse_cell(cell: object, field: Field, factor: float, marks: set[str]) -> float | bool:
+    """A non-blank cell of any field but text."""
+    if field.kind == "flag":
+        if (key := fold(str(cell).removesuffix(".0"))) not in _FLAGS:
+            raise CellError("is neither yes nor no")
+        return _FLAGS[key]
+    if isinstance(cell, str):
+        is_angle = field.kind in ("longitude", "latitude")
+        value = (
+            _parse_angle(tidy(cell), field, marks)
+            if is_angle
+            else parse_number(tidy(cell), field, factor, marks)
+        )
+    elif isinstance(cell, int | float) and not isinstance(cell, bool):
+        value = _scaled(cell, factor)
+    else:
+        raise CellError("is not a number; the spreadsheet may have turned it into a date")
+    check_range(value, field)
+    return value

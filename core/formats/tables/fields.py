@@ -1,0 +1,135 @@
+"""What a table's columns mean, and the spellings by which they are recognised."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Literal
+
+from stylobate.core.quantities import STANDARD_GRAVITY
+
+Units = Mapping[str, float]
+
+
+@lru_cache(maxsize=4096)
+def fold(text: str) -> str:
+    """Letters and digits alone, without case or accents: "Ύψος (m)" and "υψος_M" fold alike."""
+    plain = unicodedata.normalize(
+        "NFKD", text.replace("ı", "i").replace("%", "pct").replace("°", "deg")
+    ).casefold()
+    return "".join(letter for letter in plain if letter.isalnum())
+
+
+def _units(factors: Mapping[str, float]) -> Units:
+    """The first spelling is the unit of the result."""
+    return {fold(spelling): factor for spellings, factor in factors.items() for spelling in spellings.split()}
+
+
+LENGTH = _units(
+    {
+        "m metre metres meter meters μ μέτρα": 1,
+        "cm centimetres centimeters εκ": 0.01,
+        "mm millimetres millimeters χιλ": 0.001,
+        "ft feet": 0.3048,
+    }
+)
+ACCELERATION = _units(
+    {
+        "g": 1,
+        "%g": 0.01,
+        "mg": 0.001,
+        "cm/s2 cm/sec2 cm/s/s cm/sec/sec gal gals": 0.01 / STANDARD_GRAVITY,
+        "m/s2 m/sec2 m/s/s": 1 / STANDARD_GRAVITY,
+        "mm/s2": 0.001 / STANDARD_GRAVITY,
+    }
+)
+VELOCITY = _units({"cm/s cm/sec": 1, "m/s m/sec": 100, "mm/s": 0.1})
+WAVE_SPEED = _units({"m/s m/sec mps": 1, "km/s": 1000})
+DISTANCE = _units({"km": 1, "m": 0.001})
+DEGREES = _units({"deg degree degrees dd dms wgs84 degE degN E N": 1})
+SECONDS = _units({"s sec secs seconds": 1, "ms": 0.001})
+YEARS = _units({"years year yr yrs y a": 1})
+PER_YEAR = _units({"1/yr 1/year 1/y 1/a per_year /yr /year": 1})
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """A column. ``spellings`` are other headers for it, without any unit, separated by "|".
+
+    A number must lie from ``low`` to ``high``, in the first of ``units``. A required field must have a
+    column, and a value in every row unless ``may_be_blank``.
+    """
+
+    name: str
+    kind: Literal["text", "number", "integer", "flag", "longitude", "latitude"] = "number"
+    spellings: str = ""
+    required: bool = False
+    units: Units = field(default_factory=dict)
+    low: float = -math.inf
+    high: float = math.inf
+    positive: bool = False
+    may_be_blank: bool = False
+
+    def recognise(self, header: str) -> str | None:
+        """The folded unit that ``header`` states for this field ("" for none); None if it is not this field."""
+        folded = fold(header)
+        stems = self._stems()
+        for stem in stems:
+            if folded == stem:
+                return ""
+        for stem in stems:
+            unit = folded.removeprefix(stem)
+            if (
+                folded.startswith(stem)
+                and (unit := unit if unit in self.units else unit.removeprefix("in")) in self.units
+            ):
+                return unit
+        bracketed = re.fullmatch(r"(.+?)[(\[](.+)[)\]]\s*", header)
+        return fold(bracketed[2]) if self.units and bracketed and fold(bracketed[1]) in stems else None
+
+    @lru_cache(maxsize=256)  # noqa: B019 - fields are module-level constants.
+    def _stems(self) -> tuple[str, ...]:
+        stem, _, unit = self.name.rpartition("_")
+        own = stem if stem and unit in self.units else self.name
+        return tuple(fold(spelling) for spelling in (own, *self.spellings.split("|")) if spelling)
+
+    def preference(self, header: str) -> int:
+        """Lower for a closer spelling: decides between two columns that could both be this field."""
+        folded = fold(header)
+        matching = [stem for stem in self._stems() if folded.startswith(stem)]
+        return self._stems().index(max(matching, key=len)) if matching else len(self._stems())
+
+
+def recognised(header: Sequence[object], fields: Sequence[Field]) -> dict[str, list[tuple[int, str]]]:
+    """For each field that a header row names, its columns and their units, the closest spelling first."""
+    found: dict[str, list[tuple[int, str]]] = {}
+    for column, cell in enumerate(header):
+        if not isinstance(cell, str) or not 0 < len(cell) < 100:
+            continue
+        for each in fields:
+            if (unit := each.recognise(cell)) is not None:
+                found.setdefault(each.name, []).append((column, unit))
+                found[each.name].sort(key=lambda item, each=each: each.preference(str(header[item[0]])))  # type: ignore[misc]
+                break
+    return found
+
+
+LONGITUDE = Field(
+    "lon",
+    "longitude",
+    "longitude|long|lng|γεωγραφικό μήκος|boylam|x|easting",
+    True,
+    DEGREES,
+    low=-180,
+    high=180,
+)
+LATITUDE = Field(
+    "lat", "latitude", "latitude|γεωγραφικό πλάτος|enlem|y|northing", True, DEGREES, low=-90, high=90
+)
+VS30 = Field("vs30", units=WAVE_SPEED, low=50, high=4000)
+PGA = Field(
+    "pga_g", spellings="gmv_pga|pga_value|peak ground acceleration|pga_gm", units=ACCELERATION, low=0, high=20
+)
+PGV = Field("pgv_cms", spellings="gmv_pgv|pgv_value|peak ground velocity", units=VELOCITY, low=0, high=5000)

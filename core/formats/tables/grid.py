@@ -1,0 +1,179 @@
+"""A text file or a workbook as rows of cells, with the header row found."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+from stylobate.core import limits
+from stylobate.core.errors import InputError
+from stylobate.core.formats.files import is_zip, open_zip
+from stylobate.core.formats.tables.fields import Field, recognised
+from stylobate.core.formats.text import decode, read_bytes
+
+Row = tuple[int, Sequence[object]]
+_HEADER_WITHIN = 60
+_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
+_UNCOMPUTED = "(a formula that was never calculated)"
+
+
+@dataclass
+class Grid:
+    """Numbered rows under a header. ``preamble`` is the text above it."""
+
+    origin: str
+    header: Sequence[object]
+    rows: list[Row]
+    header_line: int = 0
+    preamble: str = ""
+    delimiter: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def layout(self) -> str:
+        return (
+            f"text separated by {_DELIMITERS.get(self.delimiter, self.delimiter)}"
+            if self.delimiter
+            else "cells"
+        )
+
+
+def _filled(rows: Iterable[Row]) -> Iterator[Row]:
+    return (row for row in rows if any(cell is not None and str(cell).strip() for cell in row[1]))
+
+
+def _score(cells: Sequence[object], fields: Sequence[Field]) -> int:
+    return len(recognised(cells[: limits.TABLE_COLUMNS], fields))
+
+
+def _best_header(rows: Iterable[Row], fields: Sequence[Field]) -> tuple[int, int]:
+    """How many fields the likeliest header names, and its place among the filled rows."""
+    scores = [_score(cells, fields) for _, cells in islice(_filled(rows), _HEADER_WITHIN)]
+    return (max(scores), scores.index(max(scores))) if scores else (0, 0)
+
+
+def _split(origin: str, rows: Iterable[Row], place: int) -> Grid:
+    filled = _filled(rows)
+    above = list(islice(filled, place + 1))
+    if not above:
+        raise InputError(f"{origin}: the file is empty.")
+    line, header = above.pop()
+    limits.check(origin, len(header), limits.TABLE_COLUMNS, "columns")
+    body = list(islice(filled, limits.TABLE_ROWS + 1))
+    limits.check(origin, len(body), limits.TABLE_ROWS, "or more rows")
+    preamble = "\n".join(",".join(str(cell) for cell in cells if cell is not None) for _, cells in above)
+    return Grid(origin, header, body, line, preamble)
+
+
+def _text_rows(text: str, delimiter: str, origin: str, strict: bool) -> Iterator[Row]:
+    lines: Iterable[str] = io.StringIO(text)
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip().lstrip("#").strip() + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    start = 1
+    try:
+        for cells in reader:
+            if strict and reader.line_num > start and _swallowed_rows(cells, delimiter):
+                raise InputError(f"{origin}, row {start}: a quotation mark is opened and not closed.")
+            yield start, cells
+            start = reader.line_num + 1
+    except csv.Error as error:
+        if strict:
+            raise InputError(f"{origin}, row {start}: not readable as a table ({error}).") from None
+
+
+def _swallowed_rows(cells: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines holds what look like further rows of numbers."""
+    row = re.compile(rf"\n.*({re.escape(delimiter)}\s*-?[\d.,]+\s*){{2}}({re.escape(delimiter)}|\n|$)")
+    return any(row.search(cell[:5000]) for cell in cells)
+
+
+def grid_from_text(text: str, origin: str, fields: Sequence[Field]) -> Grid:
+    """The delimiter is the one under which some row names the most fields."""
+    stated = re.match(r'\s*"?sep=(.)"?[^\n]*', text, re.IGNORECASE)
+    if stated:
+        text = "\n" * stated[0].count("\n") + text[stated.end() :]
+    longest = max(map(len, text[:2_000_000].split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]))
+    limits.check(origin, longest, 1_000_000, "or more characters in one row")
+    head = text[:300_000]
+    found = {
+        delimiter: _best_header(_text_rows(head, delimiter, origin, False), fields)
+        for delimiter in ([stated[1]] if stated else _DELIMITERS)
+    }
+    delimiter = max(found, key=lambda each: found[each][0])
+    grid = _split(origin, _text_rows(text, delimiter, origin, True), found[delimiter][1])
+    grid.delimiter = delimiter
+    return grid
+
+
+def _sheet_rows(values: Any, formulas: Any) -> Iterator[Row]:
+    for sheet in (values, formulas):
+        sheet.reset_dimensions()
+    pairs = zip(values.iter_rows(), formulas.iter_rows(), strict=True)
+    for line, (cells, written) in enumerate(islice(pairs, 1_048_576), start=1):
+        row = [
+            _UNCOMPUTED
+            if cell.value is None and source.data_type == "f" and cell.data_type != "str"
+            else cell.value
+            for cell, source in islice(zip(cells, written, strict=True), limits.TABLE_COLUMNS + 1)
+        ]
+        while row and row[-1] is None:
+            row.pop()
+        yield line, row
+
+
+def _grid_from_workbook(path: Path, fields: Sequence[Field]) -> Grid:
+    from openpyxl import load_workbook
+
+    with open_zip(path, limits.DOCUMENT_BYTES) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            raise InputError(f"{path.name}: not an XLSX workbook. Save it as XLSX or CSV.")
+    content = path.read_bytes()
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            books = [
+                load_workbook(io.BytesIO(content), read_only=True, data_only=only) for only in (True, False)
+            ]
+            sheets = {sheet.title: (sheet, books[1][sheet.title]) for sheet in books[0].worksheets}
+            found = {title: _best_header(_sheet_rows(*pair), fields) for title, pair in sheets.items()}
+            title = max(found, key=lambda each: (found[each][0], sheets[each][0].sheet_state == "visible"))
+            grid = _split(path.name, _sheet_rows(*sheets[title]), found[title][1])
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl fails in many ways on a damaged part, and on XML entities.
+        raise InputError(
+            f"{path.name}: the workbook is damaged, or holds XML entities ({type(error).__name__})."
+        ) from None
+    if others := [
+        name for name, (score, _) in found.items() if name != title and score >= max(2, found[title][0] - 1)
+    ]:
+        grid.notes.append(f"{path.name}: read sheet '{title}' only, and not {', '.join(map(repr, others))}.")
+    return grid
+
+
+def read_grid(path: Path, fields: Sequence[Field], encoding: str | None = None) -> Grid:
+    content = read_bytes(path, limits.TABLE_BYTES)
+    if is_zip(path):
+        return _grid_from_workbook(path, fields)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path.name}: an old XLS or password-protected workbook. Save it as XLSX or CSV.")
+    text, notes = decode(content, path.name, encoding)
+    grid = grid_from_text(text, path.name, fields)
+    grid.notes += notes
+    return grid
+
+
+def grid_from_records(origin: str, records: Sequence[dict[str, object]]) -> Grid:
+    """Rows that were typed into a page, or the attributes of a GIS layer."""
+    limits.check(origin, len(records), limits.TABLE_ROWS, "rows")
+    header = list(dict.fromkeys(chain.from_iterable(records)))
+    limits.check(origin, len(header), limits.TABLE_COLUMNS, "columns")
+    rows = (
+        [None if (value := record.get(name)) != value else value for name in header] for record in records
+    )
+    return Grid(origin, header, list(_filled(enumerate(rows, start=1))))

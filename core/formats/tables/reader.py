@@ -1,0 +1,248 @@
+"""From a grid of cells to checked columns, with every bad row listed at once."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from stylobate.core.errors import InputError, some_of
+from stylobate.core.formats.tables.cells import CellError, decimal_marks, is_blank, parse_cell
+from stylobate.core.formats.tables.fields import Field, fold, recognised
+from stylobate.core.formats.tables.grid import Grid, Row, read_grid
+from stylobate.core.formats.tables.writer import unguard
+from stylobate.core.quantities import Array
+
+_TOTALS = {fold(word) for word in ("total", "totals", "sum", "σύνολο", "toplam")}
+_PLAIN = re.compile(r"[0-9eE.+\- ]*")
+
+
+@dataclass
+class Table:
+    """Columns by field name, None where a cell is blank. ``lines`` are the rows' numbers in the file."""
+
+    origin: str
+    lines: list[int]
+    columns: dict[str, list[Any]]
+    preamble: str = ""
+    notes: list[str] = field(default_factory=list)
+    """What a user should check."""
+    understood: list[str] = field(default_factory=list)
+    """How the file was read."""
+    problems: list[tuple[int, str]] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+    """The unit that the header stated for each field, if any."""
+    ignored: list[str] = field(default_factory=list)
+    """The headers that name no field."""
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.columns
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def numbers(self, name: str) -> Array:
+        """NaN where blank, or where the column is absent."""
+        return np.array(self.columns.get(name, [None] * len(self)), float)
+
+    def sound_rows(self) -> Iterator[tuple[int, dict[str, Any]]]:
+        """Each row without a problem so far: its number, and its cells that are not blank."""
+        bad = {line for line, _ in self.problems}
+        for index, line in enumerate(self.lines):
+            if line not in bad:
+                yield (
+                    line,
+                    {name: cells[index] for name, cells in self.columns.items() if cells[index] is not None},
+                )
+
+    def complain(self, line: int, problem: str) -> None:
+        self.problems.append((line, problem))
+
+    def require_distinct(self, *names: str) -> None:
+        first: dict[tuple[Any, ...], int] = {}
+        for line, key in zip(
+            self.lines, zip(*(self.columns[name] for name in names), strict=True), strict=True
+        ):
+            if None not in key and first.setdefault(key, line) != line:
+                what = " with ".join(f"{name} '{value}'" for name, value in zip(names, key, strict=True))
+                self.complain(line, f"duplicate {what}, already in row {first[key]}")
+
+    def note_ignored(self) -> None:
+        """Tell the user of unused columns, where one may be a misspelt optional field."""
+        if self.ignored:
+            self.notes.append(f"{self.origin}: columns not used: {some_of(self.ignored, 20)}.")
+
+    def checked(self) -> "Table":
+        """This table, or one error that lists all its problems."""
+        if self.problems:
+            ordered = sorted(self.problems, key=lambda problem: problem[0])
+            raise InputError.listing(self.origin, (f"row {line}: {problem}" for line, problem in ordered))
+        return self
+
+
+def choose_columns(grid: Grid, fields: Sequence[Field]) -> dict[str, tuple[int, str]]:
+    """Each field's column and stated unit."""
+    found = recognised(grid.header, fields)
+    if missing := [each.name for each in fields if each.required and each.name not in found]:
+        raise InputError(
+            f"{grid.origin}: no column for {', '.join(missing)}. "
+            f"The header, row {grid.header_line or 1}, has: {some_of((str(c)[:40] for c in grid.header if c), 15)}."
+        )
+    for each in fields:
+        headers = [str(grid.header[column]) for column, _ in found.get(each.name, [])]
+        if len(headers) > 1 and each.preference(headers[0]) == each.preference(headers[1]):
+            raise InputError(
+                f"{grid.origin}: '{headers[0]}' and '{headers[1]}' both give {each.name}. Keep one."
+            )
+    return {name: columns[0] for name, columns in found.items()}
+
+
+def unit_factor(grid: Grid, wanted: Field, column: int, unit: str) -> float:
+    if unit and unit not in wanted.units:
+        raise InputError(
+            f"{grid.origin}: unknown unit in the header '{grid.header[column]}'. "
+            f"Use one of {', '.join(list(wanted.units)[:8])}."
+        )
+    return wanted.units.get(unit, 1.0)
+
+
+def _cell(cells: Sequence[object], column: int) -> object:
+    return cells[column] if column < len(cells) else None
+
+
+def _take_units_row(rows: list[Row], fields: dict[str, Field], chosen: dict[str, tuple[int, str]]) -> None:
+    """A row of nothing but units, right under the header, belongs to the header."""
+    measured = {name: _cell(rows[0][1], column) for name, (column, _) in chosen.items() if fields[name].units}
+    stated = {
+        name: fold(str(cell)) for name, cell in measured.items() if not is_blank(cell) and fold(str(cell))
+    }
+    if stated and all(unit in fields[name].units for name, unit in stated.items()):
+        del rows[0]
+        chosen.update({name: (chosen[name][0], unit) for name, unit in stated.items()})
+
+
+def _data_rows(grid: Grid, notes: list[str]) -> list[Row]:
+    rows = []
+    for line, cells in grid.rows:
+        first = str(_cell(cells, 0) or "").strip()
+        if cells == grid.header or (
+            first.startswith("# ") and sum(not is_blank(c) for c in cells) < len(grid.header) / 2 + 1
+        ):
+            continue
+        if line == grid.rows[-1][0] and fold(first) in _TOTALS:
+            notes.append(f"{grid.origin}: row {line} was taken for a row of totals and left out.")
+        else:
+            rows.append((line, cells))
+    return rows
+
+
+def _text(cell: object, from_text: bool) -> str | None:
+    if cell is None:
+        return None
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    text = str(cell).replace("\u200b", "").strip()
+    return (unguard(text) if from_text else text) or None
+
+
+def _plain_numbers(cells: list[Any], wanted: Field, factor: float) -> list[Any] | None:
+    """The quick way through a column of ordinary numbers."""
+    try:
+        if factor != 1 or wanted.kind == "flag" or not _PLAIN.fullmatch("".join(cells)):
+            return None
+        if wanted.kind == "integer":
+            whole = list(map(int, cells))
+            return whole if wanted.low <= min(whole) and max(whole) <= wanted.high else None
+        values = np.array(cells, float)
+    except (TypeError, ValueError):
+        return None
+    within = np.isfinite(values) & (values >= wanted.low) & (values <= wanted.high)
+    return values.tolist() if within.all() and not (wanted.positive and values.min() <= 0) else None
+
+
+def _convert(
+    table: Table, header: str, cells: list[Any], wanted: Field, factor: float, marks: set[str]
+) -> list[Any]:
+    if "," not in marks and (plain := _plain_numbers(cells, wanted, factor)) is not None:
+        return plain
+    values: list[Any] = []
+    for line, cell in zip(table.lines, cells, strict=True):
+        value = None
+        if not is_blank(cell):
+            try:
+                value = parse_cell(cell, wanted, factor, marks)
+            except CellError as error:
+                table.complain(line, f"{header} '{str(cell).strip()[:50]}' {error}")
+        elif wanted.required and not wanted.may_be_blank:
+            table.complain(line, f"{header} is empty")
+        values.append(int(value) if wanted.kind == "integer" and value is not None else value)
+    return values
+
+
+def table_from_grid(grid: Grid, fields: Sequence[Field]) -> Table:
+    """Convert a grid. Problems are collected: call :meth:`Table.checked` after any checks of your own."""
+    by_name, chosen, notes = (
+        {each.name: each for each in fields},
+        choose_columns(grid, fields),
+        list(grid.notes),
+    )
+    rows = _data_rows(grid, notes)
+    if rows:
+        _take_units_row(rows, by_name, chosen)
+    if not rows:
+        raise InputError(f"{grid.origin}: there are no rows under the header.")
+    table = Table(grid.origin, [line for line, _ in rows], {}, grid.preamble, notes)
+    for line, cells in rows:
+        if (
+            grid.delimiter
+            and len(cells) > len(grid.header)
+            and not all(map(is_blank, cells[len(grid.header) :]))
+        ):
+            table.complain(
+                line,
+                f"{len(cells)} cells under {len(grid.header)} headers; put quotation marks round any name or "
+                "number that contains the separator",
+            )
+    raw = {name: [_cell(cells, column) for _, cells in rows] for name, (column, _) in chosen.items()}
+    marks = decimal_marks(
+        cell for name, cells in raw.items() if by_name[name].kind != "text" for cell in cells[:2000]
+    )
+    if not marks and grid.delimiter == ";":
+        marks = (
+            {","}
+            if any("," in str(cell) for n in raw if by_name[n].kind != "text" for cell in raw[n])
+            else marks
+        )
+    table.understood.append(
+        f"{len(rows):,} rows of {grid.layout}" + (", with decimal commas" if "," in marks else "")
+    )
+    for name, (column, unit) in chosen.items():
+        wanted, header = by_name[name], str(grid.header[column]).strip()
+        if wanted.kind == "text":
+            table.columns[name] = [_text(cell, bool(grid.delimiter)) for cell in raw[name]]
+            for line, text in zip(table.lines, table.columns[name], strict=True):
+                if text is None and wanted.required:
+                    table.complain(line, f"{header} is empty")
+        else:
+            table.columns[name] = _convert(
+                table, header, raw[name], wanted, unit_factor(grid, wanted, column, unit), marks
+            )
+        table.units[name] = unit
+        in_unit = (
+            f", in {unit or next(iter(wanted.units)) + ' unless a cell says otherwise'}"
+            if wanted.units
+            else ""
+        )
+        table.understood.append(f"'{header}' is {name}{in_unit}")
+    used = {column for column, _ in chosen.values()}
+    table.ignored = [
+        str(cell) for column, cell in enumerate(grid.header) if column not in used and not is_blank(cell)
+    ]
+    return table
+
+
+def read_table(path: Path, fields: Sequence[Field], encoding: str | None = None) -> Table:
+    """Read CSV, other delimited text or XLSX. See docs/formats.md for all that is forgiven."""
+    return table_from_grid(read_grid(path, fields, encoding), fields)
