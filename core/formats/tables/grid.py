@@ -127,7 +127,7 @@ def _sheet_rows(values: Any, formulas: Any) -> Iterator[Row]:
         yield line, row
 
 
-def _grid_from_workbook(path: Path, fields: Sequence[Field]) -> Grid:
+def _grid_from_workbook(path: Path, fields: Sequence[Field], find_header: bool = True) -> Grid:
     from openpyxl import load_workbook
 
     with open_zip(path, limits.DOCUMENT_BYTES) as archive:
@@ -142,7 +142,7 @@ def _grid_from_workbook(path: Path, fields: Sequence[Field]) -> Grid:
             sheets = {sheet.title: (sheet, books[1][sheet.title]) for sheet in books[0].worksheets}
             found = {title: _best_header(_sheet_rows(*pair), fields) for title, pair in sheets.items()}
             title = max(found, key=lambda each: (found[each][0], sheets[each][0].sheet_state == "visible"))
-            grid = _split(path.name, _sheet_rows(*sheets[title]), found[title][1])
+            grid = _split(path.name, _sheet_rows(*sheets[title]), found[title][1] if find_header else 0)
     except InputError:
         raise
     except Exception as error:  # openpyxl fails in many ways on a damaged part, and on XML entities.
@@ -166,6 +166,16 @@ def read_grid(path: Path, fields: Sequence[Field], encoding: str | None = None) 
     grid = grid_from_text(text, path.name, fields)
     grid.notes += notes
     return grid
+
+
+def all_rows(path: Path, delimiter: str | None, fields: Sequence[Field]) -> list[Row]:
+    """Every filled row, for a table that may have no header. A workbook has no ``delimiter``."""
+    if delimiter is None:
+        grid = _grid_from_workbook(path, fields, find_header=False)
+    else:
+        text = decode(read_bytes(path, limits.TABLE_BYTES), path.name)[0]
+        grid = _split(path.name, _text_rows(text, delimiter, path.name, True), 0)
+    return [(grid.header_line, grid.header), *grid.rows]
 
 
 def grid_from_records(origin: str, records: Sequence[dict[str, object]]) -> Grid:

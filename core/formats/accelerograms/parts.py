@@ -1,0 +1,79 @@
+"""What the accelerogram readers share."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from stylobate.core import limits
+from stylobate.core.errors import InputError
+from stylobate.core.formats.tables.fields import ACCELERATION, fold
+from stylobate.core.motions.record import STRONGEST_G, Component
+from stylobate.core.quantities import Array
+
+NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?"
+_VERTICAL = re.compile(r"[hbe][nhgl]z|z|u|up|ud|dwn|down|v|ver|vert|vertical|vrt")
+
+
+@dataclass(frozen=True, eq=False)
+class RecordFile:
+    """One file's components. ``recording`` names the earthquake and the station, if the header does."""
+
+    name: str
+    dt: float
+    components: tuple[Component, ...]
+    recording: str | None = None
+
+
+def is_vertical(label: str) -> bool:
+    return bool(_VERTICAL.fullmatch(fold(label)))
+
+
+def to_g(unit: str | None, origin: str) -> float:
+    if unit is None:
+        raise InputError(
+            f"{origin}: the units are not stated. Name them in the header, as in 'acc (cm/s2)', or with --units."
+        )
+    if fold(unit) not in ACCELERATION:
+        raise InputError(f"{origin}: unknown units '{unit}' for an acceleration. Use g, cm/s2 or m/s2.")
+    return ACCELERATION[fold(unit)]
+
+
+def component(label: str, values_g: Array, origin: str) -> Component:
+    if len(values_g) and np.abs(values_g).max() > STRONGEST_G:
+        raise InputError(
+            f"{origin}: its peak is {np.abs(values_g).max():.4g} g, which no earthquake reaches. Are the units right?"
+        )
+    return Component(label, values_g, is_vertical(label))
+
+
+def header_number(text: str | None, what: str, origin: str) -> float:
+    if not (found := re.match(NUMBER, (text or "").strip().replace(",", "."))) or float(found[0]) <= 0:
+        raise InputError(f"{origin}: the header gives no {what}.")
+    return float(found[0])
+
+
+def read_values(lines: list[str], first: int, expected: int, origin: str) -> Array:
+    """Exactly ``expected`` numbers from line index ``first`` on. Negative ones may touch; a footer may follow."""
+    limits.check(origin, expected, 3 * limits.RECORD_SAMPLES, "samples")
+    values: list[float] = []
+    for number, line in enumerate(lines[first:], start=first + 1):
+        words = re.sub(r"(?<=[\d.])(?=[+-])", " ", line.replace("D", "E").replace("−", "-")).split()
+        if bad := [word for word in words if not re.fullmatch(NUMBER, word)]:
+            if len(values) >= expected:
+                break
+            if not values and not re.search(r"(?i)\d|nan", line):
+                continue
+            raise InputError(
+                f"{origin}, line {number}: '{line.split()[0][:30] if len(bad) == len(words) else bad[0][:30]}' is not a number, after {len(values):,} of {expected:,} values."
+            )
+        values += map(float, words)
+        if len(values) > expected + 100_000:
+            break
+    if len(values) < expected:
+        raise InputError(
+            f"{origin}: the record is cut short. Its header states {expected:,} values, and it has {len(values):,}."
+        )
+    if any(values[expected:]):  # Zeros may fill the last line.
+        raise InputError(f"{origin}: it has more values than the {expected:,} that its header states.")
+    return np.array(values[:expected])
