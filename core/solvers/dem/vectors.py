@@ -1,0 +1,99 @@
+"""Vectors and rotations whose components are lanes."""
+
+import operator
+from typing import Any, NamedTuple
+
+from numba import njit, types
+from numba.extending import overload
+
+from stylobate.core.quantities import Array
+from stylobate.core.solvers.dem.lanes import Lanes, load, store
+
+inlined = njit(forceinline=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
+"""For the kernel's helpers: they cost no call, and neither allocate nor count references."""
+
+
+class Vector(NamedTuple):
+    x: Lanes
+    y: Lanes
+    z: Lanes
+
+
+class Axes(NamedTuple):
+    """A block's own axes, seen from outside it."""
+
+    x: Vector
+    y: Vector
+    z: Vector
+
+
+def _is_vector(kind: Any) -> bool:
+    return isinstance(kind, types.BaseNamedTuple) and kind.instance_class is Vector
+
+
+@overload(operator.add, jit_options={"forceinline": True})
+def _add(a, b):  # type: ignore[no-untyped-def]
+    return (lambda a, b: Vector(a.x + b.x, a.y + b.y, a.z + b.z)) if _is_vector(a) and _is_vector(b) else None
+
+
+@overload(operator.sub, jit_options={"forceinline": True})
+def _subtract(a, b):  # type: ignore[no-untyped-def]
+    return (lambda a, b: Vector(a.x - b.x, a.y - b.y, a.z - b.z)) if _is_vector(a) and _is_vector(b) else None
+
+
+@overload(operator.mul, jit_options={"forceinline": True})
+def _scale(a, b):  # type: ignore[no-untyped-def]
+    return (lambda a, b: Vector(a.x * b, a.y * b, a.z * b)) if _is_vector(a) else None
+
+
+@inlined
+def dot(a: Vector, b: Vector) -> Lanes:
+    return a.x * b.x + a.y * b.y + a.z * b.z
+
+
+@inlined
+def cross(a: Vector, b: Vector) -> Vector:
+    return Vector(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
+
+
+@inlined
+def each_times(a: Vector, factors: Array) -> Vector:
+    return Vector(a.x * factors[0], a.y * factors[1], a.z * factors[2])
+
+
+@inlined
+def into(axes: Axes, outside: Vector) -> Vector:
+    """The components along a block's own axes."""
+    return Vector(dot(axes.x, outside), dot(axes.y, outside), dot(axes.z, outside))
+
+
+@inlined
+def out_of(axes: Axes, own: Vector) -> Any:
+    return axes.x * own.x + axes.y * own.y + axes.z * own.z  # type: ignore[operator]
+
+
+@inlined
+def load_vector(field: Array, row: int) -> Vector:
+    return Vector(load(field, row), load(field, row + 1), load(field, row + 2))
+
+
+@inlined
+def store_vector(field: Array, row: int, vector: Vector) -> None:
+    store(field, row, vector.x)
+    store(field, row + 1, vector.y)
+    store(field, row + 2, vector.z)
+
+
+@inlined
+def load_axes(field: Array) -> Axes:
+    return Axes(load_vector(field, 0), load_vector(field, 3), load_vector(field, 6))
+
+
+@inlined
+def store_axes(field: Array, w: Lanes, v: Vector) -> None:
+    """The axes of the unit quaternion (w, v)."""
+    x, y, z = v.x + v.x, v.y + v.y, v.z + v.z
+    xx, yy, zz = x * v.x, y * v.y, z * v.z
+    store_vector(field, 0, Vector(1 - (yy + zz), x * v.y + z * w, x * v.z - y * w))
+    store_vector(field, 3, Vector(x * v.y - z * w, 1 - (xx + zz), y * v.z + x * w))
+    store_vector(field, 6, Vector(x * v.z + y * w, y * v.z - x * w, 1 - (xx + yy)))
