@@ -16,7 +16,7 @@ from stylobate.core.quantities import TAILS, UNITS, Array, Measure
 
 Component: TypeAlias = Literal["geometric_mean", "single"]
 
-COMPONENT_DISPERSION = 0.17
+COMPONENT_DISPERSION = 0.13
 """Scatter of ln(one component / the pair's geometric mean), as in the FEMA P695 far-field records."""
 
 _STACK = 256

@@ -1,0 +1,213 @@
+"""A campaign on disk: a manifest, the records, batches as they finish, and at last one table of runs."""
+
+import datetime
+import io
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import filelock
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from stylobate.core.campaigns.batches import batch_size, excitations, plan_solver
+from stylobate.core.campaigns.plan import Plan, planned_runs
+from stylobate.core.campaigns.stored_suite import read_stored_suite, write_stored_suite
+from stylobate.core.errors import InputError
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.fragility.runs import fit_runs
+from stylobate.core.motions.record import Suite
+from stylobate.core.quantities import Measure
+from stylobate.core.solvers.interface import Replay
+from stylobate.core.storage import MANIFEST, PARTIAL, read_stamped, stamped, write_bytes, write_json
+
+KIND, VERSION = "campaign", 1
+ENGINE = 1
+"""Raised whenever a solver or a generator of motions gives other numbers: a campaign is never finished by
+another engine than the one that began it."""
+
+RUNS, RECORDS, BATCHES, LOCK = "runs.parquet", "records.parquet", "batches", ".lock"
+
+
+def _parquet(table: pd.DataFrame) -> bytes:
+    content = io.BytesIO()
+    table.to_parquet(content, index=False, compression="zstd")
+    return content.getvalue()
+
+
+@contextmanager
+def locked(folder: Path, patience: float = 2.0) -> Iterator[None]:
+    """Only one process writes to a campaign. The system drops the lock if that process dies."""
+    lock = filelock.FileLock(folder / LOCK, timeout=patience)
+    try:
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(f"{folder}: this campaign is being run by another process.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@dataclass(frozen=True, eq=False)
+class Campaign:
+    """``manifest`` also has the asset, the command and the time at which it was made."""
+
+    folder: Path
+    plan: Plan
+    manifest: Mapping[str, Any]
+
+    @classmethod
+    def open(cls, location: str | PathLike[str]) -> "Campaign":
+        folder = Path(location)
+        if not (folder / MANIFEST).is_file():
+            raise InputError(f"{folder}: not a campaign's folder; it has no {MANIFEST}.")
+        manifest = read_stamped((folder / MANIFEST).read_bytes(), folder.name, KIND, VERSION)
+        try:
+            return cls(folder, Plan(**manifest["plan"]), manifest)
+        except (KeyError, TypeError, InputError) as error:
+            raise InputError(f"{folder.name}: the campaign's manifest is damaged ({error}).") from None
+
+    @classmethod
+    def create(
+        cls,
+        location: str | PathLike[str],
+        plan: Plan,
+        suite: Suite | None = None,
+        about: Mapping[str, str] | None = None,
+    ) -> "Campaign":
+        """Start a campaign, or take up the same one again. A folder that holds anything else is left alone."""
+        folder = Path(location)
+        if (suite.digest() if suite else "") != plan.records_digest:
+            raise InputError("these are not the records that the plan was made with.")
+        if (folder / MANIFEST).is_file():
+            return cls.open(folder)._if_same(plan, suite)
+        if folder.exists() and (
+            not folder.is_dir() or any(not p.name.startswith((PARTIAL, LOCK)) for p in folder.iterdir())
+        ):
+            raise InputError(f"{folder}: it is not empty, and holds no campaign. Choose another folder.")
+        folder.mkdir(parents=True, exist_ok=True)
+        with locked(folder):
+            if not (folder / MANIFEST).is_file():
+                created = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+                content = {
+                    **(about or {}),
+                    "created": created,
+                    "engine": ENGINE,
+                    "batch_size": batch_size(plan),
+                }
+                write_json(folder / MANIFEST, stamped(KIND, VERSION, {**content, "plan": plan.model_dump()}))
+        return cls.open(folder)._if_same(plan, suite)
+
+    def _if_same(self, plan: Plan, suite: Suite | None) -> "Campaign":
+        if differing := [
+            name for name, value in plan if name != "records" and value != getattr(self.plan, name)
+        ]:
+            raise InputError(
+                f"{self.folder}: it holds another plan ({self.plan.description}), which differs in "
+                f"{', '.join(differing)}. It was left alone: choose another folder."
+            )
+        if suite and not (self.folder / RECORDS).is_file():
+            write_stored_suite(suite, self.folder / RECORDS)
+        return self
+
+    @cached_property
+    def suite(self) -> Suite | None:
+        return read_stored_suite(self.folder / RECORDS) if self.plan.records_digest else None
+
+    @property
+    def finished(self) -> bool:
+        return (self.folder / RUNS).is_file()
+
+    def _batch_files(self) -> list[Path]:
+        return sorted((self.folder / BATCHES).glob("[0-9]*.parquet"))
+
+    @property
+    def runs_done(self) -> int:
+        size, total = self.manifest["batch_size"], self.plan.size
+        done = sum(min(size, total - int(path.stem) * size) for path in self._batch_files())
+        return total if self.finished else done
+
+    def pending(self) -> dict[int, pd.DataFrame]:
+        """The rows of each batch that has not been saved, by its number."""
+        if self.finished:
+            return {}
+        if self.manifest["engine"] != ENGINE:
+            raise InputError(
+                f"{self.folder}: it was begun by a release whose solvers differ. Run it afresh in another folder."
+            )
+        rows, done = planned_runs(self.plan, self.suite), {int(path.stem) for path in self._batch_files()}
+        return {
+            number: batch
+            for number, batch in rows.groupby(rows["run"] // self.manifest["batch_size"])
+            if number not in done
+        }
+
+    def save_batch(self, number: int, results: pd.DataFrame) -> None:
+        write_bytes(self.folder / BATCHES / f"{number:06d}.parquet", _parquet(results))
+
+    def finish(self) -> None:
+        """Once every batch is saved, join them into the table of runs."""
+        if not self.finished and self.runs_done == self.plan.size:
+            write_bytes(
+                self.folder / RUNS,
+                _parquet(pd.concat(map(self._read, self._batch_files()), ignore_index=True)),
+            )
+        if self.finished:
+            shutil.rmtree(self.folder / BATCHES, ignore_errors=True)
+
+    def _read(self, path: Path) -> pd.DataFrame:
+        try:
+            table = pq.read_table(path).to_pandas(
+                ignore_metadata=True, types_mapper={pa.bool_(): pd.BooleanDtype()}.get
+            )
+        except (OSError, pa.ArrowException):
+            raise InputError(
+                f"{path}: the file is damaged. Delete it, and run the campaign again to restore it."
+            ) from None
+        return table.astype({"collapse_joint": "Int64"}) if "collapse_joint" in table else table
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """A row per run."""
+        if not self.finished:
+            raise InputError(
+                f"{self.folder}: {self.runs_done:,} of {self.plan.size:,} runs are done. Run the same command again to finish it."
+            )
+        return self._read(self.folder / RUNS)
+
+    def fit(self, method: str = "mle", measure: Measure | None = None) -> Fragility:
+        """By "mle", "stripes" or "cloud", against PGA or PGV (by default the plan's measure)."""
+        plan, notes = self.plan, []
+        paired = not plan.by_scenario and all(
+            len(record.horizontals) == 2 for record in (self.suite.records if self.suite else ())
+        )
+        if plan.by_scenario and plan.pulse:
+            notes.append(
+                "Its motions are all near-fault pulses, which may not be what the site's hazard brings."
+            )
+        if plan.model == "rocking" and plan.structure.column.is_damaged:
+            notes.append(
+                "The rocking model ignores the surveyed shifts, chips and tilt; only the DEM sees them."
+            )
+        about = Fragility(
+            plan.model,
+            measure or plan.measure,
+            {},
+            plan.description,
+            "geometric_mean" if paired else "single",
+            tuple(notes),
+        )
+        return fit_runs(self.runs, about, method, incremental=plan.kind == "ida")
+
+    def replay(self, run: int) -> Replay:
+        """Repeat one run, keeping its history."""
+        if not 0 <= run < self.plan.size:
+            raise InputError(f"there is no run {run}; they are numbered from 0 to {self.plan.size - 1}.")
+        return plan_solver(self.plan).replay(next(excitations(self.plan, self.suite, self.runs.iloc[[run]])))

@@ -1,0 +1,130 @@
+"""From a table of runs to fragilities, and to surfaces over magnitude and distance."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from stylobate.core.errors import InputError
+from stylobate.core.fragility.curves import Curve
+from stylobate.core.fragility.fits import NoEstimate, Observations, fit_cloud, fit_likelihood, fit_stripes
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES, LimitState
+from stylobate.core.quantities import COLUMNS, TAILS, Array, Measure
+
+METHODS = {"mle": "maximum likelihood", "stripes": "stripe by stripe", "cloud": "cloud regression"}
+_FEW_RECORDS = 20
+
+
+def stable(runs: pd.DataFrame) -> pd.DataFrame:
+    """Unstable runs are neither collapses nor survivals, so they enter no statistic."""
+    kept = runs[~runs["unstable"].astype(bool)]
+    if kept.empty:
+        raise NoEstimate("every run went numerically unstable. Use a shorter step.")
+    return kept
+
+
+def states_of(runs: pd.DataFrame) -> list[LimitState]:
+    return [LIMIT_STATES[name] for name in (LIMIT_STATES if "u_d" in runs else ROCKING_STATES)]
+
+
+def demand_of(runs: pd.DataFrame, state: LimitState) -> Array:
+    """The state's demand in each stable run: infinite after a collapse."""
+    column = "u_d" if state.demand == "u_d" else "theta_over_alpha" if "theta_over_alpha" in runs else "u_top"
+    return np.where(runs["collapsed"].to_numpy(bool), np.inf, runs[column].to_numpy(float))
+
+
+def _curves(
+    runs: pd.DataFrame, method: str, measure: Measure, incremental: bool
+) -> Iterator[tuple[str, Curve | str]]:
+    intensity = runs[COLUMNS[measure]].to_numpy(float)
+    striped = "level" in runs and np.allclose(runs["level"], intensity, rtol=1e-6)
+    for state in states_of(runs):
+        demand = demand_of(runs, state)
+        if incremental:  # A record's capacity is its first exceedance, though it may stand again higher up.
+            demand = (
+                pd.Series(demand)
+                .groupby([runs[key].to_numpy() for key in ("record", "trace")])
+                .cummax()
+                .to_numpy()
+            )
+        observations = Observations(intensity, demand, runs["record"].to_numpy())
+        try:
+            if method == "stripes":
+                yield state.name, fit_stripes(observations, state.threshold, striped)
+            else:
+                yield (
+                    state.name,
+                    (fit_likelihood if method == "mle" else fit_cloud)(observations, state.threshold),
+                )
+        except NoEstimate as reason:
+            yield state.name, f"No estimate: {reason}."
+
+
+def fit_runs(
+    runs: pd.DataFrame, about: Fragility, method: str = "mle", incremental: bool = False
+) -> Fragility:
+    """Curves for the model, measure and component that ``about`` states. States without one are in ``missing``."""
+    if method not in METHODS:
+        raise InputError(f"unknown method '{method}'. Choose from {', '.join(METHODS)}.")
+    kept = stable(runs)
+    found = dict(_curves(kept, method, about.measure, incremental))
+    curves = {state: curve for state, curve in found.items() if not isinstance(curve, str)}
+    notes = list(about.notes)
+    if len(kept) < len(runs):
+        notes.append(
+            f"{len(runs) - len(kept)} of {len(runs):,} runs went numerically unstable and were left out, which may bias the curves."
+        )
+    if (records := kept["record"].nunique()) < _FEW_RECORDS:
+        notes.append(f"Fitted to {records} record{'s' * (records > 1)} only: too few to know their scatter.")
+    if unsure := [
+        LIMIT_STATES[state].title.lower() for state, curve in curves.items() if curve.replicates is None
+    ]:
+        notes.append(f"The runs are too few to give an interval for {', '.join(unsure)}.")
+    intensity = kept[COLUMNS[about.measure]]
+    return replace(
+        about,
+        curves=curves,
+        missing={state: reason for state, reason in found.items() if isinstance(reason, str)},
+        basis=f"{about.basis}, fitted by {METHODS[method]}".replace("by stripe by", "stripe by"),
+        notes=tuple(notes),
+        fitted_range=(float(intensity.min()), float(intensity.max())),
+    )
+
+
+def fragility_surfaces(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row per magnitude, distance and limit state (Psycharis et al. 2013, Eq. 1-4).
+
+    ``probability`` takes the runs that stand as lognormal; ``counted`` is the plain share. The means leave
+    collapses out.
+    """
+    if "magnitude" not in runs:
+        raise InputError(
+            "surfaces need a campaign over magnitudes and distances: the plan scenarios or psycharis2013."
+        )
+    kept = stable(runs)
+    pairs = kept.groupby(["magnitude", "distance_km"])
+    standing = kept[~kept["collapsed"].astype(bool)].groupby(["magnitude", "distance_km"])
+    means = standing[[name for name in ("u_top", "u_d") if name in kept]].mean().add_prefix("mean_")
+    shared = pd.DataFrame(
+        {"runs": pairs.size(), "collapse_share": pairs["collapsed"].mean().astype(float)}
+    ).join(means)
+    group, tables = pairs.ngroup().to_numpy(), []
+    for state in states_of(kept):
+        observations = Observations(
+            kept["pga_g"].to_numpy(), demand_of(kept, state), kept["record"].to_numpy()
+        )
+        modelled = observations.moments(state.threshold, group)
+        low, high = np.nanquantile(modelled, TAILS, axis=0)
+        counted = observations.moments(state.threshold, group, lognormal=False)[0]
+        tables.append(
+            shared.assign(
+                limit_state=state.name,
+                probability=modelled[0],
+                probability_low=low,
+                probability_high=high,
+                counted=counted,
+            )
+        )
+    return pd.concat(tables).reset_index()
