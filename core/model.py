@@ -1,6 +1,5 @@
 """Checked, immutable input that can be stored as JSON."""
 
-import hashlib
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -22,10 +21,6 @@ class Model(BaseModel):
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed, checked like a new one."""
         return type(self)(**{**dict(self), **changes})
-
-    def digest(self) -> str:
-        """Equal for equal content. Defaults are left out, so that a new field changes no digest."""
-        return hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:20]
 
 
 def _describe(error: Any) -> str:

@@ -14,6 +14,8 @@ from stylobate.core.hazard.sites import Sites
 from stylobate.core.quantities import Array, Measure
 
 RUPTURE_COLUMNS = ("magnitude", "lon", "lat", "depth", "strike", "dip", "rake")
+_FEW_SITES = 1000
+"""Up to this many, all sites are tallied at the first reading, so that no other asset needs a second."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +71,7 @@ class EventSet(Hazard):
     """Why ``years`` is None, and what would mend that."""
     one_earthquake: bool = True
     """Whether fields without a time may be taken together as one scenario."""
-    _latest: dict[Measure, tuple[bytes, Occurrence]] = field(default_factory=dict, init=False, repr=False)
+    _tallied: dict[Measure, tuple[Array, Array]] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def rates(self) -> Array:
@@ -80,23 +82,28 @@ class EventSet(Hazard):
         return "magnitude" in self.events
 
     def occurrence(self, measure: Measure, sites: Array) -> Occurrence:
-        from stylobate.core.hazard.tally import tally
-
         if self.years is None:
             raise InputError(f"{self.label} {self.without_rates}.")
         self.require(measure)
-        key, known = self._latest.get(measure, (None, None))
-        if known is None or key != sites.tobytes():
-            row_of_site = np.full(len(self.sites), -1)
-            row_of_site[sites] = np.arange(len(sites))
-            sums = np.zeros((len(sites), LEVELS, 2))
-            for rows in self.chunks():
-                event, site = np.array(rows.event, np.int32), np.array(rows.site, np.int32)
-                intensity = np.array(rows.intensities[measure], np.float32)
-                tally(event, site, intensity, self.rates, row_of_site, LOWEST[measure], LOG_STEP, sums)
-            known = Occurrence(measure, sums[..., 0], sums[..., 1])
-            self._latest[measure] = sites.tobytes(), known
-        return known
+        known, sums = self._tallied.get(measure, (np.zeros(0, int), np.zeros((0, LEVELS, 2))))
+        if not np.isin(sites, known).all():
+            known = np.arange(len(self.sites)) if len(self.sites) <= _FEW_SITES else np.sort(sites)
+            sums = self._tally(measure, known)
+            self._tallied[measure] = known, sums
+        wanted = sums if np.array_equal(sites, known) else sums[np.searchsorted(known, sites)]
+        return Occurrence(measure, wanted[..., 0], wanted[..., 1])
+
+    def _tally(self, measure: Measure, sites: Array) -> Array:
+        from stylobate.core.hazard.tally import tally
+
+        row_of_site = np.full(len(self.sites), -1)
+        row_of_site[sites] = np.arange(len(sites))
+        sums = np.zeros((len(sites), LEVELS, 2))
+        for rows in self.chunks():
+            event, site = np.array(rows.event, np.int32), np.array(rows.site, np.int32)
+            intensity = np.array(rows.intensities[measure], np.float32)
+            tally(event, site, intensity, self.rates, row_of_site, LOWEST[measure], LOG_STEP, sums)
+        return sums
 
     def position(self, event_id: str) -> int:
         """The row of an event, by its id."""

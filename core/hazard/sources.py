@@ -3,7 +3,7 @@
 import math
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
-from stylobate.core.geography import KM_PER_DEGREE, gnomonic
+from stylobate.core.geography import KM_PER_DEGREE, distance_km, gnomonic
 from stylobate.core.hazard.ruptures import Ruptures, finite_ruptures, rupture_area
 from stylobate.core.model import Model
 from stylobate.core.quantities import Array
@@ -169,6 +169,21 @@ class SourceModel:
     @property
     def annual_rate(self) -> float:
         return sum(sum(source.rates) for source in self.sources)
+
+    def near(self, lon: Array, lat: Array, reach_km: float) -> "SourceModel":
+        """Only the sources that may lie within ``reach_km`` of one of the places."""
+        west, south, east, north = shapely.bounds([source.shape for source in self.sources]).T
+        middle = (west + east) / 2, (south + north) / 2
+        nearest = (
+            distance_km(lon[:, None], lat[:, None], *middle).min(axis=0)
+            - distance_km(west, south, east, north) / 2
+        )
+        return replace(
+            self,
+            sources=tuple(
+                self.sources[index] for index in np.flatnonzero(nearest <= max(reach_km, nearest.min()))
+            ),
+        )
 
     def distance_km(self, lon: Array, lat: Array) -> Array:
         """Roughly how far each place is from the nearest source; 0 inside one."""

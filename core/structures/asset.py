@@ -127,11 +127,15 @@ class Asset(Model):
 
 @dataclass(frozen=True, eq=False)
 class Portfolio:
-    """Assets with distinct ids. ``notes`` say what was assumed or questioned in reading them."""
+    """Assets with distinct ids. ``notes`` say what was assumed or questioned in reading them.
+
+    ``stored`` means that the workspace knows it by this name, so that adopted fragilities apply to it.
+    """
 
     name: str
     assets: tuple[Asset, ...]
     notes: tuple[str, ...] = ()
+    stored: bool = False
 
     def __post_init__(self) -> None:
         if not self.assets:

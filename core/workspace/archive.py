@@ -1,0 +1,162 @@
+"""A whole workspace as one zip: its tables as JSON, and its items' files. Importing only ever adds."""
+
+import itertools
+import json
+import re
+import shutil
+import sqlite3
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from stylobate.core import limits
+from stylobate.core.campaigns.campaign import BATCHES, RUNS, Campaign
+from stylobate.core.errors import InputError
+from stylobate.core.formats.files import Location, open_zip
+from stylobate.core.formats.saved_fragility import read_fragility
+from stylobate.core.storage import atomically, read_stamped, stamped
+from stylobate.core.structures.asset import Asset, Structure
+from stylobate.core.workspace import bundled
+from stylobate.core.workspace.database import TABLES
+from stylobate.core.workspace.store import Store, name_is_taken, new_id
+
+KIND, VERSION = "workspace", 1
+_INDEX = "workspace.json"
+_MEMBER = re.compile(r"items/([0-9a-f]{32})/((?:batches/)?\w+\.(?:json|parquet))")
+Tables = dict[str, list[dict[str, Any]]]
+
+
+def export_workspace(workspace: Store, location: Location) -> None:
+    """A campaign that is running goes in as far as it has got."""
+    with workspace.reading() as db:
+        tables = {name: [dict(row) for row in db.execute(f"SELECT * FROM {name}")] for name in TABLES}
+    with atomically(Path(location)) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        archive.writestr(_INDEX, json.dumps(stamped(KIND, VERSION, tables)), zipfile.ZIP_DEFLATED)
+        for item in tables["items"]:
+            folder = workspace.item_folder(item["id"])
+            # A campaign that ends just now swaps its batches for its table of runs, so that is looked for last.
+            for path in itertools.chain(
+                folder.glob(f"{BATCHES}/*"), (p for p in folder.iterdir() if p.name != RUNS), [folder / RUNS]
+            ):
+                if _MEMBER.fullmatch(name := path.relative_to(workspace.folder).as_posix()):
+                    try:
+                        archive.write(path, name)
+                    except FileNotFoundError:
+                        continue
+
+
+def _index(archive: zipfile.ZipFile, origin: str) -> Tables:
+    if _INDEX not in archive.namelist():
+        raise InputError(f"{origin}: not an exported workspace; it has no {_INDEX}.")
+    limits.check_bytes(origin, archive.getinfo(_INDEX).file_size, limits.DOCUMENT_BYTES, "of index")
+    tables = read_stamped(archive.read(_INDEX), origin, KIND, VERSION)
+    for row in tables["assets"]:
+        Asset(**json.loads(row["document"]))
+    for row in tables["adoptions"]:
+        Structure(**json.loads(row["structure"]))
+        read_fragility(row["fragility"], origin)
+    if not all(re.fullmatch("[0-9a-f]{32}", item["id"]) for item in tables["items"]):
+        raise InputError(f"{origin}: its list of items is damaged.")
+    return tables
+
+
+def _free_name(name: str, taken: Callable[[str], bool]) -> str:
+    return next(
+        each
+        for each in itertools.chain([name], (f"{name} ({n})" for n in itertools.count(2)))
+        if not taken(each)
+    )
+
+
+def _documents(db: sqlite3.Connection, portfolio: str) -> list[str]:
+    return [
+        row[0]
+        for row in db.execute(
+            "SELECT document FROM assets WHERE portfolio = ? ORDER BY position", (portfolio,)
+        )
+    ]
+
+
+def _merge(db: sqlite3.Connection, tables: Tables, items: list[dict[str, Any]]) -> list[str]:
+    notes, portfolios, hazards, added = [], {}, {}, []
+    for row in tables["portfolios"]:
+        assets = sorted(
+            (a for a in tables["assets"] if a["portfolio"] == row["name"]), key=lambda a: a["position"]
+        )
+        documents = [asset["document"] for asset in assets]
+        name = _free_name(
+            row["name"],
+            lambda name: name in bundled.PORTFOLIOS or _documents(db, name) not in ([], documents),
+        )  # noqa: B023
+        portfolios[row["name"]] = name
+        if not _documents(db, name):
+            added.append({**row, "name": name, "revision": new_id()})
+            db.executemany(
+                "INSERT INTO assets VALUES (:portfolio, :id, :position, :document)",
+                [{**a, "portfolio": name} for a in assets],
+            )
+    for item in items:
+        name = _free_name(item["name"], lambda name: name_is_taken(db, item["kind"], name))  # noqa: B023
+        if item["kind"] in ("events", "curves"):
+            hazards[item["name"]] = name
+        row = {**item, "name": name, "portfolio": portfolios.get(item["portfolio"], item["portfolio"])}
+        db.execute("INSERT INTO items VALUES (:id, :kind, :name, :portfolio, :asset, :created)", row)
+        notes += [f"'{item['name']}' was taken, so it came in as '{name}'."] * (name != item["name"])
+    for row in added:
+        db.execute(
+            "INSERT INTO portfolios VALUES (:name, :revision, :hazard, :notes)",
+            {**row, "hazard": hazards.get(row["hazard"], row["hazard"])},
+        )
+    for row in tables["adoptions"]:
+        row = {**row, "portfolio": portfolios.get(row["portfolio"], row["portfolio"])}
+        db.execute(
+            "INSERT OR IGNORE INTO adoptions VALUES (:portfolio, :asset, :campaign, :structure, :fragility)",
+            row,
+        )
+        if (
+            db.execute(
+                "SELECT fragility FROM adoptions WHERE portfolio = :portfolio AND asset = :asset", row
+            ).fetchone()[0]
+            != row["fragility"]
+        ):
+            notes.append(f"{row['asset']} keeps the fragility that was adopted here.")
+    notes += [
+        f"'{old}' was taken, so it came in as '{new}'." for old, new in portfolios.items() if old != new
+    ]
+    return [f"Added {len(added)} portfolios, and {len(items)} sets of hazard, records or runs.", *notes]
+
+
+def import_workspace(workspace: Store, location: Location, limit: int = limits.UNPACKED_BYTES) -> list[str]:
+    """Add all of an archive, or nothing. What is here already stays; a name that is taken gets a number."""
+    workspace.require_writable()
+    path = Path(location)
+    if not path.is_file():
+        raise InputError(f"{path}: no such file.")
+    unpacked: list[Path] = []
+    try:
+        with open_zip(path, limit) as archive:
+            tables = _index(archive, path.name)
+            here = {item.id for item in workspace.items("events", "curves", "records", "campaign")}
+            items = {item["id"]: item for item in tables["items"] if item["id"] not in here}
+            members = [found for name in archive.namelist() if (found := _MEMBER.fullmatch(name))]
+            for key, item in items.items():
+                unpacked.append(workspace.item_folder(key))
+                with atomically(unpacked[-1]) as scratch:
+                    for member in (member for member in members if member[1] == key):
+                        (scratch / member[2]).parent.mkdir(parents=True, exist_ok=True)
+                        with archive.open(member[0]) as packed, (scratch / member[2]).open("wb") as file:
+                            shutil.copyfileobj(packed, file)
+                    if not scratch.exists():
+                        raise InputError(f"{path.name}: the files of '{item['name']}' are missing.")
+                    if item["kind"] == "campaign":
+                        Campaign.open(scratch)
+        with workspace.writing() as db:
+            return _merge(db, tables, list(items.values()))
+    except Exception as error:
+        listed = {item.folder for item in workspace.items("events", "curves", "records", "campaign")}
+        for folder in set(unpacked) - listed:
+            shutil.rmtree(folder, ignore_errors=True)
+        if isinstance(error, KeyError | TypeError | json.JSONDecodeError):
+            raise InputError(f"{path.name}: the archive's index is damaged. Nothing was imported.") from None
+        raise

@@ -1,0 +1,111 @@
+"""The bundled portfolios, with their hazard, events and campaigns."""
+
+from dataclasses import replace
+from functools import cache, lru_cache
+from importlib import resources
+from pathlib import Path
+
+import numpy as np
+
+from stylobate.core.errors import InputError
+from stylobate.core.formats.fields import read_fields
+from stylobate.core.formats.intensities import read_intensities
+from stylobate.core.formats.portfolio import read_portfolio
+from stylobate.core.formats.source_models import read_source_model
+from stylobate.core.hazard.event_set import EventSet
+from stylobate.core.hazard.scenario import Scenario
+from stylobate.core.hazard.simulation import MAX_SOURCE_DISTANCE_KM, simulate_event_set
+from stylobate.core.hazard.sites import match_sites
+from stylobate.core.hazard.sources import SourceModel
+from stylobate.core.structures.asset import Asset, Portfolio
+
+ROOT = Path(str(resources.files("stylobate.portfolios")))
+PORTFOLIOS = ("attica", "aegean")
+DEMONSTRATION = "demonstration"
+OPENQUAKE_SET = "attica_10k"
+INSTANT_ASSETS = 300
+INSTANT_YEARS = 300_000
+
+PAPER_EVENTS = {
+    "lv-1": ("Event 1, M 6.9 in the Saronic Gulf", (23.5383, 37.8342)),
+    "lv-2": ("Event 2, M 7.1 at Aspropyrgos", (23.6544, 38.0141)),
+    "lv-3": ("Event 3, M 7.1 off Cape Sounion", (24.0671, 37.5370)),
+}
+"""Table 4 of Lachanas and Vamvatsikos (2022): simulated events, with no value for the Parthenon."""
+
+
+@cache
+def portfolio(name: str) -> Portfolio:
+    return replace(read_portfolio(ROOT / name / "portfolio.csv"), name=name, stored=True)
+
+
+@cache
+def event_set(portfolio_name: str, name: str) -> EventSet:
+    return read_fields(ROOT / portfolio_name / name)
+
+
+@cache
+def demonstration_model() -> SourceModel:
+    return replace(
+        read_source_model(ROOT / "aegean" / "cells.csv"),
+        name="Aegean demonstration model",
+        demonstration=True,
+    )
+
+
+def source_model(location: Path | None) -> SourceModel:
+    """A user's model, or the demonstration one, which stays labelled so under any file name."""
+    model = read_source_model(location) if location else demonstration_model()
+    return demonstration_model() if model.sources == demonstration_model().sources else model
+
+
+def demonstration_hazard(assets: Portfolio) -> EventSet:
+    """A bundled event set if it has a site for every asset; else a new one, which takes a second or so."""
+    for name in PORTFOLIOS:
+        ready = event_set(name, DEMONSTRATION)
+        match = match_sites(assets, ready.sites, max_distance_km=0.05)
+        if match.covered.all() and np.array_equal(ready.sites.vs30[match.index], assets.vs30):
+            return ready
+    if len(assets) > INSTANT_ASSETS:
+        raise InputError(
+            f"the demonstration hazard is worked out at once for up to {INSTANT_ASSETS} assets, and {assets.name} has "
+            f"{len(assets):,}. Build an event set on the Data page or with `stylobate hazard`, or bring your own."
+        )
+    return _simulated(tuple((a.id, a.lon, a.lat, a.vs30) for a in assets.assets))
+
+
+@lru_cache(maxsize=16)
+def _simulated(places: tuple[tuple[str, float, float, float | None], ...]) -> EventSet:
+    assets = (
+        Asset(id=key, name=key, lon=lon, lat=lat, vs30=vs30, height_m=1, base_diameter_m=1)
+        for key, lon, lat, vs30 in places
+    )
+    sites = Portfolio("the portfolio", tuple(assets))
+    model = demonstration_model().near(sites.lon, sites.lat, MAX_SOURCE_DISTANCE_KM)
+    return simulate_event_set(sites, model, INSTANT_YEARS, compact=True)
+
+
+def has_paper_events(assets: Portfolio) -> bool:
+    """Whether the paper's three columns are in the portfolio, at their places."""
+    theirs = portfolio("attica").assets[:3]
+    return all(
+        a.id in assets.positions and (assets.asset(a.id).lon, assets.asset(a.id).lat) == (a.lon, a.lat)
+        for a in theirs
+    )
+
+
+def paper_event(name: str, assets: Portfolio) -> Scenario:
+    if not has_paper_events(assets):
+        raise InputError(
+            f"{name} gives intensities at three columns of the attica portfolio, which {assets.name} lacks."
+        )
+    title, epicentre = PAPER_EVENTS[name]
+    label = f"{title}: a simulated event, from Table 4 of Lachanas and Vamvatsikos (2022)"
+    return replace(
+        read_intensities(ROOT / "attica" / "events" / f"{name}.csv", assets, label), epicentre=epicentre
+    )
+
+
+def campaign_folders(portfolio_name: str) -> list[Path]:
+    """Attica's columns are in both portfolios, and so are their campaigns."""
+    return sorted((ROOT / "attica" / "campaigns").glob("*/")) if portfolio_name in PORTFOLIOS else []

@@ -1,0 +1,60 @@
+"""The workspace's SQLite file. Every change is one transaction, so tabs and commands can share it."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from stylobate.core.errors import InputError
+from stylobate.core.storage import check_version
+
+VERSION = 1
+FILE = "workspace.sqlite"
+TABLES = {
+    "portfolios": "name TEXT PRIMARY KEY, revision TEXT NOT NULL, hazard TEXT NOT NULL, notes TEXT NOT NULL",
+    "assets": "portfolio TEXT NOT NULL, id TEXT NOT NULL, position INTEGER NOT NULL, document TEXT NOT NULL, PRIMARY KEY (portfolio, id)",
+    # Hazard, records and campaigns, each in the folder named by its id.
+    "items": "id TEXT PRIMARY KEY, kind TEXT NOT NULL, name TEXT NOT NULL, portfolio TEXT NOT NULL, asset TEXT NOT NULL, created TEXT NOT NULL",
+    "adoptions": "portfolio TEXT NOT NULL, asset TEXT NOT NULL, campaign TEXT NOT NULL, structure TEXT NOT NULL, fragility TEXT NOT NULL, PRIMARY KEY (portfolio, asset)",
+}
+_WAIT_SECONDS = 30
+
+
+@contextmanager
+def transaction(folder: Path, writing: bool) -> Iterator[sqlite3.Connection]:
+    """Commits if the block ends well. A workspace that does not exist yet reads as empty, and is not created."""
+    path = folder / FILE
+    if writing:
+        folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with closing(_begin(path, writing)) as database:
+            yield database
+            database.execute("COMMIT")
+    except sqlite3.OperationalError as error:
+        raise OSError(
+            f"the workspace could not be {'written' if writing else 'read'} ({error}); nothing was changed"
+        ) from None
+    except sqlite3.DatabaseError as error:
+        raise InputError(
+            f"{path}: the workspace is damaged ({error}). Restore it from an exported archive."
+        ) from None
+
+
+def _begin(path: Path, writing: bool) -> sqlite3.Connection:
+    on_disk = writing or path.exists()
+    database = sqlite3.connect(path if on_disk else ":memory:", timeout=_WAIT_SECONDS, isolation_level=None)
+    try:
+        database.row_factory = sqlite3.Row
+        database.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
+        if version := database.execute("PRAGMA user_version").fetchone()[0]:
+            check_version(version, str(path), VERSION)
+        else:
+            for name, columns in TABLES.items():
+                database.execute(f"CREATE {'' if writing else 'TEMP '}TABLE {name} ({columns})")
+            if writing:
+                database.execute(f"PRAGMA user_version = {VERSION}")
+        database.execute(f"PRAGMA query_only = {not writing}")
+    except BaseException:
+        database.close()
+        raise
+    return database

@@ -1,0 +1,134 @@
+"""Which fragility each asset gets: an adopted one, the closed form, or a campaign's for comparison."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import pandas as pd
+
+from stylobate.core.campaigns.campaign import Campaign
+from stylobate.core.campaigns.plan import MODEL_TITLES
+from stylobate.core.errors import InputError
+from stylobate.core.fragility.closed_form import closed_form
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.fragility.limit_states import ROCKING_STATES
+from stylobate.core.hazard.event_set import Hazard
+from stylobate.core.quantities import Measure
+from stylobate.core.risk.long_term import mean_annual_frequency
+from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.workspace.store import Item
+from stylobate.core.workspace.workspace import Adoption, Workspace, open_campaign
+
+CHOICES = {
+    "adopted": "Adopted, else closed form",
+    "closed_form": "Closed form for all",
+    "rocking": "Rocking runs, where there are any",
+    "dem": "Discrete elements, where there are any",
+}
+OUT_OF_DATE = (
+    "Its adopted fragility is out of date, because its geometry has changed: the closed form is used."
+)
+
+
+@lru_cache(maxsize=512)
+def fitted(campaign: Campaign, method: str, measure: Measure) -> Fragility:
+    return campaign.fit(method, measure)
+
+
+@lru_cache(maxsize=512)
+def _for_risk(campaign: Campaign) -> Fragility | None:
+    try:
+        fragility = fitted(campaign, "mle", "PGA").to_geometric_mean()
+    except InputError:
+        return None
+    return fragility if set(ROCKING_STATES) <= set(fragility.curves) else None
+
+
+def latest_fragility(items: Sequence[Item], asset: Asset, model: str) -> Fragility | None:
+    """From the newest finished campaign on the asset as it now is; one on scaled records comes before others."""
+    campaigns = [open_campaign(item.folder) for item in reversed(items) if item.asset == asset.id]
+    usable = [
+        c for c in campaigns if c.plan.model == model and c.finished and c.plan.structure == asset.structure
+    ]
+    return next(filter(None, map(_for_risk, sorted(usable, key=lambda each: each.plan.by_scenario))), None)
+
+
+@lru_cache(maxsize=8)
+def _closed_form(portfolio: Portfolio) -> tuple[Fragility, ...]:
+    return tuple(closed_form(portfolio.assets))
+
+
+@lru_cache(maxsize=32)
+def _assembled(
+    portfolio: Portfolio, own: tuple[tuple[str, Adoption | Fragility], ...], dispersion: float
+) -> tuple[Fragility, ...]:
+    fragilities = list(_closed_form(portfolio))
+    for asset_id, choice in own:
+        index = portfolio.index(asset_id)
+        if isinstance(choice, Fragility):
+            fragilities[index] = choice
+        elif choice.structure == portfolio.assets[index].structure:
+            fragilities[index] = choice.fragility
+        else:
+            fragilities[index] = replace(fragilities[index], notes=(*fragilities[index].notes, OUT_OF_DATE))
+    return tuple(fragility.widened(dispersion) for fragility in fragilities)
+
+
+def fragilities_for(
+    workspace: Workspace, portfolio: Portfolio, model: str = "adopted", dispersion: float = 0.0
+) -> tuple[Fragility, ...]:
+    """A fragility per asset, by one of :data:`CHOICES`, with any modelling ``dispersion`` added."""
+    if model not in CHOICES:
+        raise InputError(f"unknown fragility model '{model}'. Choose from {', '.join(CHOICES)}.")
+    own: dict[str, Adoption | Fragility | None] = {}
+    if portfolio.stored and model == "adopted":
+        own.update(workspace.adoptions(portfolio.name))
+    elif portfolio.stored and model != "closed_form":
+        items = workspace.campaigns(portfolio.name)
+        ids = sorted({item.asset for item in items} & portfolio.positions.keys())
+        own.update({key: latest_fragility(items, portfolio.asset(key), model) for key in ids})
+    return _assembled(
+        portfolio,
+        tuple((key, each) for key, each in own.items() if each and key in portfolio.positions),
+        dispersion,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A fragility that could stand for an asset."""
+
+    title: str
+    fragility: Fragility
+    in_use: bool = False
+
+
+def candidates(workspace: Workspace, portfolio: Portfolio, asset: Asset) -> list[Candidate]:
+    """The three models side by side, as far as they have been run, with the adopted fit in its model's place."""
+    found = {"closed_form": Candidate(MODEL_TITLES["closed_form"], closed_form([asset])[0], True)}
+    if not portfolio.stored:
+        return list(found.values())
+    items = workspace.campaigns(portfolio.name, asset.id)
+    for model in ("rocking", "dem"):
+        if fragility := latest_fragility(items, asset, model):
+            found[model] = Candidate(MODEL_TITLES[model], fragility)
+    adoption = workspace.adoptions(portfolio.name).get(asset.id)
+    if adoption and adoption.structure == asset.structure:
+        found["closed_form"] = replace(found["closed_form"], in_use=False)
+        found[adoption.fragility.model] = Candidate(
+            MODEL_TITLES[adoption.fragility.model], adoption.fragility, True
+        )
+    return list(found.values())
+
+
+def rates_under(
+    asset: Asset, fragilities: Sequence[Fragility], hazard: Hazard, max_distance_km: float
+) -> list[pd.DataFrame | None]:
+    """The asset's rates by limit state under each fragility; None where the hazard lacks the fragility's measure."""
+    alone = Portfolio(asset.id, (asset,))
+    return [
+        mean_annual_frequency(alone, [each.to_geometric_mean()], hazard, max_distance_km).of_asset(asset.id)
+        if each.measure in hazard.measures
+        else None
+        for each in fragilities
+    ]

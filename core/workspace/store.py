@@ -1,0 +1,114 @@
+"""The workspace's foundation: its folder, the guard on writing, and its list of stored items."""
+
+import datetime
+import os
+import shutil
+import sqlite3
+import uuid
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from stylobate.core.errors import InputError
+from stylobate.core.workspace import database
+
+
+class ReadOnlyError(InputError):
+    """A change was asked of a workspace that was opened read-only."""
+
+
+@dataclass(frozen=True)
+class Item:
+    """A stored hazard ("events" or "curves"), suite ("records") or "campaign"."""
+
+    id: str
+    kind: str
+    name: str
+    portfolio: str
+    asset: str
+    created: str
+    folder: Path
+    bundled: bool = False
+
+
+def default_folder() -> Path:
+    return Path(os.environ.get("STYLOBATE_WORKSPACE") or user_data_path("stylobate", appauthor=False))
+
+
+def new_id() -> str:
+    return uuid.uuid4().hex
+
+
+def checked_name(name: str) -> str:
+    tidy = " ".join(name.split())
+    if not 0 < len(tidy) <= 100 or not tidy.isprintable():
+        raise InputError("give it a name, of at most 100 characters.")
+    return tidy
+
+
+class Store:
+    """Every write passes through :meth:`require_writable`, whichever page or command asks for it."""
+
+    def __init__(self, folder: str | PathLike[str] | None = None, read_only: bool = False) -> None:
+        self.folder = Path(folder or default_folder()).expanduser().absolute()
+        self.read_only = read_only
+        if self.folder.is_file():
+            raise InputError(f"{self.folder}: a workspace is a folder, and this is a file.")
+
+    def require_writable(self) -> None:
+        if self.read_only:
+            raise ReadOnlyError("this workspace is read-only: nothing can be saved, deleted or launched.")
+
+    def reading(self) -> AbstractContextManager[sqlite3.Connection]:
+        return database.transaction(self.folder, writing=False)
+
+    def writing(self) -> AbstractContextManager[sqlite3.Connection]:
+        self.require_writable()
+        return database.transaction(self.folder, writing=True)
+
+    def item_folder(self, item_id: str) -> Path:
+        return self.folder / "items" / item_id
+
+    def items(self, *kinds: str) -> list[Item]:
+        """Oldest first."""
+        with self.reading() as db:
+            rows = db.execute("SELECT * FROM items ORDER BY created, rowid").fetchall()
+        return [Item(**row, folder=self.item_folder(row["id"])) for row in rows if row["kind"] in kinds]
+
+    @contextmanager
+    def adding(self, kind: str, name: str, portfolio: str = "", asset: str = "") -> Iterator[Item]:
+        """Yield an item whose folder is to be filled. It is listed only once that is complete."""
+        self.require_writable()
+        created = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+        key = new_id()
+        item = Item(key, kind, checked_name(name), portfolio, asset, created, self.item_folder(key))
+        try:
+            with self.reading() as db:
+                refuse_taken_name(db, item.kind, item.name)
+            yield item
+            with self.writing() as db:
+                refuse_taken_name(db, item.kind, item.name)
+                db.execute(
+                    "INSERT INTO items VALUES (?, ?, ?, ?, ?, ?)",
+                    (key, kind, item.name, portfolio, asset, created),
+                )
+        except Exception:
+            shutil.rmtree(item.folder, ignore_errors=True)
+            raise
+
+
+def name_is_taken(db: sqlite3.Connection, kind: str, name: str) -> bool:
+    """Hazards share one set of names and suites another; campaigns may repeat theirs."""
+    rivals = {"events": ("events", "curves"), "curves": ("events", "curves"), "records": ("records",)}.get(
+        kind, ()
+    )
+    return any(row["kind"] in rivals for row in db.execute("SELECT kind FROM items WHERE name = ?", (name,)))
+
+
+def refuse_taken_name(db: sqlite3.Connection, kind: str, name: str) -> None:
+    if name_is_taken(db, kind, name):
+        raise InputError(f"'{name}' is already saved. Choose another name, or delete that one first.")

@@ -1,0 +1,308 @@
+"""What a user saves: portfolios, hazard, records, campaigns and adopted fragilities."""
+
+import json
+import shutil
+import sqlite3
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from stylobate.core.campaigns.batches import plan_solver
+from stylobate.core.campaigns.campaign import RECORDS, Campaign
+from stylobate.core.campaigns.plan import Plan
+from stylobate.core.campaigns.stored_suite import read_stored_suite, write_stored_suite
+from stylobate.core.errors import InputError, some_of
+from stylobate.core.formats.fields import read_fields
+from stylobate.core.formats.saved_curves import read_saved_curves, write_saved_curves
+from stylobate.core.formats.saved_event_set import write_event_set
+from stylobate.core.formats.saved_fragility import fragility_document, read_fragility
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
+from stylobate.core.hazard.curves import HazardCurves
+from stylobate.core.hazard.event_set import EventSet, Hazard
+from stylobate.core.motions.record import Suite
+from stylobate.core.structures.asset import Asset, Portfolio, Structure
+from stylobate.core.workspace import bundled, jobs
+from stylobate.core.workspace.store import Item, Store, checked_name, new_id
+
+_CURVES = "curves.json"
+
+
+@dataclass(frozen=True, eq=False)
+class Adoption:
+    """A fragility chosen for an asset, and the structure that it was worked out for."""
+
+    campaign: str
+    structure: Structure
+    fragility: Fragility
+
+
+# Stored folders never change, and a portfolio's revision changes with it, so these caches cannot go stale.
+@lru_cache(maxsize=8)
+def _stored_hazard(folder: Path, kind: str) -> Hazard:
+    return read_fields(folder) if kind == "events" else read_saved_curves(folder / _CURVES)
+
+
+@lru_cache(maxsize=8)
+def _stored_portfolio(folder: Path, name: str, revision: str) -> Portfolio:
+    with Store(folder).reading() as db:
+        notes = db.execute("SELECT notes FROM portfolios WHERE name = ?", (name,)).fetchone()
+        rows = db.execute(
+            "SELECT document FROM assets WHERE portfolio = ? ORDER BY position", (name,)
+        ).fetchall()
+    return Portfolio(
+        name,
+        tuple(Asset(**json.loads(row[0])) for row in rows),
+        tuple(json.loads(notes[0]) if notes else ()),
+        stored=True,
+    )
+
+
+@lru_cache(maxsize=1024)
+def _adoption(campaign: str, structure: str, fragility: str) -> Adoption:
+    return Adoption(
+        campaign, Structure(**json.loads(structure)), read_fragility(fragility, "an adopted fragility")
+    )
+
+
+open_campaign = lru_cache(maxsize=256)(Campaign.open)
+
+
+class Workspace(Store):
+    """A folder with a SQLite file and Parquet files; by default the user's data folder.
+
+    The bundled portfolios appear in every workspace. They cannot be changed, but fragilities can be adopted
+    for their assets.
+    """
+
+    # Portfolios
+
+    def portfolio_names(self) -> list[str]:
+        with self.reading() as db:
+            return [
+                *bundled.PORTFOLIOS,
+                *(row[0] for row in db.execute("SELECT name FROM portfolios ORDER BY name")),
+            ]
+
+    def _portfolio_row(self, name: str) -> sqlite3.Row:
+        with self.reading() as db:
+            row: sqlite3.Row | None = db.execute(
+                "SELECT * FROM portfolios WHERE name = ?", (name,)
+            ).fetchone()
+        if row is None:
+            raise InputError(f"unknown portfolio '{name}'. There are {some_of(self.portfolio_names(), 20)}.")
+        return row
+
+    def portfolio(self, name: str) -> Portfolio:
+        """A bundled or saved portfolio. A name is never taken for a path."""
+        if name in bundled.PORTFOLIOS:
+            return bundled.portfolio(name)
+        return _stored_portfolio(self.folder, name, self._portfolio_row(name)["revision"])
+
+    def save_portfolio(
+        self, portfolio: Portfolio, name: str, hazard: str = bundled.DEMONSTRATION, replace: bool = False
+    ) -> None:
+        """``hazard`` is the one that it uses unless told otherwise. An existing name needs ``replace``."""
+        name = checked_name(name)
+        if name in bundled.PORTFOLIOS:
+            raise InputError(
+                f"'{name}' is a bundled portfolio, which cannot be changed. Choose another name."
+            )
+        with self.writing() as db:
+            if not replace and db.execute("SELECT 1 FROM portfolios WHERE name = ?", (name,)).fetchone():
+                raise InputError(
+                    f"a portfolio named '{name}' is already saved. Choose another name, or replace it."
+                )
+            db.execute(
+                "REPLACE INTO portfolios VALUES (?, ?, ?, ?)",
+                (name, new_id(), hazard, json.dumps(portfolio.notes)),
+            )
+            db.execute("DELETE FROM assets WHERE portfolio = ?", (name,))
+            rows = (
+                (name, a.id, place, a.model_dump_json(exclude_defaults=True))
+                for place, a in enumerate(portfolio.assets)
+            )
+            db.executemany("INSERT INTO assets VALUES (?, ?, ?, ?)", rows)
+
+    def save_asset(self, portfolio: str, asset: Asset, replacing: Asset | None = None) -> None:
+        """Add an asset, or change the one that was read as ``replacing``. Another's change is never overwritten."""
+        self._portfolio_row(portfolio)
+        with self.writing() as db:
+            row = db.execute(
+                "SELECT position, document FROM assets WHERE portfolio = ? AND id = ?", (portfolio, asset.id)
+            ).fetchone()
+            if row and Asset(**json.loads(row["document"])) not in (replacing, asset):
+                changed = replacing is not None and replacing.id == asset.id
+                raise InputError(
+                    f"'{asset.id}' was changed elsewhere since you opened it. Open it again, or save yours under another id."
+                    if changed
+                    else f"{portfolio} already has an asset with the id '{asset.id}'. Choose another id."
+                )
+            last = db.execute(
+                "SELECT max(position) FROM assets WHERE portfolio = ?", (portfolio,)
+            ).fetchone()[0]
+            position = row["position"] if row else (last or 0) + 1
+            db.execute(
+                "REPLACE INTO assets VALUES (?, ?, ?, ?)",
+                (portfolio, asset.id, position, asset.model_dump_json(exclude_defaults=True)),
+            )
+            db.execute("UPDATE portfolios SET revision = ? WHERE name = ?", (new_id(), portfolio))
+
+    def delete_portfolio(self, name: str) -> None:
+        """With its campaigns and adopted fragilities."""
+        self.require_writable()
+        self._portfolio_row(name)
+        for item in self.campaigns(name):
+            self.delete_item(item)
+        with self.writing() as db:
+            db.execute("DELETE FROM portfolios WHERE name = ?", (name,))
+            for table in ("assets", "adoptions"):
+                db.execute(f"DELETE FROM {table} WHERE portfolio = ?", (name,))
+
+    # Hazard and records
+
+    def hazard_names(self, portfolio: Portfolio) -> list[str]:
+        in_attica = bundled.has_paper_events(portfolio)
+        return [
+            bundled.DEMONSTRATION,
+            *[bundled.OPENQUAKE_SET] * in_attica,
+            *(item.name for item in self.items("events", "curves")),
+        ]
+
+    def usual_hazard(self, portfolio: str) -> str:
+        return (
+            bundled.DEMONSTRATION
+            if portfolio in bundled.PORTFOLIOS
+            else str(self._portfolio_row(portfolio)["hazard"])
+        )
+
+    def set_usual_hazard(self, portfolio: str, hazard: str) -> None:
+        with self.writing() as db:
+            db.execute("UPDATE portfolios SET hazard = ? WHERE name = ?", (hazard, portfolio))
+
+    def hazard(self, name: str, portfolio: Portfolio) -> Hazard:
+        if name == bundled.DEMONSTRATION:
+            return bundled.demonstration_hazard(portfolio)
+        if name == bundled.OPENQUAKE_SET:
+            return bundled.event_set("attica", name)
+        item = self._named(name, "hazard", "events", "curves")
+        return _stored_hazard(item.folder, item.kind)
+
+    def save_hazard(self, hazard: Hazard, name: str) -> None:
+        if checked_name(name) in (bundled.DEMONSTRATION, bundled.OPENQUAKE_SET):
+            raise InputError(f"'{name}' is the name of a bundled hazard. Choose another.")
+        with self.adding("events" if isinstance(hazard, EventSet) else "curves", name) as item:
+            if isinstance(hazard, EventSet):
+                write_event_set(hazard, item.folder)
+            else:
+                assert isinstance(hazard, HazardCurves)
+                write_saved_curves(hazard, item.folder / _CURVES)
+
+    def suite(self, name: str) -> Suite:
+        return read_stored_suite(self._named(name, "suite of records", "records").folder / RECORDS)
+
+    def save_suite(self, suite: Suite, name: str) -> None:
+        with self.adding("records", name) as item:
+            write_stored_suite(Suite(item.name, suite.records, suite.notes), item.folder / RECORDS)
+
+    def _named(self, name: str, what: str, *kinds: str) -> Item:
+        if found := [item for item in self.items(*kinds) if item.name == name]:
+            return found[0]
+        raise InputError(f"no {what} named '{name}' is saved in the workspace.")
+
+    def delete_item(self, item: Item) -> None:
+        """A fragility that was adopted from a campaign outlives it."""
+        self.require_writable()
+        if item.bundled:
+            raise InputError("what is bundled cannot be deleted.")
+        if item.kind == "campaign" and jobs.is_active(item.folder):
+            raise InputError(f"'{item.name}' is still running. Cancel it first.")
+        with self.writing() as db:
+            db.execute("DELETE FROM items WHERE id = ?", (item.id,))
+        shutil.rmtree(self.item_folder(item.id), ignore_errors=True)
+
+    # Campaigns
+
+    def campaigns(self, portfolio: str, asset: str | None = None) -> list[Item]:
+        """Oldest first."""
+        manifests = {folder: open_campaign(folder).manifest for folder in bundled.campaign_folders(portfolio)}
+        shipped = [
+            Item(f.name, "campaign", m["name"], portfolio, m["asset"], m["created"], f, True)
+            for f, m in manifests.items()
+        ]
+        return [
+            item
+            for item in shipped + self.items("campaign")
+            if item.portfolio == portfolio and asset in (None, item.asset)
+        ]
+
+    def add_campaign(
+        self, portfolio: str, asset: str, name: str, plan: Plan, suite: Suite | None = None
+    ) -> Item:
+        """Store a plan, ready for :meth:`launch`."""
+        self.require_writable()
+        self.portfolio(portfolio).index(asset)
+        plan_solver(plan)
+        with self.adding("campaign", name, portfolio, asset) as item:
+            Campaign.create(
+                item.folder, plan, suite, {"portfolio": portfolio, "asset": asset, "name": item.name}
+            )
+        return item
+
+    def keep_campaign(self, portfolio: str, asset: str, campaign: Campaign) -> Item:
+        """Copy a finished campaign from elsewhere into the workspace."""
+        campaign.runs  # noqa: B018 - refuses an unfinished one.
+        with self.adding("campaign", campaign.folder.resolve().name, portfolio, asset) as item:
+            shutil.copytree(campaign.folder, item.folder)
+        return item
+
+    def launch(self, item: Item) -> None:
+        """Start or resume a campaign in a process of its own, which outlives this one."""
+        self.require_writable()
+        jobs.start(item.folder, queue=self.folder / "items" / jobs.QUEUE)
+
+    def cancel(self, item: Item) -> None:
+        self.require_writable()
+        jobs.cancel(item.folder)
+
+    # Adopted fragilities
+
+    def adoptions(self, portfolio: str) -> dict[str, Adoption]:
+        with self.reading() as db:
+            rows = db.execute(
+                "SELECT asset, campaign, structure, fragility FROM adoptions WHERE portfolio = ?",
+                (portfolio,),
+            )
+            return {row[0]: _adoption(*row[1:]) for row in rows}
+
+    def adopt(self, item: Item, fragility: Fragility) -> None:
+        """Use a fit of this campaign for its asset from now on, until the asset's geometry changes."""
+        self.require_writable()
+        structure = open_campaign(item.folder).plan.structure
+        check_adoptable(self.portfolio(item.portfolio).asset(item.asset), structure, fragility)
+        document = json.dumps(fragility_document(fragility.to_geometric_mean()))
+        with self.writing() as db:
+            row = (
+                item.portfolio,
+                item.asset,
+                item.id,
+                structure.model_dump_json(exclude_defaults=True),
+                document,
+            )
+            db.execute("REPLACE INTO adoptions VALUES (?, ?, ?, ?, ?)", row)
+
+    def unadopt(self, portfolio: str, asset: str) -> None:
+        with self.writing() as db:
+            db.execute("DELETE FROM adoptions WHERE portfolio = ? AND asset = ?", (portfolio, asset))
+
+
+def check_adoptable(asset: Asset, structure: Structure, fragility: Fragility) -> None:
+    if structure != asset.structure:
+        raise InputError(
+            f"the campaign was run on another geometry than {asset.id} has now, so it cannot stand for it."
+        )
+    if lacking := [state for state in ROCKING_STATES if state not in fragility.curves]:
+        reason = fragility.missing.get(lacking[0], "")
+        raise InputError(
+            f"the fit has no curve for {LIMIT_STATES[lacking[0]].title.lower()}, so assets could not be ranked by it. {reason}"
+        )
