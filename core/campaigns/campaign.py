@@ -2,7 +2,9 @@
 
 import datetime
 import io
+import re
 import shutil
+import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -39,6 +41,12 @@ def _parquet(table: pd.DataFrame) -> bytes:
     content = io.BytesIO()
     table.to_parquet(content, index=False, compression="zstd")
     return content.getvalue()
+
+
+def folder_name(asset_id: str) -> str:
+    """The id itself where every system allows it as a folder's name; else a safe one that no other id shares."""
+    safe = re.sub(r"[^a-z0-9_-]", "_", asset_id.lower())[:60]
+    return safe if safe == asset_id else f"{safe}-{zlib.crc32(asset_id.encode()):08x}"
 
 
 @contextmanager

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from stylobate.core.errors import InputError
-from stylobate.core.fragility.curves import Curve, Lognormal, parameter_interval
+from stylobate.core.fragility.curves import Curve, Lognormal, Tabulated, parameter_interval
 from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.quantities import TAILS, UNITS, Array, Measure
 
@@ -120,6 +120,21 @@ class Fragility:
                 row[f"{name}_low"], row[f"{name}_high"] = parameter_interval(curve, name)
             rows.append({**row, "note": ""})
         return rows + [{"limit_state": state, **shared, "note": why} for state, why in self.missing.items()]
+
+    def points(self) -> pd.DataFrame:
+        """The curves as rows of intensity and probability, with the ends of any interval."""
+        first = next(iter(self.curves.values()))
+        span = self.fitted_range or (first.median / 10, first.median * 20)
+        grid = first.intensities if isinstance(first, Tabulated) else np.geomspace(*span, 50)
+        bands, unknown = self.bands(grid), np.full((2, len(grid)), np.nan)
+        return pd.concat(
+            pd.DataFrame(
+                {"limit_state": state, "im": self.measure, "intensity": grid, "probability": values}
+            ).assign(
+                probability_low=bands.get(state, unknown)[0], probability_high=bands.get(state, unknown)[1]
+            )
+            for state, values in self.exceedance(grid).items()
+        )
 
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(self.rows())

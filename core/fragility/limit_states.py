@@ -21,7 +21,11 @@ class LimitState:
 
 _STATES = (
     LimitState(
-        "damage_limitation", "Slight damage", "rocks visibly, with no danger to the column", "rocking", 0.15
+        "damage_limitation",
+        "Slight damage",
+        "rocks visibly, with no danger to the column (damage limitation)",
+        "rocking",
+        0.15,
     ),
     LimitState(
         "significant_damage",

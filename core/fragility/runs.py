@@ -93,6 +93,21 @@ def fit_runs(
     )
 
 
+def summary_of(runs: pd.DataFrame) -> pd.DataFrame:
+    """Counts and median demands: a row per magnitude and distance, per stripe, or for a whole cloud."""
+    striped = "level" in runs and runs["level"].duplicated().any()
+    keys = (
+        ["magnitude", "distance_km"] if "magnitude" in runs else ["level"] if striped else np.zeros(len(runs))
+    )
+    medians = {f"median_{name}": (name, "median") for name in ("pga_g", "u_top", "u_d") if name in runs}
+    counts = {name: (name, "sum") for name in ("uplifted", "collapsed", "unstable")}
+    return (
+        runs.groupby(keys)
+        .agg(runs=("run", "size"), **counts, **medians)
+        .reset_index(drop=not isinstance(keys, list))
+    )
+
+
 def fragility_surfaces(runs: pd.DataFrame) -> pd.DataFrame:
     """A row per magnitude, distance and limit state (Psycharis et al. 2013, Eq. 1-4).
 

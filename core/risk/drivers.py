@@ -23,8 +23,8 @@ JOINT_ASSETS = 200
 class Drivers:
     """``events`` lists every event that shakes the asset, largest ``share`` of the rate first.
 
-    ``bins`` sums the shares by magnitude and epicentral distance, each with its leading ``event_id``; it
-    is None if the events have no magnitudes.
+    ``bins`` sums the shares by magnitude and epicentral distance, each with the ``event_id`` of a typical
+    event: half of the bin's share comes from stronger shaking. It is None if the events have no magnitudes.
     """
 
     events: pd.DataFrame
@@ -63,8 +63,11 @@ def disaggregate(risk: LongTermRisk, asset_id: str, state: str) -> Drivers:
         magnitude_from=np.floor(events["magnitude"] / MAGNITUDE_STEP + 1e-6) * MAGNITUDE_STEP,
         distance_from=DISTANCE_EDGES_KM[ring - 1],
         distance_to=DISTANCE_EDGES_KM[ring],
-    ).groupby(["magnitude_from", "distance_from", "distance_to"], as_index=False)
-    bins = binned.agg(share=("share", "sum"), event_id=("event_id", "first"))
+    ).sort_values("intensity")
+    keys = ["magnitude_from", "distance_from", "distance_to"]
+    shares = binned.groupby(keys)["share"]
+    upper_half = binned.assign(share=shares.transform("sum"))[shares.cumsum() >= shares.transform("sum") / 2]
+    bins = upper_half.groupby(keys, as_index=False)[["share", "event_id"]].first()
     return Drivers(events, bins.sort_values("share", ascending=False, ignore_index=True))
 
 

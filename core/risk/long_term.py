@@ -1,6 +1,6 @@
 """Mean annual frequency of each limit state (Lachanas and Vamvatsikos 2022, Eq. 4 and 5)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +30,8 @@ class LongTermRisk:
     match: SiteMatch
     table: pd.DataFrame
     notes: tuple[str, ...]
+    doubts: Mapping[str, tuple[str, ...]]
+    """By asset id, those of the notes that question an asset's rate."""
 
     def of_state(self, state: str) -> pd.DataFrame:
         """A row per asset, in the portfolio's order."""
@@ -99,9 +101,12 @@ def mean_annual_frequency(
     table["site_distance_km"] = match.distance_km[position]
     table["hazard"] = hazard.title
     table["status"] = np.where(covered, "ok", NOT_COVERED)
-    doubts = grouped_notes(_doubts(table, position, fragilities, hazard, match))
-    notes = (*hazard.notes, *match.notes, *doubts, *cautions(portfolio, fragilities))
-    return LongTermRisk(portfolio, fragilities, hazard, match, table[list(_COLUMNS)], notes)
+    doubts = list(dict.fromkeys(_doubts(table, position, fragilities, hazard, match)))
+    notes = (*hazard.notes, *match.notes, *grouped_notes(doubts), *cautions(portfolio, fragilities))
+    by_asset: dict[str, tuple[str, ...]] = {}
+    for asset_id, doubt in doubts:
+        by_asset[asset_id] = (*by_asset.get(asset_id, ()), doubt)
+    return LongTermRisk(portfolio, fragilities, hazard, match, table[list(_COLUMNS)], notes, by_asset)
 
 
 _COLUMNS = (

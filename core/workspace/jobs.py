@@ -5,6 +5,7 @@ import sys
 import threading
 import time
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import filelock
@@ -13,6 +14,7 @@ from stylobate.core.campaigns.campaign import LOCK, Campaign
 
 QUEUE, ALIVE, STARTING, CANCEL, ERROR = ".queue", ".alive", ".starting", ".cancel", ".error"
 _START_SECONDS = 60
+_WORKER = [sys.executable, "-P", "-m", "stylobate.core.workspace.worker"]
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ def start(folder: Path, queue: Path) -> None:
         (folder / name).unlink(missing_ok=True)
     (folder / STARTING).touch()
     process = subprocess.Popen(
-        [sys.executable, "-P", "-m", "stylobate.core.workspace.worker", str(folder), str(queue)],
+        [*_WORKER, str(folder), str(queue)],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
@@ -79,6 +81,12 @@ def start(folder: Path, queue: Path) -> None:
         creationflags=getattr(subprocess, "DETACHED_PROCESS", 0),
     )
     threading.Thread(target=process.wait, daemon=True).start()
+
+
+@cache
+def compile_solvers() -> None:
+    """Fill numba's cache from another process: compiling holds Python's lock, which would stall a server."""
+    subprocess.run(_WORKER, capture_output=True, check=False)
 
 
 def cancel(folder: Path) -> None:

@@ -36,7 +36,8 @@ def fitted(campaign: Campaign, method: str, measure: Measure) -> Fragility:
 
 
 @lru_cache(maxsize=512)
-def _for_risk(campaign: Campaign) -> Fragility | None:
+def for_risk(campaign: Campaign) -> Fragility | None:
+    """A finished campaign's usual fit, if it has the three states by which assets are ranked."""
     try:
         fragility = fitted(campaign, "mle", "PGA").to_geometric_mean()
     except InputError:
@@ -44,13 +45,29 @@ def _for_risk(campaign: Campaign) -> Fragility | None:
     return fragility if set(ROCKING_STATES) <= set(fragility.curves) else None
 
 
-def latest_fragility(items: Sequence[Item], asset: Asset, model: str) -> Fragility | None:
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A fragility that could stand for an asset, and the campaign from which it can be adopted."""
+
+    fragility: Fragility
+    item: Item | None = None
+    in_use: bool = False
+
+    @property
+    def title(self) -> str:
+        return MODEL_TITLES[self.fragility.model]
+
+
+def _latest(items: Sequence[Item], asset: Asset, model: str) -> Candidate | None:
     """From the newest finished campaign on the asset as it now is; one on scaled records comes before others."""
-    campaigns = [open_campaign(item.folder) for item in reversed(items) if item.asset == asset.id]
-    usable = [
-        c for c in campaigns if c.plan.model == model and c.finished and c.plan.structure == asset.structure
-    ]
-    return next(filter(None, map(_for_risk, sorted(usable, key=lambda each: each.plan.by_scenario))), None)
+    campaigns = [(item, open_campaign(item.folder)) for item in reversed(items) if item.asset == asset.id]
+    for item, campaign in sorted(campaigns, key=lambda pair: pair[1].plan.by_scenario):
+        current = (
+            campaign.plan.model == model and campaign.finished and campaign.plan.structure == asset.structure
+        )
+        if current and (fragility := for_risk(campaign)):
+            return Candidate(fragility, item)
+    return None
 
 
 @lru_cache(maxsize=8)
@@ -80,45 +97,36 @@ def fragilities_for(
     """A fragility per asset, by one of :data:`CHOICES`, with any modelling ``dispersion`` added."""
     if model not in CHOICES:
         raise InputError(f"unknown fragility model '{model}'. Choose from {', '.join(CHOICES)}.")
-    own: dict[str, Adoption | Fragility | None] = {}
+    own: dict[str, Adoption | Fragility] = {}
     if portfolio.stored and model == "adopted":
         own.update(workspace.adoptions(portfolio.name))
     elif portfolio.stored and model != "closed_form":
         items = workspace.campaigns(portfolio.name)
         ids = sorted({item.asset for item in items} & portfolio.positions.keys())
-        own.update({key: latest_fragility(items, portfolio.asset(key), model) for key in ids})
+        own.update(
+            {key: each.fragility for key in ids if (each := _latest(items, portfolio.asset(key), model))}
+        )
     return _assembled(
         portfolio,
-        tuple((key, each) for key, each in own.items() if each and key in portfolio.positions),
+        tuple((key, each) for key, each in own.items() if key in portfolio.positions),
         dispersion,
     )
 
 
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    """A fragility that could stand for an asset."""
-
-    title: str
-    fragility: Fragility
-    in_use: bool = False
-
-
 def candidates(workspace: Workspace, portfolio: Portfolio, asset: Asset) -> list[Candidate]:
     """The three models side by side, as far as they have been run, with the adopted fit in its model's place."""
-    found = {"closed_form": Candidate(MODEL_TITLES["closed_form"], closed_form([asset])[0], True)}
-    if not portfolio.stored:
-        return list(found.values())
-    items = workspace.campaigns(portfolio.name, asset.id)
-    for model in ("rocking", "dem"):
-        if fragility := latest_fragility(items, asset, model):
-            found[model] = Candidate(MODEL_TITLES[model], fragility)
-    adoption = workspace.adoptions(portfolio.name).get(asset.id)
-    if adoption and adoption.structure == asset.structure:
-        found["closed_form"] = replace(found["closed_form"], in_use=False)
-        found[adoption.fragility.model] = Candidate(
-            MODEL_TITLES[adoption.fragility.model], adoption.fragility, True
-        )
-    return list(found.values())
+    found = {"closed_form": Candidate(closed_form([asset])[0], in_use=True)}
+    if portfolio.stored:
+        items = workspace.campaigns(portfolio.name, asset.id)
+        found |= {model: latest for model in ("rocking", "dem") if (latest := _latest(items, asset, model))}
+        adoption = workspace.adoptions(portfolio.name).get(asset.id)
+        if adoption and adoption.structure == asset.structure:
+            found["closed_form"] = replace(found["closed_form"], in_use=False)
+            newer = found.pop(adoption.fragility.model, None)
+            found["adopted"] = Candidate(adoption.fragility, in_use=True)
+            if newer and newer.item and newer.item.id != adoption.campaign:
+                found["newer"] = newer
+    return sorted(found.values(), key=lambda each: list(MODEL_TITLES).index(each.fragility.model))
 
 
 def rates_under(

@@ -1,0 +1,274 @@
+"""The commands that assess a portfolio: fragility, risk, rank, scenario, report and hazard."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from stylobate.dashboard.cli import options as o
+
+_MAX_DISTANCE_KM = 10.0
+
+
+def fragility(
+    portfolio: o.PortfolioName,
+    thresholds: Annotated[
+        str | None, Option(help="Values of theta/alpha for the closed form, such as 0.1,0.5.")
+    ] = None,
+    fragility: o.FragilityModel = "adopted",
+    form: o.Output = o.Format.TABLE,
+    export: o.Export = None,
+    workspace: o.WorkspaceFolder = None,
+    crs: o.Crs = None,
+) -> None:
+    """Each asset's fragility curves: median (g or cm/s) and dispersion."""
+    import pandas as pd
+
+    from stylobate.core import api
+    from stylobate.core.risk.assets import cautions
+    from stylobate.dashboard.cli import inputs, output
+
+    store = api.Workspace(workspace, read_only=True)
+    assets = inputs.open_portfolio(store, portfolio, crs)
+    if angles := inputs.numbers(thresholds, "--thresholds"):
+        fragilities = tuple(api.closed_form(assets.assets, {f"theta_{angle:g}": angle for angle in angles}))
+    else:
+        fragilities = api.fragilities_for(store, assets, fragility)
+    table = pd.DataFrame(
+        {
+            "asset_id": asset.id,
+            **row,
+            "name": asset.name,
+            "p": asset.block.frequency,
+            "tan_alpha": asset.block.tan_alpha,
+            "basis": each.basis,
+        }
+        for asset, each in zip(assets.assets, fragilities, strict=True)
+        for row in each.rows()
+    )
+    output.warn(notes := cautions(assets, fragilities))
+    output.export(table, export, assets, notes)
+    output.show(table, form, ("asset_id", "limit_state", "model", "im", "median", "unit", "beta"))
+
+
+def risk(
+    portfolio: o.PortfolioName,
+    fields: o.Fields = None,
+    curves: o.Curves = None,
+    years: o.Years = None,
+    max_distance: o.MaxDistance = _MAX_DISTANCE_KM,
+    fragility: o.FragilityModel = "adopted",
+    dispersion: o.Dispersion = 0.0,
+    form: o.Output = o.Format.TABLE,
+    export: o.Export = None,
+    workspace: o.WorkspaceFolder = None,
+    crs: o.Crs = None,
+) -> None:
+    """How often each asset reaches each limit state."""
+    flags = dict(locals())
+    from stylobate.dashboard import words
+    from stylobate.dashboard.cli import inputs, output
+
+    result = inputs.Assessment.of(flags).long_term()
+    output.say(basis := [words.basis(result.fragilities, result.hazard.title), words.RANGES])
+    output.warn(result.notes)
+    output.export(result.table, export, result.portfolio, [*basis, *result.notes])
+    brief = (
+        "asset_id",
+        "limit_state",
+        "maf",
+        "return_period",
+        "return_period_low",
+        "return_period_high",
+        "p_50_years",
+    )
+    output.show(result.table, form, (*brief, "site_distance_km", "status"))
+
+
+def rank(
+    portfolio: o.PortfolioName,
+    fields: o.Fields = None,
+    curves: o.Curves = None,
+    years: o.Years = None,
+    max_distance: o.MaxDistance = _MAX_DISTANCE_KM,
+    limit_state: o.State = None,
+    horizon: o.Horizon = 50.0,
+    tolerable: o.Tolerable = 2475.0,
+    weighted: o.Weighted = True,
+    fragility: o.FragilityModel = "adopted",
+    dispersion: o.Dispersion = 0.0,
+    form: o.Output = o.Format.TABLE,
+    export: o.Export = None,
+    workspace: o.WorkspaceFolder = None,
+    crs: o.Crs = None,
+) -> None:
+    """The assets in order of long-term risk, and how firm that order is."""
+    flags = dict(locals())
+    from stylobate.core import api
+    from stylobate.dashboard import words
+    from stylobate.dashboard.cli import inputs, output
+
+    assessment = inputs.Assessment.of(flags)
+    rule, result = assessment.ranking_rule(), assessment.long_term()
+    table = api.rank_assets(result, rule)
+    output.say(basis := [words.basis(result.fragilities, result.hazard.title), str(rule)])
+    output.warn(result.notes)
+    output.export(table, export, result.portfolio, [*basis, *result.notes])
+    output.show(
+        table,
+        form,
+        ("rank", "rank_best", "rank_worst", "asset_id", "return_period", "chance", "importance", "verdict"),
+    )
+
+
+def scenario(
+    portfolio: o.PortfolioName,
+    event: o.Event = None,
+    intensities: o.Intensities = None,
+    fields: o.Fields = None,
+    shakemap: o.ShakeMap = None,
+    uncertainty: o.Uncertainty = None,
+    pga_divisor: o.Divisor = None,
+    pgv_divisor: o.Divisor = None,
+    magnitude: o.Magnitude = None,
+    lon: o.Coordinate = None,
+    lat: o.Coordinate = None,
+    depth: o.Depth = None,
+    rake: o.Rake = None,
+    strike: o.Strike = None,
+    dip: o.Dip = None,
+    gmm: o.Gmm = None,
+    stations: o.StationFile = None,
+    years: o.Years = None,
+    max_distance: o.MaxDistance = _MAX_DISTANCE_KM,
+    limit_state: o.State = None,
+    thresholds: o.Thresholds = None,
+    counts: Annotated[
+        bool, Option("--counts", help="Print the chance that at least k assets reach each state.")
+    ] = False,
+    fragility: o.FragilityModel = "adopted",
+    dispersion: o.Dispersion = 0.0,
+    form: o.Output = o.Format.TABLE,
+    export: o.Export = None,
+    workspace: o.WorkspaceFolder = None,
+    crs: o.Crs = None,
+) -> None:
+    """What one earthquake does, and the order in which to inspect."""
+    flags = dict(locals())
+    from stylobate.dashboard import words
+    from stylobate.dashboard.cli import inputs, output
+
+    result = inputs.Assessment.of(flags).after_earthquake()
+    expected = ", ".join(f"{state} {count:.2f}" for state, count in result.expected_counts().items())
+    basis = [
+        words.basis(result.fragilities, result.scenario.label),
+        str(result.rule),
+        f"Expected number of assets: {expected}.",
+    ]
+    output.say(basis)
+    output.warn(result.notes)
+    table = result.chance_of_at_least().reset_index() if counts else result.table
+    output.export(table, export, result.portfolio, [*basis, *result.notes])
+    output.show(
+        table,
+        form,
+        None
+        if counts
+        else ("rank", "asset_id", "limit_state", "im", "intensity", "probability", "priority", "status"),
+    )
+
+
+def report(
+    portfolio: o.PortfolioName,
+    out: Annotated[Path, Option(help="The PDF to write.")],
+    fields: o.Fields = None,
+    curves: o.Curves = None,
+    years: o.Years = None,
+    max_distance: o.MaxDistance = _MAX_DISTANCE_KM,
+    event: o.Event = None,
+    intensities: o.Intensities = None,
+    shakemap: o.ShakeMap = None,
+    uncertainty: o.Uncertainty = None,
+    pga_divisor: o.Divisor = None,
+    pgv_divisor: o.Divisor = None,
+    magnitude: o.Magnitude = None,
+    lon: o.Coordinate = None,
+    lat: o.Coordinate = None,
+    depth: o.Depth = None,
+    rake: o.Rake = None,
+    strike: o.Strike = None,
+    dip: o.Dip = None,
+    gmm: o.Gmm = None,
+    stations: o.StationFile = None,
+    limit_state: o.State = None,
+    thresholds: o.Thresholds = None,
+    horizon: o.Horizon = 50.0,
+    tolerable: o.Tolerable = 2475.0,
+    weighted: o.Weighted = True,
+    pages: Annotated[
+        int, Option(min=0, help="The most assets to give a page each, from the top of the ranking.")
+    ] = 200,
+    fragility: o.FragilityModel = "adopted",
+    dispersion: o.Dispersion = 0.0,
+    workspace: o.WorkspaceFolder = None,
+    crs: o.Crs = None,
+) -> None:
+    """A PDF report: long-term, or for one earthquake."""
+    flags = dict(locals())
+    from stylobate.core.hazard.event_set import EventSet
+    from stylobate.core.storage import write_bytes
+    from stylobate.dashboard.cli import inputs, output
+    from stylobate.dashboard.report.pdf import long_term_report, scenario_report
+
+    assessment = inputs.Assessment.of(flags)
+    hazard = None if assessment.names_an_earthquake else assessment.hazard()
+    if hazard is None or (isinstance(hazard, EventSet) and hazard.years is None and hazard.one_earthquake):
+        after = assessment.after_earthquake()
+        content, notes = scenario_report(after, dispersion, pages), after.notes
+    else:
+        result = assessment.long_term(hazard)
+        content, notes = long_term_report(result, assessment.ranking_rule(), dispersion, pages), result.notes
+    write_bytes(out, content)
+    output.warn(notes)
+    output.say([f"Wrote {out}"])
+
+
+def hazard(
+    portfolio: o.PortfolioName,
+    years: Annotated[float, Option(help="How many years to simulate.")],
+    out: Annotated[Path, Option(help="The folder to write, which then serves as --fields.")],
+    sources: Annotated[
+        Path | None, Option(help="NRML or a cell table; default: the demonstration model.")
+    ] = None,
+    gmm: Annotated[str, Option(help="ba08, asb14 or bssa14.")] = "ba08",
+    seed: o.Seed = 0,
+    compact: Annotated[
+        bool, Option("--compact", help="Keep all strong events, and a weighted sample of the weak.")
+    ] = False,
+    form: o.Output = o.Format.TABLE,
+    workspace: o.WorkspaceFolder = None,
+    crs: o.Crs = None,
+) -> None:
+    """Simulate an event set at the assets, without OpenQuake."""
+    import pandas as pd
+
+    from stylobate.core import api
+    from stylobate.core.formats.saved_event_set import check_replaceable
+    from stylobate.core.workspace.bundled import source_model
+    from stylobate.dashboard.cli import inputs, output
+
+    assets = inputs.open_portfolio(api.Workspace(workspace, read_only=True), portfolio, crs)
+    check_replaceable(out)
+    with output.progress_bar("Simulating") as update:
+        event_set = api.simulate_event_set(
+            assets, source_model(sources), years, gmm, seed, compact, lambda done: update(done, 1)
+        )
+    api.write_event_set(event_set, out)
+    output.warn(event_set.notes)
+    summary = {
+        "path": str(out),
+        "events": len(event_set.events),
+        "sites": len(event_set.sites),
+        "years": years,
+    }
+    output.show(pd.DataFrame([{**summary, "hazard": event_set.title}]), form)

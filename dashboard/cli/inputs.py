@@ -1,0 +1,217 @@
+"""From names and flags to portfolios, hazard and scenarios. Only commands take a name for a path."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from stylobate.core import api
+from stylobate.core.errors import InputError, some_of
+from stylobate.core.formats.drum_table import inspect_drum_table
+from stylobate.core.hazard.event_set import EventSet, Hazard
+from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL
+from stylobate.core.hazard.scenario import Scenario
+from stylobate.core.hazard.what_if import PRESETS
+from stylobate.core.motions.synthetic import BUILT_IN
+from stylobate.core.quantities import MEASURES
+from stylobate.core.risk.long_term import LongTermRisk
+from stylobate.core.risk.scenario import ScenarioRisk
+from stylobate.core.workspace import bundled
+from stylobate.dashboard.cli.output import say, warn
+
+T = TypeVar("T")
+
+
+def given(**values: T | None) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def numbers(text: str | None, flag: str) -> tuple[float, ...] | None:
+    try:
+        return None if text is None else tuple(float(part) for part in text.split(","))
+    except ValueError:
+        raise InputError(f"{flag} is '{text}'; give numbers separated by commas, such as 6,6.5,7.") from None
+
+
+def _flags(names: Mapping[str, object]) -> str:
+    return " and ".join(f"--{name.replace('_', '-')}" for name in names)
+
+
+def open_portfolio(workspace: api.Workspace, name: str, crs: str | None = None) -> api.Portfolio:
+    known = name in bundled.PORTFOLIOS or (not Path(name).is_file() and name in workspace.portfolio_names())
+    if not known and not Path(name).is_file():
+        raise InputError(
+            f"'{name}' is neither a file nor a portfolio. There are {some_of(workspace.portfolio_names(), 20)}."
+        )
+    portfolio = workspace.portfolio(name) if known else api.read_portfolio(name, crs)
+    warn(portfolio.notes)
+    return portfolio
+
+
+def open_suite(
+    workspace: api.Workspace, name: str | None, units: str | None, dt: float | None
+) -> api.Suite | None:
+    """None stands for the built-in suite."""
+    if name is None or name == BUILT_IN:
+        return None
+    saved = not Path(name).exists() and name in (item.name for item in workspace.items("records"))
+    suite = workspace.suite(name) if saved else api.read_suite(name, units, dt)
+    say(
+        [
+            f"{suite.name}: {len(suite.records)} records",
+            *(f"  {record.name}" for record in suite.records if " + " in record.name),
+        ]
+    )
+    warn(suite.notes)
+    return suite
+
+
+def altered(
+    asset: api.Asset,
+    drums: Path | None,
+    stiffness: float | None,
+    friction: float | None,
+    damping: float | None,
+    density: float | None,
+    tilt: float | None,
+) -> api.Asset:
+    """The asset with the geometry and materials that the flags give."""
+    column = asset.column
+    if drums:
+        survey = inspect_drum_table(drums)
+        warn(survey.notes)
+        column = column.replace(drums=survey.column.drums, capital=survey.column.capital)
+    joints = given(
+        normal_stiffness=stiffness, shear_stiffness=stiffness, friction_angle=friction, damping=damping
+    )
+    column = column.replace(joints=column.joints.replace(**joints), **given(density=density, tilt=tilt))
+    return asset if column == asset.column else asset.surveyed(column)
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """The flags of ``risk``, ``scenario`` and ``report``, by their names; those that a command lacks are None."""
+
+    flags: Mapping[str, Any]
+    workspace: api.Workspace
+    portfolio: api.Portfolio
+
+    @classmethod
+    def of(cls, flags: Mapping[str, Any]) -> "Assessment":
+        workspace = api.Workspace(flags["workspace"], read_only=True)
+        return cls(flags, workspace, open_portfolio(workspace, flags["portfolio"], flags["crs"]))
+
+    def _given(self, *names: str) -> dict[str, Any]:
+        return given(**{name: self.flags.get(name) for name in names})
+
+    def _fragilities(self) -> tuple[api.Fragility, ...]:
+        return api.fragilities_for(
+            self.workspace, self.portfolio, self.flags["fragility"], self.flags["dispersion"]
+        )
+
+    def hazard(self) -> Hazard:
+        fields, curves, years = (self.flags.get(name) for name in ("fields", "curves", "years"))
+        if fields and curves:
+            raise InputError("give --fields or --curves, not both.")
+        named = curves or (fields[0] if fields else None)
+        if named is None and not self.portfolio.stored:
+            raise InputError(
+                f"{self.portfolio.name} has no hazard of its own. Give --fields or --curves; make fields with "
+                "`stylobate hazard`; or, for Greece and western Turkey, try --fields demonstration."
+            )
+        known = [bundled.OPENQUAKE_SET, *self.workspace.hazard_names(self.portfolio)]
+        if named is None or (named in known and not Path(named).exists()):
+            if years is not None:
+                raise InputError(
+                    "--years is for files that state no time; a bundled or saved hazard has its own."
+                )
+            return self.workspace.hazard(
+                named or self.workspace.usual_hazard(self.portfolio.name), self.portfolio
+            )
+        return api.read_curves(curves, years) if curves else api.read_fields(fields or [], years)
+
+    def long_term(self, hazard: Hazard | None = None) -> LongTermRisk:
+        return api.mean_annual_frequency(
+            self.portfolio, self._fragilities(), hazard or self.hazard(), self.flags["max_distance"]
+        )
+
+    def ranking_rule(self) -> api.RankingRule:
+        flags = self.flags
+        return api.RankingRule(
+            horizon=flags["horizon"],
+            tolerable_period=flags["tolerable"],
+            weighted=flags["weighted"],
+            **given(state=flags["limit_state"]),
+        )
+
+    @property
+    def names_an_earthquake(self) -> bool:
+        return bool(
+            self._given(
+                "event", "intensities", "shakemap", "uncertainty", "magnitude", "lon", "lat", "stations"
+            )
+        )
+
+    def _what_if(self) -> Scenario:
+        stated = self._given("magnitude", "lon", "lat", "depth", "rake", "strike", "dip")
+        if preset := PRESETS.get(self.flags["event"]):
+            earthquake = preset.replace(**stated)
+        elif missing := dict.fromkeys(name for name in ("magnitude", "lon", "lat") if name not in stated):
+            raise InputError(f"a what-if also needs {_flags(missing)}.")
+        else:
+            earthquake = api.Earthquake(**stated)
+        stations = api.read_stations(self.flags["stations"]) if self.flags["stations"] else None
+        return api.what_if(self.portfolio, earthquake, self.flags["gmm"] or DEFAULT_MODEL, stations)
+
+    def _scenario(self) -> Scenario:
+        flags, event = self.flags, self.flags["event"]
+        fault = self._given("magnitude", "lon", "lat", "depth", "rake", "strike", "dip", "gmm", "stations")
+        sources = {
+            "what-if": {**fault, **(self._given("event") if event in PRESETS else {})},
+            "shakemap": self._given("shakemap", "uncertainty", "pga_divisor", "pgv_divisor"),
+            "intensities": self._given("intensities"),
+            "paper": self._given("event") if event in bundled.PAPER_EVENTS else {},
+            "fields": self._given(
+                "fields", "curves", *([] if event in PRESETS or event in bundled.PAPER_EVENTS else ["event"])
+            ),
+        }
+        used = {name: found for name, found in sources.items() if found}
+        if len(used) != 1:
+            clash = f" {', '.join(map(_flags, used.values()))} do not go together." if used else ""
+            raise InputError(
+                f"give one of --event, --intensities, --fields, --shakemap, or --magnitude with --lon and --lat.{clash}"
+            )
+        if "what-if" in used:
+            return self._what_if()
+        if "shakemap" in used:
+            if not flags["shakemap"]:
+                raise InputError(f"{_flags(used['shakemap'])} needs --shakemap.")
+            divisors = {
+                m: flags[f"{m.lower()}_divisor"]
+                for m in MEASURES
+                if flags[f"{m.lower()}_divisor"] is not None
+            }
+            return api.scenario_from_grid(
+                self.portfolio, api.read_shakemap(flags["shakemap"], flags["uncertainty"]), divisors
+            )
+        if "intensities" in used:
+            return api.read_intensities(flags["intensities"], self.portfolio)
+        if "paper" in used:
+            return api.paper_event(event, self.portfolio)
+        if not isinstance(hazard := self.hazard(), EventSet):
+            raise InputError(f"{hazard.label} holds curves, which have no events. Give --fields.")
+        try:
+            return api.scenario_from_fields(self.portfolio, hazard, event, flags["max_distance"])
+        except InputError as error:
+            named = ", ".join([*bundled.PAPER_EVENTS, *PRESETS])
+            raise InputError(
+                f"{error} Named events: {named}." if event and not flags["fields"] else str(error)
+            ) from None
+
+    def after_earthquake(self) -> ScenarioRisk:
+        chances = numbers(self.flags["thresholds"], "--thresholds")
+        if chances and len(chances) != 3:
+            raise InputError("--thresholds takes three chances, such as 0.25,0.05,0.01.")
+        thresholds = dict(zip(("now", "within_days", "when_possible"), chances or (), strict=False))
+        rule = api.InspectionRule(**given(state=self.flags["limit_state"], **thresholds))
+        return api.scenario_probabilities(self.portfolio, self._fragilities(), self._scenario(), rule)

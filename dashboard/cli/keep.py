@@ -1,0 +1,151 @@
+"""The commands that change the workspace."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer, confirm
+
+from stylobate.dashboard.cli import options as o
+from stylobate.dashboard.cli.analyse import FitMethod, Intensity, Method
+
+app = Typer(help="List, add to, export and import what is saved.", no_args_is_help=True)
+Name = Annotated[str, Argument(help="The name to save it under.")]
+
+
+def adopt(
+    portfolio: o.PortfolioName,
+    asset: o.AssetId,
+    campaign: Annotated[Path | None, Argument(help="A finished campaign's folder.")] = None,
+    method: FitMethod = Method.MLE,
+    im: Annotated[Intensity, Option(case_sensitive=False)] = Intensity.PGA,
+    undo: Annotated[bool, Option("--undo", help="Go back to the closed form.")] = False,
+    workspace: o.WorkspaceFolder = None,
+) -> None:
+    """Use a campaign's fragility for an asset of a bundled or saved portfolio."""
+    from stylobate.core import api
+    from stylobate.core.workspace.workspace import check_adoptable
+    from stylobate.dashboard.cli import output
+
+    store = api.Workspace(workspace)
+    subject = store.portfolio(portfolio).asset(asset)
+    if (campaign is None) != undo:
+        raise api.InputError("give a campaign's folder, or --undo.")
+    if campaign is None:
+        store.unadopt(portfolio, asset)
+        return output.say([f"{asset} now uses the closed form."])
+    runs = api.Campaign.open(campaign)
+    fragility = runs.fit(method.value, "PGA" if im == Intensity.PGA else "PGV")
+    check_adoptable(subject, runs.plan.structure, fragility)
+    store.adopt(store.keep_campaign(portfolio, asset, runs), fragility)
+    output.warn(fragility.to_geometric_mean().notes)
+    output.say([f"{asset} now uses: {fragility.basis}."])
+
+
+@app.command("list")
+def list_saved(form: o.Output = o.Format.TABLE, workspace: o.WorkspaceFolder = None) -> None:
+    """Everything in the workspace."""
+    import pandas as pd
+
+    from stylobate.core import api
+    from stylobate.dashboard.cli import output
+
+    store = api.Workspace(workspace, read_only=True)
+    rows = [("portfolio", name, "", "", "") for name in store.portfolio_names()]
+    rows += [
+        (i.kind, i.name, i.portfolio, i.asset, str(i.folder))
+        for i in store.items("events", "curves", "records", "campaign")
+    ]
+    output.say([f"Workspace: {store.folder}"])
+    output.show(pd.DataFrame(rows, columns=["kind", "name", "portfolio", "asset", "folder"]), form)
+
+
+@app.command()
+def add_portfolio(
+    file: Path,
+    name: Name,
+    hazard: Annotated[str, Option(help="The saved hazard that it uses by default.")] = "demonstration",
+    replace: Annotated[bool, Option("--replace", help="Replace a saved portfolio of this name.")] = False,
+    encoding: Annotated[str | None, Option(help="The file's code page, if it is misjudged.")] = None,
+    crs: o.Crs = None,
+    workspace: o.WorkspaceFolder = None,
+) -> None:
+    """Save a portfolio file under a name."""
+    from stylobate.core import api
+    from stylobate.core.formats.portfolio import inspect_portfolio
+    from stylobate.dashboard.cli import output
+
+    store, reading = api.Workspace(workspace), inspect_portfolio(file, crs, encoding)
+    if hazard not in store.hazard_names(reading.portfolio):
+        raise api.InputError(f"no hazard named '{hazard}' is saved. Add it first, with add-hazard.")
+    output.say(reading.understood)
+    output.warn(reading.portfolio.notes)
+    store.save_portfolio(reading.portfolio, name, hazard, replace)
+
+
+@app.command()
+def add_hazard(
+    name: Name,
+    fields: o.Fields = None,
+    curves: o.Curves = None,
+    years: o.Years = None,
+    workspace: o.WorkspaceFolder = None,
+) -> None:
+    """Save fields or curves under a name. Fields are converted once, and then read quickly."""
+    from stylobate.core import api
+
+    if bool(fields) == bool(curves):
+        raise api.InputError("give --fields or --curves.")
+    api.Workspace(workspace).save_hazard(
+        api.read_curves(curves, years) if curves else api.read_fields(fields or [], years), name
+    )
+
+
+@app.command()
+def add_records(
+    path: Path, name: Name, units: o.Units = None, dt: o.TimeStep = None, workspace: o.WorkspaceFolder = None
+) -> None:
+    """Save a folder or zip of accelerograms under a name."""
+    from stylobate.core import api
+    from stylobate.dashboard.cli import output
+
+    suite = api.read_suite(path, units, dt)
+    output.warn(suite.notes)
+    api.Workspace(workspace).save_suite(suite, name)
+
+
+@app.command()
+def delete(
+    name: str,
+    yes: Annotated[bool, Option("--yes", help="Do not ask.")] = False,
+    workspace: o.WorkspaceFolder = None,
+) -> None:
+    """Delete a saved portfolio (with its campaigns), hazard or suite."""
+    from stylobate.core import api
+
+    store = api.Workspace(workspace)
+    items = [item for item in store.items("events", "curves", "records") if item.name == name]
+    found = len(items) + (name in store.portfolio_names())
+    if found != 1:
+        raise api.InputError(
+            f"{found} saved things are named '{name}'. See `stylobate workspace list`, or the Data page."
+        )
+    if yes or confirm(f"Delete '{name}' for good?", abort=True):
+        store.delete_item(items[0]) if items else store.delete_portfolio(name)
+
+
+@app.command("export")
+def export_archive(archive: Path, workspace: o.WorkspaceFolder = None) -> None:
+    """Write the whole workspace as one zip."""
+    from stylobate.core import api
+
+    api.export_workspace(api.Workspace(workspace, read_only=True), archive)
+
+
+@app.command("import")
+def import_archive(archive: Path, workspace: o.WorkspaceFolder = None) -> None:
+    """Add an exported workspace to this one. Nothing here is overwritten."""
+    from stylobate.core import api, limits
+    from stylobate.dashboard.cli import output
+
+    size = archive.stat().st_size if archive.is_file() else 0
+    output.say(api.import_workspace(api.Workspace(workspace), archive, limits.UNPACKED_BYTES + size))

@@ -1,0 +1,84 @@
+"""The ``stylobate`` command."""
+
+import io
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option, Typer
+
+from stylobate.core.errors import InputError
+from stylobate.dashboard.cli import analyse, assess, keep
+from stylobate.dashboard.cli import options as o
+
+app = Typer(
+    help="Seismic decision support for portfolios of ancient columns. With no command, it opens the dashboard.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+@app.command()
+def serve(
+    workspace: o.WorkspaceFolder = None,
+    host: Annotated[
+        str, Option(help="Beyond loopback this needs --read-only, --auth or --behind-proxy.")
+    ] = "127.0.0.1",
+    port: Annotated[
+        int | None, Option(min=1, max=65535, help="Default: the first free one from 8501.")
+    ] = None,
+    browser: Annotated[bool, Option(help="Open a browser.")] = True,
+    read_only: Annotated[
+        bool, Option("--read-only", help="Visitors browse and try what-ifs, and store nothing.")
+    ] = False,
+    auth: Annotated[
+        Path | None, Option(help="A TOML file with the OIDC provider and the list of editors.")
+    ] = None,
+    behind_proxy: Annotated[
+        bool, Option("--behind-proxy", help="A proxy decides who gets in, and all who do may edit.")
+    ] = False,
+    allowed_host: Annotated[
+        list[str] | None, Option(help="A name by which visitors reach the server; may be repeated.")
+    ] = None,
+    tiles: Annotated[
+        bool, Option(help="Let browsers fetch OpenStreetMap tiles when they are online.")
+    ] = True,
+) -> None:
+    """Open the dashboard."""
+    from stylobate.dashboard import server
+
+    server.serve(
+        server.configure(workspace, host, port, read_only, auth, behind_proxy, allowed_host or [], tiles),
+        browser,
+    )
+
+
+for command in (assess.fragility, assess.risk, assess.rank, assess.scenario, assess.hazard, assess.report):
+    app.command()(command)
+for other in (analyse.record, analyse.simulate, analyse.campaign, analyse.fit, keep.adopt):
+    app.command()(other)
+app.add_typer(keep.app, name="workspace")
+
+
+def main() -> None:
+    """Bad input exits with 2 and a message."""
+    arguments = sys.argv[1:]
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    if arguments == ["--version"]:
+        from stylobate.core.storage import product_version
+
+        return print(product_version())
+    if not arguments or (arguments[0].startswith("--") and arguments[0] != "--help"):
+        arguments = ["serve", *arguments]
+    try:
+        app(arguments, prog_name="stylobate")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (InputError, OSError) as error:
+        from stylobate.dashboard.cli.output import say
+
+        say([str(error)], "error: ")
+        sys.exit(2)

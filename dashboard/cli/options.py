@@ -1,0 +1,126 @@
+"""Arguments and flags that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+class SolverName(StrEnum):
+    ROCKING = "rocking"
+    DEM = "dem"
+
+
+_HAZARD, _EVENT, _RULE, _COLUMN = "Hazard", "Earthquake", "Priorities", "Column (DEM)"
+
+PortfolioName = Annotated[
+    str, Argument(metavar="PORTFOLIO", help="attica, aegean, a saved portfolio, or a file.")
+]
+AssetId = Annotated[str, Argument(metavar="ASSET", help="An asset's id.")]
+Output = Annotated[
+    Format,
+    Option("--format", case_sensitive=False, help="CSV and JSON have every column, in full precision."),
+]
+Export = Annotated[Path | None, Option(help="Also write the results to a .csv, .xlsx, .gpkg or .json file.")]
+WorkspaceFolder = Annotated[
+    Path | None, Option("--workspace", help="Default: STYLOBATE_WORKSPACE, or your data folder.")
+]
+Crs = Annotated[
+    str | None, Option(help="The portfolio file's EPSG code, if it is not in WGS 84 and does not say so.")
+]
+Seed = Annotated[int, Option(min=0)]
+FragilityModel = Annotated[
+    str, Option("--fragility", help="adopted (else closed form), closed_form, rocking or dem.")
+]
+Dispersion = Annotated[float, Option(help="A modelling dispersion to add to every curve.")]
+
+Fields = Annotated[
+    list[str] | None,
+    Option(
+        help="Fields: a folder, zip or file (may be repeated), or a saved hazard's name.",
+        rich_help_panel=_HAZARD,
+    ),
+]
+Curves = Annotated[str | None, Option(help="Hazard curves: a file, folder or zip.", rich_help_panel=_HAZARD)]
+Years = Annotated[
+    float | None, Option(help="The total effective time, for files that state none.", rich_help_panel=_HAZARD)
+]
+MaxDistance = Annotated[
+    float, Option(help="How far, in km, an asset's hazard site may be.", rich_help_panel=_HAZARD)
+]
+
+Event = Annotated[
+    str | None,
+    Option(
+        help="An event of the set; lv-1, lv-2 or lv-3; athens-1999 or corinth-1981.", rich_help_panel=_EVENT
+    ),
+]
+Intensities = Annotated[Path | None, Option(help="A table asset_id,pga_g.", rich_help_panel=_EVENT)]
+ShakeMap = Annotated[
+    Path | None, Option(help="A ShakeMap grid.xml, plain or zipped.", rich_help_panel=_EVENT)
+]
+Uncertainty = Annotated[Path | None, Option(help="The ShakeMap's uncertainty.xml.", rich_help_panel=_EVENT)]
+Divisor = Annotated[
+    float | None,
+    Option(
+        help="A ShakeMap's larger component over the geometric mean (PGA 1.10, PGV 1.15).",
+        rich_help_panel=_EVENT,
+    ),
+]
+Magnitude = Annotated[float | None, Option(help="Moment magnitude of a what-if.", rich_help_panel=_EVENT)]
+Coordinate = Annotated[float | None, Option(help="Of the epicentre, in degrees.", rich_help_panel=_EVENT)]
+Depth = Annotated[float | None, Option(help="km; default 10.", rich_help_panel=_EVENT)]
+Rake = Annotated[
+    float | None, Option(help="-90 normal (default), 0 strike-slip, 90 reverse.", rich_help_panel=_EVENT)
+]
+Strike = Annotated[float | None, Option(help="Degrees from north; default 90.", rich_help_panel=_EVENT)]
+Dip = Annotated[float | None, Option(help="Degrees; default by mechanism.", rich_help_panel=_EVENT)]
+Gmm = Annotated[str | None, Option(help="ba08 (default), asb14 or bssa14.", rich_help_panel=_EVENT)]
+StationFile = Annotated[
+    Path | None,
+    Option("--stations", help="stationlist.json, or a table lon,lat,pga_g.", rich_help_panel=_EVENT),
+]
+
+State = Annotated[str | None, Option("--limit-state", help="The state to rank by.", rich_help_panel=_RULE)]
+Thresholds = Annotated[
+    str | None,
+    Option(
+        help="Chances for now, within days, when possible; default 0.25,0.05,0.01.", rich_help_panel=_RULE
+    ),
+]
+Horizon = Annotated[float, Option(help="Years.", rich_help_panel=_RULE)]
+Tolerable = Annotated[
+    float, Option(help="The shortest tolerable return period, in years.", rich_help_panel=_RULE)
+]
+Weighted = Annotated[
+    bool, Option("--weighted/--unweighted", help="By importance, where given.", rich_help_panel=_RULE)
+]
+
+Model = Annotated[SolverName, Option(case_sensitive=False)]
+Units = Annotated[str | None, Option(help="Of plain columns that do not state them: g, cm/s2 or m/s2.")]
+TimeStep = Annotated[float | None, Option("--dt", help="Of plain columns without times, in seconds.")]
+Restitution = Annotated[float | None, Option(help="Rocking only; default Housner's.")]
+Drums = Annotated[
+    Path | None, Option(help="A drum table, in place of the asset's own geometry.", rich_help_panel=_COLUMN)
+]
+Stiffness = Annotated[
+    float | None, Option(help="Of the joints, normal and shear, Pa/m; default 1e9.", rich_help_panel=_COLUMN)
+]
+Friction = Annotated[
+    float | None, Option(help="Friction angle, degrees; default 37.", rich_help_panel=_COLUMN)
+]
+Damping = Annotated[
+    float | None, Option(help="Fraction of critical at the joints; default 0.", rich_help_panel=_COLUMN)
+]
+Density = Annotated[float | None, Option(help="kg/m3; default 2750.", rich_help_panel=_COLUMN)]
+Tilt = Annotated[float | None, Option(help="Of the base, degrees.", rich_help_panel=_COLUMN)]
+Step = Annotated[
+    float | None, Option(help="Seconds; default derived from stiffness and inertia.", rich_help_panel=_COLUMN)
+]

@@ -1,0 +1,72 @@
+"""Results on standard output; notes and progress on standard error."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+from rich.console import Console
+from rich.progress import Progress
+
+from stylobate.core.formats.results import export_table
+from stylobate.core.formats.tables import writer
+from stylobate.core.storage import write_bytes
+from stylobate.core.structures.asset import Portfolio
+from stylobate.dashboard.cli.options import Format
+
+
+def _printable(text: str) -> str:
+    """A name from a file must not be able to drive the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def say(lines: Iterable[str], prefix: str = "") -> None:
+    for line in dict.fromkeys(lines):
+        print(_printable(f"{prefix}{line}"), file=sys.stderr)
+
+
+def warn(notes: Iterable[str]) -> None:
+    say(notes, "warning: ")
+
+
+def _cell(value: object) -> str:
+    if pd.isna(value) or value == float("inf"):
+        return "-"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return str(value)
+
+
+def show(table: pd.DataFrame, form: Format, brief: Sequence[str] | None = None) -> None:
+    """``brief`` are the columns that a person is shown."""
+    if form == Format.TABLE:
+        shown = table[[name for name in brief or table.columns if name in table]]
+        print(_printable(shown.astype(object).map(_cell).to_string(index=False)))
+    else:
+        sys.stdout.write(writer.to_csv(table) if form == Format.CSV else writer.to_json(table))
+
+
+def export(
+    table: pd.DataFrame, path: Path | None, portfolio: Portfolio | None = None, notes: Sequence[str] = ()
+) -> None:
+    if path:
+        write_bytes(path, export_table(table, path.suffix.lower(), portfolio, notes))
+        say([f"Wrote {path}"])
+
+
+@contextmanager
+def progress_bar(what: str) -> Iterator[Callable[[float, float], None]]:
+    """Yields a function of the work done and the total. Without a terminal, it prints a line for each tenth."""
+    console, said = Console(stderr=True), {0}
+    with Progress(console=console, disable=not console.is_terminal, redirect_stdout=False) as bar:
+        task = bar.add_task(what)
+
+        def update(done: float, total: float) -> None:
+            bar.update(task, completed=done, total=total)
+            if not console.is_terminal and total and (tenth := int(10 * done / total)) not in said:
+                said.add(tenth)
+                say([f"{what}: {done / total:.0%}"])
+
+        yield update
