@@ -1,0 +1,167 @@
+"""Fragility curves, hazard curves, and the earthquakes that drive a rate."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.fragility.limit_states import LIMIT_STATES
+from stylobate.core.quantities import Array, Measure
+from stylobate.core.risk.drivers import DISTANCE_EDGES_KM, MAGNITUDE_STEP
+from stylobate.dashboard import words
+from stylobate.dashboard.figures.frame import figure, line, literal, log_axis, measure_title
+
+_CHANCE_AXIS = {"title": "Chance of reaching it", "tickformat": ".0%", "range": [0, 1.01]}
+
+
+def intensity_grid(measure: Measure) -> Array:
+    return np.geomspace(0.05, 5, 90) * (1 if measure == "PGA" else 100)
+
+
+def _curve(
+    grid: Array, probability: Array, band: Array | None, name: str, index: int
+) -> list[dict[str, Any]]:
+    curve = {
+        "type": "scatter",
+        "x": grid,
+        "y": probability,
+        "name": literal(name),
+        "mode": "lines",
+        "line": line(index),
+    }
+    curve["hovertemplate"] = "%{y:.1%} at %{x:.3g}"
+    if band is None:
+        return [curve]
+    outline = {
+        "type": "scatter",
+        "x": np.r_[grid, grid[::-1]],
+        "y": np.r_[band[0], band[1][::-1]],
+        "mode": "none",
+    }
+    return [
+        {
+            **outline,
+            "fill": "toself",
+            "fillcolor": line(index)["color"],
+            "opacity": 0.2,
+            "showlegend": False,
+            "hoverinfo": "skip",
+        },
+        curve,
+    ]
+
+
+def fragility_curves(
+    fragility: Fragility, uplift: float | None = None, states: Sequence[str] | None = None
+) -> go.Figure:
+    """With shaded intervals where the curves were fitted, and a line at the acceleration of uplift."""
+    grid = intensity_grid(fragility.measure)
+    chances, bands = fragility.exceedance(grid), fragility.bands(grid)
+    shown = [state for state in chances if states is None or state in states]
+    traces = [
+        t
+        for s in shown
+        for t in _curve(grid, chances[s], bands.get(s), words.title_of(s), list(LIMIT_STATES).index(s))
+    ]
+    if uplift and fragility.measure == "PGA":
+        marker = {"color": "#888", "width": 1}
+        traces.append(
+            {
+                "type": "scatter",
+                "x": [uplift] * 2,
+                "y": [0, 1],
+                "mode": "lines",
+                "line": marker,
+                "name": "Starts to rock",
+            }
+        )
+    return figure(traces, xaxis=log_axis(measure_title(fragility.measure)), yaxis=_CHANCE_AXIS)
+
+
+def compared_curves(fragilities: Sequence[tuple[str, Fragility]], state: str) -> go.Figure:
+    """One state under several named fragilities against PGA."""
+    grid, traces = intensity_grid("PGA"), []
+    for index, (name, fragility) in enumerate(fragilities):
+        if fragility.measure == "PGA" and state in fragility.curves:
+            traces += _curve(
+                grid, fragility.exceedance(grid)[state], fragility.bands(grid).get(state), name, index
+            )
+    return figure(traces, xaxis=log_axis(measure_title("PGA")), yaxis=_CHANCE_AXIS, showlegend=True)
+
+
+def hazard_curve(intensities: Array, rates: Array, measure: Measure) -> go.Figure:
+    shown = (rates > 1e-6) & (intensities >= intensity_grid(measure)[0] / 2)
+    trace = {
+        "type": "scatter",
+        "x": intensities[shown],
+        "y": 1 / rates[shown],
+        "mode": "lines",
+        "line": line(0),
+    }
+    trace["hovertemplate"] = "%{x:.2g} is exceeded once in %{y:,.0f} years<extra></extra>"
+    periods = {
+        "title": "Exceeded once in … years",
+        "type": "log",
+        "dtick": 1,
+        "tickformat": ",",
+        "autorange": "reversed",
+    }
+    return figure([trace], xaxis=log_axis(measure_title(measure)), yaxis=periods)
+
+
+def distance_title(near: float, far: float) -> str:
+    return f"over {near:g}" if np.isinf(far) else f"{near:g}–{far:g}"
+
+
+def magnitude_title(low: float) -> str:
+    return f"{low:g}–{low + MAGNITUDE_STEP:g}"
+
+
+def driver_grid(bins: pd.DataFrame) -> go.Figure:
+    """The share of the rate in each bin of magnitude and distance."""
+    shares = bins.pivot(index="magnitude_from", columns="distance_from", values="share").reindex(
+        columns=DISTANCE_EDGES_KM[:-1]
+    )
+    trace = {
+        "type": "heatmap",
+        "z": shares.fillna(0).to_numpy(),
+        "x": [distance_title(*pair) for pair in zip(DISTANCE_EDGES_KM, DISTANCE_EDGES_KM[1:], strict=False)],
+        "y": [magnitude_title(low) for low in shares.index],
+        "colorscale": [[0, "#eef3f5"], [1, "#1f5f7a"]],
+        "texttemplate": "%{z:.0%}",
+        "showscale": False,
+        "hoverinfo": "skip",
+        "xgap": 2,
+        "ygap": 2,
+    }
+    return figure(
+        [trace],
+        300,
+        xaxis={"title": "Distance from the epicentre, km", "type": "category"},
+        yaxis={"title": "Magnitude", "type": "category"},
+    )
+
+
+def at_least_curves(chances: Mapping[str, pd.Series]) -> go.Figure:
+    """The chance that k or more assets reach each state."""
+    traces = [
+        {
+            "type": "scatter",
+            "x": series.index,
+            "y": series,
+            "name": words.title_of(state),
+            "line": line(index),
+            "hovertemplate": "%{x} or more: %{y:.1%}",
+        }
+        for index, (state, series) in enumerate(chances.items())
+    ]
+    few = {"dtick": 1} if len(next(iter(chances.values()))) <= 15 else {}
+    return figure(
+        traces,
+        300,
+        xaxis={"title": "This many monuments, or more", **few},
+        yaxis={"title": "Chance", "tickformat": ".0%", "rangemode": "tozero"},
+    )

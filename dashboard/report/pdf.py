@@ -1,0 +1,228 @@
+"""The report's content, long-term or for one earthquake. It reaches typst as data, never as markup."""
+
+import datetime
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stylobate.core.formats.files import Scratch
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
+from stylobate.core.hazard.scenario import Scenario
+from stylobate.core.quantities import UNITS
+from stylobate.core.risk.long_term import LongTermRisk
+from stylobate.core.risk.priorities import RankingRule, rank_assets
+from stylobate.core.risk.scenario import ScenarioRisk
+from stylobate.core.storage import product_version
+from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.dashboard import rows, theme, words
+from stylobate.dashboard.figures.column import outlines
+from stylobate.dashboard.figures.curves import intensity_grid
+from stylobate.dashboard.figures.frame import measure_title
+from stylobate.dashboard.figures.places import SHAKING_LEGEND, places_of
+from stylobate.dashboard.report.sheet_map import sheet_map
+
+ASSET_PAGES = 200
+_LISTED = 2000
+_ASSUMPTIONS = (
+    "Columns stand free on a rigid base, without dowels, clamps or soil interaction, and the stone does not break.",
+    "The closed form treats a column as one rigid block, under ordinary motions without a near-fault pulse. "
+    "Time-history runs often give other rates: compare the models before deciding.",
+    "Intensities are the geometric mean of the two horizontal components. A worse state is never likelier than a milder one.",
+    "A monument that is not covered has an unknown risk. It is not thereby safe.",
+    "These figures order the work of engineers. They do not replace an inspection or an assessment on site.",
+)
+
+
+def _plot(fragility: Fragility, marked: float | None) -> dict[str, Any]:
+    """Curves and ticks as fractions of the frame."""
+    grid = intensity_grid(fragility.measure)
+
+    def across(values: Any) -> Any:
+        return np.log(values / grid[0]) / np.log(grid[-1] / grid[0])
+
+    chances, ticks = fragility.exceedance(grid), grid[0] * np.array([1, 2, 4, 10, 20, 40, 100])
+    return {
+        "title": measure_title(fragility.measure),
+        "ticks": [[across(tick), f"{tick:g}"] for tick in ticks],
+        "curves": [
+            {
+                "name": words.title_of(s),
+                "points": np.column_stack([across(grid), chances[s]]).round(4).tolist(),
+            }
+            for s in ROCKING_STATES
+        ],
+        "marked": across(marked) if marked and grid[0] <= marked <= grid[-1] else None,
+    }
+
+
+def _asset_page(
+    row: rows.Row,
+    asset: Asset,
+    fragility: Fragility,
+    table: list[list[str]],
+    notes: Sequence[str],
+    marked: float | None = None,
+) -> dict[str, Any]:
+    stones = np.array(outlines(asset))
+    curves = "; ".join(
+        f"{words.title_of(s).lower()} {fragility.curves[s].median:.3g} {UNITS[fragility.measure]} ({fragility.curves[s].beta:.2f})"
+        for s in ROCKING_STATES
+    )
+    facts = [
+        ["Id and place", f"{asset.id}, at latitude {asset.lat:.4f}° and longitude {asset.lon:.4f}°"],
+        ["Structure", f"{words.dimensions(asset)} It starts to rock at {asset.block.tan_alpha:.2f} g."],
+        *[["Source", asset.source]] * bool(asset.source),
+        ["Fragility", f"{fragility.basis}. Medians (dispersions): {curves}."],
+    ]
+    drawing = {
+        "stones": (stones / max(stones[..., 1].max(), 1.3 * np.ptp(stones[..., 0]))).round(4).tolist(),
+        "height": f"{asset.height_m:g} m",
+    }
+    return {
+        **asdict(row),
+        "facts": facts,
+        "table": table,
+        "drawing": drawing,
+        "plot": _plot(fragility, marked),
+        "notes": [*notes, *fragility.notes],
+    }
+
+
+def _typeset(
+    portfolio: Portfolio,
+    ranked: pd.DataFrame,
+    levels: list[int],
+    content: dict[str, Any],
+    scenario: Scenario | None = None,
+) -> bytes:
+    import typst
+
+    shapes, picture = sheet_map(places_of(ranked, portfolio, levels), scenario)
+    shown = len(content["rows"]), len(content["pages"])
+    parts = [
+        f"The {what} the first {count:,} of {len(portfolio):,} monuments."
+        for what, count in zip(("table lists", "pages that follow are for"), shown, strict=True)
+        if count < len(portfolio)
+    ]
+    made = f"Stylobate {product_version()}, {datetime.datetime.now(datetime.UTC):%Y-%m-%d %H:%M} UTC"
+    document = {
+        **content,
+        "portfolio": portfolio.name,
+        "made": made,
+        "map": shapes,
+        "shaking": list(zip(theme.SHAKING, SHAKING_LEGEND, strict=True)) if picture else None,
+        "colours": [*theme.SEVERITY, "#ffffff"],
+        "lines": theme.LINES,
+        "partial": " ".join(parts),
+        "states": [[LIMIT_STATES[state].title, LIMIT_STATES[state].meaning] for state in ROCKING_STATES],
+        "assumptions": [*content["assumptions"], *_ASSUMPTIONS],
+        "provenance": [
+            f"Portfolio: {portfolio.name}, {words.counted(len(portfolio), 'monument')}.",
+            content["basis"],
+            "Limit states: Psycharis, Fragiadakis and Stefanou (2013). Closed form and rates: Lachanas and Vamvatsikos (2022). Coastline: GSHHG.",
+            f"Made with {made}.",
+        ],
+    }
+    scratch = Scratch()
+    (scratch.path / "report.typ").write_bytes(Path(__file__).with_name("report.typ").read_bytes())
+    (scratch.path / "content.json").write_text(json.dumps(document, allow_nan=False), "utf-8")
+    (scratch.path / "shaking.png").write_bytes(picture or b"")
+    return bytes(typst.compile(str(scratch.path / "report.typ"), root=str(scratch.path)))
+
+
+def long_term_report(
+    risk: LongTermRisk, rule: RankingRule | None = None, dispersion: float = 0.0, pages: int = ASSET_PAGES
+) -> bytes:
+    """``dispersion`` is what was added to the fragilities, to be stated; the first ``pages`` assets get a page."""
+    rule, portfolio = rule or RankingRule(), risk.portfolio
+    ranking = rank_assets(risk, rule)
+    lines = rows.ranking_rows(ranking.head(max(_LISTED, pages)), rule)
+
+    def page(row: rows.Row) -> dict[str, Any]:
+        index = portfolio.index(row.id)
+        rates = [
+            [
+                words.title_of(r.Index),
+                words.once_in(r.return_period),
+                words.period_range(r),
+                words.percent(r.p_50_years),
+            ]
+            for r in risk.of_asset(row.id).itertuples()
+        ]
+        table = [["Limit state", "How often", "Range", "In 50 years"], *rates]
+        return _asset_page(
+            row, portfolio.assets[index], risk.fragilities[index], table, risk.doubts.get(row.id, ())
+        )
+
+    content = {
+        "title": "Long-term seismic risk",
+        "summary": rows.ranking_summary(ranking, rule),
+        "warning": words.DEMONSTRATION * risk.hazard.demonstration,
+        "basis": words.basis(risk.fragilities, risk.hazard.title, dispersion),
+        "rule": str(rule),
+        "legend": [f"{words.title_of(rule.state)}, once in:", theme.PERIOD_LEGEND],
+        "header": ["Rank", "Monument", words.title_of(rule.state), "Against the tolerable risk"],
+        "rows": [asdict(row) for row in lines],
+        "counts": None,
+        "page_prefix": f"{words.title_of(rule.state)}: ",
+        "pages": [page(row) for row in lines[:pages]],
+        "notes": [*portfolio.notes, *risk.notes],
+        "assumptions": [words.RANGES, "A monument 'could rank' wherever its range overlaps those of others."],
+    }
+    return _typeset(portfolio, ranking, theme.period_levels(ranking["return_period"]), content)
+
+
+def scenario_report(risk: ScenarioRisk, dispersion: float = 0.0, pages: int = ASSET_PAGES) -> bytes:
+    """The inspection order after one earthquake; arguments as for :func:`long_term_report`."""
+    portfolio, order, by_asset = risk.portfolio, risk.order, risk.table.groupby("asset_id")
+    lines, several = (
+        rows.inspection_rows(risk, order.head(max(_LISTED, pages))),
+        risk.chance_of_at_least().head(3),
+    )
+
+    def page(row: rows.Row) -> dict[str, Any]:
+        index, own = portfolio.index(row.id), by_asset.get_group(row.id)
+        chances = [
+            [
+                words.title_of(r.limit_state),
+                words.percent(r.probability),
+                words.percent_range(r.probability_low, r.probability_high),
+            ]
+            for r in own.itertuples()
+        ]
+        table = [["Limit state", "Chance", "Range"], *chances]
+        return _asset_page(
+            row, portfolio.assets[index], risk.fragilities[index], table, (), own["intensity"].iloc[0]
+        )
+
+    counts = [
+        [words.title_of(state), f"{count:.2f}", *map(words.percent, several[state])]
+        for state, count in risk.expected_counts().items()
+    ]
+    content = {
+        "title": "Inspection order after an earthquake",
+        "summary": rows.inspection_summary(risk),
+        "warning": words.DEMONSTRATION * ("demonstration" in risk.scenario.label),
+        "basis": words.basis(risk.fragilities, risk.scenario.label, dispersion),
+        "rule": str(risk.rule),
+        "legend": ["Monuments:", theme.PRIORITY_LEGEND],
+        "page_prefix": "",
+        "header": ["Order", "Monument", "Chance", "Priority"],
+        "rows": [asdict(row) for row in lines],
+        "counts": [
+            ["Monuments reaching", "Expected number", *(f"At least {k}" for k in several.index)],
+            *counts,
+        ]
+        if len(several)
+        else None,
+        "pages": [page(row) for row in lines[:pages]],
+        "notes": [*portfolio.notes, *risk.notes],
+        "assumptions": [words.SCENARIO_RANGES],
+    }
+    return _typeset(portfolio, order, theme.priority_levels(order["priority"]), content, risk.scenario)

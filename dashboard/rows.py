@@ -1,0 +1,151 @@
+"""Ranked results as lines of words, for the pages and the report alike."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from stylobate.core.risk.priorities import VERDICTS, RankingRule
+from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
+from stylobate.dashboard import theme, words
+from stylobate.dashboard.figures.places import rank_text
+
+_UNKNOWN = "Not covered: its risk is unknown, which does not mean safe."
+
+
+@dataclass(frozen=True)
+class Row:
+    """``level`` indexes the colours; ``tag`` says the same in words."""
+
+    id: str
+    name: str
+    rank: str
+    level: int
+    headline: str
+    detail: str
+    tag: str
+    urgent: bool
+
+
+def _sentence(*parts: str) -> str:
+    joined = "; ".join(filter(None, parts))
+    return joined[:1].upper() + joined[1:]
+
+
+def ranking_rows(ranking: pd.DataFrame, rule: RankingRule) -> list[Row]:
+    rows = []
+    for row, level in zip(ranking.itertuples(), theme.period_levels(ranking["return_period"]), strict=True):
+        if pd.isna(row.maf):
+            nearest = (
+                ""
+                if pd.isna(row.site_distance_km)
+                else f"The nearest hazard site is {words.rounded(row.site_distance_km)} km away."
+            )
+            rows.append(Row(row.asset_id, row.name, "–", level, _UNKNOWN, nearest, row.verdict, False))
+            continue
+        detail = _sentence(
+            f"range {words.period_range(row)}"
+            if pd.notna(row.maf_low) and words.period_range(row)
+            else words.period_range(row),
+            words.rank_span(row),
+            f"importance {row.importance:g}" * (rule.weighted and row.importance != 1),
+            "size approximate" * row.approximate,
+            f"hazard site {row.site_distance_km:.1f} km away" * (row.site_distance_km >= 0.05),
+            words.MODEL_TITLES[row.model].lower() * (row.model != "closed_form"),
+        )
+        headline = _sentence(
+            words.once_in(row.return_period),
+            f"{words.percent(row.chance)} in {rule.horizon:g} years" * (row.maf > 0),
+        )
+        rows.append(
+            Row(
+                row.asset_id,
+                row.name,
+                rank_text(row.rank),
+                level,
+                headline,
+                detail,
+                row.verdict,
+                row.verdict == VERDICTS[0],
+            )
+        )
+    return rows
+
+
+def inspection_rows(risk: ScenarioRisk, order: pd.DataFrame) -> list[Row]:
+    """For some or all of the rows of ``risk.order``."""
+    state, rows = words.title_of(risk.rule.state).lower(), []
+    other = "near_collapse" if risk.rule.state != "near_collapse" else "significant_damage"
+    chances = risk.table[risk.table["limit_state"] == other].set_index("asset_id")["probability"]
+    for row, level in zip(order.itertuples(), theme.priority_levels(order["priority"]), strict=True):
+        if pd.isna(row.probability):
+            rows.append(
+                Row(
+                    row.asset_id,
+                    row.name,
+                    "–",
+                    level,
+                    _UNKNOWN,
+                    "Judge it from its neighbours.",
+                    "Not covered",
+                    False,
+                )
+            )
+            continue
+        spread = words.percent_range(row.probability_low, row.probability_high)
+        detail = _sentence(
+            spread and f"range {spread}",
+            f"{words.title_of(other).lower()} {words.percent(chances[row.asset_id])}",
+            words.shaking(row.intensity, row.im),
+            words.MODEL_TITLES[row.model].lower() * (row.model != "closed_form"),
+        )
+        headline = f"Chance of {state}: {words.percent(row.probability)}"
+        rows.append(
+            Row(
+                row.asset_id,
+                row.name,
+                rank_text(row.rank),
+                level,
+                headline,
+                detail,
+                row.priority,
+                row.priority == PRIORITIES[0],
+            )
+        )
+    return rows
+
+
+def ranking_summary(ranking: pd.DataFrame, rule: RankingRule) -> str:
+    covered = ranking[ranking["maf"].notna()]
+    if covered.empty:
+        return "The hazard covers none of these monuments, so their risk is unknown."
+    first, counts = next(covered.itertuples()), ranking["verdict"].value_counts()
+    rivals = (
+        ""
+        if first.rank_worst == 1
+        else f" {words.counted(first.rank_worst - 1, 'other')} cannot be told apart from it."
+    )
+    above, close, unknown = (
+        counts.get(VERDICTS[0], 0),
+        counts.get(VERDICTS[1], 0),
+        len(ranking) - len(covered),
+    )
+    tally = [
+        f"{above:,} above the tolerable risk",
+        f"{close:,} too close to call" * bool(close),
+        f"{unknown:,} not covered" * bool(unknown),
+    ]
+    return (
+        f"{first.name} comes first: {words.title_of(rule.state).lower()} {words.once_in(first.return_period)}.{rivals} "
+        f"Of {words.counted(len(ranking), 'monument')}: {', '.join(filter(None, tally))}."
+    )
+
+
+def inspection_summary(risk: ScenarioRisk) -> str:
+    order = risk.order
+    counts, unknown = order["priority"].value_counts(), order["probability"].isna().sum()
+    if unknown == len(order):
+        return "This earthquake's data cover none of the monuments."
+    tally = [f"{priority.lower()}: {counts[priority]:,}" for priority in PRIORITIES[:3] if priority in counts]
+    start = f"Go first to {order['name'].iloc[0]}." if tally else "No covered monument needs a special visit."
+    rest = _sentence(*tally, f"not covered: {unknown:,}" * bool(unknown))
+    return f"{start} {rest}." if rest else start

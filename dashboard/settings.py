@@ -1,0 +1,33 @@
+"""How the server was started. The launcher sets this once; the pages read it."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Settings:
+    """``editors`` are e-mail addresses, and ``sign_in`` is the ``[auth]`` table; both are empty without a sign-in."""
+
+    workspace: Path | None = None
+    host: str = "127.0.0.1"
+    port: int = 8501
+    read_only: bool = False
+    allowed_hosts: tuple[str, ...] = ()
+    tiles: bool = True
+    editors: frozenset[str] = frozenset()
+    sign_in: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    def may_edit(self, claims: dict[str, Any]) -> bool:
+        """``claims`` are those of the visitor's identity token."""
+        if self.read_only or not self.sign_in:
+            return not self.read_only
+        verified = str(claims.get("email_verified", True)).lower() == "true"
+        return (
+            bool(claims.get("is_logged_in"))
+            and verified
+            and str(claims.get("email", "")).lower() in self.editors
+        )
+
+
+current = Settings()

@@ -1,0 +1,45 @@
+"""Colours. The scales are ordered by lightness, so they hold for colour-blind readers and in print."""
+
+import numpy as np
+import pandas as pd
+
+from stylobate.core.risk.scenario import PRIORITIES
+
+SEVERITY = ("#8c2d04", "#d95f0e", "#fec44f", "#fff3c4")
+"""From the most urgent to the least."""
+
+NOT_COVERED = len(SEVERITY)
+PERIOD_BANDS = (500, 2_500, 10_000)
+PERIOD_LEGEND = ("under 500 years", "500 to 2,500", "2,500 to 10,000", "over 10,000", "not covered")
+PRIORITY_LEGEND = (*PRIORITIES, "not covered")
+
+SHAKING_BANDS_G = (0.02, 0.05, 0.1, 0.2, 0.4)
+SHAKING = ("#fde0dd", "#fbb4b9", "#f768a1", "#c51b8a", "#6a0168")
+
+LINES = ("#3a9bd5", "#e69f00", "#d55e00", "#009e73", "#cc79a7", "#8c7ae6", "#888888")
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot", "solid")
+STONE, STONE_DARK, STONE_EDGE = "#e3d9c4", "#cdbf9f", "#7a6f58"
+
+
+def period_levels(periods: pd.Series) -> list[int]:
+    return np.where(
+        periods.isna(), NOT_COVERED, np.searchsorted(PERIOD_BANDS, periods, side="right")
+    ).tolist()
+
+
+def priority_levels(priorities: pd.Series) -> list[int]:
+    return [PRIORITIES.index(priority) if priority else NOT_COVERED for priority in priorities]
+
+
+def streamlit_options() -> dict[str, object]:
+    colours = {
+        "light": ("#1f5f7a", "#fcfbf8", "#f1eee6", "#23272b", "#d9d4c7"),
+        "dark": ("#3d8fb0", "#15191d", "#22282e", "#e7e4dc", "#3a424a"),
+    }
+    names = ("primaryColor", "backgroundColor", "secondaryBackgroundColor", "textColor", "borderColor")
+    options: dict[str, object] = {
+        f"theme.{mode}.{name}": value
+        for mode, values in colours.items()
+        for name, value in zip(names, values, strict=True)
+    }
+    return options | {"theme.baseRadius": "0.4rem", "theme.baseFontSize": 15}

@@ -1,0 +1,159 @@
+"""Why this one?"""
+
+from functools import lru_cache
+
+import pandas as pd
+import streamlit as st
+
+from stylobate.core.fragility.limit_states import ROCKING_STATES
+from stylobate.core.hazard.event_set import EventSet
+from stylobate.core.risk.drivers import disaggregate
+from stylobate.core.risk.long_term import LongTermRisk
+from stylobate.core.structures.asset import Asset
+from stylobate.core.workspace.models import candidates
+from stylobate.dashboard import words
+from stylobate.dashboard.figures import column, curves
+from stylobate.dashboard.widgets import choices, downloads, models, text, visit
+from stylobate.dashboard.widgets.study import STATES, Study, bar, provenance
+
+_LISTED_EVENTS = 5
+_drivers = lru_cache(maxsize=32)(disaggregate)
+
+
+def _rates_table(rates: pd.DataFrame) -> None:
+    lines = [
+        [
+            words.title_of(row.Index),
+            f"{row.maf:.2e}",
+            "–" if pd.isna(row.maf_low) else f"{row.maf_low:.2e} to {row.maf_high:.2e}",
+            words.years(row.return_period),
+            words.percent(row.p_50_years),
+            "–" if pd.isna(row.share_below_uplift) else f"{row.share_below_uplift:.0%}",
+        ]
+        for row in rates.itertuples()
+    ]
+    text.table(
+        [
+            "Limit state",
+            "Mean annual frequency",
+            "Range",
+            "Return period, years",
+            "In 50 years",
+            "From shaking below uplift",
+        ],
+        lines,
+    )
+    text.small(
+        "The last column is the share of the rate from shaking too weak to rock a rigid block. Smooth curves give "
+        "such shaking a small chance, and it is frequent; the share is kept, as in the published method."
+    )
+
+
+def _what_drives_it(risk: LongTermRisk, asset: Asset) -> None:
+    text.heading("The earthquakes behind the rate")
+    if not isinstance(risk.hazard, EventSet):
+        return text.small(
+            "Hazard curves hold no events. Choose an event set to see which earthquakes matter."
+        )
+    left, right = st.columns(2)
+    with left:
+        state = choices.select("Share of the rate of", "state", STATES)
+        drivers = _drivers(risk, asset.id, state)
+        if drivers.bins is not None and len(drivers.bins):
+            models.chart(curves.driver_grid(drivers.bins), "drivers")
+    with right:
+        text.small(
+            "A typical event of each leading group:"
+            if drivers.bins is not None
+            else "The events that add most:"
+        )
+        leading = (
+            drivers.events
+            if drivers.bins is None
+            else drivers.bins[["event_id", "share"]].merge(drivers.events.drop(columns="share"))
+        )
+        for number, event in enumerate(leading.head(_LISTED_EVENTS).itertuples()):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                what = (
+                    f"Event {event.event_id}"
+                    if drivers.bins is None
+                    else f"M {event.magnitude:.1f} at {event.distance_km:.0f} km"
+                )
+                share = f"{'its group gives' if drivers.bins is not None else 'it gives'} {event.share:.0%} of the rate"
+                text.paragraph(
+                    f"{what}, {words.shaking(event.intensity, risk.fragilities[risk.portfolio.index(asset.id)].measure)}: {share}"
+                )
+                if st.button("Open as scenario", key=f"event-{number}"):
+                    visit.go("scenario", source="event", listed="set", event=event.event_id)
+
+
+def _with_hazard(
+    study: Study,
+    asset: Asset,
+    top: st.delta_generator.DeltaGenerator,
+    beside: st.delta_generator.DeltaGenerator,
+) -> None:
+    risk = study.risk()
+    rates, position = risk.of_asset(asset.id), study.portfolio.index(asset.id)
+    fragility, distance = risk.fragilities[position], risk.match.distance_km[position]
+    with top:
+        models.rate_cards(rates)
+        where = (
+            ""
+            if pd.isna(distance)
+            else f" The nearest hazard site is {distance:.1f} km away, of {study.max_distance:g} km allowed."
+        )
+        text.small(f"Fragility: {fragility.basis}. Hazard: {risk.hazard.title}.{where}")
+        own = [note for note in risk.notes if note in (*risk.hazard.notes, *risk.match.notes)]
+        text.cautions(
+            [
+                *[words.DEMONSTRATION] * risk.hazard.demonstration,
+                *own,
+                *risk.doubts.get(asset.id, ()),
+                *fragility.notes,
+            ]
+        )
+    if (curve := risk.hazard_curve(asset.id)) is None:
+        with beside:
+            return text.callout(
+                "warning", "Not covered by this hazard. Its risk is unknown, which does not mean safe."
+            )
+    with beside:
+        text.heading("How often the ground shakes")
+        models.chart(curves.hazard_curve(*curve, fragility.measure), "hazard")
+    text.heading("The models side by side")
+    options = candidates(study.workspace, study.portfolio, asset)
+    models.side_by_side(study, asset, risk.hazard, options)
+    if len(options) < 3:
+        text.small(
+            "Rocking and discrete-element runs can differ much from the closed form. Run them on the Workbench."
+        )
+    _what_drives_it(risk, asset)
+    text.heading("Rates in full")
+    _rates_table(rates)
+    provenance(study, risk)
+    with st.container(horizontal=True):
+        downloads.table("asset-rates", rates.reset_index, notes=risk.notes)
+        if st.button("Open in the Workbench"):
+            visit.go("workbench", asset=asset.id, step=None)
+
+
+def show() -> None:
+    study = bar("Why this one?")
+    left, right = st.columns([2, 1], vertical_alignment="top")
+    with right:
+        asset = study.pick_asset()
+    with left:
+        text.heading(asset.name)
+        text.paragraph(f"{words.dimensions(asset)} It starts to rock at {asset.block.tan_alpha:.2f} g.")
+        if asset.source:
+            text.small(f"Source: {asset.source}")
+    top, fragility = st.container(), study.fragilities()[study.portfolio.index(asset.id)]
+    drawing, middle, beside = st.columns([2, 5, 4])
+    with drawing:
+        text.heading("To scale")
+        models.chart(column.elevation(asset), "elevation")
+    with middle:
+        text.heading("What shaking does to it")
+        models.chart(curves.fragility_curves(fragility, asset.block.tan_alpha, ROCKING_STATES), "fragility")
+    _with_hazard(study, asset, top, beside)

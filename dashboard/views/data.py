@@ -1,0 +1,292 @@
+"""Bring portfolios, hazard and records; see what was understood; save and export."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from stylobate.core import api, limits
+from stylobate.core.formats.portfolio import inspect_portfolio
+from stylobate.core.hazard.event_set import EventSet, Hazard
+from stylobate.core.hazard.gmm.catalogue import MODELS
+from stylobate.core.hazard.sites import match_sites
+from stylobate.core.workspace import bundled
+from stylobate.dashboard import theme, words
+from stylobate.dashboard.figures.places import bounds_of
+from stylobate.dashboard.views import saved
+from stylobate.dashboard.widgets import choices, downloads, text, visit
+from stylobate.dashboard.widgets.map import Overlay, show_map
+from stylobate.dashboard.widgets.study import Study, bar, may_edit
+
+_PREVIEWED = 200
+_ENCODINGS = {
+    None: "Detect",
+    "utf-8": "UTF-8",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1252": "Western",
+    "cp1251": "Cyrillic",
+    "cp737": "Greek (DOS)",
+}
+_UNITS = {None: "As the file states", "g": "g", "cm/s2": "cm/s²", "m/s2": "m/s²"}
+
+
+def _portfolio_template() -> pd.DataFrame:
+    return (
+        api.portfolio_table(bundled.portfolio("attica"))
+        .drop(columns=["survey", "approximate", "source"])
+        .head(2)
+    )
+
+
+def _name_and_save(study: Study, suggested: str, key: str, blocked: bool = False) -> str | None:
+    """The name, once the user has asked to save."""
+    if not may_edit(study.workspace, "save here"):
+        return None
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input(
+            "Name to save it under",
+            suggested[:100],
+            max_chars=100,
+            key=f"name-{key}-{hash(suggested)}",
+            width=320,
+        )
+        return (
+            " ".join(name.split())
+            if st.button("Save", type="primary", key=f"save-{key}", disabled=blocked)
+            else None
+        )
+
+
+def _portfolio(study: Study) -> None:
+    text.paragraph(
+        "A row for each column or colonnade, with id, name, lon, lat, height_m and base_diameter_m. Usual spellings and units are understood."
+    )
+    left, right = st.columns([3, 1], vertical_alignment="center")
+    with left:
+        files = visit.upload(
+            "CSV, XLSX, GeoJSON, GeoPackage or a zipped shapefile", "portfolio", limit=limits.TABLE_BYTES
+        )
+    with right:
+        downloads.table("portfolio-template", _portfolio_template, prefix="Template,")
+    if not files:
+        return
+    with st.container(horizontal=True):
+        crs = (
+            st.text_input(
+                "Coordinate system, if not degrees", placeholder="EPSG:2100 for the Greek grid", width=280
+            ).strip()
+            or None
+        )
+        encoding = st.selectbox(
+            "Encoding, if names look wrong", list(_ENCODINGS), format_func=_ENCODINGS.__getitem__, width=240
+        )
+    reading = visit.memo(
+        "portfolio", (files, crs, encoding), lambda: inspect_portfolio(files[0], crs, encoding)
+    )
+    portfolio = reading.portfolio
+    text.heading(f"Understood: {words.counted(len(portfolio), 'monument')}")
+    text.cautions(portfolio.notes)
+    left, right = st.columns(2)
+    with left:
+        places = [
+            (a.id, a.name, a.lon, a.lat, str(row), theme.NOT_COVERED - 1)
+            for row, a in enumerate(portfolio.assets, start=1)
+        ]
+        show_map(
+            "preview-map",
+            places,
+            bounds_of(place[2:4] for place in places),
+            f"{files} {crs}".replace(str(files[0].parent.parent), ""),
+            Overlay(),
+            height=320,
+        )
+    with right:
+        text.bullets(reading.understood)
+    lines = (
+        [a.id, a.name, f"{a.lon:.4f}", f"{a.lat:.4f}", words.dimensions(a)]
+        for a in portfolio.assets[:_PREVIEWED]
+    )
+    text.table(["Id", "Name", "Longitude", "Latitude", "Structure"], lines)
+    doubtful = any(note.endswith("?") for note in portfolio.notes) and not st.checkbox(
+        "I have checked the questions above, and the data are right"
+    )
+    if st.button("Use without saving", key="try-portfolio", disabled=doubtful):
+        visit.current().portfolio = portfolio
+        visit.forget("portfolio")
+        visit.go("portfolio", portfolio=visit.UNSAVED, asset=None)
+    overwrite = not study.workspace.read_only and st.checkbox("Replace a saved portfolio of the same name")
+    suggested = f"my {portfolio.name}" if portfolio.name in bundled.PORTFOLIOS else portfolio.name
+    if (name := _name_and_save(study, suggested, "portfolio", doubtful)) is not None:
+        hazard = (
+            study.workspace.usual_hazard(name)
+            if name in study.workspace.portfolio_names()
+            else bundled.DEMONSTRATION
+        )
+        study.workspace.save_portfolio(replace(portfolio, notes=()), name, hazard, overwrite)
+        visit.forget("portfolio")
+        visit.done(
+            f"Saved '{name}'. It is now the portfolio on every page.", portfolio=name, asset=None, hazard=None
+        )
+
+
+def _uploaded_hazard(study: Study, kind: str) -> Hazard | None:
+    label = (
+        "An OpenQuake export (its files, or one zip), or a table of event, site and PGA"
+        if kind == "fields"
+        else "OpenQuake's hazard_curve files, or a table of PGA against rate or return period"
+    )
+    files = visit.upload(label, kind, several=True)
+    if not files:
+        return None
+    years = st.number_input(
+        "Years that the file stands for, only if it states none", min_value=0.001, value=None, width=400
+    )
+    folder = visit.current().files[kind][0]
+
+    def read() -> Hazard:
+        hazard = api.read_fields(files, years) if kind == "fields" else api.read_curves(files, years)
+        api.mean_annual_frequency(
+            study.portfolio, study.fragilities(), hazard, study.max_distance
+        )  # Reads every row.
+        return (
+            replace(hazard, chunks=lambda _kept=folder: hazard.chunks())
+            if isinstance(hazard, EventSet)
+            else hazard
+        )  # type: ignore[misc]
+
+    with st.spinner("Reading"):
+        return visit.memo("hazard", (files, years), read)
+
+
+def _simulated_hazard(study: Study) -> Hazard | None:
+    text.paragraph(
+        "Simulate earthquakes at this portfolio's monuments. Without a source model of your own, the demonstration one is used."
+    )
+    if not may_edit(study.workspace, "start a simulation"):
+        return None
+    files = visit.upload(
+        "Source model: NRML area and point sources, or a table of cells",
+        "sources",
+        limit=limits.DOCUMENT_BYTES,
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        years = st.number_input(
+            "Years",
+            1_000,
+            5_000_000,
+            500_000,
+            100_000,
+            help="500,000 years give a sampling error of about 5%.",
+        )
+        gmm = st.selectbox("Ground-motion model", list(MODELS), format_func=lambda name: MODELS[name].title)
+        seed = st.number_input("Seed", 0, 10**9, 0)
+        asked = st.button("Simulate")
+    key = study.portfolio, files, years, gmm, seed
+
+    def simulate() -> Hazard:
+        study.workspace.require_writable()
+        progress = st.progress(0.0)
+        return api.simulate_event_set(
+            study.portfolio,
+            bundled.source_model(files[0] if files else None),
+            years,
+            gmm,
+            seed,
+            True,
+            progress.progress,
+        )  # type: ignore[arg-type]
+
+    return (
+        visit.memo("hazard", key, simulate)
+        if asked or visit.current().memos.get("hazard", (None,))[0] == key
+        else None
+    )
+
+
+def _hazard(study: Study) -> None:
+    kind = choices.segments(
+        "Kind of hazard",
+        "kind",
+        {"fields": "Ground-motion fields", "curves": "Hazard curves", "simulate": "Simulate here"},
+    )
+    hazard = _simulated_hazard(study) if kind == "simulate" else _uploaded_hazard(study, kind)
+    if hazard is None:
+        return
+    text.heading("Understood")
+    match = match_sites(study.portfolio, hazard.sites, study.max_distance)
+    everywhere = getattr(hazard, "everywhere", False)
+    facts = [hazard.title, f"{' and '.join(hazard.measures)} at {words.counted(len(hazard.sites), 'site')}"]
+    if isinstance(hazard, EventSet):
+        facts.append(f"{words.counted(len(hazard.events), 'event')} in {hazard.years:,.0f} years")
+    covered = len(study.portfolio) if everywhere else match.covered.sum()
+    text.bullets(
+        [
+            *facts,
+            f"It covers {covered:,} of the {words.counted(len(study.portfolio), 'monument')} in {study.portfolio.name}",
+        ]
+    )
+    text.cautions([*hazard.notes, *(() if everywhere else match.notes)])
+    if st.button("Use without saving", key="try-hazard"):
+        visit.current().hazard = hazard
+        visit.go("portfolio", hazard=visit.UNSAVED)
+    if (name := _name_and_save(study, "", "hazard")) is not None:
+        study.workspace.save_hazard(hazard, name)
+        if study.portfolio.stored:
+            study.workspace.set_usual_hazard(study.portfolio.name, name)
+        visit.forget(kind)
+        visit.done(f"Saved '{name}'. It is now the long-term hazard on every page.", hazard=name)
+
+
+def _records(study: Study) -> None:
+    files = visit.upload(
+        "Accelerograms (PEER AT2, ESM, ITACA, AFAD, K-NET or plain columns), or one zip of them",
+        "records",
+        several=True,
+    )
+    if not files:
+        return
+    with st.container(horizontal=True):
+        units = st.selectbox(
+            "Units of plain columns", list(_UNITS), format_func=_UNITS.__getitem__, width=240
+        )
+        dt = st.number_input(
+            "Time step of plain columns without times, s", 0.0001, 0.1, None, format="%.4f", width=340
+        )
+    suite = visit.memo("suite", (files, units, dt), lambda: api.read_suite(files, units, dt))
+    text.heading(f"Understood: {words.counted(len(suite.records), 'record')}")
+    text.cautions(suite.notes)
+    summary = visit.memo("suite-summary", suite, suite.summary).head(_PREVIEWED)
+    lines = (
+        [
+            r.record,
+            f"{r.component} ({r.direction})",
+            f"{r.samples:,} × {r.dt:g} s",
+            f"{r.pga_g:.3g}",
+            f"{r.pgv_cms:.3g}",
+            f"{r.duration_5_95_s:.1f}",
+        ]
+        for r in summary.itertuples()
+    )
+    text.table(
+        ["Record, as paired", "Component", "Samples", "PGA, g", "PGV, cm/s", "Duration 5–95%, s"], lines
+    )
+    if (name := _name_and_save(study, "", "records")) is not None:
+        study.workspace.save_suite(suite, name)
+        visit.forget("records")
+        visit.done(f"Saved '{name}'. Campaigns on the Workbench can now use it.")
+
+
+_SECTIONS = {
+    "portfolio": ("Add a portfolio", _portfolio),
+    "hazard": ("Add hazard", _hazard),
+    "records": ("Add records", _records),
+    "saved": ("Saved data", saved.show),
+}
+
+
+def show() -> None:
+    study = bar("Your data")
+    _SECTIONS[choices.segments("Section", "section", {key: title for key, (title, _) in _SECTIONS.items()})][
+        1
+    ](study)

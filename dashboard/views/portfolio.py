@@ -1,0 +1,192 @@
+"""Where are my monuments, and which are most at risk?"""
+
+from functools import lru_cache
+
+import pandas as pd
+import streamlit as st
+
+from stylobate.core.errors import InputError
+from stylobate.core.formats.tables.fields import fold
+from stylobate.core.risk.drivers import joint_rates
+from stylobate.core.risk.long_term import LongTermRisk
+from stylobate.core.risk.priorities import VERDICTS, RankingRule, compare_rankings, rank_assets
+from stylobate.core.structures.asset import Portfolio
+from stylobate.dashboard import rows, theme, words
+from stylobate.dashboard.figures.places import bounds_of, places_of, rank_text
+from stylobate.dashboard.report.pdf import long_term_report
+from stylobate.dashboard.widgets import choices, downloads, text, visit
+from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
+from stylobate.dashboard.widgets.study import STATES, Study, bar, provenance
+
+_FILTERS = {"all": "All", **{verdict: verdict for verdict in (*VERDICTS, "Not covered")}}
+_TRIED_DISPERSION = 0.4
+
+_ranking = lru_cache(maxsize=16)(rank_assets)
+_joint_rates = lru_cache(maxsize=16)(joint_rates)
+
+
+@lru_cache(maxsize=4)
+def _searchable(portfolio: Portfolio) -> pd.Series:
+    return pd.Series([f"{fold(asset.name)} {fold(asset.id)}" for asset in portfolio.assets], portfolio.ids)
+
+
+def _controls(portfolio: Portfolio) -> tuple[RankingRule, str, str]:
+    columns = st.columns([3, 2, 3, 3, 3], vertical_alignment="bottom")
+    with columns[0]:
+        state = choices.select("Rank by the chance of", "state", STATES)
+    with columns[1]:
+        horizon = choices.number("Within, years", "horizon", 50, (1, 10_000), 10)
+    with columns[2]:
+        meaning = (
+            "Your policy: a monument that reaches the state more often than this is above the tolerable risk."
+        )
+        tolerable = choices.number(
+            "Tolerable: once in, years", "tolerable", 2475, (1, 900_000), 500, help=meaning
+        )
+    with columns[3]:
+        verdict = choices.select("Show", "show", _FILTERS)
+    with columns[4]:
+        search = choices.words("Search", "search", "Name or id")
+    weighted = not any(asset.importance for asset in portfolio.assets) or choices.switch(
+        "Weight by importance", "weighted", True
+    )
+    return (
+        RankingRule(state=state, horizon=horizon, tolerable_period=tolerable, weighted=weighted),
+        verdict,
+        search,
+    )
+
+
+def _map_and_list(portfolio: Portfolio, shown: pd.DataFrame, rule: RankingRule, subject: str) -> None:
+    places = places_of(shown, portfolio, theme.period_levels(shown["return_period"]))
+    left, right = st.columns([6, 5])
+    with left:
+        key = legend(f"{STATES[rule.state]}, once in:", theme.PERIOD_LEGEND)
+        click = show_map(
+            "portfolio-map",
+            places,
+            bounds_of(place[2:4] for place in places),
+            subject,
+            Overlay(legends=[key]),
+            height=470,
+        )
+    with right:
+        opened = show_ranking("ranking", "Ranking", rows.ranking_rows(shown.head(LISTED), rule), height=470)
+        more = f"The first {LISTED} of {len(shown):,} are listed; search, or download them all. " * (
+            len(shown) > LISTED
+        )
+        text.small(f"{more}Click a monument to see why.")
+    if (asset_id := click.asset_id or opened) in portfolio.positions:
+        visit.go("asset", asset=asset_id)
+
+
+def _sensitivity(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
+    risks = {"As shown": risk}
+    for label, model in (
+        ("Closed form", "closed_form"),
+        ("Rocking runs", "rocking"),
+        ("Discrete elements", "dem"),
+    ):
+        if (other := study.risk(model)).fragilities is not risk.fragilities and any(
+            f.model == model for f in other.fragilities
+        ):
+            risks[label] = other
+    more = round(min(study.dispersion + _TRIED_DISPERSION, 2), 6)
+    risks[f"Dispersion of {more:g} added"] = study.risk(dispersion=more)
+    table = compare_rankings(risks, rule).head(LISTED)
+
+    def cell(label: str, asset_id: str) -> str:
+        rank, period = table.loc[asset_id, (label, "rank")], table.loc[asset_id, (label, "return_period")]
+        model = risks[label].fragilities[study.portfolio.index(asset_id)].model
+        borrowed = label in ("Rocking runs", "Discrete elements") and model == "closed_form"
+        return f"{rank_text(rank)}. {words.once_in(period).removeprefix('about ')}{' (no runs: closed form)' * borrowed}"
+
+    text.table(
+        ["Monument", *risks],
+        ([study.portfolio.asset(key).name, *(cell(label, key) for label in risks)] for key in table.index),
+    )
+    text.small(
+        "A rank that holds across these columns is firm. Campaigns from the Workbench add columns for their models."
+    )
+
+
+def _together(risk: LongTermRisk, rule: RankingRule) -> None:
+    rates = _joint_rates(risk, rule.state)
+    rare = (rates["return_period"] < 1e6).sum() + 1
+    lines = ([f"{row.k} or more", words.once_in(row.return_period)] for row in rates.head(rare).itertuples())
+    text.table(["Monuments", f"{STATES[rule.state]} in one earthquake"], lines)
+    text.small("From the same events as the ranking. The rarer the row, the fewer events it rests on.")
+
+
+def _without_hazard(portfolio: Portfolio, error: InputError) -> None:
+    text.callout("error", f"No rates can be shown: {error}")
+    places = [
+        (asset.id, asset.name, asset.lon, asset.lat, "–", theme.NOT_COVERED) for asset in portfolio.assets
+    ]
+    if (
+        opened := show_map(
+            "bare-map", places, bounds_of(p[2:4] for p in places), portfolio.name, Overlay()
+        ).asset_id
+    ) in portfolio.positions:
+        visit.go("asset", asset=opened)
+
+
+def show() -> None:
+    study = bar("What is most at risk?")
+    try:
+        risk = study.risk()
+    except InputError as error:
+        return _without_hazard(study.portfolio, error)
+    summary = st.container()
+    rule, verdict, search = _controls(study.portfolio)
+    ranking = shown = _ranking(risk, rule)
+    with summary:
+        text.lead(rows.ranking_summary(ranking, rule))
+        text.cautions([words.DEMONSTRATION] * risk.hazard.demonstration)
+    if verdict != "all":
+        shown = shown[shown["verdict"] == verdict]
+    if search:
+        found = _searchable(study.portfolio)
+        shown = shown[shown["asset_id"].isin(found.index[found.str.contains(fold(search), regex=False)])]
+    with st.container():
+        if shown.empty:
+            text.callout("info", "No monument matches. Clear the search, or show all.")
+        else:
+            _map_and_list(
+                study.portfolio,
+                shown,
+                rule,
+                f"{study.portfolio.name} {len(study.portfolio)} {verdict} {search}",
+            )
+    provenance(study, risk)
+    text.cautions([*study.portfolio.notes, *risk.notes])
+    notes = [
+        words.basis(risk.fragilities, risk.hazard.title, study.dispersion),
+        str(rule),
+        words.RANGES,
+        *risk.notes,
+    ]
+    with st.container(horizontal=True):
+        downloads.button(
+            "Report (PDF)",
+            "stylobate-report.pdf",
+            lambda: long_term_report(risk, rule, study.dispersion),
+            primary=True,
+        )
+        downloads.table("ranking", lambda: ranking, study.portfolio, notes)
+    with (
+        (panel := st.expander("How the ranking moves with the model", key="sensitivity", on_change="rerun")),
+        text.errors_shown(),
+    ):
+        if panel.open:
+            _sensitivity(study, risk, rule)
+    with (
+        (
+            panel := st.expander(
+                "How often one earthquake harms several monuments", key="together", on_change="rerun"
+            )
+        ),
+        text.errors_shown(),
+    ):
+        if panel.open:
+            _together(risk, rule)

@@ -1,0 +1,72 @@
+"""The Data page's list of what is saved, with export, import and deleting."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from stylobate.core import api
+from stylobate.core.formats.files import Scratch
+from stylobate.core.workspace import bundled
+from stylobate.dashboard.widgets import choices, downloads, text, visit
+from stylobate.dashboard.widgets.study import Study, may_edit
+
+_KINDS = {"events": "Event set", "curves": "Hazard curves", "records": "Records", "campaign": "Campaign"}
+
+
+@st.dialog("Delete for good?")
+def confirm_deletion(what: str, delete: Callable[[], None]) -> None:
+    text.paragraph(f"{what} will be deleted. This cannot be undone.")
+    with st.container(horizontal=True):
+        if st.button("Keep it", type="primary"):
+            st.rerun()
+        confirmed = st.button("Delete it")
+    if confirmed:
+        with text.errors_shown():
+            delete()
+            gone = choices.get("portfolio") not in (*visit.workspace().portfolio_names(), visit.UNSAVED)
+            visit.done(f"{what} was deleted.", campaign=None, **({"portfolio": None} if gone else {}))
+
+
+def _archive(workspace: api.Workspace) -> bytes:
+    scratch = Scratch()
+    api.export_workspace(workspace, scratch.path / "workspace.zip")
+    return (scratch.path / "workspace.zip").read_bytes()
+
+
+def show(study: Study) -> None:
+    workspace = study.workspace
+    text.heading(f"This portfolio: {study.portfolio.name}")
+    with st.container(horizontal=True):
+        downloads.table("portfolio", lambda: api.portfolio_table(study.portfolio), study.portfolio)
+    text.heading("In the workspace")
+    names = [name for name in workspace.portfolio_names() if name not in bundled.PORTFOLIOS]
+    things = [
+        (f"Portfolio '{name}', with its campaigns,", partial(workspace.delete_portfolio, name))
+        for name in names
+    ]
+    for item in workspace.items(*_KINDS):
+        things.append(
+            (
+                f"{_KINDS[item.kind]} '{item.name}'{f' of {item.asset}' * bool(item.asset)}",
+                partial(workspace.delete_item, item),
+            )
+        )
+    if not things:
+        text.small("Nothing is saved yet.")
+    for number, (what, delete) in enumerate(things):
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            text.paragraph(what.rstrip(","))
+            if not workspace.read_only and st.button("Delete", key=f"delete-{number}-{hash(what)}"):
+                confirm_deletion(what, delete)
+    text.heading("Move or back up the whole workspace")
+    if not may_edit(workspace, "export or import the workspace here"):
+        return
+    downloads.button("Export as one archive", "stylobate-workspace.zip", partial(_archive, workspace))
+    files = visit.upload(
+        "Import an archive. It adds to what is here, and overwrites nothing.", "archive", ["zip"]
+    )
+    if files and st.button("Import"):
+        notes = api.import_workspace(workspace, files[0])
+        visit.forget("archive")
+        visit.done("\n".join(notes))

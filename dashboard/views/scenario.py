@@ -1,0 +1,177 @@
+"""What would this earthquake do, or what did it do?"""
+
+import streamlit as st
+
+from stylobate.core.hazard.scenario import Scenario
+from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk, scenario_probabilities
+from stylobate.dashboard import rows, theme, words
+from stylobate.dashboard.figures import curves
+from stylobate.dashboard.figures.places import (
+    SHAKING_LEGEND,
+    bounds_of,
+    places_of,
+    rank_text,
+    shaking_overlay,
+)
+from stylobate.dashboard.report.pdf import scenario_report
+from stylobate.dashboard.views.scenario_sources import SOURCES, Stated
+from stylobate.dashboard.widgets import choices, downloads, models, text, visit
+from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
+from stylobate.dashboard.widgets.study import STATES, Study, bar
+
+_THRESHOLDS = {
+    "now": "Inspect now from, %",
+    "within_days": "Within days from, %",
+    "when_possible": "When possible from, %",
+}
+
+
+def _rule() -> InspectionRule:
+    usual = InspectionRule()
+    with st.popover("Priority rule"):
+        state = choices.select("Order by the chance of", "inspect", STATES, usual.state)
+        chances = {
+            name: choices.number(label, name, 100 * getattr(usual, name), (0.01, 100), 1) / 100
+            for name, label in _THRESHOLDS.items()
+        }
+    return InspectionRule(state=state, **chances)
+
+
+def _assess(slot: str, study: Study, scenario: Scenario, rule: InspectionRule) -> ScenarioRisk:
+    inputs = study.portfolio, study.fragilities(), scenario, rule
+    return visit.memo(slot, inputs, lambda: scenario_probabilities(*inputs))
+
+
+def _overlay(scenario: Scenario, stated: Stated) -> Overlay:
+    marks = (
+        [("station", lon, lat) for lon, lat in zip(stated.stations.lon, stated.stations.lat, strict=True)]
+        if stated.stations
+        else []
+    )
+    marks += [("star", *scenario.epicentre)] if scenario.epicentre else []
+    legends, shaking = [legend("Monuments:", theme.PRIORITY_LEGEND)], None
+    if (pga_at := scenario.pga_at) and (centre := scenario.epicentre):
+        shaking = visit.memo("shaking", scenario, lambda: shaking_overlay(pga_at, centre))
+        legends.append(legend("Median shaking (PGA), from g:", SHAKING_LEGEND, theme.SHAKING))
+    return Overlay(
+        marks,
+        shaking,
+        [*legends, *[("★ epicentre" + "  ▲ station" * bool(stated.stations), [])] * bool(marks)],
+    )
+
+
+def _map_and_order(risk: ScenarioRisk, stated: Stated, picking: bool) -> None:
+    order, scenario = risk.order, risk.scenario
+    places = places_of(order, risk.portfolio, theme.priority_levels(order["priority"]))
+    bounds = bounds_of([*(place[2:4] for place in places[:8]), *filter(None, [scenario.epicentre])])
+    left, right = st.columns([6, 5])
+    with left:
+        click = show_map(
+            "scenario-map",
+            places,
+            bounds,
+            f"{risk.portfolio.name} {stated.subject}",
+            _overlay(scenario, stated),
+            picking,
+            450,
+        )
+    with right:
+        opened = show_ranking(
+            "order", "Inspection order", rows.inspection_rows(risk, order.head(LISTED)), 450
+        )
+        more = f" The first {LISTED} of {len(order):,} are listed." * (len(order) > LISTED)
+        text.small(
+            f"{risk.rule}{more}{' Click the map to move the epicentre; its shaking is for rock.' * picking}"
+        )
+    if click.place and picking:
+        choices.put(lon=click.place[0], lat=click.place[1])
+        st.rerun()
+    if (asset_id := click.asset_id or opened) in risk.portfolio.positions:
+        visit.go("asset", asset=asset_id)
+
+
+def _how_many(risk: ScenarioRisk) -> None:
+    text.heading("How many monuments")
+    chances = visit.memo("at-least", risk, risk.chance_of_at_least)
+    if chances.empty:
+        return
+    left, right = st.columns(2)
+    with left:
+        lines = [
+            [
+                words.title_of(state),
+                f"{count:.2g}" if count < 10 else f"{count:,.0f}",
+                *(words.percent(chances[state][k]) for k in chances.index[:2]),
+            ]
+            for state, count in risk.expected_counts().items()
+        ]
+        text.table(
+            ["Reaching, or worse", "Expected number", *(f"At least {k}" for k in chances.index[:2])], lines
+        )
+        text.small(
+            f"Of the {len(chances):,} that are covered. Neighbours tend to be shaken alike, and these chances allow for it."
+        )
+    with right:
+        reach = max(int((chances.max(axis=1) > 0.002).sum()) + 1, 3)
+        models.chart(curves.at_least_curves(dict(chances.head(reach).items())), "at-least")
+
+
+def _comparison(study: Study, risk: ScenarioRisk) -> None:
+    portfolio, scenario = st.session_state.get("kept-scenario", (None, None))
+    if portfolio is not study.portfolio or scenario is None:
+        return
+    kept = _assess("kept-risk", study, scenario, risk.rule)
+    text.heading("Compared with the kept scenario")
+    earlier = {row.asset_id: row for row in kept.order.itertuples()}
+
+    def cell(row: object) -> str:
+        return (
+            f"{rank_text(row.rank)}. {row.priority}: {words.percent(row.probability)}"
+            if row.priority
+            else words.NOT_COVERED
+        )  # type: ignore[attr-defined]
+
+    lines = (
+        [row.name, cell(row), cell(earlier[row.asset_id])] for row in risk.order.head(LISTED).itertuples()
+    )
+    text.table(
+        [
+            f"Chance of {STATES[risk.rule.state].lower()}",
+            f"Now: {risk.scenario.label}",
+            f"Kept: {scenario.label}",
+        ],
+        lines,
+    )
+
+
+def show() -> None:
+    study = bar("What to inspect first?", with_hazard=choices.get("source") == "event")
+    with st.container(horizontal=True, horizontal_alignment="distribute"):
+        source = choices.segments(
+            "What is known", "source", {key: title for key, (title, _) in SOURCES.items()}
+        )
+        rule = _rule()
+    with st.container():
+        stated = SOURCES[source][1](study)
+    if stated.scenario is None:
+        return text.callout("info", "The inspection order appears here once the earthquake is given.")
+    risk = _assess("scenario-risk", study, stated.scenario, rule)
+    text.lead(rows.inspection_summary(risk))
+    _map_and_order(risk, stated, picking=source == "what-if")
+    basis = words.basis(risk.fragilities, risk.scenario.label, study.dispersion)
+    text.small(f"{basis} {words.SCENARIO_RANGES}")
+    text.cautions(risk.notes)
+    with st.container(horizontal=True):
+        downloads.button(
+            "Report (PDF)",
+            "stylobate-event-report.pdf",
+            lambda: scenario_report(risk, study.dispersion),
+            primary=True,
+        )
+        downloads.table(
+            "inspection-order", lambda: risk.table, study.portfolio, [basis, str(rule), *risk.notes]
+        )
+        if st.button("Keep for comparison", help="Then change the earthquake, and see the two side by side."):
+            st.session_state["kept-scenario"] = study.portfolio, risk.scenario
+    _comparison(study, risk)
+    _how_many(risk)

@@ -1,0 +1,218 @@
+"""The ways of stating an earthquake on the Scenario page. Each gives a scenario, or None until it has its input."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from stylobate.core import api, limits
+from stylobate.core.formats.stations import stations_from_frame
+from stylobate.core.geography import distance_km
+from stylobate.core.hazard.event_set import EventSet
+from stylobate.core.hazard.gmm.catalogue import MODELS
+from stylobate.core.hazard.scenario import Scenario
+from stylobate.core.hazard.shaking_grid import LARGER_OVER_MEAN
+from stylobate.core.hazard.stations import Stations
+from stylobate.core.hazard.what_if import PRESETS
+from stylobate.core.quantities import MEASURES
+from stylobate.core.workspace import bundled
+from stylobate.dashboard.widgets import choices, downloads, text, visit
+from stylobate.dashboard.widgets.study import Study
+
+_OWN = "own"
+_RAKES = {"-90": "Normal", "0": "Strike-slip", "90": "Reverse"}
+_STATED = ("magnitude", "lon", "lat", "depth", "rake", "strike")
+_STATION_COLUMNS = ("lon", "lat", "pga_g", "vs30")
+
+
+@dataclass(frozen=True)
+class Stated:
+    """``subject`` changes when the map should be fitted anew."""
+
+    scenario: Scenario | None
+    subject: str = ""
+    stations: Stations | None = None
+
+
+def _stations() -> Stations | None:
+    with st.expander("Sharpen it with station readings"):
+        left, right = st.columns(2)
+        with left:
+            files = visit.upload(
+                "stationlist.json, or a table lon, lat, pga_g", "stations", limit=limits.TABLE_BYTES
+            )
+        with right:
+            text.small("Or type them: PGA in g (geometric mean), and Vs30 in m/s if known.")
+            kept = st.session_state.setdefault(
+                "typed-stations", pd.DataFrame(columns=_STATION_COLUMNS, dtype=float)
+            )
+            if "station-table" not in st.session_state:  # Back from another page: start from what was typed.
+                st.session_state["station-start"] = kept.reset_index(drop=True)
+            typed = st.data_editor(
+                st.session_state["station-start"],
+                num_rows="dynamic",
+                key="station-table",
+                hide_index=True,
+                disabled=bool(files),
+            )
+            st.session_state["typed-stations"] = typed
+    if files:
+        return visit.memo("stations", files, lambda: api.read_stations(files[0]))
+    complete = typed.dropna(subset=_STATION_COLUMNS[:3])
+    if len(complete) < len(typed.dropna(how="all")):
+        text.callout("info", "A typed station counts once it has its longitude, latitude and PGA.")
+    return (
+        visit.memo("stations", complete.to_csv(), lambda: stations_from_frame(complete))
+        if len(complete)
+        else None
+    )
+
+
+def what_if(study: Study) -> Stated:
+    portfolio, athens = study.portfolio, PRESETS["athens-1999"]
+    near_athens = distance_km(portfolio.lon, portfolio.lat, athens.lon, athens.lat).min() < 150
+    columns = st.columns([3, 2, 2, 2, 2, 2, 2], vertical_alignment="bottom")
+    with columns[0]:
+        titles = {**{key: each.name for key, each in PRESETS.items()}, _OWN: "Your own"}
+        preset = choices.select(
+            "Start from", "preset", titles, None if near_athens else _OWN, forgets=_STATED
+        )
+    middle = {
+        "lon": round(float(np.median(portfolio.lon)), 2),
+        "lat": round(float(np.median(portfolio.lat)), 2),
+    }
+    start = PRESETS.get(preset) or api.Earthquake(magnitude=6.5, **middle)
+    with columns[1]:
+        magnitude = choices.number("Magnitude", "magnitude", start.magnitude, (3, 9.5), 0.1, "%.1f")
+    with columns[2]:
+        depth = choices.number(
+            "Depth, km",
+            "depth",
+            start.depth,
+            (0, 300),
+            1,
+            help="These models measure distance along the surface, so depth changes little.",
+        )
+    with columns[3]:
+        rake = float(choices.select("Fault", "rake", _RAKES))
+    with columns[4]:
+        lon = choices.number("Longitude", "lon", start.lon, (-180, 180), 0.05, "%.3f")
+    with columns[5]:
+        lat = choices.number("Latitude", "lat", start.lat, (-90, 90), 0.05, "%.3f")
+    with columns[6], st.popover("More"):
+        strike = choices.number(
+            "Strike of the fault, degrees from north", "strike", start.strike, (0, 360), 10
+        )
+        gmm = choices.select(
+            "Ground-motion model", "gmm", {name: model.title for name, model in MODELS.items()}
+        )
+    earthquake = start.replace(magnitude=magnitude, depth=depth, rake=rake, lon=lon, lat=lat, strike=strike)
+    if earthquake != start:  # No longer the historical event, nor on its plane.
+        earthquake = earthquake.replace(name="", dip=None)
+    stations = _stations()
+    scenario = visit.memo(
+        "scenario",
+        (portfolio, earthquake, gmm, stations),
+        lambda: api.what_if(portfolio, earthquake, gmm, stations),
+    )
+    return Stated(scenario, preset, stations)
+
+
+def shakemap(study: Study) -> Stated:
+    left, right = st.columns([4, 1], vertical_alignment="center")
+    with left:
+        files = visit.upload(
+            "ShakeMap grid.xml and uncertainty.xml, plain or zipped",
+            "shakemap",
+            several=True,
+            limit=limits.DOCUMENT_BYTES,
+        )
+    with right, st.popover("Components"):
+        text.small(
+            "A ShakeMap gives the larger horizontal component. It is divided by these for the geometric mean."
+        )
+        divisors = {
+            m: choices.number(
+                f"{m} divisor", f"{m.lower()}_divisor", LARGER_OVER_MEAN[m], (1, 2), 0.01, "%.2f"
+            )
+            for m in MEASURES
+        }
+    if not files:
+        return Stated(None)
+    grid = visit.memo("grid", files, lambda: api.read_shakemap(files))
+    key = study.portfolio, grid, *divisors.values()
+    return Stated(
+        visit.memo("scenario", key, lambda: api.scenario_from_grid(study.portfolio, grid, divisors)),
+        grid.label,
+    )
+
+
+def listed_event(study: Study) -> Stated:
+    portfolio = study.portfolio
+    papers = (
+        {key: f"Table 4, {title}" for key, (title, _) in bundled.PAPER_EVENTS.items()}
+        if bundled.has_paper_events(portfolio)
+        else {}
+    )
+    left, right = st.columns(2)
+    with left:
+        listed = choices.select("Event", "listed", {**papers, "set": "An event of the long-term hazard"})
+    if listed in papers:
+        return Stated(
+            visit.memo("scenario", (portfolio, listed), lambda: api.paper_event(listed, portfolio)), listed
+        )
+    with right:
+        event = choices.words("Its id", "event", "The Asset page lists those that matter")
+    if not event:
+        return Stated(None)
+    if not isinstance(hazard := study.hazard(), EventSet):
+        raise api.InputError("hazard curves hold no events. Choose an event set as the long-term hazard.")
+    key = portfolio, hazard, event, study.max_distance
+    return Stated(
+        visit.memo(
+            "scenario", key, lambda: api.scenario_from_fields(portfolio, hazard, event, study.max_distance)
+        ),
+        event,
+    )
+
+
+def intensities(study: Study) -> Stated:
+    left, right = st.columns([3, 1], vertical_alignment="center")
+    with left:
+        files = visit.upload("A table asset_id, pga_g", "intensities", limit=limits.TABLE_BYTES)
+    with right:
+        downloads.table(
+            "intensities",
+            lambda: pd.DataFrame({"asset_id": study.portfolio.ids, "pga_g": np.nan}),
+            prefix="Template,",
+        )
+    return Stated(
+        visit.memo(
+            "scenario", (study.portfolio, files), lambda: api.read_intensities(files[0], study.portfolio)
+        )
+        if files
+        else None
+    )
+
+
+def openquake(study: Study) -> Stated:
+    files = visit.upload(
+        "An OpenQuake scenario export: its CSV files, or one zip", "scenario-fields", several=True
+    )
+
+    def read() -> Scenario:
+        return api.scenario_from_fields(study.portfolio, api.read_fields(files), None, study.max_distance)
+
+    return Stated(
+        visit.memo("scenario", (study.portfolio, files, study.max_distance), read) if files else None
+    )
+
+
+SOURCES = {
+    "what-if": ("Magnitude and epicentre", what_if),
+    "shakemap": ("ShakeMap", shakemap),
+    "event": ("Listed event", listed_event),
+    "table": ("Table of intensities", intensities),
+    "openquake": ("OpenQuake scenario", openquake),
+}

@@ -1,0 +1,89 @@
+"""Step 4: the models side by side, adopting one, and variants of the column against each other."""
+
+import numpy as np
+import streamlit as st
+
+from stylobate.core import api
+from stylobate.core.risk.variants import risk_change
+from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.workspace.models import OUT_OF_DATE, candidates, for_risk
+from stylobate.core.workspace.workspace import open_campaign
+from stylobate.dashboard import words
+from stylobate.dashboard.figures import curves
+from stylobate.dashboard.views.workbench.results import finished_campaigns, title_of
+from stylobate.dashboard.widgets import choices, models, text, visit
+from stylobate.dashboard.widgets.study import STATES, Study, may_edit
+
+
+def _adopting(study: Study, asset: Asset, state: str) -> None:
+    options, workspace = candidates(study.workspace, study.portfolio, asset), study.workspace
+    adoption = workspace.adoptions(study.portfolio.name).get(asset.id) if study.portfolio.stored else None
+    text.lead(f"{asset.name} uses: {next(each for each in options if each.in_use).fragility.basis}.")
+    text.cautions([OUT_OF_DATE] * bool(adoption and adoption.structure != asset.structure))
+    with text.errors_shown():
+        models.side_by_side(study, asset, hazard := study.hazard(), options)
+        text.small(f"Hazard: {hazard.title}. {words.RANGES}")
+    if may_edit(workspace, "adopt a fragility"):
+        with st.container(horizontal=True):
+            for each in options:
+                if each.item and st.button(
+                    f"Adopt {each.title.lower()}", key=f"adopt-{each.item.id}", type="primary"
+                ):
+                    workspace.adopt(each.item, each.fragility)
+                    visit.done(
+                        "Adopted. The map, the ranking, scenarios and commands now use this fragility.",
+                        model=None,
+                    )
+            if adoption and st.button("Go back to the closed form"):
+                workspace.unadopt(study.portfolio.name, asset.id)
+                visit.done("The closed form is in use again.")
+    models.chart(
+        curves.compared_curves([(each.title, each.fragility) for each in options], state), "compared"
+    )
+
+
+def _variants(study: Study, asset: Asset, state: str) -> None:
+    text.heading("Variants of the column")
+    items = finished_campaigns(study, asset)
+    campaigns = {key: open_campaign(item.folder) for key, item in items.items()}
+    if len({campaign.plan.structure for campaign in campaigns.values()}) < 2:
+        return text.small(
+            "Run one plan on two variants, such as the column as found and with its drums realigned, to see the change in risk."
+        )
+    fits = {key: fit for key, campaign in campaigns.items() if (fit := for_risk(campaign))}
+    if not fits:
+        return text.small("No campaign has curves for all three limit states yet. Add runs.")
+    present = next((key for key in fits if campaigns[key].plan.structure == asset.structure), None)
+    reference = choices.select("Against", "reference", {key: title_of(items[key]) for key in fits}, present)
+    alone, hazard, plan = Portfolio(asset.id, (asset,)), study.hazard(), campaigns[reference].plan
+    risks = {
+        key: api.mean_annual_frequency(alone, [fit], hazard, study.max_distance) for key, fit in fits.items()
+    }
+    lines = []
+    for key in (key for key in fits if campaigns[key].plan.model == plan.model):
+        alike = campaigns[key].plan.model_copy(update={"structure": plan.structure}) == plan
+        change = risk_change(risks[reference], fits[key], state, same_records=alike)
+        verdict = "" if change.firm else "; not told apart from no change"
+        spread = "" if np.isnan(change.low) else f" ({change.low - 1:+.0%} to {change.high - 1:+.0%})"
+        changed = (
+            "reference"
+            if key == reference
+            else "–"
+            if np.isnan(change.ratio)
+            else f"{change.ratio - 1:+.0%}{spread}{verdict}"
+        )
+        lines.append(
+            [
+                title_of(items[key]) + "\nAnother plan, which itself changes the result" * (not alike),
+                models.period_cell(risks[key].of_asset(asset.id), state),
+                changed,
+            ]
+        )
+    text.table(["Campaign", STATES[state], "Change in its rate"], lines)
+
+
+def show(study: Study, asset: Asset) -> None:
+    with st.container(width=320):
+        state = choices.select("Curves and variants for", "state", STATES)
+    _adopting(study, asset, state)
+    _variants(study, asset, state)

@@ -1,0 +1,149 @@
+"""The column that is being edited, and the ways of starting one."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from stylobate.core import limits
+from stylobate.core.formats.drum_table import drum_table, inspect_drum_table
+from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.dashboard.widgets import choices, downloads, text, visit
+
+_TEMPLATES: dict[str, dict[str, float]] = {
+    "Doric column, 10 m in 11 drums": {
+        "height_m": 10.4,
+        "base_diameter_m": 1.9,
+        "top_diameter_m": 1.48,
+        "drums": 11,
+        "capital_height_m": 0.85,
+    },
+    "Doric column, 6 m in 7 drums": {
+        "height_m": 5.7,
+        "base_diameter_m": 1.0,
+        "top_diameter_m": 0.79,
+        "drums": 7,
+        "capital_height_m": 0.5,
+    },
+    "Slender column, 12 m in 8 drums": {
+        "height_m": 12,
+        "base_diameter_m": 1.3,
+        "top_diameter_m": 1.1,
+        "drums": 8,
+        "capital_height_m": 0.6,
+    },
+    "Monolith, 5 m": {"height_m": 5, "base_diameter_m": 0.8, "top_diameter_m": 0.68, "drums": 1},
+    "Colonnade of three 5 m monoliths": {
+        "height_m": 5,
+        "base_diameter_m": 0.75,
+        "drums": 1,
+        "columns": 3,
+        "beam_mass_ratio": 1,
+    },
+}
+_STARTS = {"asset": "This monument", "template": "A template", "form": "A form", "table": "A drum table"}
+
+
+@dataclass
+class Draft:
+    """Widgets start from ``base``, and are made anew when ``revision`` changes; ``edited`` is what they now give.
+
+    ``opened`` is the monument that was selected, as it was read.
+    """
+
+    opened: Asset
+    base: Asset
+    edited: Asset
+    revision: int = 0
+    notes: tuple[str, ...] = ()
+
+    @property
+    def unsaved(self) -> bool:
+        return self.edited != self.opened
+
+    def restart(self, asset: Asset, notes: tuple[str, ...] = ()) -> None:
+        self.base, self.edited, self.notes = asset, asset, notes
+        self.revision += 1
+
+
+def draft_of(portfolio: Portfolio, asset: Asset) -> Draft:
+    """Each monument keeps its own draft for the visit, so that looking at another loses no edit."""
+    drafts: dict[tuple[str, str], Draft] = st.session_state.setdefault("drafts", {})
+    key = portfolio.name, asset.id
+    draft = drafts.setdefault(key, Draft(asset, asset, asset, revision=1000 * len(drafts) ** 2))
+    if draft.opened != asset and (not draft.unsaved or draft.edited == asset):
+        draft.opened = asset
+        draft.restart(asset)
+    return draft
+
+
+def _new(portfolio: Portfolio, draft: Draft, sizes: dict[str, float]) -> Asset:
+    """A new monument, a little way from the selected one until it is placed."""
+    number = next(n for n in range(1, len(portfolio) + 2) if f"column-{n}" not in portfolio.positions)
+    return Asset(
+        id=f"column-{number}",
+        name=f"New column {number}",
+        lon=draft.opened.lon,
+        lat=draft.opened.lat,
+        **sizes,
+    )  # type: ignore[arg-type]
+
+
+def _form(portfolio: Portfolio, draft: Draft) -> None:
+    with st.form("sizes", border=False):
+        with st.container(horizontal=True):
+            sizes = {
+                "height_m": st.number_input("Height with capital, m", 0.1, 60.0, 8.0, 0.1, width=170),
+                "base_diameter_m": st.number_input("Base diameter, m", 0.05, 20.0, 1.3, 0.05, width=170),
+                "top_diameter_m": st.number_input("Top diameter, m", 0.05, 20.0, 1.0, 0.05, width=170),
+                "drums": st.number_input("Drums", 1, limits.DRUMS, 8, width=170),
+                "capital_height_m": st.number_input("Capital height, m", 0.0, 10.0, 0.6, 0.05, width=170),
+            }
+        if st.form_submit_button("Make this column"):
+            draft.restart(_new(portfolio, draft, sizes))
+
+
+def _from_table(portfolio: Portfolio, draft: Draft) -> None:
+    left, right = st.columns([3, 1], vertical_alignment="center")
+    with left:
+        files = visit.upload(
+            "A row per drum, from the base up: height_m, bottom_diameter_m, top_diameter_m",
+            "drums",
+            limit=limits.TABLE_BYTES,
+        )
+    with right:
+        example = _new(portfolio, draft, _TEMPLATES["Doric column, 6 m in 7 drums"]).column
+        downloads.table("drum-template", lambda: drum_table(example).round(3), prefix="Template,")
+    if not files:
+        return
+    survey = visit.memo("survey", files, lambda: inspect_drum_table(files[0]))
+    text.small(f"Understood: {'; '.join(survey.understood)}.")
+    text.cautions(survey.notes)
+    with st.container(horizontal=True):
+        as_new, for_this = (
+            st.button("Use as a new monument", type="primary"),
+            st.button("Use as this monument's survey"),
+        )
+    if as_new or for_this:
+        host = draft.edited if for_this else _new(portfolio, draft, {"height_m": 1, "base_diameter_m": 1})
+        draft.restart(
+            host.surveyed(host.column.replace(drums=survey.column.drums, capital=survey.column.capital))
+        )
+        visit.forget("drums")
+        st.rerun()
+
+
+def start(portfolio: Portfolio, draft: Draft) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption("Start from", width="content")
+        how = choices.segments("Start from", "start", _STARTS)
+    if how == "template":
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            name = st.selectbox("Template", list(_TEMPLATES), width=360)
+            if st.button("Use this template"):
+                draft.restart(_new(portfolio, draft, _TEMPLATES[name]))
+    elif how == "form":
+        _form(portfolio, draft)
+    elif how == "table":
+        _from_table(portfolio, draft)
+    elif draft.unsaved and st.button("Discard the edits"):
+        draft.restart(draft.opened)

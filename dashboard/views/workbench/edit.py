@@ -1,0 +1,244 @@
+"""Step 1: describe the column, place it, see its closed-form risk, and save it."""
+
+from typing import Any
+
+import streamlit as st
+
+from stylobate.core import api
+from stylobate.core.formats.drum_table import drum_table, drums_from_frame
+from stylobate.core.formats.portfolio import questions
+from stylobate.core.hazard.event_set import Hazard
+from stylobate.core.structures.asset import ROCK_VS30, Asset, Portfolio
+from stylobate.core.structures.blocks import mass_of, tipping_accelerations
+from stylobate.core.structures.column import Column
+from stylobate.core.workspace import bundled
+from stylobate.dashboard import theme, words
+from stylobate.dashboard.figures import curves
+from stylobate.dashboard.figures.column import column_3d
+from stylobate.dashboard.figures.places import bounds_of
+from stylobate.dashboard.views.workbench.draft import Draft, draft_of, start
+from stylobate.dashboard.widgets import downloads, models, text, visit
+from stylobate.dashboard.widgets.map import Overlay, show_map
+from stylobate.dashboard.widgets.study import Study, may_edit
+
+_DRUM_LABELS = {
+    "height_m": "Height, m",
+    "bottom_diameter_m": "Bottom ⌀, m",
+    "top_diameter_m": "Top ⌀, m",
+    "offset_x_m": "Shift east, m",
+    "offset_y_m": "Shift north, m",
+    "chip_depth_m": "Chip, m",
+    "chip_direction_deg": "Chip side, °",
+}
+_GIGA = 1e9
+
+
+def _number(
+    draft: Draft, label: str, value: float | None, span: tuple[float, float], step: float, shown: str = "%g"
+) -> Any:
+    """Bounds give way to a stored value, which the models have already accepted."""
+    low, high = (span[0], span[1]) if value is None else (min(span[0], value), max(span[1], value))
+    start_at = None if value is None else float(value)
+    return st.number_input(
+        label,
+        float(low),
+        float(high),
+        start_at,
+        float(step),
+        shown,
+        key=f"{label}-{draft.revision}",
+        width=175,
+    )
+
+
+def _stones(draft: Draft) -> Column:
+    base = draft.base.column
+    config: dict[str, Any] = {
+        name: st.column_config.NumberColumn(label, format="%.3f") for name, label in _DRUM_LABELS.items()
+    }
+    config["part"] = st.column_config.SelectboxColumn("Part", options=["drum", "capital"], default="drum")
+    frame = st.data_editor(
+        drum_table(base),
+        num_rows="dynamic",
+        hide_index=True,
+        column_config=config,
+        key=f"drums-{draft.revision}",
+        height=min(38 * (len(base.drums) + 3), 380),
+    )
+    text.small(
+        "From the base up. A shift is from the block below. For a capital, the two diameters are its width and depth."
+    )
+    with st.expander("Stone, joints and base, for the discrete-element model"), st.container(horizontal=True):
+        density = _number(draft, "Density, kg/m³", base.density, (500, 10_000), 50)
+        friction = _number(draft, "Friction angle, °", base.joints.friction_angle, (1, 89), 1)
+        stiffness = {
+            name: _number(
+                draft,
+                f"{name.replace('_', ' ').capitalize()}, GPa/m",
+                getattr(base.joints, name) / _GIGA,
+                (0.01, 10_000),
+                0.5,
+            )
+            for name in ("normal_stiffness", "shear_stiffness")
+        }
+        damping = _number(draft, "Damping ratio", base.joints.damping, (0, 1), 0.01)
+        sides = _number(draft, "Sides of a drum", base.sides, (4, 24), 1)
+        tilt = _number(draft, "Tilt of the base, °", base.tilt, (0, 44), 0.1)
+        towards = _number(draft, "Downhill, ° left of east", base.tilt_direction, (-360, 360), 15)
+    changed = {
+        name: value * _GIGA
+        for name, value in stiffness.items()
+        if value != getattr(base.joints, name) / _GIGA
+    }
+    survey = drums_from_frame(frame)
+    text.cautions(survey.notes)
+    joints = base.joints.replace(friction_angle=friction, damping=damping, **changed)
+    stones = (
+        {}
+        if frame.equals(drum_table(base))
+        else {"drums": survey.column.drums, "capital": survey.column.capital}
+    )
+    return base.replace(
+        density=density, joints=joints, sides=int(sides), tilt=tilt, tilt_direction=towards, **stones
+    )
+
+
+def _identity(draft: Draft) -> dict[str, Any]:
+    base = draft.base
+    with st.container(horizontal=True):
+        fields: dict[str, Any] = {
+            "name": st.text_input("Name", base.name, max_chars=500, key=f"name-{draft.revision}", width=365),
+            "id": st.text_input("Id", base.id, max_chars=200, key=f"id-{draft.revision}", width=175),
+            "lon": _number(draft, "Longitude", base.lon, (-180, 180), 0.01, "%.4f"),
+            "lat": _number(draft, "Latitude", base.lat, (-90, 90), 0.01, "%.4f"),
+            "vs30": _number(draft, f"Vs30, m/s (else {ROCK_VS30:g})", base.vs30, (50, 4000), 50),
+            "importance": _number(draft, "Importance (else 1)", base.importance, (0.01, 1000), 0.5),
+            "columns": _number(draft, "Columns under a beam", base.columns, (1, 500), 1),
+            "beam_mass_ratio": _number(draft, "Beam / columns' mass", base.beam_mass_ratio, (0, 50), 0.1),
+        }
+    return fields
+
+
+def _place(study: Study, draft: Draft) -> None:
+    asset = draft.edited
+    others = [
+        (a.id, a.name, a.lon, a.lat, "", theme.NOT_COVERED)
+        for a in study.portfolio.assets[:500]
+        if a.id != asset.id
+    ]
+    places = [(asset.id, asset.name, asset.lon, asset.lat, "●", 1), *others]
+    click = show_map(
+        "placing-map",
+        places,
+        bounds_of([(asset.lon, asset.lat)], 0.8),
+        draft.opened.id,
+        Overlay(),
+        picking=True,
+        height=300,
+    )
+    text.small("Click the map to place it.")
+    if click.place:
+        draft.restart(asset.replace(lon=click.place[0], lat=click.place[1]))
+        st.rerun()
+
+
+def _facts(asset: Asset) -> None:
+    block = asset.block
+    facts = [
+        ("Mass", f"{mass_of(asset.column) / 1000:,.1f} t", "of one column"),
+        (
+            "Slenderness",
+            f"{1 / block.tan_alpha:.1f}",
+            f"{asset.height_m:.2f} m by {asset.base_diameter_m:.2f} m; p = {block.frequency:.2f}/s",
+        ),
+        (
+            "Uplift",
+            f"{block.tan_alpha:.3f} g",
+            f"as a block; its weakest joint opens at {tipping_accelerations(asset.column).min():.3f} g",
+        ),
+    ]
+    text.cards(facts, 120)
+
+
+def _hazard_at(study: Study, alone: Portfolio) -> Hazard:
+    return (
+        bundled.demonstration_hazard(alone) if study.hazard_name == bundled.DEMONSTRATION else study.hazard()
+    )
+
+
+def _instant_risk(study: Study, asset: Asset) -> None:
+    text.heading("At once, by the closed form")
+    alone, fragility = Portfolio(asset.id, (asset,)), api.closed_form([asset])[0].widened(study.dispersion)
+    left, right = st.columns(2)
+    with left:
+        models.chart(curves.fragility_curves(fragility, asset.block.tan_alpha), "draft-fragility")
+    with right, text.errors_shown():
+        with st.spinner("Simulating earthquakes at this place"):
+            risk = api.mean_annual_frequency(alone, [fragility], _hazard_at(study, alone), study.max_distance)
+        models.rate_cards(risk.of_asset(asset.id), least_width=400)
+        text.small(words.basis([fragility], risk.hazard.title, study.dispersion))
+        text.cautions([*questions(alone), *risk.notes])
+
+
+def _save(study: Study, draft: Draft) -> None:
+    workspace, portfolio, asset = study.workspace, study.portfolio, draft.edited
+    if not may_edit(workspace, "save a column"):
+        return
+    own = portfolio.stored and portfolio.name not in bundled.PORTFOLIOS
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = (
+            portfolio.name
+            if own
+            else " ".join(
+                st.text_input(
+                    "Save in a copy of this portfolio, named", "My monuments", max_chars=100, width=320
+                ).split()
+            )
+        )
+        pressed = st.button("Save the column", type="primary", disabled=own and not draft.unsaved)
+        downloads.table("drums", lambda: drum_table(asset.column), prefix="Drum table,")
+    if not pressed:
+        return
+    if own:
+        workspace.save_asset(name, asset, replacing=draft.opened)
+    else:
+        if asset.id != draft.opened.id and asset.id in portfolio.positions:
+            raise api.InputError(f"the id '{asset.id}' is taken. Choose another.")
+        assets = tuple({**{each.id: each for each in portfolio.assets}, asset.id: asset}.values())
+        hazard = study.hazard_name if study.hazard_name != visit.UNSAVED else bundled.DEMONSTRATION
+        workspace.save_portfolio(Portfolio(name, assets), name, hazard)
+    if not own or asset.id != draft.opened.id:
+        draft.restart(draft.opened)
+    visit.done(
+        f"Saved {asset.name} in '{name}'. Next, run a campaign for it.",
+        portfolio=name,
+        asset=asset.id,
+        start=None,
+    )
+
+
+def show(study: Study, asset: Asset) -> None:
+    draft = draft_of(study.portfolio, asset)
+    with st.container(), text.errors_shown():
+        start(study.portfolio, draft)
+    if (
+        f"name-{draft.revision}" not in st.session_state
+    ):  # Back from elsewhere: the widgets have lost their values.
+        draft.restart(draft.edited)
+    left, right = st.columns([3, 2])
+    with left:
+        fields = _identity(draft)
+        column = _stones(draft)
+        edited = draft.base.replace(**fields)
+    draft.edited = edited if column == edited.column else edited.surveyed(column)
+    with right:
+        models.chart(column_3d(draft.edited), "column-3d")
+        _facts(draft.edited)
+    with left:
+        _place(study, draft)
+    with right:
+        if draft.unsaved:
+            text.callout("info", "Not saved yet.")
+        with text.errors_shown():
+            _save(study, draft)
+    _instant_risk(study, draft.edited)

@@ -1,0 +1,24 @@
+"""What about my column?"""
+
+import streamlit as st
+
+from stylobate.dashboard.views.workbench import compare, edit, launch, results
+from stylobate.dashboard.widgets import choices
+from stylobate.dashboard.widgets.study import bar
+
+_STEPS = {
+    "column": ("1 · Column", edit),
+    "run": ("2 · Run", launch),
+    "results": ("3 · Results", results),
+    "adopt": ("4 · Compare and adopt", compare),
+}
+
+
+def show() -> None:
+    study = bar("Workbench")
+    left, right = st.columns([2, 1], vertical_alignment="bottom")
+    with left:
+        step = choices.segments("Step", "step", {key: title for key, (title, _) in _STEPS.items()})
+    with right:
+        asset = study.pick_asset()
+    _STEPS[step][1].show(study, asset)

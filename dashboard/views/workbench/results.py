@@ -1,0 +1,195 @@
+"""Step 3: a campaign's runs, curves, surfaces and replays."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from stylobate.core import api
+from stylobate.core.fragility.runs import METHODS, stable
+from stylobate.core.quantities import MEASURES, UNITS, Measure
+from stylobate.core.structures.asset import Asset
+from stylobate.core.workspace import jobs
+from stylobate.core.workspace.models import fitted
+from stylobate.core.workspace.store import Item
+from stylobate.core.workspace.workspace import open_campaign
+from stylobate.dashboard import words
+from stylobate.dashboard.figures import column, curves
+from stylobate.dashboard.figures import runs as plots
+from stylobate.dashboard.widgets import choices, downloads, models, text, visit
+from stylobate.dashboard.widgets.study import Study
+
+_SURFACES = {
+    "collapse_share": "Share that collapsed",
+    "mean_u_top": "Mean top displacement / diameter",
+    "mean_u_d": "Mean residual shift / diameter",
+}
+
+
+@lru_cache(maxsize=16)
+def _surfaces(campaign: api.Campaign) -> pd.DataFrame:
+    return api.fragility_surfaces(campaign.runs)
+
+
+def finished_campaigns(study: Study, asset: Asset) -> dict[str, Item]:
+    """By id, newest first."""
+    items = study.workspace.campaigns(study.portfolio.name, asset.id) if study.portfolio.stored else []
+    return {item.id: item for item in reversed(items) if open_campaign(item.folder).finished}
+
+
+def title_of(item: Item) -> str:
+    when = "bundled" if item.bundled else f"{item.created[:19].replace('T', ' ')} UTC"
+    return f"{item.name} ({open_campaign(item.folder).plan.size:,} runs, {when})"
+
+
+def _parameters(fragility: api.Fragility, uplift: float) -> None:
+    def cell(row: object, name: str, factor: float = 1.0) -> str:
+        value, low, high = (getattr(row, name + end, np.nan) * factor for end in ("", "_low", "_high"))
+        return (
+            "–"
+            if pd.isna(value)
+            else f"{value:.3g}" + ("" if pd.isna(low) else f" ({low:.3g} to {high:.3g})")
+        )
+
+    lines = [
+        [
+            words.title_of(r.limit_state),
+            r.note or cell(r, "median"),
+            cell(r, "beta"),
+            *[cell(r, "median", 1 / uplift)] * (fragility.measure == "PGA"),
+        ]
+        for r in fragility.table().itertuples()
+    ]
+    header = [
+        "Limit state",
+        f"Median, {UNITS[fragility.measure]}",
+        "Dispersion",
+        *["Median / (g tan α)"] * (fragility.measure == "PGA"),
+    ]
+    text.table(header, lines)
+
+
+def _curves(study: Study, item: Item, campaign: api.Campaign) -> None:
+    with st.container(horizontal=True):
+        method = choices.select("Fit", "method", {key: title.capitalize() for key, title in METHODS.items()})
+        measure: Measure = choices.select("Against", "im", {each: each for each in MEASURES})  # type: ignore[assignment]
+        demand = choices.select(
+            "Demand shown",
+            "demand",
+            {key: title for key, title in plots.DEMANDS.items() if key in campaign.runs},
+        )
+    fragility, uplift = fitted(campaign, method, measure), campaign.plan.structure.block.tan_alpha
+    left, right = st.columns(2)
+    with left:
+        models.chart(plots.run_scatter(campaign.runs, measure, demand), "scatter")
+    with right:
+        models.chart(
+            visit.memo("fitted-curves", fragility, lambda: curves.fragility_curves(fragility, uplift)),
+            "fitted",
+        )
+    _parameters(fragility, uplift)
+    component = (
+        "the geometric mean of two components"
+        if fragility.component == "geometric_mean"
+        else "a single component"
+    )
+    text.small(
+        f"{fragility.basis}, against {component}. Shading and brackets are 90% intervals, from resampling the records."
+    )
+    text.cautions(fragility.to_geometric_mean().notes)
+    with st.container(horizontal=True):
+        adopt = not study.workspace.read_only and st.button("Adopt this fit", type="primary")
+        downloads.table("runs", lambda: campaign.runs, prefix="Runs,")
+        downloads.table("fit", fragility.table, prefix="Fit,")
+    if adopt:
+        study.workspace.adopt(item, fragility)
+        visit.done(
+            "Adopted. The map, the ranking, scenarios and commands now use this fragility.",
+            step="adopt",
+            model=None,
+        )
+
+
+def _surface(study: Study, item: Item, campaign: api.Campaign) -> None:
+    table = _surfaces(campaign)
+    states = {state: f"Chance of {words.title_of(state).lower()}" for state in table["limit_state"].unique()}
+    value = choices.select(
+        "Surface", "surface", {**{key: title for key, title in _SURFACES.items() if key in table}, **states}
+    )
+    rows = table[table["limit_state"] == (value if value in states else next(iter(states)))]
+    models.chart(
+        plots.surface(rows, "probability" if value in states else value, not value.startswith("mean")),
+        "surface",
+    )
+    text.small(
+        f"{campaign.plan.runs} runs in each cell. Means leave collapses out. The download has intervals and plain counts."
+    )
+    with st.container(horizontal=True):
+        downloads.table("surfaces", lambda: table)
+
+
+def _shifts(study: Study, item: Item, campaign: api.Campaign) -> None:
+    models.chart(plots.joint_shifts(campaign.runs), "shifts")
+    text.small(
+        "What each joint is left with, beyond any shift that it had, over all the runs that uplifted and did not collapse."
+    )
+
+
+def _replay(study: Study, item: Item, campaign: api.Campaign) -> None:
+    runs = stable(campaign.runs)
+    fell = runs["collapsed"].astype(bool)
+    notable = {
+        "the largest movement that stood": runs[~fell].nlargest(1, "u_top"),
+        "the weakest collapse": runs[fell].nsmallest(1, "pga_g"),
+    }
+    numbers = {name: int(rows["run"].iloc[0]) for name, rows in notable.items() if len(rows)}
+    number = st.number_input(
+        "Run", 0, campaign.plan.size - 1, next(iter(numbers.values())), key=f"run-{item.id}", width=200
+    )
+    text.small(
+        "; ".join(f"Run {run} is {name}" for name, run in numbers.items())
+        + ". The scatter gives any run's number."
+    )
+    with st.spinner("Repeating the run"):
+        jobs.compile_solvers()
+        replay = visit.memo("replay", (campaign, number), lambda: campaign.replay(number))
+        animation = visit.memo("animation", replay, lambda: column.replay_3d(campaign.plan.structure, replay))
+    row, outcome = campaign.runs.iloc[number], replay.outcome
+    end = (
+        "went unstable"
+        if outcome["unstable"]
+        else "collapsed"
+        if outcome["collapsed"]
+        else f"stood, its top moving {outcome['u_top']:.2f} diameters"
+    )
+    text.paragraph(f"{row['record_name']}, {words.shaking(row['pga_g'], 'PGA')}: it {end}.")
+    if not np.isclose(outcome["u_top"], row["u_top"], rtol=1e-3, equal_nan=True):
+        text.callout(
+            "warning",
+            f"The stored run reached {row['u_top']:.2f}. Rocking is chaotic, so another processor's rounding gives another history.",
+        )
+    left, right = st.columns(2)
+    with left:
+        models.chart(animation, "replay")
+    with right:
+        models.chart(column.history(replay), "history")
+
+
+def show(study: Study, asset: Asset) -> None:
+    items = finished_campaigns(study, asset)
+    if not items:
+        return text.callout("info", f"{asset.name} has no finished campaign yet. Launch one in step 2.")
+    item = items[choices.select("Campaign", "campaign", {key: title_of(each) for key, each in items.items()})]
+    campaign = open_campaign(item.folder)
+    views = {
+        "curves": ("Runs and curves", _curves),
+        **({"surfaces": ("Magnitude and distance", _surface)} if campaign.plan.by_scenario else {}),
+        **({"shifts": ("Shift per joint", _shifts)} if campaign.plan.model == "dem" else {}),
+        "replay": ("Replay", _replay),
+    }
+    views[choices.segments("View", "view", {key: title for key, (title, _) in views.items()})][1](
+        study, item, campaign
+    )
+    if command := campaign.manifest.get("command"):
+        text.small(f"Made by: {command}")

@@ -1,0 +1,125 @@
+"""A visitor's selections, which last from page to page and stand in the address bar.
+
+The address is read once, when a visit begins. Every value from it is checked against what its widget allows.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+
+def _chosen() -> dict[str, str]:
+    if "choices" not in st.session_state:
+        st.session_state["choices"] = {key: value[:300] for key, value in list(st.query_params.items())[:50]}
+    chosen: dict[str, str] = st.session_state["choices"]
+    return chosen
+
+
+def get(name: str, default: str = "") -> str:
+    return _chosen().get(name, default)
+
+
+def put(**values: object) -> None:
+    """None forgets a choice."""
+    for name, value in values.items():
+        if value is None:
+            _chosen().pop(name, None)
+        else:
+            _chosen()[name] = str(value)
+
+
+def write_address() -> None:
+    if st.query_params.to_dict() != _chosen():
+        st.query_params.from_dict(_chosen())
+
+
+def one_of(name: str, options: Sequence[str], default: str | None = None) -> str:
+    return get(name) if get(name) in options else default if default in options else options[0]
+
+
+def number_in(name: str, default: float, low: float, high: float) -> float:
+    try:
+        value = float(get(name))
+    except ValueError:
+        return default
+    return value if low <= value <= high else default
+
+
+def _bound(name: str, value: object, forgets: Sequence[str] = ()) -> dict[str, Any]:
+    """The arguments that tie a widget to a choice. ``forgets`` are choices that a change makes meaningless."""
+    key = f"choice-{name}"
+    st.session_state[key] = value
+    return {"key": key, "on_change": lambda: put(**dict.fromkeys(forgets), **{name: st.session_state[key]})}
+
+
+def select(
+    label: str,
+    name: str,
+    options: Mapping[str, str],
+    default: str | None = None,
+    forgets: Sequence[str] = (),
+    help: str | None = None,
+) -> str:
+    """``options`` map values to their titles, which a select box shows as plain text."""
+    value, titles = one_of(name, list(options), default), distinct_titles(options)
+    st.selectbox(label, list(options), format_func=titles, help=help, **_bound(name, value, forgets))
+    return value
+
+
+def distinct_titles(options: Mapping[str, str]) -> Callable[[str], str]:
+    """A select box tells options apart by their titles, so equal ones get their value added."""
+    repeated = len(set(options.values())) < len(options)
+    seen: dict[str, int] = {}
+    for title in options.values() if repeated else ():
+        seen[title] = seen.get(title, 0) + 1
+    return lambda value: (
+        f"{options[value]} [{value[:40]}]" if seen.get(options[value], 0) > 1 else options[value]
+    )
+
+
+def segments(label: str, name: str, options: Mapping[str, str]) -> str:
+    """For fixed words only: these titles are Markdown."""
+    value = one_of(name, list(options))
+    st.segmented_control(
+        label,
+        list(options),
+        format_func=options.__getitem__,
+        required=True,
+        label_visibility="collapsed",
+        **_bound(name, value),
+    )
+    return value
+
+
+def number(
+    label: str,
+    name: str,
+    default: float,
+    span: tuple[float, float],
+    step: float,
+    shown: str = "%g",
+    help: str | None = None,
+) -> float:
+    value = float(number_in(name, default, *span))
+    st.number_input(
+        label,
+        float(span[0]),
+        float(span[1]),
+        step=float(step),
+        format=shown,
+        help=help,
+        **_bound(name, value),
+    )
+    return value
+
+
+def switch(label: str, name: str, default: bool) -> bool:
+    value = get(name, str(default)) == "True"
+    st.toggle(label, **_bound(name, value))
+    return value
+
+
+def words(label: str, name: str, placeholder: str = "") -> str:
+    st.text_input(label, placeholder=placeholder, max_chars=200, **_bound(name, get(name)))
+    return get(name).strip()

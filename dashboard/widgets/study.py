@@ -1,0 +1,151 @@
+"""The bar at the top of a page: which portfolio, which hazard and which assumptions."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import streamlit as st
+
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.fragility.limit_states import ROCKING_STATES
+from stylobate.core.hazard.event_set import Hazard
+from stylobate.core.hazard.sites import MAX_DISTANCE_KM
+from stylobate.core.risk.long_term import LongTermRisk, mean_annual_frequency
+from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.workspace import bundled
+from stylobate.core.workspace.models import CHOICES, fragilities_for
+from stylobate.core.workspace.workspace import Workspace
+from stylobate.dashboard import settings, words
+from stylobate.dashboard.widgets import choices, text, visit
+
+STATES = {state: words.title_of(state) for state in reversed(ROCKING_STATES)}
+_TITLES = {
+    "attica": "Attica (example)",
+    "aegean": "Aegean (example)",
+    bundled.DEMONSTRATION: "Demonstration model",
+    bundled.OPENQUAKE_SET: "Demonstration: OpenQuake, 10,000 years",
+}
+_LISTED_ASSETS = 2000
+
+# The keys are the objects themselves, so one visitor's upload can never answer another's question.
+long_term_risk = lru_cache(maxsize=24)(mean_annual_frequency)
+
+
+@dataclass(frozen=True)
+class Study:
+    workspace: Workspace
+    portfolio: Portfolio
+    hazard_name: str
+    model: str
+    dispersion: float
+    max_distance: float
+
+    def fragilities(self, model: str | None = None, dispersion: float | None = None) -> tuple[Fragility, ...]:
+        return fragilities_for(
+            self.workspace,
+            self.portfolio,
+            model or self.model,
+            self.dispersion if dispersion is None else dispersion,
+        )
+
+    def hazard(self) -> Hazard:
+        uploaded = visit.current().hazard
+        if self.hazard_name == visit.UNSAVED and uploaded:
+            return uploaded
+        with st.spinner("Preparing the hazard"):
+            return self.workspace.hazard(self.hazard_name, self.portfolio)
+
+    def risk(self, model: str | None = None, dispersion: float | None = None) -> LongTermRisk:
+        return long_term_risk(
+            self.portfolio, self.fragilities(model, dispersion), self.hazard(), self.max_distance
+        )
+
+    def selected_asset(self) -> Asset:
+        chosen = choices.get("asset")
+        return (
+            self.portfolio.asset(chosen) if chosen in self.portfolio.positions else self.portfolio.assets[0]
+        )
+
+    def pick_asset(self) -> Asset:
+        asset = self.selected_asset()
+        listed = {each.id: each.name for each in (*self.portfolio.assets[:_LISTED_ASSETS], asset)}
+        more = (
+            "Others are found by the search on the Portfolio page."
+            if len(self.portfolio) > _LISTED_ASSETS
+            else None
+        )
+        choices.select("Monument", "asset", listed, asset.id, forgets=["campaign"], help=more)
+        return asset
+
+
+def _options(names: list[str], uploaded: str | None) -> dict[str, str]:
+    return {name: _TITLES.get(name, name) for name in names} | (
+        {visit.UNSAVED: f"{uploaded} {visit.UNSAVED}"} if uploaded else {}
+    )
+
+
+def _account(workspace: Workspace) -> None:
+    if not settings.current.sign_in:
+        return
+    if not st.user.is_logged_in:
+        st.button("Sign in", on_click=st.login)
+        return
+    role = "you can browse, and are not an editor" if workspace.read_only else "you are an editor"
+    with st.popover("Account"):
+        text.paragraph(f"Signed in as {st.user.get('email', 'an unknown address')}: {role}.")
+        st.button("Sign out", on_click=st.logout)
+
+
+def bar(title: str, with_hazard: bool = True) -> Study:
+    workspace, mine = visit.workspace(), visit.current()
+    name_column, first, second, last = st.columns(
+        [4, 3, 4, 3.4 if settings.current.sign_in else 2], vertical_alignment="bottom"
+    )
+    with name_column:
+        text.title(title)
+    asked = {name: choices.get(name) for name in ("portfolio", "hazard")}
+    with first:
+        options = _options(workspace.portfolio_names(), mine.portfolio.name if mine.portfolio else None)
+        name = choices.select(
+            "Portfolio", "portfolio", options, forgets=["hazard", "asset", "campaign", "event", "search"]
+        )
+    portfolio = mine.portfolio if name == visit.UNSAVED and mine.portfolio else workspace.portfolio(name)
+    usual = workspace.usual_hazard(name) if portfolio.stored else bundled.DEMONSTRATION
+    with second:
+        options = _options(workspace.hazard_names(portfolio), mine.hazard and mine.hazard.label)
+        hazard = choices.one_of("hazard", list(options), usual)
+        if with_hazard:
+            choices.select("Long-term hazard", "hazard", options, usual, forgets=["event"])
+    with last, st.container(horizontal=True):
+        with st.popover("Assumptions"):
+            model = choices.select("Fragility model", "model", CHOICES)
+            doubt = "Scatter added to every curve, for doubt about the structural model. 0.2 to 0.4 is usual."
+            dispersion = choices.number(
+                "Added modelling dispersion", "dispersion", 0.0, (0, 1), 0.1, help=doubt
+            )
+            distance = choices.number("Farthest hazard site, km", "distance", MAX_DISTANCE_KM, (0, 500), 1)
+        _account(workspace)
+    with st.container():
+        for what, wanted, shown in (
+            ("portfolio", asked["portfolio"], name),
+            ("hazard", asked["hazard"] or usual, hazard),
+        ):
+            if wanted not in ("", shown):
+                text.callout(
+                    "warning",
+                    f"The {what} '{wanted}' is not here: it was deleted, or was an unsaved upload. Another is shown.",
+                )
+        visit.show_messages()
+    return Study(workspace, portfolio, hazard, model, dispersion, distance)
+
+
+def provenance(study: Study, risk: LongTermRisk) -> None:
+    text.small(f"{words.basis(risk.fragilities, risk.hazard.title, study.dispersion)} {words.RANGES}")
+
+
+def may_edit(workspace: Workspace, what: str) -> bool:
+    """Whether to offer a change. If not, say why."""
+    if workspace.read_only:
+        text.small(
+            f"{'Only signed-in editors can' if settings.current.editors and not settings.current.read_only else 'This server is read-only: nobody can'} {what}."
+        )
+    return not workspace.read_only

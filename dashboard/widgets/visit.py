@@ -1,0 +1,110 @@
+"""What belongs to one visitor alone: their rights, their unsaved uploads, and what was worked out from those."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NoReturn, TypeVar
+
+import streamlit as st
+
+from stylobate.core import limits
+from stylobate.core.formats.files import Scratch
+from stylobate.core.hazard.event_set import Hazard
+from stylobate.core.structures.asset import Portfolio
+from stylobate.core.workspace.workspace import Workspace
+from stylobate.dashboard import settings
+from stylobate.dashboard.widgets import choices, text
+
+T = TypeVar("T")
+UNSAVED = "(not saved)"
+
+
+@dataclass
+class Visit:
+    pages: dict[str, Any] = field(default_factory=dict)
+    portfolio: Portfolio | None = None
+    hazard: Hazard | None = None
+    """The portfolio and the hazard that were uploaded to try, and not saved."""
+    files: dict[str, tuple[Scratch, tuple[Path, ...]]] = field(default_factory=dict)
+    cleared: int = 0
+    memos: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
+    messages: list[str] = field(default_factory=list)
+
+
+def current() -> Visit:
+    visit: Visit = st.session_state.setdefault("visit", Visit())
+    return visit
+
+
+def workspace() -> Workspace:
+    """Read-only unless this visitor may edit. The pages only hide buttons; the workspace itself refuses."""
+    claims = st.user.to_dict() if settings.current.sign_in else {}
+    return Workspace(settings.current.workspace, read_only=not settings.current.may_edit(claims))
+
+
+def go(page: str, **chosen: object) -> NoReturn:
+    choices.put(**chosen)
+    st.switch_page(current().pages[page])
+
+
+def done(message: str, **chosen: object) -> NoReturn:
+    """Redraw the page after a change, with a line that confirms it."""
+    choices.put(**chosen)
+    current().messages.append(message)
+    st.rerun()
+
+
+def show_messages() -> None:
+    with st.container():
+        while current().messages:
+            text.callout("success", current().messages.pop(0))
+
+
+def memo(slot: str, key: Hashable, compute: Callable[[], T]) -> T:
+    """The latest result in a slot, kept for as long as its key stays the same."""
+    memos = current().memos
+    if slot not in memos or memos[slot][0] != key:
+        memos[slot] = key, compute()
+    result: T = memos[slot][1]
+    return result
+
+
+def upload(
+    label: str,
+    slot: str,
+    types: Sequence[str] | None = None,
+    several: bool = False,
+    limit: int = limits.UPLOAD_BYTES,
+) -> tuple[Path, ...]:
+    """The files last uploaded to a slot, in a folder of this visit's own. They last from page to page."""
+    visit = current()
+    key = f"upload-{slot}-{visit.cleared}"
+
+    def keep() -> None:
+        scratch, sent = Scratch(), st.session_state[key]
+        uploads = sent if isinstance(sent, list) else [sent] if sent else []
+        paths = tuple(scratch.place_for(each.name) for each in uploads)
+        for path, each in zip(paths, uploads, strict=True):
+            path.write_bytes(each.getbuffer())
+        visit.files[slot] = scratch, paths
+
+    st.file_uploader(
+        label,
+        types,
+        accept_multiple_files=several,
+        key=key,
+        on_change=keep,
+        max_upload_size=limit // limits.MEGABYTE,
+    )
+    paths = visit.files[slot][1] if slot in visit.files else ()
+    if paths and not st.session_state.get(key):
+        text.small(f"Using {', '.join(path.name for path in paths)}")
+        st.button("Remove", key=f"remove-{slot}", on_click=forget, args=(slot,))
+    limits.check_bytes("the upload", sum(path.stat().st_size for path in paths), limit, "in all")
+    return paths
+
+
+def forget(slot: str) -> Scratch | None:
+    """Empty a slot. Its files last for as long as the folder that is returned."""
+    current().cleared += 1
+    return current().files.pop(slot, (None, ()))[0]

@@ -1,0 +1,150 @@
+"""A real server and a real browser. Every request that is not to loopback is aborted and counted."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect, sync_playwright
+
+STYLOBATE = str(Path(sys.executable).with_name("stylobate"))
+LAPTOP, PHONE = {"width": 1366, "height": 850}, {"width": 390, "height": 844}
+expect.set_options(timeout=60_000)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@contextmanager
+def serving(workspace, *flags, port=None, program=(STYLOBATE,)):
+    """Yields the address of a server on loopback. A traceback in its log fails the test."""
+    port, log = port or free_port(), Path(workspace).with_suffix(".log")
+    command = [*program, "serve", "--no-browser", "--port", str(port), "--workspace", str(workspace), *flags]
+    with log.open("w") as output:
+        server = subprocess.Popen(command, stdout=output, stderr=output, cwd=log.parent)
+    try:
+        for _ in range(600):
+            assert server.poll() is None, log.read_text()
+            try:
+                socket.create_connection(("127.0.0.1", port), timeout=1).close()
+                break
+            except OSError:
+                time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        server.kill()
+        server.wait()
+    assert "Traceback" not in log.read_text(), log.read_text()
+
+
+@contextmanager
+def chromium():
+    found = os.environ.get("CHROMIUM") or next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    flags = [
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+        "--enable-unsafe-swiftshader",
+    ]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=found, args=flags)
+        yield browser
+        browser.close()
+
+
+class Visitor:
+    """One person, with a browser profile of their own."""
+
+    def __init__(self, browser, address, viewport=LAPTOP, scheme="light"):
+        self.address, self.outside = address, []
+        self.context = browser.new_context(viewport=viewport, color_scheme=scheme)
+        self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1|localhost)"), self._block)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(60_000)
+
+    def _block(self, route):
+        self.outside.append(urlsplit(route.request.url).hostname)
+        route.abort()
+
+    def open(self, path=""):
+        self.page.goto(f"{self.address}/{path}")
+        expect(self.page.locator("h1.sty")).to_be_visible()
+        return self.settle()
+
+    def settle(self):
+        """Wait until the page has been idle for a moment."""
+        self.page.wait_for_function(
+            """() => {
+              const idle = document.querySelector('[data-test-script-state="notRunning"]') && !document.querySelector('[data-stale="true"]');
+              window.idleSince = idle ? window.idleSince || Date.now() : 0;
+              return idle && Date.now() - window.idleSince > 350 && !(window.idleSince = 0);
+            }""",
+            polling=50,
+        )
+        expect(self.page.get_by_test_id("stException")).to_have_count(0)
+        return self
+
+    def go(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+        return self.settle()
+
+    def press(self, name):
+        self.page.locator("button:visible").filter(
+            has_text=re.compile(rf"^\s*{re.escape(name)}\s*(expand_more)?$")
+        ).first.click()
+        return self.settle()
+
+    def choose(self, label, option):
+        self.page.get_by_test_id("stSelectbox").filter(
+            has=self.page.get_by_text(label, exact=True)
+        ).get_by_role("combobox").click()
+        self.page.get_by_role("option").filter(has_text=option).first.click()
+        return self.settle()
+
+    def type(self, label, value):
+        box = self.page.locator(f'input[aria-label="{label}"]')
+        box.fill(str(value))
+        box.press("Enter")
+        return self.settle()
+
+    def upload(self, *paths):
+        self.page.locator("input[type=file]").first.set_input_files([str(path) for path in paths])
+        expect(self.page.get_by_text(Path(paths[0]).name[:8]).first).to_be_visible()
+        return self.settle()
+
+    def download(self, name, folder):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=name).first.click()
+        started.value.save_as(path := folder / started.value.suggested_filename)
+        return path
+
+    @property
+    def map(self):
+        return self.page.locator('.sty-map[data-ready="true"]')
+
+    @property
+    def rows(self):
+        return self.page.locator(".sty-list button")
+
+    @property
+    def main(self):
+        return self.page.get_by_test_id("stMain")
+
+    def click_map_at(self, lon, lat):
+        self.map.scroll_into_view_if_needed()
+        self.map.click(
+            position=self.map.evaluate("(frame, place) => ({...frame.view.map.project(place)})", [lon, lat])
+        )
+        return self.settle()
+
+    def sees(self, words):
+        expect(self.main).to_contain_text(words)
+        return self
