@@ -135,7 +135,8 @@ def ranking_summary(ranking: pd.DataFrame, rule: RankingRule) -> str:
         f"{unknown:,} not covered" * bool(unknown),
     ]
     return (
-        f"{first.name} comes first: {words.title_of(rule.state).lower()} {words.once_in(first.return_period)}.{rivals} "
+        f"{first.name} comes first: {words.title_of(rule.state).lower()} "
+        f"{words.once_in(first.return_period)}.{rivals} "
         f"Of {words.counted(len(ranking), 'monument')}: {', '.join(filter(None, tally))}."
     )
 

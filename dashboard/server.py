@@ -70,7 +70,8 @@ def configure(
     """Check the flags. A server that anyone could reach and change is refused before it listens."""
     if not (read_only or auth or behind_proxy) and not all(map(_is_loopback, [host, *allowed_hosts])):
         raise InputError(
-            "others could reach this server and change the workspace. Add --read-only, or --auth FILE for a sign-in, "
+            "others could reach this server and change the workspace. Add --read-only, or --auth FILE for "
+            "a sign-in, "
             "or --behind-proxy if a proxy decides who gets in."
         )
     editors, sign_in = _read_sign_in(auth) if auth else (frozenset[str](), {})
@@ -124,7 +125,8 @@ def serve(chosen: Settings, browser: bool) -> None:
     ).portfolio_names()  # A workspace that cannot be opened stops us here.
     settings.current = chosen
     # Streamlit has no setting for these look-ups, which reach outside the machine.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    for look_up in ("get_external_ip", "get_internal_ip"):
+        setattr(net_util, look_up, lambda: None)
     if browser:
         threading.Thread(target=_open_browser, args=(chosen.host, chosen.port), daemon=True).start()
     app = st.App(

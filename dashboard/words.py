@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -19,7 +19,8 @@ RANGES = (
     "themselves is not in them, and can be larger."
 )
 SCENARIO_RANGES = (
-    f"Each chance is averaged over the uncertain shaking. Its range is the chance at the two ends of the shaking's "
+    "Each chance is averaged over the uncertain shaking. Its range is the chance at the two ends of the "
+    "shaking's "
     f"{CONFIDENCE:.0%} interval. Error in the fragility model is not in it."
 )
 DEMONSTRATION = (
@@ -53,16 +54,23 @@ def once_in(period: float) -> str:
     )
 
 
+def _outwards(period: float, whole: Callable[[float], int]) -> str:
+    """The end of a range, rounded so that the range never looks narrower than it is."""
+    unit = 10.0 ** (math.floor(math.log10(min(period, _LONGEST))) - 1)
+    return years(period if period > _LONGEST else whole(period / unit) * unit)
+
+
 def period_range(row: Any) -> str:
     """For a row of long-term results."""
     if pd.isna(row.return_period):
         return ""
     if pd.isna(row.return_period_low):
         return "no range: hazard curves state no sampling error"
+    if row.return_period_low > _LONGEST:
+        return ""
     return (
-        ""
-        if row.return_period_low > _LONGEST
-        else f"{years(row.return_period_low)} to {years(row.return_period_high)} years"
+        f"{_outwards(row.return_period_low, math.floor)} to {_outwards(row.return_period_high, math.ceil)} "
+        "years"
     )
 
 
@@ -121,4 +129,7 @@ def dimensions(asset: Asset) -> str:
     drums = (
         "" if asset.drums is None else ", in one piece" if asset.drums == 1 else f", in {asset.drums} drums"
     )
-    return f"{kind} {about}{asset.height_m:g} m tall and {about}{asset.base_diameter_m:g} m wide at the base{drums}."
+    return (
+        f"{kind} {about}{asset.height_m:g} m tall and {about}{asset.base_diameter_m:g} m wide at the "
+        f"base{drums}."
+    )

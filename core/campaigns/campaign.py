@@ -44,7 +44,8 @@ def _parquet(table: pd.DataFrame) -> bytes:
 
 
 def folder_name(asset_id: str) -> str:
-    """The id itself where every system allows it as a folder's name; else a safe one that no other id shares."""
+    """The id itself where every system allows it as a folder's name; else a safe one that no other id
+    shares."""
     safe = re.sub(r"[^a-z0-9_-]", "_", asset_id.lower())[:60]
     return safe if safe == asset_id else f"{safe}-{zlib.crc32(asset_id.encode()):08x}"
 
@@ -90,7 +91,8 @@ class Campaign:
         suite: Suite | None = None,
         about: Mapping[str, str] | None = None,
     ) -> "Campaign":
-        """Start a campaign, or take up the same one again. A folder that holds anything else is left alone."""
+        """Start a campaign, or take up the same one again. A folder that holds anything else is left
+        alone."""
         folder = Path(location)
         if (suite.digest() if suite else "") != plan.records_digest:
             raise InputError("these are not the records that the plan was made with.")
@@ -148,7 +150,8 @@ class Campaign:
             return {}
         if self.manifest["engine"] != ENGINE:
             raise InputError(
-                f"{self.folder}: it was begun by a release whose solvers differ. Run it afresh in another folder."
+                f"{self.folder}: it was begun by a release whose solvers differ. Run it afresh in another "
+                "folder."
             )
         rows, done = planned_runs(self.plan, self.suite), {int(path.stem) for path in self._batch_files()}
         return {
@@ -186,7 +189,8 @@ class Campaign:
         """A row per run."""
         if not self.finished:
             raise InputError(
-                f"{self.folder}: {self.runs_done:,} of {self.plan.size:,} runs are done. Run the same command again to finish it."
+                f"{self.folder}: {self.runs_done:,} of {self.plan.size:,} runs are done. Run the same "
+                "command again to finish it."
             )
         return self._read(self.folder / RUNS)
 

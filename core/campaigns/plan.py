@@ -36,8 +36,8 @@ _USUAL_PGV_OVER_PGA = 110.0
 class Plan(Model):
     """``runs`` is per stripe, per magnitude-distance pair, or the whole of a cloud.
 
-    ``levels`` are the stripes' intensities in ``measure``; a built-in cloud spans them. ``records`` is the name
-    of the suite, and ``records_digest`` its content. Make one with :func:`plan_campaign`.
+    ``levels`` are the stripes' intensities in ``measure``; a built-in cloud spans them. ``records`` is the
+    name of the suite, and ``records_digest`` its content. Make one with :func:`plan_campaign`.
     """
 
     structure: Structure
@@ -97,7 +97,8 @@ def check_model(
         raise InputError(f"unknown model '{model}'. Choose rocking or dem.")
     if model == "dem" and structure.beam_mass_ratio:
         raise InputError(
-            "the DEM models a single column, and this is a colonnade. Use the rocking model (--model rocking), which includes the beam."
+            "the DEM models a single column, and this is a colonnade. Use the rocking model (--model "
+            "rocking), which includes the beam."
         )
     if model == "dem" and restitution is not None:
         raise InputError(
@@ -108,11 +109,12 @@ def check_model(
 
 
 def _default_levels(structure: Structure, model: str, measure: Measure, count: int) -> tuple[float, ...]:
-    """From under uplift (further under for drums, whose joints are soft) to well past the median of overturning."""
+    """From under uplift (further under for drums, whose joints are soft) to well past the median of
+    overturning."""
     block = structure.block
     low, high = (
         (0.5 if model == "dem" else 0.8) * block.tan_alpha,
-        4 * block.tan_alpha * normalised_median(block.frequency, 1),
+        4 * block.tan_alpha * float(normalised_median(block.frequency, 1)),
     )
     levels = np.geomspace(min(low, 1), min(high, 10), count) * (
         1 if measure == "PGA" else _USUAL_PGV_OVER_PGA
@@ -197,7 +199,8 @@ def plan_campaign(
 
 
 def planned_runs(plan: Plan, suite: Suite | None) -> pd.DataFrame:
-    """A row per run: its ``record``, and its ``trace``, which tells apart the ways in which one record is applied.
+    """A row per run: its ``record``, and its ``trace``, which tells apart the ways in which one record is
+    applied.
 
     The runs of a record are together, at rising levels. The DEM turns each trace to a direction of its own:
     shaking along a plane of symmetry would stay in that plane.

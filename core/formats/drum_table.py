@@ -1,4 +1,5 @@
-"""A surveyed column: a table with a row per drum, from the base up, and perhaps a last row for the capital."""
+"""A surveyed column: a table with a row per drum, from the base up, and perhaps a last row for the
+capital."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -58,7 +59,10 @@ def _questions(column: Column) -> Iterator[str]:
         yield "The column is wider at the top than at the base. Are the rows in order, from the base up?"
     for number, (lower, upper) in enumerate(pairwise(drums), start=1):
         if abs(upper.bottom_diameter / lower.top_diameter - 1) > 0.1:
-            yield f"Drums {number} and {number + 1} differ by over 10% in diameter where they meet. Is that right?"
+            yield (
+                f"Drums {number} and {number + 1} differ by over 10% in diameter where they meet. Is that "
+                "right?"
+            )
     if not 2.5 <= column.height / column.base_diameter <= 15 or not 1 <= column.height <= 30:
         yield f"The column is {column.height:g} m by {column.base_diameter:g} m. Are the units right?"
 
@@ -102,7 +106,8 @@ def drums_from_frame(frame: pd.DataFrame) -> SurveyReading:
 
 
 def drum_table(column: Column) -> pd.DataFrame:
-    """The table that reads back as these blocks. For the capital, the two diameters are its width and depth."""
+    """The table that reads back as these blocks. For the capital, the two diameters are its width and
+    depth."""
     rows = [
         (
             "drum",

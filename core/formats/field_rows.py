@@ -91,7 +91,8 @@ def check_years(years: float) -> float:
 
 
 def read_plain_fields(path: Path, years: float | None) -> EventSet:
-    """A table of event, site or asset, and PGA. Sites are matched by ``lon`` and ``lat`` if given, else by id.
+    """A table of event, site or asset, and PGA. Sites are matched by ``lon`` and ``lat`` if given, else by
+    id.
 
     Without ``years`` the events are equally likely fields of one scenario.
     """
@@ -117,5 +118,8 @@ def read_plain_fields(path: Path, years: float | None) -> EventSet:
         chunks=lambda: stream_rows(path, PLAIN_FIELDS, pd.Index(list(events)), pd.Index(list(places))),
         years=years,
         resolution=rate,
-        without_rates="is a plain table, which states no time. Give the total years that its events stand for, with --years",
+        without_rates=(
+            "is a plain table, which states no time. Give the total years that its events stand for, with "
+            "--years"
+        ),
     )

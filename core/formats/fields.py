@@ -64,5 +64,4 @@ def read_fields(locations: Locations, years: float | None = None) -> EventSet:
     """
     bundle = Bundle(locations)
     event_set = _read(bundle, years)
-    # The default argument keeps the bundle, and so any unpacked files, for as long as the event set.
-    return replace(event_set, chunks=lambda _kept=bundle: event_set.chunks())  # type: ignore[misc]
+    return replace(event_set, keeps=(bundle,))

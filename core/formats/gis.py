@@ -102,7 +102,8 @@ def _geopackage(path: Path) -> tuple[Path, str]:
         )
     if len(layers) != 1:
         raise InputError(
-            f"{path.name}: it has {len(layers)} layers ({', '.join(layers)}). Export the one with the monuments."
+            f"{path.name}: it has {len(layers)} layers ({', '.join(layers)}). Export the one with the "
+            "monuments."
         )
     return path, layers[0]
 

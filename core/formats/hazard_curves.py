@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -44,7 +45,8 @@ def _curve(intensities: Array, rates: Array, place: str) -> HazardCurve:
         raise InputError(f"{place}: a hazard curve needs two or more intensities, each once.")
     if (rising := np.flatnonzero(rates[1:] > rates[:-1] * (1 + 1e-6))).size:
         raise InputError(
-            f"{place}: the rate rises from {intensities[rising[0]]:g} to {intensities[rising[0] + 1]:g}; it must fall as intensity rises."
+            f"{place}: the rate rises from {intensities[rising[0]]:g} to {intensities[rising[0] + 1]:g}; it "
+            "must fall as intensity rises."
         )
     usable = np.isfinite(rates) & (rates > 0)  # A probability of exactly 1 or 0 gives no rate.
     if not usable.any() and rates.any():
@@ -62,7 +64,8 @@ def _openquake(path: Path, years: float | None) -> tuple[Sites, dict[Measure, li
         )
     if not span and years is None:
         raise InputError(
-            f"{path.name}: its comment line, with the investigation time, is missing. Export it again, or give that time with --years."
+            f"{path.name}: its comment line, with the investigation time, is missing. Export it again, or "
+            "give that time with --years."
         )
     named = stated.get("imt") or "".join(re.findall(r"PG[AV]", path.stem)[:1])
     levels: dict[str, dict[str, float]] = {}
@@ -105,14 +108,15 @@ def _plain(path: Path) -> HazardCurves:
     measures = tuple(measure for measure, name in COLUMNS.items() if name in table)
     if not measures or not ("rate" in table or "return_period" in table):
         raise InputError(
-            f"{path.name}: a hazard curve needs a column pga_g or pgv_cms, and a column rate or return_period."
+            f"{path.name}: a hazard curve needs a column pga_g or pgv_cms, and a column rate or "
+            "return_period."
         )
     rates = table.numbers("rate") if "rate" in table else 1 / table.numbers("return_period")
     lon, lat = table.numbers("lon"), table.numbers("lat")
     keys = table.columns.get("site") or [
         f"{east:g}, {north:g}" if "lon" in table else "all" for east, north in zip(lon, lat, strict=True)
     ]
-    blank = np.isnan(
+    blank: Any = np.isnan(
         [rates, *(table.numbers(COLUMNS[m]) for m in measures), *([lon, lat] if "lon" in table else [])]
     ).any(axis=0)
     groups: dict[str, list[int]] = {}
@@ -168,7 +172,8 @@ def read_curves(locations: Locations, years: float | None = None) -> HazardCurve
         here, found = _openquake(path, years)
         if found.keys() & curves.keys():
             raise InputError(
-                f"{bundle.name}: more than one file has {', '.join(found)} curves. Give the mean curve of one run."
+                f"{bundle.name}: more than one file has {', '.join(found)} curves. Give the mean curve of "
+                "one run."
             )
         if (
             found

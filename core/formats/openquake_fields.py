@@ -70,7 +70,8 @@ def _sites(exports: dict[str, Export], custom_ids: bool, origin: str) -> Sites:
     table = next((each for each in tables if wanted in each), tables[0])
     if wanted not in table and (custom_ids or "custom_site_id" in table):
         raise InputError(
-            f"{table.origin}: no {wanted} column, by which the fields name their sites. Add the site_model file."
+            f"{table.origin}: no {wanted} column, by which the fields name their sites. Add the site_model "
+            "file."
         )
     table.columns.setdefault(wanted, [str(row) for row in range(len(table))])
     table.require_distinct(wanted)
@@ -95,7 +96,8 @@ def _weights(
         if count > 1:
             needed = "realizations file" if "rlz_id" in events else "realizations and events files"
             raise InputError(
-                f"{origin}: the run has {count} logic-tree realizations, and their weights are missing. Add its {needed}."
+                f"{origin}: the run has {count} logic-tree realizations, and their weights are missing. Add "
+                f"its {needed}."
             )
         return np.ones(len(events)), count
     table = read_table(exports["realizations"].path, _WEIGHT_FIELDS).checked()
@@ -107,13 +109,15 @@ def _weights(
     if "rlz_id" not in events:
         if np.ptp(weights) > 1e-9:
             raise InputError(
-                f"{origin}: the realizations differ in weight, and nothing says which each event belongs to. Add the events file."
+                f"{origin}: the realizations differ in weight, and nothing says which each event belongs "
+                "to. Add the events file."
             )
         return np.full(len(events), 1 / len(weights)), len(weights)
     found = weights.reindex(events["rlz_id"])
     if found.isna().any():
         raise InputError(
-            f"{table.origin}: no realization {found.index[found.isna()][0]}. The files may come from different runs."
+            f"{table.origin}: no realization {found.index[found.isna()][0]}. The files may come from "
+            "different runs."
         )
     return found.to_numpy() / weights.sum(), len(weights)
 
@@ -128,12 +132,14 @@ def _stated_years(
         if span and sets:
             if years and realizations and not math.isclose(years, span * sets * realizations, rel_tol=1e-6):
                 raise InputError(
-                    f"{origin}: the HDF5 file and {export.path.name} state different times, so they come from different runs."
+                    f"{origin}: the HDF5 file and {export.path.name} state different times, so they come "
+                    "from different runs."
                 )
             years = years or span * sets * realizations
     if years is not None and not realizations and not given:
         raise InputError(
-            f"{origin}: nothing says how many logic-tree realizations share the time. Add the run's realizations file."
+            f"{origin}: nothing says how many logic-tree realizations share the time. Add the run's "
+            "realizations file."
         )
     return years or None
 
@@ -172,7 +178,8 @@ def read_openquake_fields(exports: dict[str, Export], origin: str, years: float 
     events = _frame(exports["events"], _EVENT_FIELDS) if "events" in exports else None
     if hdf5 and events is not None and hdf5.event_count not in (None, len(events)):
         raise InputError(
-            f"{origin}: the HDF5 file has {hdf5.event_count:,} events and the events file {len(events):,}, so they come from different runs."
+            f"{origin}: the HDF5 file has {hdf5.event_count:,} events and the events file {len(events):,}, "
+            "so they come from different runs."
         )
     keys = None
     if "gmf-data" in exports:
@@ -192,14 +199,15 @@ def read_openquake_fields(exports: dict[str, Export], origin: str, years: float 
     if not keys.is_unique:
         raise InputError(f"{origin}: event {keys[keys.duplicated()][0]} is listed twice in the events file.")
 
-    weights, realizations = _weights(exports, events, hdf5 and hdf5.realizations, origin)
+    weights, realizations = _weights(exports, events, hdf5.realizations if hdf5 else None, origin)
     one_rupture = "rup_id" in events and events["rup_id"].nunique() == 1
     years, notes = _total_years(years, _stated_years(exports, hdf5, realizations, years, origin), origin), []
     if one_rupture and not any("investigation_time" in export.stated for export in exports.values()):
         years = None
     if not realizations and years:
         notes.append(
-            f"{origin} has no realizations file: all its events were given the same rate, which is wrong if its logic-tree branches differ in weight."
+            f"{origin} has no realizations file: all its events were given the same rate, which is wrong if "
+            "its logic-tree branches differ in weight."
         )
     if years is None:  # Each realization's fields share its weight.
         rates = (
@@ -211,10 +219,14 @@ def read_openquake_fields(exports: dict[str, Export], origin: str, years: float 
     else:
         rates = weights * max(realizations, 1) / years
     without_rates = (
-        "is a scenario export: equally likely fields of one rupture, with no annual rates. It serves `scenario`; "
+        "is a scenario export: equally likely fields of one rupture, with no annual rates. It serves "
+        "`scenario`; "
         "long-term risk needs an event-based run"
         if one_rupture
-        else "does not state the time that it covers. Add the run's ruptures file, or give the total effective time with --years"
+        else (
+            "does not state the time that it covers. Add the run's ruptures file, or give the total "
+            "effective time with --years"
+        )
     )
     return EventSet(
         label=f"OpenQuake fields in {origin}",

@@ -87,7 +87,8 @@ def sort_exports(bundle: Bundle) -> dict[str, Export]:
             continue
         if kind in exports and kind != "other":
             raise InputError(
-                f"{bundle.name}: {exports[kind].path.name} and {path.name} are both {kind} files, so it holds "
+                f"{bundle.name}: {exports[kind].path.name} and {path.name} are both {kind} files, so it "
+                "holds "
                 "different runs. Give the files of one run."
             )
         exports[kind] = Export(path, stated)

@@ -30,7 +30,8 @@ def _size(name: str, spellings: str, required: bool = False, high: float = 20) -
 HEIGHT = _size("height_m", "total height|column height|drum height|h|ύψος|yükseklik", True, 60)
 BASE_DIAMETER = _size(
     "base_diameter_m",
-    "bottom diameter|lower diameter|diameter base|diameter bottom|base diam|bottom diam|base dia|d base|d bottom"
+    "bottom diameter|lower diameter|diameter base|diameter bottom|base diam|bottom diam|base dia|d base|d "
+    "bottom"
     "|διάμετρος βάσης|κάτω διάμετρος|taban çapı|alt çap|diameter|διάμετρος|çap|d|base diame",
     True,
 )
@@ -97,7 +98,8 @@ def _table(path: Path, crs: str | None, encoding: str | None) -> Table:
 def inspect_portfolio(
     location: Location, crs: str | None = None, encoding: str | None = None
 ) -> PortfolioReading:
-    """Read a portfolio. ``crs`` is an EPSG code, for a file with other coordinates than WGS 84 that does not say so."""
+    """Read a portfolio. ``crs`` is an EPSG code, for a file with other coordinates than WGS 84 that does
+    not say so."""
     path = Path(location)
     if not path.is_file():
         raise InputError(f"{path}: no such file.")

@@ -32,7 +32,8 @@ class _GridFile:
             raise InputError(f"{self.name}: unknown unit '{self.units[measure]}' for {measure}.")
         if not (values > 0).any():
             raise InputError(
-                f"{self.name}: its {measure} values are all zero or negative, so the map is faulty. Get a later version."
+                f"{self.name}: its {measure} values are all zero or negative, so the map is faulty. Get a "
+                "later version."
             )
         return Raster(self.lon, self.lat, np.where(values > 0, values * _UNITS[measure][unit], np.nan))
 
@@ -62,7 +63,8 @@ def _read_grid(path: Path) -> _GridFile:
         raise InputError(f"{path.name}: the grid is damaged ({error}).") from None
     if len(data) != across * down or min(across, down) < 2:
         raise InputError(
-            f"{path.name}: the grid is cut short or damaged: it has {len(data):,} rows, where {across} × {down} needs {across * down:,}."
+            f"{path.name}: the grid is cut short or damaged: it has {len(data):,} rows, where {across} × "
+            f"{down} needs {across * down:,}."
         )
     # The nominal spacing is rounded, so the nodes come from the bounds and counts.
     lon, lat = np.linspace(west, east if east > west else east + 360, across), np.linspace(south, north, down)
@@ -90,7 +92,8 @@ def _grid_files(locations: Locations) -> list[_GridFile]:
         raise InputError(f"{bundle.name}: no ShakeMap grid.xml in it.")
     if len(found) > 4:
         raise InputError(
-            f"{bundle.name}: it holds {len(found)} ShakeMap files. Give one grid.xml, and its uncertainty.xml."
+            f"{bundle.name}: it holds {len(found)} ShakeMap files. Give one grid.xml, and its "
+            "uncertainty.xml."
         )
     return [_read_grid(path) for path in found]
 
@@ -102,14 +105,16 @@ def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> 
     if len(with_medians) != 1:
         found = "more than one holds" if with_medians else "none holds"
         raise InputError(
-            f"{', '.join(file.name for file in files)}: {found} PGA or PGV. Give one grid.xml, and its uncertainty.xml."
+            f"{', '.join(file.name for file in files)}: {found} PGA or PGV. Give one grid.xml, and its "
+            "uncertainty.xml."
         )
     grid = with_medians[0]
-    sigmas = {}
+    sigmas: dict[Measure, Raster] = {}
     for file in files:
         if file.about.get("event_id") != grid.about.get("event_id"):
             raise InputError(
-                f"{file.name} is for event {file.about.get('event_id')}, and {grid.name} for event {grid.about.get('event_id')}."
+                f"{file.name} is for event {file.about.get('event_id')}, and {grid.name} for event "
+                f"{grid.about.get('event_id')}."
             )
         sigmas |= {measure: file.sigma(measure) for measure in MEASURES if f"STD{measure}" in file.columns}
     medians = {measure: grid.median(measure) for measure in MEASURES if measure in grid.columns}
@@ -122,7 +127,10 @@ def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> 
     kind = (
         "ShakeMap" if about.get("shakemap_event_type", "ACTUAL").upper() == "ACTUAL" else "Scenario ShakeMap"
     )
-    label = f"{kind} of M {about.get('magnitude', '?')} {about.get('event_description', '')}, {about.get('event_timestamp', '')[:10]}"
+    label = (
+        f"{kind} of M {about.get('magnitude', '?')} {about.get('event_description', '')}, "
+        f"{about.get('event_timestamp', '')[:10]}"
+    )
     try:
         epicentre = float(about["lon"]), float(about["lat"])
     except (KeyError, ValueError):

@@ -1,6 +1,7 @@
 """Source models: NRML area and point sources, or a table of cells."""
 
 from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import Element
 
 from stylobate.core.errors import InputError, some_of
@@ -19,7 +20,7 @@ _CELL_FIELDS = (
     Field("min_mag", spellings="mmin", required=True, low=0, high=10),
     Field("max_mag", spellings="mmax", required=True, low=0, high=10),
 )
-_CELL_FAULTS = {
+_CELL_FAULTS: dict[str, Any] = {
     "planes": tuple(NodalPlane(probability=0.5, strike=strike, dip=60, rake=-90) for strike in (90, 270)),
     "depths": (Depth(probability=1, depth=10),),
     "upper_depth": 0,
@@ -40,7 +41,7 @@ def _cells(path: Path) -> SourceModel:
             name = f"{west:g} {south:g} {east:g} {north:g} {cell['min_mag']:g}"
             sources.append(
                 Source(id=name, outline=outline, magnitudes=magnitudes, rates=rates, **_CELL_FAULTS)
-            )  # type: ignore[arg-type]
+            )
         except InputError as error:
             table.complain(line, str(error))
     table.checked().note_ignored()
@@ -51,6 +52,10 @@ def _text(node: Element, tag: str) -> str:
     if not (text := (node.findtext(f".//{tag}") or "").strip()):
         raise InputError(f"it has no {tag}")
     return text
+
+
+def _numbers(node: Element) -> dict[str, float]:
+    return {name: float(value) for name, value in node.attrib.items()}
 
 
 def _recurrence(node: Element) -> tuple[tuple[float, ...], tuple[float, ...]]:
@@ -64,7 +69,8 @@ def _recurrence(node: Element) -> tuple[tuple[float, ...], tuple[float, ...]]:
         first, width = float(law.attrib["minMag"]), float(law.attrib["binWidth"])
         return tuple(round(first + width * index, 6) for index in range(len(rates))), rates
     raise InputError(
-        f"{'no magnitude distribution' if law is None else law.tag} is not modelled; truncGutenbergRichterMFD and incrementalMFD are"
+        f"{'no magnitude distribution' if law is None else law.tag} is not modelled; "
+        "truncGutenbergRichterMFD and incrementalMFD are"
     )
 
 
@@ -82,8 +88,8 @@ def _source(node: Element) -> Source:
         outline=tuple(zip(numbers[::2], numbers[1::2], strict=True)),
         magnitudes=magnitudes,
         rates=rates,
-        planes=tuple(NodalPlane(**plane.attrib) for plane in node.iter("nodalPlane")),  # type: ignore[arg-type]
-        depths=tuple(Depth(**depth.attrib) for depth in node.iter("hypoDepth")),  # type: ignore[arg-type]
+        planes=tuple(NodalPlane(**_numbers(plane)) for plane in node.iter("nodalPlane")),
+        depths=tuple(Depth(**_numbers(depth)) for depth in node.iter("hypoDepth")),
         upper_depth=float(_text(node, "upperSeismoDepth")),
         lower_depth=float(_text(node, "lowerSeismoDepth")),
         aspect_ratio=float(_text(node, "ruptAspectRatio")),
@@ -98,7 +104,8 @@ def _nrml(path: Path) -> SourceModel:
     models = list(read_xml(path).iter("sourceModel"))
     if len(models) != 1:
         raise InputError(
-            f"{path.name}: expected one NRML sourceModel, and found {len(models)}. A logic tree is not read: give a source model that it names."
+            f"{path.name}: expected one NRML sourceModel, and found {len(models)}. A logic tree is not "
+            "read: give a source model that it names."
         )
     sources: dict[str, Source] = {}
     problems, regions = [], set()
@@ -123,7 +130,8 @@ def _nrml(path: Path) -> SourceModel:
         raise InputError.listing(path.name, problems or ["it has no sources"])
     others = sorted(region for region in regions if not region.lower().startswith("active shallow"))
     notes = [
-        f"Sources in {some_of(others)} were given a model for active shallow crust, which may be far out for them."
+        f"Sources in {some_of(others)} were given a model for active shallow crust, which may be far out "
+        "for them."
     ]
     name = models[0].get("name") or path.name
     return SourceModel(
@@ -132,6 +140,7 @@ def _nrml(path: Path) -> SourceModel:
 
 
 def read_source_model(location: Location) -> SourceModel:
-    """NRML, or a table ``lon_min,lat_min,lon_max,lat_max,a,b,min_mag,max_mag``. What is not modelled is refused."""
+    """NRML, or a table ``lon_min,lat_min,lon_max,lat_max,a,b,min_mag,max_mag``. What is not modelled is
+    refused."""
     path = Path(location)
     return _nrml(path) if path.is_file() and first_text(path).lstrip().startswith("<") else _cells(path)

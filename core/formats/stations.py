@@ -46,7 +46,7 @@ def _stations(table: Table) -> Stations:
     readings = {measure: table.numbers(name) for measure, name in COLUMNS.items() if name in table.checked()}
     kinds = table.columns.get("station_type", [None] * len(table))
     usable = np.isfinite([*readings.values(), np.full(len(table), np.nan)]).any(axis=0)
-    usable &= np.array([(kind or "seismic").lower() == "seismic" for kind in kinds])
+    usable &= np.array([fold(kind or "") != "macroseismic" for kind in kinds])
     if not usable.any():
         raise InputError(f"{table.origin}: no instrument with a reading. Give lon, lat and pga_g.")
     limits.check(table.origin, usable.sum(), limits.STATIONS, "stations")
@@ -57,7 +57,8 @@ def _stations(table: Table) -> Stations:
     vs30, notes = table.numbers("vs30"), table.notes
     if not usable.all():
         notes.append(
-            f"{table.origin}: left out as felt reports, or for want of a reading: {some_of(np.array(ids)[~usable])}."
+            f"{table.origin}: left out as felt reports, or for want of a reading: "
+            f"{some_of(np.array(ids)[~usable])}."
         )
     if (unknown := np.isnan(vs30) & usable).any():
         notes.append(

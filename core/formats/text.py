@@ -57,7 +57,11 @@ def _detect(content: bytes) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        return _code_page(content)
+        loose = content[:1_000_000].decode("utf-8", errors="replace")
+        broken = loose.count("\ufffd")
+        # Mostly sound UTF-8 with a stray byte is damaged, and is refused there, not garbled as a code page.
+        if len(re.findall("[^\x00-\x7f]", loose)) - broken <= 2 * broken:
+            return _code_page(content)
     return "utf-8"
 
 
@@ -82,7 +86,8 @@ def decode(content: bytes, origin: str, encoding: str | None = None) -> tuple[st
             f"{origin} does not state its encoding and was read as {_CODE_PAGES[chosen]} ({chosen}). "
             "If names look wrong, save it as UTF-8."
         )
-    return unicodedata.normalize("NFC", re.sub(r"\r*\n|\r", "\n", text)), notes
+    text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
+    return unicodedata.normalize("NFC", text), notes
 
 
 def read_text(path: Path, limit: int = limits.DOCUMENT_BYTES) -> str:

@@ -99,7 +99,8 @@ class Fragility:
             return self
         note = (
             "Fitted to single components and converted to the geometric mean: same median, with a "
-            f"dispersion of {COMPONENT_DISPERSION} added. A second component acting at once was not simulated."
+            f"dispersion of {COMPONENT_DISPERSION} added. A second component acting at once was not "
+            "simulated."
         )
         return replace(
             self.widened(COMPONENT_DISPERSION), component="geometric_mean", notes=(*self.notes, note)

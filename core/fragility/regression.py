@@ -17,7 +17,8 @@ def no_estimate(log_intensity: Array, hits: Array, misses: Array) -> str | None:
         return "all the runs are at one intensity"
     if spared.max() <= reached.min():
         return (
-            f"the runs are perfectly separated, between {np.exp(spared.max()):.3g} and {np.exp(reached.min()):.3g}, "
+            f"the runs are perfectly separated, between {np.exp(spared.max()):.3g} and "
+            f"{np.exp(reached.min()):.3g}, "
             "so the dispersion is unknown. Add runs in that range"
         )
     if np.average(log_intensity, weights=hits) <= np.average(log_intensity, weights=misses):
@@ -26,7 +27,8 @@ def no_estimate(log_intensity: Array, hits: Array, misses: Array) -> str | None:
 
 
 def binomial_regression(x: Array, hits: Array, misses: Array, probit: bool) -> Array:
-    """Rows of (intercept, slope) by Newton's method, for counts of shape (weightings, points); NaN where none exists."""
+    """Rows of (intercept, slope) by Newton's method, for counts of shape (weightings, points); NaN where
+    none exists."""
     sound = np.array([no_estimate(x, *counts) is None for counts in zip(hits, misses, strict=True)])
     hits, misses, centred = hits[sound], misses[sound], x - x.mean()
     powers = np.column_stack([np.ones_like(x), centred, centred**2])

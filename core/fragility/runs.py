@@ -65,7 +65,8 @@ def _curves(
 def fit_runs(
     runs: pd.DataFrame, about: Fragility, method: str = "mle", incremental: bool = False
 ) -> Fragility:
-    """Curves for the model, measure and component that ``about`` states. States without one are in ``missing``."""
+    """Curves for the model, measure and component that ``about`` states. States without one are in
+    ``missing``."""
     if method not in METHODS:
         raise InputError(f"unknown method '{method}'. Choose from {', '.join(METHODS)}.")
     kept = stable(runs)
@@ -74,7 +75,8 @@ def fit_runs(
     notes = list(about.notes)
     if len(kept) < len(runs):
         notes.append(
-            f"{len(runs) - len(kept)} of {len(runs):,} runs went numerically unstable and were left out, which may bias the curves."
+            f"{len(runs) - len(kept)} of {len(runs):,} runs went numerically unstable and were left out, "
+            "which may bias the curves."
         )
     if (records := kept["record"].nunique()) < _FEW_RECORDS:
         notes.append(f"Fitted to {records} record{'s' * (records > 1)} only: too few to know their scatter.")

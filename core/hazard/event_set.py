@@ -20,7 +20,8 @@ _FEW_SITES = 1000
 
 @dataclass(frozen=True, eq=False)
 class FieldRows:
-    """A chunk of rows: positions in the tables of events and sites, and intensities. A missing row is zero."""
+    """A chunk of rows: positions in the tables of events and sites, and intensities. A missing row is
+    zero."""
 
     event: Array
     site: Array
@@ -45,7 +46,8 @@ class Hazard:
     def require(self, measure: Measure) -> None:
         if measure not in self.measures:
             raise InputError(
-                f"{self.label} has {' and '.join(self.measures)} only, and the fragility is against {measure}. "
+                f"{self.label} has {' and '.join(self.measures)} only, and the fragility is against "
+                f"{measure}. "
                 f"Give hazard with {measure}, or use a fragility fitted to {self.measures[0]}."
             )
 
@@ -71,6 +73,8 @@ class EventSet(Hazard):
     """Why ``years`` is None, and what would mend that."""
     one_earthquake: bool = True
     """Whether fields without a time may be taken together as one scenario."""
+    keeps: tuple[object, ...] = ()
+    """Temporary folders that must last as long as the rows in them can be read."""
     _tallied: dict[Measure, tuple[Array, Array]] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property

@@ -1,6 +1,7 @@
 """Finite rectangular ruptures, and the Joyner-Boore distance to them."""
 
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class Ruptures:
         sin, cos = np.sin(np.radians(self.strike))[:, None], np.cos(np.radians(self.strike))[:, None]
         return up, east * sin + north * cos, east * cos - north * sin
 
-    def distance_km(self, lon: Array, lat: Array, precision: type = np.float64) -> Array:
+    def distance_km(self, lon: Array, lat: Array, precision: Any = np.float64) -> Array:
         """Joyner-Boore distances, of shape (places, ruptures).
 
         Places are projected onto the plane that touches the Earth at the epicentre, which shortens

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
 from stylobate.core.errors import InputError, some_of
-from stylobate.core.hazard.scenario import Scenario, correlated_field
+from stylobate.core.hazard.scenario import LognormalField, Scenario, correlated_field
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
 
@@ -54,7 +54,7 @@ def scenario_from_grid(
         *grid.notes,
         f"The map gives the larger horizontal component; for the geometric mean it was divided: {converted}.",
     ]
-    fields = {}
+    fields: dict[Measure, LognormalField] = {}
     for measure, raster in grid.medians.items():
         median = raster.at(portfolio.lon, portfolio.lat) / divisor[measure]
         sigma = (
@@ -64,14 +64,16 @@ def scenario_from_grid(
         )
         if (np.isnan(sigma) & np.isfinite(median)).any() and not fields:
             notes.append(
-                f"The map has no {measure} uncertainty at some or all assets, so its medians were taken as exact. That understates small chances: add uncertainty.xml."
+                f"The map has no {measure} uncertainty at some or all assets, so its medians were taken as "
+                "exact. That understates small chances: add uncertainty.xml."
             )
         fields[measure] = correlated_field(portfolio, measure, median, np.nan_to_num(sigma) + 0 * median)
     first, raster = next(iter(grid.medians.items()))
     outside = np.isnan(fields[first].median)
     if outside.all():
         raise InputError(
-            f"{grid.label} covers no asset of {portfolio.name}. It spans longitudes {raster.lon[0]:g} to {raster.lon[-1]:g} "
+            f"{grid.label} covers no asset of {portfolio.name}. It spans longitudes {raster.lon[0]:g} to "
+            f"{raster.lon[-1]:g} "
             f"and latitudes {raster.lat[0]:g} to {raster.lat[-1]:g}."
         )
     if outside.any():

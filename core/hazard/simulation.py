@@ -47,7 +47,8 @@ def _normal_table() -> Array:
 
 
 def _random_words(*key: int) -> Array:
-    """Two streams of a 16-bit word for each event of a chunk. Through the table they are truncated normals."""
+    """Two streams of a 16-bit word for each event of a chunk. Through the table they are truncated
+    normals."""
     return np.random.PCG64(list(key)).random_raw(_CHUNK // 2).view(np.uint16).reshape(2, _CHUNK)
 
 
@@ -144,7 +145,8 @@ def _covered_sites(portfolio: Portfolio, model: SourceModel) -> tuple[Sites, lis
     covered = distance <= (0 if model.demonstration else MAX_SOURCE_DISTANCE_KM)
     if not covered.any():
         raise InputError(
-            f"{model.name} covers none of the assets: the nearest is {distance.min():,.0f} km from its sources."
+            f"{model.name} covers none of the assets: the nearest is {distance.min():,.0f} km from its "
+            "sources."
         )
     notes = []
     if not covered.all():
@@ -167,7 +169,7 @@ def simulate_event_set(
     gmm: str = DEFAULT_MODEL,
     seed: int = 0,
     compact: bool = False,
-    progress: Callable[[float], None] | None = None,
+    progress: Callable[[float], object] | None = None,
 ) -> EventSet:
     """PGA and PGV at each asset, for ``years`` of earthquakes.
 

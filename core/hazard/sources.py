@@ -95,7 +95,8 @@ class Source(Model):
         return shapely.polygons(np.column_stack([np.unwrap(lon, period=360), lat]))
 
     def nodes(self) -> Array:
-        """The mesh as rows of (lon, lat): steps east and south from the north-west corner, inside great-circle edges."""
+        """The mesh as rows of (lon, lat): steps east and south from the north-west corner, inside great-
+        circle edges."""
         if not self.spacing or len(self.outline) == 1:
             return np.array(self.outline)
         west, south, east, north = self.shape.bounds
@@ -126,7 +127,9 @@ class Source(Model):
         found = np.zeros((2, 0))
         while found.shape[1] < count:
             lon = random.uniform(west, east, batch)
-            lat = np.degrees(np.arcsin(random.uniform(*np.sin(np.radians([south, north])), batch)))
+            lat = np.degrees(
+                np.arcsin(random.uniform(math.sin(math.radians(south)), math.sin(math.radians(north)), batch))
+            )
             found = np.hstack([found, np.array([lon, lat])[:, shapely.intersects_xy(shape, lon, lat)]])
         return (found[0, :count] + 180) % 360 - 180, found[1, :count]
 

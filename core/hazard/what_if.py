@@ -93,12 +93,16 @@ def what_if(
             f"The model is for shallow earthquakes; at a depth of {earthquake.depth:g} km it may be far out."
         )
     place = earthquake.name or f"What-if at {earthquake.lat:.3f}°, {earthquake.lon:.3f}°"
-    label = f"{place}: M {earthquake.magnitude:.1f}, {earthquake.mechanism} fault striking {earthquake.strike:g}°, {model.title}"
+    label = (
+        f"{place}: M {earthquake.magnitude:.1f}, {earthquake.mechanism} fault striking "
+        f"{earthquake.strike:g}°, {model.title}"
+    )
     if stations:
         near = rupture.distance_km(stations.lon, stations.lat)[:, 0] <= model.max_distance_km
         if not near.any():
             raise InputError(
-                f"no station lies within {model.max_distance_km:g} km of this earthquake. Are they of another event, or are longitude and latitude swapped?"
+                f"no station lies within {model.max_distance_km:g} km of this earthquake. Are they of "
+                "another event, or are longitude and latitude swapped?"
             )
         notes += [
             *stations.notes,
@@ -130,7 +134,8 @@ def _station_notes(pga: Conditioner, readings: int) -> list[str]:
         return ["No station has a PGA reading, so PGA is that of the model alone."]
     term = pga.event_term[0]
     notes = [
-        f"The stations put this earthquake's PGA at {np.exp(term * pga.stations['tau'].mean()):.2f} times the model's median."
+        f"The stations put this earthquake's PGA at {np.exp(term * pga.stations['tau'].mean()):.2f} times "
+        "the model's median."
     ]
     if abs(term) > _SURPRISING_EVENT_TERM or pga.stations["residual"].abs().max() > np.log(20):
         notes.append(
@@ -141,6 +146,7 @@ def _station_notes(pga: Conditioner, readings: int) -> list[str]:
     if len(pga.stations) > 2:
         alone, conditioned = np.sqrt((pga.leave_one_out() ** 2).mean())
         notes.append(
-            f"Leaving out one station at a time, the root-mean-square error of ln PGA is {alone:.2f} for the model alone and {conditioned:.2f} conditioned."
+            f"Leaving out one station at a time, the root-mean-square error of ln PGA is {alone:.2f} for "
+            f"the model alone and {conditioned:.2f} conditioned."
         )
     return notes

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,6 +16,8 @@ from stylobate.core.quantities import STANDARD_GRAVITY, Array, Measure
 
 STRONGEST_G = 10.0
 """Over twice anything recorded: more than this is another unit."""
+
+_NORTHWARD = re.compile(r"(?i)y|n|n-?s|north|[hb][nhgl]n")
 
 
 def velocity(acceleration: Array, dt: float) -> Array:
@@ -30,10 +33,10 @@ def significant_duration(acceleration: Array, dt: float) -> float:
 
 def response_spectrum(acceleration: Array, dt: float, periods: ArrayLike, damping: float = 0.05) -> Array:
     """Pseudo-spectral acceleration in g; exact for a record that is straight between its samples."""
-    from scipy.signal import cont2discrete, lfilter
-
     peaks = []
     for period in np.atleast_1d(np.asarray(periods, float)):
+        from scipy.signal import cont2discrete, lfilter  # Slow to import, and seldom needed.
+
         if not 0 < period <= 100:
             raise InputError(f"a period of {period:g} s is not between 0 and 100 s.")
         parts = min(math.ceil(40 * dt / period), 40)  # So that the peak does not fall between two samples.
@@ -105,8 +108,10 @@ class Record:
     def axes(self) -> Array:
         """Shape (samples, 3): x, y and z, with zeros for what is absent or has ended."""
         axes = np.zeros((self.samples, 3))
+        # A pair that names north before east, or y before x, is put on the axes that it names.
+        order = sorted(self.horizontals, key=lambda each: bool(_NORTHWARD.fullmatch(each.label)))
         for component in self.components:
-            axis = 2 if component.vertical else self.horizontals.index(component)
+            axis = 2 if component.vertical else order.index(component)
             axes[: len(component.acceleration), axis] = component.acceleration
         return axes
 
@@ -127,7 +132,7 @@ class Record:
         rows = []
         for component in self.components:
             values = component.acceleration
-            spectrum = response_spectrum(values, self.dt, periods) if periods else []
+            spectrum = response_spectrum(values, self.dt, periods)
             rows.append(
                 {
                     "component": component.label,

@@ -79,7 +79,7 @@ def joint_rates(risk: LongTermRisk, state: str) -> pd.DataFrame:
         raise InputError(
             f"joint rates are worked out for 1 to {JOINT_ASSETS} covered assets, not {len(covered):,}."
         )
-    fragilities = [risk.fragilities[index] for index in covered]
+    fragilities = [risk.fragilities[index] for index in covered.tolist()]
     strongest = np.zeros(len(event_set.events), np.float32)
     for rows in event_set.chunks():
         np.maximum.at(strongest, rows.event, rows.intensities[event_set.measures[0]].astype(np.float32))

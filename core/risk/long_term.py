@@ -84,7 +84,7 @@ def mean_annual_frequency(
     sites, rows = _rows(match)
     occurrences: dict[Measure, Occurrence] = {}
     uplift = np.array([asset.block.tan_alpha for asset in portfolio.assets])
-    parts = []
+    parts: list[dict[str, object]] = []
     for assets, stack in stacks(fragilities):
         if stack.measure not in occurrences:
             occurrences[stack.measure] = hazard.occurrence(stack.measure, sites)

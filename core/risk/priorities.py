@@ -36,7 +36,8 @@ class RankingRule(Model):
     def __str__(self) -> str:
         weight = ", times importance where it is given" if self.weighted else ""
         return (
-            f"Ranked by the chance of {LIMIT_STATES[self.state].title.lower()} in {self.horizon:g} years{weight}. "
+            f"Ranked by the chance of {LIMIT_STATES[self.state].title.lower()} in {self.horizon:g} "
+            f"years{weight}. "
             f"Tolerable: once in {self.tolerable_period:,.0f} years, or rarer."
         )
 

@@ -45,7 +45,8 @@ class InspectionRule(Model):
 
     def __str__(self) -> str:
         return (
-            f"By the chance of {LIMIT_STATES[self.state].title.lower()}: inspect now from {100 * self.now:g}%, "
+            f"By the chance of {LIMIT_STATES[self.state].title.lower()}: inspect now from "
+            f"{100 * self.now:g}%, "
             f"within days from {100 * self.within_days:g}%, when possible from {100 * self.when_possible:g}%."
         )
 
@@ -84,7 +85,7 @@ class ScenarioRisk:
         exposed = np.flatnonzero(worst > _NEGLIGIBLE)
         regions = _regions(exposed, self.portfolio)
         count = int(np.clip(400_000 // max(len(exposed), 1), 500, 20_000))
-        fragilities = [self.fragilities[index] for index in exposed]
+        fragilities = [self.fragilities[index] for index in exposed.tolist()]
         draws = {
             m: self.scenario.field(m).draws(regions, count, seed) for m in {f.measure for f in fragilities}
         }

@@ -28,8 +28,8 @@ class Excitation:
 class Replay:
     """One run in full: at each time, where each block's centre is and how it is turned.
 
-    ``centres`` has shape (times, blocks, 3) and ``rotations`` (times, blocks, 3, 3), in the coordinates of the
-    base. ``top`` is the displacement of the top over the base diameter, and ``ground`` the horizontal
+    ``centres`` has shape (times, blocks, 3) and ``rotations`` (times, blocks, 3, 3), in the coordinates of
+    the base. ``top`` is the displacement of the top over the base diameter, and ``ground`` the horizontal
     acceleration in g.
     """
 

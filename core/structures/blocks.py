@@ -5,6 +5,7 @@ Coordinates are those of the base: z along its normal, x and y turned with the c
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -118,7 +119,7 @@ def to_base_frame(column: Column) -> Array:
 def contact_areas(blocks: list[Block]) -> list[shapely.Polygon]:
     """Where each block rests on the one below it, or on the base."""
     areas = [shapely.Polygon(blocks[0].bearing + blocks[0].axis)]
-    for lower, upper in zip(blocks, blocks[1:], strict=False):
+    for lower, upper in pairwise(blocks):
         faces = shapely.Polygon(lower.top + lower.axis), shapely.Polygon(upper.bearing + upper.axis)
         areas.append(shapely.intersection(*faces).convex_hull)
     return areas

@@ -6,7 +6,7 @@ import re
 import shutil
 import sqlite3
 import zipfile
-from collections.abc import Callable
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +35,8 @@ def export_workspace(workspace: Store, location: Location) -> None:
         archive.writestr(_INDEX, json.dumps(stamped(KIND, VERSION, tables)), zipfile.ZIP_DEFLATED)
         for item in tables["items"]:
             folder = workspace.item_folder(item["id"])
-            # A campaign that ends just now swaps its batches for its table of runs, so that is looked for last.
+            # A campaign that ends just now swaps its batches for its table of runs, so that is looked for
+            # last.
             for path in itertools.chain(
                 folder.glob(f"{BATCHES}/*"), (p for p in folder.iterdir() if p.name != RUNS), [folder / RUNS]
             ):
@@ -61,12 +62,9 @@ def _index(archive: zipfile.ZipFile, origin: str) -> Tables:
     return tables
 
 
-def _free_name(name: str, taken: Callable[[str], bool]) -> str:
-    return next(
-        each
-        for each in itertools.chain([name], (f"{name} ({n})" for n in itertools.count(2)))
-        if not taken(each)
-    )
+def _names_from(name: str) -> Iterator[str]:
+    yield name
+    yield from (f"{name} ({number})" for number in itertools.count(2))
 
 
 def _documents(db: sqlite3.Connection, portfolio: str) -> list[str]:
@@ -85,10 +83,11 @@ def _merge(db: sqlite3.Connection, tables: Tables, items: list[dict[str, Any]]) 
             (a for a in tables["assets"] if a["portfolio"] == row["name"]), key=lambda a: a["position"]
         )
         documents = [asset["document"] for asset in assets]
-        name = _free_name(
-            row["name"],
-            lambda name: name in bundled.PORTFOLIOS or _documents(db, name) not in ([], documents),
-        )  # noqa: B023
+        name = next(
+            n
+            for n in _names_from(row["name"])
+            if n not in bundled.PORTFOLIOS and _documents(db, n) in ([], documents)
+        )
         portfolios[row["name"]] = name
         if not _documents(db, name):
             added.append({**row, "name": name, "revision": new_id()})
@@ -97,7 +96,7 @@ def _merge(db: sqlite3.Connection, tables: Tables, items: list[dict[str, Any]]) 
                 [{**a, "portfolio": name} for a in assets],
             )
     for item in items:
-        name = _free_name(item["name"], lambda name: name_is_taken(db, item["kind"], name))  # noqa: B023
+        name = next(n for n in _names_from(item["name"]) if not name_is_taken(db, item["kind"], n))
         if item["kind"] in ("events", "curves"):
             hazards[item["name"]] = name
         row = {**item, "name": name, "portfolio": portfolios.get(item["portfolio"], item["portfolio"])}

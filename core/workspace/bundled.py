@@ -68,8 +68,10 @@ def demonstration_hazard(assets: Portfolio) -> EventSet:
             return ready
     if len(assets) > INSTANT_ASSETS:
         raise InputError(
-            f"the demonstration hazard is worked out at once for up to {INSTANT_ASSETS} assets, and {assets.name} has "
-            f"{len(assets):,}. Build an event set on the Data page or with `stylobate hazard`, or bring your own."
+            f"the demonstration hazard is worked out at once for up to {INSTANT_ASSETS} assets, and "
+            f"{assets.name} has "
+            f"{len(assets):,}. Build an event set on the Data page or with `stylobate hazard`, or bring "
+            "your own."
         )
     return _simulated(tuple((a.id, a.lon, a.lat, a.vs30) for a in assets.assets))
 

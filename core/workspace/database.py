@@ -11,18 +11,22 @@ from stylobate.core.storage import check_version
 VERSION = 1
 FILE = "workspace.sqlite"
 TABLES = {
-    "portfolios": "name TEXT PRIMARY KEY, revision TEXT NOT NULL, hazard TEXT NOT NULL, notes TEXT NOT NULL",
-    "assets": "portfolio TEXT NOT NULL, id TEXT NOT NULL, position INTEGER NOT NULL, document TEXT NOT NULL, PRIMARY KEY (portfolio, id)",
+    "portfolios": "name TEXT PRIMARY KEY, revision TEXT, hazard TEXT, notes TEXT",
+    "assets": "portfolio TEXT, id TEXT, position INTEGER, document TEXT, PRIMARY KEY (portfolio, id)",
     # Hazard, records and campaigns, each in the folder named by its id.
-    "items": "id TEXT PRIMARY KEY, kind TEXT NOT NULL, name TEXT NOT NULL, portfolio TEXT NOT NULL, asset TEXT NOT NULL, created TEXT NOT NULL",
-    "adoptions": "portfolio TEXT NOT NULL, asset TEXT NOT NULL, campaign TEXT NOT NULL, structure TEXT NOT NULL, fragility TEXT NOT NULL, PRIMARY KEY (portfolio, asset)",
+    "items": "id TEXT PRIMARY KEY, kind TEXT, name TEXT, portfolio TEXT, asset TEXT, created TEXT",
+    "adoptions": (
+        "portfolio TEXT, asset TEXT, campaign TEXT, structure TEXT, fragility TEXT, "
+        "PRIMARY KEY (portfolio, asset)"
+    ),
 }
 _WAIT_SECONDS = 30
 
 
 @contextmanager
 def transaction(folder: Path, writing: bool) -> Iterator[sqlite3.Connection]:
-    """Commits if the block ends well. A workspace that does not exist yet reads as empty, and is not created."""
+    """Commits if the block ends well. A workspace that does not exist yet reads as empty, and is not
+    created."""
     path = folder / FILE
     if writing:
         folder.mkdir(parents=True, exist_ok=True)

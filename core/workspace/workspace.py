@@ -125,7 +125,8 @@ class Workspace(Store):
             db.executemany("INSERT INTO assets VALUES (?, ?, ?, ?)", rows)
 
     def save_asset(self, portfolio: str, asset: Asset, replacing: Asset | None = None) -> None:
-        """Add an asset, or change the one that was read as ``replacing``. Another's change is never overwritten."""
+        """Add an asset, or change the one that was read as ``replacing``. Another's change is never
+        overwritten."""
         self._portfolio_row(portfolio)
         with self.writing() as db:
             row = db.execute(
@@ -134,7 +135,8 @@ class Workspace(Store):
             if row and Asset(**json.loads(row["document"])) not in (replacing, asset):
                 changed = replacing is not None and replacing.id == asset.id
                 raise InputError(
-                    f"'{asset.id}' was changed elsewhere since you opened it. Open it again, or save yours under another id."
+                    f"'{asset.id}' was changed elsewhere since you opened it. Open it again, or save yours "
+                    "under another id."
                     if changed
                     else f"{portfolio} already has an asset with the id '{asset.id}'. Choose another id."
                 )
@@ -304,5 +306,6 @@ def check_adoptable(asset: Asset, structure: Structure, fragility: Fragility) ->
     if lacking := [state for state in ROCKING_STATES if state not in fragility.curves]:
         reason = fragility.missing.get(lacking[0], "")
         raise InputError(
-            f"the fit has no curve for {LIMIT_STATES[lacking[0]].title.lower()}, so assets could not be ranked by it. {reason}"
+            f"the fit has no curve for {LIMIT_STATES[lacking[0]].title.lower()}, so assets could not be "
+            f"ranked by it. {reason}"
         )

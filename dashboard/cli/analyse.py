@@ -164,6 +164,7 @@ def campaign(
     from stylobate.core import api
     from stylobate.core.campaigns.batches import plan_solver
     from stylobate.core.campaigns.campaign import folder_name
+    from stylobate.core.campaigns.plan import MODEL_TITLES
     from stylobate.core.fragility.runs import summary_of
     from stylobate.dashboard.cli import inputs, output
 
@@ -195,7 +196,7 @@ def campaign(
         raise api.InputError("every asset is a colonnade. Use --model rocking.")
     about = {
         "portfolio": assets.name,
-        "name": f"{model} {plan}",
+        "name": f"{MODEL_TITLES[model]}, {plan}",
         "command": shlex.join(["stylobate", *sys.argv[1:]]),
     }
     campaigns = {
@@ -254,7 +255,8 @@ def fit(
             raise api.InputError.listing(path.name, missing)
         output.say(
             [
-                f"{fragility.basis}, against {fragility.measure} ({fragility.component.replace('_', ' ')} component)."
+                f"{fragility.basis}, against {fragility.measure} ({fragility.component.replace('_', ' ')} "
+                "component)."
             ]
         )
         output.warn([*fragility.notes, *missing])

@@ -41,7 +41,8 @@ def open_portfolio(workspace: api.Workspace, name: str, crs: str | None = None) 
     known = name in bundled.PORTFOLIOS or (not Path(name).is_file() and name in workspace.portfolio_names())
     if not known and not Path(name).is_file():
         raise InputError(
-            f"'{name}' is neither a file nor a portfolio. There are {some_of(workspace.portfolio_names(), 20)}."
+            f"'{name}' is neither a file nor a portfolio. There are "
+            f"{some_of(workspace.portfolio_names(), 20)}."
         )
     portfolio = workspace.portfolio(name) if known else api.read_portfolio(name, crs)
     warn(portfolio.notes)
@@ -90,7 +91,8 @@ def altered(
 
 @dataclass(frozen=True)
 class Assessment:
-    """The flags of ``risk``, ``scenario`` and ``report``, by their names; those that a command lacks are None."""
+    """The flags of ``risk``, ``scenario`` and ``report``, by their names; those that a command lacks are
+    None."""
 
     flags: Mapping[str, Any]
     workspace: api.Workspace
@@ -116,7 +118,8 @@ class Assessment:
         named = curves or (fields[0] if fields else None)
         if named is None and not self.portfolio.stored:
             raise InputError(
-                f"{self.portfolio.name} has no hazard of its own. Give --fields or --curves; make fields with "
+                f"{self.portfolio.name} has no hazard of its own. Give --fields or --curves; make fields "
+                "with "
                 "`stylobate hazard`; or, for Greece and western Turkey, try --fields demonstration."
             )
         known = [bundled.OPENQUAKE_SET, *self.workspace.hazard_names(self.portfolio)]
@@ -179,7 +182,8 @@ class Assessment:
         if len(used) != 1:
             clash = f" {', '.join(map(_flags, used.values()))} do not go together." if used else ""
             raise InputError(
-                f"give one of --event, --intensities, --fields, --shakemap, or --magnitude with --lon and --lat.{clash}"
+                "give one of --event, --intensities, --fields, --shakemap, or --magnitude with --lon and "
+                f"--lat.{clash}"
             )
         if "what-if" in used:
             return self._what_if()

@@ -13,7 +13,9 @@ from stylobate.dashboard.cli import analyse, assess, keep
 from stylobate.dashboard.cli import options as o
 
 app = Typer(
-    help="Seismic decision support for portfolios of ancient columns. With no command, it opens the dashboard.",
+    help=(
+        "Seismic decision support for portfolios of ancient columns. With no command, it opens the dashboard."
+    ),
     add_completion=False,
     pretty_exceptions_enable=False,
 )

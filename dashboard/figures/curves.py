@@ -1,6 +1,7 @@
 """Fragility curves, hazard curves, and the earthquakes that drive a rate."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -128,7 +129,7 @@ def driver_grid(bins: pd.DataFrame) -> go.Figure:
     trace = {
         "type": "heatmap",
         "z": shares.fillna(0).to_numpy(),
-        "x": [distance_title(*pair) for pair in zip(DISTANCE_EDGES_KM, DISTANCE_EDGES_KM[1:], strict=False)],
+        "x": [distance_title(*pair) for pair in pairwise(DISTANCE_EDGES_KM)],
         "y": [magnitude_title(low) for low in shares.index],
         "colorscale": [[0, "#eef3f5"], [1, "#1f5f7a"]],
         "texttemplate": "%{z:.0%}",

@@ -68,8 +68,8 @@ def shaking_png(pga_at: Callable[[Array, Array], Array], bounds: Bounds, opacity
     logs = np.log(np.fmax(pga_at(lon.ravel(), lat.ravel()), 1e-3)).reshape(lon.shape).astype(np.float32)
     fine = np.asarray(Image.fromarray(logs).resize((4 * _PIXELS, 4 * _PIXELS), Image.Resampling.BILINEAR))
     picture = Image.fromarray(
-        sum((fine >= math.log(band)).astype(np.uint8) for band in theme.SHAKING_BANDS_G)
-    )  # type: ignore[arg-type]
+        np.sum([fine >= math.log(band) for band in theme.SHAKING_BANDS_G], axis=0, dtype=np.uint8)
+    )
     picture.putpalette([0, 0, 0, *(part for colour in theme.SHAKING for part in ImageColor.getrgb(colour))])
     content = io.BytesIO()
     picture.save(

@@ -101,4 +101,4 @@ def joint_shifts(runs: pd.DataFrame) -> go.Figure:
         "xaxis": {"title": DEMANDS["u_d"], "tickformat": ".1%", "rangemode": "tozero"},
         "yaxis": {"title": "Joint (1 is the base)", "dtick": 1},
     }
-    return figure(traces, 380, **axes)  # type: ignore[arg-type]
+    return figure(traces, 380, **axes)

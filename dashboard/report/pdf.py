@@ -30,10 +30,12 @@ from stylobate.dashboard.report.sheet_map import sheet_map
 ASSET_PAGES = 200
 _LISTED = 2000
 _ASSUMPTIONS = (
-    "Columns stand free on a rigid base, without dowels, clamps or soil interaction, and the stone does not break.",
+    "Columns stand free on a rigid base, without dowels, clamps or soil interaction, and the stone does "
+    "not break.",
     "The closed form treats a column as one rigid block, under ordinary motions without a near-fault pulse. "
     "Time-history runs often give other rates: compare the models before deciding.",
-    "Intensities are the geometric mean of the two horizontal components. A worse state is never likelier than a milder one.",
+    "Intensities are the geometric mean of the two horizontal components. A worse state is never likelier "
+    "than a milder one.",
     "A monument that is not covered has an unknown risk. It is not thereby safe.",
     "These figures order the work of engineers. They do not replace an inspection or an assessment on site.",
 )
@@ -71,7 +73,8 @@ def _asset_page(
 ) -> dict[str, Any]:
     stones = np.array(outlines(asset))
     curves = "; ".join(
-        f"{words.title_of(s).lower()} {fragility.curves[s].median:.3g} {UNITS[fragility.measure]} ({fragility.curves[s].beta:.2f})"
+        f"{words.title_of(s).lower()} {fragility.curves[s].median:.3g} {UNITS[fragility.measure]} "
+        f"({fragility.curves[s].beta:.2f})"
         for s in ROCKING_STATES
     )
     facts = [
@@ -125,7 +128,8 @@ def _typeset(
         "provenance": [
             f"Portfolio: {portfolio.name}, {words.counted(len(portfolio), 'monument')}.",
             content["basis"],
-            "Limit states: Psycharis, Fragiadakis and Stefanou (2013). Closed form and rates: Lachanas and Vamvatsikos (2022). Coastline: GSHHG.",
+            "Limit states: Psycharis, Fragiadakis and Stefanou (2013). Closed form and rates: Lachanas and "
+            "Vamvatsikos (2022). Coastline: GSHHG.",
             f"Made with {made}.",
         ],
     }
@@ -139,7 +143,8 @@ def _typeset(
 def long_term_report(
     risk: LongTermRisk, rule: RankingRule | None = None, dispersion: float = 0.0, pages: int = ASSET_PAGES
 ) -> bytes:
-    """``dispersion`` is what was added to the fragilities, to be stated; the first ``pages`` assets get a page."""
+    """``dispersion`` is what was added to the fragilities, to be stated; the first ``pages`` assets get a
+    page."""
     rule, portfolio = rule or RankingRule(), risk.portfolio
     ranking = rank_assets(risk, rule)
     lines = rows.ranking_rows(ranking.head(max(_LISTED, pages)), rule)
@@ -167,7 +172,7 @@ def long_term_report(
         "basis": words.basis(risk.fragilities, risk.hazard.title, dispersion),
         "rule": str(rule),
         "legend": [f"{words.title_of(rule.state)}, once in:", theme.PERIOD_LEGEND],
-        "header": ["Rank", "Monument", words.title_of(rule.state), "Against the tolerable risk"],
+        "header": ["Rank", "Monument", words.title_of(rule.state), "Verdict"],
         "rows": [asdict(row) for row in lines],
         "counts": None,
         "page_prefix": f"{words.title_of(rule.state)}: ",

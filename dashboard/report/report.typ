@@ -33,7 +33,10 @@
 #let map(m) = box(width: m.size.at(0) * 1mm, height: m.size.at(1) * 1mm, fill: sea, stroke: rule, clip: true, {
   for ring in m.land { place(polygon(fill: rgb("#f6f2e8"), stroke: 0.3pt + rgb("#93a3ab"), ..ring.map(mm))) }
   for ring in m.water { place(polygon(fill: sea, stroke: 0.3pt + rgb("#93a3ab"), ..ring.map(mm))) }
-  if data.shaking != none { place(image("shaking.png", width: 100%, height: 100%, fit: "stretch")) }
+  if data.shaking != none {
+    place(image("shaking.png", width: 100%, height: 100%, fit: "stretch"))
+    for ring in m.land { place(polygon(stroke: 0.3pt + luma(70), ..ring.map(mm))) }
+  }
   for (x, y, level) in m.dots {
     place(dx: (x - 0.6) * 1mm, dy: (y - 0.6) * 1mm, circle(radius: 0.6mm, fill: rgb(data.colours.at(level)), stroke: 0.15pt))
   }
@@ -94,7 +97,7 @@
 
 = Ranking
 #block(sticky: true)[#data.rule #data.partial]
-#table(columns: (12mm, 1fr, 1.4fr, 31mm), stroke: (_, _) => (bottom: rule), inset: (left: 0pt, right: 7pt, y: 4.5pt),
+#table(columns: (12mm, 1fr, 1.5fr, 37mm), stroke: (_, _) => (bottom: rule), inset: (left: 0pt, right: 7pt, y: 4.5pt),
   table.header(..data.header.map(strong)),
   ..data.rows.map(row => (pin(row.rank, row.level), row.name, [#row.headline \ #small(row.detail)],
     if row.urgent { strong(row.tag) } else { row.tag }).map(body => table.cell(breakable: false, body))).flatten())

@@ -73,4 +73,4 @@ def sheet_map(
         "epicentre": epicentre and on_paper(np.array([epicentre]))[0].tolist(),
         "bar": {"length": bar_km / km_per_mm, "label": f"{bar_km:g} km"},
     }
-    return shapes, shaking_png(scenario.pga_at, window, 0.55) if scenario and scenario.pga_at else None
+    return shapes, shaking_png(scenario.pga_at, window, 0.45) if scenario and scenario.pga_at else None

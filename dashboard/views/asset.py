@@ -44,7 +44,8 @@ def _rates_table(rates: pd.DataFrame) -> None:
         lines,
     )
     text.small(
-        "The last column is the share of the rate from shaking too weak to rock a rigid block. Smooth curves give "
+        "The last column is the share of the rate from shaking too weak to rock a rigid block. Smooth "
+        "curves give "
         "such shaking a small chance, and it is frequent; the share is kept, as in the published method."
     )
 
@@ -55,6 +56,7 @@ def _what_drives_it(risk: LongTermRisk, asset: Asset) -> None:
         return text.small(
             "Hazard curves hold no events. Choose an event set to see which earthquakes matter."
         )
+    measure = risk.fragilities[risk.portfolio.index(asset.id)].measure
     left, right = st.columns(2)
     with left:
         state = choices.select("Share of the rate of", "state", STATES)
@@ -79,10 +81,11 @@ def _what_drives_it(risk: LongTermRisk, asset: Asset) -> None:
                     if drivers.bins is None
                     else f"M {event.magnitude:.1f} at {event.distance_km:.0f} km"
                 )
-                share = f"{'its group gives' if drivers.bins is not None else 'it gives'} {event.share:.0%} of the rate"
-                text.paragraph(
-                    f"{what}, {words.shaking(event.intensity, risk.fragilities[risk.portfolio.index(asset.id)].measure)}: {share}"
+                share = (
+                    f"{'its group gives' if drivers.bins is not None else 'it gives'} {event.share:.0%} of "
+                    "the rate"
                 )
+                text.paragraph(f"{what}, {words.shaking(event.intensity, measure)}: {share}")
                 if st.button("Open as scenario", key=f"event-{number}"):
                     visit.go("scenario", source="event", listed="set", event=event.event_id)
 
@@ -126,7 +129,8 @@ def _with_hazard(
     models.side_by_side(study, asset, risk.hazard, options)
     if len(options) < 3:
         text.small(
-            "Rocking and discrete-element runs can differ much from the closed form. Run them on the Workbench."
+            "Rocking and discrete-element runs can differ much from the closed form. Run them on the "
+            "Workbench."
         )
     _what_drives_it(risk, asset)
     text.heading("Rates in full")

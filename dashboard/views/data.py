@@ -16,7 +16,7 @@ from stylobate.dashboard.figures.places import bounds_of
 from stylobate.dashboard.views import saved
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 from stylobate.dashboard.widgets.map import Overlay, show_map
-from stylobate.dashboard.widgets.study import Study, bar, may_edit
+from stylobate.dashboard.widgets.study import Study, bar, long_term_risk, may_edit
 
 _PREVIEWED = 200
 _ENCODINGS = {
@@ -60,7 +60,8 @@ def _name_and_save(study: Study, suggested: str, key: str, blocked: bool = False
 
 def _portfolio(study: Study) -> None:
     text.paragraph(
-        "A row for each column or colonnade, with id, name, lon, lat, height_m and base_diameter_m. Usual spellings and units are understood."
+        "A row for each column or colonnade, with id, name, lon, lat, height_m and base_diameter_m. Usual "
+        "spellings and units are understood."
     )
     left, right = st.columns([3, 1], vertical_alignment="center")
     with left:
@@ -145,23 +146,22 @@ def _uploaded_hazard(study: Study, kind: str) -> Hazard | None:
     folder = visit.current().files[kind][0]
 
     def read() -> Hazard:
-        hazard = api.read_fields(files, years) if kind == "fields" else api.read_curves(files, years)
-        api.mean_annual_frequency(
-            study.portfolio, study.fragilities(), hazard, study.max_distance
-        )  # Reads every row.
-        return (
-            replace(hazard, chunks=lambda _kept=folder: hazard.chunks())
-            if isinstance(hazard, EventSet)
-            else hazard
-        )  # type: ignore[misc]
+        if kind == "curves":
+            return api.read_curves(files, years)
+        fields = api.read_fields(files, years)
+        return replace(fields, keeps=(*fields.keeps, folder))
 
     with st.spinner("Reading"):
-        return visit.memo("hazard", (files, years), read)
+        hazard = visit.memo("hazard", (files, years), read)
+        # This reads every row, so whatever is wrong with the files shows now.
+        long_term_risk(study.portfolio, study.fragilities(), hazard, study.max_distance)
+    return hazard
 
 
 def _simulated_hazard(study: Study) -> Hazard | None:
     text.paragraph(
-        "Simulate earthquakes at this portfolio's monuments. Without a source model of your own, the demonstration one is used."
+        "Simulate earthquakes at this portfolio's monuments. Without a source model of your own, the "
+        "demonstration one is used."
     )
     if not may_edit(study.workspace, "start a simulation"):
         return None
@@ -195,7 +195,7 @@ def _simulated_hazard(study: Study) -> Hazard | None:
             seed,
             True,
             progress.progress,
-        )  # type: ignore[arg-type]
+        )
 
     return (
         visit.memo("hazard", key, simulate)
@@ -223,7 +223,8 @@ def _hazard(study: Study) -> None:
     text.bullets(
         [
             *facts,
-            f"It covers {covered:,} of the {words.counted(len(study.portfolio), 'monument')} in {study.portfolio.name}",
+            f"It covers {covered:,} of the {words.counted(len(study.portfolio), 'monument')} in "
+            f"{study.portfolio.name}",
         ]
     )
     text.cautions([*hazard.notes, *(() if everywhere else match.notes)])

@@ -99,14 +99,18 @@ def _sensitivity(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
         rank, period = table.loc[asset_id, (label, "rank")], table.loc[asset_id, (label, "return_period")]
         model = risks[label].fragilities[study.portfolio.index(asset_id)].model
         borrowed = label in ("Rocking runs", "Discrete elements") and model == "closed_form"
-        return f"{rank_text(rank)}. {words.once_in(period).removeprefix('about ')}{' (no runs: closed form)' * borrowed}"
+        return (
+            f"{rank_text(rank)}. "
+            f"{words.once_in(period).removeprefix('about ')}{' (no runs: closed form)' * borrowed}"
+        )
 
     text.table(
         ["Monument", *risks],
         ([study.portfolio.asset(key).name, *(cell(label, key) for label in risks)] for key in table.index),
     )
     text.small(
-        "A rank that holds across these columns is firm. Campaigns from the Workbench add columns for their models."
+        "A rank that holds across these columns is firm. Campaigns from the Workbench add columns for "
+        "their models."
     )
 
 

@@ -1,5 +1,7 @@
 """What would this earthquake do, or what did it do?"""
 
+from typing import Any
+
 import streamlit as st
 
 from stylobate.core.hazard.scenario import Scenario
@@ -109,7 +111,8 @@ def _how_many(risk: ScenarioRisk) -> None:
             ["Reaching, or worse", "Expected number", *(f"At least {k}" for k in chances.index[:2])], lines
         )
         text.small(
-            f"Of the {len(chances):,} that are covered. Neighbours tend to be shaken alike, and these chances allow for it."
+            f"Of the {len(chances):,} that are covered. Neighbours tend to be shaken alike, and these "
+            "chances allow for it."
         )
     with right:
         reach = max(int((chances.max(axis=1) > 0.002).sum()) + 1, 3)
@@ -124,12 +127,12 @@ def _comparison(study: Study, risk: ScenarioRisk) -> None:
     text.heading("Compared with the kept scenario")
     earlier = {row.asset_id: row for row in kept.order.itertuples()}
 
-    def cell(row: object) -> str:
+    def cell(row: Any) -> str:
         return (
             f"{rank_text(row.rank)}. {row.priority}: {words.percent(row.probability)}"
             if row.priority
             else words.NOT_COVERED
-        )  # type: ignore[attr-defined]
+        )
 
     lines = (
         [row.name, cell(row), cell(earlier[row.asset_id])] for row in risk.order.head(LISTED).itertuples()

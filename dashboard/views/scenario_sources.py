@@ -1,4 +1,5 @@
-"""The ways of stating an earthquake on the Scenario page. Each gives a scenario, or None until it has its input."""
+"""The ways of stating an earthquake on the Scenario page. Each gives a scenario, or None until it has its
+input."""
 
 from dataclasses import dataclass
 
@@ -78,11 +79,8 @@ def what_if(study: Study) -> Stated:
         preset = choices.select(
             "Start from", "preset", titles, None if near_athens else _OWN, forgets=_STATED
         )
-    middle = {
-        "lon": round(float(np.median(portfolio.lon)), 2),
-        "lat": round(float(np.median(portfolio.lat)), 2),
-    }
-    start = PRESETS.get(preset) or api.Earthquake(magnitude=6.5, **middle)
+    middle = np.median([portfolio.lon, portfolio.lat], axis=1).round(2).tolist()
+    start = PRESETS.get(preset) or api.Earthquake(magnitude=6.5, lon=middle[0], lat=middle[1])
     with columns[1]:
         magnitude = choices.number("Magnitude", "magnitude", start.magnitude, (3, 9.5), 0.1, "%.1f")
     with columns[2]:

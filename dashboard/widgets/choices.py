@@ -35,7 +35,7 @@ def write_address() -> None:
 
 
 def one_of(name: str, options: Sequence[str], default: str | None = None) -> str:
-    return get(name) if get(name) in options else default if default in options else options[0]
+    return next(value for value in (get(name), default or "", options[0]) if value in options)
 
 
 def number_in(name: str, default: float, low: float, high: float) -> float:
@@ -47,7 +47,8 @@ def number_in(name: str, default: float, low: float, high: float) -> float:
 
 
 def _bound(name: str, value: object, forgets: Sequence[str] = ()) -> dict[str, Any]:
-    """The arguments that tie a widget to a choice. ``forgets`` are choices that a change makes meaningless."""
+    """The arguments that tie a widget to a choice. ``forgets`` are choices that a change makes
+    meaningless."""
     key = f"choice-{name}"
     st.session_state[key] = value
     return {"key": key, "on_change": lambda: put(**dict.fromkeys(forgets), **{name: st.session_state[key]})}

@@ -1,4 +1,5 @@
-"""The map and the ranked list beside it. Both report a click on an asset; the map also one on an empty spot."""
+"""The map and the ranked list beside it. Both report a click on an asset; the map also one on an empty
+spot."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
@@ -55,7 +56,8 @@ def show_map(
     picking: bool = False,
     height: int = 520,
 ) -> Click:
-    """The view is fitted to ``bounds`` whenever ``subject`` changes, and otherwise stays where the user put it."""
+    """The view is fitted to ``bounds`` whenever ``subject`` changes, and otherwise stays where the user
+    put it."""
     data = {
         "places": places,
         "bounds": bounds,

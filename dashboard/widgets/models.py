@@ -31,7 +31,10 @@ def rate_cards(rates: pd.DataFrame, states: Sequence[str] = ROCKING_STATES, leas
         chance = (
             ""
             if pd.isna(row.maf)
-            else f"{words.percent(row.p_50_years)} in 50 years. Range: {words.period_range(row) or 'unknown'}.\n"
+            else (
+                f"{words.percent(row.p_50_years)} in 50 years. Range: "
+                f"{words.period_range(row) or 'unknown'}.\n"
+            )
         )
         meaning = LIMIT_STATES[state].meaning
         return (

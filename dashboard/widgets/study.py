@@ -111,7 +111,7 @@ def bar(title: str, with_hazard: bool = True) -> Study:
     portfolio = mine.portfolio if name == visit.UNSAVED and mine.portfolio else workspace.portfolio(name)
     usual = workspace.usual_hazard(name) if portfolio.stored else bundled.DEMONSTRATION
     with second:
-        options = _options(workspace.hazard_names(portfolio), mine.hazard and mine.hazard.label)
+        options = _options(workspace.hazard_names(portfolio), mine.hazard.label if mine.hazard else None)
         hazard = choices.one_of("hazard", list(options), usual)
         if with_hazard:
             choices.select("Long-term hazard", "hazard", options, usual, forgets=["event"])
@@ -132,7 +132,8 @@ def bar(title: str, with_hazard: bool = True) -> Study:
             if wanted not in ("", shown):
                 text.callout(
                     "warning",
-                    f"The {what} '{wanted}' is not here: it was deleted, or was an unsaved upload. Another is shown.",
+                    f"The {what} '{wanted}' is not here: it was deleted, or was an unsaved upload. Another "
+                    "is shown.",
                 )
         visit.show_messages()
     return Study(workspace, portfolio, hazard, model, dispersion, distance)
@@ -144,8 +145,8 @@ def provenance(study: Study, risk: LongTermRisk) -> None:
 
 def may_edit(workspace: Workspace, what: str) -> bool:
     """Whether to offer a change. If not, say why."""
-    if workspace.read_only:
-        text.small(
-            f"{'Only signed-in editors can' if settings.current.editors and not settings.current.read_only else 'This server is read-only: nobody can'} {what}."
-        )
+    if settings.current.read_only:
+        text.small(f"This server is read-only: nobody can {what}.")
+    elif workspace.read_only:
+        text.small(f"Only signed-in editors can {what}.")
     return not workspace.read_only

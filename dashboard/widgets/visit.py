@@ -1,4 +1,5 @@
-"""What belongs to one visitor alone: their rights, their unsaved uploads, and what was worked out from those."""
+"""What belongs to one visitor alone: their rights, their unsaved uploads, and what was worked out from
+those."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
@@ -104,7 +105,6 @@ def upload(
     return paths
 
 
-def forget(slot: str) -> Scratch | None:
-    """Empty a slot. Its files last for as long as the folder that is returned."""
+def forget(slot: str) -> None:
     current().cleared += 1
-    return current().files.pop(slot, (None, ()))[0]
+    current().files.pop(slot, None)

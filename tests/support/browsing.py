@@ -83,9 +83,9 @@ class Visitor:
         """Wait until the page has been idle for a moment."""
         self.page.wait_for_function(
             """() => {
-              const idle = document.querySelector('[data-test-script-state="notRunning"]') && !document.querySelector('[data-stale="true"]');
-              window.idleSince = idle ? window.idleSince || Date.now() : 0;
-              return idle && Date.now() - window.idleSince > 350 && !(window.idleSince = 0);
+              const idle = document.querySelector('[data-test-script-state="notRunning"]') &&
+              !document.querySelector('[data-stale="true"]'); window.idleSince = idle ? window.idleSince ||
+              Date.now() : 0; return idle && Date.now() - window.idleSince > 350 && !(window.idleSince = 0);
             }""",
             polling=50,
         )

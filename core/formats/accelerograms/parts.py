@@ -32,7 +32,8 @@ def is_vertical(label: str) -> bool:
 def to_g(unit: str | None, origin: str) -> float:
     if unit is None:
         raise InputError(
-            f"{origin}: the units are not stated. Name them in the header, as in 'acc (cm/s2)', or with --units."
+            f"{origin}: the units are not stated. Name them in the header, as in 'acc (cm/s2)', or with "
+            "--units."
         )
     if fold(unit) not in ACCELERATION:
         raise InputError(f"{origin}: unknown units '{unit}' for an acceleration. Use g, cm/s2 or m/s2.")
@@ -42,7 +43,8 @@ def to_g(unit: str | None, origin: str) -> float:
 def component(label: str, values_g: Array, origin: str) -> Component:
     if len(values_g) and np.abs(values_g).max() > STRONGEST_G:
         raise InputError(
-            f"{origin}: its peak is {np.abs(values_g).max():.4g} g, which no earthquake reaches. Are the units right?"
+            f"{origin}: its peak is {np.abs(values_g).max():.4g} g, which no earthquake reaches. Are the "
+            "units right?"
         )
     return Component(label, values_g, is_vertical(label))
 
@@ -54,7 +56,8 @@ def header_number(text: str | None, what: str, origin: str) -> float:
 
 
 def read_values(lines: list[str], first: int, expected: int, origin: str) -> Array:
-    """Exactly ``expected`` numbers from line index ``first`` on. Negative ones may touch; a footer may follow."""
+    """Exactly ``expected`` numbers from line index ``first`` on. Negative ones may touch; a footer may
+    follow."""
     limits.check(origin, expected, 3 * limits.RECORD_SAMPLES, "samples")
     values: list[float] = []
     for number, line in enumerate(lines[first:], start=first + 1):
@@ -65,14 +68,17 @@ def read_values(lines: list[str], first: int, expected: int, origin: str) -> Arr
             if not values and not re.search(r"(?i)\d|nan", line):
                 continue
             raise InputError(
-                f"{origin}, line {number}: '{line.split()[0][:30] if len(bad) == len(words) else bad[0][:30]}' is not a number, after {len(values):,} of {expected:,} values."
+                f"{origin}, line {number}: "
+                f"'{line.split()[0][:30] if len(bad) == len(words) else bad[0][:30]}' is not a number, "
+                f"after {len(values):,} of {expected:,} values."
             )
         values += map(float, words)
         if len(values) > expected + 100_000:
             break
     if len(values) < expected:
         raise InputError(
-            f"{origin}: the record is cut short. Its header states {expected:,} values, and it has {len(values):,}."
+            f"{origin}: the record is cut short. Its header states {expected:,} values, and it has "
+            f"{len(values):,}."
         )
     if any(values[expected:]):  # Zeros may fill the last line.
         raise InputError(f"{origin}: it has more values than the {expected:,} that its header states.")

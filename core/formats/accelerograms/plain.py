@@ -27,6 +27,19 @@ def _is_number(cell: object) -> bool:
     return isinstance(cell, int | float) or bool(_NUMERIC.fullmatch(tidy(str(cell))))
 
 
+def _is_spoilt_sample(cells: Sequence[object], width: int) -> bool:
+    """Whether a row above the first sound one is data too, and not a header: it must be reported, not
+    dropped."""
+    first = str(cells[0] or "").strip()
+    spoilt = (
+        re.fullmatch(r"(?i)[+-]?(nan|inf\w*)|n/a|#[a-z/0]+[!?]?", first) and _TIME.recognise(first) is None
+    )
+    decimals = all(re.search(r"\d[.,]\d", str(cell)) for cell in cells[1:]) and not re.search(
+        "[=:]|^#", first
+    )
+    return len(cells) == width and bool(spoilt or (width > 1 and decimals and not first.isalpha()))
+
+
 def _delimiter(lines: list[str]) -> str:
     rows = [line.strip() for line in lines if re.match(r'\s*"?[-+−]?[\d.,]*\d', line)]
     sample = rows[len(rows) // 2 :][:200]
@@ -63,10 +76,13 @@ def _headers(above: list[Row], used: list[int], delimiter: str | None) -> list[s
         ):
             break
         found.insert(0, [text[column] for column in used])
-        if not all(fold(cell) in ACCELERATION or fold(cell) in SECONDS for cell in found[0]):
+        if not all(fold(cell) in ("", *ACCELERATION, *SECONDS) for cell in found[0]):
             break
     if len(found) == 2:
-        return [f"{_split_unit(name)[0]} ({unit.strip('()[]')})" for name, unit in zip(*found, strict=True)]
+        return [
+            f"{_split_unit(name)[0]} ({unit.strip('()[]')})" if fold(unit) else name
+            for name, unit in zip(*found, strict=True)
+        ]
     return found[0] if found else [""] * len(used)
 
 
@@ -80,7 +96,8 @@ def _step(time: Array, lines: Sequence[int], origin: str) -> float:
     if usual <= 0 or uneven.any():
         at = int(uneven.argmax())
         raise InputError(
-            f"{origin}, row {lines[at + 1]}: uneven time steps, at {time[at + 1]:g} s ({steps[at]:g} s, where {usual:g} s is usual). Resample the record to one step."
+            f"{origin}, row {lines[at + 1]}: uneven time steps, at {time[at + 1]:g} s ({steps[at]:g} s, "
+            f"where {usual:g} s is usual). Resample the record to one step."
         )
     return dt
 
@@ -104,8 +121,11 @@ def read(path: Path, lines: list[str], units: str | None, dt: float | None) -> R
     )
     if start is None or len(rows) - start < 10:
         raise InputError(
-            f"{name}: not an accelerogram that can be read (PEER AT2, ESM, AFAD, K-NET or plain columns), or too short."
+            f"{name}: not an accelerogram that can be read (PEER AT2, ESM, AFAD, K-NET or plain columns), "
+            "or too short."
         )
+    while start and _is_spoilt_sample(rows[start - 1][1], len(rows[start][1])):
+        start -= 1
     body = [row for row in rows[start:] if not str(row[1][0]).startswith("#")]
     used = sorted(
         {
@@ -152,7 +172,8 @@ def read(path: Path, lines: list[str], units: str | None, dt: float | None) -> R
     labels = {key: text for key, text in labels.items() if key not in rising}  # Time, or a count of the rows.
     if not 1 <= len(labels) <= 3 or any(re.match("(?i)period|freq", text) for text in headers):
         raise InputError(
-            f"{name}: it has {len(labels)} columns of acceleration against time; a record has one to three, each down a column."
+            f"{name}: it has {len(labels)} columns of acceleration against time; a record has one to three, "
+            "each down a column."
         )
     if dt is None:
         raise InputError(f"{name}: the time step is not stated. Add a time column, or give it with --dt.")

@@ -59,7 +59,7 @@ class Field:
     """A column. ``spellings`` are other headers for it, without any unit, separated by "|".
 
     A number must lie from ``low`` to ``high``, in the first of ``units``. A required field must have a
-    column, and a value in every row unless ``may_be_blank``.
+    column, and a value in every row.
     """
 
     name: str
@@ -70,10 +70,10 @@ class Field:
     low: float = -math.inf
     high: float = math.inf
     positive: bool = False
-    may_be_blank: bool = False
 
     def recognise(self, header: str) -> str | None:
-        """The folded unit that ``header`` states for this field ("" for none); None if it is not this field."""
+        """The folded unit that ``header`` states for this field ("" for none); None if it is not this
+        field."""
         folded = fold(header)
         stems = self._stems()
         for stem in stems:

@@ -44,7 +44,8 @@ class Grid:
 
 
 def _filled(rows: Iterable[Row]) -> Iterator[Row]:
-    return (row for row in rows if any(cell is not None and str(cell).strip() for cell in row[1]))
+    """Without rows that are empty, or only a ruled line."""
+    return (row for row in rows if any(cell is not None and str(cell).strip(" \t\xa0-`") for cell in row[1]))
 
 
 def _score(cells: Sequence[object], fields: Sequence[Field]) -> int:

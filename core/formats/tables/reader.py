@@ -88,7 +88,8 @@ def choose_columns(grid: Grid, fields: Sequence[Field]) -> dict[str, tuple[int, 
     if missing := [each.name for each in fields if each.required and each.name not in found]:
         raise InputError(
             f"{grid.origin}: no column for {', '.join(missing)}. "
-            f"The header, row {grid.header_line or 1}, has: {some_of((str(c)[:40] for c in grid.header if c), 15)}."
+            f"The header, row {grid.header_line or 1}, has: "
+            f"{some_of((str(c)[:40] for c in grid.header if c), 15)}."
         )
     for each in fields:
         headers = [str(grid.header[column]) for column, _ in found.get(each.name, [])]
@@ -175,8 +176,9 @@ def _convert(
                 value = parse_cell(cell, wanted, factor, marks)
             except CellError as error:
                 table.complain(line, f"{header} '{str(cell).strip()[:50]}' {error}")
-        elif wanted.required and not wanted.may_be_blank:
-            table.complain(line, f"{header} is empty")
+        elif wanted.required:
+            written = str(cell or "").strip()
+            table.complain(line, f"{header} '{written}' is not a number" if written else f"{header} is empty")
         values.append(int(value) if wanted.kind == "integer" and value is not None else value)
     return values
 

@@ -1,4 +1,5 @@
-"""Tables too large to hold, a block at a time. The layout is found as for any table; Arrow parses the rest."""
+"""Tables too large to hold, a block at a time. The layout is found as for any table; Arrow parses the
+rest."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -51,7 +52,8 @@ def stream_table(path: Path, fields: Sequence[Field]) -> Iterator[Block]:
         except _Irregular as error:
             if path.stat().st_size > BLOCK_BYTES:
                 raise InputError(
-                    f"{path.name}, {error}. A table this large must be UTF-8, with plain numbers and nothing under them."
+                    f"{path.name}, {error}. A table this large must be UTF-8, with plain numbers and "
+                    "nothing under them."
                 ) from None
     table = read_table(path, fields)
     for name, cells in table.columns.items():
@@ -114,6 +116,7 @@ def _column(values: pa.ChunkedArray, wanted: Field, factor: float, line: int) ->
     if not wanted.low <= numbers.min() <= numbers.max() <= wanted.high:
         bad = np.flatnonzero(~((numbers >= wanted.low) & (numbers <= wanted.high)))[0]
         raise _Irregular(
-            f"row {line + bad:,}: {wanted.name} is {numbers[bad]:g}, not from {wanted.low:g} to {wanted.high:g}"
+            f"row {line + bad:,}: {wanted.name} is {numbers[bad]:g}, not from {wanted.low:g} to "
+            f"{wanted.high:g}"
         )
     return numbers

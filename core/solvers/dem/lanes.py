@@ -9,11 +9,12 @@ import operator
 from typing import Any, TypeAlias
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 Lanes: TypeAlias = Any
+intrinsic: Any = extending.intrinsic  # Its stubs do not know that callers leave out the first argument.
 _FUSE = ("contract",)
 """A multiply and an add may be fused; nothing else is reordered or approximated."""
 

@@ -114,7 +114,8 @@ class DemSolver:
             standing = False
         if not standing:
             raise InputError(
-                "the column cannot stand: its joints are so soft, or it leans so far, that it topples under its own weight."
+                "the column cannot stand: its joints are so soft, or it leans so far, that it topples "
+                "under its own weight."
             )
         self._start_energy = float(shared["energy"][0, 0, 0])
         self._energy_floor = float(GRAVITY * stack.carried @ stack.closure)
@@ -124,7 +125,7 @@ class DemSolver:
         first = dict(
             zip(map(id, records), np.cumsum([0, *(record.samples for record in records)]), strict=False)
         )
-        samples = np.zeros((sum(record.samples for record in records), 3), self.precision)
+        samples: Array = np.zeros((sum(record.samples for record in records), 3), self.precision)
         for record in records:
             samples[first[id(record)] :][: record.samples] = record.axes()
         turns = np.radians([each.azimuth for each in excitations])
@@ -165,13 +166,13 @@ class DemSolver:
         left = np.array([block.base_level for block in blocks])[joint] / self.stack.column.height
         return pd.DataFrame(
             {
-                "uplifted": pd.array(np.where(unstable, None, outcomes["uplifted"]), "boolean"),
-                "collapsed": pd.array(np.where(unstable, None, collapsed), "boolean"),
+                "uplifted": pd.arrays.BooleanArray(outcomes["uplifted"].copy(), unstable),
+                "collapsed": pd.arrays.BooleanArray(collapsed, unstable),
                 "u_top": np.where(unstable, np.nan, outcomes["u_top"]),
                 "u_d": shifts.max(axis=1),
                 "unstable": unstable,
                 "collapse": np.where(collapsed, np.where(left < 0.5, "total", "local"), ""),
-                "collapse_joint": pd.array(np.where(collapsed, joint + 1, None), "Int64"),
+                "collapse_joint": pd.arrays.IntegerArray(joint + 1, ~collapsed),
                 "energy_error": outcomes["energy_error"],
                 "seconds": outcomes["seconds"],
                 **{f"u_d_{number}": shift for number, shift in enumerate(shifts.T, start=1)},
@@ -216,7 +217,8 @@ class DemSolver:
         return Replay(self._table(queue).iloc[0], times, centres, rotations, away, ground)
 
     def release(self, tilt: float) -> None:
-        """Start later runs from rest with the whole column tipped by ``tilt`` rad about its base's edge in +x."""
+        """Start later runs from rest with the whole column tipped by ``tilt`` rad about its base's edge in
+        +x."""
         bodies, blocks = self._start.bodies, self.stack.blocks
         cos, sin = math.cos(tilt), math.sin(tilt)
         turn = np.array([[cos, 0, sin], [0, 1, 0], [-sin, 0, cos]])

@@ -3,7 +3,7 @@
 import operator
 from typing import Any, NamedTuple
 
-from numba import njit, types
+from numba import njit
 from numba.extending import overload
 
 from stylobate.core.quantities import Array
@@ -28,7 +28,7 @@ class Axes(NamedTuple):
 
 
 def _is_vector(kind: Any) -> bool:
-    return isinstance(kind, types.BaseNamedTuple) and kind.instance_class is Vector
+    return getattr(kind, "instance_class", None) is Vector
 
 
 @overload(operator.add, jit_options={"forceinline": True})
@@ -69,7 +69,7 @@ def into(axes: Axes, outside: Vector) -> Vector:
 
 @inlined
 def out_of(axes: Axes, own: Vector) -> Any:
-    return axes.x * own.x + axes.y * own.y + axes.z * own.z  # type: ignore[operator]
+    return axes.x * own.x + axes.y * own.y + axes.z * own.z
 
 
 @inlined

@@ -48,7 +48,8 @@ def _variants(study: Study, asset: Asset, state: str) -> None:
     campaigns = {key: open_campaign(item.folder) for key, item in items.items()}
     if len({campaign.plan.structure for campaign in campaigns.values()}) < 2:
         return text.small(
-            "Run one plan on two variants, such as the column as found and with its drums realigned, to see the change in risk."
+            "Run one plan on two variants, such as the column as found and with its drums realigned, to "
+            "see the change in risk."
         )
     fits = {key: fit for key, campaign in campaigns.items() if (fit := for_risk(campaign))}
     if not fits:

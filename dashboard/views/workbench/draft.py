@@ -1,6 +1,7 @@
 """The column that is being edited, and the ways of starting one."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import streamlit as st
 
@@ -45,7 +46,8 @@ _STARTS = {"asset": "This monument", "template": "A template", "form": "A form",
 
 @dataclass
 class Draft:
-    """Widgets start from ``base``, and are made anew when ``revision`` changes; ``edited`` is what they now give.
+    """Widgets start from ``base``, and are made anew when ``revision`` changes; ``edited`` is what they
+    now give.
 
     ``opened`` is the monument that was selected, as it was read.
     """
@@ -76,7 +78,7 @@ def draft_of(portfolio: Portfolio, asset: Asset) -> Draft:
     return draft
 
 
-def _new(portfolio: Portfolio, draft: Draft, sizes: dict[str, float]) -> Asset:
+def _new(portfolio: Portfolio, draft: Draft, sizes: dict[str, Any]) -> Asset:
     """A new monument, a little way from the selected one until it is placed."""
     number = next(n for n in range(1, len(portfolio) + 2) if f"column-{n}" not in portfolio.positions)
     return Asset(
@@ -85,7 +87,7 @@ def _new(portfolio: Portfolio, draft: Draft, sizes: dict[str, float]) -> Asset:
         lon=draft.opened.lon,
         lat=draft.opened.lat,
         **sizes,
-    )  # type: ignore[arg-type]
+    )
 
 
 def _form(portfolio: Portfolio, draft: Draft) -> None:

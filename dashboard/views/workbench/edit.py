@@ -66,7 +66,8 @@ def _stones(draft: Draft) -> Column:
         height=min(38 * (len(base.drums) + 3), 380),
     )
     text.small(
-        "From the base up. A shift is from the block below. For a capital, the two diameters are its width and depth."
+        "From the base up. A shift is from the block below. For a capital, the two diameters are its width "
+        "and depth."
     )
     with st.expander("Stone, joints and base, for the discrete-element model"), st.container(horizontal=True):
         density = _number(draft, "Density, kg/m³", base.density, (500, 10_000), 50)

@@ -125,7 +125,8 @@ def _job(study: Study, asset: Asset, item: Item) -> bool:
                 else " On another geometry than the present one."
             )
             text.paragraph(
-                f"{item.name}{' (bundled)' * item.bundled}: {status.state}, {status.done:,} of {status.total:,} runs.{other}"
+                f"{item.name}{' (bundled)' * item.bundled}: {status.state}, {status.done:,} of "
+                f"{status.total:,} runs.{other}"
             )
             if status.state == "finished" and st.button("See results", key=f"see-{item.id}"):
                 visit.go("workbench", step="results", campaign=item.id)

@@ -95,9 +95,11 @@ def _curves(study: Study, item: Item, campaign: api.Campaign) -> None:
         else "a single component"
     )
     text.small(
-        f"{fragility.basis}, against {component}. Shading and brackets are 90% intervals, from resampling the records."
+        f"{fragility.basis}, against {component}. Shading and brackets are 90% intervals, from resampling "
+        "the records."
     )
-    text.cautions(fragility.to_geometric_mean().notes)
+    converted = ["If it is adopted, it is converted to the geometric mean, as hazard is given."]
+    text.cautions([*fragility.notes, *converted * (fragility.component == "single")])
     with st.container(horizontal=True):
         adopt = not study.workspace.read_only and st.button("Adopt this fit", type="primary")
         downloads.table("runs", lambda: campaign.runs, prefix="Runs,")
@@ -123,7 +125,8 @@ def _surface(study: Study, item: Item, campaign: api.Campaign) -> None:
         "surface",
     )
     text.small(
-        f"{campaign.plan.runs} runs in each cell. Means leave collapses out. The download has intervals and plain counts."
+        f"{campaign.plan.runs} runs in each cell. Means leave collapses out. The download has intervals and "
+        "plain counts."
     )
     with st.container(horizontal=True):
         downloads.table("surfaces", lambda: table)
@@ -132,7 +135,8 @@ def _surface(study: Study, item: Item, campaign: api.Campaign) -> None:
 def _shifts(study: Study, item: Item, campaign: api.Campaign) -> None:
     models.chart(plots.joint_shifts(campaign.runs), "shifts")
     text.small(
-        "What each joint is left with, beyond any shift that it had, over all the runs that uplifted and did not collapse."
+        "What each joint is left with, beyond any shift that it had, over all the runs that uplifted and "
+        "did not collapse."
     )
 
 
@@ -167,7 +171,8 @@ def _replay(study: Study, item: Item, campaign: api.Campaign) -> None:
     if not np.isclose(outcome["u_top"], row["u_top"], rtol=1e-3, equal_nan=True):
         text.callout(
             "warning",
-            f"The stored run reached {row['u_top']:.2f}. Rocking is chaotic, so another processor's rounding gives another history.",
+            f"The stored run reached {row['u_top']:.2f}. Rocking is chaotic, so another processor's "
+            "rounding gives another history.",
         )
     left, right = st.columns(2)
     with left:
