@@ -137,11 +137,11 @@ def tipping_accelerations(column: Column) -> Array:
         )
     blocks = blocks_of(column)
     lean = math.tan(math.radians(column.tilt)) * direction(column.tilt_direction)
-    accelerations = []
-    for index, area in enumerate(contact_areas(blocks)):
+    areas, accelerations = contact_areas(blocks), []
+    if loose := [block.name for block, area in zip(blocks, areas, strict=True) if area.area == 0]:
+        raise InputError(f"impossible geometry: {loose[0]} does not rest on the block below it.")
+    for index, area in enumerate(areas):
         block, above = blocks[index], blocks[index:]
-        if area.area == 0:
-            raise InputError(f"impossible geometry: {block.name} does not rest on the block below it.")
         centre = np.average([part.centre for part in above], axis=0, weights=[part.mass for part in above])
         lever = centre[2] - block.base_level
         thrust = shapely.Point(centre[:2] + lever * lean)
