@@ -47,14 +47,14 @@ def ranking_rows(ranking: pd.DataFrame, rule: RankingRule) -> list[Row]:
             if pd.notna(row.maf_low) and words.period_range(row)
             else words.period_range(row),
             words.rank_span(row),
-            f"importance {row.importance:g}" * (rule.weighted and row.importance != 1),
-            "size approximate" * row.approximate,
-            f"hazard site {row.site_distance_km:.1f} km away" * (row.site_distance_km >= 0.05),
-            words.MODEL_TITLES[row.model].lower() * (row.model != "closed_form"),
+            (f"importance {row.importance:g}" if rule.weighted and row.importance != 1 else ""),
+            ("size approximate" if row.approximate else ""),
+            (f"hazard site {row.site_distance_km:.1f} km away" if row.site_distance_km >= 0.05 else ""),
+            (words.MODEL_TITLES[row.model].lower() if row.model != "closed_form" else ""),
         )
         headline = _sentence(
             words.once_in(row.return_period),
-            f"{words.percent(row.chance)} in {rule.horizon:g} years" * (row.maf > 0),
+            (f"{words.percent(row.chance)} in {rule.horizon:g} years" if row.maf > 0 else ""),
         )
         rows.append(
             Row(
@@ -96,7 +96,7 @@ def inspection_rows(risk: ScenarioRisk, order: pd.DataFrame) -> list[Row]:
             spread and f"range {spread}",
             f"{words.title_of(other).lower()} {words.percent(chances[row.asset_id])}",
             words.shaking(row.intensity, row.im),
-            words.MODEL_TITLES[row.model].lower() * (row.model != "closed_form"),
+            (words.MODEL_TITLES[row.model].lower() if row.model != "closed_form" else ""),
         )
         headline = f"Chance of {state}: {words.percent(row.probability)}"
         rows.append(
@@ -131,8 +131,8 @@ def ranking_summary(ranking: pd.DataFrame, rule: RankingRule) -> str:
     )
     tally = [
         f"{above:,} above the tolerable risk",
-        f"{close:,} too close to call" * bool(close),
-        f"{unknown:,} not covered" * bool(unknown),
+        (f"{close:,} too close to call" if close else ""),
+        (f"{unknown:,} not covered" if unknown else ""),
     ]
     return (
         f"{first.name} comes first: {words.title_of(rule.state).lower()} "
@@ -148,5 +148,5 @@ def inspection_summary(risk: ScenarioRisk) -> str:
         return "This earthquake's data cover none of the monuments."
     tally = [f"{priority.lower()}: {counts[priority]:,}" for priority in PRIORITIES[:3] if priority in counts]
     start = f"Go first to {order['name'].iloc[0]}." if tally else "No covered monument needs a special visit."
-    rest = _sentence(*tally, f"not covered: {unknown:,}" * bool(unknown))
+    rest = _sentence(*tally, (f"not covered: {unknown:,}" if unknown else ""))
     return f"{start} {rest}." if rest else start

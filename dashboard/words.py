@@ -102,7 +102,7 @@ def rank_span(row: Any) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}{('s' if number != 1 else '')}"
 
 
 def duration(seconds: float) -> str:
@@ -125,7 +125,7 @@ def basis(fragilities: Sequence[Fragility], hazard: str, dispersion: float = 0.0
 
 def dimensions(asset: Asset) -> str:
     kind = f"A colonnade of {asset.columns} columns, each" if asset.is_colonnade else "A column"
-    about = "about " * asset.approximate
+    about = "about " if asset.approximate else ""
     drums = (
         "" if asset.drums is None else ", in one piece" if asset.drums == 1 else f", in {asset.drums} drums"
     )

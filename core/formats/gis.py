@@ -125,7 +125,7 @@ def _shapefile(path: Path, scratch: Scratch) -> tuple[Path, str | None]:
         raise InputError(f"{path.name}: {shapes[0].name} is not a shapefile.")
     for suffix in parts.keys() & {".shp", ".shx", ".dbf", ".prj", ".cpg"}:
         shutil.copyfile(parts[suffix], scratch.path / f"layer{suffix}")
-    return scratch.path / "layer.shp", None if ".cpg" in parts else "latin-1"
+    return scratch.path / "layer.shp", None if ".cpg" in parts else "ISO-8859-1"
 
 
 def _through_gdal(path: Path, encoding: str | None, notes: list[str]) -> tuple[Records, list[Any], Any]:

@@ -112,7 +112,7 @@ def _from_station_list(path: Path) -> Stations:
             records.append(
                 {"station_id": name, "lon": lon, "lat": lat, "vs30": properties.get("vs30"), **means}
             )
-            single += [name] * (len(peaks["pga_g"]) == 1)
+            single += [name] if len(peaks["pga_g"]) == 1 else []
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"{path.name}: not a ShakeMap station list (at {error}).") from None
     if not records:

@@ -16,10 +16,9 @@ def no_estimate(log_intensity: Array, hits: Array, misses: Array) -> str | None:
     if np.ptp(log_intensity[(hits + misses) > 0]) == 0:
         return "all the runs are at one intensity"
     if spared.max() <= reached.min():
+        near = np.exp((spared.max() + reached.min()) / 2)
         return (
-            f"the runs are perfectly separated, between {np.exp(spared.max()):.3g} and "
-            f"{np.exp(reached.min()):.3g}, "
-            "so the dispersion is unknown. Add runs in that range"
+            f"the runs are perfectly separated near {near:.3g}, so their scatter is unknown. Add runs there"
         )
     if np.average(log_intensity, weights=hits) <= np.average(log_intensity, weights=misses):
         return "it is not reached more often as the shaking grows"

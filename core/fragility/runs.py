@@ -79,7 +79,9 @@ def fit_runs(
             "which may bias the curves."
         )
     if (records := kept["record"].nunique()) < _FEW_RECORDS:
-        notes.append(f"Fitted to {records} record{'s' * (records > 1)} only: too few to know their scatter.")
+        notes.append(
+            f"Fitted to {records} record{('s' if records > 1 else '')} only: too few to know their scatter."
+        )
     if unsure := [
         LIMIT_STATES[state].title.lower() for state, curve in curves.items() if curve.replicates is None
     ]:

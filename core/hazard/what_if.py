@@ -113,7 +113,7 @@ def what_if(
             ),
         ]
         stations = stations.take(np.flatnonzero(near))
-        label += f", conditioned on {len(stations)} station{'s' * (len(stations) > 1)}"
+        label += f", conditioned on {len(stations)} station{('s' if len(stations) > 1 else '')}"
     models = {measure: conditioner(earthquake, measure, gmm, stations) for measure in MEASURES}
     if stations:
         notes += _station_notes(models["PGA"], int((stations.readings.get("PGA", np.zeros(0)) > 0).sum()))

@@ -101,7 +101,7 @@ def _merge(db: sqlite3.Connection, tables: Tables, items: list[dict[str, Any]]) 
             hazards[item["name"]] = name
         row = {**item, "name": name, "portfolio": portfolios.get(item["portfolio"], item["portfolio"])}
         db.execute("INSERT INTO items VALUES (:id, :kind, :name, :portfolio, :asset, :created)", row)
-        notes += [f"'{item['name']}' was taken, so it came in as '{name}'."] * (name != item["name"])
+        notes += [f"'{item['name']}' was taken, so it came in as '{name}'."] if name != item["name"] else []
     for row in added:
         db.execute(
             "INSERT INTO portfolios VALUES (:name, :revision, :hazard, :notes)",

@@ -167,7 +167,7 @@ class Workspace(Store):
         in_attica = bundled.has_paper_events(portfolio)
         return [
             bundled.DEMONSTRATION,
-            *[bundled.OPENQUAKE_SET] * in_attica,
+            *([bundled.OPENQUAKE_SET] if in_attica else []),
             *(item.name for item in self.items("events", "curves")),
         ]
 

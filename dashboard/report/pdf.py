@@ -80,7 +80,7 @@ def _asset_page(
     facts = [
         ["Id and place", f"{asset.id}, at latitude {asset.lat:.4f}° and longitude {asset.lon:.4f}°"],
         ["Structure", f"{words.dimensions(asset)} It starts to rock at {asset.block.tan_alpha:.2f} g."],
-        *[["Source", asset.source]] * bool(asset.source),
+        *([["Source", asset.source]] if asset.source else []),
         ["Fragility", f"{fragility.basis}. Medians (dispersions): {curves}."],
     ]
     drawing = {
@@ -168,7 +168,7 @@ def long_term_report(
     content = {
         "title": "Long-term seismic risk",
         "summary": rows.ranking_summary(ranking, rule),
-        "warning": words.DEMONSTRATION * risk.hazard.demonstration,
+        "warning": (words.DEMONSTRATION if risk.hazard.demonstration else ""),
         "basis": words.basis(risk.fragilities, risk.hazard.title, dispersion),
         "rule": str(rule),
         "legend": [f"{words.title_of(rule.state)}, once in:", theme.PERIOD_LEGEND],
@@ -213,7 +213,7 @@ def scenario_report(risk: ScenarioRisk, dispersion: float = 0.0, pages: int = AS
     content = {
         "title": "Inspection order after an earthquake",
         "summary": rows.inspection_summary(risk),
-        "warning": words.DEMONSTRATION * ("demonstration" in risk.scenario.label),
+        "warning": (words.DEMONSTRATION if "demonstration" in risk.scenario.label else ""),
         "basis": words.basis(risk.fragilities, risk.scenario.label, dispersion),
         "rule": str(risk.rule),
         "legend": ["Monuments:", theme.PRIORITY_LEGEND],

@@ -110,7 +110,7 @@ def _with_hazard(
         own = [note for note in risk.notes if note in (*risk.hazard.notes, *risk.match.notes)]
         text.cautions(
             [
-                *[words.DEMONSTRATION] * risk.hazard.demonstration,
+                *([words.DEMONSTRATION] if risk.hazard.demonstration else []),
                 *own,
                 *risk.doubts.get(asset.id, ()),
                 *fragility.notes,

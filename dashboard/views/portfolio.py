@@ -72,8 +72,10 @@ def _map_and_list(portfolio: Portfolio, shown: pd.DataFrame, rule: RankingRule, 
         )
     with right:
         opened = show_ranking("ranking", "Ranking", rows.ranking_rows(shown.head(LISTED), rule), height=470)
-        more = f"The first {LISTED} of {len(shown):,} are listed; search, or download them all. " * (
-            len(shown) > LISTED
+        more = (
+            f"The first {LISTED} of {len(shown):,} are listed; search, or download them all. "
+            if len(shown) > LISTED
+            else ""
         )
         text.small(f"{more}Click a monument to see why.")
     if (asset_id := click.asset_id or opened) in portfolio.positions:
@@ -146,7 +148,7 @@ def show() -> None:
     ranking = shown = _ranking(risk, rule)
     with summary:
         text.lead(rows.ranking_summary(ranking, rule))
-        text.cautions([words.DEMONSTRATION] * risk.hazard.demonstration)
+        text.cautions(([words.DEMONSTRATION] if risk.hazard.demonstration else []))
     if verdict != "all":
         shown = shown[shown["verdict"] == verdict]
     if search:

@@ -48,7 +48,7 @@ def show(study: Study) -> None:
     for item in workspace.items(*_KINDS):
         things.append(
             (
-                f"{_KINDS[item.kind]} '{item.name}'{f' of {item.asset}' * bool(item.asset)}",
+                f"{_KINDS[item.kind]} '{item.name}'{(f' of {item.asset}' if item.asset else '')}",
                 partial(workspace.delete_item, item),
             )
         )

@@ -58,7 +58,7 @@ def _overlay(scenario: Scenario, stated: Stated) -> Overlay:
     return Overlay(
         marks,
         shaking,
-        [*legends, *[("★ epicentre" + "  ▲ station" * bool(stated.stations), [])] * bool(marks)],
+        [*legends, *([("★ epicentre" + ("  ▲ station" if stated.stations else ""), [])] if marks else [])],
     )
 
 
@@ -81,9 +81,9 @@ def _map_and_order(risk: ScenarioRisk, stated: Stated, picking: bool) -> None:
         opened = show_ranking(
             "order", "Inspection order", rows.inspection_rows(risk, order.head(LISTED)), 450
         )
-        more = f" The first {LISTED} of {len(order):,} are listed." * (len(order) > LISTED)
+        more = f" The first {LISTED} of {len(order):,} are listed." if len(order) > LISTED else ""
         text.small(
-            f"{risk.rule}{more}{' Click the map to move the epicentre; its shaking is for rock.' * picking}"
+            f"{risk.rule}{more}{(' Click the map to move the epicentre; its shaking is for rock.' if picking else '')}"
         )
     if click.place and picking:
         choices.put(lon=click.place[0], lat=click.place[1])

@@ -50,7 +50,7 @@ def side_by_side(study: Study, asset: Asset, hazard: Hazard, options: Sequence[C
     fragilities = [each.fragility.widened(study.dispersion) for each in options]
     rows = [
         [
-            f"{each.title}{' (adopted)' * (each.in_use and each.fragility.model != 'closed_form')}",
+            f"{each.title}{(' (adopted)' if each.in_use and each.fragility.model != 'closed_form' else '')}",
             *(period_cell(rates, s) for s in ROCKING_STATES),
             each.fragility.basis,
         ]

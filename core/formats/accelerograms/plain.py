@@ -27,6 +27,10 @@ def _is_number(cell: object) -> bool:
     return isinstance(cell, int | float) or bool(_NUMERIC.fullmatch(tidy(str(cell))))
 
 
+def _has_unit(cells: Sequence[object], column: int) -> bool:
+    return column < len(cells) and bool((found := _NUMERIC.fullmatch(tidy(str(cells[column])))) and found[2])
+
+
 def _is_spoilt_sample(cells: Sequence[object], width: int) -> bool:
     """Whether a row above the first sound one is data too, and not a header: it must be reported, not
     dropped."""
@@ -151,10 +155,13 @@ def read(path: Path, lines: list[str], units: str | None, dt: float | None) -> R
     )
 
     fields, header = [], [""] * max(len(cells) for _, cells in rows[max(start - 1, 0) : start + 5])
+    in_cells: dict[str, bool] = {}
     for column, text in zip(used, headers, strict=True):
         if not _OTHER_QUANTITY.match(text):
             header[column] = text if _TIME.recognise(text) is not None else f"column {column + 1}"
-            fields.append(_TIME if header[column] == text else Field(header[column], required=True))
+            own = in_cells[header[column]] = all(_has_unit(cells, column) for _, cells in body)
+            values = Field(header[column], required=True, units=ACCELERATION if own else {})
+            fields.append(_TIME if header[column] == text else values)
     table = table_from_grid(Grid(name, header, body, delimiter=delimiter), fields).checked()
     labels = {
         f"column {column + 1}": text
@@ -181,6 +188,8 @@ def read(path: Path, lines: list[str], units: str | None, dt: float | None) -> R
     for place, (key, text) in enumerate(labels.items()):
         label, unit = _split_unit(text)
         unit = unit or (stated_unit and stated_unit[1]) or units
+        if in_cells[key]:  # The table reader has converted them.
+            unit = "g"
         _agreed(to_g(unit, name), to_g(units, name) if units else None, "units", name)
         label = re.sub(r"(?i)^(acceleration|accel|acc|a(?=[\W_xyz]|$))[\W_]*", "", label)
         if len(labels) > 1 and not label:

@@ -125,7 +125,7 @@ def _job(study: Study, asset: Asset, item: Item) -> bool:
                 else " On another geometry than the present one."
             )
             text.paragraph(
-                f"{item.name}{' (bundled)' * item.bundled}: {status.state}, {status.done:,} of "
+                f"{item.name}{(' (bundled)' if item.bundled else '')}: {status.state}, {status.done:,} of "
                 f"{status.total:,} runs.{other}"
             )
             if status.state == "finished" and st.button("See results", key=f"see-{item.id}"):

@@ -57,7 +57,7 @@ def _parameters(fragility: api.Fragility, uplift: float) -> None:
             words.title_of(r.limit_state),
             r.note or cell(r, "median"),
             cell(r, "beta"),
-            *[cell(r, "median", 1 / uplift)] * (fragility.measure == "PGA"),
+            *([cell(r, "median", 1 / uplift)] if fragility.measure == "PGA" else []),
         ]
         for r in fragility.table().itertuples()
     ]
@@ -65,7 +65,7 @@ def _parameters(fragility: api.Fragility, uplift: float) -> None:
         "Limit state",
         f"Median, {UNITS[fragility.measure]}",
         "Dispersion",
-        *["Median / (g tan α)"] * (fragility.measure == "PGA"),
+        *(["Median / (g tan α)"] if fragility.measure == "PGA" else []),
     ]
     text.table(header, lines)
 

@@ -1,0 +1,65 @@
+import re
+
+from browsing import serving
+from playwright.sync_api import expect
+
+from stylobate.core import api
+
+SURVEY = "Αποτύπωση\nDrum;Height (cm);Bottom diameter (cm);Top diameter (cm);Offset x (mm)\n1;150,5;100;95;0\n2;150;95;90;40\n3;149,5;90;85;0\n"
+
+
+def launch_dem(visitor, variant=None):
+    visitor.choose("Model", "Discrete elements").type("Runs per stripe", 16)
+    if variant:
+        visitor.choose("Variant", variant)
+    visitor.sees("192 runs:").press("Launch").sees(f"{variant or 'as found'}: finished").settle()
+
+
+def test_from_a_drum_table_to_an_adopted_dem_fragility_that_outlives_the_server(visit, tmp_path, write):
+    with serving(tmp_path / "workspace") as address:
+        visitor = (
+            visit(address)
+            .open("workbench")
+            .press("A drum table")
+            .upload(write("survey.csv", SURVEY, "cp1253"))
+        )
+        visitor.sees("with decimal commas").press("Use as a new monument").sees("4.50 m by 1.00 m")
+        visitor.type("Name", "Surveyed column").click_map_at(23.4, 38.0).sees("About once in")
+        visitor.press("Save the column").sees("Saved Surveyed column").press("2 · Run")
+        launch_dem(visitor)
+        launch_dem(visitor, "drums realigned")
+
+        visitor.press("3 · Results").choose("Campaign", "as found").sees("Significant drum shift").press(
+            "Shift per joint"
+        ).sees("Joint (1 is the base)")
+        visitor.press("Replay")
+        clock = visitor.page.locator(".slider-label").filter(has_text="Time, s")
+        start = clock.text_content()
+        visitor.page.locator(".updatemenu-button").filter(has_text="Play").click()
+        expect(clock).not_to_have_text(start)
+
+        visitor.press("4 · Compare and adopt").sees("Change in its rate").press(
+            "Adopt discrete elements"
+        ).sees("Discrete elements (adopted)")
+        row = visitor.go("Portfolio").rows.filter(has_text="Surveyed column")
+        expect(row).to_contain_text(re.compile("About once in.*discrete elements"))
+        before, query = row.inner_text(), visitor.page.url.partition("?")[2]
+
+    with serving(tmp_path / "workspace") as address:
+        visitor = visit(address).open(f"?{query}")
+        expect(visitor.rows.filter(has_text="Surveyed column")).to_have_text(before, use_inner_text=True)
+        saved = api.Workspace(tmp_path / "workspace").portfolio("My monuments").asset("column-1")
+        assert (round(saved.lon, 1), round(saved.lat, 1), saved.survey.drums[1].offset_x) == (
+            23.4,
+            38.0,
+            0.04,
+        )
+
+        visitor.go("Workbench").press("1 · Column")
+        visitor.page.get_by_text("Stone, joints and base").click()
+        visitor.type("Tilt of the base, °", 1).press("Save the column").go("Portfolio").sees("out of date")
+
+        visitor.go("Data").press("Saved data").press("Delete").press("Keep it").sees(
+            "Portfolio 'My monuments'"
+        )
+        visitor.press("Delete").press("Delete it").sees("Nothing is saved yet")
