@@ -31,7 +31,7 @@ def _searchable(portfolio: Portfolio) -> pd.Series:
 
 
 def _controls(portfolio: Portfolio) -> tuple[RankingRule, str, str]:
-    columns = st.columns([3, 2, 3, 3, 3], vertical_alignment="bottom")
+    columns = st.container(key="controls-ranking").columns([3, 2, 3, 3, 3], vertical_alignment="bottom")
     with columns[0]:
         state = choices.select("Rank by the chance of", "state", STATES)
     with columns[1]:

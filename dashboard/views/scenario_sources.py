@@ -73,7 +73,9 @@ def _stations() -> Stations | None:
 def what_if(study: Study) -> Stated:
     portfolio, athens = study.portfolio, PRESETS["athens-1999"]
     near_athens = distance_km(portfolio.lon, portfolio.lat, athens.lon, athens.lat).min() < 150
-    columns = st.columns([3, 2, 2, 2, 2, 2, 2], vertical_alignment="bottom")
+    columns = st.container(key="controls-earthquake").columns(
+        [3, 2, 2, 2, 2, 2, 2], vertical_alignment="bottom"
+    )
     with columns[0]:
         titles = {**{key: each.name for key, each in PRESETS.items()}, _OWN: "Your own"}
         preset = choices.select(

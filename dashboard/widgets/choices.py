@@ -88,6 +88,7 @@ def segments(label: str, name: str, options: Mapping[str, str]) -> str:
         format_func=options.__getitem__,
         required=True,
         label_visibility="collapsed",
+        wrap=True,
         **_bound(name, value),
     )
     return value

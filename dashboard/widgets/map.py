@@ -55,6 +55,7 @@ def show_map(
     overlay: Overlay,
     picking: bool = False,
     height: int = 520,
+    pins: int = PINS,
 ) -> Click:
     """The view is fitted to ``bounds`` whenever ``subject`` changes, and otherwise stays where the user
     put it."""
@@ -68,7 +69,7 @@ def show_map(
     }
     result = _component("map", '<div class="sty sty-map"></div><div class="legends"></div>')(
         key=key,
-        data={**data, "colours": COLOURS, "pins": PINS, "tiles": settings.current.tiles},
+        data={**data, "colours": COLOURS, "pins": pins, "tiles": settings.current.tiles},
         on_opened_change=lambda: None,
         on_picked_change=lambda: None,
     )

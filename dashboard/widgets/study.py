@@ -97,7 +97,7 @@ def _account(workspace: Workspace) -> None:
 
 def bar(title: str, with_hazard: bool = True) -> Study:
     workspace, mine = visit.workspace(), visit.current()
-    name_column, first, second, last = st.columns(
+    name_column, first, second, last = st.container(key="controls-study").columns(
         [4, 3, 4, 3.4 if settings.current.sign_in else 2], vertical_alignment="bottom"
     )
     with name_column:

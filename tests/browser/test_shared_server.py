@@ -14,9 +14,14 @@ UPLOAD = "id,name,lon,lat,height_m,base_diameter_m\nsecret,Unpublished find,23.7
 
 def test_a_read_only_visitor_tries_uploads_that_nobody_else_sees(visit, tmp_path, write):
     with serving(tmp_path / "workspace", "--read-only") as address:
-        first = visit(address).open("data").upload(write("private.csv", UPLOAD)).sees("nobody can save")
+        first = (
+            visit(address, maps=False)
+            .open("data")
+            .upload(write("private.csv", UPLOAD))
+            .sees("nobody can save")
+        )
         expect(first.press("Use without saving").rows).to_have_text([re.compile("Unpublished find")])
-        second = visit(address).open(f"?{first.page.url.partition('?')[2]}").sees("is not here")
+        second = visit(address, maps=False).open(f"?{first.page.url.partition('?')[2]}").sees("is not here")
         expect(second.main).not_to_contain_text("Unpublished")
         expect(
             second.open(f"?portfolio={tmp_path / 'private.csv'}").sees("is not here").main
@@ -45,7 +50,7 @@ def test_only_a_signed_in_editor_can_save(visit, tmp_path, write):
         )
         with serving(tmp_path / "workspace", "--auth", settings, port=port) as address:
             for provider.email in ("guest@example.org", "editor@example.org"):
-                visitor = visit(address).open("data?section=saved").sees("Only signed-in editors")
+                visitor = visit(address, maps=False).open("data?section=saved").sees("Only signed-in editors")
                 visitor.page.get_by_role("button", name="Sign in").click()
                 visitor.sees("Account").open("data").upload(write("ours.csv", UPLOAD))
                 if provider.email.startswith("guest"):
@@ -95,10 +100,11 @@ def test_ten_visitors_at_once_get_their_own_answers_while_a_campaign_runs(visit,
     workspace.launch(item)
     try:
         with serving(workspace.folder) as address:
-            visitors, magnitudes = [visit(address) for _ in range(10)], [6 + n / 10 for n in range(10)]
+            visitors, magnitudes = (
+                [visit(address, maps=False) for _ in range(10)],
+                [6 + n / 10 for n in range(10)],
+            )
             for visitor, magnitude in zip(visitors, magnitudes, strict=True):
-                # Ten maps in software would take this machine minutes, and ask nothing more of the server.
-                visitor.page.route("**/map/plotly.js", lambda route: route.abort())
                 visitor.page.goto(
                     f"{address}/scenario?magnitude={magnitude}&lon=23.6&lat=37.8", wait_until="commit"
                 )

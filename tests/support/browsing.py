@@ -53,6 +53,7 @@ def chromium():
     flags = [
         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
         "--enable-unsafe-swiftshader",
+        "--disable-gpu-compositing",
     ]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=found, args=flags)
@@ -63,10 +64,12 @@ def chromium():
 class Visitor:
     """One person, with a browser profile of their own."""
 
-    def __init__(self, browser, address, viewport=LAPTOP, scheme="light"):
+    def __init__(self, browser, address, viewport=LAPTOP, scheme="light", maps=True):
         self.address, self.outside = address, []
         self.context = browser.new_context(viewport=viewport, color_scheme=scheme)
         self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1|localhost)"), self._block)
+        if not maps:  # Drawn in software they are slow, and they ask nothing of the server.
+            self.context.route("**/map/plotly.js", lambda route: route.abort())
         self.page = self.context.new_page()
         self.page.set_default_timeout(60_000)
 

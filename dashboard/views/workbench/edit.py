@@ -47,7 +47,7 @@ def _number(
         float(step),
         shown,
         key=f"{label}-{draft.revision}",
-        width=175,
+        width=170,
     )
 
 
@@ -108,8 +108,8 @@ def _identity(draft: Draft) -> dict[str, Any]:
     base = draft.base
     with st.container(horizontal=True):
         fields: dict[str, Any] = {
-            "name": st.text_input("Name", base.name, max_chars=500, key=f"name-{draft.revision}", width=365),
-            "id": st.text_input("Id", base.id, max_chars=200, key=f"id-{draft.revision}", width=175),
+            "name": st.text_input("Name", base.name, max_chars=500, key=f"name-{draft.revision}", width=355),
+            "id": st.text_input("Id", base.id, max_chars=200, key=f"id-{draft.revision}", width=170),
             "lon": _number(draft, "Longitude", base.lon, (-180, 180), 0.01, "%.4f"),
             "lat": _number(draft, "Latitude", base.lat, (-90, 90), 0.01, "%.4f"),
             "vs30": _number(draft, f"Vs30, m/s (else {ROCK_VS30:g})", base.vs30, (50, 4000), 50),
@@ -136,6 +136,7 @@ def _place(study: Study, draft: Draft) -> None:
         Overlay(),
         picking=True,
         height=300,
+        pins=1,
     )
     text.small("Click the map to place it.")
     if click.place:

@@ -1,0 +1,64 @@
+"""What the benchmarks share. Each prints its figures; docs/performance.md and docs/validation.md quote them."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from stylobate.core import api
+
+ROOT = Path(__file__).parents[1]
+STYLOBATE = str(Path(sys.executable).with_name("stylobate"))
+
+
+def timed(action, clock=time.perf_counter):
+    started = clock()
+    result = action()
+    return clock() - started, result
+
+
+def in_a_process(*command, cores=None):
+    """Wall seconds, peak memory in MB and standard output of a command, on the first ``cores`` cores."""
+    chosen = sorted(os.sched_getaffinity(0))[:cores]
+    started = time.perf_counter()
+    child = subprocess.Popen(
+        list(map(str, command)),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        text=True,
+        preexec_fn=lambda: os.sched_setaffinity(0, chosen),
+    )
+    output = child.stdout.read()
+    _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise SystemExit(f"failed: {command}")
+    return time.perf_counter() - started, usage.ru_maxrss / 1000, output
+
+
+def scattered(count, bounds=(23.0, 37.6, 24.1, 38.4)):
+    """A portfolio of made-up columns, by default round Attica."""
+    random = np.random.default_rng(0)
+    places, heights = (
+        random.uniform(bounds[:2], bounds[2:], (count, 2)).round(5),
+        random.uniform(4, 18, count).round(2),
+    )
+    assets = (
+        api.Asset(
+            id=f"c{n}",
+            name=f"Column {n}",
+            lon=lon,
+            lat=lat,
+            height_m=height,
+            base_diameter_m=round(height / 6.5, 2),
+        )
+        for n, ((lon, lat), height) in enumerate(zip(places.tolist(), heights.tolist(), strict=True))
+    )
+    return api.Portfolio(f"{count} columns", tuple(assets))
+
+
+def write_portfolio(portfolio, path):
+    path.write_bytes(api.export_table(api.portfolio_table(portfolio), ".csv"))
+    return path
