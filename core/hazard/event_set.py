@@ -9,7 +9,7 @@ import pandas as pd
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
-from stylobate.core.hazard.occurrence import LEVELS, LOG_STEP, LOWEST, Occurrence
+from stylobate.core.hazard.occurrence import LEVELS, LOWEST, Occurrence
 from stylobate.core.hazard.sites import Sites
 from stylobate.core.quantities import Array, Measure
 
@@ -100,13 +100,12 @@ class EventSet(Hazard):
     def _tally(self, measure: Measure, sites: Array) -> Array:
         from stylobate.core.hazard.tally import tally
 
-        row_of_site = np.full(len(self.sites), -1)
+        row_of_site = np.full(len(self.sites), -1, np.int32)
         row_of_site[sites] = np.arange(len(sites))
         sums = np.zeros((len(sites), LEVELS, 2))
         for rows in self.chunks():
-            event, site = np.array(rows.event, np.int32), np.array(rows.site, np.int32)
-            intensity = np.array(rows.intensities[measure], np.float32)
-            tally(event, site, intensity, self.rates, row_of_site, LOWEST[measure], LOG_STEP, sums)
+            multiple = rows.intensities[measure] / LOWEST[measure]
+            tally(row_of_site.take(rows.site), multiple, self.rates.take(rows.event), sums)
         return sums
 
     def position(self, event_id: str) -> int:

@@ -1,34 +1,30 @@
-"""The compiled loop that adds rows of ground-motion fields into levels of shaking."""
+"""Adding rows of ground-motion fields into levels of shaking."""
 
-import math
-
+import numpy as np
 from numba import njit
 
+from stylobate.core.hazard.occurrence import LEVELS, LOG_STEP
 from stylobate.core.quantities import Array
 
 
 @njit(cache=True, nogil=True)
-def tally(
-    event: Array,
-    site: Array,
-    intensity: Array,
-    rates: Array,
-    row_of_site: Array,
-    lowest: float,
-    step: float,
-    sums: Array,
-) -> None:
-    """Add each row's rate and squared rate to ``sums[row, level, 0 or 1]``, shared between two levels."""
-    top = sums.shape[1] - 1
-    for index in range(len(event)):
-        row = row_of_site[site[index]]
-        if row < 0 or not intensity[index] > lowest:
-            continue
-        position = min(math.log(intensity[index] / lowest) / step, top)
-        level = min(int(position), top - 1)
-        rate = rates[event[index]]
-        above = rate * (position - level)
-        sums[row, level, 0] += rate - above
-        sums[row, level, 1] += (rate - above) * rate
-        sums[row, level + 1, 0] += above
-        sums[row, level + 1, 1] += above * rate
+def _scatter(row: Array, position: Array, rate: Array, sums: Array) -> None:
+    """Nearly every row misses the cache, so the loop is kept short enough for many misses to overlap."""
+    for index in range(len(row)):
+        level = np.uint64(position[index])
+        above = rate[index] * (position[index] - level)
+        below, site, following = rate[index] - above, np.uint64(row[index]), level + np.uint64(1)
+        sums[site, level, 0] += below
+        sums[site, level, 1] += below * rate[index]
+        sums[site, following, 0] += above
+        sums[site, following, 1] += above * rate[index]
+
+
+def tally(row: Array, multiple: Array, rate: Array, sums: Array) -> None:
+    """Add each rate and its square to ``sums[row, level, 0 or 1]``, shared between the two nearest levels.
+
+    ``multiple`` is the intensity over the lowest level. Rows that are negative, or weaker, are passed over.
+    """
+    wanted = (row >= 0) & (multiple > 1)
+    position = np.log(multiple[wanted].astype(np.float32, copy=False)) / np.float32(LOG_STEP)
+    _scatter(row[wanted], np.minimum(position, np.float32(LEVELS - 1.001)), rate[wanted], sums)

@@ -60,6 +60,14 @@ def _controls(portfolio: Portfolio) -> tuple[RankingRule, str, str]:
 def _map_and_list(portfolio: Portfolio, shown: pd.DataFrame, rule: RankingRule, subject: str) -> None:
     places = places_of(shown, portfolio, theme.period_levels(shown["return_period"]))
     left, right = st.columns([6, 5])
+    with right:  # First, as it is the answer.
+        opened = show_ranking("ranking", "Ranking", rows.ranking_rows(shown.head(LISTED), rule), height=470)
+        more = (
+            f"The first {LISTED} of {len(shown):,} are listed; search, or download them all. "
+            if len(shown) > LISTED
+            else ""
+        )
+        text.small(f"{more}Click a monument to see why.")
     with left:
         key = legend(f"{STATES[rule.state]}, once in:", theme.PERIOD_LEGEND)
         click = show_map(
@@ -70,14 +78,6 @@ def _map_and_list(portfolio: Portfolio, shown: pd.DataFrame, rule: RankingRule, 
             Overlay(legends=[key]),
             height=470,
         )
-    with right:
-        opened = show_ranking("ranking", "Ranking", rows.ranking_rows(shown.head(LISTED), rule), height=470)
-        more = (
-            f"The first {LISTED} of {len(shown):,} are listed; search, or download them all. "
-            if len(shown) > LISTED
-            else ""
-        )
-        text.small(f"{more}Click a monument to see why.")
     if (asset_id := click.asset_id or opened) in portfolio.positions:
         visit.go("asset", asset=asset_id)
 

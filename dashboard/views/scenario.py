@@ -67,6 +67,14 @@ def _map_and_order(risk: ScenarioRisk, stated: Stated, picking: bool) -> None:
     places = places_of(order, risk.portfolio, theme.priority_levels(order["priority"]))
     bounds = bounds_of([*(place[2:4] for place in places[:8]), *filter(None, [scenario.epicentre])])
     left, right = st.columns([6, 5])
+    with right:  # First, as it is the answer.
+        opened = show_ranking(
+            "order", "Inspection order", rows.inspection_rows(risk, order.head(LISTED)), 450
+        )
+        more = f" The first {LISTED} of {len(order):,} are listed." if len(order) > LISTED else ""
+        text.small(
+            f"{risk.rule}{more}{(' Click the map to move the epicentre; its shaking is for rock.' if picking else '')}"
+        )
     with left:
         click = show_map(
             "scenario-map",
@@ -76,14 +84,6 @@ def _map_and_order(risk: ScenarioRisk, stated: Stated, picking: bool) -> None:
             _overlay(scenario, stated),
             picking,
             450,
-        )
-    with right:
-        opened = show_ranking(
-            "order", "Inspection order", rows.inspection_rows(risk, order.head(LISTED)), 450
-        )
-        more = f" The first {LISTED} of {len(order):,} are listed." if len(order) > LISTED else ""
-        text.small(
-            f"{risk.rule}{more}{(' Click the map to move the epicentre; its shaking is for rock.' if picking else '')}"
         )
     if click.place and picking:
         choices.put(lon=click.place[0], lat=click.place[1])

@@ -185,7 +185,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
       entry.append(words);
     }
   }
-  (view.created ??= create(frame, view)).then(() => frame.isConnected && draw(frame, view), () => {
+  (view.created ??= create(frame, view)).then(() => setTimeout(() => frame.isConnected && draw(frame, view)), () => {
     frame.textContent = "The map needs WebGL, which this browser has turned off. The list shows the same monuments.";
   });
 }

@@ -27,6 +27,8 @@ class CellError(Exception):
 
 def tidy(cell: str) -> str:
     """Without odd spaces, typographic minus signs or the marks by which spreadsheets force text."""
+    if cell.isascii() and not (cell := cell.strip()).startswith(("=", "'")):
+        return cell
     text = re.sub(r"[\u00a0\u2007\u2009\u202f]", " ", cell.replace("\u200b", "")).strip()
     return re.sub(r'^="(.*)"$|^\'', r"\1", text).replace("−", "-").replace("–", "-")
 

@@ -1,0 +1,38 @@
+"""The hazard figures of docs/validation.md. Usage: validate_hazard.py [SOURCE_MODEL.xml [STATIONS ...]]"""
+
+import sys
+
+import numpy as np
+from samples import expected, rates
+
+from stylobate.core import api
+from stylobate.core.hazard.what_if import PRESETS, conditioner
+from stylobate.core.workspace import bundled
+
+TABLE_3 = np.array([340, 545, 903, 543, 1303, 4681, 618, 1057, 1963])
+attica, classical = bundled.portfolio("attica"), expected("classical")["value"]
+ours = rates(attica, bundled.demonstration_hazard(attica))
+print("Return periods, bundled set:", ours["return_period"].round(-1).tolist())
+print("over Table 3:", (ours["return_period"][:9] / TABLE_3).round(1).tolist())
+print("rates over classical:", (ours["maf"] / classical).round(2).tolist())
+
+for seed in range(5) if sys.argv[1:] else ():
+    found = rates(attica, api.simulate_event_set(attica, api.read_source_model(sys.argv[1]), 1e6, seed=seed))
+    ratio, used = (
+        found["maf"] / classical,
+        (found["maf"] - classical).abs() / (0.03 * classical + 3 * found["maf_std_error"]),
+    )
+    print(
+        f"seed {seed}: {ratio.min():.3f} to {ratio.max():.3f} of classical; worst share of the tolerance {used.max():.2f}"
+    )
+
+for path in sys.argv[2:]:
+    for gmm in ("ba08", "asb14", "bssa14"):
+        errors = conditioner(PRESETS["athens-1999"], "PGA", gmm, api.read_stations(path)).leave_one_out()
+        print(
+            path.rpartition("/")[2],
+            gmm,
+            len(errors),
+            "places:",
+            np.sqrt((errors**2).mean()).round(2).to_dict(),
+        )
