@@ -63,7 +63,8 @@ def spread(ratios):
 
 
 if __name__ == "__main__":
-    # Each has a process of its own, as a second kernel in one process can run slower. They take turns, so that
+    # Each has a process of its own, as a second kernel in one process can run slower. They take turns, so
+    # that
     # all feel the same load on the machine.
     pools = {name: ProcessPoolExecutor(1, get_context("spawn")) for name in ("MuJoCo", *VARIANTS)}
     rounds = [
@@ -73,11 +74,13 @@ if __name__ == "__main__":
     for name in pools:
         ratios = [each[name] / each[PRODUCTION] for each in rounds]
         print(
-            f"{name}: {np.median([each[name] for each in rounds]):.5f} CPU s per simulated s; {spread(ratios)} times production"
+            f"{name}: {np.median([each[name] for each in rounds]):.5f} CPU s per simulated s; "
+            f"{spread(ratios)} times production"
         )
     DemSolver(PARTHENON.column)
     print(
-        f"Two cores over one, for a whole campaign: {spread([campaign_seconds(1) / campaign_seconds(2) for _ in range(5)])}"
+        "Two cores over one, for a whole campaign: "
+        f"{spread([campaign_seconds(1) / campaign_seconds(2) for _ in range(5)])}"
     )
     if "--study" in sys.argv:
         with tempfile.TemporaryDirectory() as folder:

@@ -20,7 +20,8 @@ with tempfile.TemporaryDirectory() as name:
         )
 
     print(
-        f"10,000 years at 5 sites, read and written: {np.median([timed(ten_thousand_years)[0] for _ in range(5)]):.2f} s"
+        "10,000 years at 5 sites, read and written: "
+        f"{np.median([timed(ten_thousand_years)[0] for _ in range(5)]):.2f} s"
     )
     command = STYLOBATE, "hazard", write_portfolio(scattered(100), folder / "p.csv"), "--sources", sources
     for cores in (1, 2):
@@ -39,5 +40,6 @@ def update(magnitude):
 
 
 print(
-    f"A what-if for 1,000 assets, with counts: {np.median([timed(lambda m=m: update(m))[0] for m in np.linspace(6, 7, 7)]):.2f} s"
+    "A what-if for 1,000 assets, with counts: "
+    f"{np.median([timed(lambda m=m: update(m))[0] for m in np.linspace(6, 7, 7)]):.2f} s"
 )

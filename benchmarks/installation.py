@@ -1,4 +1,5 @@
-"""Install from a built wheel and from a git URL, outside the checkout, and use each: a command and the dashboard."""
+"""Install from a built wheel and from a git URL, outside the checkout, and use each: a command and the
+dashboard."""
 
 import subprocess
 import sys

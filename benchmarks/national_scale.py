@@ -1,4 +1,5 @@
-"""10,000 assets under 5 and 50 million rows of fields, against pyarrow merely reading them. Needs 3 GB of disk."""
+"""10,000 assets under 5 and 50 million rows of fields, against pyarrow merely reading them. Needs 3 GB of
+disk."""
 
 import sys
 import tempfile
@@ -78,6 +79,7 @@ if __name__ == "__main__":
             ours, arrow = np.median([[float(run[2]) for run in pair] for pair in rounds], axis=0)
             spent.append(ours)
             print(
-                f"{rows:,} rows: {ours:.1f} s and {rounds[-1][0][1]:.0f} MB; pyarrow {arrow:.1f} s and {rounds[-1][1][1]:.0f} MB; ratio {ours / arrow:.2f}"
+                f"{rows:,} rows: {ours:.1f} s and {rounds[-1][0][1]:.0f} MB; pyarrow {arrow:.1f} s and "
+                f"{rounds[-1][1][1]:.0f} MB; ratio {ours / arrow:.2f}"
             )
         print(f"Ten times the rows cost {spent[1] / spent[0]:.1f} times the time")

@@ -12,8 +12,8 @@ from national_scale import write_export
 from stylobate.core import api
 
 WATCH = """() => {
-  const watched = () => [...document.querySelectorAll('.sty-list, .sty.cards')].map(each => each.textContent).join();
-  const before = watched();
+  const watched = () => [...document.querySelectorAll('.sty-list, .sty.cards')].map(each =>
+  each.textContent).join(); const before = watched();
   window.answered = new Promise(resolve => document.addEventListener('keydown', () => {
     const started = performance.now();
     const observer = new MutationObserver(() => {
@@ -45,7 +45,8 @@ def measure(visitor, title, label, values):
         time.sleep(1)
         finished.append(frames[-1][1] - next(stamp for event, stamp in frames if event == "Sent"))
     print(
-        f"{title}: new numbers after {np.median(shown[1:]):.2f} s; last message after {np.median(finished[1:]):.2f} s"
+        f"{title}: new numbers after {np.median(shown[1:]):.2f} s; last message after "
+        f"{np.median(finished[1:]):.2f} s"
     )
     visitor.context.close()
 

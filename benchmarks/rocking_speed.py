@@ -1,4 +1,5 @@
-"""The rocking solver against scipy's solve_ivp with events, and 44 records by 30 stripes. Needs the p695 extra."""
+"""The rocking solver against scipy's solve_ivp with events, and 44 records by 30 stripes. Needs the p695
+extra."""
 
 import tempfile
 import time
@@ -34,16 +35,19 @@ truth = by_scipy(rtol=1e-11)
 ours = solver.run(sample)["theta_over_alpha"].to_numpy()
 each = timed(lambda: solver.run(sample * 50), time.process_time)[0] / 50
 print(
-    f"Ours: {len(sample) / each:,.0f} runs/s, median error of the peak {np.median(np.abs(ours / truth - 1)):.1e}"
+    f"Ours: {len(sample) / each:,.0f} runs/s, median error of the peak "
+    f"{np.median(np.abs(ours / truth - 1)):.1e}"
 )
 for rtol in (1e-4, 1e-6, 1e-8):
     spent, peaks = timed(lambda: by_scipy(rtol=rtol), time.process_time)  # noqa: B023
     print(
-        f"solve_ivp, rtol {rtol:g}: {len(sample) / spent:.1f} runs/s, error {np.median(np.abs(peaks / truth - 1)):.1e}; we are {spent / each:,.0f} times faster"
+        f"solve_ivp, rtol {rtol:g}: {len(sample) / spent:.1f} runs/s, error "
+        f"{np.median(np.abs(peaks / truth - 1)):.1e}; we are {spent / each:,.0f} times faster"
     )
 
 with tempfile.TemporaryDirectory() as folder:
     plan = api.plan_campaign(aphaia, "rocking", "stripes", suite=suite)
     print(
-        f"{plan.size} runs, stored: {timed(lambda: api.execute(api.Campaign.create(folder, plan, suite)))[0]:.2f} s"
+        f"{plan.size} runs, stored: "
+        f"{timed(lambda: api.execute(api.Campaign.create(folder, plan, suite)))[0]:.2f} s"
     )

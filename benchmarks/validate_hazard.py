@@ -23,7 +23,8 @@ for seed in range(5) if sys.argv[1:] else ():
         (found["maf"] - classical).abs() / (0.03 * classical + 3 * found["maf_std_error"]),
     )
     print(
-        f"seed {seed}: {ratio.min():.3f} to {ratio.max():.3f} of classical; worst share of the tolerance {used.max():.2f}"
+        f"seed {seed}: {ratio.min():.3f} to {ratio.max():.3f} of classical; worst share of the tolerance "
+        f"{used.max():.2f}"
     )
 
 for path in sys.argv[2:]:

@@ -35,7 +35,8 @@ def row(*cells):
 
 
 print(
-    "Median PGA/(g tan alpha) by stripes, likelihood, cloud (scaled), cloud (unscaled); then median PGV in m/s"
+    "Median PGA/(g tan alpha) by stripes, likelihood, cloud (scaled), cloud (unscaled); then median PGV in "
+    "m/s"
 )
 figure, axes = plt.subplots(1, 2, figsize=(9, 3.3), layout="constrained")
 for asset, dash in ((column, "--"), (colonnade, "-")):
@@ -63,7 +64,8 @@ axes[1].legend(fontsize=7)
 figure.savefig(ROOT / "docs" / "images" / "colonnade.png", dpi=110)
 
 print(
-    "Closed-form medians in g; P695 over closed form at Housner's restitution and at 0.92; built-in over P695: medians, dispersions"
+    "Closed-form medians in g; P695 over closed form at Housner's restitution and at 0.92; built-in over "
+    "P695: medians, dispersions; P695 over closed form by first exceedance, at both restitutions"
 )
 for asset in (*bundled.portfolio("attica").assets[:3], colonnade):
     closed = api.closed_form([asset])[0].table()
@@ -76,4 +78,8 @@ for asset in (*bundled.portfolio("attica").assets[:3], colonnade):
         built_in["median"] / real["median"],
         built_in["beta"] / real["beta"],
     )
-    row(asset.id, closed["median"], *ratios)
+    first = (
+        fits(asset, "ida", **options)[0].table()["median"] / closed["median"]
+        for options in ({}, {"restitution": 0.92})
+    )
+    row(asset.id, closed["median"], *ratios, *first)

@@ -1,6 +1,7 @@
 """Ranked results as lines of words, for the pages and the report alike."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -26,6 +27,11 @@ class Row:
     urgent: bool
 
 
+def _row(result: Any, level: int, headline: str, detail: str, tag: str) -> Row:
+    urgent = tag in (VERDICTS[0], PRIORITIES[0])
+    return Row(result.asset_id, result.name, rank_text(result.rank), level, headline, detail, tag, urgent)
+
+
 def _sentence(*parts: str) -> str:
     joined = "; ".join(filter(None, parts))
     return joined[:1].upper() + joined[1:]
@@ -40,7 +46,7 @@ def ranking_rows(ranking: pd.DataFrame, rule: RankingRule) -> list[Row]:
                 if pd.isna(row.site_distance_km)
                 else f"The nearest hazard site is {words.rounded(row.site_distance_km)} km away."
             )
-            rows.append(Row(row.asset_id, row.name, "–", level, _UNKNOWN, nearest, row.verdict, False))
+            rows.append(_row(row, level, _UNKNOWN, nearest, "Not covered"))
             continue
         detail = _sentence(
             f"range {words.period_range(row)}"
@@ -56,18 +62,7 @@ def ranking_rows(ranking: pd.DataFrame, rule: RankingRule) -> list[Row]:
             words.once_in(row.return_period),
             (f"{words.percent(row.chance)} in {rule.horizon:g} years" if row.maf > 0 else ""),
         )
-        rows.append(
-            Row(
-                row.asset_id,
-                row.name,
-                rank_text(row.rank),
-                level,
-                headline,
-                detail,
-                row.verdict,
-                row.verdict == VERDICTS[0],
-            )
-        )
+        rows.append(_row(row, level, headline, detail, row.verdict))
     return rows
 
 
@@ -78,18 +73,7 @@ def inspection_rows(risk: ScenarioRisk, order: pd.DataFrame) -> list[Row]:
     chances = risk.table[risk.table["limit_state"] == other].set_index("asset_id")["probability"]
     for row, level in zip(order.itertuples(), theme.priority_levels(order["priority"]), strict=True):
         if pd.isna(row.probability):
-            rows.append(
-                Row(
-                    row.asset_id,
-                    row.name,
-                    "–",
-                    level,
-                    _UNKNOWN,
-                    "Judge it from its neighbours.",
-                    "Not covered",
-                    False,
-                )
-            )
+            rows.append(_row(row, level, _UNKNOWN, "Judge it from its neighbours.", "Not covered"))
             continue
         spread = words.percent_range(row.probability_low, row.probability_high)
         detail = _sentence(
@@ -99,18 +83,7 @@ def inspection_rows(risk: ScenarioRisk, order: pd.DataFrame) -> list[Row]:
             (words.MODEL_TITLES[row.model].lower() if row.model != "closed_form" else ""),
         )
         headline = f"Chance of {state}: {words.percent(row.probability)}"
-        rows.append(
-            Row(
-                row.asset_id,
-                row.name,
-                rank_text(row.rank),
-                level,
-                headline,
-                detail,
-                row.priority,
-                row.priority == PRIORITIES[0],
-            )
-        )
+        rows.append(_row(row, level, headline, detail, row.priority))
     return rows
 
 

@@ -10,7 +10,7 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
-from stylobate.core.formats.text import read_text
+from stylobate.core.formats.text import decode, read_bytes, read_text
 
 _ELEMENTS = 3_000_000
 
@@ -32,9 +32,13 @@ def read_xml(path: Path) -> Element:
     return root
 
 
-def read_json(path: Path) -> Any:
+def read_json(path: Path, encoding: str | None = None, notes: list[str] | None = None) -> Any:
+    """If the code page had to be inferred, that is added to ``notes``."""
+    text, inferred = decode(read_bytes(path, limits.TABLE_BYTES), path.name, encoding)
+    if notes is not None:
+        notes += inferred
     try:
-        return json.loads(read_text(path, limits.TABLE_BYTES))
+        return json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path.name}, line {error.lineno}: the JSON is damaged or cut short ({error.msg})."

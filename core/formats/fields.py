@@ -3,15 +3,20 @@
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
 from stylobate.core.errors import InputError, some_of
-from stylobate.core.formats.field_rows import read_plain_fields
+from stylobate.core.formats.field_rows import positions, read_plain_fields
 from stylobate.core.formats.files import Bundle, Locations
-from stylobate.core.formats.openquake_fields import read_openquake_fields
+from stylobate.core.formats.openquake_fields import read_openquake_fields, read_sites
 from stylobate.core.formats.openquake_files import Export, sort_exports
 from stylobate.core.formats.saved_event_set import read_event_set
 from stylobate.core.formats.text import first_text
 from stylobate.core.hazard.event_set import EventSet
+from stylobate.core.hazard.sites import Sites
 from stylobate.core.storage import MANIFEST
+
+_COMPANIONS = ("events_", "ruptures_", "realizations_", "sitemesh_", "sites_", "site_model_")
 
 
 def _is_bare_table(exports: dict[str, Export], path: Path) -> bool:
@@ -26,12 +31,20 @@ def _with_companions(bundle: Bundle, exports: dict[str, Export]) -> Bundle:
     number = path.stem.rpartition("_")[2]
     if not (bundle.single_file and number.isdigit() and exports.keys() & {"gmf-data", "hdf5"}):
         return bundle
-    beside = sorted(
-        file for file in path.parent.glob(f"*_{number}.csv") if not file.name.startswith(("gmf", "."))
-    )
+    beside = sorted(file for file in path.parent.glob(f"*_{number}.csv") if file.name.startswith(_COMPANIONS))
     wider = Bundle([path, *(file for file in beside if file != path)])
     wider.name = bundle.name
     return wider
+
+
+def _plain_with_sites(bundle: Bundle, exports: dict[str, Export], years: float | None) -> EventSet:
+    path = exports["sitemesh"].path
+    fields = read_plain_fields(next(file for file in bundle.files if file != path), years)
+    listed = read_sites(exports, "custom_site_id" in first_text(path), bundle.name)
+    rows = positions(pd.Index(fields.sites.ids), pd.Index(listed.ids), "site", fields.label)
+    return replace(
+        fields, sites=Sites.of(fields.sites.ids, listed.lon[rows], listed.lat[rows], listed.vs30[rows])
+    )
 
 
 def _read(bundle: Bundle, years: float | None) -> EventSet:
@@ -47,6 +60,8 @@ def _read(bundle: Bundle, years: float | None) -> EventSet:
     exports = sort_exports(bundle)
     if len(bundle.files) == 1 and _is_bare_table(exports, bundle.files[0]):
         return read_plain_fields(bundle.files[0], years)
+    if len(bundle.files) == 2 and exports.keys() == {"sitemesh"}:
+        return _plain_with_sites(bundle, exports, years)
     if not exports.keys() & {"gmf-data", "hdf5"}:
         hint = (
             " Hazard curves are given with --curves."

@@ -51,10 +51,10 @@ def to_degrees(x: Array, y: Array, crs: Any) -> tuple[Array, Array]:
     return np.array(lon), np.array(lat)
 
 
-def _geojson(path: Path) -> tuple[Records, list[Any], Any]:
+def _geojson(path: Path, encoding: str | None, notes: list[str]) -> tuple[Records, list[Any], Any]:
     from shapely.geometry import shape
 
-    document = read_json(path)
+    document = read_json(path, encoding, notes)
     try:
         features = [document] if document["type"] == "Feature" else document["features"]
         limits.check(path.name, len(features), limits.ASSETS, "features")
@@ -159,7 +159,7 @@ def read_layer(path: Path, crs: str | None = None, encoding: str | None = None) 
 
     notes: list[str] = []
     is_json = path.suffix.lower() in (".geojson", ".json")
-    records, shapes, stated = _geojson(path) if is_json else _through_gdal(path, encoding, notes)
+    records, shapes, stated = (_geojson if is_json else _through_gdal)(path, encoding, notes)
     if not records:
         raise InputError(f"{path.name}: the layer has no features.")
     if stated is None and crs is None and not is_json:

@@ -67,7 +67,7 @@ def _openquake(path: Path, years: float | None) -> tuple[Sites, dict[Measure, li
             f"{path.name}: its comment line, with the investigation time, is missing. Export it again, or "
             "give that time with --years."
         )
-    named = stated.get("imt") or "".join(re.findall(r"PG[AV]", path.stem)[:1])
+    named = stated.get("imt", "").upper() or "".join(re.findall(r"PG[AV]", path.stem)[:1])
     levels: dict[str, dict[str, float]] = {}
     for index, cell in enumerate(grid.header):
         if found := _LEVEL.fullmatch(str(cell).strip()):

@@ -33,7 +33,9 @@ class Export:
 
 
 def stated_in(comment: str) -> dict[str, str]:
-    return {key: value.strip("'") for key, value in re.findall(r"(\w+)=('[^']*'|[^,;\s\"]+)", comment)}
+    return {
+        key.lower(): value.strip("'") for key, value in re.findall(r"(\w+)=('[^']*'|[^,;\s\"]+)", comment)
+    }
 
 
 def stated_number(stated: dict[str, str], key: str, origin: str) -> float | None:

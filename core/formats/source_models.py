@@ -124,7 +124,8 @@ def _nrml(path: Path) -> SourceModel:
                     raise InputError("its id is used twice")
             except (KeyError, ValueError) as error:
                 problems.append(
-                    f"{node.tag} '{node.get('id', '')}': {('missing ' if isinstance(error, KeyError) else '')}{error}"
+                    f"{node.tag} '{node.get('id', '')}': "
+                    f"{('missing ' if isinstance(error, KeyError) else '')}{error}"
                 )
     if problems or not sources:
         raise InputError.listing(path.name, problems or ["it has no sources"])

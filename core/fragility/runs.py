@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from stylobate.core.errors import InputError
-from stylobate.core.fragility.curves import Curve
+from stylobate.core.fragility.curves import Curve, Tabulated
 from stylobate.core.fragility.fits import NoEstimate, Observations, fit_cloud, fit_likelihood, fit_stripes
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES, LimitState
 from stylobate.core.quantities import COLUMNS, TAILS, Array, Measure
 
-METHODS = {"mle": "maximum likelihood", "stripes": "stripe by stripe", "cloud": "cloud regression"}
+METHODS = {"mle": "maximum likelihood", "stripes": "stripes", "cloud": "cloud regression"}
 _FEW_RECORDS = 20
+_ALREADY_LIKELY = 0.01
 
 
 def stable(runs: pd.DataFrame) -> pd.DataFrame:
@@ -86,12 +87,19 @@ def fit_runs(
         LIMIT_STATES[state].title.lower() for state, curve in curves.items() if curve.replicates is None
     ]:
         notes.append(f"The runs are too few to give an interval for {', '.join(unsure)}.")
+    if any(
+        isinstance(curve, Tabulated) and curve.probabilities[0] > _ALREADY_LIKELY for curve in curves.values()
+    ):
+        notes.append(
+            "The weakest runs already reach a limit state, and these curves take weaker shaking as harmless: "
+            "rates from them are too low. Add weaker runs, or fit by likelihood."
+        )
     intensity = kept[COLUMNS[about.measure]]
     return replace(
         about,
         curves=curves,
         missing={state: reason for state, reason in found.items() if isinstance(reason, str)},
-        basis=f"{about.basis}, fitted by {METHODS[method]}".replace("by stripe by", "stripe by"),
+        basis=f"{about.basis}, fitted by {METHODS[method]}",
         notes=tuple(notes),
         fitted_range=(float(intensity.min()), float(intensity.max())),
     )

@@ -6,10 +6,11 @@ from typing import TypeAlias
 
 import numpy as np
 
+from stylobate.core.defaults import MAX_DISTANCE_KM
 from stylobate.core.errors import InputError
 from stylobate.core.hazard.correlation import correlation_between, square_root
 from stylobate.core.hazard.event_set import EventSet
-from stylobate.core.hazard.sites import MAX_DISTANCE_KM, match_sites
+from stylobate.core.hazard.sites import match_sites
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
 
@@ -109,11 +110,14 @@ class Scenario:
     epicentre: tuple[float, float] | None = None
     pga_at: Callable[[Array, Array], Array] | None = None
     site_distance_km: Array | None = None
+    measure_notes: Mapping[Measure, str] | None = None
+    """Warnings that matter only if some fragility is against that measure."""
 
     def field(self, measure: Measure) -> Field:
         if measure not in self.fields:
             raise InputError(
-                f"{self.label} has {' and '.join(self.fields)} only, and the fragility is against {measure}."
+                f"{self.label} has {' and '.join(self.fields)} only, and the fragility is against {measure}. "
+                "Give that measure too, or choose the closed form as the fragility model."
             )
         return self.fields[measure]
 

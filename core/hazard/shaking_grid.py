@@ -55,6 +55,7 @@ def scenario_from_grid(
         f"The map gives the larger horizontal component; for the geometric mean it was divided: {converted}.",
     ]
     fields: dict[Measure, LognormalField] = {}
+    exact: dict[Measure, str] = {}
     for measure, raster in grid.medians.items():
         median = raster.at(portfolio.lon, portfolio.lat) / divisor[measure]
         sigma = (
@@ -62,8 +63,8 @@ def scenario_from_grid(
             if measure in grid.sigmas
             else np.nan * median
         )
-        if (np.isnan(sigma) & np.isfinite(median)).any() and not fields:
-            notes.append(
+        if (np.isnan(sigma) & np.isfinite(median)).any():
+            exact[measure] = (
                 f"The map has no {measure} uncertainty at some or all assets, so its medians were taken as "
                 "exact. That understates small chances: add uncertainty.xml."
             )
@@ -79,4 +80,4 @@ def scenario_from_grid(
     if outside.any():
         notes.append(f"Not covered (outside the map): {some_of(np.array(portfolio.ids)[outside])}.")
     pga_at = (lambda lon, lat: raster.at(lon, lat) / divisor["PGA"]) if first == "PGA" else None
-    return Scenario(grid.label, fields, tuple(notes), grid.epicentre, pga_at)
+    return Scenario(grid.label, fields, tuple(notes), grid.epicentre, pga_at, measure_notes=exact)

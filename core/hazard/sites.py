@@ -1,18 +1,17 @@
 """The places at which hazard is given, and which of them each asset takes."""
 
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from stylobate.core.defaults import MAX_DISTANCE_KM
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.geography import chord_to_km, distance_km, unit_vectors
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Portfolio
-
-MAX_DISTANCE_KM = 10.0
-"""How far the nearest hazard site may be, unless the user says otherwise: enough for a 0.1° grid."""
 
 _SAME_PLACE_KM = 0.05
 _VS30_TOLERANCE = 0.15
@@ -57,6 +56,21 @@ class SiteMatch:
         return self.index >= 0
 
 
+def _strangers(portfolio: Portfolio, sites: Sites) -> list[str]:
+    """Rows under a misspelt id would be lost to their asset, and lower its rate unnoticed."""
+
+    def loosely(key: str) -> str:
+        return unicodedata.normalize("NFKC", key).casefold().strip(" .")
+
+    unknown = [key for key in sites.ids if key not in portfolio.positions]
+    spelt = {loosely(key): key for key in portfolio.ids}
+    if near := [key for key in unknown if loosely(key) in spelt]:
+        raise InputError(
+            f"the hazard names '{near[0]}', and the portfolio '{spelt[loosely(near[0])]}'. Spell them alike."
+        )
+    return [f"The hazard's rows for {some_of(unknown)} name no asset, and were not used."] if unknown else []
+
+
 def match_sites(portfolio: Portfolio, sites: Sites, max_distance_km: float = MAX_DISTANCE_KM) -> SiteMatch:
     """Give each asset the nearest site within ``max_distance_km``."""
     if not max_distance_km >= 0:
@@ -75,7 +89,7 @@ def match_sites(portfolio: Portfolio, sites: Sites, max_distance_km: float = MAX
     else:
         index, distance = named, np.where(named >= 0, 0.0, np.nan)
         reason = "the hazard names no such asset"
-    ids, notes = np.array(portfolio.ids), []
+    ids, notes = np.array(portfolio.ids), [] if sites.located else _strangers(portfolio, sites)
     if (index < 0).any():
         notes.append(f"Not covered ({reason}): {some_of(ids[index < 0])}.")
     stated = np.array([asset.vs30 or np.nan for asset in portfolio.assets])

@@ -126,12 +126,17 @@ def what_if(
         tuple(notes),
         (earthquake.lon, earthquake.lat),
         lambda lon, lat: models["PGA"].median(lon, lat, np.full(len(lon), ROCK_VS30)),
+        measure_notes={
+            measure: f"No station has a {measure} reading, so {measure} is that of the model alone."
+            for measure, each in models.items()
+            if stations and each.stations.empty
+        },
     )
 
 
 def _station_notes(pga: Conditioner, readings: int) -> list[str]:
     if not readings:
-        return ["No station has a PGA reading, so PGA is that of the model alone."]
+        return []
     term = pga.event_term[0]
     notes = [
         f"The stations put this earthquake's PGA at {np.exp(term * pga.stations['tau'].mean()):.2f} times "

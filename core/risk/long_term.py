@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from stylobate.core.defaults import MAX_DISTANCE_KM
 from stylobate.core.fragility.fragility import Fragility, stacks
 from stylobate.core.hazard.curves import HazardCurves
 from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.hazard.occurrence import Occurrence, levels
-from stylobate.core.hazard.sites import MAX_DISTANCE_KM, SiteMatch, match_sites
+from stylobate.core.hazard.sites import SiteMatch, match_sites
 from stylobate.core.quantities import TAILS, Array, Measure
 from stylobate.core.risk.assets import NOT_COVERED, cautions, check_one_each, grouped_notes, result_rows
 from stylobate.core.risk.intervals import combined, gamma_interval

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, field_validator
 
+from stylobate.core.defaults import HORIZON_YEARS, TOLERABLE_PERIOD_YEARS
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.model import Model
 from stylobate.core.quantities import Array
@@ -22,8 +23,8 @@ class RankingRule(Model):
     """
 
     state: str = "near_collapse"
-    horizon: float = Field(default=50.0, gt=0, le=10_000)
-    tolerable_period: float = Field(default=2475.0, gt=0, le=10_000_000)
+    horizon: float = Field(default=HORIZON_YEARS, gt=0, le=10_000)
+    tolerable_period: float = Field(default=TOLERABLE_PERIOD_YEARS, gt=0, le=10_000_000)
     weighted: bool = True
 
     @field_validator("state")

@@ -155,5 +155,6 @@ def scenario_probabilities(
     table["status"] = np.where(table["probability"].isna(), NOT_COVERED, "ok")
     table.insert(7, "name", table.pop("name"))
     table = table.sort_values("rank", kind="stable", ignore_index=True)
-    notes = (*scenario.notes, *cautions(portfolio, fragilities))
+    used = [note for measure, note in (scenario.measure_notes or {}).items() if measure in set(table["im"])]
+    notes = (*scenario.notes, *used, *cautions(portfolio, fragilities))
     return ScenarioRisk(portfolio, fragilities, scenario, rule, table, notes)

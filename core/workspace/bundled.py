@@ -108,6 +108,12 @@ def paper_event(name: str, assets: Portfolio) -> Scenario:
     )
 
 
-def campaign_folders(portfolio_name: str) -> list[Path]:
-    """Attica's columns are in both portfolios, and so are their campaigns."""
-    return sorted((ROOT / "attica" / "campaigns").glob("*/")) if portfolio_name in PORTFOLIOS else []
+def campaign_folders(assets: Portfolio) -> list[Path]:
+    """Those for the Attica columns that a portfolio has, unchanged. A folder's name starts with its
+    asset's id."""
+    same = {a.id for a in portfolio("attica").assets if a.id in assets.positions and assets.asset(a.id) == a}
+    return [
+        folder
+        for folder in sorted((ROOT / "attica" / "campaigns").iterdir())
+        if folder.name.partition("-")[0] in same
+    ]

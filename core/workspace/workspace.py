@@ -154,7 +154,10 @@ class Workspace(Store):
         """With its campaigns and adopted fragilities."""
         self.require_writable()
         self._portfolio_row(name)
-        for item in self.campaigns(name):
+        own = [item for item in self.campaigns(name) if not item.bundled]
+        for item in sorted(
+            own, key=lambda item: not jobs.is_active(item.folder)
+        ):  # Refuse before deleting any.
             self.delete_item(item)
         with self.writing() as db:
             db.execute("DELETE FROM portfolios WHERE name = ?", (name,))
@@ -227,7 +230,10 @@ class Workspace(Store):
 
     def campaigns(self, portfolio: str, asset: str | None = None) -> list[Item]:
         """Oldest first."""
-        manifests = {folder: open_campaign(folder).manifest for folder in bundled.campaign_folders(portfolio)}
+        manifests = {
+            folder: open_campaign(folder).manifest
+            for folder in bundled.campaign_folders(self.portfolio(portfolio))
+        }
         shipped = [
             Item(f.name, "campaign", m["name"], portfolio, m["asset"], m["created"], f, True)
             for f, m in manifests.items()
@@ -292,6 +298,12 @@ class Workspace(Store):
                 document,
             )
             db.execute("REPLACE INTO adoptions VALUES (?, ?, ?, ?, ?)", row)
+
+    def copy_adoptions(self, source: str, target: str) -> None:
+        """For a portfolio that was saved as a copy of another."""
+        with self.writing() as db:
+            rows = "SELECT ?, asset, campaign, structure, fragility FROM adoptions WHERE portfolio = ?"
+            db.execute(f"INSERT OR IGNORE INTO adoptions {rows}", (target, source))
 
     def unadopt(self, portfolio: str, asset: str) -> None:
         with self.writing() as db:

@@ -5,9 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
+from stylobate.core.defaults import HORIZON_YEARS, MAX_DISTANCE_KM, REPORT_PAGES, TOLERABLE_PERIOD_YEARS
 from stylobate.dashboard.cli import options as o
-
-_MAX_DISTANCE_KM = 10.0
 
 
 def fragility(
@@ -56,7 +55,7 @@ def risk(
     fields: o.Fields = None,
     curves: o.Curves = None,
     years: o.Years = None,
-    max_distance: o.MaxDistance = _MAX_DISTANCE_KM,
+    max_distance: o.MaxDistance = MAX_DISTANCE_KM,
     fragility: o.FragilityModel = "adopted",
     dispersion: o.Dispersion = 0.0,
     form: o.Output = o.Format.TABLE,
@@ -90,10 +89,10 @@ def rank(
     fields: o.Fields = None,
     curves: o.Curves = None,
     years: o.Years = None,
-    max_distance: o.MaxDistance = _MAX_DISTANCE_KM,
+    max_distance: o.MaxDistance = MAX_DISTANCE_KM,
     limit_state: o.State = None,
-    horizon: o.Horizon = 50.0,
-    tolerable: o.Tolerable = 2475.0,
+    horizon: o.Horizon = HORIZON_YEARS,
+    tolerable: o.Tolerable = TOLERABLE_PERIOD_YEARS,
     weighted: o.Weighted = True,
     fragility: o.FragilityModel = "adopted",
     dispersion: o.Dispersion = 0.0,
@@ -140,7 +139,7 @@ def scenario(
     gmm: o.Gmm = None,
     stations: o.StationFile = None,
     years: o.Years = None,
-    max_distance: o.MaxDistance = _MAX_DISTANCE_KM,
+    max_distance: o.MaxDistance = MAX_DISTANCE_KM,
     limit_state: o.State = None,
     thresholds: o.Thresholds = None,
     counts: Annotated[
@@ -184,7 +183,7 @@ def report(
     fields: o.Fields = None,
     curves: o.Curves = None,
     years: o.Years = None,
-    max_distance: o.MaxDistance = _MAX_DISTANCE_KM,
+    max_distance: o.MaxDistance = MAX_DISTANCE_KM,
     event: o.Event = None,
     intensities: o.Intensities = None,
     shakemap: o.ShakeMap = None,
@@ -202,12 +201,12 @@ def report(
     stations: o.StationFile = None,
     limit_state: o.State = None,
     thresholds: o.Thresholds = None,
-    horizon: o.Horizon = 50.0,
-    tolerable: o.Tolerable = 2475.0,
+    horizon: o.Horizon = HORIZON_YEARS,
+    tolerable: o.Tolerable = TOLERABLE_PERIOD_YEARS,
     weighted: o.Weighted = True,
     pages: Annotated[
         int, Option(min=0, help="The most assets to give a page each, from the top of the ranking.")
-    ] = 200,
+    ] = REPORT_PAGES,
     fragility: o.FragilityModel = "adopted",
     dispersion: o.Dispersion = 0.0,
     workspace: o.WorkspaceFolder = None,

@@ -13,7 +13,7 @@ from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.risk.drivers import DISTANCE_EDGES_KM, MAGNITUDE_STEP
 from stylobate.dashboard import words
-from stylobate.dashboard.figures.frame import figure, line, literal, log_axis, measure_title
+from stylobate.dashboard.figures.frame import figure, line, literal, log_axis, magnitude_grid, measure_title
 
 _CHANCE_AXIS = {"title": "Chance of reaching it", "tickformat": ".0%", "range": [0, 1.01]}
 
@@ -126,24 +126,9 @@ def driver_grid(bins: pd.DataFrame) -> go.Figure:
     shares = bins.pivot(index="magnitude_from", columns="distance_from", values="share").reindex(
         columns=DISTANCE_EDGES_KM[:-1]
     )
-    trace = {
-        "type": "heatmap",
-        "z": shares.fillna(0).to_numpy(),
-        "x": [distance_title(*pair) for pair in pairwise(DISTANCE_EDGES_KM)],
-        "y": [magnitude_title(low) for low in shares.index],
-        "colorscale": [[0, "#eef3f5"], [1, "#1f5f7a"]],
-        "texttemplate": "%{z:.0%}",
-        "showscale": False,
-        "hoverinfo": "skip",
-        "xgap": 2,
-        "ygap": 2,
-    }
-    return figure(
-        [trace],
-        300,
-        xaxis={"title": "Distance from the epicentre, km", "type": "category"},
-        yaxis={"title": "Magnitude", "type": "category"},
-    )
+    shares.columns = [distance_title(*pair) for pair in pairwise(DISTANCE_EDGES_KM)]
+    labelled, scale = shares.fillna(0).rename(index=magnitude_title), [[0, "#eef3f5"], [1, "#1f5f7a"]]
+    return magnitude_grid(labelled, "Distance from the epicentre, km", ".0%", colorscale=scale)
 
 
 def at_least_curves(chances: Mapping[str, pd.Series]) -> go.Figure:

@@ -3,6 +3,7 @@
 from html import escape
 from typing import Any
 
+import pandas as pd
 import plotly.graph_objects as go
 
 from stylobate.core.quantities import UNITS, Measure
@@ -45,3 +46,12 @@ def figure(traces: list[dict[str, Any]], height: int = 360, **layout: Any) -> go
     return go.Figure(
         traces, {"height": height, "margin": {"l": 8, "r": 8, "t": 28, "b": 8}, "legend": legend, **layout}
     )
+
+
+def magnitude_grid(values: pd.DataFrame, distance_title: str, shown: str, **colours: Any) -> go.Figure:
+    """Labelled cells, with magnitudes as the index and distances as the columns. ``shown`` is a number
+    format."""
+    cells = {"type": "heatmap", "z": values.to_numpy(), "x": list(values.columns), "y": list(values.index)}
+    style = {"texttemplate": f"%{{z:{shown}}}", "showscale": False, "hoverinfo": "skip", "xgap": 2, "ygap": 2}
+    across, up = ({"title": title, "type": "category"} for title in (distance_title, "Magnitude"))
+    return figure([{**cells, **style, **colours}], 310, xaxis=across, yaxis=up)

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.quantities import COLUMNS, Measure
 from stylobate.dashboard import theme
-from stylobate.dashboard.figures.frame import figure, line, log_axis, measure_title
+from stylobate.dashboard.figures.frame import figure, line, log_axis, magnitude_grid, measure_title
 
 DEMANDS = {
     "theta_over_alpha": "Peak tilt θ/α",
@@ -54,30 +54,9 @@ def run_scatter(runs: pd.DataFrame, measure: Measure, demand: str) -> go.Figure:
 def surface(table: pd.DataFrame, value: str, share: bool) -> go.Figure:
     """One column of the surfaces, over magnitude and distance."""
     grid = table.pivot_table(index="magnitude", columns="distance_km", values=value, dropna=False)
-    trace = {
-        "type": "heatmap",
-        "z": grid.to_numpy(),
-        "x": [f"{distance:g}" for distance in grid.columns],
-        "y": [f"{magnitude:g}" for magnitude in grid.index],
-        "colorscale": [
-            [0, theme.SEVERITY[3]],
-            [0.35, theme.SEVERITY[2]],
-            [0.7, theme.SEVERITY[1]],
-            [1, theme.SEVERITY[0]],
-        ],
-        "texttemplate": "%{z:.0%}" if share else "%{z:.2g}",
-        "showscale": False,
-        "hoverinfo": "skip",
-        "xgap": 2,
-        "ygap": 2,
-        **({"zmin": 0, "zmax": 1} if share else {}),
-    }
-    return figure(
-        [trace],
-        320,
-        xaxis={"title": "Distance from the fault, km", "type": "category"},
-        yaxis={"title": "Magnitude", "type": "category"},
-    )
+    labelled = grid.rename(index="{:g}".format, columns="{:g}".format)
+    colours = {"colorscale": theme.SEVERITY[::-1], **({"zmin": 0, "zmax": 1} if share else {})}
+    return magnitude_grid(labelled, "Distance from the fault, km", ".0%" if share else ".2g", **colours)
 
 
 def joint_shifts(runs: pd.DataFrame) -> go.Figure:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stylobate.core.defaults import REPORT_PAGES
 from stylobate.core.formats.files import Scratch
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
@@ -27,7 +28,6 @@ from stylobate.dashboard.figures.frame import measure_title
 from stylobate.dashboard.figures.places import SHAKING_LEGEND, places_of
 from stylobate.dashboard.report.sheet_map import sheet_map
 
-ASSET_PAGES = 200
 _LISTED = 2000
 _ASSUMPTIONS = (
     "Columns stand free on a rigid base, without dowels, clamps or soil interaction, and the stone does "
@@ -141,7 +141,7 @@ def _typeset(
 
 
 def long_term_report(
-    risk: LongTermRisk, rule: RankingRule | None = None, dispersion: float = 0.0, pages: int = ASSET_PAGES
+    risk: LongTermRisk, rule: RankingRule | None = None, dispersion: float = 0.0, pages: int = REPORT_PAGES
 ) -> bytes:
     """``dispersion`` is what was added to the fragilities, to be stated; the first ``pages`` assets get a
     page."""
@@ -183,7 +183,7 @@ def long_term_report(
     return _typeset(portfolio, ranking, theme.period_levels(ranking["return_period"]), content)
 
 
-def scenario_report(risk: ScenarioRisk, dispersion: float = 0.0, pages: int = ASSET_PAGES) -> bytes:
+def scenario_report(risk: ScenarioRisk, dispersion: float = 0.0, pages: int = REPORT_PAGES) -> bytes:
     """The inspection order after one earthquake; arguments as for :func:`long_term_report`."""
     portfolio, order, by_asset = risk.portfolio, risk.order, risk.table.groupby("asset_id")
     lines, several = (

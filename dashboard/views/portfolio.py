@@ -5,6 +5,7 @@ from functools import lru_cache
 import pandas as pd
 import streamlit as st
 
+from stylobate.core.defaults import HORIZON_YEARS, TOLERABLE_PERIOD_YEARS
 from stylobate.core.errors import InputError
 from stylobate.core.formats.tables.fields import fold
 from stylobate.core.risk.drivers import joint_rates
@@ -35,13 +36,13 @@ def _controls(portfolio: Portfolio) -> tuple[RankingRule, str, str]:
     with columns[0]:
         state = choices.select("Rank by the chance of", "state", STATES)
     with columns[1]:
-        horizon = choices.number("Within, years", "horizon", 50, (1, 10_000), 10)
+        horizon = choices.number("Within, years", "horizon", HORIZON_YEARS, (1, 10_000), 10)
     with columns[2]:
         meaning = (
             "Your policy: a monument that reaches the state more often than this is above the tolerable risk."
         )
         tolerable = choices.number(
-            "Tolerable: once in, years", "tolerable", 2475, (1, 900_000), 500, help=meaning
+            "Tolerable: once in, years", "tolerable", TOLERABLE_PERIOD_YEARS, (1, 900_000), 500, help=meaning
         )
     with columns[3]:
         verdict = choices.select("Show", "show", _FILTERS)
@@ -148,7 +149,7 @@ def show() -> None:
     ranking = shown = _ranking(risk, rule)
     with summary:
         text.lead(rows.ranking_summary(ranking, rule))
-        text.cautions(([words.DEMONSTRATION] if risk.hazard.demonstration else []))
+        text.cautions([words.DEMONSTRATION] if risk.hazard.demonstration else [])
     if verdict != "all":
         shown = shown[shown["verdict"] == verdict]
     if search:

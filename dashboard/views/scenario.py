@@ -72,9 +72,8 @@ def _map_and_order(risk: ScenarioRisk, stated: Stated, picking: bool) -> None:
             "order", "Inspection order", rows.inspection_rows(risk, order.head(LISTED)), 450
         )
         more = f" The first {LISTED} of {len(order):,} are listed." if len(order) > LISTED else ""
-        text.small(
-            f"{risk.rule}{more}{(' Click the map to move the epicentre; its shaking is for rock.' if picking else '')}"
-        )
+        hint = " Click the map to move the epicentre; its shaking is for rock." if picking else ""
+        text.small(f"{risk.rule}{more}{hint}")
     with left:
         click = show_map(
             "scenario-map",

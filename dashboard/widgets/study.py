@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import streamlit as st
 
+from stylobate.core.defaults import MAX_DISTANCE_KM
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.event_set import Hazard
-from stylobate.core.hazard.sites import MAX_DISTANCE_KM
 from stylobate.core.risk.long_term import LongTermRisk, mean_annual_frequency
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.workspace import bundled

@@ -85,15 +85,10 @@ def errors_shown() -> Iterator[None]:
     """Show bad input, or a disk that is full, in place, and go on after the block."""
     try:
         yield
-    except (InputError, OSError) as error:
-        message = (
-            str(error)
-            if isinstance(error, InputError)
-            else f"That could not be done: {error.strerror or error}."
-        )
+    except InputError as error:
+        first, space, rest = str(error).partition(" ")  # A file's or a field's name keeps its own case.
         callout(
-            "error",
-            message[:1].upper() + message[1:]
-            if " " in message.partition(":")[0] and "." not in message.split()[0]
-            else message,
+            "error", (first.capitalize() if first.isalpha() and first.islower() else first) + space + rest
         )
+    except OSError as error:
+        callout("error", f"That could not be done: {error.strerror or error}.")

@@ -5,7 +5,10 @@ from playwright.sync_api import expect
 
 from stylobate.core import api
 
-SURVEY = "Αποτύπωση\nDrum;Height (cm);Bottom diameter (cm);Top diameter (cm);Offset x (mm)\n1;150,5;100;95;0\n2;150;95;90;40\n3;149,5;90;85;0\n"
+SURVEY = (
+    "Αποτύπωση\nDrum;Height (cm);Bottom diameter (cm);Top diameter (cm);Offset x "
+    "(mm)\n1;150,5;100;95;0\n2;150;95;90;40\n3;149,5;90;85;0\n"
+)
 
 
 def launch_dem(visitor, variant=None):

@@ -33,7 +33,10 @@ def test_a_read_only_visitor_tries_uploads_that_nobody_else_sees(visit, tmp_path
 def test_the_server_answers_to_its_own_names_only(address):
     def status(host):
         with socket.create_connection(("127.0.0.1", int(address.rpartition(":")[2]))) as connection:
-            upgrade = "Upgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA=="
+            upgrade = (
+                "Upgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Version: "
+                "13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA=="
+            )
             connection.sendall(f"GET /_stcore/stream HTTP/1.1\r\nHost: {host}\r\n{upgrade}\r\n\r\n".encode())
             return connection.recv(100).split()[1]
 
@@ -46,7 +49,8 @@ def test_only_a_signed_in_editor_can_save(visit, tmp_path, write):
         settings = write(
             "auth.toml",
             f'editors = ["editor@example.org"]\n[auth]\nredirect_uri = "http://127.0.0.1:{port}/oauth2callback"\n'
-            f'cookie_secret = "{"s" * 40}"\nclient_id = "{CLIENT}"\nclient_secret = "secret"\nserver_metadata_url = "{provider.url}/about"\n',
+            f'cookie_secret = "{"s" * 40}"\nclient_id = "{CLIENT}"\n'
+            f'client_secret = "secret"\nserver_metadata_url = "{provider.url}/about"\n',
         )
         with serving(tmp_path / "workspace", "--auth", settings, port=port) as address:
             for provider.email in ("guest@example.org", "editor@example.org"):

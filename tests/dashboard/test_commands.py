@@ -35,7 +35,10 @@ def record(write):
 
 
 def test_help_loads_no_heavy_library():
-    script = "import sys, atexit; atexit.register(lambda: print({'streamlit', 'numba', 'pandas'} & set(sys.modules))); from stylobate.dashboard.cli.main import main; main()"
+    script = (
+        "import sys, atexit; atexit.register(lambda: print({'streamlit', 'numba', 'pandas'} & "
+        "set(sys.modules))); from stylobate.dashboard.cli.main import main; main()"
+    )
     out = subprocess.run([sys.executable, "-c", script, "--help"], capture_output=True, text=True).stdout
     assert "campaign" in out and out.endswith("set()\n")
 

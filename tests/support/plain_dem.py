@@ -1,7 +1,8 @@
 """The discrete-element model written plainly and slowly, to check the kernel against.
 
 It shares none of the kernel's shortcuts: everything is in world coordinates and double precision, shapely
-finds the overlap afresh at every step, and a contact's normal is the cross product of the edges that meet in it.
+finds the overlap afresh at every step, and a contact's normal is the cross product of the edges that meet in
+it.
 """
 
 import math

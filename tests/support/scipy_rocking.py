@@ -1,4 +1,5 @@
-"""The rocking equation by scipy's solve_ivp with events: an independent solver, and the yardstick for speed."""
+"""The rocking equation by scipy's solve_ivp with events: an independent solver, and the yardstick for
+speed."""
 
 import math
 

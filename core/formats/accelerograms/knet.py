@@ -35,7 +35,10 @@ def read(lines: list[str], name: str, units: str | None) -> RecordFile:
     )
     values = (counts - counts.mean()) * float(scale[1]) / float(scale[3]) * to_g(scale[2], name)
     direction = entry("Dir.")
-    recording = f"{entry('Origin Time')} {entry('Station Code')}{(' borehole' if direction in ('1', '2', '3') else '')}"
+    recording = (
+        f"{entry('Origin Time')} "
+        f"{entry('Station Code')}{(' borehole' if direction in ('1', '2', '3') else '')}"
+    )
     return RecordFile(
         name, 1 / frequency, (component(_KIK_DIRECTIONS.get(direction, direction), values, name),), recording
     )

@@ -6,20 +6,27 @@ from the caller. They are never guessed.
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from stylobate.core.errors import InputError
-from stylobate.core.formats.accelerograms.parts import RecordFile, component, header_number, is_vertical, to_g
-from stylobate.core.formats.tables.cells import is_blank, tidy
+from stylobate.core.formats.accelerograms.parts import RecordFile, component, header_number, to_g
+from stylobate.core.formats.tables.cells import tidy
 from stylobate.core.formats.tables.fields import ACCELERATION, SECONDS, Field, fold
 from stylobate.core.formats.tables.grid import Grid, Row, all_rows
 from stylobate.core.formats.tables.reader import table_from_grid
+from stylobate.core.motions.record import Component
 from stylobate.core.quantities import Array
 
-_TIME = Field("time", spellings="t|χρόνος|zaman", required=True, units=SECONDS)
+_TIME = Field("time", spellings="t|seconds|sec|χρόνος|zaman", required=True, units=SECONDS)
 _NUMERIC = re.compile(r"[+-]?[\d.,]*\d[\d.,]*([eEdD][+-]?\d+)?( ?[a-z%/²^2]{1,7})?")
+_NO_NUMBER = re.compile(r"(?i)[+-]?(nan|inf\w*)|n/a|#[a-z/0]+[!?]?")
+_STATED_STEP = re.compile(
+    r"(?i)\b(?:dt|time ?step|step)\s*(?:\(s\))?\s*[=:][\s,;]*([\d.,]*\d(?:e-?\d+)?)\s*(ms)?"
+)
+_STATED_UNIT = re.compile(r"(?i)\bunits?\s*[=:][\s,;]*([^\s,;]+)")
 _OTHER_QUANTITY = re.compile(r"(?i)\s*(vel|disp|period|freq|p?sa\b|p?sv\b)")
 
 
@@ -32,16 +39,11 @@ def _has_unit(cells: Sequence[object], column: int) -> bool:
 
 
 def _is_spoilt_sample(cells: Sequence[object], width: int) -> bool:
-    """Whether a row above the first sound one is data too, and not a header: it must be reported, not
-    dropped."""
-    first = str(cells[0] or "").strip()
-    spoilt = (
-        re.fullmatch(r"(?i)[+-]?(nan|inf\w*)|n/a|#[a-z/0]+[!?]?", first) and _TIME.recognise(first) is None
-    )
-    decimals = all(re.search(r"\d[.,]\d", str(cell)) for cell in cells[1:]) and not re.search(
-        "[=:]|^#", first
-    )
-    return len(cells) == width and bool(spoilt or (width > 1 and decimals and not first.isalpha()))
+    """Whether a row above the first sound one is data too, which must be reported and not dropped."""
+    first, rest = str(cells[0] or "").strip(), cells[1:]
+    among_numbers = bool(rest) and all(re.search(r"\d[.,]\d", str(cell)) for cell in rest)
+    heading = first.isalpha() or re.search("[=:]|^#", first)
+    return len(cells) == width and bool(_NO_NUMBER.fullmatch(first) or (among_numbers and not heading))
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -84,7 +86,9 @@ def _headers(above: list[Row], used: list[int], delimiter: str | None) -> list[s
             break
     if len(found) == 2:
         return [
-            f"{_split_unit(name)[0]} ({unit.strip('()[]')})" if fold(unit) else name
+            f"{_split_unit(name)[0]} ({unit.strip('()[]')})"
+            if fold(unit) and _TIME.recognise(name) != fold(unit)
+            else name
             for name, unit in zip(*found, strict=True)
         ]
     return found[0] if found else [""] * len(used)
@@ -112,89 +116,107 @@ def _agreed(stated: float | None, given: float | None, what: str, origin: str) -
     return stated or given
 
 
-def read(path: Path, lines: list[str], units: str | None, dt: float | None) -> RecordFile:
-    name, delimiter = path.name, _delimiter(lines) if lines else None
-    rows = all_rows(path, delimiter, (_TIME,))
-    start = next(
-        (
-            i
-            for i, (_, cells) in enumerate(rows)
-            if _is_number(next(c for c in cells if c is not None and str(c).strip()))
-        ),
-        None,
-    )
-    if start is None or len(rows) - start < 10:
+def _first_sample(rows: list[Row], origin: str) -> int:
+    leading = (next(cell for cell in cells if cell is not None and str(cell).strip()) for _, cells in rows)
+    start = next((index for index, cell in enumerate(leading) if _is_number(cell)), len(rows))
+    if len(rows) - start < 10:
         raise InputError(
-            f"{name}: not an accelerogram that can be read (PEER AT2, ESM, AFAD, K-NET or plain columns), "
+            f"{origin}: not an accelerogram that can be read (PEER AT2, ESM, AFAD, K-NET or plain columns), "
             "or too short."
         )
     while start and _is_spoilt_sample(rows[start - 1][1], len(rows[start][1])):
         start -= 1
-    body = [row for row in rows[start:] if not str(row[1][0]).startswith("#")]
-    used = sorted(
-        {
-            column
-            for _, cells in body[:5]
-            for column, cell in enumerate(cells)
-            if not is_blank(cell) and _is_number(cell)
-        }
-    )
-    headers = _headers(rows[:start], used, delimiter)
-    preamble = "\n".join(
-        (delimiter or " ").join(str(cell) for cell in cells if cell is not None) for _, cells in rows[:start]
-    )
-    stated_dt = re.search(
-        r"(?i)\b(?:dt|time ?step|step)\s*(?:\(s\))?\s*[=:][\s,;]*([\d.,]*\d(?:e-?\d+)?)\s*(ms)?", preamble
-    )
-    stated_unit = re.search(r"(?i)\bunits?\s*[=:][\s,;]*([^\s,;]+)", preamble)
-    dt = _agreed(
-        stated_dt and header_number(stated_dt[1], "step", name) * SECONDS[stated_dt[2] or "s"],
-        dt,
-        "time step",
-        name,
-    )
+    return start
 
-    fields, header = [], [""] * max(len(cells) for _, cells in rows[max(start - 1, 0) : start + 5])
-    in_cells: dict[str, bool] = {}
-    for column, text in zip(used, headers, strict=True):
-        if not _OTHER_QUANTITY.match(text):
-            header[column] = text if _TIME.recognise(text) is not None else f"column {column + 1}"
-            own = in_cells[header[column]] = all(_has_unit(cells, column) for _, cells in body)
-            values = Field(header[column], required=True, units=ACCELERATION if own else {})
-            fields.append(_TIME if header[column] == text else values)
-    table = table_from_grid(Grid(name, header, body, delimiter=delimiter), fields).checked()
-    labels = {
-        f"column {column + 1}": text
-        for column, text in zip(used, headers, strict=True)
-        if f"column {column + 1}" in table
+
+@dataclass(frozen=True, eq=False)
+class _Column:
+    """``in_g`` if its cells stated their own units, and so have been converted."""
+
+    header: str
+    values: Array
+    in_g: bool
+
+
+def _columns(
+    rows: list[Row], start: int, delimiter: str | None, origin: str
+) -> tuple[list[_Column], list[int]]:
+    """The columns of numbers, other than velocities and displacements, and the rows' numbers."""
+    body = [row for row in rows[start:] if not str(row[1][0]).startswith("#")]
+    used = sorted({index for _, cells in body[:200] for index, cell in enumerate(cells) if _is_number(cell)})
+    headers = dict(zip(used, _headers(rows[:start], used, delimiter), strict=True))
+    if any(re.match("(?i)period|freq", header) for header in headers.values()):
+        raise InputError(f"{origin}: this is a spectrum, not a time series.")
+    wanted = [index for index in used if not _OTHER_QUANTITY.match(headers[index])]
+    in_g = {index: all(_has_unit(cells, index) for _, cells in body) for index in wanted}
+    names = [
+        f"column {index + 1}"
+        for index in range(max(len(cells) for _, cells in rows[max(start - 1, 0) : start + 200]))
+    ]
+    units = {
+        index: SECONDS if _TIME.recognise(headers[index]) is not None else ACCELERATION if in_g[index] else {}
+        for index in wanted
     }
-    rising = [key for key in labels if (np.diff(table.numbers(key)) > 0).mean() > 0.98]
-    if "time" in table or (rising and rising[0] == f"column {used[0] + 1}" and not labels[rising[0]]):
-        dt = _agreed(
-            _step(table.numbers("time" if "time" in table else rising[0]), table.lines, name),
-            dt,
-            "time step",
-            name,
-        )
-    labels = {key: text for key, text in labels.items() if key not in rising}  # Time, or a count of the rows.
-    if not 1 <= len(labels) <= 3 or any(re.match("(?i)period|freq", text) for text in headers):
+    fields = [Field(names[index], required=True, units=units[index]) for index in wanted]
+    table = table_from_grid(Grid(origin, names, body, delimiter=delimiter), fields).checked()
+    return [
+        _Column(headers[index], table.numbers(names[index]), in_g[index]) for index in wanted
+    ], table.lines
+
+
+def _take_time(columns: list[_Column], origin: str) -> Array | None:
+    """Remove the times, and any count of the rows, from the columns. Returns the times in seconds."""
+    columns[:] = [
+        each
+        for each in columns
+        if _TIME.recognise(each.header) is not None or (np.diff(each.values) != 1).any()
+    ]
+    for place, each in enumerate(columns):
+        unit = _TIME.recognise(each.header)
+        if unit and unit not in SECONDS:
+            raise InputError(f"{origin}: unknown unit in the header '{each.header}'. Use s or ms.")
+        rising = place == 0 and len(columns) > 1 and (np.diff(each.values) > 0).mean() > 0.9
+        if unit is not None or (rising and _split_unit(each.header)[1] is None):
+            return columns.pop(place).values * SECONDS[unit or "s"]
+    return None
+
+
+def _components(
+    columns: list[_Column], stated: str | None, given: str | None, origin: str
+) -> tuple[Component, ...]:
+    if not 1 <= len(columns) <= 3:
         raise InputError(
-            f"{name}: it has {len(labels)} columns of acceleration against time; a record has one to three, "
-            "each down a column."
+            f"{origin}: it has {len(columns)} columns of acceleration; a record has one to three, each down "
+            "a column."
         )
+    components = []
+    for axis, each in zip("xyz", columns, strict=False):
+        label, unit = _split_unit(each.header)
+        factor = 1.0 if each.in_g else to_g(unit or stated or given, origin)
+        _agreed(factor, to_g(given, origin) if given and not each.in_g else None, "units", origin)
+        label = re.sub(r"(?i)^(acceleration|accel|acc|a(?=[\W_xyz]|$))[\W_]*", "", label)
+        components.append(
+            component(label or (axis if len(columns) > 1 else ""), each.values * factor, origin)
+        )
+    if len(components) == 3 and not any(each.vertical for each in components):
+        raise InputError(f"{origin}: which of its three columns is vertical? Name that one z, UD or up.")
+    return tuple(components)
+
+
+def read(path: Path, lines: list[str], units: str | None, dt: float | None) -> RecordFile:
+    """``lines`` are those of a text file, and none for a workbook."""
+    name, delimiter = path.name, _delimiter(lines) if lines else None
+    rows = all_rows(path, delimiter, (_TIME,))
+    start = _first_sample(rows, name)
+    preamble = "\n".join((delimiter or " ").join(map(str, filter(None, cells))) for _, cells in rows[:start])
+    columns, row_numbers = _columns(rows, start, delimiter, name)
+    if step := _STATED_STEP.search(preamble):
+        dt = _agreed(
+            header_number(step[1], "step", name) * SECONDS[(step[2] or "s").lower()], dt, "time step", name
+        )
+    if (time := _take_time(columns, name)) is not None:
+        dt = _agreed(_step(time, row_numbers, name), dt, "time step", name)
+    unit = _STATED_UNIT.search(preamble)
     if dt is None:
         raise InputError(f"{name}: the time step is not stated. Add a time column, or give it with --dt.")
-    components = []
-    for place, (key, text) in enumerate(labels.items()):
-        label, unit = _split_unit(text)
-        unit = unit or (stated_unit and stated_unit[1]) or units
-        if in_cells[key]:  # The table reader has converted them.
-            unit = "g"
-        _agreed(to_g(unit, name), to_g(units, name) if units else None, "units", name)
-        label = re.sub(r"(?i)^(acceleration|accel|acc|a(?=[\W_xyz]|$))[\W_]*", "", label)
-        if len(labels) > 1 and not label:
-            label = "xyz"[place]
-        components.append(component(label, table.numbers(key) * to_g(unit, name), name))
-    if len(components) == 3 and not any(is_vertical(each.label) for each in components):
-        raise InputError(f"{name}: which of its three columns is vertical? Name that one z, UD or up.")
-    return RecordFile(name, dt, tuple(components))
+    return RecordFile(name, dt, _components(columns, unit[1] if unit else None, units, name))

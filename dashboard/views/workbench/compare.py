@@ -19,7 +19,7 @@ def _adopting(study: Study, asset: Asset, state: str) -> None:
     options, workspace = candidates(study.workspace, study.portfolio, asset), study.workspace
     adoption = workspace.adoptions(study.portfolio.name).get(asset.id) if study.portfolio.stored else None
     text.lead(f"{asset.name} uses: {next(each for each in options if each.in_use).fragility.basis}.")
-    text.cautions(([OUT_OF_DATE] if adoption and adoption.structure != asset.structure else []))
+    text.cautions([OUT_OF_DATE] if adoption and adoption.structure != asset.structure else [])
     with text.errors_shown():
         models.side_by_side(study, asset, hazard := study.hazard(), options)
         text.small(f"Hazard: {hazard.title}. {words.RANGES}")

@@ -1,6 +1,6 @@
 """The column that is being edited, and the ways of starting one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
@@ -8,6 +8,7 @@ import streamlit as st
 from stylobate.core import limits
 from stylobate.core.formats.drum_table import drum_table, inspect_drum_table
 from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.workspace.store import new_id
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 
 _TEMPLATES: dict[str, dict[str, float]] = {
@@ -55,23 +56,21 @@ class Draft:
     opened: Asset
     base: Asset
     edited: Asset
-    revision: int = 0
-    notes: tuple[str, ...] = ()
+    revision: str = field(default_factory=new_id)
 
     @property
     def unsaved(self) -> bool:
         return self.edited != self.opened
 
-    def restart(self, asset: Asset, notes: tuple[str, ...] = ()) -> None:
-        self.base, self.edited, self.notes = asset, asset, notes
-        self.revision += 1
+    def restart(self, asset: Asset) -> None:
+        self.base, self.edited, self.revision = asset, asset, new_id()
 
 
 def draft_of(portfolio: Portfolio, asset: Asset) -> Draft:
     """Each monument keeps its own draft for the visit, so that looking at another loses no edit."""
     drafts: dict[tuple[str, str], Draft] = st.session_state.setdefault("drafts", {})
     key = portfolio.name, asset.id
-    draft = drafts.setdefault(key, Draft(asset, asset, asset, revision=1000 * len(drafts) ** 2))
+    draft = drafts.setdefault(key, Draft(asset, asset, asset))
     if draft.opened != asset and (not draft.unsaved or draft.edited == asset):
         draft.opened = asset
         draft.restart(asset)

@@ -209,6 +209,8 @@ def _save(study: Study, draft: Draft) -> None:
         assets = tuple({**{each.id: each for each in portfolio.assets}, asset.id: asset}.values())
         hazard = study.hazard_name if study.hazard_name != visit.UNSAVED else bundled.DEMONSTRATION
         workspace.save_portfolio(Portfolio(name, assets), name, hazard)
+        if portfolio.stored:
+            workspace.copy_adoptions(portfolio.name, name)
     if not own or asset.id != draft.opened.id:
         draft.restart(draft.opened)
     visit.done(

@@ -108,7 +108,10 @@ def undisturbed(tmp_path_factory):
 
 def test_a_campaign_killed_at_random_moments_resumes_to_the_same_results(tmp_path, undisturbed):
     campaign, moments, progress = api.Campaign.create(tmp_path, LONG_PLAN), random.Random(0), []
-    script = "import sys; from stylobate.core import api; api.execute(api.Campaign.open(sys.argv[1]), 1, None, lambda *_: print(flush=True))"
+    script = (
+        "import sys; from stylobate.core import api; api.execute(api.Campaign.open(sys.argv[1]), 1, None, "
+        "lambda *_: print(flush=True))"
+    )
     for _ in range(3):
         with subprocess.Popen([sys.executable, "-c", script, tmp_path], stdout=subprocess.PIPE) as child:
             child.stdout.readline(), child.stdout.readline()

@@ -28,7 +28,7 @@ def test_a_zip_brings_its_uncertainty_and_its_absence_is_warned_of(tmp_path, wri
     alone = api.scenario_from_grid(
         portfolio((24, 38)), api.read_shakemap(write("grid.xml", files["grid.xml"]))
     )
-    assert both.fields["PGA"].sigma == pytest.approx(0.3) and "uncertainty.xml" in alone.notes[-1]
+    assert both.fields["PGA"].sigma == pytest.approx(0.3) and "uncertainty.xml" in alone.measure_notes["PGA"]
     with pytest.raises(api.InputError, match="is for event other"):
         api.read_shakemap(tmp_path / "grid.xml", write("u.xml", shakemap(None, event="other")))
 
@@ -88,7 +88,8 @@ def nrml(
     law='<incrementalMFD minMag="6.0" binWidth="0.5"><occurRates>0.02 0.01</occurRates></incrementalMFD>',
     scaling="WC1994",
 ):
-    return f"""<nrml xmlns="urn:nrml" xmlns:gml="urn:gml"><sourceModel name="Mine"><{kind} id="p1" tectonicRegion="Subduction Interface">
+    return f"""<nrml xmlns="urn:nrml" xmlns:gml="urn:gml"><sourceModel name="Mine">
+    <{kind} id="p1" tectonicRegion="Subduction Interface">
     <pointGeometry><gml:Point><gml:pos>23.5 38</gml:pos></gml:Point><upperSeismoDepth>0</upperSeismoDepth>
     <lowerSeismoDepth>20</lowerSeismoDepth></pointGeometry><magScaleRel>{scaling}</magScaleRel>
     <ruptAspectRatio>1</ruptAspectRatio>{law}

@@ -137,6 +137,7 @@ def test_a_plain_table_needs_years_and_counts_missing_rows_as_zero(attica, write
     [
         ("event,asset,pga\n1,aphaia,0.2\n1,aphaia,0.3\n", "more than one row"),
         ("event,asset,pga\n1,aphaia,-0.2\n", "row 2.*negative"),
+        ("event,asset,pga\n1,aphaia,0.2\n2,Aphaia,0.3\n", "Spell them alike"),
         ("event,asset,pgv\n1,aphaia,20\n", "PGV only"),
         ("event,asset,SA(1.0)\n1,aphaia,0.2\n", "no column for PGA"),
     ],
@@ -168,7 +169,10 @@ def test_a_saved_event_set_keeps_its_rates_and_ruptures_and_overwrites_nothing_e
 
 def test_curves_take_probabilities_of_one_and_zero_and_either_header(attica, write):
     poe = -np.expm1(-50 * np.array([1e-2, 1e-4]))
-    new = f"#,\"investigation_time=50.0, imt='PGA'\"\nlon,lat,poe-0.01,poe-0.1,poe-1.0,poe-5.0\n23.53,37.75,1,{poe[0]},{poe[1]},0\n"
+    new = (
+        '#,"investigation_time=50.0, '
+        f"imt='PGA'\"\nlon,lat,poe-0.01,poe-0.1,poe-1.0,poe-5.0\n23.53,37.75,1,{poe[0]},{poe[1]},0\n"
+    )
     plain = write("plain.csv", "asset_id;PGA (g);return period\naphaia;0,1;100\naphaia;1;10000\n")
     for text in (new, new.replace("poe-", "PGA-").replace(", imt='PGA'", "")):
         found = rates(attica, api.read_curves(write("hazard_curve.csv", text)))["maf"]
@@ -179,3 +183,13 @@ def test_curves_take_probabilities_of_one_and_zero_and_either_header(attica, wri
         api.read_curves(write("hazard_curve-PGA.csv", new.split("\n", 1)[1]))
     with pytest.raises(api.InputError, match="must fall"):
         api.read_curves(write("rising.csv", "pga_g,rate\n0.1,0.001\n0.2,0.01\n"))
+
+
+def test_a_plain_table_takes_its_places_from_a_sites_file_or_its_own_columns(attica, write):
+    beside = [
+        write("quakes.csv", "event,site,pga_g\n1,s9,0.6\n"),
+        write("sites.csv", "site_id,lon,lat\ns1,0,0\ns9,23.54,37.75\n"),
+    ]
+    inside = write("own.csv", "event,site,lon,lat,pga_g\n1,s9,23.54,37.75,0.6\n")
+    found, same = (rates(attica, api.read_fields(place, years=100)) for place in (beside, inside))
+    assert found["maf"].equals(same["maf"]) and found["status"].tolist() == ["ok"] * 3 + ["not covered"] * 9

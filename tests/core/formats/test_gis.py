@@ -7,7 +7,8 @@ from samples import zipped
 
 from stylobate.core import api
 
-# The Greek grid's central meridian is 24° E of its own datum, which lies about 150 m west and 290 m south of WGS 84.
+# The Greek grid's central meridian is 24° E of its own datum, which lies about 150 m west and 290 m south of
+# WGS 84.
 GREEK_GRID, DEGREES = (500_000, 4_205_815), (24.0017, 38.0026)
 FIELDS = {"id": ["a"], "name": ["Ναός Αφαίας"], "height_m": [6.0], "base_diameter_m": [1.0]}
 
@@ -61,7 +62,8 @@ def test_a_coordinate_system_is_asked_for_and_never_guessed(layer, tmp_path, wri
 @pytest.mark.parametrize("name", ["a.geojson", "a.gpkg", "a.zip"])
 def test_a_layer_that_points_at_another_file_is_not_followed(layer, tmp_path, write, name):
     layer.to_file(other := tmp_path / "other.gpkg")
-    pointer = f'<OGRVRTDataSource><OGRVRTLayer name="other"><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>'
+    source = f'<OGRVRTLayer name="other"><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer>'
+    pointer = f"<OGRVRTDataSource>{source}</OGRVRTDataSource>"
     path = (
         zipped(tmp_path / name, {f"a.{part}": pointer for part in ("shp", "shx", "dbf")})
         if name == "a.zip"
@@ -76,7 +78,8 @@ def test_virtual_tables_and_linked_coordinate_systems_are_refused(layer, tmp_pat
     with sqlite3.connect(path) as database:
         database.execute("PRAGMA writable_schema = ON")
         database.execute(
-            "INSERT INTO sqlite_master VALUES ('table', 'v', 'v', 0, 'CREATE VIRTUAL TABLE v USING VirtualOGR(other.gpkg)')"
+            "INSERT INTO sqlite_master VALUES ('table', 'v', 'v', 0, 'CREATE VIRTUAL TABLE v USING "
+            "VirtualOGR(other.gpkg)')"
         )
     with pytest.raises(api.InputError, match="virtual tables"):
         api.read_portfolio(path)

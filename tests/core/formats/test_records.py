@@ -21,7 +21,10 @@ def at2(
 
 
 def esm(stream="HNE", kind="ACCELERATION", units="cm/s^2"):
-    header = f"EVENT_ID: 1\nSTATION_CODE: AB\nSAMPLING_INTERVAL_S: 0.01\nNDATA: 40\nSTREAM: {stream}\nUNITS: {units}\nDATA_TYPE: {kind}\nUSER5: \n"
+    header = (
+        f"EVENT_ID: 1\nSTATION_CODE: AB\nSAMPLING_INTERVAL_S: 0.01\nNDATA: 40\nSTREAM: {stream}\nUNITS: "
+        f"{units}\nDATA_TYPE: {kind}\nUSER5: \n"
+    )
     return header + "".join(f"{value * 980.665:.6f}\n" for value in VALUES)
 
 
@@ -67,7 +70,10 @@ def test_each_layout_gives_the_same_record(write, name, content, options):
 
 
 def test_knet_counts_are_scaled_about_their_mean(write):
-    head = "Station Code      X\nSampling Freq(Hz) 100Hz\nDuration Time(s)  0.4\nDir.              N-S\nScale Factor      2000(gal)/4000\nMemo.\n"
+    head = (
+        "Station Code      X\nSampling Freq(Hz) 100Hz\nDuration Time(s)  0.4\nDir.              N-S\nScale "
+        "Factor      2000(gal)/4000\nMemo.\n"
+    )
     record = api.read_record(write("X.NS", head + " 1100  900" * 20))
     assert record.components[0].acceleration[:2] == pytest.approx([50 / 980.665, -50 / 980.665])
 

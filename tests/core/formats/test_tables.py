@@ -170,13 +170,17 @@ def test_names_survive_their_code_page_and_the_guess_is_stated(write, name, page
 def test_greek_headers_and_a_row_of_units_are_understood(write):
     path = write(
         "p.csv",
-        "Κωδικός;Όνομα;Γεωγραφικό μήκος;Γεωγραφικό πλάτος;Ύψος;Διάμετρος βάσης\n;;;;cm;mm\na;A;23,7;38;600;1.000\n",
+        "Κωδικός;Όνομα;Γεωγραφικό μήκος;Γεωγραφικό πλάτος;Ύψος;Διάμετρος "
+        "βάσης\n;;;;cm;mm\na;A;23,7;38;600;1.000\n",
     )
     assert api.read_portfolio(path).assets == (asset(),)
 
 
 def test_every_bad_row_is_listed_at_once_with_its_cause(write):
-    rows = "a,A,23,38,-6,1\nb,B,23,38,6,wide\na,C,23,38,6,1\nd,D,23,98,6,1\ne,Temple, east,23,38,6,1\nf,F,23,38,600,100\n"
+    rows = (
+        "a,A,23,38,-6,1\nb,B,23,38,6,wide\na,C,23,38,6,1\nd,D,23,98,6,1\ne,Temple, "
+        "east,23,38,6,1\nf,F,23,38,600,100\n"
+    )
     with pytest.raises(api.InputError) as caught:
         api.read_portfolio(write("sites.csv", HEADER + rows))
     for part in (

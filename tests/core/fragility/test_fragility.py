@@ -147,3 +147,12 @@ def test_a_stored_fragility_reads_back_the_same(fit):
     )
     again = read_fragility(json.dumps(fragility_document(fragility)), "test")
     pd.testing.assert_frame_equal(again.points(), fragility.points(), check_exact=True)
+
+
+def test_stripes_that_start_too_high_say_that_their_rates_are_too_low():
+    seen = lognormal_runs(40)
+    runs = pd.DataFrame({"pga_g": seen.intensity, "theta_over_alpha": seen.demand, "record": seen.record})
+    fit = fit_runs(
+        runs.assign(collapsed=False, unstable=False), api.Fragility("rocking", "PGA", {}), "stripes"
+    )
+    assert "too low" in fit.notes[-1]

@@ -102,6 +102,7 @@ def test_a_read_only_workspace_refuses_every_change(workspace, tmp_path):
         "cancel": (item,),
         "adopt": (item, campaign.fit()),
         "unadopt": ("mine", "a0"),
+        "copy_adoptions": ("mine", "attica"),
     }
     for name, arguments in changes.items():
         with pytest.raises(ReadOnlyError):
@@ -170,7 +171,7 @@ SAVING = """
 import itertools, sys
 from samples import api, asset, small_suite
 workspace = api.Workspace(sys.argv[1])
-versions = [api.Portfolio("p", tuple(asset(id=f"a{n}", height_m=height) for n in range(2000))) for height in (5, 6)]
+versions = [api.Portfolio("p", tuple(asset(id=f"a{n}", height_m=h) for n in range(2000))) for h in (5, 6)]
 for turn in itertools.count():
     workspace.save_portfolio(versions[turn % 2], "mine", replace=True)
     workspace.save_suite(small_suite(), f"{sys.argv[2]} {turn}")
@@ -213,10 +214,15 @@ if real_disk:
 else:
     resource.setrlimit(resource.RLIMIT_FSIZE, (2000, -1))
 big = api.Portfolio("p", tuple(asset(id=f"a{n}") for n in range(3000)))
-for change in (lambda: api.execute(campaign), lambda: workspace.save_portfolio(big, "mine", replace=True), lambda: workspace.save_suite(small_suite(), "s")):
+for change in (
+    lambda: api.execute(campaign),
+    lambda: workspace.save_portfolio(big, "mine", replace=True),
+    lambda: workspace.save_suite(small_suite(), "s"),
+):
     with pytest.raises(OSError):
         change()
-assert len(workspace.portfolio("mine")) == 1 and not workspace.items("records") and 0 < campaign.runs_done < plan.size
+assert len(workspace.portfolio("mine")) == 1 and not workspace.items("records")
+assert 0 < campaign.runs_done < plan.size
 os.remove(sys.argv[1] + "/filler") if real_disk else resource.setrlimit(resource.RLIMIT_FSIZE, (-1, -1))
 api.execute(campaign)
 pd.testing.assert_frame_equal(campaign.runs, whole.runs)
@@ -242,3 +248,14 @@ def test_a_full_disk_leaves_the_workspace_whole_and_the_campaign_resumable(tmp_p
     command = [*mounted * (disk == "real"), sys.executable, "-c", FILLING, tmp_path, disk]
     done = subprocess.run(command, capture_output=True, text=True, env=SUPPORT)
     assert done.stdout == "whole\n", done.stderr
+
+
+def test_a_copy_of_a_bundled_portfolio_keeps_its_campaigns_and_adoptions(workspace, attica):
+    (item,) = workspace.campaigns("attica", "aphaia")
+    workspace.adopt(item, api.Campaign.open(item.folder).fit())
+    workspace.save_portfolio(attica, "copy")
+    workspace.copy_adoptions("attica", "copy")
+    assert api.fragilities_for(workspace, workspace.portfolio("copy"))[0].model == "rocking"
+    assert workspace.campaigns("copy", "aphaia")[0].folder == item.folder
+    workspace.delete_portfolio("copy")
+    assert item.folder.exists() and workspace.adoptions("attica")

@@ -1,0 +1,10 @@
+"""Defaults that the commands show in their help, kept free of heavy imports."""
+
+MAX_DISTANCE_KM = 10.0
+"""How far an asset's nearest hazard site may be: enough for a 0.1° grid."""
+
+HORIZON_YEARS = 50.0
+TOLERABLE_PERIOD_YEARS = 2475.0
+"""A chance of 2% in 50 years."""
+
+REPORT_PAGES = 200
