@@ -89,6 +89,8 @@ class Workspace(Store):
             row: sqlite3.Row | None = db.execute(
                 "SELECT * FROM portfolios WHERE name = ?", (name,)
             ).fetchone()
+        if name in bundled.PORTFOLIOS:
+            raise InputError(f"'{name}' is a bundled portfolio, which cannot be changed. Save a copy of it.")
         if row is None:
             raise InputError(f"unknown portfolio '{name}'. There are {some_of(self.portfolio_names(), 20)}.")
         return row
@@ -125,8 +127,10 @@ class Workspace(Store):
             db.executemany("INSERT INTO assets VALUES (?, ?, ?, ?)", rows)
 
     def save_asset(self, portfolio: str, asset: Asset, replacing: Asset | None = None) -> None:
-        """Add an asset, or change the one that was read as ``replacing``. Another's change is never
-        overwritten."""
+        """Add an asset, or change the one that was read as ``replacing``.
+
+        Another's change is never overwritten.
+        """
         self._portfolio_row(portfolio)
         with self.writing() as db:
             row = db.execute(
