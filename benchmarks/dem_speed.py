@@ -63,9 +63,8 @@ def spread(ratios):
 
 
 if __name__ == "__main__":
-    # Each has a process of its own, as a second kernel in one process can run slower. They take turns, so
-    # that
-    # all feel the same load on the machine.
+    # Each has a process of its own, as a second kernel in one process can run slower. They take turns,
+    # so that all feel the same load on the machine.
     pools = {name: ProcessPoolExecutor(1, get_context("spawn")) for name in ("MuJoCo", *VARIANTS)}
     rounds = [
         {name: pool.submit(cost, name, turn).result() for name, pool in pools.items()}

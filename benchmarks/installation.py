@@ -1,5 +1,4 @@
-"""Install from a built wheel and from a git URL, outside the checkout, and use each: a command and the
-dashboard."""
+"""Install from a wheel and from a git URL, outside the checkout; run a command and the dashboard."""
 
 import subprocess
 import sys

@@ -1,5 +1,7 @@
-"""What the benchmarks share. Each prints its figures; docs/performance.md and docs/validation.md quote
-them."""
+"""What the benchmarks share.
+
+Each prints its figures; docs/performance.md and docs/validation.md quote them.
+"""
 
 import os
 import subprocess

@@ -1,5 +1,7 @@
-"""10,000 assets under 5 and 50 million rows of fields, against pyarrow merely reading them. Needs 3 GB of
-disk."""
+"""10,000 assets under 5 and 50 million rows of fields, against pyarrow merely reading them.
+
+Needs 3 GB of disk.
+"""
 
 import sys
 import tempfile

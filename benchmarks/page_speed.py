@@ -12,8 +12,9 @@ from national_scale import write_export
 from stylobate.core import api
 
 WATCH = """() => {
-  const watched = () => [...document.querySelectorAll('.sty-list, .sty.cards')].map(each =>
-  each.textContent).join(); const before = watched();
+  const parts = () => [...document.querySelectorAll('.sty-list, .sty.cards')];
+  const watched = () => parts().map(e => e.textContent).join();
+  const before = watched();
   window.answered = new Promise(resolve => document.addEventListener('keydown', () => {
     const started = performance.now();
     const observer = new MutationObserver(() => {

@@ -1,5 +1,7 @@
-"""The rocking solver against scipy's solve_ivp with events, and 44 records by 30 stripes. Needs the p695
-extra."""
+"""The rocking solver against scipy's solve_ivp with events, and 44 records by 30 stripes.
+
+Needs the p695 extra.
+"""
 
 import tempfile
 import time

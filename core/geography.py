@@ -25,8 +25,7 @@ def distance_km(lon1: ArrayLike, lat1: ArrayLike, lon2: ArrayLike, lat2: ArrayLi
 
 
 def gnomonic(places: Array, lon: float, lat: float) -> Array:
-    """Rows of (lon, lat) on the plane that touches the Earth at ``lon``, ``lat``; great circles become
-    straight."""
+    """Rows of (lon, lat) on the plane tangent at ``lon``, ``lat``, where great circles are straight."""
     up, east = unit_vectors(lon, lat), unit_vectors(lon + 90, 0)
     directions = unit_vectors(places[:, 0], places[:, 1])
     return np.column_stack([directions @ east, directions @ np.cross(up, east)]) / (directions @ up)[:, None]

@@ -7,8 +7,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Settings:
-    """``editors`` are e-mail addresses, and ``sign_in`` is the ``[auth]`` table; both are empty without a
-    sign-in."""
+    """``editors`` are e-mail addresses and ``sign_in`` the ``[auth]`` table; empty without a sign-in."""
 
     workspace: Path | None = None
     host: str = "127.0.0.1"

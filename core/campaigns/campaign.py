@@ -44,8 +44,7 @@ def _parquet(table: pd.DataFrame) -> bytes:
 
 
 def folder_name(asset_id: str) -> str:
-    """The id itself where every system allows it as a folder's name; else a safe one that no other id
-    shares."""
+    """The id, if every system allows it as a folder's name; else a safe one that no other id shares."""
     safe = re.sub(r"[^a-z0-9_-]", "_", asset_id.lower())[:60]
     return safe if safe == asset_id else f"{safe}-{zlib.crc32(asset_id.encode()):08x}"
 
@@ -91,8 +90,10 @@ class Campaign:
         suite: Suite | None = None,
         about: Mapping[str, str] | None = None,
     ) -> "Campaign":
-        """Start a campaign, or take up the same one again. A folder that holds anything else is left
-        alone."""
+        """Start a campaign, or take up the same one again.
+
+        A folder that holds anything else is left alone.
+        """
         folder = Path(location)
         if (suite.digest() if suite else "") != plan.records_digest:
             raise InputError("these are not the records that the plan was made with.")

@@ -109,8 +109,7 @@ def check_model(
 
 
 def _default_levels(structure: Structure, model: str, measure: Measure, count: int) -> tuple[float, ...]:
-    """From under uplift (further under for drums, whose joints are soft) to well past the median of
-    overturning."""
+    """From under uplift (further for drums, whose joints are soft) to well past overturning."""
     block = structure.block
     low, high = (
         (0.5 if model == "dem" else 0.8) * block.tan_alpha,

@@ -28,8 +28,10 @@ FIELDS = (
 
 
 def fit_count_table(location: Location, measure: Measure | None = None) -> Fragility:
-    """A column ``im`` is taken as ``measure`` (PGA by default). A column ``limit_state`` gives several
-    curves."""
+    """A column ``im`` is taken as ``measure`` (PGA by default).
+
+    A column ``limit_state`` gives several curves.
+    """
     table = read_table(Path(location), FIELDS)
     measure = measure or ("PGV" if COLUMNS["PGV"] in table and COLUMNS["PGA"] not in table else "PGA")
     column = COLUMNS[measure] if COLUMNS[measure] in table else "im"

@@ -1,5 +1,4 @@
-"""A surveyed column: a table with a row per drum, from the base up, and perhaps a last row for the
-capital."""
+"""A surveyed column: a table with a row per drum from the base up, and perhaps one for the capital."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -106,8 +105,10 @@ def drums_from_frame(frame: pd.DataFrame) -> SurveyReading:
 
 
 def drum_table(column: Column) -> pd.DataFrame:
-    """The table that reads back as these blocks. For the capital, the two diameters are its width and
-    depth."""
+    """The table that reads back as these blocks.
+
+    For the capital, the two diameters are its width and depth.
+    """
     rows = [
         (
             "drum",

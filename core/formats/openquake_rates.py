@@ -77,8 +77,7 @@ def _years_per_realization(exports: dict[str, Export]) -> float | None:
 def _total_years(
     each: float | None, whole: float | None, realizations: int, given: float | None, origin: str
 ) -> float | None:
-    """From the time of ``each`` realization, the ``whole`` that the HDF5 file states, and what was
-    ``given``."""
+    """From the time of ``each`` realization, the HDF5 file's ``whole``, and what was ``given``."""
     if (each or whole) and not realizations and given is None:
         raise InputError(
             f"{origin}: nothing says how many logic-tree realizations share the time. Add the run's "

@@ -98,8 +98,10 @@ def _table(path: Path, crs: str | None, encoding: str | None) -> Table:
 def inspect_portfolio(
     location: Location, crs: str | None = None, encoding: str | None = None
 ) -> PortfolioReading:
-    """Read a portfolio. ``crs`` is an EPSG code, for a file with other coordinates than WGS 84 that does
-    not say so."""
+    """Read a portfolio.
+
+    ``crs`` is an EPSG code, for a file with other coordinates than WGS 84 that does not say so.
+    """
     path = Path(location)
     if not path.is_file():
         raise InputError(f"{path}: no such file.")

@@ -15,8 +15,7 @@ SUFFIXES = (".csv", ".xlsx", ".gpkg", ".json")
 def export_table(
     table: pd.DataFrame, suffix: str, portfolio: Portfolio | None = None, notes: Sequence[str] = ()
 ) -> bytes:
-    """``portfolio`` places the rows of a GeoPackage by ``asset_id``; ``notes`` become a workbook's second
-    sheet."""
+    """``portfolio`` places a GeoPackage's rows by ``asset_id``; ``notes`` are a workbook's second sheet."""
     if suffix == ".csv":
         return writer.to_csv_file(table)
     if suffix == ".json":

@@ -141,7 +141,9 @@ def _nrml(path: Path) -> SourceModel:
 
 
 def read_source_model(location: Location) -> SourceModel:
-    """NRML, or a table ``lon_min,lat_min,lon_max,lat_max,a,b,min_mag,max_mag``. What is not modelled is
-    refused."""
+    """NRML, or a table ``lon_min,lat_min,lon_max,lat_max,a,b,min_mag,max_mag``.
+
+    What is not modelled is refused.
+    """
     path = Path(location)
     return _nrml(path) if path.is_file() and first_text(path).lstrip().startswith("<") else _cells(path)

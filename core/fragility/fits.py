@@ -39,8 +39,7 @@ class Observations:
 
     @cached_property
     def _draws(self) -> tuple[Array, Array]:
-        """Each run's record from 0, and how often each record is drawn: first once each, then per
-        replicate."""
+        """Each run's record from 0, and how often each is drawn: once each, then per replicate."""
         distinct, record = np.unique(self.record, return_inverse=True)
         count = len(distinct)
         drawn = np.random.default_rng(0).multinomial(
@@ -136,8 +135,10 @@ def fit_stripes(observations: Observations, threshold: float, striped: bool = Tr
 
 
 def _logistic(observations: Observations, happened: Array, grid: Array) -> Array:
-    """The chance of something that grows with intensity (Eq. 8). A clean threshold, as for uplift, is a
-    step."""
+    """The chance of something that grows with intensity (Eq. 8).
+
+    A clean threshold, as for uplift, is a step.
+    """
     x, group = observations.points()
     hits, misses = observations.sums(happened, group), observations.sums(~happened, group)
     intercept, slope = binomial_regression(x, hits, misses, probit=False).T
@@ -149,8 +150,7 @@ def _logistic(observations: Observations, happened: Array, grid: Array) -> Array
 
 
 def fit_cloud(observations: Observations, threshold: float) -> Tabulated:
-    """A straight line in log-log through the runs that rock, with logistic chances of rest and of
-    collapse."""
+    """A log-log line through the runs that rock, with logistic chances of rest and of collapse."""
     _require_both_outcomes(observations, threshold)
     x, demand = np.log(observations.intensity), observations.demand
     grid = np.linspace(x.min(), x.max(), 80)

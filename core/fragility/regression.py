@@ -26,8 +26,10 @@ def no_estimate(log_intensity: Array, hits: Array, misses: Array) -> str | None:
 
 
 def binomial_regression(x: Array, hits: Array, misses: Array, probit: bool) -> Array:
-    """Rows of (intercept, slope) by Newton's method, for counts of shape (weightings, points); NaN where
-    none exists."""
+    """Rows of (intercept, slope) by Newton's method; NaN where no estimate exists.
+
+    The counts have the shape (weightings, points).
+    """
     sound = np.array([no_estimate(x, *counts) is None for counts in zip(hits, misses, strict=True)])
     hits, misses, centred = hits[sound], misses[sound], x - x.mean()
     powers = np.column_stack([np.ones_like(x), centred, centred**2])

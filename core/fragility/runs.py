@@ -66,8 +66,10 @@ def _curves(
 def fit_runs(
     runs: pd.DataFrame, about: Fragility, method: str = "mle", incremental: bool = False
 ) -> Fragility:
-    """Curves for the model, measure and component that ``about`` states. States without one are in
-    ``missing``."""
+    """Curves for the model, measure and component that ``about`` states.
+
+    States without one are in ``missing``.
+    """
     if method not in METHODS:
         raise InputError(f"unknown method '{method}'. Choose from {', '.join(METHODS)}.")
     kept = stable(runs)

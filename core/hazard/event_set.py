@@ -20,8 +20,10 @@ _FEW_SITES = 1000
 
 @dataclass(frozen=True, eq=False)
 class FieldRows:
-    """A chunk of rows: positions in the tables of events and sites, and intensities. A missing row is
-    zero."""
+    """A chunk of rows: positions in the tables of events and sites, and intensities.
+
+    A missing row is zero.
+    """
 
     event: Array
     site: Array

@@ -1,7 +1,7 @@
-"""How often each level of shaking occurs at each site: the one form in which long-term hazard meets
-fragility.
+"""How often each level of shaking occurs at each site.
 
-Its size depends on the sites alone, however many events there are.
+This is the one form in which long-term hazard meets fragility. Its size depends on the sites alone,
+however many events there are.
 """
 
 from dataclasses import dataclass

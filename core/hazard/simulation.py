@@ -47,8 +47,10 @@ def _normal_table() -> Array:
 
 
 def _random_words(*key: int) -> Array:
-    """Two streams of a 16-bit word for each event of a chunk. Through the table they are truncated
-    normals."""
+    """Two streams of a 16-bit word for each event of a chunk.
+
+    Through the table they are truncated normals.
+    """
     return np.random.PCG64(list(key)).random_raw(_CHUNK // 2).view(np.uint16).reshape(2, _CHUNK)
 
 

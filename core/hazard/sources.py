@@ -95,8 +95,10 @@ class Source(Model):
         return shapely.polygons(np.column_stack([np.unwrap(lon, period=360), lat]))
 
     def nodes(self) -> Array:
-        """The mesh as rows of (lon, lat): steps east and south from the north-west corner, inside great-
-        circle edges."""
+        """The mesh as rows of (lon, lat).
+
+        It steps east and south from the north-west corner, inside great-circle edges.
+        """
         if not self.spacing or len(self.outline) == 1:
             return np.array(self.outline)
         west, south, east, north = self.shape.bounds

@@ -1,5 +1,4 @@
-"""The near-fault velocity pulse of Mavroeidis and Papageorgiou (2003), as in Psycharis et al. (2013), Eq.
-5-7."""
+"""The near-fault pulse of Mavroeidis and Papageorgiou (2003), as in Psycharis et al. (2013), Eq. 5-7."""
 
 import math
 from dataclasses import dataclass

@@ -1,5 +1,4 @@
-"""High-frequency motion by the stochastic method (Boore 2003), with the model of Atkinson and Silva
-(2000)."""
+"""High-frequency motion by the stochastic method (Boore 2003), after Atkinson and Silva (2000)."""
 
 import math
 
@@ -26,8 +25,10 @@ def _lower_corner_hz(magnitude: float) -> float:
 def fourier_amplitude(
     frequency: Array, magnitude: float, distance_km: float, with_depth: bool = True
 ) -> Array:
-    """Fourier acceleration on generic rock, cm/s. ``with_depth`` adds the equivalent depth to the
-    distance."""
+    """Fourier acceleration on generic rock, cm/s.
+
+    ``with_depth`` adds the equivalent depth to the distance.
+    """
     path = _path_km(magnitude, distance_km, with_depth)
     upper_corner, share = 10 ** (2.41 - 0.408 * magnitude), 10 ** (0.605 - 0.255 * magnitude)
     corners = (1 - share) / (1 + (frequency / _lower_corner_hz(magnitude)) ** 2) + share / (

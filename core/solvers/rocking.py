@@ -1,5 +1,4 @@
-"""Planar rocking of a column or colonnade under one horizontal component (Diamantopoulos and Fragiadakis
-2024)."""
+"""Planar rocking of a column or colonnade under one component (Diamantopoulos and Fragiadakis 2024)."""
 
 import math
 import time

@@ -1,5 +1,4 @@
-"""The nonlinear rocking equation, by fourth-order Runge-Kutta steps with uplift and impact located inside
-them.
+"""The nonlinear rocking equation, by Runge-Kutta steps (RK4) with uplift and impact located inside them.
 
 Between impacts the block stays on one ``side``, and its tilt φ = |θ| obeys
 φ'' = −p² [sin(α − φ) + side · a cos(α − φ)], with the ground acceleration a in g.

@@ -35,8 +35,7 @@ def export_workspace(workspace: Store, location: Location) -> None:
         archive.writestr(_INDEX, json.dumps(stamped(KIND, VERSION, tables)), zipfile.ZIP_DEFLATED)
         for item in tables["items"]:
             folder = workspace.item_folder(item["id"])
-            # A campaign that ends just now swaps its batches for its table of runs, so that is looked for
-            # last.
+            # A campaign that ends just now swaps its batches for its runs, so those are looked for last.
             for path in itertools.chain(
                 folder.glob(f"{BATCHES}/*"), (p for p in folder.iterdir() if p.name != RUNS), [folder / RUNS]
             ):
@@ -138,7 +137,7 @@ def import_workspace(workspace: Store, location: Location, limit: int = limits.U
             tables = _index(archive, path.name)
             here = {item.id for item in workspace.items("events", "curves", "records", "campaign")}
             items = {item["id"]: item for item in tables["items"] if item["id"] not in here}
-            members = [found for name in archive.namelist() if (found := _MEMBER.fullmatch(name))]
+            members = [found for name in set(archive.namelist()) if (found := _MEMBER.fullmatch(name))]
             for key, item in items.items():
                 unpacked.append(workspace.item_folder(key))
                 with atomically(unpacked[-1]) as scratch:

@@ -109,8 +109,10 @@ def paper_event(name: str, assets: Portfolio) -> Scenario:
 
 
 def campaign_folders(assets: Portfolio) -> list[Path]:
-    """Those for the Attica columns that a portfolio has, unchanged. A folder's name starts with its
-    asset's id."""
+    """Those for the Attica columns that a portfolio has, unchanged.
+
+    A folder's name starts with its asset's id.
+    """
     same = {a.id for a in portfolio("attica").assets if a.id in assets.positions and assets.asset(a.id) == a}
     return [
         folder

@@ -25,8 +25,10 @@ _WAIT_SECONDS = 30
 
 @contextmanager
 def transaction(folder: Path, writing: bool) -> Iterator[sqlite3.Connection]:
-    """Commits if the block ends well. A workspace that does not exist yet reads as empty, and is not
-    created."""
+    """Commits if the block ends well.
+
+    A workspace that does not exist yet reads as empty, and is not created.
+    """
     path = folder / FILE
     if writing:
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,5 +1,7 @@
-"""Campaigns in background processes. Their state is read from their folders, so any tab or command sees
-it."""
+"""Campaigns in background processes.
+
+Their state is read from their folders, so any tab or command sees it.
+"""
 
 import subprocess
 import sys

@@ -59,8 +59,7 @@ class Candidate:
 
 
 def _latest(items: Sequence[Item], asset: Asset, model: str) -> Candidate | None:
-    """From the newest finished campaign on the asset as it now is; one on scaled records comes before
-    others."""
+    """From the newest finished campaign on the asset as it now is; scaled records come first."""
     campaigns = [(item, open_campaign(item.folder)) for item in reversed(items) if item.asset == asset.id]
     for item, campaign in sorted(campaigns, key=lambda pair: pair[1].plan.by_scenario):
         current = (
@@ -115,8 +114,7 @@ def fragilities_for(
 
 
 def candidates(workspace: Workspace, portfolio: Portfolio, asset: Asset) -> list[Candidate]:
-    """The three models side by side, as far as they have been run, with the adopted fit in its model's
-    place."""
+    """The three models, as far as they have been run, with the adopted fit in its model's place."""
     found = {"closed_form": Candidate(closed_form([asset])[0], in_use=True)}
     if portfolio.stored:
         items = workspace.campaigns(portfolio.name, asset.id)
@@ -134,8 +132,7 @@ def candidates(workspace: Workspace, portfolio: Portfolio, asset: Asset) -> list
 def rates_under(
     asset: Asset, fragilities: Sequence[Fragility], hazard: Hazard, max_distance_km: float
 ) -> list[pd.DataFrame | None]:
-    """The asset's rates by limit state under each fragility; None where the hazard lacks the fragility's
-    measure."""
+    """Rates by limit state under each fragility; None where the hazard lacks its measure."""
     alone = Portfolio(asset.id, (asset,))
     return [
         mean_annual_frequency(alone, [each.to_geometric_mean()], hazard, max_distance_km).of_asset(asset.id)

@@ -91,8 +91,7 @@ def altered(
 
 @dataclass(frozen=True)
 class Assessment:
-    """The flags of ``risk``, ``scenario`` and ``report``, by their names; those that a command lacks are
-    None."""
+    """The flags of ``risk``, ``scenario`` and ``report``, by name; None where a command lacks one."""
 
     flags: Mapping[str, Any]
     workspace: api.Workspace

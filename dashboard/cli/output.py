@@ -58,8 +58,7 @@ def export(
 
 @contextmanager
 def progress_bar(what: str) -> Iterator[Callable[[float, float], None]]:
-    """Yields a function of the work done and the total. Without a terminal, it prints a line for each
-    tenth."""
+    """Yields a function of the work done and the total. Without a terminal, prints a line per tenth."""
     console, said = Console(stderr=True), {0}
     with Progress(console=console, disable=not console.is_terminal, redirect_stdout=False) as bar:
         task = bar.add_task(what)

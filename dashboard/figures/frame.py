@@ -49,8 +49,10 @@ def figure(traces: list[dict[str, Any]], height: int = 360, **layout: Any) -> go
 
 
 def magnitude_grid(values: pd.DataFrame, distance_title: str, shown: str, **colours: Any) -> go.Figure:
-    """Labelled cells, with magnitudes as the index and distances as the columns. ``shown`` is a number
-    format."""
+    """Labelled cells, with magnitudes as the index and distances as the columns.
+
+    ``shown`` is a number format.
+    """
     cells = {"type": "heatmap", "z": values.to_numpy(), "x": list(values.columns), "y": list(values.index)}
     style = {"texttemplate": f"%{{z:{shown}}}", "showscale": False, "hoverinfo": "skip", "xgap": 2, "ygap": 2}
     across, up = ({"title": title, "type": "category"} for title in (distance_title, "Magnitude"))

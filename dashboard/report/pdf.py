@@ -143,8 +143,7 @@ def _typeset(
 def long_term_report(
     risk: LongTermRisk, rule: RankingRule | None = None, dispersion: float = 0.0, pages: int = REPORT_PAGES
 ) -> bytes:
-    """``dispersion`` is what was added to the fragilities, to be stated; the first ``pages`` assets get a
-    page."""
+    """``dispersion`` is what was added to the fragilities; the first ``pages`` assets get a page."""
     rule, portfolio = rule or RankingRule(), risk.portfolio
     ranking = rank_assets(risk, rule)
     lines = rows.ranking_rows(ranking.head(max(_LISTED, pages)), rule)

@@ -1,5 +1,7 @@
-"""The ways of stating an earthquake on the Scenario page. Each gives a scenario, or None until it has its
-input."""
+"""The ways of stating an earthquake on the Scenario page.
+
+Each gives a scenario, or None until it has its input.
+"""
 
 from dataclasses import dataclass
 

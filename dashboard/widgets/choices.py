@@ -47,8 +47,10 @@ def number_in(name: str, default: float, low: float, high: float) -> float:
 
 
 def _bound(name: str, value: object, forgets: Sequence[str] = ()) -> dict[str, Any]:
-    """The arguments that tie a widget to a choice. ``forgets`` are choices that a change makes
-    meaningless."""
+    """The arguments that tie a widget to a choice.
+
+    ``forgets`` are choices that a change makes meaningless.
+    """
     key = f"choice-{name}"
     st.session_state[key] = value
     return {"key": key, "on_change": lambda: put(**dict.fromkeys(forgets), **{name: st.session_state[key]})}

@@ -1,5 +1,7 @@
-"""The map and the ranked list beside it. Both report a click on an asset; the map also one on an empty
-spot."""
+"""The map and the ranked list beside it.
+
+Both report a click on an asset; the map also one on an empty spot.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
@@ -57,8 +59,7 @@ def show_map(
     height: int = 520,
     pins: int = PINS,
 ) -> Click:
-    """The view is fitted to ``bounds`` whenever ``subject`` changes, and otherwise stays where the user
-    put it."""
+    """The view is fitted to ``bounds`` when ``subject`` changes, and else stays where the user put it."""
     data = {
         "places": places,
         "bounds": bounds,

@@ -1,5 +1,4 @@
-"""What belongs to one visitor alone: their rights, their unsaved uploads, and what was worked out from
-those."""
+"""What belongs to one visitor alone: their rights, their unsaved uploads, and what follows from those."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field

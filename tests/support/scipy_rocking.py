@@ -1,5 +1,4 @@
-"""The rocking equation by scipy's solve_ivp with events: an independent solver, and the yardstick for
-speed."""
+"""The rocking equation by scipy's solve_ivp with events: an independent solver and a speed yardstick."""
 
 import math
 

@@ -56,8 +56,10 @@ def header_number(text: str | None, what: str, origin: str) -> float:
 
 
 def read_values(lines: list[str], first: int, expected: int, origin: str) -> Array:
-    """Exactly ``expected`` numbers from line index ``first`` on. Negative ones may touch; a footer may
-    follow."""
+    """Exactly ``expected`` numbers from line index ``first`` on.
+
+    Negative ones may touch; a footer may follow.
+    """
     limits.check(origin, expected, 3 * limits.RECORD_SAMPLES, "samples")
     values: list[float] = []
     for number, line in enumerate(lines[first:], start=first + 1):

@@ -76,8 +76,10 @@ def _scaled(value: float, factor: float) -> float:
 
 
 def parse_number(text: str, field: Field, factor: float, marks: set[str]) -> float:
-    """``factor`` converts the column's unit, unless the cell states its own. ``marks`` are the file's
-    decimal marks."""
+    """``factor`` converts the column's unit, unless the cell states its own.
+
+    ``marks`` are the file's decimal marks.
+    """
     found = _NUMBER.fullmatch(_SPACED_THOUSANDS.sub(lambda m: m[1] + re.sub(r"\D", "", m[2]), text))
     if not found:
         raise CellError("is not a number")

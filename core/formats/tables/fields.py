@@ -72,8 +72,7 @@ class Field:
     positive: bool = False
 
     def recognise(self, header: str) -> str | None:
-        """The folded unit that ``header`` states for this field ("" for none); None if it is not this
-        field."""
+        """The folded unit that ``header`` states ("" for none); None if it names another field."""
         folded = fold(header)
         stems = self._stems()
         for stem in stems:
@@ -104,16 +103,15 @@ class Field:
 
 def recognised(header: Sequence[object], fields: Sequence[Field]) -> dict[str, list[tuple[int, str]]]:
     """For each field that a header row names, its columns and their units, the closest spelling first."""
-    found: dict[str, list[tuple[int, str]]] = {}
+    found: dict[str, list[tuple[int, int, str]]] = {}
     for column, cell in enumerate(header):
         if not isinstance(cell, str) or not 0 < len(cell) < 100:
             continue
         for each in fields:
             if (unit := each.recognise(cell)) is not None:
-                found.setdefault(each.name, []).append((column, unit))
-                found[each.name].sort(key=lambda item, each=each: each.preference(str(header[item[0]])))  # type: ignore[misc]
+                found.setdefault(each.name, []).append((each.preference(cell), column, unit))
                 break
-    return found
+    return {name: [(column, unit) for _, column, unit in sorted(places)] for name, places in found.items()}
 
 
 LONGITUDE = Field(

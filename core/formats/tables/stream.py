@@ -1,5 +1,7 @@
-"""Tables too large to hold, a block at a time. The layout is found as for any table; Arrow parses the
-rest."""
+"""Tables too large to hold, a block at a time.
+
+The layout is found as for any table; Arrow parses the rest.
+"""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path

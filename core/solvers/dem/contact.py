@@ -30,8 +30,10 @@ from stylobate.core.solvers.dem.vectors import (
 
 @inlined
 def _stretch(shape: Any, joint: Any, points: Array, trials: Array) -> Lanes:
-    """Each point's normal force, and its shear force if it were to stick. Returns the energy lost to
-    damping."""
+    """Each point's normal force, and its shear force if it were to stick.
+
+    Returns the energy lost to damping.
+    """
     normal, shear = load(joint.normal_stiffness, 0), load(joint.shear_stiffness, 0)
     slope_x, slope_y, gap = load_vector(joint.plane, 0)
     squeeze = Vector(slope_x, slope_y, gap) * normal

@@ -21,8 +21,9 @@ _ON_EDGE = 2
 """A joint has uplifted once it bears on no more points than this: an edge or a corner."""
 
 _FAR_OUT, _EXTENSIONS = 0.6, 5
-"""A run that ends with its top farther out than this many diameters may be falling, and is given more
-time."""
+"""A run that ends with its top farther out than this many diameters may be falling,
+and is given more time.
+"""
 
 _UNSTABLE_ENERGY = 0.25
 """A run is unstable once it has made this fraction of its energy out of nothing."""
@@ -38,8 +39,10 @@ class Model(NamedTuple):
 
 
 class Queue(NamedTuple):
-    """Records in, results out. ``shifts`` is (runs, joints, 2); ``frames`` is (frames, bodies, 12), of run
-    0."""
+    """Records in, results out.
+
+    ``shifts`` is (runs, joints, 2); ``frames`` is (frames, bodies, 12), of run 0.
+    """
 
     motions: Array
     samples: Array
@@ -209,8 +212,10 @@ def _run_queue(model: Model, state: State, shared: Any, queue: Queue, work: Scra
 
 @njit(error_model="numpy", _nrt=False)  # type: ignore[call-overload]
 def _settle(model: Model, state: State, shared: Any, work: Scratch, strides: int, kept: float) -> bool:
-    """Stride under gravity alone, keeping the fraction ``kept`` of all velocities each time. False if it
-    falls."""
+    """Stride under gravity alone, keeping the fraction ``kept`` of all velocities each time.
+
+    False if it falls.
+    """
     for stride in range(strides + 1):
         _stride(model, state, shared, stride > 0)
         for lane in range(len(work.tracks)):
@@ -229,15 +234,16 @@ def _settle(model: Model, state: State, shared: Any, work: Scratch, strides: int
 
 
 def _compiled(sources: str) -> Any:
-    """numba keys its cache on closure variables, so ``sources`` renews it when any file of the kernel
-    changes."""
+    """numba keys its cache on closure variables, so ``sources`` renews it when a kernel file changes."""
 
     @njit(cache=True, nogil=True)
     def kernel(
         model: Model, state: State, shared: Array, queue: Queue, work: Scratch, strides: int, kept: float
     ) -> bool:
-        """Settle for ``strides`` if that is 0 or more, or else run the queue. One entry point compiles
-        once."""
+        """Settle for ``strides`` if that is 0 or more, or else run the queue.
+
+        One entry point compiles once.
+        """
         if strides >= 0:
             return _settle(model, state, shared[0], work, strides, kept)
         _run_queue(model, state, shared[0], queue, work)

@@ -34,8 +34,10 @@ from stylobate.core.solvers.dem.vectors import (
 def face_to_face(
     shape: Any, below: Any, lower: Any, upper: Any, lower_axes: Axes, upper_axes: Axes
 ) -> tuple[Vector, Vector]:
-    """In the lower body's axes: from the centre of its top face to the upper's centre of mass; the upper's
-    normal."""
+    """The upper body in the lower's axes.
+
+    First its centre of mass, from the centre of the lower's top face; then its normal.
+    """
     moved = load_vector(upper.displacement, 0) - load_vector(lower.displacement, 0)
     between = into(
         lower_axes,
@@ -64,8 +66,7 @@ def _approach(shape: Any, below: Any, lower: Any, upper: Any, joint: Any, dt: fl
 
 @inlined
 def _share_out(below: Any, lower: Any, upper: Any, joint: Any) -> None:
-    """The joint's force in the base's frame, and its torque about each block's centre, in that block's
-    axes."""
+    """The joint's force in the base's frame, and its torque about each block's centre in its own axes."""
     lower_axes, upper_axes = load_axes(lower.axes), load_axes(upper.axes)
     force, moment = load_vector(joint.force, 0), load_vector(joint.moment, 0)
     about_upper = moment - cross(load_vector(joint.reach, 0), force)
@@ -78,8 +79,10 @@ def _share_out(below: Any, lower: Any, upper: Any, joint: Any) -> None:
 
 @inlined
 def _move(shape: Any, body: Any, force: Vector, torque: Vector, field: Vector, dt: float) -> Vector:
-    """Advance one block under a force, a torque and a field of acceleration. Returns twice its mean
-    momentum."""
+    """Advance one block under a force, a torque and a field of acceleration.
+
+    Returns twice its mean momentum.
+    """
     before = load_vector(body.velocity, 0)
     velocity = before + (force * shape.inverse_mass + field) * dt
     store_vector(body.velocity, 0, velocity)

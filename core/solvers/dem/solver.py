@@ -217,8 +217,7 @@ class DemSolver:
         return Replay(self._table(queue).iloc[0], times, centres, rotations, away, ground)
 
     def release(self, tilt: float) -> None:
-        """Start later runs from rest with the whole column tipped by ``tilt`` rad about its base's edge in
-        +x."""
+        """Start later runs from rest, the whole column tipped by ``tilt`` rad about its edge in +x."""
         bodies, blocks = self._start.bodies, self.stack.blocks
         cos, sin = math.cos(tilt), math.sin(tilt)
         turn = np.array([[cos, 0, sin], [0, 1, 0], [-sin, 0, cos]])

@@ -12,13 +12,16 @@ from stylobate.core.structures.blocks import Block, blocks_of, contact_areas, ti
 from stylobate.core.structures.column import Column
 
 STEP_SAFETY = 0.3
-"""The step over the critical one. Contacts that open and close need this margin to keep their energy
-within 1%."""
+"""The step over the critical one.
+
+Contacts that open and close need this margin to keep their energy within 1%.
+"""
 
 LONGEST_STEP = 1e-3
 _RESOLVED = 50
-"""Single precision is used if the least loaded joint closes by this many of its roundings of a block's
-size."""
+"""Single precision is used if the least loaded joint closes by this many
+of its roundings of a block's size.
+"""
 
 _GAP_TOLERANCE = 0.1
 """The error of gap, over a joint's closure at rest, that a misplaced contact point may have."""
@@ -66,8 +69,7 @@ class Stack:
             _describe_face(faces[index]["upper"], block.bearing)
             if index:
                 _describe_face(faces[index]["lower"], blocks[index - 1].top)
-                # A chipped face leads unless it is much the larger, so that both ends of the chip get a
-                # point.
+                # A chipped face leads unless much the larger, so that each end of the chip has a point.
                 margin = 1.25 if block.bearing is not block.bottom else 1 - 1e-9
                 faces["upper_leads"][index] = _area(block.bearing) < margin * _area(blocks[index - 1].top)
         stiffness = column.joints.normal_stiffness * np.array([area.area for area in contact_areas(blocks)])

@@ -51,8 +51,7 @@ def _note_pose(shape: Any, below: Any, lower: Any, upper: Any, joint: Any) -> No
 
 @inlined
 def survey(shapes: Array, bodies: Array, joints: Array, points: Array, shared: Any) -> None:
-    """After a stride: the joints' poses, the mechanical energy, the most open joint and the most tilted
-    block."""
+    """After a stride: the joints' poses, the energy, the most open joint and the most tilted block."""
     dt, zero = shared.dt, constant(load(shared.work, 0), 0)
     energy, fewest_touching, least_upright = zero, zero + 99, zero + 1
     for index in range(len(joints)):

@@ -48,6 +48,16 @@ def _suite(study: Study) -> api.Suite | None:
     return None if key == BUILT_IN else _p695(key)
 
 
+def _variant(column: api.Column) -> tuple[str, api.Column]:
+    """Only repairs that would change the column are offered."""
+    variants = {_AS_FOUND: column}
+    for name, repaired in ((_REALIGNED, column.realigned()), (_RESTORED, column.restored())):
+        if repaired not in variants.values():
+            variants[name] = repaired
+    chosen = st.selectbox("Variant", list(variants), width=260) if len(variants) > 1 else _AS_FOUND
+    return chosen, variants[chosen]
+
+
 def _form(study: Study, asset: Asset) -> tuple[api.Plan, api.Suite | None, str]:
     structure, suite = asset.structure, None
     options: dict[str, Any] = {}
@@ -83,18 +93,8 @@ def _form(study: Study, asset: Asset) -> tuple[api.Plan, api.Suite | None, str]:
                 placeholder=f"Housner's {structure.block.housner_restitution:.3f}",
                 width=200,
             )
-        variants = {
-            _AS_FOUND: structure.column,
-            _REALIGNED: structure.column.realigned(),
-            _RESTORED: structure.column.restored(),
-        }
-        distinct = list({column: name for name, column in reversed(variants.items())}.values())[::-1]
-        variant = (
-            st.selectbox("Variant", [name for name in variants if name in distinct], width=260)
-            if model == "dem" and len(distinct) > 1
-            else _AS_FOUND
-        )
-    plan = api.plan_campaign(structure.replace(column=variants[variant]), model, kind, suite=suite, **options)
+        variant, column = _variant(structure.column) if model == "dem" else (_AS_FOUND, structure.column)
+    plan = api.plan_campaign(structure.replace(column=column), model, kind, suite=suite, **options)
     return plan, suite, f"{MODEL_TITLES[model]}, {kind}, {variant}"
 
 
