@@ -38,6 +38,7 @@ SETTINGS = _record(
     to_base=(np.float64, (3, 3)),  # From east, north and up.
     fallen_cosine=np.float64,  # A block tilted further than this has fallen.
     leaning_cosine=np.float64,  # In a collapse, a block tilted further than this is among the falling.
+    lead=np.float64,  # Of the contact points; see Stack.lead.
     base_diameter=np.float64,
     start_energy=np.float64,
     energy_floor=np.float64,  # J: errors are judged against at least this much.

@@ -56,9 +56,17 @@ def _farthest(
 
 
 @inlined
-def place_points(shape: Any, faces: Any, joint: Any, points: Array, lane: int, edges: Array) -> bool:
-    """Move one lane's points, and share the joint's stiffness among them. False if the faces have parted."""
-    _edges_in_lower_plane(faces, joint.pose, lane, edges)
+def place_points(
+    shape: Any, faces: Any, joint: Any, points: Array, lane: int, lead: float, edges: Array
+) -> bool:
+    """Move one lane's points, and share the joint's stiffness among them. False if the faces have parted.
+
+    They are placed for the pose carried on by ``lead`` times its change since they were last placed.
+    """
+    ahead = joint.placed
+    for row in range(6):
+        ahead[row, lane] = joint.pose[row, lane] + lead * (joint.pose[row, lane] - ahead[row, lane])
+    _edges_in_lower_plane(faces, ahead, lane, edges)
     lower_edges, count = faces.lower.count, faces.lower.count + faces.upper.count
     leader, first_edge = (faces.upper, lower_edges) if faces.upper_leads else (faces.lower, 0)
     cos, sin = 1.0, 0.0

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import eigvalsh
 
 from stylobate.core.quantities import GRAVITY, Array
-from stylobate.core.solvers.dem.layout import FACES, records
+from stylobate.core.solvers.dem.layout import FACES, STRIDE, records
 from stylobate.core.structures.blocks import Block, blocks_of, contact_areas, tipping_accelerations
 from stylobate.core.structures.column import Column
 
@@ -17,14 +17,22 @@ STEP_SAFETY = 0.3
 Contacts that open and close need this margin to keep their energy within 1%.
 """
 
-LONGEST_STEP = 1e-3
+LONGEST_STEP = 3e-4
+"""s. Points are placed once in a stride at most, and in a longer one a wobbling block outruns them."""
+
+
 _RESOLVED = 50
-"""Single precision is used if the least loaded joint closes by this many
-of its roundings of a block's size.
-"""
+"""Single precision is used if the least loaded joint closes by this many roundings of a block's size."""
 
 _GAP_TOLERANCE = 0.1
 """The error of gap, over a joint's closure at rest, that a misplaced contact point may have."""
+
+_FEW_BLOCKS = 5
+_WOBBLING_GAP_TOLERANCE = 1e-4
+"""A column of few blocks loses little energy, and wobbles round its rim for many seconds.
+
+Points that trail their corners would do work on it all that time, so its points are placed far more often.
+"""
 
 
 def _area(face: Array) -> float:
@@ -101,6 +109,15 @@ class Stack:
         return float(f"{math.floor(step / unit + 1e-9) * unit:.2g}")
 
     @property
+    def wobbles(self) -> bool:
+        return len(self.blocks) <= _FEW_BLOCKS
+
+    @property
+    def lead(self) -> float:
+        """How far points are placed ahead, over their last move: to the middle of the coming stride."""
+        return (STRIDE - 1) / (2 * STRIDE) if self.wobbles else 0.0
+
+    @property
     def precision(self) -> type:
         size = max(max(block.height, np.ptp(block.bottom)) for block in self.blocks)
         return np.float32 if self.closure.min() > _RESOLVED * np.finfo(np.float32).eps * size else np.float64
@@ -125,7 +142,7 @@ class Stack:
         shapes["diameter"] = [*(drum.bottom_diameter for drum in drums), drums[-1].top_diameter][
             : len(shapes)
         ]
-        shapes["gap_tolerance"] = _GAP_TOLERANCE * self.closure
+        shapes["gap_tolerance"] = (_WOBBLING_GAP_TOLERANCE if self.wobbles else _GAP_TOLERANCE) * self.closure
         return table
 
 

@@ -9,7 +9,7 @@ from plain_dem import PlainDem
 from samples import asset, sine
 
 from stylobate.core import api
-from stylobate.core.motions.synthetic import near_fault_record
+from stylobate.core.motions.synthetic import built_in_record, near_fault_record
 from stylobate.core.quantities import GRAVITY
 from stylobate.core.solvers.dem.solver import DemSolver
 from stylobate.core.solvers.interface import Excitation
@@ -110,6 +110,17 @@ def test_energy_is_accounted_for_within_one_percent_with_the_work_of_friction(at
     column = attica.asset("parthenon").column
     runs = DemSolver(column.replace(joints=api.Joints(damping=damping))).run(strong_motions(8))
     assert runs["uplifted"].all() and runs["u_d"].max() > 0.003
+    assert runs["energy_error"].abs().max() < 0.01
+
+
+@pytest.mark.parametrize("name", ["aphaia", "sounion"])
+def test_a_monolith_that_wobbles_through_long_records_gains_no_energy(attica, name):
+    records = [built_in_record(index, seed=0) for index in range(8)]
+    shaking = [
+        Excitation(each, 0.25 / each.intensity["PGA"], azimuth=47.0 * n) for n, each in enumerate(records)
+    ]
+    runs = DemSolver(attica.asset(name).column).run(shaking)
+    assert runs["uplifted"].all() and not runs["collapsed"].all()
     assert runs["energy_error"].abs().max() < 0.01
 
 
