@@ -155,7 +155,7 @@ def _observe(
     for index in range(len(joints) - 1, -1, -1):
         joint = joints[index]
         if joint.stale[0, lane] > 1 and not place_points(
-            model.shapes[index + 1], model.faces[index], joint, state.points, lane, settings.lead, edges
+            model.shapes[index + 1], model.faces[index], joint, state.points, lane, settings.wobbles, edges
         ):
             parted = index
     if parted < len(joints) or shared.least_upright[0, lane] < settings.fallen_cosine:
@@ -226,7 +226,7 @@ def _settle(model: Model, state: State, shared: Any, work: Scratch, strides: int
                     body.spin[row, lane] *= kept
                 due = stride == 0 or joint.stale[0, lane] > 1
                 if due and not place_points(
-                    model.shapes[index + 1], model.faces[index], joint, state.points, lane, 0.0, work.edges
+                    model.shapes[index + 1], model.faces[index], joint, state.points, lane, False, work.edges
                 ):
                     return False
     _stride(model, state, shared, False)

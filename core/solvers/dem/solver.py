@@ -74,7 +74,7 @@ class DemSolver:
         settings["fallen_cosine"] = math.cos(
             np.clip(slenderness + math.radians(25), math.radians(35), math.radians(80))
         )
-        settings["leaning_cosine"], settings["lead"] = math.cos(slenderness), self.stack.lead
+        settings["leaning_cosine"], settings["wobbles"] = math.cos(slenderness), self.stack.wobbles
         settings["start_energy"], settings["energy_floor"] = self._start_energy, self._energy_floor
         settings["tail_seconds"], settings["frame_strides"] = self._tail_seconds, self._frame_strides
         shared = np.zeros(1, layout.records(self.precision, self.lanes).shared)

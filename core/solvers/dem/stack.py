@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import eigvalsh
 
 from stylobate.core.quantities import GRAVITY, Array
-from stylobate.core.solvers.dem.layout import FACES, STRIDE, records
+from stylobate.core.solvers.dem.layout import FACES, records
 from stylobate.core.structures.blocks import Block, blocks_of, contact_areas, tipping_accelerations
 from stylobate.core.structures.column import Column
 
@@ -111,11 +111,6 @@ class Stack:
     @property
     def wobbles(self) -> bool:
         return len(self.blocks) <= _FEW_BLOCKS
-
-    @property
-    def lead(self) -> float:
-        """How far points are placed ahead, over their last move: to the middle of the coming stride."""
-        return (STRIDE - 1) / (2 * STRIDE) if self.wobbles else 0.0
 
     @property
     def precision(self) -> type:
