@@ -70,7 +70,7 @@ figure.savefig(ROOT / "docs" / "images" / "parthenon-surfaces.png", dpi=90)
 
 figure, axes = plt.subplots(1, 2, figsize=(10, 3.5), layout="constrained", sharey=True)
 for axis, measure, unit in zip(axes, ("PGA", "PGV"), ("g", "cm/s"), strict=True):
-    for state, points in study.fit("stripes", measure).points().groupby("limit_state", sort=False):
+    for state, points in study.fit("stripes-lognormal", measure).points().groupby("limit_state", sort=False):
         axis.plot(
             points["intensity"],
             points["probability"],

@@ -40,7 +40,9 @@ print(
 )
 figure, axes = plt.subplots(1, 2, figsize=(9, 3.3), layout="constrained")
 for asset, dash in ((column, "--"), (colonnade, "-")):
-    stripes, likelihood, cloud = fits(asset, ways=(("stripes", "PGA"), ("mle", "PGA"), ("cloud", "PGA")))
+    stripes, likelihood, cloud = fits(
+        asset, ways=(("stripes-lognormal", "PGA"), ("mle", "PGA"), ("cloud", "PGA"))
+    )
     (unscaled,), (by_pgv,) = (
         fits(asset, "cloud", ways=(("cloud", "PGA"),)),
         fits(asset, ways=(("mle", "PGV"),), measure="PGV"),

@@ -8,3 +8,5 @@ TOLERABLE_PERIOD_YEARS = 2475.0
 """A chance of 2% in 50 years."""
 
 REPORT_PAGES = 200
+
+WORKER_WAIT_SECONDS = 30.0

@@ -15,9 +15,16 @@ from stylobate.core.errors import InputError
 PARTIAL = ".partial-"
 MANIFEST = "manifest.json"
 
+_LITTER = (".ds_store", ".localized", ".directory", "__macosx", "thumbs.db", "desktop.ini")
+
 
 def product_version() -> str:
     return version("stylobate")
+
+
+def is_litter(name: str) -> bool:
+    """Whether a file is one that a desktop leaves in the folders that it has shown."""
+    return name.startswith("._") or name.lower() in _LITTER
 
 
 def _flush(path: Path) -> None:

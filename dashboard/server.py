@@ -6,6 +6,7 @@ import threading
 import time
 import tomllib
 import webbrowser
+from fnmatch import fnmatchcase
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -17,8 +18,18 @@ from stylobate.dashboard import settings, theme
 from stylobate.dashboard.settings import Settings
 
 HERE = Path(__file__).parent
-_LOOPBACK_NAMES = ("localhost", "127.0.0.1", "[::1]")
+_LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
 _SIGN_IN_KEYS = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")
+
+
+def _host_name(address: str) -> str:
+    """The bare name in "name", "name:port", "[::1]:port" or a URL; empty if there is none."""
+    if address.count(":") > 1 and not set("[/") & set(address):
+        return address.lower()
+    try:
+        return (urlsplit(address if "://" in address else f"//{address}").hostname or "").rstrip(".")
+    except ValueError:
+        return ""
 
 
 def _is_loopback(host: str) -> bool:
@@ -28,7 +39,7 @@ def _is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
-def _read_sign_in(path: Path) -> tuple[frozenset[str], dict[str, Any]]:
+def _read_sign_in(path: Path) -> tuple[frozenset[str], dict[str, Any], bool]:
     try:
         document = tomllib.loads(path.read_text("utf-8-sig"))
     except (tomllib.TOMLDecodeError, UnicodeError) as error:
@@ -42,7 +53,10 @@ def _read_sign_in(path: Path) -> tuple[frozenset[str], dict[str, Any]]:
         )
     if not isinstance(editors, list) or not all("@" in str(editor) for editor in editors):
         raise InputError(f'{path.name}: above [auth], list who may edit: editors = ["name@example.org"].')
-    return frozenset(editor.strip().lower() for editor in editors), provider
+    trusted = document.get("trust_provider", False)
+    if not isinstance(trusted, bool) or "trust_provider" in provider:
+        raise InputError(f"{path.name}: trust_provider belongs above [auth], and is true or false.")
+    return frozenset(editor.strip().lower() for editor in editors), provider, trusted
 
 
 def _free_port(host: str, wanted: int | None) -> int:
@@ -68,23 +82,30 @@ def configure(
     tiles: bool,
 ) -> Settings:
     """Check the flags. A server that anyone could reach and change is refused before it listens."""
+    if nameless := [each for each in allowed_hosts if not _host_name(each)]:
+        raise InputError(
+            f"--allowed-host '{nameless[0]}' is no host name. Give one like columns.example.org."
+        )
+    host, allowed_hosts = host.strip("[]"), [_host_name(each) for each in allowed_hosts]
     if not (read_only or auth or behind_proxy) and not all(map(_is_loopback, [host, *allowed_hosts])):
         raise InputError(
             "others could reach this server and change the workspace. Add --read-only, or --auth FILE for "
             "a sign-in, "
             "or --behind-proxy if a proxy decides who gets in."
         )
-    editors, sign_in = _read_sign_in(auth) if auth else (frozenset[str](), {})
+    editors, sign_in, trusted = _read_sign_in(auth) if auth else (frozenset[str](), {}, False)
     names = [
         *_LOOPBACK_NAMES,
         host,
         *allowed_hosts,
-        *([urlsplit(sign_in["redirect_uri"]).hostname] if sign_in else []),
+        *([_host_name(sign_in["redirect_uri"])] if sign_in else []),
     ]
     # On a shared server the visitors' name for it is unknown unless it was given.
     any_name = not allowed_hosts and not sign_in and (behind_proxy or not _is_loopback(host))
     allowed = ("*",) if any_name else tuple(filter(None, names))
-    return Settings(workspace, host, _free_port(host, port), read_only, allowed, tiles, editors, sign_in)
+    return Settings(
+        workspace, host, _free_port(host, port), read_only, allowed, tiles, editors, sign_in, trusted
+    )
 
 
 def _open_browser(host: str, port: int) -> None:
@@ -114,8 +135,27 @@ def _static_routes() -> list[Any]:
     ]
 
 
+def _own_names_only(app: Any) -> Any:
+    """Streamlit checks the Host of WebSockets alone. This refuses plain requests under a strange name too."""
+    from starlette.requests import HTTPConnection
+    from starlette.responses import PlainTextResponse
+
+    def is_own(name: str) -> bool:
+        return any(fnmatchcase(name, pattern.lower()) for pattern in settings.current.allowed_hosts or "*")
+
+    async def guarded(scope: Any, receive: Any, send: Any) -> None:
+        strange = scope["type"] == "http" and not is_own(
+            _host_name(HTTPConnection(scope).headers.get("host", ""))
+        )
+        refusal = PlainTextResponse("This server does not answer to that name. See --allowed-host.", 403)
+        await (refusal if strange else app)(scope, receive, send)
+
+    return guarded
+
+
 def serve(chosen: Settings, browser: bool) -> None:
     import streamlit as st
+    from starlette.middleware import Middleware
     from streamlit import net_util
 
     from stylobate.core.workspace.workspace import Workspace
@@ -130,7 +170,10 @@ def serve(chosen: Settings, browser: bool) -> None:
     if browser:
         threading.Thread(target=_open_browser, args=(chosen.host, chosen.port), daemon=True).start()
     app = st.App(
-        HERE / "app.py", routes=_static_routes(), secrets={"auth": chosen.sign_in} if chosen.sign_in else None
+        HERE / "app.py",
+        routes=_static_routes(),
+        middleware=[Middleware(_own_names_only)],
+        secrets={"auth": chosen.sign_in} if chosen.sign_in else None,
     )
     app.run(
         config={

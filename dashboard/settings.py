@@ -17,12 +17,14 @@ class Settings:
     tiles: bool = True
     editors: frozenset[str] = frozenset()
     sign_in: dict[str, Any] = field(default_factory=dict, repr=False)
+    trust_provider: bool = False
+    """Whether an address counts as verified where the provider says nothing about that."""
 
     def may_edit(self, claims: dict[str, Any]) -> bool:
         """``claims`` are those of the visitor's identity token."""
         if self.read_only or not self.sign_in:
             return not self.read_only
-        verified = str(claims.get("email_verified", True)).lower() == "true"
+        verified = str(claims.get("email_verified", self.trust_provider)).lower() == "true"
         return (
             bool(claims.get("is_logged_in"))
             and verified

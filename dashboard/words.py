@@ -123,6 +123,13 @@ def basis(fragilities: Sequence[Fragility], hazard: str, dispersion: float = 0.0
     return f"Fragility: {models_used(fragilities)}{added}. Hazard: {hazard}."
 
 
+def adopted(fragility: Fragility) -> str:
+    return (
+        f"Adopted, against {fragility.measure}. The map, the ranking, scenarios and commands now use this "
+        "fragility."
+    )
+
+
 def dimensions(asset: Asset) -> str:
     kind = f"A colonnade of {asset.columns} columns, each" if asset.is_colonnade else "A column"
     about = "about " if asset.approximate else ""

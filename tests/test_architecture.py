@@ -7,7 +7,7 @@ import tomllib
 from samples import ROOT
 
 LAYERS = (
-    ("errors", "defaults", "quantities", "limits", "model", "storage", "geography", "__init__"),
+    ("errors", "defaults", "quantities", "limits", "model", "storage", "geography", "compiled", "__init__"),
     ("structures", "motions"),
     ("solvers", "fragility", "hazard"),
     ("formats", "campaigns", "risk"),

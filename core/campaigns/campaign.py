@@ -27,7 +27,15 @@ from stylobate.core.fragility.runs import fit_runs
 from stylobate.core.motions.record import Suite
 from stylobate.core.quantities import Measure
 from stylobate.core.solvers.interface import Replay
-from stylobate.core.storage import MANIFEST, PARTIAL, read_stamped, stamped, write_bytes, write_json
+from stylobate.core.storage import (
+    MANIFEST,
+    PARTIAL,
+    is_litter,
+    read_stamped,
+    stamped,
+    write_bytes,
+    write_json,
+)
 
 KIND, VERSION = "campaign", 1
 ENGINE = 1
@@ -99,9 +107,8 @@ class Campaign:
             raise InputError("these are not the records that the plan was made with.")
         if (folder / MANIFEST).is_file():
             return cls.open(folder)._if_same(plan, suite)
-        if folder.exists() and (
-            not folder.is_dir() or any(not p.name.startswith((PARTIAL, LOCK)) for p in folder.iterdir())
-        ):
+        names = [path.name for path in folder.iterdir()] if folder.is_dir() else []
+        if folder.is_file() or not all(name.startswith((PARTIAL, LOCK)) or is_litter(name) for name in names):
             raise InputError(f"{folder}: it is not empty, and holds no campaign. Choose another folder.")
         folder.mkdir(parents=True, exist_ok=True)
         with locked(folder):
@@ -196,7 +203,7 @@ class Campaign:
         return self._read(self.folder / RUNS)
 
     def fit(self, method: str = "mle", measure: Measure | None = None) -> Fragility:
-        """By "mle", "stripes" or "cloud", against PGA or PGV (by default the plan's measure)."""
+        """By "mle", "stripes", "stripes-lognormal" or "cloud"; by default against the plan's measure."""
         plan, notes = self.plan, []
         paired = not plan.by_scenario and all(
             len(record.horizontals) == 2 for record in (self.suite.records if self.suite else ())

@@ -1,22 +1,22 @@
 """Executing campaigns, on local threads or a Dask cluster. Both run the same batches."""
 
 import os
-import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, closing
 from typing import TypeAlias
 
 import numpy as np
-import pandas as pd
 
 from stylobate.core.campaigns.batches import excitations, plan_solver, run_batch
-from stylobate.core.campaigns.campaign import ENGINE, Campaign, locked
+from stylobate.core.campaigns.campaign import Campaign, locked
+from stylobate.core.campaigns.cluster import Batch, on_cluster
 from stylobate.core.campaigns.plan import Plan, planned_runs
+from stylobate.core.compiled import processor_seconds
+from stylobate.core.defaults import WORKER_WAIT_SECONDS
 from stylobate.core.errors import InputError
 from stylobate.core.motions.record import Suite
 
-Batch: TypeAlias = tuple[Campaign, int, pd.DataFrame]
 Progress: TypeAlias = Callable[[int, int], None]
 
 
@@ -37,56 +37,18 @@ def _on_threads(batches: list[Batch], workers: int) -> Iterator[Batch]:
         pool.shutdown(cancel_futures=True)
 
 
-def _remote_batch(engine: int, plan: Plan, suite: Suite | None, rows: pd.DataFrame) -> pd.DataFrame:
-    if engine != ENGINE:
-        raise InputError("a worker has another release of Stylobate. Install the same one on every machine.")
-    return run_batch(plan, suite, rows)
-
-
-def _on_cluster(batches: list[Batch], address: str) -> Iterator[Batch]:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Stylobate's optional extra: in its folder, run pip install '.[dask]'."
-        ) from None
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"no Dask scheduler answers at {address} ({error}).") from None
-    with client:
-        # Each batch carries its own records. Scattered data would be lost with a worker; a task is retried.
-        futures = {
-            client.submit(_remote_batch, ENGINE, each.plan, *_records_for(each.suite, rows), pure=False): (
-                each,
-                number,
-                rows,
-            )
-            for each, number, rows in batches
-        }
-        for future in distributed.as_completed(list(futures), loop=client.loop):
-            each, number, rows = futures.pop(future)
-            yield each, number, future.result().assign(record=rows["record"].to_numpy())
-
-
-def _records_for(suite: Suite | None, rows: pd.DataFrame) -> tuple[Suite | None, pd.DataFrame]:
-    if not suite:
-        return None, rows
-    needed, renumbered = np.unique(rows["record"], return_inverse=True)
-    return Suite(suite.name, tuple(suite.records[index] for index in needed)), rows.assign(record=renumbered)
-
-
 def execute(
     campaigns: Campaign | Sequence[Campaign],
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
     cancelled: Callable[[], bool] | None = None,
+    wait: float = WORKER_WAIT_SECONDS,
 ) -> None:
     """Run whatever is not yet saved. Results depend on neither ``workers`` nor ``scheduler``.
 
     ``progress`` is called with the runs done and the total. Once ``cancelled`` is true, work stops after the
-    next batch, and can be resumed.
+    next batch, and can be resumed. ``wait`` is how many seconds a cluster may be without any worker.
     """
     if workers is not None and workers < 1:
         raise InputError(f"--workers is {workers}; it must be 1 or more.")
@@ -106,7 +68,9 @@ def execute(
         report = progress or (lambda done, total: None)
         report(done, total)
         results = (
-            _on_cluster(batches, scheduler) if scheduler else _on_threads(batches, workers or usable_cores())
+            on_cluster(batches, scheduler, wait)
+            if scheduler
+            else _on_threads(batches, workers or usable_cores())
         )
         for campaign, number, table in stack.enter_context(closing(results)):  # type: ignore[type-var]
             campaign.save_batch(number, table)
@@ -120,8 +84,10 @@ def execute(
 def estimate_seconds(plan: Plan, suite: Suite | None = None, workers: int | None = None) -> float:
     """Roughly how long the plan takes on this machine, from a short trial. Collapses make it shorter."""
     rows, solver = planned_runs(plan, suite), plan_solver(plan)
-    started = time.thread_time()
-    sample = list(excitations(plan, suite, rows.iloc[np.linspace(0, len(rows) - 1, 8).astype(int)]))
-    making = (time.thread_time() - started) / len(sample) * rows["record"].nunique()
+    few = rows.iloc[np.linspace(0, len(rows) - 1, 8).astype(int)]
+    sample = list(excitations(plan, suite, few))
+    making = (
+        processor_seconds(lambda: list(excitations(plan, suite, few))) / len(few) * rows["record"].nunique()
+    )
     running = solver.seconds_per_run(sample) * plan.size
     return (making + running) / (workers or usable_cores())

@@ -14,6 +14,7 @@ from typing import TypeAlias
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
+from stylobate.core.storage import is_litter
 
 Location: TypeAlias = str | PathLike[str]
 Locations: TypeAlias = Location | Iterable[Location]
@@ -41,11 +42,7 @@ def open_zip(path: Path, limit: int = limits.UNPACKED_BYTES) -> Iterator[zipfile
 
 
 def _is_clutter(parts: Iterable[str]) -> bool:
-    return any(
-        (part.startswith((".", "~$")) and part.strip("."))
-        or part.lower() in ("__macosx", "thumbs.db", "desktop.ini")
-        for part in parts
-    )
+    return any((part.startswith((".", "~$")) and part.strip(".")) or is_litter(part) for part in parts)
 
 
 def safe_name(name: str) -> str:

@@ -14,7 +14,7 @@ from stylobate.core.formats.files import Location
 from stylobate.core.hazard.event_set import EventSet, FieldRows
 from stylobate.core.hazard.sites import Sites
 from stylobate.core.quantities import COLUMNS
-from stylobate.core.storage import MANIFEST, atomically, read_stamped, stamped, write_json
+from stylobate.core.storage import MANIFEST, atomically, is_litter, read_stamped, stamped, write_json
 
 KIND, VERSION = "event-set", 1
 _PARTS = ("events.parquet", "sites.parquet", "fields.parquet")
@@ -26,6 +26,7 @@ def check_replaceable(folder: Path) -> None:
     """Only an earlier event set, with nothing beside it, may be written over."""
     if folder.exists():
         names = {path.name for path in folder.iterdir()} if folder.is_dir() else {folder.name}
+        names = {name for name in names if not is_litter(name)}
         if names and names != {MANIFEST, *_PARTS}:
             raise InputError(f"{folder}: it exists and is not a saved event set. Choose another place.")
 

@@ -17,6 +17,7 @@ from stylobate.core.quantities import Array
 
 REPLICATES = 200
 BINS = 12
+_MOST_BINS = 40
 _MOST_POINTS = 2000
 _LEAST_SOUND = 0.75
 """With fewer of the bootstrap samples than this able to give a curve, its interval would mean nothing."""
@@ -119,19 +120,34 @@ def _require_both_outcomes(observations: Observations, threshold: float) -> None
         )
 
 
+def _by_group(observations: Observations, threshold: float, keys: Array, lognormal: bool) -> Tabulated:
+    group = np.unique(keys, return_inverse=True)[1]
+    rows = observations.moments(threshold, group, lognormal)
+    best, replicates = _sound(np.where(np.isnan(rows), rows[0], rows))
+    return Tabulated(np.bincount(group, observations.intensity) / np.bincount(group), best, replicates)
+
+
 def fit_stripes(observations: Observations, threshold: float, striped: bool = True) -> Tabulated:
-    """A point per stripe (Eq. 4 and 7). Runs that are not ``striped`` go into 12 bins of equal width."""
+    """A point per stripe (Eq. 4 and 7). Runs that are not ``striped`` go into 12 bins of equal width.
+
+    Near uplift the rotations span decades, and a lognormal through them has a tail that no run reaches.
+    """
     _require_both_outcomes(observations, threshold)
     values = observations.intensity
-    keys = (
-        np.log(values).round(9)
-        if striped
-        else np.minimum((values - values.min()) / np.ptp(values) * BINS, BINS - 1).astype(int)
-    )
-    group = np.unique(keys, return_inverse=True)[1]
-    rows = observations.moments(threshold, group)
-    best, replicates = _sound(np.where(np.isnan(rows), rows[0], rows))
-    return Tabulated(np.bincount(group, values) / np.bincount(group), best, replicates)
+    bins = np.minimum((values - values.min()) / np.ptp(values) * BINS, BINS - 1).astype(int)
+    return _by_group(observations, threshold, np.log(values).round(9) if striped else bins, lognormal=True)
+
+
+def fit_counted(observations: Observations, threshold: float, striped: bool = True) -> Tabulated:
+    """The share of each stripe's runs that reach the threshold.
+
+    Runs that are not ``striped`` go into bins of equal width in log intensity, more of them for more runs.
+    """
+    _require_both_outcomes(observations, threshold)
+    logs = np.log(observations.intensity)
+    count = np.clip(round(np.sqrt(len(logs))), 4, _MOST_BINS)
+    bins = np.minimum((logs - logs.min()) / np.ptp(logs) * count, count - 1).astype(int)
+    return _by_group(observations, threshold, logs.round(9) if striped else bins, lognormal=False)
 
 
 def _logistic(observations: Observations, happened: Array, grid: Array) -> Array:

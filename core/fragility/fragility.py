@@ -151,7 +151,9 @@ def stacks(fragilities: Sequence[Fragility]) -> Iterator[tuple[Array, Fragility]
                 "two. Convert it with to_geometric_mean(), or run the campaign on pairs of components."
             )
         plain = all(isinstance(c, Lognormal) and c.replicates is None for c in fragility.curves.values())
-        groups[(fragility.measure, fragility.states) if plain else index].append(index)
+        groups[(fragility.measure, fragility.states, fragility.fitted_range) if plain else index].append(
+            index
+        )
     for members in groups.values():
         for start in range(0, len(members), _STACK):
             indices = members[start : start + _STACK]

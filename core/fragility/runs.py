@@ -1,19 +1,33 @@
 """From a table of runs to fragilities, and to surfaces over magnitude and distance."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from stylobate.core.errors import InputError
+from stylobate.core.fragility.against_counts import rate_over_counted
 from stylobate.core.fragility.curves import Curve, Tabulated
-from stylobate.core.fragility.fits import NoEstimate, Observations, fit_cloud, fit_likelihood, fit_stripes
+from stylobate.core.fragility.fits import (
+    NoEstimate,
+    Observations,
+    fit_cloud,
+    fit_counted,
+    fit_likelihood,
+    fit_stripes,
+)
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES, LimitState
 from stylobate.core.quantities import COLUMNS, TAILS, Array, Measure
 
-METHODS = {"mle": "maximum likelihood", "stripes": "stripes", "cloud": "cloud regression"}
+METHODS = {
+    "mle": "maximum likelihood",
+    "stripes": "counting each stripe",
+    "stripes-lognormal": "a lognormal in each stripe",
+    "cloud": "regression on the cloud",
+}
+_UNCHECKED = ("fitted by stripes", "fitted by cloud regression")
+"""How the basis of a stored fit ends if the release that made it did not hold it to its runs."""
 _FEW_RECORDS = 20
 _ALREADY_LIKELY = 0.01
 
@@ -36,31 +50,41 @@ def demand_of(runs: pd.DataFrame, state: LimitState) -> Array:
     return np.where(runs["collapsed"].to_numpy(bool), np.inf, runs[column].to_numpy(float))
 
 
-def _curves(
-    runs: pd.DataFrame, method: str, measure: Measure, incremental: bool
-) -> Iterator[tuple[str, Curve | str]]:
-    intensity = runs[COLUMNS[measure]].to_numpy(float)
-    striped = "level" in runs and np.allclose(runs["level"], intensity, rtol=1e-6)
-    for state in states_of(runs):
-        demand = demand_of(runs, state)
-        if incremental:  # A record's capacity is its first exceedance, though it may stand again higher up.
-            demand = (
-                pd.Series(demand)
-                .groupby([runs[key].to_numpy() for key in ("record", "trace")])
-                .cummax()
-                .to_numpy()
-            )
-        observations = Observations(intensity, demand, runs["record"].to_numpy())
-        try:
-            if method == "stripes":
-                yield state.name, fit_stripes(observations, state.threshold, striped)
-            else:
-                yield (
-                    state.name,
-                    (fit_likelihood if method == "mle" else fit_cloud)(observations, state.threshold),
-                )
-        except NoEstimate as reason:
-            yield state.name, f"No estimate: {reason}."
+def _observations(runs: pd.DataFrame, state: LimitState, measure: Measure, incremental: bool) -> Observations:
+    demand = demand_of(runs, state)
+    if incremental:  # A record's capacity is its first exceedance, though it may stand again higher up.
+        traces = [runs[key].to_numpy() for key in ("record", "trace")]
+        demand = pd.Series(demand).groupby(traces).cummax().to_numpy()
+    return Observations(runs[COLUMNS[measure]].to_numpy(float), demand, runs["record"].to_numpy())
+
+
+def _curve(observations: Observations, threshold: float, method: str, striped: bool) -> Curve:
+    if method == "mle":
+        return fit_likelihood(observations, threshold)
+    if method == "cloud":
+        return fit_cloud(observations, threshold)
+    return (fit_counted if method == "stripes" else fit_stripes)(observations, threshold, striped)
+
+
+def _far_from_counts(ratios: dict[str, float]) -> str:
+    listed = ", ".join(
+        f"{ratio:.2g} times for {LIMIT_STATES[state].title.lower()}" for state, ratio in ratios.items()
+    )
+    return (
+        f"This fit gives rates far from those of counting its own runs: about {listed}, under a typical "
+        "hazard. Prefer another method, such as stripes, which counts them."
+    )
+
+
+def with_cautions(stored: Fragility) -> Fragility:
+    """A stored fit, with a warning if its method can invent exceedances and was never checked for that."""
+    if not stored.basis.endswith(_UNCHECKED):
+        return stored
+    note = (
+        "Its adopted fit was not checked against its runs, and that method can give several times their "
+        "rate. Adopt the campaign again."
+    )
+    return replace(stored, notes=(*stored.notes, note))
 
 
 def fit_runs(
@@ -73,8 +97,19 @@ def fit_runs(
     if method not in METHODS:
         raise InputError(f"unknown method '{method}'. Choose from {', '.join(METHODS)}.")
     kept = stable(runs)
-    found = dict(_curves(kept, method, about.measure, incremental))
-    curves = {state: curve for state, curve in found.items() if not isinstance(curve, str)}
+    intensity = kept[COLUMNS[about.measure]]
+    striped = "level" in kept and np.allclose(kept["level"], intensity, rtol=1e-6)
+    curves, missing, ratios = {}, {}, {}
+    for state in states_of(kept):
+        observations = _observations(kept, state, about.measure, incremental)
+        try:
+            curves[state.name] = _curve(observations, state.threshold, method, striped)
+        except NoEstimate as reason:
+            missing[state.name] = f"No estimate: {reason}."
+            continue
+        counted = fit_counted(observations, state.threshold, striped)
+        if (ratio := rate_over_counted(curves[state.name], counted)) is not None:
+            ratios[state.name] = ratio
     notes = list(about.notes)
     if len(kept) < len(runs):
         notes.append(
@@ -96,11 +131,12 @@ def fit_runs(
             "The weakest runs already reach a limit state, and these curves take weaker shaking as harmless: "
             "rates from them are too low. Add weaker runs, or fit by likelihood."
         )
-    intensity = kept[COLUMNS[about.measure]]
+    if ratios:
+        notes.append(_far_from_counts(ratios))
     return replace(
         about,
         curves=curves,
-        missing={state: reason for state, reason in found.items() if isinstance(reason, str)},
+        missing=missing,
         basis=f"{about.basis}, fitted by {METHODS[method]}",
         notes=tuple(notes),
         fitted_range=(float(intensity.min()), float(intensity.max())),

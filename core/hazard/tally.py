@@ -1,13 +1,13 @@
 """Adding rows of ground-motion fields into levels of shaking."""
 
 import numpy as np
-from numba import njit
 
+from stylobate.core.compiled import compiled
 from stylobate.core.hazard.occurrence import LEVELS, LOG_STEP
 from stylobate.core.quantities import Array
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _scatter(row: Array, position: Array, rate: Array, sums: Array) -> None:
     """Nearly every row misses the cache, so the loop is kept short enough for many misses to overlap."""
     for index in range(len(row)):

@@ -1,13 +1,13 @@
 """Planar rocking of a column or colonnade under one component (Diamantopoulos and Fragiadakis 2024)."""
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from stylobate.core.compiled import processor_seconds
 from stylobate.core.errors import InputError
 from stylobate.core.quantities import Array
 from stylobate.core.solvers import rocking_kernel
@@ -71,9 +71,7 @@ class RockingSolver:
 
     def seconds_per_run(self, sample: Sequence[Excitation]) -> float:
         self.run(sample[:1])  # The first call loads the compiled code.
-        started = time.thread_time()
-        self.run(sample)
-        return (time.thread_time() - started) / len(sample)
+        return processor_seconds(lambda: self.run(sample)) / len(sample)
 
     def replay(self, excitation: Excitation) -> Replay:
         ground, dt = _ground(excitation), excitation.record.dt

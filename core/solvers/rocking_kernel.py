@@ -7,8 +7,7 @@ Between impacts the block stays on one ``side``, and its tilt φ = |θ| obeys
 import math
 from typing import NamedTuple
 
-from numba import njit
-
+from stylobate.core.compiled import compiled
 from stylobate.core.quantities import Array
 
 FALLEN = math.pi / 2
@@ -24,13 +23,13 @@ class Block(NamedTuple):
     restitution: float
 
 
-@njit(inline="always", cache=True)
+@compiled(inline="always")
 def _acceleration(block: Block, tilt: float, push: float) -> float:
     angle = block.alpha - tilt
     return -(block.p**2) * (math.sin(angle) + push * math.cos(angle))
 
 
-@njit(cache=True)
+@compiled()
 def _step(block: Block, tilt: float, rate: float, push: float, jerk: float, h: float) -> tuple[float, float]:
     """The Runge-Kutta-Nyström step, which needs three evaluations because the force has no velocity in it."""
     k1 = _acceleration(block, tilt, push)
@@ -39,7 +38,7 @@ def _step(block: Block, tilt: float, rate: float, push: float, jerk: float, h: f
     return tilt + h * rate + h * h / 6 * (k1 + 2 * k2), rate + h / 6 * (k1 + 4 * k2 + k3)
 
 
-@njit(cache=True)
+@compiled()
 def _impact_within(tilt: float, rate: float, end_tilt: float, end_rate: float, h: float) -> float:
     """When the cubic through both ends of a step reaches zero."""
     square = 3 * (end_tilt - tilt) - h * (2 * rate + end_rate)
@@ -54,7 +53,7 @@ def _impact_within(tilt: float, rate: float, end_tilt: float, end_rate: float, h
     return high * h
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def rock(
     block: Block,
     ground: Array,

@@ -19,6 +19,11 @@ QUEUE, ALIVE, STARTING, CANCEL, ERROR = ".queue", ".alive", ".starting", ".cance
 _START_SECONDS = 60
 _WORKER = [sys.executable, "-P", "-m", "stylobate.core.workspace.worker"]
 
+_WITHOUT_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0) | getattr(
+    subprocess, "CREATE_NEW_PROCESS_GROUP", 0
+)
+"""For Windows. Detached, a venv's launcher would open a console for Python, and closing that ends the job."""
+
 
 @dataclass(frozen=True)
 class JobStatus:
@@ -81,7 +86,7 @@ def start(folder: Path, queue: Path) -> None:
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         start_new_session=True,
-        creationflags=getattr(subprocess, "DETACHED_PROCESS", 0),
+        creationflags=_WITHOUT_CONSOLE,
     )
     threading.Thread(target=process.wait, daemon=True).start()
 
@@ -89,7 +94,7 @@ def start(folder: Path, queue: Path) -> None:
 @cache
 def compile_solvers() -> None:
     """Fill numba's cache from another process: compiling holds Python's lock, which would stall a server."""
-    subprocess.run(_WORKER, capture_output=True, check=False)
+    subprocess.run(_WORKER, capture_output=True, check=False, creationflags=_WITHOUT_CONSOLE)
 
 
 def cancel(folder: Path) -> None:

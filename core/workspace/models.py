@@ -39,7 +39,7 @@ def fitted(campaign: Campaign, method: str, measure: Measure) -> Fragility:
 def for_risk(campaign: Campaign) -> Fragility | None:
     """A finished campaign's usual fit, if it has the three states by which assets are ranked."""
     try:
-        fragility = fitted(campaign, "mle", "PGA").to_geometric_mean()
+        fragility = fitted(campaign, "mle", campaign.plan.measure).to_geometric_mean()
     except InputError:
         return None
     return fragility if set(ROCKING_STATES) <= set(fragility.curves) else None

@@ -18,6 +18,7 @@ from stylobate.core.formats.saved_event_set import write_event_set
 from stylobate.core.formats.saved_fragility import fragility_document, read_fragility
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
+from stylobate.core.fragility.runs import with_cautions
 from stylobate.core.hazard.curves import HazardCurves
 from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.motions.record import Suite
@@ -61,7 +62,9 @@ def _stored_portfolio(folder: Path, name: str, revision: str) -> Portfolio:
 @lru_cache(maxsize=1024)
 def _adoption(campaign: str, structure: str, fragility: str) -> Adoption:
     return Adoption(
-        campaign, Structure(**json.loads(structure)), read_fragility(fragility, "an adopted fragility")
+        campaign,
+        Structure(**json.loads(structure)),
+        with_cautions(read_fragility(fragility, "an adopted fragility")),
     )
 
 

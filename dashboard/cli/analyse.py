@@ -8,7 +8,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from stylobate.core.defaults import WORKER_WAIT_SECONDS
 from stylobate.dashboard.cli import options as o
+from stylobate.dashboard.cli.options import Intensity
 
 
 class PlanKind(StrEnum):
@@ -22,12 +24,8 @@ class PlanKind(StrEnum):
 class Method(StrEnum):
     MLE = "mle"
     STRIPES = "stripes"
+    STRIPES_LOGNORMAL = "stripes-lognormal"
     CLOUD = "cloud"
-
-
-class Intensity(StrEnum):
-    PGA = "pga"
-    PGV = "pgv"
 
 
 class FitIntensity(StrEnum):
@@ -157,6 +155,7 @@ def campaign(
     form: o.Output = o.Format.TABLE,
     workspace: o.WorkspaceFolder = None,
     crs: o.Crs = None,
+    wait: Annotated[float, Option(min=0, help="Seconds to wait for a Dask worker.")] = WORKER_WAIT_SECONDS,
 ) -> None:
     """Many runs by a plan, saved as they finish."""
     import pandas as pd
@@ -183,7 +182,7 @@ def campaign(
             suite=suite,
             runs=runs,
             seed=seed,
-            measure="PGA" if im == Intensity.PGA else "PGV",
+            measure=im.measure,
             levels=inputs.numbers(levels, "--levels") or stripes,
             magnitudes=inputs.numbers(magnitudes, "--magnitudes"),
             distances=inputs.numbers(distances, "--distances"),
@@ -206,7 +205,7 @@ def campaign(
         for key, each in plans.items()
     }
     with output.progress_bar("Running") as update:
-        api.execute(list(campaigns.values()), workers, scheduler, update)
+        api.execute(list(campaigns.values()), workers, scheduler, update, wait=wait)
     tables = [
         (summary_of(c.runs) if form == o.Format.TABLE else c.runs).assign(asset_id=key)
         for key, c in campaigns.items()

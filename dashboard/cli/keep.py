@@ -17,7 +17,9 @@ def adopt(
     asset: o.AssetId,
     campaign: Annotated[Path | None, Argument(help="A finished campaign's folder.")] = None,
     method: FitMethod = Method.MLE,
-    im: Annotated[Intensity, Option(case_sensitive=False)] = Intensity.PGA,
+    im: Annotated[
+        Intensity | None, Option(case_sensitive=False, help="Default: the campaign's own, as for fit.")
+    ] = None,
     undo: Annotated[bool, Option("--undo", help="Go back to the closed form.")] = False,
     workspace: o.WorkspaceFolder = None,
 ) -> None:
@@ -34,11 +36,11 @@ def adopt(
         store.unadopt(portfolio, asset)
         return output.say([f"{asset} now uses the closed form."])
     runs = api.Campaign.open(campaign)
-    fragility = runs.fit(method.value, "PGA" if im == Intensity.PGA else "PGV")
+    fragility = runs.fit(method.value, im.measure if im else None)
     check_adoptable(subject, runs.plan.structure, fragility)
     store.adopt(store.keep_campaign(portfolio, asset, runs), fragility)
     output.warn(fragility.to_geometric_mean().notes)
-    output.say([f"{asset} now uses: {fragility.basis}."])
+    output.say([f"{asset} now uses: {fragility.basis}, against {fragility.measure}."])
 
 
 @app.command("list")

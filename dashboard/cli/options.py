@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
@@ -16,6 +16,15 @@ class Format(StrEnum):
 class SolverName(StrEnum):
     ROCKING = "rocking"
     DEM = "dem"
+
+
+class Intensity(StrEnum):
+    PGA = "pga"
+    PGV = "pgv"
+
+    @property
+    def measure(self) -> Literal["PGA", "PGV"]:
+        return "PGA" if self == Intensity.PGA else "PGV"
 
 
 _HAZARD, _EVENT, _RULE, _COLUMN = "Hazard", "Earthquake", "Priorities", "Column (DEM)"

@@ -82,15 +82,17 @@ def fragility_curves(
     return figure(traces, xaxis=log_axis(measure_title(fragility.measure)), yaxis=_CHANCE_AXIS)
 
 
-def compared_curves(fragilities: Sequence[tuple[str, Fragility]], state: str) -> go.Figure:
-    """One state under several named fragilities against PGA."""
-    grid, traces = intensity_grid("PGA"), []
+def compared_curves(
+    fragilities: Sequence[tuple[str, Fragility]], state: str, measure: Measure = "PGA"
+) -> go.Figure:
+    """One state under those of several named fragilities that are against ``measure``."""
+    grid, traces = intensity_grid(measure), []
     for index, (name, fragility) in enumerate(fragilities):
-        if fragility.measure == "PGA" and state in fragility.curves:
+        if fragility.measure == measure and state in fragility.curves:
             traces += _curve(
                 grid, fragility.exceedance(grid)[state], fragility.bands(grid).get(state), name, index
             )
-    return figure(traces, xaxis=log_axis(measure_title("PGA")), yaxis=_CHANCE_AXIS, showlegend=True)
+    return figure(traces, xaxis=log_axis(measure_title(measure)), yaxis=_CHANCE_AXIS, showlegend=True)
 
 
 def hazard_curve(intensities: Array, rates: Array, measure: Measure) -> go.Figure:

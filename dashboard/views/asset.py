@@ -1,7 +1,5 @@
 """Why this one?"""
 
-from functools import lru_cache
-
 import pandas as pd
 import streamlit as st
 
@@ -14,10 +12,10 @@ from stylobate.core.workspace.models import candidates
 from stylobate.dashboard import words
 from stylobate.dashboard.figures import column, curves
 from stylobate.dashboard.widgets import choices, downloads, models, text, visit
-from stylobate.dashboard.widgets.study import STATES, Study, bar, provenance
+from stylobate.dashboard.widgets.study import STATES, Study, bar, kept_with_risk, provenance
 
 _LISTED_EVENTS = 5
-_drivers = lru_cache(maxsize=32)(disaggregate)
+_drivers = kept_with_risk(disaggregate)
 
 
 def _rates_table(rates: pd.DataFrame) -> None:

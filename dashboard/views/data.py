@@ -16,7 +16,7 @@ from stylobate.dashboard.figures.places import bounds_of
 from stylobate.dashboard.views import saved
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 from stylobate.dashboard.widgets.map import Overlay, show_map
-from stylobate.dashboard.widgets.study import Study, bar, long_term_risk, may_edit
+from stylobate.dashboard.widgets.study import Study, bar, may_edit
 
 _PREVIEWED = 200
 _ENCODINGS = {
@@ -154,7 +154,7 @@ def _uploaded_hazard(study: Study, kind: str) -> Hazard | None:
     with st.spinner("Reading"):
         hazard = visit.memo("hazard", (files, years), read)
         # This reads every row, so whatever is wrong with the files shows now.
-        long_term_risk(study.portfolio, study.fragilities(), hazard, study.max_distance)
+        api.mean_annual_frequency(study.portfolio, study.fragilities(), hazard, study.max_distance)
     return hazard
 
 
@@ -229,7 +229,7 @@ def _hazard(study: Study) -> None:
     )
     text.cautions([*hazard.notes, *(() if everywhere else match.notes)])
     if st.button("Use without saving", key="try-hazard"):
-        visit.current().hazard = hazard
+        visit.current().try_hazard(hazard)
         visit.go("portfolio", hazard=visit.UNSAVED)
     if (name := _name_and_save(study, "", "hazard")) is not None:
         study.workspace.save_hazard(hazard, name)

@@ -1,6 +1,7 @@
 """Where are my monuments, and which are most at risk?"""
 
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 
 import pandas as pd
 import streamlit as st
@@ -17,13 +18,13 @@ from stylobate.dashboard.figures.places import bounds_of, places_of, rank_text
 from stylobate.dashboard.report.pdf import long_term_report
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
-from stylobate.dashboard.widgets.study import STATES, Study, bar, provenance
+from stylobate.dashboard.widgets.study import STATES, Study, bar, kept_with_risk, provenance
 
 _FILTERS = {"all": "All", **{verdict: verdict for verdict in (*VERDICTS, "Not covered")}}
 _TRIED_DISPERSION = 0.4
 
-_ranking = lru_cache(maxsize=16)(rank_assets)
-_joint_rates = lru_cache(maxsize=16)(joint_rates)
+_ranking = kept_with_risk(rank_assets)
+_joint_rates = kept_with_risk(joint_rates)
 
 
 @lru_cache(maxsize=4)
@@ -181,19 +182,12 @@ def show() -> None:
             primary=True,
         )
         downloads.table("ranking", lambda: ranking, study.portfolio, notes)
-    with (
-        (panel := st.expander("How the ranking moves with the model", key="sensitivity", on_change="rerun")),
-        text.errors_shown(),
-    ):
-        if panel.open:
-            _sensitivity(study, risk, rule)
-    with (
-        (
-            panel := st.expander(
-                "How often one earthquake harms several monuments", key="together", on_change="rerun"
-            )
-        ),
-        text.errors_shown(),
-    ):
-        if panel.open:
-            _together(risk, rule)
+    panels: dict[str, tuple[str, Callable[[LongTermRisk, RankingRule], None]]] = {
+        "sensitivity": ("How the ranking moves with the model", partial(_sensitivity, study)),
+        "together": ("How often one earthquake harms several monuments", _together),
+    }
+    for key, (title, fill) in panels.items():
+        panel = st.expander(title, key=key, on_change="rerun")
+        with panel, text.errors_shown():
+            if panel.open:
+                fill(risk, rule)

@@ -52,7 +52,7 @@ def side_by_side(study: Study, asset: Asset, hazard: Hazard, options: Sequence[C
         [
             f"{each.title}{(' (adopted)' if each.in_use and each.fragility.model != 'closed_form' else '')}",
             *(period_cell(rates, s) for s in ROCKING_STATES),
-            each.fragility.basis,
+            "\n".join([f"{each.fragility.basis}, against {each.fragility.measure}.", *each.fragility.notes]),
         ]
         for each, rates in zip(
             options, rates_under(asset, fragilities, hazard, study.max_distance), strict=True

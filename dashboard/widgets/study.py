@@ -1,7 +1,10 @@
 """The bar at the top of a page: which portfolio, which hazard and which assumptions."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TypeVar
+from weakref import WeakKeyDictionary, ref
 
 import streamlit as st
 
@@ -17,6 +20,8 @@ from stylobate.core.workspace.workspace import Workspace
 from stylobate.dashboard import settings, words
 from stylobate.dashboard.widgets import choices, text, visit
 
+T = TypeVar("T")
+
 STATES = {state: words.title_of(state) for state in reversed(ROCKING_STATES)}
 _TITLES = {
     "attica": "Attica (example)",
@@ -27,7 +32,7 @@ _TITLES = {
 _LISTED_ASSETS = 2000
 
 # The keys are the objects themselves, so one visitor's upload can never answer another's question.
-long_term_risk = lru_cache(maxsize=24)(mean_annual_frequency)
+_shared_risk = lru_cache(maxsize=24)(mean_annual_frequency)
 
 
 @dataclass(frozen=True)
@@ -55,9 +60,9 @@ class Study:
             return self.workspace.hazard(self.hazard_name, self.portfolio)
 
     def risk(self, model: str | None = None, dispersion: float | None = None) -> LongTermRisk:
-        return long_term_risk(
-            self.portfolio, self.fragilities(model, dispersion), self.hazard(), self.max_distance
-        )
+        # A shared cache would keep an unsaved upload's files on disk after its visitor had dropped them.
+        cached = visit.current().own_risk if self.hazard_name == visit.UNSAVED else _shared_risk
+        return cached(self.portfolio, self.fragilities(model, dispersion), self.hazard(), self.max_distance)
 
     def selected_asset(self) -> Asset:
         chosen = choices.get("asset")
@@ -77,6 +82,19 @@ class Study:
         return asset
 
 
+def kept_with_risk(function: Callable[..., T]) -> Callable[..., T]:
+    """A cache for a function of a risk and more, which lasts no longer than that risk."""
+    results: WeakKeyDictionary[LongTermRisk, Callable[..., T]] = WeakKeyDictionary()
+
+    def cached(risk: LongTermRisk, *arguments: Hashable) -> T:
+        if risk not in results:
+            weak = ref(risk)
+            results[risk] = lru_cache(maxsize=8)(lambda *more: function(weak(), *more))
+        return results[risk](*arguments)
+
+    return cached
+
+
 def _options(names: list[str], uploaded: str | None) -> dict[str, str]:
     return {name: _TITLES.get(name, name) for name in names} | (
         {visit.UNSAVED: f"{uploaded} {visit.UNSAVED}"} if uploaded else {}
@@ -90,6 +108,8 @@ def _account(workspace: Workspace) -> None:
         st.button("Sign in", on_click=st.login)
         return
     role = "you can browse, and are not an editor" if workspace.read_only else "you are an editor"
+    if workspace.read_only and "email_verified" not in st.user and not settings.current.trust_provider:
+        role += ". The provider did not say that this address is verified"
     with st.popover("Account"):
         text.paragraph(f"Signed in as {st.user.get('email', 'an unknown address')}: {role}.")
         st.button("Sign out", on_click=st.logout)

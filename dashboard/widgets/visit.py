@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
@@ -10,6 +11,7 @@ import streamlit as st
 from stylobate.core import limits
 from stylobate.core.formats.files import Scratch
 from stylobate.core.hazard.event_set import Hazard
+from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace.workspace import Workspace
 from stylobate.dashboard import settings
@@ -29,6 +31,23 @@ class Visit:
     cleared: int = 0
     memos: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
     messages: list[str] = field(default_factory=list)
+    own_risk: Any = field(default_factory=lambda: lru_cache(maxsize=8)(mean_annual_frequency))
+    """The cache of risks that rest on ``hazard``."""
+
+    def try_hazard(self, hazard: Hazard | None) -> None:
+        """Whatever was worked out from an earlier one goes with it."""
+        self.hazard = hazard
+        self.memos = {slot: kept for slot, kept in self.memos.items() if hazard and kept[1] is hazard}
+        self.own_risk.cache_clear()
+
+    def drop_files(self, slot: str) -> None:
+        """With any hazard that was read from them, which would else keep them on disk."""
+        scratch = self.files.pop(slot, (None,))[0]
+        self.memos = {
+            name: kept for name, kept in self.memos.items() if scratch not in getattr(kept[1], "keeps", ())
+        }
+        if scratch in getattr(self.hazard, "keeps", ()):
+            self.try_hazard(None)
 
 
 def current() -> Visit:
@@ -86,6 +105,7 @@ def upload(
         paths = tuple(scratch.place_for(each.name) for each in uploads)
         for path, each in zip(paths, uploads, strict=True):
             path.write_bytes(each.getbuffer())
+        visit.drop_files(slot)
         visit.files[slot] = scratch, paths
 
     st.file_uploader(
@@ -106,4 +126,4 @@ def upload(
 
 def forget(slot: str) -> None:
     current().cleared += 1
-    current().files.pop(slot, None)
+    current().drop_files(slot)

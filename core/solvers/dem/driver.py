@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from numba import njit
 
+from stylobate.core.compiled import compiled
 from stylobate.core.quantities import GRAVITY, Array
 from stylobate.core.solvers.dem.dynamics import advance
 from stylobate.core.solvers.dem.layout import COLLAPSED, RUNNING, STANDING, STRIDE, UNSTABLE, State
@@ -236,7 +237,7 @@ def _settle(model: Model, state: State, shared: Any, work: Scratch, strides: int
 def _compiled(sources: str) -> Any:
     """numba keys its cache on closure variables, so ``sources`` renews it when a kernel file changes."""
 
-    @njit(cache=True, nogil=True)
+    @compiled(nogil=True)
     def kernel(
         model: Model, state: State, shared: Array, queue: Queue, work: Scratch, strides: int, kept: float
     ) -> bool:

@@ -1,12 +1,12 @@
 """The discrete-element solver, behind the interface that campaigns use."""
 
 import math
-import time
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from stylobate.core.compiled import processor_seconds
 from stylobate.core.errors import InputError
 from stylobate.core.quantities import GRAVITY, Array
 from stylobate.core.solvers.dem import layout
@@ -190,9 +190,11 @@ class DemSolver:
         return table.iloc[np.argsort(order)].reset_index(drop=True)
 
     def seconds_per_run(self, sample: Sequence[Excitation]) -> float:
-        strides, started = 200, time.thread_time()
-        self._call(self._fresh_state(), self._queue([]), self.step, strides)
-        per_second = (time.thread_time() - started) / (strides * STRIDE * self.step * self.lanes)
+        strides = 200
+        trial = processor_seconds(
+            lambda: self._call(self._fresh_state(), self._queue([]), self.step, strides)
+        )
+        per_second = trial / (strides * STRIDE * self.step * self.lanes)
         return per_second * float(
             np.mean([each.record.samples * each.record.dt + self._tail_seconds for each in sample])
         )

@@ -18,8 +18,10 @@ from stylobate.dashboard.widgets.study import STATES, Study, may_edit
 def _adopting(study: Study, asset: Asset, state: str) -> None:
     options, workspace = candidates(study.workspace, study.portfolio, asset), study.workspace
     adoption = workspace.adoptions(study.portfolio.name).get(asset.id) if study.portfolio.stored else None
-    text.lead(f"{asset.name} uses: {next(each for each in options if each.in_use).fragility.basis}.")
-    text.cautions([OUT_OF_DATE] if adoption and adoption.structure != asset.structure else [])
+    in_use = next(each for each in options if each.in_use).fragility
+    text.lead(f"{asset.name} uses: {in_use.basis}, against {in_use.measure}.")
+    out_of_date = adoption and adoption.structure != asset.structure
+    text.cautions([*([OUT_OF_DATE] if out_of_date else []), *in_use.notes])
     with text.errors_shown():
         models.side_by_side(study, asset, hazard := study.hazard(), options)
         text.small(f"Hazard: {hazard.title}. {words.RANGES}")
@@ -31,15 +33,17 @@ def _adopting(study: Study, asset: Asset, state: str) -> None:
                 ):
                     workspace.adopt(each.item, each.fragility)
                     visit.done(
-                        "Adopted. The map, the ranking, scenarios and commands now use this fragility.",
+                        words.adopted(each.fragility),
                         model=None,
                     )
             if adoption and st.button("Go back to the closed form"):
                 workspace.unadopt(study.portfolio.name, asset.id)
                 visit.done("The closed form is in use again.")
-    models.chart(
-        curves.compared_curves([(each.title, each.fragility) for each in options], state), "compared"
-    )
+    named = [(each.title, each.fragility) for each in options]
+    measures = sorted({each.fragility.measure for each in options})
+    for measure, place in zip(measures, st.columns(len(measures)), strict=True):
+        with place:
+            models.chart(curves.compared_curves(named, state, measure), f"compared-{measure}")
 
 
 def _variants(study: Study, asset: Asset, state: str) -> None:

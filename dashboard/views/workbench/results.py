@@ -73,7 +73,9 @@ def _parameters(fragility: api.Fragility, uplift: float) -> None:
 def _curves(study: Study, item: Item, campaign: api.Campaign) -> None:
     with st.container(horizontal=True):
         method = choices.select("Fit", "method", {key: title.capitalize() for key, title in METHODS.items()})
-        measure: Measure = choices.select("Against", "im", {each: each for each in MEASURES})  # type: ignore[assignment]
+        measure: Measure = choices.select(
+            "Against", "im", {each: each for each in MEASURES}, campaign.plan.measure
+        )  # type: ignore[assignment]
         demand = choices.select(
             "Demand shown",
             "demand",
@@ -99,7 +101,7 @@ def _curves(study: Study, item: Item, campaign: api.Campaign) -> None:
         "the records."
     )
     converted = ["If it is adopted, it is converted to the geometric mean, as hazard is given."]
-    text.cautions([*fragility.notes, *converted * (fragility.component == "single")])
+    text.cautions([*fragility.notes, *(converted if fragility.component == "single" else [])])
     with st.container(horizontal=True):
         adopt = not study.workspace.read_only and st.button("Adopt this fit", type="primary")
         downloads.table("runs", lambda: campaign.runs, prefix="Runs,")
@@ -107,7 +109,7 @@ def _curves(study: Study, item: Item, campaign: api.Campaign) -> None:
     if adopt:
         study.workspace.adopt(item, fragility)
         visit.done(
-            "Adopted. The map, the ranking, scenarios and commands now use this fragility.",
+            words.adopted(fragility),
             step="adopt",
             model=None,
         )
