@@ -29,3 +29,9 @@ def gnomonic(places: Array, lon: float, lat: float) -> Array:
     up, east = unit_vectors(lon, lat), unit_vectors(lon + 90, 0)
     directions = unit_vectors(places[:, 0], places[:, 1])
     return np.column_stack([directions @ east, directions @ np.cross(up, east)]) / (directions @ up)[:, None]
+
+
+def in_classical_world(lon: ArrayLike, lat: ArrayLike) -> Array:
+    """From Portugal to Mesopotamia, and from Egypt to the Danube: where a column is likely to stand."""
+    east, north = np.asarray(lon), np.asarray(lat)
+    return (east > -10) & (east < 50) & (north > 30) & (north < 48)

@@ -8,6 +8,8 @@ import numpy as np
 from stylobate.core import limits
 from stylobate.core.errors import InputError
 from stylobate.core.formats.files import Location
+from stylobate.core.formats.recognition.kinds import TABLES
+from stylobate.core.formats.recognition.recogniser import require
 from stylobate.core.formats.tables.fields import PGA, PGV, Field
 from stylobate.core.formats.tables.reader import read_table
 from stylobate.core.fragility.curves import Curve
@@ -32,6 +34,7 @@ def fit_count_table(location: Location, measure: Measure | None = None) -> Fragi
 
     A column ``limit_state`` gives several curves.
     """
+    require(Path(location), TABLES, "a campaign's folder, or a table im,runs,exceedances")
     table = read_table(Path(location), FIELDS)
     measure = measure or ("PGV" if COLUMNS["PGV"] in table and COLUMNS["PGA"] not in table else "PGA")
     column = COLUMNS[measure] if COLUMNS[measure] in table else "im"

@@ -1,4 +1,4 @@
-"""XML and JSON documents from outside. Entities and document types are refused, never followed."""
+"""XML and JSON documents from outside. Entities and outside document types are refused, never followed."""
 
 import json
 import re
@@ -14,16 +14,20 @@ from stylobate.core.formats.text import decode, read_bytes, read_text
 
 _ELEMENTS = 3_000_000
 
+_PLAIN_DOCTYPE = re.compile(r"<!DOCTYPE\s+[\w:-]+\s*\[(?:\s*+<!(?:ELEMENT|ATTLIST)[^<>]*+>)*+\s*\]\s*>")
+"""One that only lists elements and attributes, as ShakeMap's do. It is dropped unread."""
+
 
 def read_xml(path: Path) -> Element:
     """The root element, with namespaces dropped from every tag."""
     text = re.sub(r"^\s*<\?xml[^>]*\?>", "", read_text(path))
+    text = _PLAIN_DOCTYPE.sub(lambda found: "\n" * found[0].count("\n"), text, count=1)
     limits.check(path.name, text.count("<") / 2, _ELEMENTS, "XML elements")
     try:
         root: Element = ElementTree.fromstring(text, forbid_dtd=True)
     except DefusedXmlException:
         raise InputError(
-            f"{path.name}: XML with a DOCTYPE or entities is not read. Remove the declaration."
+            f"{path.name}: XML with entities or an outside DOCTYPE is not read. Remove the declaration."
         ) from None
     except ParseError as error:
         raise InputError(f"{path.name}: the XML is damaged or cut short ({error}).") from None

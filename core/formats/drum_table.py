@@ -12,6 +12,8 @@ from stylobate.core import limits
 from stylobate.core.errors import InputError
 from stylobate.core.formats.files import Location
 from stylobate.core.formats.portfolio import BASE_DIAMETER, HEIGHT, TOP_DIAMETER
+from stylobate.core.formats.recognition.kinds import TABLES
+from stylobate.core.formats.recognition.recogniser import require
 from stylobate.core.formats.tables.fields import DEGREES, LENGTH, Field, fold
 from stylobate.core.formats.tables.grid import grid_from_records
 from stylobate.core.formats.tables.reader import Table, read_table, table_from_grid
@@ -91,6 +93,7 @@ def _reading(table: Table) -> SurveyReading:
 
 
 def inspect_drum_table(location: Location) -> SurveyReading:
+    require(Path(location), TABLES, "a drum table, in CSV or XLSX")
     return _reading(read_table(Path(location), FIELDS))
 
 

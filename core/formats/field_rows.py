@@ -84,6 +84,16 @@ def stream_rows(
         yield rows
 
 
+def not_shown_to_be_one(origin: str, events: int) -> tuple[str, ...]:
+    """The warning for fields that have neither a time nor a rupture, and so may be pooled as one scenario."""
+    note = (
+        f"Nothing in {origin} shows that its {events:,} events are fields of one earthquake. If they are "
+        "different earthquakes, pooling them means nothing: name one with --event, or add the run's events "
+        "file."
+    )
+    return (note,) if events > 1 else ()
+
+
 def check_years(years: float) -> float:
     if not 0 < years < np.inf:
         raise InputError(f"--years is {years:g}; it must be a positive number.")
@@ -114,6 +124,7 @@ def read_plain_fields(path: Path, years: float | None) -> EventSet:
         label=path.name,
         sites=Sites.of(list(places), lon, lat),
         measures=measures,
+        notes=not_shown_to_be_one(path.name, len(events)) if years is None else (),
         events=pd.DataFrame({"event_id": list(events), "rate": rate}),
         chunks=lambda: stream_rows(path, PLAIN_FIELDS, pd.Index(list(events)), pd.Index(list(places))),
         years=years,

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from stylobate.core.errors import InputError, some_of
+from stylobate.core.errors import InputError
 from stylobate.core.formats.field_rows import positions, read_plain_fields
 from stylobate.core.formats.files import Bundle, Locations
 from stylobate.core.formats.openquake_fields import read_openquake_fields, read_sites
 from stylobate.core.formats.openquake_files import Export, sort_exports
+from stylobate.core.formats.recognition.kinds import TABLES, Kind
+from stylobate.core.formats.recognition.recogniser import kinds_of, none_among, require
 from stylobate.core.formats.saved_event_set import read_event_set
 from stylobate.core.formats.text import first_text
 from stylobate.core.hazard.event_set import EventSet
@@ -17,6 +19,8 @@ from stylobate.core.hazard.sites import Sites
 from stylobate.core.storage import MANIFEST
 
 _COMPANIONS = ("events_", "ruptures_", "realizations_", "sitemesh_", "sites_", "site_model_")
+
+_WANTED = "ground-motion fields: OpenQuake's gmf-data file and its companions, or a table of them"
 
 
 def _is_bare_table(exports: dict[str, Export], path: Path) -> bool:
@@ -56,6 +60,8 @@ def _read(bundle: Bundle, years: float | None) -> EventSet:
         if years is not None and years != saved.years:
             raise InputError(f"{bundle.name} states its own time. Leave out --years.")
         return saved
+    if len(bundle.files) == 1:
+        require(bundle.files[0], {*TABLES, Kind.FIELDS, Kind.HDF5}, _WANTED)
     bundle = _with_companions(bundle, sort_exports(bundle))
     exports = sort_exports(bundle)
     if len(bundle.files) == 1 and _is_bare_table(exports, bundle.files[0]):
@@ -63,12 +69,7 @@ def _read(bundle: Bundle, years: float | None) -> EventSet:
     if len(bundle.files) == 2 and exports.keys() == {"sitemesh"}:
         return _plain_with_sites(bundle, exports, years)
     if not exports.keys() & {"gmf-data", "hdf5"}:
-        hint = (
-            " Hazard curves are given with --curves."
-            if any("hazard_curve" in name for name in by_name)
-            else ""
-        )
-        raise InputError(f"{bundle.name}: no gmf-data file among {some_of(by_name)}.{hint}")
+        raise none_among(bundle.name, kinds_of(bundle.files), _WANTED)
     return read_openquake_fields(exports, bundle.name, years)
 
 

@@ -1,7 +1,7 @@
-"""GIS layers in and out: GeoJSON, GeoPackage and zipped shapefiles, in any coordinate system.
+"""GIS layers in and out: GeoJSON, GeoPackage, KML and zipped shapefiles, in any coordinate system.
 
-GDAL picks a driver by content, and some drivers follow paths and URLs. So GeoJSON is parsed here, and the
-other two reach GDAL only after their first bytes have been checked.
+GDAL picks a driver by content, and some drivers follow paths and URLs. So GeoJSON and KML are parsed by us,
+and the other two reach GDAL only after their first bytes have been checked.
 """
 
 import re
@@ -17,12 +17,16 @@ import pandas as pd
 from stylobate.core import limits
 from stylobate.core.errors import InputError
 from stylobate.core.formats.documents import read_json
-from stylobate.core.formats.files import Bundle, Scratch
+from stylobate.core.formats.files import Bundle, Scratch, is_zip
+from stylobate.core.formats.kml import read_placemarks
+from stylobate.core.formats.recognition.kinds import Kind
+from stylobate.core.formats.recognition.recogniser import recognise, require
 from stylobate.core.formats.text import decode, read_bytes
 from stylobate.core.quantities import Array
 
 WGS84 = "EPSG:4326"
-SUFFIXES = (".geojson", ".json", ".gpkg", ".zip", ".shp")
+SUFFIXES = (".geojson", ".json", ".gpkg", ".zip", ".shp", ".kml", ".kmz")
+LAYERS = frozenset({Kind.GEOJSON, Kind.GEOPACKAGE, Kind.SHAPEFILE, Kind.KML, Kind.KMZ})
 Records = list[dict[str, Any]]
 
 
@@ -110,9 +114,7 @@ def _geopackage(path: Path) -> tuple[Path, str]:
 
 def _shapefile(path: Path, scratch: Scratch) -> tuple[Path, str | None]:
     """A copy of the shapefile's own parts and nothing else, and their encoding if they do not state it."""
-    bundle = Bundle(
-        path if path.suffix.lower() == ".zip" else [p for p in path.parent.iterdir() if p.stem == path.stem]
-    )
+    bundle = Bundle(path if is_zip(path) else [p for p in path.parent.iterdir() if p.stem == path.stem])
     shapes = [file for file in bundle.files if file.suffix.lower() == ".shp"]
     if len(shapes) != 1:
         raise InputError(f"{path.name}: expected one shapefile in it, and found {len(shapes)}.")
@@ -132,7 +134,7 @@ def _through_gdal(path: Path, encoding: str | None, notes: list[str]) -> tuple[R
     import pyogrio
 
     scratch, layer, as_bytes = Scratch(), None, None
-    if path.suffix.lower() == ".gpkg":
+    if recognise(path) == Kind.GEOPACKAGE:
         source, layer = _geopackage(path)
     else:
         source, as_bytes = _shapefile(path, scratch)
@@ -158,11 +160,15 @@ def read_layer(path: Path, crs: str | None = None, encoding: str | None = None) 
     import shapely
 
     notes: list[str] = []
-    is_json = path.suffix.lower() in (".geojson", ".json")
-    records, shapes, stated = (_geojson if is_json else _through_gdal)(path, encoding, notes)
+    kind = require(path, LAYERS, "a layer: GeoJSON, GeoPackage, KML or a zipped shapefile")
+    if kind in (Kind.KML, Kind.KMZ):
+        records, shapes = read_placemarks(path, notes)
+        stated = coordinate_system(WGS84, path.name)
+    else:
+        records, shapes, stated = (_geojson if kind == Kind.GEOJSON else _through_gdal)(path, encoding, notes)
     if not records:
         raise InputError(f"{path.name}: the layer has no features.")
-    if stated is None and crs is None and not is_json:
+    if stated is None and crs is None and kind != Kind.GEOJSON:
         raise InputError(
             f"{path.name}: the layer states no coordinate system. Add its .prj file, or give the EPSG code."
         )

@@ -7,6 +7,8 @@ import numpy as np
 
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.files import Location
+from stylobate.core.formats.recognition.kinds import TABLES
+from stylobate.core.formats.recognition.recogniser import require
 from stylobate.core.formats.tables.fields import PGA, PGV, Field
 from stylobate.core.formats.tables.reader import read_table
 from stylobate.core.hazard.scenario import Scenario, correlated_field
@@ -26,6 +28,7 @@ FIELDS = (
 
 def read_intensities(location: Location, portfolio: Portfolio, label: str | None = None) -> Scenario:
     """Geometric-mean intensities by ``asset_id``, taken as exact unless there is a column ``ln_sigma``."""
+    require(Path(location), TABLES, "a table asset_id,pga_g for one earthquake")
     table = read_table(Path(location), FIELDS)
     measures = [measure for measure, name in COLUMNS.items() if name in table]
     if not measures:

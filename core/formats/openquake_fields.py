@@ -14,6 +14,7 @@ from stylobate.core.formats.field_rows import (
     OPENQUAKE_FIELDS,
     event_keys,
     measures_in,
+    not_shown_to_be_one,
     stream_rows,
 )
 from stylobate.core.formats.openquake_files import Export
@@ -144,11 +145,12 @@ def read_openquake_fields(exports: dict[str, Export], origin: str, years: float 
         raise InputError(f"{origin}: event {keys[keys.duplicated()][0]} is listed twice in the events file.")
 
     found, one_rupture = event_rates(exports, hdf5, events, years, origin), is_one_rupture(events)
+    unproven = found.years is None and "rup_id" not in events
     return EventSet(
         label=f"OpenQuake fields in {origin}",
         sites=sites,
         measures=measures,
-        notes=found.notes,
+        notes=(*found.notes, *(not_shown_to_be_one(origin, len(events)) if unproven else ())),
         events=_with_ruptures(events.assign(rate=found.rates), exports),
         chunks=lambda: rows(events=keys),
         years=found.years,

@@ -1,11 +1,14 @@
 """Telling OpenQuake's exported files apart, and reading the comment line that heads them."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
 from stylobate.core.errors import InputError
 from stylobate.core.formats.files import Bundle
+from stylobate.core.formats.recognition.kinds import Kind
+from stylobate.core.formats.recognition.recogniser import kinds_of, recognise
 from stylobate.core.formats.tables.fields import fold
 from stylobate.core.formats.text import first_text
 
@@ -34,7 +37,8 @@ class Export:
 
 def stated_in(comment: str) -> dict[str, str]:
     return {
-        key.lower(): value.strip("'") for key, value in re.findall(r"(\w+)=('[^']*'|[^,;\s\"]+)", comment)
+        key.lower(): value.strip("'\"")
+        for key, value in re.findall(r"(\w+)=('[^']*'|\"*[^,;\s\"]+)", comment)
     }
 
 
@@ -53,8 +57,7 @@ def stated_number(stated: dict[str, str], key: str, origin: str) -> float | None
 
 
 def is_hdf5(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(4) == HDF5_MARK
+    return recognise(path) == Kind.HDF5
 
 
 def _kind(path: Path, head: str) -> str:
@@ -67,8 +70,6 @@ def _kind(path: Path, head: str) -> str:
         "",
     )
     names = {fold(cell) for cell in re.split("[,;\t]", header)}
-    if any(name.startswith("gmv") for name in names) and names & {"eid", "eventid"}:
-        return "gmf-data"
     for kind, stems in _BY_NAME.items():
         if re.match(stems, fold(path.stem)):
             return kind
@@ -76,25 +77,38 @@ def _kind(path: Path, head: str) -> str:
     return next((kind for name, kind in by_header.items() if name in names), "other")
 
 
+def _is_input(export: Export) -> bool:
+    """Whether it may be one of the job's own site files: those have no checksum and no run's number."""
+    return "checksum" not in export.stated and not re.search(r"_\d+$", export.path.stem)
+
+
 def sort_exports(bundle: Bundle) -> dict[str, Export]:
-    """The bundle's files by kind. Files of different runs are refused."""
-    exports: dict[str, Export] = {}
-    for path in bundle.files:
-        if is_hdf5(path):
-            kind, stated = "hdf5", {}
-        elif path.suffix.lower() in (".csv", ".txt", ".tsv"):
+    """The bundle's files by kind. Files of different runs are refused; the job's inputs are passed over."""
+    found: dict[str, list[Export]] = defaultdict(list)
+    for path, kind in kinds_of(bundle.files).items():
+        if kind == Kind.HDF5:
+            found["hdf5"].append(Export(path, {}))
+        elif kind in (Kind.FIELDS, Kind.TABLE, Kind.PROSE) and path.suffix.lower() in (
+            ".csv",
+            ".txt",
+            ".tsv",
+        ):
             head = first_text(path)
-            kind, stated = _kind(path, head), stated_in("".join(re.findall(r'(?m)^"?#.*', head)[:3]))
-        else:
-            continue
-        if kind in exports and kind != "other":
-            raise InputError(
-                f"{bundle.name}: {exports[kind].path.name} and {path.name} are both {kind} files, so it "
-                "holds "
-                "different runs. Give the files of one run."
+            comment = "".join(re.findall(r'(?m)^"?#.*', head)[:3])
+            found["gmf-data" if kind == Kind.FIELDS else _kind(path, head)].append(
+                Export(path, stated_in(comment))
             )
-        exports[kind] = Export(path, stated)
-    exports.pop("other", None)
+    found.pop("other", None)
+    exports = {}
+    for name, rivals in found.items():
+        if name in ("sitemesh", "site_model"):
+            rivals = [each for each in rivals if not _is_input(each)] or rivals
+        if len(rivals) > 1:
+            raise InputError(
+                f"{bundle.name}: {rivals[0].path.name} and {rivals[1].path.name} are both {name} files, so "
+                f"it holds different runs. Give the files of one run."
+            )
+        exports[name] = rivals[0]
     _check_one_run(exports, bundle.name)
     return exports
 

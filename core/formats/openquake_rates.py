@@ -116,8 +116,14 @@ def event_rates(
             events.groupby("rlz_id")["event_id"].transform("size").to_numpy() if "rlz_id" in events else 1
         )
         return EventRates(weights / sharing / (weights / sharing).sum(), None)
-    if realizations:
+    if "realizations" in exports:
         return EventRates(weights * realizations / years, years)
+    if realizations:  # A branch in which nothing happened leaves no trace in the other files.
+        note = (
+            f"The realizations file is missing from {origin}, so it was taken to have one logic-tree branch. "
+            "If it has others that no event belongs to, the rates are too high: add that file."
+        )
+        return EventRates(weights / years, years, (note,))
     note = (
         f"{origin} has no realizations file: all its events were given the same rate, which is wrong if its "
         "logic-tree branches differ in weight."

@@ -12,10 +12,12 @@ from stylobate.core import limits
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats import gis
 from stylobate.core.formats.files import Location
-from stylobate.core.formats.tables.fields import LATITUDE, LENGTH, LONGITUDE, VS30, Field
+from stylobate.core.formats.recognition.kinds import TABLES, Kind
+from stylobate.core.formats.recognition.recogniser import require
+from stylobate.core.formats.tables.fields import LATITUDE, LENGTH, LONGITUDE, VS30, Field, recognised
 from stylobate.core.formats.tables.grid import grid_from_records
 from stylobate.core.formats.tables.reader import Table, read_table, table_from_grid
-from stylobate.core.geography import distance_km
+from stylobate.core.geography import distance_km, in_classical_world
 from stylobate.core.storage import read_stamped
 from stylobate.core.structures.asset import Asset, Portfolio
 
@@ -81,9 +83,21 @@ class PortfolioReading:
 
 
 def _table(path: Path, crs: str | None, encoding: str | None) -> Table:
-    if path.suffix.lower() in gis.SUFFIXES:
+    kind = require(
+        path, TABLES | gis.LAYERS, "a portfolio, as a table, GeoJSON, GeoPackage, KML or shapefile"
+    )
+    if kind in gis.LAYERS:
         records, notes = gis.read_layer(path, crs, encoding)
-        table = table_from_grid(grid_from_records(path.name, records), FIELDS)
+        grid = grid_from_records(path.name, records)
+        if (
+            kind in (Kind.KML, Kind.KMZ)
+            and not {"height_m", "base_diameter_m"} <= recognised(grid.header, FIELDS).keys()
+        ):
+            raise InputError(
+                f"{path.name}: this is {kind.title} whose placemarks lack height_m or base_diameter_m. Give "
+                "each its sizes, as data or as lines like 'height: 6 m' in its description."
+            )
+        table = table_from_grid(grid, FIELDS)
         table.notes += notes
         return table
     system = gis.coordinate_system(crs, path.name) if crs else None
@@ -103,8 +117,6 @@ def inspect_portfolio(
     ``crs`` is an EPSG code, for a file with other coordinates than WGS 84 that does not say so.
     """
     path = Path(location)
-    if not path.is_file():
-        raise InputError(f"{path}: no such file.")
     table = _table(path, crs, encoding)
     limits.check(path.name, len(table), limits.ASSETS, "assets")
     table.require_distinct("id")
@@ -125,7 +137,7 @@ def inspect_portfolio(
 
 
 def read_portfolio(location: Location, crs: str | None = None, encoding: str | None = None) -> Portfolio:
-    """A portfolio from CSV, XLSX, GeoJSON, GeoPackage or a zipped shapefile."""
+    """A portfolio from CSV, XLSX, GeoJSON, GeoPackage, KML, KMZ or a zipped shapefile."""
     return inspect_portfolio(location, crs, encoding).portfolio
 
 
@@ -133,14 +145,13 @@ def _looks_swapped(portfolio: Portfolio) -> np.ndarray:
     """Far from the other assets or from the classical world, and among them if swapped."""
     lon, lat = portfolio.lon, portfolio.lat
 
-    def classical(east: np.ndarray, north: np.ndarray) -> np.ndarray:
-        return (east > -10) & (east < 50) & (north > 30) & (north < 48)
-
     middle = np.median(lon), np.median(lat)
     strays = (distance_km(lon, lat, *middle) > 300) & (
         distance_km(lat, lon, *middle) < distance_km(lon, lat, *middle) / 3
     )
-    return np.where(classical(*middle), strays, False) | (~classical(lon, lat) & classical(lat, lon))
+    return np.where(in_classical_world(*middle), strays, False) | (
+        ~in_classical_world(lon, lat) & in_classical_world(lat, lon)
+    )
 
 
 def questions(portfolio: Portfolio) -> Iterator[str]:

@@ -9,9 +9,11 @@ import numpy as np
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError, some_of
-from stylobate.core.formats.accelerograms import afad, esm, knet, pairing, peer, plain
+from stylobate.core.formats.accelerograms import pairing, plain
 from stylobate.core.formats.accelerograms.parts import RecordFile
-from stylobate.core.formats.files import Bundle, Location, Locations, is_zip
+from stylobate.core.formats.files import Bundle, Location, Locations
+from stylobate.core.formats.recognition.kinds import TABLES, Kind
+from stylobate.core.formats.recognition.recogniser import RECORD_FORMATS, kinds_of, none_among, require
 from stylobate.core.formats.text import read_text
 from stylobate.core.motions.record import Component, Record, Suite
 
@@ -21,15 +23,15 @@ P695_SETS = {
     "p695-nearfield-pulse": "nearfield_pulse",
     "p695-nearfield-no-pulse": "nearfield_no_pulse",
 }
-_NOT_ACCELERATION = (".vt2", ".dt2", ".md", ".pdf", ".png", ".jpg", ".html", ".xml", ".json")
-_BESIDE_ACCELERATION = (".vel.asc", ".dis.asc", ".sa.asc", ".sd.asc", ".psv.asc")
+_READ = {*RECORD_FORMATS, Kind.TABLE, Kind.WORKBOOK}
+_WANTED = "an accelerogram (PEER AT2, ESM, AFAD, K-NET, SMC, CSMIP V2 or plain numbers)"
 
 
 def _read_file(path: Path, units: str | None, dt: float | None) -> RecordFile:
-    lines = [] if path.is_file() and is_zip(path) else read_text(path, limits.TABLE_BYTES).split("\n")
-    for layout in (esm, afad, knet, peer):
-        if layout.recognises(lines):
-            return pairing.labelled(layout.read(lines, path.name, units))
+    kind = require(path, _READ, _WANTED)
+    lines = [] if kind == Kind.WORKBOOK else read_text(path, limits.TABLE_BYTES).split("\n")
+    if kind in RECORD_FORMATS:
+        return pairing.labelled(RECORD_FORMATS[kind].read(lines, path.name, units))
     if path.suffix.lower() == ".at2":
         raise InputError(f"{path.name}: its line with NPTS and DT is missing or garbled.")
     return pairing.labelled(plain.read(path, lines, units, dt))
@@ -72,11 +74,12 @@ def _p695(name: str) -> Suite:
     return Suite(name, tuple(records))
 
 
-def _is_companion(path: Path) -> bool:
+def _is_wanted(path: Path, kind: Kind) -> bool:
+    """A note on the records may hold numbers too. A record that was cut to nothing must not pass."""
     name = path.name.lower()
-    return name.endswith(_NOT_ACCELERATION + _BESIDE_ACCELERATION) or name.startswith(
-        ("readme", "licen", "_searchresults")
-    )
+    if name.startswith(("readme", "licen", "_searchresults")) or name.endswith((".md", ".vt2", ".dt2")):
+        return False
+    return kind in _READ or (kind in TABLES and name.endswith((".at2", ".asc", ".smc", ".v2")))
 
 
 def read_suite(locations: Locations, units: str | None = None, dt: float | None = None) -> Suite:
@@ -84,7 +87,10 @@ def read_suite(locations: Locations, units: str | None = None, dt: float | None 
     if isinstance(locations, str) and locations in P695_SETS:
         return _p695(locations)
     bundle = Bundle(locations)
-    skipped = [] if bundle.single_file else [path for path in bundle.files if _is_companion(path)]
+    kinds = kinds_of(bundle.files)
+    skipped = {path: kind for path, kind in kinds.items() if not _is_wanted(path, kind)}
+    if len(skipped) == len(kinds):
+        raise none_among(bundle.name, kinds, _WANTED)
     limits.check(bundle.name, len(bundle.files) - len(skipped), 3 * limits.RECORDS, "files of records")
     files, problems = [], []
     for path in (path for path in bundle.files if path not in skipped):
@@ -102,5 +108,6 @@ def read_suite(locations: Locations, units: str | None = None, dt: float | None 
         raise InputError(problems[0]) if bundle.single_file else InputError.listing(bundle.name, problems)
     records, notes = pairing.pair(files)
     if skipped:
-        notes.append(f"Left out, as they are not accelerograms: {some_of(path.name for path in skipped)}.")
+        listed = some_of(f"{path.name} ({kind.title})" for path, kind in skipped.items())
+        notes.append(f"Passed over, as no accelerogram that is read: {listed}.")
     return Suite(bundle.name, tuple(records), tuple(notes))

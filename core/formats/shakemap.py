@@ -9,12 +9,16 @@ import numpy as np
 from stylobate.core.errors import InputError
 from stylobate.core.formats.documents import read_xml
 from stylobate.core.formats.files import Bundle, Location, Locations
+from stylobate.core.formats.recognition.kinds import Kind
+from stylobate.core.formats.recognition.recogniser import kinds_of, none_among
 from stylobate.core.formats.tables.fields import ACCELERATION, VELOCITY, fold
-from stylobate.core.formats.text import first_text
 from stylobate.core.hazard.shaking_grid import Raster, ShakingGrid
 from stylobate.core.quantities import MEASURES, Array, Measure
 
 _UNITS = {"PGA": {**ACCELERATION, "": 0.01}, "PGV": {**VELOCITY, "": 1.0}}
+
+_MEAN_COMPONENTS = ("rotd50", "roti50", "geometricmean", "averagehorizontal")
+_COMPONENTS = (*_MEAN_COMPONENTS, "rotd100", "vertical")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,15 @@ class _GridFile:
                 "later version."
             )
         return Raster(self.lon, self.lat, np.where(values > 0, values * _UNITS[measure][unit], np.nan))
+
+    @property
+    def component(self) -> str:
+        """ShakeMap names the component in the file's name alone, and only if it is not the larger one."""
+        return next((name for name in _COMPONENTS if name in fold(self.name)), "")
+
+    def has_log_sigma(self, measure: Measure) -> bool:
+        unit = fold(self.units[f"STD{measure}"])
+        return unit in ("", "none") or unit.startswith("ln")
 
     def sigma(self, measure: Measure) -> Raster:
         values = self.columns[f"STD{measure}"]
@@ -85,11 +98,13 @@ def _read_grid(path: Path) -> _GridFile:
 
 def _grid_files(locations: Locations) -> list[_GridFile]:
     bundle = Bundle(locations)
-    found = [
-        path for path in bundle.files if "shakemap_grid" in first_text(path) and "rock_grid" not in path.name
-    ]
+    kinds = kinds_of(bundle.files)
+    found = [path for path, kind in kinds.items() if kind == Kind.SHAKEMAP]
     if not found:
-        raise InputError(f"{bundle.name}: no ShakeMap grid.xml in it.")
+        raise none_among(bundle.name, kinds, "a ShakeMap's grid.xml")
+    found = [path for path in found if "rock_grid" not in path.name] or found
+    if any(path.name == "grid.xml" for path in found):  # A whole product has the map in other components too.
+        found = [path for path in found if not any(name in fold(path.name) for name in _COMPONENTS)]
     if len(found) > 4:
         raise InputError(
             f"{bundle.name}: it holds {len(found)} ShakeMap files. Give one grid.xml, and its "
@@ -109,16 +124,27 @@ def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> 
             "uncertainty.xml."
         )
     grid = with_medians[0]
+    if grid.component and grid.component not in _MEAN_COMPONENTS:
+        raise InputError(f"{grid.name}: this is a map of the {grid.component} component. Give grid.xml.")
     sigmas: dict[Measure, Raster] = {}
+    notes = []
     for file in files:
         if file.about.get("event_id") != grid.about.get("event_id"):
             raise InputError(
                 f"{file.name} is for event {file.about.get('event_id')}, and {grid.name} for event "
                 f"{grid.about.get('event_id')}."
             )
-        sigmas |= {measure: file.sigma(measure) for measure in MEASURES if f"STD{measure}" in file.columns}
+        for measure in (each for each in MEASURES if f"STD{each}" in file.columns):
+            if file.has_log_sigma(measure):
+                sigmas[measure] = file.sigma(measure)
+                continue
+            fault = (
+                f"{file.name}: STD{measure} is in '{file.units[f'STD{measure}']}', and no natural-log sigma"
+            )
+            if file is not grid:
+                raise InputError(f"{fault}. Get a later version of the map, or give the grid alone.")
+            notes.append(f"{fault}, so it was not used.")
     medians = {measure: grid.median(measure) for measure in MEASURES if measure in grid.columns}
-    notes = []
     if any(np.isnan(raster.values).any() for raster in medians.values()):
         notes.append(f"{grid.name} has zero or negative values; assets beside them are not covered.")
     if len({file.about.get("shakemap_version") for file in files}) > 1:
@@ -135,4 +161,6 @@ def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> 
         epicentre = float(about["lon"]), float(about["lat"])
     except (KeyError, ValueError):
         epicentre = None
-    return ShakingGrid(f"{label} ({grid.name})", medians, sigmas, epicentre, tuple(notes))
+    vs30 = Raster(grid.lon, grid.lat, grid.columns["SVEL"]) if "SVEL" in grid.columns else None
+    is_mean = grid.component in _MEAN_COMPONENTS
+    return ShakingGrid(f"{label} ({grid.name})", medians, sigmas, epicentre, tuple(notes), is_mean, vs30)

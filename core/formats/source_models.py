@@ -7,9 +7,10 @@ from xml.etree.ElementTree import Element
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.documents import read_xml
 from stylobate.core.formats.files import Location
+from stylobate.core.formats.recognition.kinds import TABLES, Kind
+from stylobate.core.formats.recognition.recogniser import require
 from stylobate.core.formats.tables.fields import Field
 from stylobate.core.formats.tables.reader import read_table
-from stylobate.core.formats.text import first_text
 from stylobate.core.hazard.sources import Depth, NodalPlane, Source, SourceModel, gutenberg_richter
 
 _CELL_FIELDS = (
@@ -146,4 +147,5 @@ def read_source_model(location: Location) -> SourceModel:
     What is not modelled is refused.
     """
     path = Path(location)
-    return _nrml(path) if path.is_file() and first_text(path).lstrip().startswith("<") else _cells(path)
+    kind = require(path, {*TABLES, Kind.SOURCE_MODEL}, "an NRML source model, or a table of cells")
+    return _nrml(path) if kind == Kind.SOURCE_MODEL else _cells(path)

@@ -1,30 +1,31 @@
-"""Station readings: ShakeMap's ``stationlist.json``, GEM's station CSV, or any table like it."""
+"""Station readings: ShakeMap's station lists, GEM's station CSV, or any table like it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError, some_of
-from stylobate.core.formats.documents import read_json
 from stylobate.core.formats.files import Location
 from stylobate.core.formats.intensities import RECORDED_PGA
+from stylobate.core.formats.recognition.kinds import TABLES, Kind
+from stylobate.core.formats.recognition.recogniser import require
+from stylobate.core.formats.station_lists import stations_in_json, stations_in_xml
+from stylobate.core.formats.station_sensors import Channel, Station, readings_of
 from stylobate.core.formats.tables.fields import (
-    ACCELERATION,
     LATITUDE,
     LONGITUDE,
     PGV,
-    VELOCITY,
     VS30,
     Field,
     fold,
 )
 from stylobate.core.formats.tables.grid import grid_from_records
 from stylobate.core.formats.tables.reader import Table, read_table, table_from_grid
-from stylobate.core.formats.text import first_text
+from stylobate.core.hazard.shaking_grid import LARGER_OVER_MEAN
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.quantities import COLUMNS
 from stylobate.core.structures.asset import ROCK_VS30
@@ -39,6 +40,8 @@ FIELDS = (
     Field("ln_sigma", spellings="pga ln sigma", low=0, high=3),
     Field("station_type", "text"),
 )
+
+_CHANNEL = Field("channel", "text", "component|comp|stream|chan")
 
 
 def _stations(table: Table) -> Stations:
@@ -57,7 +60,7 @@ def _stations(table: Table) -> Stations:
     vs30, notes = table.numbers("vs30"), table.notes
     if not usable.all():
         notes.append(
-            f"{table.origin}: left out as felt reports, or for want of a reading: "
+            f"Stations left out as felt reports, or for want of a reading ({(~usable).sum():,}): "
             f"{some_of(np.array(ids)[~usable])}."
         )
     if (unknown := np.isnan(vs30) & usable).any():
@@ -77,64 +80,54 @@ def _stations(table: Table) -> Stations:
     return stations.take(np.flatnonzero(usable))
 
 
-def _horizontal_peaks(properties: dict[str, Any], name: str) -> list[float]:
-    units, peaks = ACCELERATION if name == "pga" else VELOCITY, []
-    for channel in properties.get("channels") or []:
-        if str(channel["name"]).upper().endswith(("Z", "UP", "UD", "U-D", "V")):
-            continue
-        for amplitude in channel["amplitudes"]:
-            value, sound = amplitude["value"], str(amplitude.get("flag") or "0") == "0"
-            if amplitude["name"].lower() == name and sound and isinstance(value, int | float) and value > 0:
-                peaks.append(value * units[fold(amplitude["units"])])
-    return peaks
-
-
-def _from_station_list(path: Path) -> Stations:
-    document, records, single = read_json(path), [], []
-    try:
-        for feature in document["features"]:
-            properties = feature["properties"]
-            felt = (
-                properties.get("station_type", "seismic") != "seismic"
-                or properties.get("instrumentType") == "OBSERVED"
-            )
-            peaks = {
-                column: _horizontal_peaks(properties, measure.lower()) for measure, column in COLUMNS.items()
-            }
-            if felt or not any(peaks.values()):
-                continue
-            lon, lat = feature["geometry"]["coordinates"][:2]
-            means = {
-                column: float(np.exp(np.log(values).mean())) if values else None
-                for column, values in peaks.items()
-            }
-            name = feature.get("id") or properties.get("code")
-            records.append(
-                {"station_id": name, "lon": lon, "lat": lat, "vs30": properties.get("vs30"), **means}
-            )
-            single += [name] if len(peaks["pga_g"]) == 1 else []
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
-        raise InputError(f"{path.name}: not a ShakeMap station list (at {error}).") from None
+def _from_channels(stations: list[Station], origin: str, notes: Sequence[str] = ()) -> Stations:
+    records, said = readings_of(stations)
     if not records:
-        raise InputError(f"{path.name}: no instrument with a horizontal reading; felt reports are not used.")
-    table = table_from_grid(grid_from_records(path.name, records), FIELDS)
-    if single:
+        raise InputError(" ".join([f"{origin}: no instrument with a horizontal reading.", *said]))
+    table = table_from_grid(grid_from_records(origin, records), FIELDS)
+    table.notes += [*notes, *said]
+    return _stations(table)
+
+
+def _row_per_channel(table: Table) -> list[Station]:
+    stations = []
+    for _, cells in table.checked().sound_rows():
+        peaks = {measure: cells[name] for measure, name in COLUMNS.items() if name in cells}
+        channel = Channel(cells.get("channel", ""), peaks, sigma=cells.get("ln_sigma", 0.0))
+        name = cells.get("station_id") or f"{cells['lon']:g} {cells['lat']:g}"
+        felt = fold(cells.get("station_type", "")) == "macroseismic"
+        stations.append(Station(name, cells["lon"], cells["lat"], cells.get("vs30"), [channel], felt))
+    return stations
+
+
+def _from_table(path: Path) -> Stations:
+    table = read_table(path, (*FIELDS, _CHANNEL))
+    if "channel" in table:
+        return _from_channels(_row_per_channel(table), path.name, table.notes)
+    # GEM's tables are made from the peak that ShakeMap lists for each station: its larger horizontal.
+    larger = [m for m, name in COLUMNS.items() if fold(table.headers.get(name, "")) == fold(f"{m}_value")]
+    for measure in larger:
+        table.columns[COLUMNS[measure]] = (
+            table.numbers(COLUMNS[measure]) / LARGER_OVER_MEAN[measure]
+        ).tolist()
         table.notes.append(
-            f"With one horizontal channel only, taken as the geometric mean: {some_of(single)}."
+            f"{path.name} is laid out as GEM's tables are, which hold the larger horizontal component: "
+            f"{measure} was divided by {LARGER_OVER_MEAN[measure]:.2f}. If it is the geometric mean, head it "
+            f"{COLUMNS[measure]}."
+        )
+    if not larger:
+        table.notes.append(
+            f"The readings in {path.name} were taken as geometric means of the two horizontal components."
         )
     return _stations(table)
 
 
 def read_stations(location: Location) -> Stations:
-    """A table's readings are taken as geometric means; a station list's two horizontals are averaged."""
+    """A geometric mean for each station, from one of its sensors. The notes name all that is left out."""
     path = Path(location)
-    if path.is_file() and first_text(path).lstrip().startswith("{"):
-        return _from_station_list(path)
-    table = read_table(path, FIELDS)
-    table.notes.append(
-        f"The readings in {path.name} were taken as geometric means of the two horizontal components."
-    )
-    return _stations(table)
+    lists = {Kind.STATIONS_JSON: stations_in_json, Kind.STATIONS_XML: stations_in_xml}
+    kind = require(path, {*TABLES, *lists}, "ShakeMap's stationlist.json or .xml, or a table lon,lat,pga_g")
+    return _from_channels(lists[kind](path), path.name) if kind in lists else _from_table(path)
 
 
 def stations_from_frame(frame: pd.DataFrame) -> Stations:

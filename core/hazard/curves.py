@@ -7,7 +7,9 @@ import numpy as np
 
 from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.hazard.occurrence import LOG_STEP, Occurrence, levels
+from stylobate.core.hazard.sites import SiteMatch
 from stylobate.core.quantities import Array, Measure
+from stylobate.core.structures.asset import Portfolio
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,3 +41,17 @@ class HazardCurves(Hazard):
         self.require(measure)
         rows = [self.curves[measure][site].occurrence(measure) for site in sites]
         return Occurrence(measure, np.reshape(rows, (len(sites), len(levels(measure)))), None)
+
+    def match(self, portfolio: Portfolio, max_distance_km: float) -> SiteMatch:
+        if not self.everywhere:
+            return super().match(portfolio, max_distance_km)
+        notes = ("The hazard curve names no place, so it is applied to every asset.",)
+        return SiteMatch(np.zeros(len(portfolio), int), np.full(len(portfolio), np.nan), notes)
+
+    def omissions(self, occurrence: Occurrence, probability: Array) -> dict[str, Array]:
+        stops = "The hazard curve stops where it still matters: rates are too low. Add stronger levels."
+        starts = "The hazard curve starts where it already matters: rates are too low. Add weaker levels."
+        return {
+            stops: occurrence.above_the_strongest(probability),
+            starts: occurrence.below_the_weakest(probability),
+        }

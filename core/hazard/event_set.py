@@ -9,11 +9,16 @@ import pandas as pd
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
-from stylobate.core.hazard.occurrence import LEVELS, LOWEST, Occurrence
-from stylobate.core.hazard.sites import Sites
+from stylobate.core.hazard.occurrence import LEVELS, LOWEST, Occurrence, levels
+from stylobate.core.hazard.sites import SiteMatch, Sites, match_sites
 from stylobate.core.quantities import Array, Measure
+from stylobate.core.structures.asset import Portfolio
 
 RUPTURE_COLUMNS = ("magnitude", "lon", "lat", "depth", "strike", "dip", "rake")
+
+ALWAYS_KEPT: dict[Measure, float] = {"PGA": 0.5, "PGV": 30.0}
+"""g and cm/s. A compact set keeps a weaker event with probability (its largest intensity / this)², by
+whichever measure gives more, and raises its rate to match."""
 _FEW_SITES = 1000
 """Up to this many, all sites are tallied at the first reading, so that no other asset needs a second."""
 
@@ -57,6 +62,13 @@ class Hazard:
         """The rates of each level of shaking at the given distinct site indices."""
         raise NotImplementedError
 
+    def match(self, portfolio: Portfolio, max_distance_km: float) -> SiteMatch:
+        return match_sites(portfolio, self.sites, max_distance_km)
+
+    def omissions(self, occurrence: Occurrence, probability: Array) -> dict[str, Array]:
+        """For each way in which this hazard may be cut short: its warning, and the rate at stake by site."""
+        return {}
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EventSet(Hazard):
@@ -97,7 +109,23 @@ class EventSet(Hazard):
             sums = self._tally(measure, known)
             self._tallied[measure] = known, sums
         wanted = sums if np.array_equal(sites, known) else sums[np.searchsorted(known, sites)]
-        return Occurrence(measure, wanted[..., 0], wanted[..., 1])
+        return Occurrence(measure, wanted[..., 0], wanted[..., 1], self.resolution)
+
+    def omissions(self, occurrence: Occurrence, probability: Array) -> dict[str, Array]:
+        cut = (
+            "The weakest shaking in these fields already matters, so weaker rows were cut (by OpenQuake's "
+            "minimum_intensity?): rates are too low. Lower that limit."
+        )
+        thinned = (
+            "This compact set was thinned on PGA alone, so against PGV its range is too narrow: the true "
+            "rate lies above it about one time in seven. A newly simulated set is thinned on both."
+        )
+        strong = levels(occurrence.measure) > 1.1 * ALWAYS_KEPT[occurrence.measure]
+        stand_for_many = strong & (occurrence.squares > 1.1 * self.resolution * occurrence.rates)  # type: ignore[operator]
+        return {
+            cut: occurrence.below_the_weakest(probability),
+            thinned: (occurrence.rates * probability * stand_for_many).sum(axis=1),
+        }
 
     def _tally(self, measure: Measure, sites: Array) -> Array:
         from stylobate.core.hazard.tally import tally

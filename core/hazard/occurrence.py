@@ -26,12 +26,29 @@ def levels(measure: Measure) -> Array:
 class Occurrence:
     """Arrays of shape (sites, levels): the sum of the annual rates, and of their squares.
 
-    ``squares`` is None for hazard curves, which have no sampling error.
+    ``squares`` is None for hazard curves, which have no sampling error. ``resolution`` is the rate that one
+    more strong event would have.
     """
 
     measure: Measure
     rates: Array
     squares: Array | None
+    resolution: float = 0.0
+
+    def at(self, rows: Array) -> "Occurrence":
+        squares = None if self.squares is None else self.squares[rows]
+        return Occurrence(self.measure, self.rates[rows], squares, self.resolution)
+
+    def below_the_weakest(self, probability: Array) -> Array:
+        """For each site, roughly the rate of failure that shaking weaker than any listed would add."""
+        first = (self.rates > 0).argmax(axis=1, keepdims=True)
+        chance = np.take_along_axis(np.broadcast_to(probability, self.rates.shape), first, axis=1)
+        return self.rates.sum(axis=1) * chance[:, 0]
+
+    def above_the_strongest(self, probability: Array) -> Array:
+        """For each site, the most that is lost by counting all stronger shaking at the last listed level."""
+        last = LEVELS - 1 - (self.rates[:, ::-1] > 0).argmax(axis=1, keepdims=True)
+        return np.take_along_axis(self.rates * (1 - probability), last, axis=1)[:, 0]
 
     def exceedance(self, row: int) -> Array:
         """The hazard curve of one site, at :func:`levels`."""

@@ -8,12 +8,13 @@ from scipy.interpolate import RegularGridInterpolator
 
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.hazard.scenario import LognormalField, Scenario, correlated_field
+from stylobate.core.hazard.sites import on_other_ground
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
 
-LARGER_OVER_MEAN: dict[Measure, float] = {"PGA": 1.10, "PGV": 1.15}
+LARGER_OVER_MEAN: dict[Measure, float] = {"PGA": 1.10, "PGV": 1.10}
 """The larger horizontal component over the geometric mean. The Athens 1999 stations give 1.095 for PGA;
-the figure for PGV is unverified."""
+that for PGV is ShakeMap's own, after Beyer and Bommer (2006)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,27 +34,46 @@ class Raster:
 
 @dataclass(frozen=True, eq=False)
 class ShakingGrid:
-    """Medians of the larger horizontal component, in g and cm/s, and their natural-log deviations."""
+    """Medians in g and cm/s, and their natural-log deviations.
+
+    They are of the larger horizontal component unless ``is_mean``, and for the ground of ``vs30``.
+    """
 
     label: str
     medians: Mapping[Measure, Raster]
     sigmas: Mapping[Measure, Raster]
     epicentre: tuple[float, float] | None = None
     notes: tuple[str, ...] = ()
+    is_mean: bool = False
+    vs30: Raster | None = None
+
+    @property
+    def usual_divisors(self) -> dict[Measure, float]:
+        """From the map's component to the geometric mean."""
+        return dict.fromkeys(LARGER_OVER_MEAN, 1.0) if self.is_mean else LARGER_OVER_MEAN
 
 
 def scenario_from_grid(
     portfolio: Portfolio, grid: ShakingGrid, divisors: Mapping[Measure, float] | None = None
 ) -> Scenario:
-    """``divisors`` replace :data:`LARGER_OVER_MEAN` in the conversion to the geometric mean."""
-    divisor = {**LARGER_OVER_MEAN, **(divisors or {})}
+    """``divisors`` replace the usual ones in the conversion to the geometric mean."""
+    divisor = {**grid.usual_divisors, **(divisors or {})}
     if not all(1 <= value <= 2 for value in divisor.values()):
         raise InputError("the larger component over the geometric mean must be from 1 to 2.")
     converted = " and ".join(f"{measure} by {divisor[measure]:.2f}" for measure in grid.medians)
-    notes = [
-        *grid.notes,
-        f"The map gives the larger horizontal component; for the geometric mean it was divided: {converted}.",
-    ]
+    component = "a mean of the horizontal components" if grid.is_mean else "the larger horizontal component"
+    divided = any(divisor[measure] != 1 for measure in grid.medians)
+    use = f"for the geometric mean it was divided: {converted}" if divided else "it was used as it is"
+    notes = [*grid.notes, f"The map gives {component}; {use}."]
+    if grid.vs30:
+        ground = grid.vs30.at(portfolio.lon, portfolio.lat)
+        unlike = [
+            f"{portfolio.ids[index]} ({ground[index]:,.0f} m/s on the map, {portfolio.vs30[index]:,.0f} its "
+            f"own)"
+            for index in np.flatnonzero(on_other_ground(portfolio, ground))
+        ]
+        if unlike:
+            notes.append(f"The map's shaking is for other ground (Vs30) than that of {some_of(unlike, 4)}.")
     fields: dict[Measure, LognormalField] = {}
     exact: dict[Measure, str] = {}
     for measure, raster in grid.medians.items():

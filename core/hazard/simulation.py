@@ -17,7 +17,7 @@ from stylobate.core import limits
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.geography import distance_km
 from stylobate.core.hazard.correlation import correlation_between, square_root
-from stylobate.core.hazard.event_set import RUPTURE_COLUMNS, EventSet, FieldRows
+from stylobate.core.hazard.event_set import ALWAYS_KEPT, RUPTURE_COLUMNS, EventSet, FieldRows
 from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL, ground_motion_model
 from stylobate.core.hazard.gmm.model import GroundMotionModel
 from stylobate.core.hazard.ruptures import Ruptures
@@ -32,8 +32,7 @@ TRUNCATION = 3.0
 WEAKEST_PGA = 0.002
 """g. Rows below this are not stored: they add under a thousandth to any column's rate."""
 
-ALWAYS_KEPT_PGA = 0.5
-"""g. A compact set keeps a weaker event with probability (its largest PGA / this)², and raises its rate."""
+ALWAYS_KEPT_PGA = ALWAYS_KEPT["PGA"]
 
 _CHUNK = 16_384
 _PAIRS = 200_000
@@ -128,11 +127,10 @@ class _Simulation:
         )
         for events, fields in self.fields(number, ruptures, near):
             strongest = fields["PGA"].max(axis=0)
-            chance = (
-                np.clip((strongest / ALWAYS_KEPT_PGA) ** 2, _LEAST_KEPT, 1)
-                if compact
-                else np.ones(len(strongest))
+            share = np.max(
+                [fields[measure].max(axis=0) / ALWAYS_KEPT[measure] for measure in MEASURES], axis=0
             )
+            chance = np.clip(share**2, _LEAST_KEPT, 1) if compact else np.ones(len(share))
             kept = np.flatnonzero((strongest >= WEAKEST_PGA) & (luck[events] < chance))
             values = {measure: field.T[kept] for measure, field in fields.items()}
             felt = values["PGA"] >= WEAKEST_PGA

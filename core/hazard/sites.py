@@ -71,6 +71,12 @@ def _strangers(portfolio: Portfolio, sites: Sites) -> list[str]:
     return [f"The hazard's rows for {some_of(unknown)} name no asset, and were not used."] if unknown else []
 
 
+def on_other_ground(portfolio: Portfolio, vs30: Array) -> Array:
+    """For each asset, whether it states a Vs30 that is unlike the one beside it in ``vs30``."""
+    stated = np.array([asset.vs30 or np.nan for asset in portfolio.assets])
+    return np.abs(np.log(stated / np.where(vs30 > 0, vs30, np.nan))) > _VS30_TOLERANCE
+
+
 def match_sites(portfolio: Portfolio, sites: Sites, max_distance_km: float = MAX_DISTANCE_KM) -> SiteMatch:
     """Give each asset the nearest site within ``max_distance_km``."""
     if not max_distance_km >= 0:
@@ -92,8 +98,7 @@ def match_sites(portfolio: Portfolio, sites: Sites, max_distance_km: float = MAX
     ids, notes = np.array(portfolio.ids), [] if sites.located else _strangers(portfolio, sites)
     if (index < 0).any():
         notes.append(f"Not covered ({reason}): {some_of(ids[index < 0])}.")
-    stated = np.array([asset.vs30 or np.nan for asset in portfolio.assets])
-    unlike = (index >= 0) & (np.abs(np.log(stated / sites.vs30[index])) > _VS30_TOLERANCE)
+    unlike = (index >= 0) & on_other_ground(portfolio, sites.vs30[index])
     if unlike.any():
         notes.append(f"The hazard was computed for other ground (Vs30) than that of {some_of(ids[unlike])}.")
     return SiteMatch(index, distance, tuple(notes))

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from pydantic import Field
 
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, some_of
 from stylobate.core.hazard.conditioning import Conditioner
 from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL, ground_motion_model
 from stylobate.core.hazard.gmm.model import Prediction
@@ -104,14 +104,11 @@ def what_if(
                 f"no station lies within {model.max_distance_km:g} km of this earthquake. Are they of "
                 "another event, or are longitude and latitude swapped?"
             )
-        notes += [
-            *stations.notes,
-            *(
-                [f"{(~near).sum()} stations beyond {model.max_distance_km:g} km were left out."]
-                if not near.all()
-                else []
-            ),
-        ]
+        notes += stations.notes
+        if far := np.array(stations.ids)[~near].tolist():
+            notes.append(
+                f"Stations left out as beyond {model.max_distance_km:g} km ({len(far):,}): {some_of(far, 4)}."
+            )
         stations = stations.take(np.flatnonzero(near))
         label += f", conditioned on {len(stations)} station{('s' if len(stations) > 1 else '')}"
     models = {measure: conditioner(earthquake, measure, gmm, stations) for measure in MEASURES}

@@ -62,6 +62,8 @@ class Record:
     name: str
     dt: float
     components: tuple[Component, ...]
+    notes: tuple[str, ...] = ()
+    """What was assumed, or looked wrong, in reading it."""
 
     def __post_init__(self) -> None:
         if not 1e-5 <= self.dt <= 0.1:

@@ -8,10 +8,9 @@ import pandas as pd
 
 from stylobate.core.defaults import MAX_DISTANCE_KM
 from stylobate.core.fragility.fragility import Fragility, stacks
-from stylobate.core.hazard.curves import HazardCurves
-from stylobate.core.hazard.event_set import EventSet, Hazard
+from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.hazard.occurrence import Occurrence, levels
-from stylobate.core.hazard.sites import SiteMatch, match_sites
+from stylobate.core.hazard.sites import SiteMatch
 from stylobate.core.quantities import TAILS, Array, Measure
 from stylobate.core.risk.assets import NOT_COVERED, cautions, check_one_each, grouped_notes, result_rows
 from stylobate.core.risk.intervals import combined, gamma_interval
@@ -19,6 +18,10 @@ from stylobate.core.structures.asset import Portfolio
 
 _MATTERS = 0.05
 """The share of a rate that may rest on the end of a curve before the user is told."""
+
+
+_NO_SHAKING = "The hazard holds no shaking that reaches a limit state here; the rate is unknown, not nil."
+_BEYOND_FIT = "Over a fifth of the rate comes from intensities outside those of the campaign."
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +60,6 @@ def chance_in(years: float, rate: Array) -> Array:
     return -np.expm1(-years * rate)
 
 
-def _match(portfolio: Portfolio, hazard: Hazard, max_distance_km: float) -> SiteMatch:
-    if isinstance(hazard, HazardCurves) and hazard.everywhere:
-        notes = ("The hazard curve names no place, so it is applied to every asset.",)
-        return SiteMatch(np.zeros(len(portfolio), int), np.full(len(portfolio), np.nan), notes)
-    return match_sites(portfolio, hazard.sites, max_distance_km)
-
-
 def _rows(match: SiteMatch) -> tuple[Array, Array]:
     """The distinct sites in use, and each asset's row among them. Assets not covered borrow site 0."""
     return np.unique(np.maximum(match.index, 0), return_inverse=True)
@@ -81,15 +77,19 @@ def mean_annual_frequency(
     of a fitted fragility. Neither includes error in the models themselves.
     """
     check_one_each(portfolio, fragilities)
-    match = _match(portfolio, hazard, max_distance_km)
+    match = hazard.match(portfolio, max_distance_km)
     sites, rows = _rows(match)
     occurrences: dict[Measure, Occurrence] = {}
     uplift = np.array([asset.block.tan_alpha for asset in portfolio.assets])
     parts: list[dict[str, object]] = []
+    questioned: list[tuple[int, str]] = []
     for assets, stack in stacks(fragilities):
         if stack.measure not in occurrences:
             occurrences[stack.measure] = hazard.occurrence(stack.measure, sites)
-        parts += _rates(assets, stack, hazard, occurrences[stack.measure], rows[assets], uplift[assets])
+        here = occurrences[stack.measure].at(rows[assets])
+        for columns, doubted in _rates(assets, stack, hazard, here, uplift[assets]):
+            parts.append(columns)
+            questioned += [(index, doubt) for doubt, indices in doubted.items() for index in indices.tolist()]
     table = result_rows(portfolio, fragilities, parts)
     position = table.pop("position").to_numpy()
     covered = match.covered[position]
@@ -102,7 +102,9 @@ def mean_annual_frequency(
     table["site_distance_km"] = match.distance_km[position]
     table["hazard"] = hazard.title
     table["status"] = np.where(covered, "ok", NOT_COVERED)
-    doubts = list(dict.fromkeys(_doubts(table, position, fragilities, hazard, match)))
+    doubts = [
+        (portfolio.ids[index], doubt) for index, doubt in sorted(set(questioned)) if match.covered[index]
+    ]
     notes = (*hazard.notes, *match.notes, *grouped_notes(doubts), *cautions(portfolio, fragilities))
     by_asset: dict[str, tuple[str, ...]] = {}
     for asset_id, doubt in doubts:
@@ -111,44 +113,44 @@ def mean_annual_frequency(
 
 
 _COLUMNS = (
-    *(
-        "asset_id",
-        "limit_state",
-        "maf",
-        "maf_std_error",
-        "return_period",
-        "p_50_years",
-        "maf_low",
-        "maf_high",
-    ),
-    *("return_period_low", "return_period_high", "share_below_uplift", "name", "model", "im", "hazard"),
-    *("site_id", "site_distance_km", "status"),
-)
+    "asset_id", "limit_state", "maf", "maf_std_error", "return_period", "p_50_years", "maf_low", "maf_high",
+    "return_period_low", "return_period_high", "share_below_uplift", "name", "model", "im", "hazard",
+    "site_id", "site_distance_km", "status",
+)  # fmt: skip
+
+
+def _sampling(occurrence: Occurrence, probability: Array, maf: Array) -> tuple[Array, tuple[Array, Array]]:
+    """The variance and the interval of a rate that is summed over simulated events; NaN for curves."""
+    if occurrence.squares is None:
+        unknown = np.full(len(maf), np.nan)
+        return unknown, (unknown, unknown)
+    variance = (occurrence.squares * probability**2).sum(axis=1)
+    return variance, gamma_interval(maf, variance, occurrence.resolution)
 
 
 def _rates(
-    assets: Array, stack: Fragility, hazard: Hazard, occurrence: Occurrence, rows: Array, uplift: Array
-) -> Iterator[dict[str, object]]:
+    assets: Array, stack: Fragility, hazard: Hazard, occurrence: Occurrence, uplift: Array
+) -> Iterator[tuple[dict[str, object], dict[str, Array]]]:
+    """For each state: the columns of its rows, and the assets to which each doubt applies."""
     grid = levels(stack.measure)
-    rates = occurrence.rates[rows]
-    squares = None if occurrence.squares is None else occurrence.squares[rows]
     resampled = stack.resampled_exceedance(grid)
     low_end, high_end = stack.fitted_range or (0, np.inf)
     for state, probability in stack.exceedance(grid[None]).items():
-        terms = rates * probability
+        terms = occurrence.rates * probability
         maf = terms.sum(axis=1)
-        variance = unknown = np.full(len(assets), np.nan)
-        interval = unknown, unknown
-        if squares is not None and isinstance(hazard, EventSet):
-            variance = (squares * probability**2).sum(axis=1)
-            interval = gamma_interval(maf, variance, hazard.resolution)
+        variance, interval = _sampling(occurrence, probability, maf)
         if state in resampled:
-            low, high = np.quantile(resampled[state] @ rates.T, TAILS, axis=0)
-            interval = (low, high) if squares is None else combined(maf, interval, (low, high))
+            low, high = np.quantile(resampled[state] @ occurrence.rates.T, TAILS, axis=0)
+            interval = (low, high) if occurrence.squares is None else combined(maf, interval, (low, high))
         with np.errstate(invalid="ignore"):
             below_uplift = (terms * (grid < uplift[:, None])).sum(axis=1) / maf
-            beyond_fit = terms[:, (grid < low_end) | (grid > high_end)].sum(axis=1) / maf
-        yield {
+        doubts = {
+            _NO_SHAKING: maf == 0,
+            _BEYOND_FIT: terms[:, (grid < low_end) | (grid > high_end)].sum(axis=1) > 4 * _MATTERS * maf,
+        }
+        for doubt, at_stake in hazard.omissions(occurrence, probability).items():
+            doubts[doubt] = (maf > 0) & (at_stake > _MATTERS * maf)
+        columns = {
             "position": assets,
             "limit_state": state,
             "im": stack.measure,
@@ -156,38 +158,6 @@ def _rates(
             "maf_std_error": np.sqrt(variance),
             "maf_low": interval[0],
             "maf_high": interval[1],
-            "share_below_uplift": below_uplift if stack.measure == "PGA" else unknown,
-            "share_beyond_fit": beyond_fit,
+            "share_below_uplift": below_uplift if stack.measure == "PGA" else np.nan,
         }
-
-
-def _doubts(
-    table: pd.DataFrame, position: Array, fragilities: Sequence[Fragility], hazard: Hazard, match: SiteMatch
-) -> Iterator[tuple[str, str]]:
-    for asset_id in table["asset_id"][table["maf"] == 0]:
-        yield (
-            asset_id,
-            "The hazard holds no shaking that reaches a limit state here; the rate is unknown, not nil.",
-        )
-    for asset_id in table["asset_id"][table["share_beyond_fit"] > 4 * _MATTERS]:
-        yield asset_id, "Over a fifth of the rate comes from intensities outside those of the campaign."
-    if not isinstance(hazard, HazardCurves):
-        return
-    for index, rows in table[table["maf"] > 0].groupby(position[table["maf"] > 0]):
-        fragility = fragilities[index]
-        curve = hazard.curves[fragility.measure][match.index[index]]
-        first, last = np.array(list(fragility.exceedance(curve.intensities[[0, -1]]).values())).T
-        asset_id, maf = (
-            rows["asset_id"].iloc[0],
-            rows.set_index("limit_state")["maf"].reindex(fragility.states),
-        )
-        if (curve.rates[-1] * (1 - last) > _MATTERS * maf).any():
-            yield (
-                asset_id,
-                "The hazard curve stops where it still matters: rates are too low. Add stronger levels.",
-            )
-        if (curve.rates[0] * first > _MATTERS * maf).any():
-            yield (
-                asset_id,
-                "The hazard curve starts where it already matters: rates are too low. Add weaker levels.",
-            )
+        yield columns, {doubt: assets[applies] for doubt, applies in doubts.items()}

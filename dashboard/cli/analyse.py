@@ -54,7 +54,9 @@ def record(
 
     wanted = inputs.numbers(periods, "--periods") or ()
     if len(files) == 1 and Path(files[0]).is_file() and not files[0].lower().endswith(".zip"):
-        table = api.read_record(files[0], units, dt).summary(wanted)
+        single = api.read_record(files[0], units, dt)
+        output.warn(single.notes)
+        table = single.summary(wanted)
     else:
         suite = api.read_suite(files if len(files) > 1 else files[0], units, dt)
         output.warn(suite.notes)
@@ -90,6 +92,7 @@ def simulate(
     subject = inputs.open_portfolio(api.Workspace(workspace, read_only=True), portfolio, crs).asset(asset)
     subject = inputs.altered(subject, drums, stiffness, friction, damping, density, tilt)
     shaking = api.read_record(record, units, dt)
+    output.warn(shaking.notes)
     table = api.simulate(
         subject, model.value, shaking, scale, restitution=restitution, azimuth=azimuth, step=step
     )

@@ -62,6 +62,7 @@ def risk(
     export: o.Export = None,
     workspace: o.WorkspaceFolder = None,
     crs: o.Crs = None,
+    im: o.CurveMeasure = None,
 ) -> None:
     """How often each asset reaches each limit state."""
     flags = dict(locals())
@@ -100,6 +101,7 @@ def rank(
     export: o.Export = None,
     workspace: o.WorkspaceFolder = None,
     crs: o.Crs = None,
+    im: o.CurveMeasure = None,
 ) -> None:
     """The assets in order of long-term risk, and how firm that order is."""
     flags = dict(locals())
@@ -211,6 +213,7 @@ def report(
     dispersion: o.Dispersion = 0.0,
     workspace: o.WorkspaceFolder = None,
     crs: o.Crs = None,
+    im: o.CurveMeasure = None,
 ) -> None:
     """A PDF report: long-term, or for one earthquake."""
     flags = dict(locals())

@@ -17,6 +17,7 @@ from stylobate.core.quantities import MEASURES
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.scenario import ScenarioRisk
 from stylobate.core.workspace import bundled
+from stylobate.dashboard.cli.options import Intensity
 from stylobate.dashboard.cli.output import say, warn
 
 T = TypeVar("T")
@@ -65,6 +66,14 @@ def open_suite(
     )
     warn(suite.notes)
     return suite
+
+
+def read_hazard(
+    fields: list[str] | None, curves: str | None, years: float | None, im: Intensity | None
+) -> Hazard:
+    if curves:
+        return api.read_curves(curves, years, im.measure if im else None)
+    return api.read_fields(fields or [], years)
 
 
 def altered(
@@ -130,7 +139,7 @@ class Assessment:
             return self.workspace.hazard(
                 named or self.workspace.usual_hazard(self.portfolio.name), self.portfolio
             )
-        return api.read_curves(curves, years) if curves else api.read_fields(fields or [], years)
+        return read_hazard(fields, curves, years, self.flags.get("im"))
 
     def long_term(self, hazard: Hazard | None = None) -> LongTermRisk:
         return api.mean_annual_frequency(

@@ -91,15 +91,17 @@ def add_hazard(
     curves: o.Curves = None,
     years: o.Years = None,
     workspace: o.WorkspaceFolder = None,
+    im: o.CurveMeasure = None,
 ) -> None:
     """Save fields or curves under a name. Fields are converted once, and then read quickly."""
     from stylobate.core import api
+    from stylobate.dashboard.cli import inputs, output
 
     if bool(fields) == bool(curves):
         raise api.InputError("give --fields or --curves.")
-    api.Workspace(workspace).save_hazard(
-        api.read_curves(curves, years) if curves else api.read_fields(fields or [], years), name
-    )
+    hazard = inputs.read_hazard(fields, curves, years, im)
+    output.warn(hazard.notes)
+    api.Workspace(workspace).save_hazard(hazard, name)
 
 
 @app.command()

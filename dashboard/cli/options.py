@@ -61,6 +61,15 @@ Curves = Annotated[str | None, Option(help="Hazard curves: a file, folder or zip
 Years = Annotated[
     float | None, Option(help="The total effective time, for files that state none.", rich_help_panel=_HAZARD)
 ]
+CurveMeasure = Annotated[
+    Intensity | None,
+    Option(
+        "--im",
+        case_sensitive=False,
+        help="What the curves' levels are, if they do not say.",
+        rich_help_panel=_HAZARD,
+    ),
+]
 MaxDistance = Annotated[
     float, Option(help="How far, in km, an asset's hazard site may be.", rich_help_panel=_HAZARD)
 ]
@@ -79,7 +88,7 @@ Uncertainty = Annotated[Path | None, Option(help="The ShakeMap's uncertainty.xml
 Divisor = Annotated[
     float | None,
     Option(
-        help="A ShakeMap's larger component over the geometric mean (PGA 1.10, PGV 1.15).",
+        help="A ShakeMap's larger component over the geometric mean (1.10; 1 for a RotD50 map).",
         rich_help_panel=_EVENT,
     ),
 ]
@@ -94,7 +103,7 @@ Dip = Annotated[float | None, Option(help="Degrees; default by mechanism.", rich
 Gmm = Annotated[str | None, Option(help="ba08 (default), asb14 or bssa14.", rich_help_panel=_EVENT)]
 StationFile = Annotated[
     Path | None,
-    Option("--stations", help="stationlist.json, or a table lon,lat,pga_g.", rich_help_panel=_EVENT),
+    Option("--stations", help="stationlist.json or .xml, or a table lon,lat,pga_g.", rich_help_panel=_EVENT),
 ]
 
 State = Annotated[str | None, Option("--limit-state", help="The state to rank by.", rich_help_panel=_RULE)]

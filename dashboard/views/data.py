@@ -10,6 +10,7 @@ from stylobate.core.formats.portfolio import inspect_portfolio
 from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.hazard.gmm.catalogue import MODELS
 from stylobate.core.hazard.sites import match_sites
+from stylobate.core.quantities import MEASURES
 from stylobate.core.workspace import bundled
 from stylobate.dashboard import theme, words
 from stylobate.dashboard.figures.places import bounds_of
@@ -66,7 +67,9 @@ def _portfolio(study: Study) -> None:
     left, right = st.columns([3, 1], vertical_alignment="center")
     with left:
         files = visit.upload(
-            "CSV, XLSX, GeoJSON, GeoPackage or a zipped shapefile", "portfolio", limit=limits.TABLE_BYTES
+            "CSV, XLSX, GeoJSON, GeoPackage, KML, KMZ or a zipped shapefile",
+            "portfolio",
+            limit=limits.TABLE_BYTES,
         )
     with right:
         downloads.table("portfolio-template", _portfolio_template, prefix="Template,")
@@ -135,24 +138,28 @@ def _uploaded_hazard(study: Study, kind: str) -> Hazard | None:
     label = (
         "An OpenQuake export (its files, or one zip), or a table of event, site and PGA"
         if kind == "fields"
-        else "OpenQuake's hazard_curve files, or a table of PGA against rate or return period"
+        else "OpenQuake's or EFEHR's hazard curves (CSV or XML), or a table of PGA against its rate"
     )
     files = visit.upload(label, kind, several=True)
     if not files:
         return None
-    years = st.number_input(
-        "Years that the file stands for, only if it states none", min_value=0.001, value=None, width=400
-    )
+    measure = None
+    with st.container(horizontal=True):
+        years = st.number_input(
+            "Years that the file stands for, only if it states none", min_value=0.001, value=None, width=400
+        )
+        if kind == "curves":
+            measure = st.selectbox("Its levels, only if it does not say", MEASURES, None, width=260)
     folder = visit.current().files[kind][0]
 
     def read() -> Hazard:
         if kind == "curves":
-            return api.read_curves(files, years)
+            return api.read_curves(files, years, measure)
         fields = api.read_fields(files, years)
         return replace(fields, keeps=(*fields.keeps, folder))
 
     with st.spinner("Reading"):
-        hazard = visit.memo("hazard", (files, years), read)
+        hazard = visit.memo("hazard", (files, years, measure), read)
         # This reads every row, so whatever is wrong with the files shows now.
         api.mean_annual_frequency(study.portfolio, study.fragilities(), hazard, study.max_distance)
     return hazard
@@ -241,7 +248,7 @@ def _hazard(study: Study) -> None:
 
 def _records(study: Study) -> None:
     files = visit.upload(
-        "Accelerograms (PEER AT2, ESM, ITACA, AFAD, K-NET or plain columns), or one zip of them",
+        "Accelerograms (PEER AT2, ESM, ITACA, AFAD, K-NET, SMC, CSMIP or plain numbers), or one zip of them",
         "records",
         several=True,
     )

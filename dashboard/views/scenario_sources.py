@@ -15,7 +15,6 @@ from stylobate.core.geography import distance_km
 from stylobate.core.hazard.event_set import EventSet
 from stylobate.core.hazard.gmm.catalogue import MODELS
 from stylobate.core.hazard.scenario import Scenario
-from stylobate.core.hazard.shaking_grid import LARGER_OVER_MEAN
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.hazard.what_if import PRESETS
 from stylobate.core.quantities import MEASURES
@@ -43,7 +42,9 @@ def _stations() -> Stations | None:
         left, right = st.columns(2)
         with left:
             files = visit.upload(
-                "stationlist.json, or a table lon, lat, pga_g", "stations", limit=limits.TABLE_BYTES
+                "ShakeMap's stationlist.json or .xml, or a table lon, lat, pga_g",
+                "stations",
+                limit=limits.TABLE_BYTES,
             )
         with right:
             text.small("Or type them: PGA in g (geometric mean), and Vs30 in m/s if known.")
@@ -130,19 +131,20 @@ def shakemap(study: Study) -> Stated:
             several=True,
             limit=limits.DOCUMENT_BYTES,
         )
-    with right, st.popover("Components"):
-        text.small(
-            "A ShakeMap gives the larger horizontal component. It is divided by these for the geometric mean."
-        )
-        divisors = {
-            m: choices.number(
-                f"{m} divisor", f"{m.lower()}_divisor", LARGER_OVER_MEAN[m], (1, 2), 0.01, "%.2f"
-            )
-            for m in MEASURES
-        }
     if not files:
         return Stated(None)
     grid = visit.memo("grid", files, lambda: api.read_shakemap(files))
+    with right, st.popover("Components"):
+        text.small(
+            "Most ShakeMaps give the larger horizontal component. It is divided by these for the geometric "
+            "mean."
+        )
+        divisors = {
+            m: choices.number(
+                f"{m} divisor", f"{m.lower()}_divisor", grid.usual_divisors[m], (1, 2), 0.01, "%.2f"
+            )
+            for m in MEASURES
+        }
     key = study.portfolio, grid, *divisors.values()
     return Stated(
         visit.memo("scenario", key, lambda: api.scenario_from_grid(study.portfolio, grid, divisors)),

@@ -4,7 +4,7 @@ import socket
 from browsing import free_port, serving
 from identity_provider import CLIENT, identity_provider
 from playwright.sync_api import expect
-from samples import HOSTILE_NAMES, finished_campaign, hostile_portfolio
+from samples import DATA, HOSTILE_NAMES, finished_campaign, hostile_portfolio
 
 from stylobate.core import api
 from stylobate.core.workspace import jobs
@@ -30,17 +30,39 @@ def test_a_read_only_visitor_tries_uploads_that_nobody_else_sees(visit, tmp_path
     assert not (tmp_path / "workspace").exists()
 
 
-def test_the_server_answers_to_its_own_names_only(address):
-    def status(host):
-        with socket.create_connection(("127.0.0.1", int(address.rpartition(":")[2]))) as connection:
-            upgrade = (
-                "Upgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Version: "
-                "13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA=="
-            )
-            connection.sendall(f"GET /_stcore/stream HTTP/1.1\r\nHost: {host}\r\n{upgrade}\r\n\r\n".encode())
-            return connection.recv(100).split()[1]
+def test_the_server_answers_to_its_own_names_only(tmp_path):
+    upgrade = (
+        "Upgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Version: "
+        "13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n"
+    )
 
-    assert (status("localhost"), status("elsewhere.example")) == (b"101", b"403")
+    def status(host, path, headers):
+        with socket.create_connection(("127.0.0.1", int(address.rpartition(":")[2]))) as connection:
+            connection.sendall(f"GET {path} HTTP/1.1\r\nHost: {host}\r\n{headers}\r\n".encode())
+            return int(connection.recv(100).split()[1])
+
+    with serving(tmp_path / "workspace", "--read-only", "--allowed-host", "Columns.example:8443") as address:
+        for host in ("localhost", "[::1]:8501", "columns.example:8443", "elsewhere.example"):
+            found = (
+                status(host, "/_stcore/stream", upgrade),
+                status(host, "/", ""),
+                status(host, "/map/land.json", ""),
+            )
+            assert found == ((403, 403, 403) if host == "elsewhere.example" else (101, 200, 200)), host
+
+
+def test_an_unsaved_upload_leaves_the_disk_when_its_visitor_drops_it(visit, tmp_path, monkeypatch):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    with serving(tmp_path / "workspace") as address:
+        visitor = (
+            visit(address, maps=False).open("data?section=hazard").upload(*(DATA / "two_branches").iterdir())
+        )
+        visitor.sees("Understood").press("Use without saving").sees("comes first")
+        visitor.go("Asset").sees("behind the rate").go("Data")
+        assert list(scratch.rglob("gmf-data*"))
+        visitor.press("Remove").go("Portfolio").sees("comes first")
+        assert not list(scratch.rglob("gmf-data*"))
 
 
 def test_only_a_signed_in_editor_can_save(visit, tmp_path, write):

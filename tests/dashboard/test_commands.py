@@ -241,9 +241,11 @@ def test_only_a_verified_listed_editor_may_edit_and_nobody_when_read_only(write)
         f'editors = ["Editor@example.org"]\n[auth]\nredirect_uri = "https://columns.example.org/oauth2callback"\n{provider}',
     )
     settings = server.configure(None, "127.0.0.1", None, False, path, False, [], True)
-    editor = {"is_logged_in": True, "email": "editor@example.org"}
+    editor = {"is_logged_in": True, "email": "editor@example.org", "email_verified": True}
+    silent = {"is_logged_in": True, "email": "editor@example.org"}
     others = [
         {},
+        silent,
         {**editor, "email": "other@example.org"},
         {**editor, "email_verified": False},
         {**editor, "is_logged_in": False},
@@ -251,3 +253,21 @@ def test_only_a_verified_listed_editor_may_edit_and_nobody_when_read_only(write)
     assert settings.may_edit(editor) and not any(map(settings.may_edit, others))
     assert "columns.example.org" in settings.allowed_hosts and "*" not in settings.allowed_hosts
     assert Settings().may_edit({}) and not Settings(read_only=True).may_edit(editor)
+
+    path.write_text("trust_provider = true\n" + path.read_text())
+    trusting = server.configure(None, "127.0.0.1", None, False, path, False, [], True)
+    assert trusting.may_edit(silent) and not trusting.may_edit({**editor, "email_verified": False})
+
+
+def test_adopt_takes_the_fit_that_fit_showed_and_names_its_measure(command, table, tmp_path):
+    flags = "--model", "rocking", "--plan", "stripes", "--runs", 24, "--stripes", 12, "--im", "pgv"
+    table("campaign", "attica", "aphaia", *flags, "--out", tmp_path / "runs")
+    shown = table("fit", tmp_path / "runs")
+    assert "against PGV" in command("adopt", "attica", "aphaia", tmp_path / "runs")[2]
+    for choice in ("adopted", "rocking"):
+        used = table("fragility", "attica", "--fragility", choice)[:3]
+        assert used[["im", "median"]].equals(shown[["im", "median"]])
+    assert (
+        "counting its own runs"
+        in command("adopt", "attica", "aphaia", tmp_path / "runs", "--method", "cloud")[2]
+    )

@@ -8,12 +8,13 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from stylobate.core.errors import InputError
+from stylobate.core.formats.accelerograms.arrangement import doubts
 from stylobate.core.formats.accelerograms.parts import RecordFile, is_vertical
 from stylobate.core.formats.tables.fields import fold
 from stylobate.core.motions.record import Component, Record
 
 _IN_NAME = re.compile(
-    r"(.*?)(?:[\W_]+((?i:[HB][NHGL][ENZ12]|[EN]-?[WS]|U-?D|UP|DWN|H[12]|[XYZENVLT]|east|north|vert))|[\W_]*(\d{3})|(?<=\d)([XYZEN]))"
+    r"(.*?)(?:[\W_]+((?i:[HB][NHGL][ENZ12]|[EN]-?[WS]|U-?D|Z?UP|DWN|XTE|YLN|H[12]|[XYZENVLT]|east|north|vert))|[\W_]*(\d{3})|(?<=\d)([XYZEN]|Z?UP|DWN|XTE|YLN))"
 )
 _DIRECTIONS = {
     "e": 90,
@@ -72,7 +73,13 @@ def joined(files: Sequence[RecordFile]) -> Record:
     name = " + ".join(file.name for file in files)
     if not all(math.isclose(file.dt, files[0].dt, rel_tol=1e-6) for file in files):
         raise InputError(f"{name}: their time steps differ, so they are not components of one recording.")
-    return Record(name, files[0].dt, tuple(component for file in files for component in file.components))
+    notes = [
+        f"{file.name}: {note}"
+        for file in files
+        for note in (*file.notes, *(doubt for each in file.components for doubt in doubts(each.acceleration)))
+    ]
+    components = tuple(component for file in files for component in file.components)
+    return Record(name, files[0].dt, components, tuple(dict.fromkeys(notes)))
 
 
 def pair(files: Sequence[RecordFile]) -> tuple[list[Record], list[str]]:
@@ -93,7 +100,8 @@ def pair(files: Sequence[RecordFile]) -> tuple[list[Record], list[str]]:
     records = sorted(
         (joined(group) for group in groups + [[file] for file in left]), key=lambda record: record.name
     )
-    notes = [
+    notes = [note for record in records for note in record.notes]
+    notes += [
         f"{r.name}: no second horizontal component was found for it."
         for r in records
         if len(r.horizontals) == 1

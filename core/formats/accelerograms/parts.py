@@ -12,7 +12,9 @@ from stylobate.core.motions.record import STRONGEST_G, Component
 from stylobate.core.quantities import Array
 
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?"
-_VERTICAL = re.compile(r"[hbe][nhgl]z|z|u|up|ud|dwn|down|v|ver|vert|vertical|vrt")
+_VERTICAL = re.compile(
+    r"[hbe][nhgl][zuv]|z|u|v|(z|v|acc)?(up|ud|updown|dwn|down|dn|vrt|ver|vert|vertical)|κατακορυφ[ηο]|dusey"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,8 @@ class RecordFile:
     dt: float
     components: tuple[Component, ...]
     recording: str | None = None
+    notes: tuple[str, ...] = ()
+    """What was assumed in reading it."""
 
 
 def is_vertical(label: str) -> bool:
@@ -53,6 +57,16 @@ def header_number(text: str | None, what: str, origin: str) -> float:
     if not (found := re.match(NUMBER, (text or "").strip().replace(",", "."))) or float(found[0]) <= 0:
         raise InputError(f"{origin}: the header gives no {what}.")
     return float(found[0])
+
+
+def fixed_width(lines: list[str], width: int) -> list[str]:
+    """With a space between fields of ``width`` characters, in lines where a full one touches the next."""
+    return [
+        " ".join(line[at : at + width] for at in range(0, len(line), width))
+        if re.search(r"\.[\dE+-]*\d\.", line) and len(line.rstrip()) % width == 0
+        else line
+        for line in lines
+    ]
 
 
 def read_values(lines: list[str], first: int, expected: int, origin: str) -> Array:

@@ -39,4 +39,5 @@ def read(lines: list[str], name: str, units: str | None) -> RecordFile:
         float(counts[2]),
         (component(title[2] if title else "", values, name),),
         title[1] if title else None,
+        () if stated or units else ("It states no units, and was taken to be in g, as AT2 files are.",),
     )

@@ -41,8 +41,10 @@ ACCELERATION = _units(
         "%g": 0.01,
         "mg": 0.001,
         "cm/s2 cm/sec2 cm/s/s cm/sec/sec gal gals": 0.01 / STANDARD_GRAVITY,
-        "m/s2 m/sec2 m/s/s": 1 / STANDARD_GRAVITY,
-        "mm/s2": 0.001 / STANDARD_GRAVITY,
+        "m/s2 m/sec2 m/s/s m/sec/sec": 1 / STANDARD_GRAVITY,
+        "mm/s2 mm/sec2 mm/s/s": 0.001 / STANDARD_GRAVITY,
+        "in/s2 in/sec2 in/s/s in/sec/sec": 0.0254 / STANDARD_GRAVITY,
+        "ft/s2 ft/sec2 ft/s/s": 0.3048 / STANDARD_GRAVITY,
     }
 )
 VELOCITY = _units({"cm/s cm/sec": 1, "m/s m/sec": 100, "mm/s": 0.1})
@@ -117,14 +119,20 @@ def recognised(header: Sequence[object], fields: Sequence[Field]) -> dict[str, l
 LONGITUDE = Field(
     "lon",
     "longitude",
-    "longitude|long|lng|γεωγραφικό μήκος|boylam|x|easting",
+    "longitude|long|lng|γεωγραφικό μήκος|boylam|reprLong|representative longitude|x|easting",
     True,
     DEGREES,
     low=-180,
     high=180,
 )
 LATITUDE = Field(
-    "lat", "latitude", "latitude|γεωγραφικό πλάτος|enlem|y|northing", True, DEGREES, low=-90, high=90
+    "lat",
+    "latitude",
+    "latitude|γεωγραφικό πλάτος|enlem|reprLat|representative latitude|y|northing",
+    True,
+    DEGREES,
+    low=-90,
+    high=90,
 )
 VS30 = Field("vs30", units=WAVE_SPEED, low=50, high=4000)
 PGA = Field(

@@ -157,6 +157,22 @@ def _grid_from_workbook(path: Path, fields: Sequence[Field], find_header: bool =
     return grid
 
 
+def first_rows_of_sheets(path: Path) -> list[list[str]]:
+    """The top of each sheet as tabbed lines, to tell a workbook's kind by; none if it is damaged."""
+    from openpyxl import load_workbook
+
+    try:
+        with open_zip(path, limits.DOCUMENT_BYTES), warnings.catch_warnings(action="ignore"):
+            book = load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
+            tops = (
+                sheet.iter_rows(1, 20, 1, limits.TABLE_COLUMNS, values_only=True)
+                for sheet in book.worksheets[:20]
+            )
+            return [["\t".join(str(cell) for cell in row if cell is not None) for row in top] for top in tops]
+    except Exception:  # Its reader will say what is wrong with it.
+        return []
+
+
 def read_grid(path: Path, fields: Sequence[Field], encoding: str | None = None) -> Grid:
     content = read_bytes(path, limits.TABLE_BYTES)
     if is_zip(path):

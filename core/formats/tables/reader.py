@@ -12,6 +12,7 @@ from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.tables.cells import CellError, decimal_marks, is_blank, parse_cell
 from stylobate.core.formats.tables.fields import Field, fold, recognised
 from stylobate.core.formats.tables.grid import Grid, Row, read_grid
+from stylobate.core.formats.tables.places import with_places
 from stylobate.core.formats.tables.writer import unguard
 from stylobate.core.quantities import Array
 
@@ -36,6 +37,8 @@ class Table:
     """The unit that the header stated for each field, if any."""
     ignored: list[str] = field(default_factory=list)
     """The headers that name no field."""
+    headers: dict[str, str] = field(default_factory=dict)
+    """The header that each field was found under."""
 
     def __contains__(self, name: str) -> bool:
         return name in self.columns
@@ -185,11 +188,9 @@ def _convert(
 
 def table_from_grid(grid: Grid, fields: Sequence[Field]) -> Table:
     """Convert a grid. Problems are collected: call :meth:`Table.checked` after any checks of your own."""
-    by_name, chosen, notes = (
-        {each.name: each for each in fields},
-        choose_columns(grid, fields),
-        list(grid.notes),
-    )
+    grid = with_places(grid, fields)
+    by_name, chosen = {each.name: each for each in fields}, choose_columns(grid, fields)
+    notes = list(grid.notes)
     rows = _data_rows(grid, notes)
     if rows:
         _take_units_row(rows, by_name, chosen)
@@ -231,7 +232,7 @@ def table_from_grid(grid: Grid, fields: Sequence[Field]) -> Table:
             table.columns[name] = _convert(
                 table, header, raw[name], wanted, unit_factor(grid, wanted, column, unit), marks
             )
-        table.units[name] = unit
+        table.units[name], table.headers[name] = unit, header
         in_unit = (
             f", in {unit or next(iter(wanted.units)) + ' unless a cell says otherwise'}"
             if wanted.units

@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 import pytest
-from samples import portfolio, shakemap, zipped
+from samples import asset, portfolio, shakemap, zipped
 
 from stylobate.core import api
 from stylobate.core.workspace import bundled
@@ -124,3 +124,21 @@ def test_the_demonstration_model_stays_labelled_under_another_name(write):
     assert bundled.source_model(
         write("mine.csv", (bundled.ROOT / "aegean" / "cells.csv").read_bytes())
     ).demonstration
+
+
+def test_a_sigma_that_is_no_log_is_refused_or_left_out(write):
+    def linear(text):
+        return text.replace('name="STDPGA" units=""', 'name="STDPGA" units="%g"')
+
+    grid = write("grid.xml", linear(shakemap(slope, sigma=1.8)))
+    assert not api.read_shakemap(grid).sigmas and "no natural-log sigma" in api.read_shakemap(grid).notes[0]
+    with pytest.raises(api.InputError, match=r"u.xml: STDPGA is in '%g'"):
+        api.read_shakemap(grid, write("u.xml", linear(shakemap(None, sigma=1.8))))
+
+
+def test_a_rotd50_map_is_not_divided_and_its_ground_is_held_to_the_assets(write):
+    content = shakemap(lambda lon, lat: 30, sigma=250).replace("STDPGA", "SVEL")
+    assets = api.Portfolio("two", (asset(id="rock", vs30=1200), asset(id="soil", vs30=260)))
+    scenario = api.scenario_from_grid(assets, api.read_shakemap(write("grid_RotD50.xml", content)))
+    assert scenario.fields["PGA"].median == pytest.approx([0.3, 0.3])
+    assert scenario.notes[-1].endswith("than that of rock (250 m/s on the map, 1,200 its own).")

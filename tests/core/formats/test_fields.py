@@ -193,3 +193,31 @@ def test_a_plain_table_takes_its_places_from_a_sites_file_or_its_own_columns(att
     inside = write("own.csv", "event,site,lon,lat,pga_g\n1,s9,23.54,37.75,0.6\n")
     found, same = (rates(attica, api.read_fields(place, years=100)) for place in (beside, inside))
     assert found["maf"].equals(same["maf"]) and found["status"].tolist() == ["ok"] * 3 + ["not covered"] * 9
+
+
+def test_the_jobs_own_site_file_is_passed_over(attica, export):
+    (export / "sites.csv").write_text("lon,lat\n23.5,37.7\n")
+    assert_known(attica, api.read_fields(export))
+
+
+def test_rows_that_were_cut_where_they_matter_are_warned_of(attica, export):
+    def doubts():
+        fragilities = api.closed_form(attica.assets)
+        return str(api.mean_annual_frequency(attica, fragilities, api.read_fields(export)).doubts)
+
+    assert "minimum_intensity" not in doubts()
+    rows = table(export, "gmf-data")
+    rows[rows["gmv_PGA"] > 0.15].to_csv(export / "gmf-data_12.csv", index=False)
+    assert "minimum_intensity" in doubts()
+
+
+def test_one_branch_is_not_assumed_in_silence(export):
+    table(export, "events").assign(rlz_id=0).to_csv(export / "events_12.csv", index=False)
+    (export / "realizations_12.csv").unlink()
+    assert "realizations file is missing" in api.read_fields(export).notes[0]
+
+
+def test_events_are_not_pooled_as_one_earthquake_in_silence(attica, export):
+    for kind in ("events", "ruptures", "realizations"):
+        (export / f"{kind}_12.csv").unlink()
+    assert "fields of one earthquake" in api.scenario_from_fields(attica, api.read_fields(export)).notes[0]

@@ -22,7 +22,8 @@ from stylobate.core.fragility.fits import (
     fit_stripes,
 )
 from stylobate.core.fragility.fragility import COMPONENT_DISPERSION
-from stylobate.core.fragility.runs import fit_runs
+from stylobate.core.fragility.runs import METHODS, fit_runs, with_cautions
+from stylobate.core.workspace import bundled
 
 
 @given(st.floats(0.5, 6), st.floats(1e-4, 1.5), st.floats(1e-4, 0.5))
@@ -156,3 +157,30 @@ def test_stripes_that_start_too_high_say_that_their_rates_are_too_low():
         runs.assign(collapsed=False, unstable=False), api.Fragility("rocking", "PGA", {}), "stripes"
     )
     assert "too low" in fit.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("method", "warned"), [("mle", False), ("stripes", False), ("stripes-lognormal", True), ("cloud", True)]
+)
+def test_a_fit_whose_rate_is_far_from_counting_its_runs_says_so_beside_the_rate(attica, method, warned):
+    campaign = api.Campaign.open(bundled.ROOT / "attica" / "campaigns" / "olympieion-rocking")
+    alone, hazard = (
+        api.Portfolio("one", (attica.asset("olympieion"),)),
+        bundled.event_set("attica", "demonstration"),
+    )
+    risk = api.mean_annual_frequency(alone, [campaign.fit(method)], hazard)
+    shares = campaign.runs.assign(hit=campaign.runs["theta_over_alpha"] >= 1).groupby("level")["hit"].mean()
+    pga = hazard.intensities(np.arange(len(hazard.events)), risk.match.index)["PGA"][0]
+    counted = hazard.rates @ np.interp(np.log(pga + 1e-9), np.log(shares.index), shares, left=0)
+    assert (risk.of_state("near_collapse")["maf"][0] > 1.5 * counted) == warned
+    assert any("counting its own runs" in note for note in risk.notes) == warned
+    if method == "stripes":
+        assert risk.of_state("near_collapse")["maf"][0] == pytest.approx(counted, rel=1e-3)
+
+
+def test_a_stored_fit_that_was_never_held_to_its_runs_is_flagged():
+    old, new = (
+        api.Fragility("rocking", "PGA", {}, f"Runs, fitted by {how}")
+        for how in ("stripes", METHODS["stripes"])
+    )
+    assert "Adopt the campaign again" in with_cautions(old).notes[0] and with_cautions(new) is new

@@ -5,6 +5,7 @@ from samples import portfolio, rates
 from scipy.stats import norm
 
 from stylobate.core import api
+from stylobate.core.fragility.curves import Lognormal
 from stylobate.core.geography import KM_PER_DEGREE
 from stylobate.core.hazard.gmm.catalogue import MODELS
 from stylobate.core.hazard.sources import Depth, NodalPlane, Source, SourceModel, gutenberg_richter
@@ -106,3 +107,27 @@ def test_distance_is_to_the_surface_projection_of_a_rupture_that_fits_its_layer(
     assert found == pytest.approx(
         [20 - up_dip, 30 + up_dip - width * np.cos(np.radians(30)), 50 - 0.75 * width, 0], abs=0.01
     )
+
+
+def test_a_compact_set_keeps_every_event_that_is_strong_in_either_measure(attica):
+    full, compact = (
+        api.simulate_event_set(attica, api.demonstration_model(), 50_000, compact=flag)
+        for flag in (False, True)
+    )
+    peaks = full.intensities(np.arange(len(full.events)), np.arange(4))
+    only_fast = full.events["event_id"][(peaks["PGV"].max(axis=0) > 30) & (peaks["PGA"].max(axis=0) < 0.5)]
+    kept = compact.events.set_index("event_id")["rate"].reindex(only_fast)
+    assert len(only_fast) > 3 and kept.to_numpy() == pytest.approx(1 / 50_000)
+
+
+def test_a_stored_set_that_was_thinned_on_pga_alone_says_so_against_pgv(attica):
+    fast = [api.Fragility("table", "PGV", {"near_collapse": Lognormal(60, 0.4)})] * len(attica)
+    old, new = (
+        bundled.demonstration_hazard(attica),
+        api.simulate_event_set(attica, api.demonstration_model(), 50_000, compact=True),
+    )
+    said = [
+        str(api.mean_annual_frequency(attica, *pair).notes)
+        for pair in ((fast, old), (fast, new), (api.closed_form(attica.assets), old))
+    ]
+    assert ["thinned on PGA alone" in notes for notes in said] == [True, False, False]

@@ -1,0 +1,1 @@
+"""Hazard curves, a module for each layout."""

@@ -1,0 +1,1 @@
+"""Telling what a file is, before any reader gets it."""

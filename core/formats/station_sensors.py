@@ -1,0 +1,134 @@
+"""From the channels of stations to one reading each: one sensor, and the mean of its two horizontals."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from stylobate.core.errors import some_of
+from stylobate.core.formats.accelerograms.parts import is_vertical
+from stylobate.core.quantities import COLUMNS, Measure
+
+_SEED_CODE = re.compile(r"(?:(.*)[._])?([A-Z])([NGLHP])([ENZUV123RT])")
+_ACCELEROMETER, _UNKNOWN, _SEISMOMETER = range(3)
+_WIDELY = 2.0
+_SAME_PLACE = 4
+"""Decimals of a degree: about 10 m."""
+
+
+@dataclass(frozen=True)
+class Channel:
+    """``peaks`` are those that can be used, in g and cm/s. ``flagged`` if some other was marked as bad."""
+
+    name: str
+    peaks: dict[Measure, float]
+    flagged: bool = False
+    sigma: float = 0.0
+
+
+@dataclass
+class Station:
+    """``felt`` marks a report by people, and no instrument."""
+
+    id: str
+    lon: object
+    lat: object
+    vs30: object = None
+    channels: list[Channel] = field(default_factory=list)
+    felt: bool = False
+
+
+@dataclass(frozen=True)
+class _Sensor:
+    name: str
+    kind: int
+    peaks: dict[Measure, list[float]]
+    sigma: float
+
+    def reading(self, measure: Measure) -> float | None:
+        """Of three channels that name no direction, the two largest are taken for the horizontals."""
+        largest = sorted(self.peaks[measure])[-2:]
+        return float(np.exp(np.log(largest).mean())) if largest else None
+
+
+def _sensors(station: Station, left_out: dict[str, list[str]]) -> list[_Sensor]:
+    """The best first: an accelerometer, which does not clip; one with both horizontals; the larger."""
+    grouped: dict[tuple[str, int], list[Channel]] = defaultdict(list)
+    for channel in station.channels:
+        # Some lists put the station's own name here, and its last letter then means nothing.
+        is_own_name = channel.name == station.id.rpartition(".")[2]
+        code = None if is_own_name else _SEED_CODE.fullmatch(channel.name.strip().upper())
+        if channel.flagged:
+            left_out["Channels left out as flagged"].append(f"{station.id} {channel.name}")
+        if code[4] in "ZUV" if code else is_vertical(channel.name.rpartition(".")[2]) and not is_own_name:
+            left_out["Channels left out as vertical"].append(f"{station.id} {channel.name}")
+        elif channel.peaks:
+            kind = _UNKNOWN if not code else _ACCELEROMETER if code[3] in "NGL" else _SEISMOMETER
+            grouped[channel.name.strip()[:-1] if code else "unnamed", kind].append(channel)
+    sensors = [
+        _Sensor(
+            name,
+            kind,
+            {measure: [c.peaks[measure] for c in channels if measure in c.peaks] for measure in COLUMNS},
+            max(channel.sigma for channel in channels),
+        )
+        for (name, kind), channels in grouped.items()
+    ]
+    return sorted(sensors, key=lambda s: (s.kind, -min(len(s.peaks["PGA"]), 2), -(s.reading("PGA") or 0)))
+
+
+def _place(station: Station) -> object:
+    try:
+        return tuple(round(float(str(each)), _SAME_PLACE) for each in (station.lon, station.lat))
+    except ValueError:
+        return station.id
+
+
+def _merged(stations: Iterable[Station]) -> list[Station]:
+    """A list may give each sensor, or each channel, of one station an entry of its own."""
+    merged: dict[tuple[str, object], Station] = {}
+    for station in stations:
+        if (first := merged.setdefault((station.id, _place(station)), station)) is not station:
+            first.channels += station.channels
+    return list(merged.values())
+
+
+def readings_of(stations: Iterable[Station]) -> tuple[list[dict[str, object]], list[str]]:
+    """A record for each station that has a reading; and notes, which count and name all that is left out."""
+    said: dict[str, list[str]] = defaultdict(list)
+    stations = _merged(stations)
+    sensors = [[] if station.felt else _sensors(station, said) for station in stations]
+    accelerometers = {
+        _place(station): own[0]
+        for station, own in zip(stations, sensors, strict=True)
+        if own and own[0].kind == _ACCELEROMETER
+    }
+    records: list[dict[str, object]] = []
+    for station, own in zip(stations, sensors, strict=True):
+        if not own:
+            reason = "as felt reports" if station.felt else "for want of a sound horizontal reading"
+            said[f"Stations left out {reason}"].append(station.id)
+            continue
+        best = accelerometers.get(_place(station), own[0]) if own[0].kind == _SEISMOMETER else own[0]
+        for other in (each for each in own if each is not best):
+            said["Sensors left out for a better one at the same place"].append(f"{station.id} {other.name}")
+            used, unused = best.reading("PGA"), other.reading("PGA")
+            if used and unused and max(used / unused, unused / used) > _WIDELY:
+                said["Sensors at one place disagree widely, so one may be clipped or faulty"].append(
+                    f"{station.id} ({best.name} {used:.2g} g, used; {other.name} {unused:.2g} g)"
+                )
+        if best is not own[0]:
+            continue
+        if len(best.peaks["PGA"]) == 1:
+            said["With one horizontal channel only, taken as the geometric mean"].append(station.id)
+        if len(best.peaks["PGA"]) > 2:
+            said[
+                "With more than two channels that may be horizontal, of which the largest two were taken"
+            ].append(station.id)
+        if best.kind == _SEISMOMETER:
+            said["With a seismometer only, which strong shaking may have clipped"].append(station.id)
+        place = {"station_id": station.id, "lon": station.lon, "lat": station.lat, "vs30": station.vs30}
+        records.append({**place, "ln_sigma": best.sigma, **{c: best.reading(m) for m, c in COLUMNS.items()}})
+    return records, [f"{what} ({len(names):,}): {some_of(names, 4)}." for what, names in said.items()]
