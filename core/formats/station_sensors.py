@@ -1,6 +1,7 @@
 """From the channels of stations to one reading each: one sensor, and the mean of its two horizontals."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -59,14 +60,15 @@ def _sensors(station: Station, left_out: dict[str, list[str]]) -> list[_Sensor]:
     for channel in station.channels:
         # Some lists put the station's own name here, and its last letter then means nothing.
         is_own_name = channel.name == station.id.rpartition(".")[2]
-        code = None if is_own_name else _SEED_CODE.fullmatch(channel.name.strip().upper())
+        spelt = unicodedata.normalize("NFKC", channel.name).replace(" ", "").rstrip(".").upper()
+        code = None if is_own_name else _SEED_CODE.fullmatch(spelt)
         if channel.flagged:
             left_out["Channels left out as flagged"].append(f"{station.id} {channel.name}")
         if code[4] in "ZUV" if code else is_vertical(channel.name.rpartition(".")[2]) and not is_own_name:
             left_out["Channels left out as vertical"].append(f"{station.id} {channel.name}")
         elif channel.peaks:
             kind = _UNKNOWN if not code else _ACCELEROMETER if code[3] in "NGL" else _SEISMOMETER
-            grouped[channel.name.strip()[:-1] if code else "unnamed", kind].append(channel)
+            grouped[spelt[:-1] if code else "unnamed", kind].append(channel)
     sensors = [
         _Sensor(
             name,

@@ -14,7 +14,7 @@ from stylobate.core.formats.accelerograms.parts import (
 from stylobate.core.motions.record import Component
 
 _ACCELERATION = re.compile(
-    rf"(?i)\s*(\d+) points of accel\w* data equally spaced at\s*({NUMBER})\s*sec\W*(?:units:|in)\s*([\w/^]+)"
+    rf"(?i)\s*(\d+)\s+points\s+of\s+accel\D*?spaced\s+at\s*({NUMBER})\s*sec\W*(?:units:|in)\s*([\w/^]+)"
 )
 _CHANNEL = re.compile(r"(?i)\bchan\s*\d+\s*:\s*(\w+)")
 _NEXT_PART = re.compile(r"(?i)points of|end of data")
