@@ -9,10 +9,12 @@ from stylobate.core.formats.counts import fit_count_table
 from stylobate.core.formats.drum_table import read_drum_table
 from stylobate.core.formats.fields import read_fields
 from stylobate.core.formats.hazard_curves import read_curves
+from stylobate.core.formats.hazard_model.reader import read_hazard_model
 from stylobate.core.formats.intensities import read_intensities
 from stylobate.core.formats.portfolio import portfolio_table, read_portfolio
 from stylobate.core.formats.records import read_record, read_suite
 from stylobate.core.formats.results import export_table
+from stylobate.core.formats.saved_computed import write_computed
 from stylobate.core.formats.saved_event_set import write_event_set
 from stylobate.core.formats.shakemap import read_shakemap
 from stylobate.core.formats.source_models import read_source_model
@@ -23,6 +25,7 @@ from stylobate.core.fragility.runs import fragility_surfaces
 from stylobate.core.hazard.scenario import scenario_from_fields
 from stylobate.core.hazard.shaking_grid import scenario_from_grid
 from stylobate.core.hazard.simulation import simulate_event_set
+from stylobate.core.hazard.tree.classical import classical_hazard
 from stylobate.core.hazard.what_if import Earthquake, what_if
 from stylobate.core.motions.record import Record, Suite, response_spectrum
 from stylobate.core.risk.drivers import disaggregate, joint_rates
@@ -32,6 +35,7 @@ from stylobate.core.risk.scenario import InspectionRule, scenario_probabilities
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.structures.column import Capital, Column, Drum, Joints
 from stylobate.core.workspace.archive import export_workspace, import_workspace
+from stylobate.core.workspace.atlas import atlas_hazard
 from stylobate.core.workspace.bundled import demonstration_model, paper_event
 from stylobate.core.workspace.models import fragilities_for
 from stylobate.core.workspace.workspace import Workspace
@@ -53,6 +57,8 @@ __all__ = [
     "Record",
     "Suite",
     "Workspace",
+    "atlas_hazard",
+    "classical_hazard",
     "closed_form",
     "demonstration_model",
     "disaggregate",
@@ -73,6 +79,7 @@ __all__ = [
     "read_curves",
     "read_drum_table",
     "read_fields",
+    "read_hazard_model",
     "read_intensities",
     "read_portfolio",
     "read_record",
@@ -87,5 +94,6 @@ __all__ = [
     "simulate",
     "simulate_event_set",
     "what_if",
+    "write_computed",
     "write_event_set",
 ]

@@ -35,3 +35,9 @@ def in_classical_world(lon: ArrayLike, lat: ArrayLike) -> Array:
     """From Portugal to Mesopotamia, and from Egypt to the Danube: where a column is likely to stand."""
     east, north = np.asarray(lon), np.asarray(lat)
     return (east > -10) & (east < 50) & (north > 30) & (north < 48)
+
+
+def places_of(vectors: Array) -> tuple[Array, Array]:
+    """Longitudes and latitudes of directions from the Earth's centre, which need not be of unit length."""
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))

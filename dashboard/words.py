@@ -10,7 +10,10 @@ import pandas as pd
 from stylobate.core.campaigns.plan import MODEL_TITLES
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES
+from stylobate.core.hazard.computed import ComputedCurves
+from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.quantities import CONFIDENCE, UNITS, Measure
+from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.structures.asset import Asset
 
 NOT_COVERED = "not covered"
@@ -18,13 +21,19 @@ RANGES = (
     f"Ranges are {CONFIDENCE:.0%} intervals for the sampling of earthquakes and of runs. Error in the models "
     "themselves is not in them, and can be larger."
 )
+
+TREE_RANGES = (
+    f"Ranges hold {CONFIDENCE:.0%} of the hazard model's logic tree, and any sampling of runs. Error in the "
+    "structural model is not in them."
+)
 SCENARIO_RANGES = (
     "Each chance is averaged over the uncertain shaking. Its range is the chance at the two ends of the "
     "shaking's "
     f"{CONFIDENCE:.0%} interval. Error in the fragility model is not in it."
 )
 DEMONSTRATION = (
-    "Demonstration hazard: it shows how the tool works, and must not be used to decide on real monuments."
+    "Demonstration hazard: it shows how the tool works, and must not be used to decide on real monuments. "
+    "For a real estimate, choose the hazard eshm20 (in a command, --curves eshm20)."
 )
 _LONGEST = 1e6
 
@@ -121,6 +130,20 @@ def models_used(fragilities: Sequence[Fragility]) -> str:
 def basis(fragilities: Sequence[Fragility], hazard: str, dispersion: float = 0.0) -> str:
     added = f", with a dispersion of {dispersion:g} added" if dispersion else ""
     return f"Fragility: {models_used(fragilities)}{added}. Hazard: {hazard}."
+
+
+def ranges(hazard: Hazard) -> str:
+    return TREE_RANGES if isinstance(hazard, ComputedCurves) else RANGES
+
+
+def provenance(risk: LongTermRisk, dispersion: float = 0.0) -> list[str]:
+    """What a long-term result rests on, what its ranges mean, and any credit that is due."""
+    lines = [basis(risk.fragilities, risk.hazard.title, dispersion), ranges(risk.hazard), risk.hazard.credit]
+    return [line for line in lines if line]
+
+
+def warnings(risk: LongTermRisk) -> list[str]:
+    return [*([DEMONSTRATION] if risk.hazard.demonstration else []), *risk.notes]
 
 
 def adopted(fragility: Fragility) -> str:

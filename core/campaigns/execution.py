@@ -1,6 +1,5 @@
 """Executing campaigns, on local threads or a Dask cluster. Both run the same batches."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, closing
@@ -12,16 +11,12 @@ from stylobate.core.campaigns.batches import excitations, plan_solver, run_batch
 from stylobate.core.campaigns.campaign import Campaign, locked
 from stylobate.core.campaigns.cluster import Batch, on_cluster
 from stylobate.core.campaigns.plan import Plan, planned_runs
-from stylobate.core.compiled import processor_seconds
+from stylobate.core.compiled import processor_seconds, usable_cores
 from stylobate.core.defaults import WORKER_WAIT_SECONDS
 from stylobate.core.errors import InputError
 from stylobate.core.motions.record import Suite
 
 Progress: TypeAlias = Callable[[int, int], None]
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _on_threads(batches: list[Batch], workers: int) -> Iterator[Batch]:

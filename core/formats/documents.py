@@ -4,7 +4,7 @@ import json
 import re
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from defusedxml import DefusedXmlException, ElementTree
 
@@ -24,7 +24,10 @@ def read_xml(path: Path) -> Element:
     text = _PLAIN_DOCTYPE.sub(lambda found: "\n" * found[0].count("\n"), text, count=1)
     limits.check(path.name, text.count("<") / 2, _ELEMENTS, "XML elements")
     try:
-        root: Element = ElementTree.fromstring(text, forbid_dtd=True)
+        # Entities need a DOCTYPE. Without one the standard parser is as safe, and many times faster.
+        root: Element = (
+            ElementTree.fromstring(text, forbid_dtd=True) if "<!DOCTYPE" in text else fromstring(text)
+        )
     except DefusedXmlException:
         raise InputError(
             f"{path.name}: XML with entities or an outside DOCTYPE is not read. Remove the declaration."

@@ -6,6 +6,7 @@ import numpy as np
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
+from stylobate.core.formats import saved_computed
 from stylobate.core.formats.curves import across, down, nrml
 from stylobate.core.formats.curves.parts import CurveFile
 from stylobate.core.formats.files import Bundle, Locations
@@ -13,6 +14,7 @@ from stylobate.core.formats.recognition.kinds import Kind
 from stylobate.core.formats.recognition.recogniser import kinds_of, none_among, recognise
 from stylobate.core.hazard.curves import HazardCurve, HazardCurves
 from stylobate.core.quantities import Measure
+from stylobate.core.storage import MANIFEST
 
 _CURVES = (Kind.CURVES, Kind.NRML_CURVES, Kind.LEVELS_ACROSS)
 
@@ -58,6 +60,9 @@ def read_curves(
     ``years`` is the investigation time, and ``measure`` "PGA" or "PGV", for a file that does not state them.
     """
     bundle = Bundle(locations)
+    by_name = {path.name: path for path in bundle.files}
+    if {MANIFEST, *saved_computed.PARTS} <= by_name.keys():
+        return saved_computed.read_computed(by_name, bundle.name, (bundle,))
     kinds = kinds_of(bundle.files)
     paths = [path for path, kind in kinds.items() if kind in _CURVES]
     if not paths:

@@ -22,13 +22,13 @@ _STATED = ("label", "demonstration", "years", "resolution", "without_rates", "on
 _CHUNK = 1_000_000
 
 
-def check_replaceable(folder: Path) -> None:
-    """Only an earlier event set, with nothing beside it, may be written over."""
+def check_replaceable(folder: Path, parts: tuple[str, ...] = _PARTS, what: str = "event set") -> None:
+    """Only an earlier result of the same kind, with nothing beside it, may be written over."""
     if folder.exists():
         names = {path.name for path in folder.iterdir()} if folder.is_dir() else {folder.name}
         names = {name for name in names if not is_litter(name)}
-        if names and names != {MANIFEST, *_PARTS}:
-            raise InputError(f"{folder}: it exists and is not a saved event set. Choose another place.")
+        if names and names != {MANIFEST, *parts}:
+            raise InputError(f"{folder}: it exists and is not a saved {what}. Choose another place.")
 
 
 def write_event_set(event_set: EventSet, location: Location) -> None:

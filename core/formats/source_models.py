@@ -132,8 +132,9 @@ def _nrml(path: Path) -> SourceModel:
         raise InputError.listing(path.name, problems or ["it has no sources"])
     others = sorted(region for region in regions if not region.lower().startswith("active shallow"))
     notes = [
-        f"Sources in {some_of(others)} were given a model for active shallow crust, which may be far out "
-        "for them."
+        f"{path.name} names no ground-motion model, and its sources in {some_of(others)} were given one for "
+        "active shallow crust, which may be far out. If it is part of a published model, give that model's "
+        "job.ini."
     ]
     name = models[0].get("name") or path.name
     return SourceModel(

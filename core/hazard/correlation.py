@@ -6,6 +6,9 @@ from scipy.spatial.distance import cdist
 from stylobate.core.geography import chord_to_km, unit_vectors
 from stylobate.core.quantities import Array, Measure
 
+PGA_PGV_CORRELATION = 0.733
+"""Of the two measures' residuals at one place (Bradley 2012)."""
+
 
 def correlation(distance_km: Array, measure: Measure, clustered: bool = False) -> Array:
     """``clustered`` is for regions where Vs30 comes in patches. PGV is treated as a period of 1 s."""

@@ -44,6 +44,10 @@ class Hazard:
     measures: tuple[Measure, ...]
     demonstration: bool = False
     notes: tuple[str, ...] = ()
+    credit: str = ""
+    """Whose work it rests on, to be shown with every result."""
+    keeps: tuple[object, ...] = ()
+    """Temporary folders that must last as long as the files in them can be read."""
 
     @property
     def title(self) -> str:
@@ -69,6 +73,10 @@ class Hazard:
         """For each way in which this hazard may be cut short: its warning, and the rate at stake by site."""
         return {}
 
+    def site_cautions(self) -> Mapping[str, Array]:
+        """For each warning about particular sites, whether it applies to each."""
+        return {}
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EventSet(Hazard):
@@ -87,8 +95,6 @@ class EventSet(Hazard):
     """Why ``years`` is None, and what would mend that."""
     one_earthquake: bool = True
     """Whether fields without a time may be taken together as one scenario."""
-    keeps: tuple[object, ...] = ()
-    """Temporary folders that must last as long as the rows in them can be read."""
     _tallied: dict[Measure, tuple[Array, Array]] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property

@@ -11,6 +11,7 @@ import numpy as np
 from stylobate.core.quantities import Array, Measure
 
 LEVELS = 624
+COARSE = 4
 LOG_STEP = 1 / 64
 """Rates are shared between the two nearest levels; at this step that moves a result by about 0.01%."""
 
@@ -34,10 +35,20 @@ class Occurrence:
     rates: Array
     squares: Array | None
     resolution: float = 0.0
+    fractiles: Array | None = None
+    """A logic tree's rates of exceedance, of shape (sites, fractiles, every :data:`COARSE`-th level)."""
 
     def at(self, rows: Array) -> "Occurrence":
         squares = None if self.squares is None else self.squares[rows]
-        return Occurrence(self.measure, self.rates[rows], squares, self.resolution)
+        fractiles = None if self.fractiles is None else self.fractiles[rows]
+        return Occurrence(self.measure, self.rates[rows], squares, self.resolution, fractiles)
+
+    def fractile_rates(self, probability: Array) -> Array | None:
+        """The rate of failure under each fractile's curve: shape (sites, fractiles)."""
+        if self.fractiles is None:
+            return None
+        rises = np.diff(probability[..., ::COARSE], append=probability[..., -1:])
+        return np.einsum("sfl,sl->sf", self.fractiles, np.broadcast_to(rises, self.fractiles[:, 0].shape))
 
     def below_the_weakest(self, probability: Array) -> Array:
         """For each site, roughly the rate of failure that shaking weaker than any listed would add."""

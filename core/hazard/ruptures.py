@@ -1,7 +1,8 @@
 """Finite rectangular ruptures, and the Joyner-Boore distance to them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -9,12 +10,29 @@ from stylobate.core.geography import EARTH_RADIUS_KM, unit_vectors
 from stylobate.core.hazard.gmm.model import by_mechanism
 from stylobate.core.quantities import Array
 
+Scaling: TypeAlias = Callable[[Array, Array], Array]
+
 
 def rupture_area(magnitude: Array, rake: Array) -> Array:
     """Median area, km² (Wells and Coppersmith 1994, by mechanism)."""
     return 10 ** (
         by_mechanism(rake, 45, -3.42, -2.87, -3.99) + by_mechanism(rake, 45, 0.90, 0.82, 0.98) * magnitude
     )
+
+
+def _leonard(strike_slip: float, dip_slip: float) -> Scaling:
+    return lambda magnitude, rake: 10 ** (magnitude - by_mechanism(rake, 45, strike_slip, dip_slip, dip_slip))
+
+
+POINT = "PointMSR"
+SCALING: dict[str, Scaling] = {
+    POINT: lambda magnitude, rake: np.full(np.shape(magnitude), 1e-4),
+    "WC1994": rupture_area,
+    "Leonard2014_Interplate": _leonard(3.99, 4.00),
+    "Leonard2014_SCR": _leonard(4.18, 4.19),
+    "AllenHayesInterfaceLinear": lambda magnitude, rake: 10 ** (0.96 * magnitude - 3.63),
+}
+"""A rupture's area in km², under the names that NRML gives the relations."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +86,17 @@ class Ruptures:
         beyond_end = np.maximum(np.abs(along * EARTH_RADIUS_KM) - half_length, 0)
         beyond_side = np.maximum(np.abs(across * EARTH_RADIUS_KM - shift) - half_breadth, 0)
         return np.where(up > 0, np.sqrt(beyond_end * beyond_end + beyond_side * beyond_side), EARTH_RADIUS_KM)
+
+    def rupture_distance_km(self, lon: Array, lat: Array) -> Array:
+        """To the nearest point of each rectangle, as :meth:`distance_km` is to its projection."""
+        up, along, across = (unit_vectors(lon, lat) @ axis.T for axis in self._axes())
+        dip = np.radians(self.dip)
+        sideways, below = across * EARTH_RADIUS_KM - self.shift, self.depth + self.shift * np.tan(dip)
+        beyond_end = np.maximum(np.abs(along * EARTH_RADIUS_KM) - self.length / 2, 0)
+        in_plane = np.abs(sideways * np.cos(dip) - below * np.sin(dip))
+        beyond_edge = np.maximum(in_plane - self.breadth / np.cos(dip) / 2, 0)
+        off_plane = sideways * np.sin(dip) + below * np.cos(dip)
+        return np.where(up > 0, np.sqrt(beyond_end**2 + beyond_edge**2 + off_plane**2), EARTH_RADIUS_KM)
 
 
 def finite_ruptures(

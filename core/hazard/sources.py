@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,7 +19,7 @@ from stylobate.core.quantities import Array
 MAGNITUDE_BIN = 0.1
 _POINT_AREA_KM2 = 1e-4
 _AT_ONCE = 200_000
-_MESH_NODES = 2_000_000
+_MESH_NODES = 5_000_000
 
 
 class NodalPlane(Model):
@@ -46,6 +46,35 @@ def gutenberg_richter(
     return tuple(np.round((edges[:-1] + edges[1:]) / 2, 6)), tuple(-np.diff(10 ** (a - b * edges)))
 
 
+def check_distributions(
+    planes: Sequence[NodalPlane], depths: Sequence[Depth], layer: tuple[float, float]
+) -> None:
+    for name, choices in (("nodal planes", planes), ("depths", depths)):
+        if abs((total := sum(choice.probability for choice in choices)) - 1) > 1e-3:
+            raise ValueError(f"the probabilities of its {name} sum to {total:g}, not 1")
+    if not all(layer[0] <= each.depth <= layer[1] for each in depths) or layer[0] >= layer[1]:
+        raise ValueError("its hypocentres must lie between its upper and its lower depth")
+
+
+def polygon_mesh(outline: Array, spacing: float, origin: str) -> Array:
+    """OpenQuake's mesh as rows of (lon, lat); it may be empty.
+
+    It steps east and south from the north-west corner, inside great-circle edges.
+    """
+    lon, lat = np.unwrap(outline[:, 0], period=360), outline[:, 1]
+    west, south, east, north = lon.min(), lat.min(), lon.max(), lat.max()
+    step = spacing / KM_PER_DEGREE
+    limits.check(origin, (east - west) * (north - south) / step**2, _MESH_NODES, "mesh nodes")
+    rows = [
+        (np.arange(west, east, step / math.cos(math.radians(y))), y) for y in np.arange(north, south, -step)
+    ]
+    mesh = np.vstack([np.zeros((0, 2)), *(np.column_stack([x, np.full(len(x), y)]) for x, y in rows)])
+    middle = (west + east) / 2, (south + north) / 2
+    inside = shapely.make_valid(shapely.Polygon(gnomonic(outline, *middle))).buffer(-1e-10)
+    shapely.prepare(inside)
+    return mesh[shapely.contains_xy(inside, *gnomonic(mesh, *middle).T)]
+
+
 class Source(Model):
     """A polygon of (lon, lat) corners over which earthquakes are spread evenly, or a single point.
 
@@ -66,14 +95,7 @@ class Source(Model):
 
     @model_validator(mode="after")
     def _consistent(self) -> "Source":
-        for name, choices in (("nodal planes", self.planes), ("depths", self.depths)):
-            if abs((total := sum(choice.probability for choice in choices)) - 1) > 1e-3:
-                raise ValueError(f"the probabilities of its {name} sum to {total:g}, not 1")
-        if (
-            not all(self.upper_depth <= each.depth <= self.lower_depth for each in self.depths)
-            or self.upper_depth >= self.lower_depth
-        ):
-            raise ValueError("its hypocentres must lie between its upper and its lower depth")
+        check_distributions(self.planes, self.depths, (self.upper_depth, self.lower_depth))
         if len(self.rates) != len(self.magnitudes) or min(self.rates) < 0:
             raise ValueError("each magnitude needs a rate of 0 or more")
         if any(abs(lon) > 360 or abs(lat) > 90 for lon, lat in self.outline):
@@ -95,26 +117,10 @@ class Source(Model):
         return shapely.polygons(np.column_stack([np.unwrap(lon, period=360), lat]))
 
     def nodes(self) -> Array:
-        """The mesh as rows of (lon, lat).
-
-        It steps east and south from the north-west corner, inside great-circle edges.
-        """
+        """The mesh as rows of (lon, lat)."""
         if not self.spacing or len(self.outline) == 1:
             return np.array(self.outline)
-        west, south, east, north = self.shape.bounds
-        step = self.spacing / KM_PER_DEGREE
-        limits.check(
-            f"source {self.id}", (east - west) * (north - south) / step**2, _MESH_NODES, "mesh nodes"
-        )
-        rows = [
-            (np.arange(west, east, step / math.cos(math.radians(lat))), lat)
-            for lat in np.arange(north, south, -step)
-        ]
-        mesh = np.vstack([np.column_stack([lons, np.full(len(lons), lat)]) for lons, lat in rows])
-        middle = (west + east) / 2, (south + north) / 2
-        inside = shapely.Polygon(gnomonic(np.array(self.outline), *middle)).buffer(-1e-10)
-        mesh = mesh[shapely.contains_xy(inside, *gnomonic(mesh, *middle).T)]
-        if not len(mesh):
+        if not len(mesh := polygon_mesh(np.array(self.outline), self.spacing, f"source {self.id}")):
             raise InputError(f"source {self.id} is too small for its discretization of {self.spacing:g} km.")
         return mesh
 

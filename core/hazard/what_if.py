@@ -6,17 +6,23 @@ import numpy as np
 from pydantic import Field
 
 from stylobate.core.errors import InputError, some_of
+from stylobate.core.geography import distance_km
 from stylobate.core.hazard.conditioning import Conditioner
-from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL, ground_motion_model
+from stylobate.core.hazard.gmm.branch import Branch, Ground, Metric, Path
+from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL, ground_motion
 from stylobate.core.hazard.gmm.model import Prediction
-from stylobate.core.hazard.ruptures import Ruptures, finite_ruptures, rupture_area
+from stylobate.core.hazard.ruptures import SCALING, Ruptures, finite_ruptures
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.stations import Stations
+from stylobate.core.hazard.subduction import INTERFACE_KM, forearc_km, tectonics_of
 from stylobate.core.model import Model
 from stylobate.core.quantities import MEASURES, Array, Measure
 from stylobate.core.structures.asset import ROCK_VS30, Portfolio
 
-_CRUST_KM = 35.0
+AUTOMATIC = {"auto": DEFAULT_MODEL, "eshm20": "kotha2020"}
+"""Choices that take BC Hydro where depth and place call for it, each with its model for the crust."""
+_DEEP_MODELS = {"interface": "bchydro-interface", "slab": "bchydro-slab"}
+_INTERFACE_DIP = 20.0
 _ASPECT_RATIO = 1.5
 _SURPRISING_EVENT_TERM = 3.5
 
@@ -24,7 +30,8 @@ _SURPRISING_EVENT_TERM = 3.5
 class Earthquake(Model):
     """Moment magnitude, epicentre, depth in km, and the fault's angles in degrees.
 
-    Unless it is given, the dip is 60° for a normal fault, 40° for a reverse one and 90° for strike-slip.
+    Unless it is given, the dip is 60° for a normal fault, 40° for a reverse one and 90° for strike-slip;
+    20° on a subduction interface.
     """
 
     magnitude: float = Field(ge=3, le=9.5)
@@ -41,19 +48,26 @@ class Earthquake(Model):
         return "strike-slip" if not 30 < abs(self.rake) < 150 else "normal" if self.rake < 0 else "reverse"
 
     @property
+    def tectonics(self) -> str:
+        """ "crust", "interface" or "slab", from its depth, place and mechanism."""
+        return tectonics_of(self.lon, self.lat, self.depth, self.mechanism == "reverse")
+
+    @property
     def rupture(self) -> Ruptures:
-        dip = self.dip or {"normal": 60, "reverse": 40, "strike-slip": 90}[self.mechanism]
+        usual = {"normal": 60.0, "reverse": 40.0, "strike-slip": 90.0}[self.mechanism]
+        on_interface = self.tectonics == "interface"
+        dip = self.dip or (_INTERFACE_DIP if on_interface else usual)
         values = [self.magnitude, self.lon, self.lat, self.depth, self.strike, dip, self.rake]
         magnitude, lon, lat, depth, strike, dips, rake = np.array(values, float)[:, None]
-        layer = 0.0, max(20.0, self.depth + 10)
-        return finite_ruptures(
-            (lon, lat, depth),
-            magnitude,
-            (strike, dips, rake),
-            rupture_area(magnitude, rake),
-            _ASPECT_RATIO,
-            layer,
-        )
+        area = SCALING["AllenHayesInterfaceLinear" if on_interface else "WC1994"](magnitude, rake)
+        layer = (8.0, INTERFACE_KM[1]) if on_interface else (0.0, max(20.0, self.depth + 10))
+        return finite_ruptures((lon, lat, depth), magnitude, (strike, dips, rake), area, _ASPECT_RATIO, layer)
+
+    def distance_km(self, metric: Metric, lon: Array, lat: Array) -> Array:
+        if metric == "hypocentre":
+            return np.hypot(distance_km(lon, lat, self.lon, self.lat), self.depth)
+        rupture = self.rupture
+        return (rupture.distance_km if metric == "surface" else rupture.rupture_distance_km)(lon, lat)[:, 0]
 
 
 PRESETS = {
@@ -66,39 +80,58 @@ PRESETS = {
 }
 
 
+def model_for(earthquake: Earthquake, gmm: str = "auto") -> Branch:
+    """The model of that name, or for one of :data:`AUTOMATIC` the one that suits this earthquake."""
+    if gmm.lower() not in AUTOMATIC:
+        return ground_motion(gmm)
+    return ground_motion(_DEEP_MODELS.get(earthquake.tectonics, AUTOMATIC[gmm.lower()]))
+
+
 def conditioner(
-    earthquake: Earthquake, measure: Measure, gmm: str = DEFAULT_MODEL, stations: Stations | None = None
+    earthquake: Earthquake, measure: Measure, gmm: str = "auto", stations: Stations | None = None
 ) -> Conditioner:
-    return Conditioner.of(measure, partial(_predict, earthquake.rupture, gmm, measure), stations)
+    return Conditioner.of(
+        measure, partial(_predict, earthquake, model_for(earthquake, gmm), measure), stations
+    )
 
 
 def _predict(
-    rupture: Ruptures, gmm: str, measure: Measure, lon: Array, lat: Array, vs30: Array
+    earthquake: Earthquake, model: Branch, measure: Measure, lon: Array, lat: Array, vs30: Array
 ) -> Prediction:
-    return ground_motion_model(gmm).predict(
-        measure, rupture.magnitude, rupture.rake, rupture.distance_km(lon, lat)[:, 0], vs30
-    )
+    """The spread of the model's branches moves all places together, so it joins the between-event term."""
+    source = np.array([[earthquake.magnitude], [earthquake.rake], [earthquake.depth]])
+    path = Path(source[0], source[1], source[2], earthquake.distance_km(model.metric, lon, lat))
+    ground = Ground(vs30)
+    if model.tectonics != "crust":
+        ground = Ground(vs30, forearc_km=forearc_km((earthquake.lon, earthquake.lat), lon, lat))
+    motion = model.predict(measure, path, ground)
+    return Prediction(motion.log_median, np.hypot(motion.tau, model.doubt(measure, path, ground)), motion.phi)
+
+
+def _model_notes(earthquake: Earthquake, model: Branch, portfolio: Portfolio) -> list[str]:
+    distance = earthquake.distance_km(model.metric, portfolio.lon, portfolio.lat)
+    notes = model.out_of_range(np.array([earthquake.magnitude]), distance, portfolio.vs30)
+    if (model.tectonics == "crust") != (earthquake.tectonics == "crust"):
+        kind = "shallow" if model.tectonics == "crust" else "subduction"
+        notes.append(
+            f"The model is for {kind} earthquakes; at a depth of {earthquake.depth:g} km it may be far out."
+        )
+    return notes
 
 
 def what_if(
-    portfolio: Portfolio, earthquake: Earthquake, gmm: str = DEFAULT_MODEL, stations: Stations | None = None
+    portfolio: Portfolio, earthquake: Earthquake, gmm: str = "auto", stations: Stations | None = None
 ) -> Scenario:
     """PGA and PGV at each asset, on its own ground. The map is for rock."""
-    model, rupture = ground_motion_model(gmm), earthquake.rupture
-    notes = model.out_of_range(
-        rupture.magnitude, rupture.distance_km(portfolio.lon, portfolio.lat), portfolio.vs30
-    )
-    if earthquake.depth > _CRUST_KM:
-        notes.append(
-            f"The model is for shallow earthquakes; at a depth of {earthquake.depth:g} km it may be far out."
-        )
+    model = model_for(earthquake, gmm)
+    notes = _model_notes(earthquake, model, portfolio)
     place = earthquake.name or f"What-if at {earthquake.lat:.3f}°, {earthquake.lon:.3f}°"
     label = (
         f"{place}: M {earthquake.magnitude:.1f}, {earthquake.mechanism} fault striking "
         f"{earthquake.strike:g}°, {model.title}"
     )
     if stations:
-        near = rupture.distance_km(stations.lon, stations.lat)[:, 0] <= model.max_distance_km
+        near = earthquake.distance_km("surface", stations.lon, stations.lat) <= model.max_distance_km
         if not near.any():
             raise InputError(
                 f"no station lies within {model.max_distance_km:g} km of this earthquake. Are they of "
@@ -114,6 +147,12 @@ def what_if(
     models = {measure: conditioner(earthquake, measure, gmm, stations) for measure in MEASURES}
     if stations:
         notes += _station_notes(models["PGA"], int((stations.readings.get("PGA", np.zeros(0)) > 0).sum()))
+    measure_notes: dict[Measure, str] = {"PGV": model.caveat} if model.caveat else {}
+    for measure, each in models.items():
+        if stations and each.stations.empty:
+            measure_notes[measure] = (
+                f"No station has a {measure} reading, so {measure} is that of the model alone."
+            )
     return Scenario(
         label,
         {
@@ -123,11 +162,7 @@ def what_if(
         tuple(notes),
         (earthquake.lon, earthquake.lat),
         lambda lon, lat: models["PGA"].median(lon, lat, np.full(len(lon), ROCK_VS30)),
-        measure_notes={
-            measure: f"No station has a {measure} reading, so {measure} is that of the model alone."
-            for measure, each in models.items()
-            if stations and each.stations.empty
-        },
+        measure_notes=measure_notes,
     )
 
 

@@ -1,20 +1,23 @@
 """Which earthquakes make up an asset's rate, and how often one earthquake harms several assets."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from stylobate.core.errors import InputError
-from stylobate.core.fragility.fragility import stacks
+from stylobate.core.fragility.fragility import Fragility, stacks
 from stylobate.core.geography import distance_km
+from stylobate.core.hazard import computed
 from stylobate.core.hazard.event_set import EventSet
+from stylobate.core.hazard.gmm.branch import TECTONICS
+from stylobate.core.hazard.occurrence import COARSE, levels
 from stylobate.core.quantities import Array
 from stylobate.core.risk.counts import at_least
 from stylobate.core.risk.long_term import LongTermRisk
 
-MAGNITUDE_STEP = 0.5
-DISTANCE_EDGES_KM = np.array([0, 10, 20, 30, 50, 100, np.inf])
+MAGNITUDE_STEP, DISTANCE_EDGES_KM = computed.MAGNITUDE_STEP, computed.DISTANCE_EDGES_KM
 JOINT_ASSETS = 200
 """The most assets for which joint rates are worked out: they need all the fields in memory."""
 
@@ -25,10 +28,12 @@ class Drivers:
 
     ``bins`` sums the shares by magnitude and epicentral distance, each with the ``event_id`` of a typical
     event: half of the bin's share comes from stronger shaking. It is None if the events have no magnitudes.
+    Computed curves have bins and no events, and give ``tectonics``: the shares of crust, interface and slab.
     """
 
     events: pd.DataFrame
     bins: pd.DataFrame | None
+    tectonics: Mapping[str, float] | None = None
 
 
 def _event_set(risk: LongTermRisk) -> EventSet:
@@ -37,12 +42,34 @@ def _event_set(risk: LongTermRisk) -> EventSet:
     return risk.hazard
 
 
+def _from_curves(hazard: computed.ComputedCurves, site: int, fragility: Fragility, state: str) -> Drivers:
+    grid = levels(fragility.measure)[::COARSE]
+    rises = np.diff(fragility.exceedance(grid)[state])
+    rates = np.tensordot(rises, hazard.causes(fragility.measure, site, np.sqrt(grid[1:] * grid[:-1])), 1)
+    shares = np.maximum(rates, 0) / max(rates.sum(), computed.NEVER)
+    magnitude, ring = np.nonzero(shares.sum(axis=0))
+    bins = pd.DataFrame(
+        {
+            "magnitude_from": computed.MAGNITUDE_EDGES[magnitude],
+            "distance_from": DISTANCE_EDGES_KM[ring],
+            "distance_to": DISTANCE_EDGES_KM[ring + 1],
+            "share": shares.sum(axis=0)[magnitude, ring],
+            "tectonics": np.array(TECTONICS)[shares.argmax(axis=0)[magnitude, ring]],
+        }
+    )
+    tectonics = dict(zip(TECTONICS, shares.sum(axis=(1, 2)).tolist(), strict=True))
+    return Drivers(pd.DataFrame(), bins.sort_values("share", ascending=False, ignore_index=True), tectonics)
+
+
 def disaggregate(risk: LongTermRisk, asset_id: str, state: str) -> Drivers:
-    """Split one asset's rate of ``state`` among the events."""
-    event_set, position = _event_set(risk), risk.portfolio.index(asset_id)
+    """Split one asset's rate of ``state`` among the events, or among the classes of them."""
+    position = risk.portfolio.index(asset_id)
     if not risk.match.covered[position]:
-        raise InputError(f"{asset_id} is not covered by {event_set.label}.")
+        raise InputError(f"{asset_id} is not covered by {risk.hazard.label}.")
     fragility, asset = risk.fragilities[position], risk.portfolio.assets[position]
+    if isinstance(risk.hazard, computed.ComputedCurves):
+        return _from_curves(risk.hazard, risk.match.index[position], fragility, state)
+    event_set = _event_set(risk)
     found, values = [np.zeros(0, int)], [np.zeros(0)]
     for rows in event_set.chunks():
         here = rows.site == risk.match.index[position]

@@ -73,8 +73,8 @@ def mean_annual_frequency(
 ) -> LongTermRisk:
     """Join each asset's fragility with the hazard of its nearest site.
 
-    ``maf_std_error`` is the sampling error of an event set. ``maf_low`` and ``maf_high`` also include that
-    of a fitted fragility. Neither includes error in the models themselves.
+    ``maf_std_error`` is the sampling error of an event set. ``maf_low`` and ``maf_high`` are its interval,
+    or a logic tree's 5% and 95% fractiles, widened by the sampling error of a fitted fragility.
     """
     check_one_each(portfolio, fragilities)
     match = hazard.match(portfolio, max_distance_km)
@@ -90,6 +90,8 @@ def mean_annual_frequency(
         for columns, doubted in _rates(assets, stack, hazard, here, uplift[assets]):
             parts.append(columns)
             questioned += [(index, doubt) for doubt, indices in doubted.items() for index in indices.tolist()]
+    for caution, applies in hazard.site_cautions().items():
+        questioned += [(index, caution) for index in np.flatnonzero(applies[match.index]).tolist()]
     table = result_rows(portfolio, fragilities, parts)
     position = table.pop("position").to_numpy()
     covered = match.covered[position]
@@ -139,9 +141,11 @@ def _rates(
         terms = occurrence.rates * probability
         maf = terms.sum(axis=1)
         variance, interval = _sampling(occurrence, probability, maf)
+        if (fractiles := occurrence.fractile_rates(probability)) is not None:
+            interval = fractiles[:, 0], fractiles[:, -1]
         if state in resampled:
             low, high = np.quantile(resampled[state] @ occurrence.rates.T, TAILS, axis=0)
-            interval = (low, high) if occurrence.squares is None else combined(maf, interval, (low, high))
+            interval = (low, high) if np.isnan(interval[0]).all() else combined(maf, interval, (low, high))
         with np.errstate(invalid="ignore"):
             below_uplift = (terms * (grid < uplift[:, None])).sum(axis=1) / maf
         doubts = {

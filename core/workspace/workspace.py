@@ -13,17 +13,20 @@ from stylobate.core.campaigns.plan import Plan
 from stylobate.core.campaigns.stored_suite import read_stored_suite, write_stored_suite
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.fields import read_fields
+from stylobate.core.formats.hazard_curves import read_curves
+from stylobate.core.formats.saved_computed import write_computed
 from stylobate.core.formats.saved_curves import read_saved_curves, write_saved_curves
 from stylobate.core.formats.saved_event_set import write_event_set
 from stylobate.core.formats.saved_fragility import fragility_document, read_fragility
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.fragility.runs import with_cautions
+from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.curves import HazardCurves
 from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.motions.record import Suite
 from stylobate.core.structures.asset import Asset, Portfolio, Structure
-from stylobate.core.workspace import bundled, jobs
+from stylobate.core.workspace import atlas, bundled, jobs
 from stylobate.core.workspace.store import Item, Store, checked_name, new_id
 
 _CURVES = "curves.json"
@@ -41,7 +44,9 @@ class Adoption:
 # Stored folders never change, and a portfolio's revision changes with it, so these caches cannot go stale.
 @lru_cache(maxsize=8)
 def _stored_hazard(folder: Path, kind: str) -> Hazard:
-    return read_fields(folder) if kind == "events" else read_saved_curves(folder / _CURVES)
+    if kind == "events":
+        return read_fields(folder)
+    return read_saved_curves(folder / _CURVES) if (folder / _CURVES).exists() else read_curves(folder)
 
 
 @lru_cache(maxsize=8)
@@ -175,11 +180,8 @@ class Workspace(Store):
 
     def hazard_names(self, portfolio: Portfolio) -> list[str]:
         in_attica = bundled.has_paper_events(portfolio)
-        return [
-            bundled.DEMONSTRATION,
-            *([bundled.OPENQUAKE_SET] if in_attica else []),
-            *(item.name for item in self.items("events", "curves")),
-        ]
+        shipped = [atlas.NAME, bundled.DEMONSTRATION, *([bundled.OPENQUAKE_SET] if in_attica else [])]
+        return list(dict.fromkeys([*shipped, *(item.name for item in self.items("events", "curves"))]))
 
     def usual_hazard(self, portfolio: str) -> str:
         return (
@@ -188,15 +190,25 @@ class Workspace(Store):
             else str(self._portfolio_row(portfolio)["hazard"])
         )
 
+    def usual_gmm(self, portfolio: Portfolio) -> str:
+        """For what-ifs: ESHM20's models where the long-term hazard is the atlas."""
+        return "eshm20" if portfolio.stored and self.usual_hazard(portfolio.name) == atlas.NAME else "auto"
+
     def set_usual_hazard(self, portfolio: str, hazard: str) -> None:
         with self.writing() as db:
             db.execute("UPDATE portfolios SET hazard = ? WHERE name = ?", (hazard, portfolio))
+
+    def has_atlas(self) -> bool:
+        """False where a user has saved their own hazard under the atlas's name, which then means theirs."""
+        return not any(item.name == atlas.NAME for item in self.items("events", "curves"))
 
     def hazard(self, name: str, portfolio: Portfolio) -> Hazard:
         if name == bundled.DEMONSTRATION:
             return bundled.demonstration_hazard(portfolio)
         if name == bundled.OPENQUAKE_SET:
             return bundled.event_set("attica", name)
+        if name == atlas.NAME and self.has_atlas():
+            return atlas.atlas_hazard(portfolio)
         item = self._named(name, "hazard", "events", "curves")
         return _stored_hazard(item.folder, item.kind)
 
@@ -206,6 +218,8 @@ class Workspace(Store):
         with self.adding("events" if isinstance(hazard, EventSet) else "curves", name) as item:
             if isinstance(hazard, EventSet):
                 write_event_set(hazard, item.folder)
+            elif isinstance(hazard, ComputedCurves):
+                write_computed(hazard, item.folder)
             else:
                 assert isinstance(hazard, HazardCurves)
                 write_saved_curves(hazard, item.folder / _CURVES)

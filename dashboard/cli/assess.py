@@ -70,8 +70,8 @@ def risk(
     from stylobate.dashboard.cli import inputs, output
 
     result = inputs.Assessment.of(flags).long_term()
-    output.say(basis := [words.basis(result.fragilities, result.hazard.title), words.RANGES])
-    output.warn(result.notes)
+    output.say(basis := words.provenance(result))
+    output.warn(words.warnings(result))
     output.export(result.table, export, result.portfolio, [*basis, *result.notes])
     brief = (
         "asset_id",
@@ -112,8 +112,8 @@ def rank(
     assessment = inputs.Assessment.of(flags)
     rule, result = assessment.ranking_rule(), assessment.long_term()
     table = api.rank_assets(result, rule)
-    output.say(basis := [words.basis(result.fragilities, result.hazard.title), str(rule)])
-    output.warn(result.notes)
+    output.say(basis := [*words.provenance(result), str(rule)])
+    output.warn(words.warnings(result))
     output.export(table, export, result.portfolio, [*basis, *result.notes])
     output.show(
         table,
@@ -237,12 +237,19 @@ def report(
 
 def hazard(
     portfolio: o.PortfolioName,
-    years: Annotated[float, Option(help="How many years to simulate.")],
-    out: Annotated[Path, Option(help="The folder to write, which then serves as --fields.")],
+    years: Annotated[float | None, Option(help="How many years to simulate.")] = None,
+    out: Annotated[
+        Path, Option(help="The folder to write, which then serves as --fields or --curves.")
+    ] = ...,  # type: ignore[assignment]
     sources: Annotated[
-        Path | None, Option(help="NRML or a cell table; default: the demonstration model.")
+        Path | None,
+        Option(
+            help="A model's job.ini, folder or zip; NRML; or a cell table. Default: the demonstration model."
+        ),
     ] = None,
-    gmm: Annotated[str, Option(help="ba08, asb14 or bssa14.")] = "ba08",
+    gmm: Annotated[
+        str | None, Option(help="For sources without a job: ba08 (default), asb14, bssa14 or kotha2020.")
+    ] = None,
     seed: o.Seed = 0,
     compact: Annotated[
         bool, Option("--compact", help="Keep all strong events, and a weighted sample of the weak.")
@@ -250,27 +257,38 @@ def hazard(
     form: o.Output = o.Format.TABLE,
     workspace: o.WorkspaceFolder = None,
     crs: o.Crs = None,
+    classical: Annotated[
+        bool, Option("--classical", help="Curves with their fractiles, in place of an event set.")
+    ] = False,
+    job: Annotated[str | None, Option(help="Which job, in a folder or zip that has several.")] = None,
+    skip_unsupported: Annotated[
+        bool, Option("--skip-unsupported", help="Go on without what is missing or not modelled, and say so.")
+    ] = False,
 ) -> None:
-    """Simulate an event set at the assets, without OpenQuake."""
+    """Compute hazard at the assets, without OpenQuake: an event set, or classical curves."""
     import pandas as pd
 
     from stylobate.core import api
+    from stylobate.core.formats.saved_computed import PARTS
     from stylobate.core.formats.saved_event_set import check_replaceable
-    from stylobate.core.workspace.bundled import source_model
+    from stylobate.core.hazard.event_set import EventSet
+    from stylobate.core.workspace.own_hazard import compute_hazard
     from stylobate.dashboard.cli import inputs, output
 
+    if classical == (years is not None):
+        raise api.InputError("give --years for an event set, or --classical for curves.")
     assets = inputs.open_portfolio(api.Workspace(workspace, read_only=True), portfolio, crs)
-    check_replaceable(out)
-    with output.progress_bar("Simulating") as update:
-        event_set = api.simulate_event_set(
-            assets, source_model(sources), years, gmm, seed, compact, lambda done: update(done, 1)
+    check_replaceable(out, PARTS, "set of computed curves") if classical else check_replaceable(out)
+    with output.progress_bar("Computing") as update:
+        found = compute_hazard(
+            assets, sources, years, gmm, seed, compact, job, skip_unsupported, lambda done: update(done, 1)
         )
-    api.write_event_set(event_set, out)
-    output.warn(event_set.notes)
-    summary = {
-        "path": str(out),
-        "events": len(event_set.events),
-        "sites": len(event_set.sites),
-        "years": years,
-    }
-    output.show(pd.DataFrame([{**summary, "hazard": event_set.title}]), form)
+    summary: dict[str, object] = {"path": str(out)}
+    if isinstance(found, EventSet):
+        api.write_event_set(found, out)
+        summary |= {"events": len(found.events), "sites": len(found.sites), "years": years}
+    else:
+        api.write_computed(found, out)
+        summary |= {"sites": len(found.sites)}
+    output.warn(found.notes)
+    output.show(pd.DataFrame([{**summary, "hazard": found.title}]), form)

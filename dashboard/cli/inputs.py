@@ -9,7 +9,6 @@ from stylobate.core import api
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.drum_table import inspect_drum_table
 from stylobate.core.hazard.event_set import EventSet, Hazard
-from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.what_if import PRESETS
 from stylobate.core.motions.synthetic import BUILT_IN
@@ -128,7 +127,7 @@ class Assessment:
             raise InputError(
                 f"{self.portfolio.name} has no hazard of its own. Give --fields or --curves; make fields "
                 "with "
-                "`stylobate hazard`; or, for Greece and western Turkey, try --fields demonstration."
+                "`stylobate hazard`; or, round the northern Mediterranean, use --curves eshm20."
             )
         known = [bundled.OPENQUAKE_SET, *self.workspace.hazard_names(self.portfolio)]
         if named is None or (named in known and not Path(named).exists()):
@@ -172,7 +171,12 @@ class Assessment:
         else:
             earthquake = api.Earthquake(**stated)
         stations = api.read_stations(self.flags["stations"]) if self.flags["stations"] else None
-        return api.what_if(self.portfolio, earthquake, self.flags["gmm"] or DEFAULT_MODEL, stations)
+        return api.what_if(
+            self.portfolio,
+            earthquake,
+            self.flags["gmm"] or self.workspace.usual_gmm(self.portfolio),
+            stations,
+        )
 
     def _scenario(self) -> Scenario:
         flags, event = self.flags, self.flags["event"]

@@ -57,7 +57,10 @@ Fields = Annotated[
         rich_help_panel=_HAZARD,
     ),
 ]
-Curves = Annotated[str | None, Option(help="Hazard curves: a file, folder or zip.", rich_help_panel=_HAZARD)]
+Curves = Annotated[
+    str | None,
+    Option(help="Hazard curves: a file, folder or zip, or eshm20 for the atlas.", rich_help_panel=_HAZARD),
+]
 Years = Annotated[
     float | None, Option(help="The total effective time, for files that state none.", rich_help_panel=_HAZARD)
 ]
@@ -100,7 +103,14 @@ Rake = Annotated[
 ]
 Strike = Annotated[float | None, Option(help="Degrees from north; default 90.", rich_help_panel=_EVENT)]
 Dip = Annotated[float | None, Option(help="Degrees; default by mechanism.", rich_help_panel=_EVENT)]
-Gmm = Annotated[str | None, Option(help="ba08 (default), asb14 or bssa14.", rich_help_panel=_EVENT)]
+Gmm = Annotated[
+    str | None,
+    Option(
+        help="auto or eshm20, which choose by depth and place; or ba08, asb14, bssa14, kotha2020, "
+        "bchydro-interface, bchydro-slab.",
+        rich_help_panel=_EVENT,
+    ),
+]
 StationFile = Annotated[
     Path | None,
     Option("--stations", help="stationlist.json or .xml, or a table lon,lat,pga_g.", rich_help_panel=_EVENT),

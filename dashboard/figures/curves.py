@@ -123,14 +123,14 @@ def magnitude_title(low: float) -> str:
     return f"{low:g}–{low + MAGNITUDE_STEP:g}"
 
 
-def driver_grid(bins: pd.DataFrame) -> go.Figure:
+def driver_grid(bins: pd.DataFrame, origin: str = "epicentre") -> go.Figure:
     """The share of the rate in each bin of magnitude and distance."""
     shares = bins.pivot(index="magnitude_from", columns="distance_from", values="share").reindex(
         columns=DISTANCE_EDGES_KM[:-1]
     )
     shares.columns = [distance_title(*pair) for pair in pairwise(DISTANCE_EDGES_KM)]
     labelled, scale = shares.fillna(0).rename(index=magnitude_title), [[0, "#eef3f5"], [1, "#1f5f7a"]]
-    return magnitude_grid(labelled, "Distance from the epicentre, km", ".0%", colorscale=scale)
+    return magnitude_grid(labelled, f"Distance from the {origin}, km", ".0%", colorscale=scale)
 
 
 def at_least_curves(chances: Mapping[str, pd.Series]) -> go.Figure:

@@ -4,6 +4,7 @@ import base64
 import io
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from PIL import Image, ImageColor
 
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Portfolio
+from stylobate.core.workspace import atlas
 from stylobate.dashboard import theme
 
 Place = tuple[str, str, float, float, str, int]
@@ -92,11 +94,20 @@ def shaking_overlay(
     reach = 1.35 * np.max(
         steps[(probes.reshape(len(steps), -1) >= theme.SHAKING_BANDS_G[0]).any(axis=1)], initial=0.4
     )
-    west, south, east, north = bounds = (
-        lon - stretch * reach,
-        lat - reach,
-        lon + stretch * reach,
-        lat + reach,
+    return _overlay(pga_at, (lon - stretch * reach, lat - reach, lon + stretch * reach, lat + reach))
+
+
+@lru_cache(maxsize=8)
+def hazard_overlay(bounds: Bounds) -> dict[str, object]:
+    """The atlas's PGA, over the bounds and as far again round them."""
+    west, south, east, north = bounds
+    margin = max(east - west, north - south, 4.0) / 2
+    return _overlay(
+        atlas.map_pga, (west - margin, max(south - margin, -80), east + margin, min(north + margin, 80))
     )
+
+
+def _overlay(pga_at: Callable[[Array, Array], Array], bounds: Bounds) -> dict[str, object]:
+    west, south, east, north = bounds
     url = "data:image/png;base64," + base64.b64encode(shaking_png(pga_at, bounds)).decode()
     return {"url": url, "coordinates": [[west, north], [east, north], [east, south], [west, south]]}

@@ -177,7 +177,10 @@ def long_term_report(
         "page_prefix": f"{words.title_of(rule.state)}: ",
         "pages": [page(row) for row in lines[:pages]],
         "notes": [*portfolio.notes, *risk.notes],
-        "assumptions": [words.RANGES, "A monument 'could rank' wherever its range overlaps those of others."],
+        "assumptions": [
+            *words.provenance(risk)[1:],
+            "A monument 'could rank' wherever its range overlaps those of others.",
+        ],
     }
     return _typeset(portfolio, ranking, theme.period_levels(ranking["return_period"]), content)
 

@@ -4,8 +4,10 @@ import pandas as pd
 import streamlit as st
 
 from stylobate.core.fragility.limit_states import ROCKING_STATES
+from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.event_set import EventSet
-from stylobate.core.risk.drivers import disaggregate
+from stylobate.core.quantities import Measure
+from stylobate.core.risk.drivers import Drivers, disaggregate
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.structures.asset import Asset
 from stylobate.core.workspace.models import candidates
@@ -15,6 +17,7 @@ from stylobate.dashboard.widgets import choices, downloads, models, text, visit
 from stylobate.dashboard.widgets.study import STATES, Study, bar, kept_with_risk, provenance
 
 _LISTED_EVENTS = 5
+_TECTONICS = {"crust": "in the crust", "interface": "between the plates", "slab": "deep in the sinking plate"}
 _drivers = kept_with_risk(disaggregate)
 
 
@@ -48,44 +51,51 @@ def _rates_table(rates: pd.DataFrame) -> None:
     )
 
 
+def _leading_events(drivers: Drivers, measure: Measure) -> None:
+    grouped = drivers.bins is not None
+    text.small("A typical event of each leading group:" if grouped else "The events that add most:")
+    leading = drivers.events
+    if drivers.bins is not None:
+        leading = drivers.bins[["event_id", "share"]].merge(leading.drop(columns="share"))
+    for number, event in enumerate(leading.head(_LISTED_EVENTS).itertuples()):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            what = (
+                f"M {event.magnitude:.1f} at {event.distance_km:.0f} km"
+                if grouped
+                else f"Event {event.event_id}"
+            )
+            share = f"{'its group' if grouped else 'it'} gives {event.share:.0%} of the rate"
+            text.paragraph(f"{what}, {words.shaking(event.intensity, measure)}: {share}")
+            if st.button("Open as scenario", key=f"event-{number}"):
+                visit.go("scenario", source="event", listed="set", event=event.event_id)
+
+
+def _leading_classes(bins: pd.DataFrame) -> None:
+    text.small("The kinds of earthquake that add most:")
+    text.bullets(
+        f"Magnitude {curves.magnitude_title(row.magnitude_from)}, "
+        f"{curves.distance_title(row.distance_from, row.distance_to)} km away, "
+        f"mostly {_TECTONICS[row.tectonics]}: {row.share:.0%} of the rate"
+        for row in bins.head(_LISTED_EVENTS).itertuples()
+    )
+
+
 def _what_drives_it(risk: LongTermRisk, asset: Asset) -> None:
     text.heading("The earthquakes behind the rate")
-    if not isinstance(risk.hazard, EventSet):
-        return text.small(
-            "Hazard curves hold no events. Choose an event set to see which earthquakes matter."
-        )
-    measure = risk.fragilities[risk.portfolio.index(asset.id)].measure
+    if not isinstance(risk.hazard, EventSet | ComputedCurves):
+        return text.small("These hazard curves hold no earthquakes. The atlas and event sets do.")
     left, right = st.columns(2)
     with left:
         state = choices.select("Share of the rate of", "state", STATES)
         drivers = _drivers(risk, asset.id, state)
         if drivers.bins is not None and len(drivers.bins):
-            models.chart(curves.driver_grid(drivers.bins), "drivers")
+            origin = "fault" if drivers.tectonics else "epicentre"
+            models.chart(curves.driver_grid(drivers.bins, origin), "drivers")
     with right:
-        text.small(
-            "A typical event of each leading group:"
-            if drivers.bins is not None
-            else "The events that add most:"
-        )
-        leading = (
-            drivers.events
-            if drivers.bins is None
-            else drivers.bins[["event_id", "share"]].merge(drivers.events.drop(columns="share"))
-        )
-        for number, event in enumerate(leading.head(_LISTED_EVENTS).itertuples()):
-            with st.container(horizontal=True, vertical_alignment="center"):
-                what = (
-                    f"Event {event.event_id}"
-                    if drivers.bins is None
-                    else f"M {event.magnitude:.1f} at {event.distance_km:.0f} km"
-                )
-                share = (
-                    f"{'its group gives' if drivers.bins is not None else 'it gives'} {event.share:.0%} of "
-                    "the rate"
-                )
-                text.paragraph(f"{what}, {words.shaking(event.intensity, measure)}: {share}")
-                if st.button("Open as scenario", key=f"event-{number}"):
-                    visit.go("scenario", source="event", listed="set", event=event.event_id)
+        if drivers.tectonics and drivers.bins is not None:
+            _leading_classes(drivers.bins)
+        else:
+            _leading_events(drivers, risk.fragilities[risk.portfolio.index(asset.id)].measure)
 
 
 def _with_hazard(
@@ -101,7 +111,7 @@ def _with_hazard(
         models.rate_cards(rates)
         where = (
             ""
-            if pd.isna(distance)
+            if not distance > 0
             else f" The nearest hazard site is {distance:.1f} km away, of {study.max_distance:g} km allowed."
         )
         text.small(f"Fragility: {fragility.basis}. Hazard: {risk.hazard.title}.{where}")

@@ -7,17 +7,13 @@ import streamlit as st
 
 from stylobate.core import api, limits
 from stylobate.core.formats.portfolio import inspect_portfolio
-from stylobate.core.hazard.event_set import EventSet, Hazard
-from stylobate.core.hazard.gmm.catalogue import MODELS
-from stylobate.core.hazard.sites import match_sites
-from stylobate.core.quantities import MEASURES
-from stylobate.core.workspace import bundled
+from stylobate.core.workspace import atlas, bundled
 from stylobate.dashboard import theme, words
 from stylobate.dashboard.figures.places import bounds_of
-from stylobate.dashboard.views import saved
+from stylobate.dashboard.views import data_hazard, saved
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 from stylobate.dashboard.widgets.map import Overlay, show_map
-from stylobate.dashboard.widgets.study import Study, bar, may_edit
+from stylobate.dashboard.widgets.study import Study, bar
 
 _PREVIEWED = 200
 _ENCODINGS = {
@@ -38,25 +34,6 @@ def _portfolio_template() -> pd.DataFrame:
         .drop(columns=["survey", "approximate", "source"])
         .head(2)
     )
-
-
-def _name_and_save(study: Study, suggested: str, key: str, blocked: bool = False) -> str | None:
-    """The name, once the user has asked to save."""
-    if not may_edit(study.workspace, "save here"):
-        return None
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.text_input(
-            "Name to save it under",
-            suggested[:100],
-            max_chars=100,
-            key=f"name-{key}-{hash(suggested)}",
-            width=320,
-        )
-        return (
-            " ".join(name.split())
-            if st.button("Save", type="primary", key=f"save-{key}", disabled=blocked)
-            else None
-        )
 
 
 def _portfolio(study: Study) -> None:
@@ -121,129 +98,15 @@ def _portfolio(study: Study) -> None:
         visit.go("portfolio", portfolio=visit.UNSAVED, asset=None)
     overwrite = not study.workspace.read_only and st.checkbox("Replace a saved portfolio of the same name")
     suggested = f"my {portfolio.name}" if portfolio.name in bundled.PORTFOLIOS else portfolio.name
-    if (name := _name_and_save(study, suggested, "portfolio", doubtful)) is not None:
+    if (name := saved.name_and_save(study, suggested, "portfolio", doubtful)) is not None:
         hazard = (
-            study.workspace.usual_hazard(name)
-            if name in study.workspace.portfolio_names()
-            else bundled.DEMONSTRATION
+            study.workspace.usual_hazard(name) if name in study.workspace.portfolio_names() else atlas.NAME
         )
         study.workspace.save_portfolio(replace(portfolio, notes=()), name, hazard, overwrite)
         visit.forget("portfolio")
         visit.done(
             f"Saved '{name}'. It is now the portfolio on every page.", portfolio=name, asset=None, hazard=None
         )
-
-
-def _uploaded_hazard(study: Study, kind: str) -> Hazard | None:
-    label = (
-        "An OpenQuake export (its files, or one zip), or a table of event, site and PGA"
-        if kind == "fields"
-        else "OpenQuake's or EFEHR's hazard curves (CSV or XML), or a table of PGA against its rate"
-    )
-    files = visit.upload(label, kind, several=True)
-    if not files:
-        return None
-    measure = None
-    with st.container(horizontal=True):
-        years = st.number_input(
-            "Years that the file stands for, only if it states none", min_value=0.001, value=None, width=400
-        )
-        if kind == "curves":
-            measure = st.selectbox("Its levels, only if it does not say", MEASURES, None, width=260)
-    folder = visit.current().files[kind][0]
-
-    def read() -> Hazard:
-        if kind == "curves":
-            return api.read_curves(files, years, measure)
-        fields = api.read_fields(files, years)
-        return replace(fields, keeps=(*fields.keeps, folder))
-
-    with st.spinner("Reading"):
-        hazard = visit.memo("hazard", (files, years, measure), read)
-        # This reads every row, so whatever is wrong with the files shows now.
-        api.mean_annual_frequency(study.portfolio, study.fragilities(), hazard, study.max_distance)
-    return hazard
-
-
-def _simulated_hazard(study: Study) -> Hazard | None:
-    text.paragraph(
-        "Simulate earthquakes at this portfolio's monuments. Without a source model of your own, the "
-        "demonstration one is used."
-    )
-    if not may_edit(study.workspace, "start a simulation"):
-        return None
-    files = visit.upload(
-        "Source model: NRML area and point sources, or a table of cells",
-        "sources",
-        limit=limits.DOCUMENT_BYTES,
-    )
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        years = st.number_input(
-            "Years",
-            1_000,
-            5_000_000,
-            500_000,
-            100_000,
-            help="500,000 years give a sampling error of about 5%.",
-        )
-        gmm = st.selectbox("Ground-motion model", list(MODELS), format_func=lambda name: MODELS[name].title)
-        seed = st.number_input("Seed", 0, 10**9, 0)
-        asked = st.button("Simulate")
-    key = study.portfolio, files, years, gmm, seed
-
-    def simulate() -> Hazard:
-        study.workspace.require_writable()
-        progress = st.progress(0.0)
-        return api.simulate_event_set(
-            study.portfolio,
-            bundled.source_model(files[0] if files else None),
-            years,
-            gmm,
-            seed,
-            True,
-            progress.progress,
-        )
-
-    return (
-        visit.memo("hazard", key, simulate)
-        if asked or visit.current().memos.get("hazard", (None,))[0] == key
-        else None
-    )
-
-
-def _hazard(study: Study) -> None:
-    kind = choices.segments(
-        "Kind of hazard",
-        "kind",
-        {"fields": "Ground-motion fields", "curves": "Hazard curves", "simulate": "Simulate here"},
-    )
-    hazard = _simulated_hazard(study) if kind == "simulate" else _uploaded_hazard(study, kind)
-    if hazard is None:
-        return
-    text.heading("Understood")
-    match = match_sites(study.portfolio, hazard.sites, study.max_distance)
-    everywhere = getattr(hazard, "everywhere", False)
-    facts = [hazard.title, f"{' and '.join(hazard.measures)} at {words.counted(len(hazard.sites), 'site')}"]
-    if isinstance(hazard, EventSet):
-        facts.append(f"{words.counted(len(hazard.events), 'event')} in {hazard.years:,.0f} years")
-    covered = len(study.portfolio) if everywhere else match.covered.sum()
-    text.bullets(
-        [
-            *facts,
-            f"It covers {covered:,} of the {words.counted(len(study.portfolio), 'monument')} in "
-            f"{study.portfolio.name}",
-        ]
-    )
-    text.cautions([*hazard.notes, *(() if everywhere else match.notes)])
-    if st.button("Use without saving", key="try-hazard"):
-        visit.current().try_hazard(hazard)
-        visit.go("portfolio", hazard=visit.UNSAVED)
-    if (name := _name_and_save(study, "", "hazard")) is not None:
-        study.workspace.save_hazard(hazard, name)
-        if study.portfolio.stored:
-            study.workspace.set_usual_hazard(study.portfolio.name, name)
-        visit.forget(kind)
-        visit.done(f"Saved '{name}'. It is now the long-term hazard on every page.", hazard=name)
 
 
 def _records(study: Study) -> None:
@@ -279,7 +142,7 @@ def _records(study: Study) -> None:
     text.table(
         ["Record, as paired", "Component", "Samples", "PGA, g", "PGV, cm/s", "Duration 5–95%, s"], lines
     )
-    if (name := _name_and_save(study, "", "records")) is not None:
+    if (name := saved.name_and_save(study, "", "records")) is not None:
         study.workspace.save_suite(suite, name)
         visit.forget("records")
         visit.done(f"Saved '{name}'. Campaigns on the Workbench can now use it.")
@@ -287,7 +150,7 @@ def _records(study: Study) -> None:
 
 _SECTIONS = {
     "portfolio": ("Add a portfolio", _portfolio),
-    "hazard": ("Add hazard", _hazard),
+    "hazard": ("Add hazard", data_hazard.show),
     "records": ("Add records", _records),
     "saved": ("Saved data", saved.show),
 }

@@ -13,8 +13,9 @@ from stylobate.core.risk.drivers import joint_rates
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.priorities import VERDICTS, RankingRule, compare_rankings, rank_assets
 from stylobate.core.structures.asset import Portfolio
+from stylobate.core.workspace import atlas
 from stylobate.dashboard import rows, theme, words
-from stylobate.dashboard.figures.places import bounds_of, places_of, rank_text
+from stylobate.dashboard.figures.places import SHAKING_LEGEND, bounds_of, hazard_overlay, places_of, rank_text
 from stylobate.dashboard.report.pdf import long_term_report
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
@@ -71,15 +72,16 @@ def _map_and_list(portfolio: Portfolio, shown: pd.DataFrame, rule: RankingRule, 
         )
         text.small(f"{more}Click a monument to see why.")
     with left:
-        key = legend(f"{STATES[rule.state]}, once in:", theme.PERIOD_LEGEND)
-        click = show_map(
-            "portfolio-map",
-            places,
-            bounds_of(place[2:4] for place in places),
-            subject,
-            Overlay(legends=[key]),
-            height=470,
-        )
+        frame, bounds = st.container(), bounds_of(place[2:4] for place in places)
+        legends, shaking = [legend(f"{STATES[rule.state]}, once in:", theme.PERIOD_LEGEND)], None
+        if choices.switch("Show the atlas of shaking (ESHM20)", "atlas", False):
+            title = f"PGA on rock once in {atlas.MAP_YEARS} years (blank if weak or not covered), from g:"
+            legends.append(legend(title, SHAKING_LEGEND, theme.SHAKING))
+            shaking = hazard_overlay(bounds)
+        with frame:
+            click = show_map(
+                "portfolio-map", places, bounds, subject, Overlay((), shaking, legends), height=470
+            )
     if (asset_id := click.asset_id or opened) in portfolio.positions:
         visit.go("asset", asset=asset_id)
 
@@ -168,12 +170,7 @@ def show() -> None:
             )
     provenance(study, risk)
     text.cautions([*study.portfolio.notes, *risk.notes])
-    notes = [
-        words.basis(risk.fragilities, risk.hazard.title, study.dispersion),
-        str(rule),
-        words.RANGES,
-        *risk.notes,
-    ]
+    notes = [*words.provenance(risk, study.dispersion), str(rule), *words.warnings(risk)]
     with st.container(horizontal=True):
         downloads.button(
             "Report (PDF)",

@@ -1,4 +1,4 @@
-"""The Data page's list of what is saved, with export, import and deleting."""
+"""The Data page's list of what is saved, with saving, export, import and deleting."""
 
 from collections.abc import Callable
 from functools import partial
@@ -70,3 +70,22 @@ def show(study: Study) -> None:
         notes = api.import_workspace(workspace, files[0])
         visit.forget("archive")
         visit.done("\n".join(notes))
+
+
+def name_and_save(study: Study, suggested: str, key: str, blocked: bool = False) -> str | None:
+    """The name, once the user has asked to save."""
+    if not may_edit(study.workspace, "save here"):
+        return None
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input(
+            "Name to save it under",
+            suggested[:100],
+            max_chars=100,
+            key=f"name-{key}-{hash(suggested)}",
+            width=320,
+        )
+        return (
+            " ".join(name.split())
+            if st.button("Save", type="primary", key=f"save-{key}", disabled=blocked)
+            else None
+        )

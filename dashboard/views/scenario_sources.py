@@ -13,7 +13,7 @@ from stylobate.core import api, limits
 from stylobate.core.formats.stations import stations_from_frame
 from stylobate.core.geography import distance_km
 from stylobate.core.hazard.event_set import EventSet
-from stylobate.core.hazard.gmm.catalogue import MODELS
+from stylobate.core.hazard.gmm.catalogue import BRANCHES
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.hazard.what_if import PRESETS
@@ -24,6 +24,11 @@ from stylobate.dashboard.widgets.study import Study
 
 _OWN = "own"
 _RAKES = {"-90": "Normal", "0": "Strike-slip", "90": "Reverse"}
+_GMMS = {
+    "eshm20": "ESHM20's models, by depth and place",
+    "auto": "Boore and Atkinson, or BC Hydro by depth and place",
+    **{name: model.title for name, model in BRANCHES.items()},
+}
 _STATED = ("magnitude", "lon", "lat", "depth", "rake", "strike")
 _STATION_COLUMNS = ("lon", "lat", "pga_g", "vs30")
 
@@ -95,7 +100,7 @@ def what_if(study: Study) -> Stated:
             start.depth,
             (0, 300),
             1,
-            help="These models measure distance along the surface, so depth changes little.",
+            help="Below 40 km, or on the plates' interface, a model for subduction is chosen.",
         )
     with columns[3]:
         rake = float(choices.select("Fault", "rake", _RAKES))
@@ -107,9 +112,7 @@ def what_if(study: Study) -> Stated:
         strike = choices.number(
             "Strike of the fault, degrees from north", "strike", start.strike, (0, 360), 10
         )
-        gmm = choices.select(
-            "Ground-motion model", "gmm", {name: model.title for name, model in MODELS.items()}
-        )
+        gmm = choices.select("Ground-motion model", "gmm", _GMMS, study.workspace.usual_gmm(portfolio))
     earthquake = start.replace(magnitude=magnitude, depth=depth, rake=rake, lon=lon, lat=lat, strike=strike)
     if earthquake != start:  # No longer the historical event, nor on its plane.
         earthquake = earthquake.replace(name="", dip=None)

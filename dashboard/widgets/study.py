@@ -14,7 +14,7 @@ from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.risk.long_term import LongTermRisk, mean_annual_frequency
 from stylobate.core.structures.asset import Asset, Portfolio
-from stylobate.core.workspace import bundled
+from stylobate.core.workspace import atlas, bundled
 from stylobate.core.workspace.models import CHOICES, fragilities_for
 from stylobate.core.workspace.workspace import Workspace
 from stylobate.dashboard import settings, words
@@ -129,9 +129,11 @@ def bar(title: str, with_hazard: bool = True) -> Study:
             "Portfolio", "portfolio", options, forgets=["hazard", "asset", "campaign", "event", "search"]
         )
     portfolio = mine.portfolio if name == visit.UNSAVED and mine.portfolio else workspace.portfolio(name)
-    usual = workspace.usual_hazard(name) if portfolio.stored else bundled.DEMONSTRATION
+    usual = workspace.usual_hazard(name) if portfolio.stored else atlas.NAME
     with second:
         options = _options(workspace.hazard_names(portfolio), mine.hazard.label if mine.hazard else None)
+        if workspace.has_atlas():
+            options[atlas.NAME] = "ESHM20 atlas (eshm20)"
         hazard = choices.one_of("hazard", list(options), usual)
         if with_hazard:
             choices.select("Long-term hazard", "hazard", options, usual, forgets=["event"])
@@ -160,7 +162,7 @@ def bar(title: str, with_hazard: bool = True) -> Study:
 
 
 def provenance(study: Study, risk: LongTermRisk) -> None:
-    text.small(f"{words.basis(risk.fragilities, risk.hazard.title, study.dispersion)} {words.RANGES}")
+    text.small(" ".join(words.provenance(risk, study.dispersion)))
 
 
 def may_edit(workspace: Workspace, what: str) -> bool:

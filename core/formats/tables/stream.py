@@ -25,7 +25,7 @@ BLOCK_BYTES = 16_000_000
 WHOLE_BYTES = 2_000_000
 """Smaller files go through the forgiving reader whole."""
 
-_TYPES = {"text": pa.dictionary(pa.int32(), pa.string()), "integer": pa.int64(), "number": pa.float64()}
+_TYPES = {"text": pa.dictionary(pa.int32(), pa.string()), "integer": pa.int64(), "flag": pa.bool_()}
 Block = dict[str, Any]
 
 
@@ -82,7 +82,9 @@ def _blocks(path: Path, fields: Sequence[Field]) -> Iterator[Block]:
     read = pyarrow.csv.ReadOptions(column_names=[str(index) for index in range(len(grid.header))])
     parse = pyarrow.csv.ParseOptions(delimiter=grid.delimiter)
     convert = pyarrow.csv.ConvertOptions(
-        column_types={str(column): _TYPES[by_name[name].kind] for name, (column, _) in chosen.items()},
+        column_types={
+            str(column): _TYPES.get(by_name[name].kind, pa.float64()) for name, (column, _) in chosen.items()
+        },
         include_columns=[str(column) for column, _ in chosen.values()],
         decimal_point="," if marks == {","} else ".",
     )

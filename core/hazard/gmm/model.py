@@ -38,18 +38,30 @@ class GroundMotionModel:
     vs30: tuple[float, float]
 
     def out_of_range(self, magnitude: Array, distance_km: Array, vs30: Array) -> list[str]:
-        """A warning for each input outside the model's stated range."""
-        checks = (
-            ("magnitude", magnitude, self.magnitudes, ""),
-            ("distance", distance_km, (0, self.max_distance_km), " km"),
-            ("Vs30", vs30, self.vs30, " m/s"),
+        return outside_range(
+            self.title, (magnitude, distance_km, vs30), self.magnitudes, self.max_distance_km, self.vs30
         )
-        return [
-            f"{self.title} covers a {name} of {low:g} to {high:g}{unit}; here it is extrapolated to "
-            f"{np.max(values) if np.max(values) > high else np.min(values):.4g}{unit}."
-            for name, values, (low, high), unit in checks
-            if np.size(values) and (np.min(values) < low or np.max(values) > high)
-        ]
+
+
+def outside_range(
+    title: str,
+    inputs: tuple[Array, Array, Array],
+    magnitudes: tuple[float, float],
+    max_distance_km: float,
+    vs30: tuple[float, float],
+) -> list[str]:
+    """A warning for each of the ``inputs`` (magnitude, distance and Vs30) that is outside a model's range."""
+    ranges = (
+        ("magnitude", magnitudes, ""),
+        ("distance", (0, max_distance_km), " km"),
+        ("Vs30", vs30, " m/s"),
+    )
+    return [
+        f"{title} covers a {name} of {low:g} to {high:g}{unit}; here it is extrapolated to "
+        f"{np.max(values) if np.max(values) > high else np.min(values):.4g}{unit}."
+        for values, (name, (low, high), unit) in zip(inputs, ranges, strict=True)
+        if np.size(values) and (np.min(values) < low or np.max(values) > high)
+    ]
 
 
 def by_mechanism(rake: Array, margin: float, strike_slip: float, normal: float, reverse: float) -> Array:

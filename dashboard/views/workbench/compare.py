@@ -24,7 +24,7 @@ def _adopting(study: Study, asset: Asset, state: str) -> None:
     text.cautions([*([OUT_OF_DATE] if out_of_date else []), *in_use.notes])
     with text.errors_shown():
         models.side_by_side(study, asset, hazard := study.hazard(), options)
-        text.small(f"Hazard: {hazard.title}. {words.RANGES}")
+        text.small(f"Hazard: {hazard.title}. {words.ranges(hazard)}")
     if may_edit(workspace, "adopt a fragility"):
         with st.container(horizontal=True):
             for each in options:

@@ -11,7 +11,7 @@ from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.structures.asset import ROCK_VS30, Asset, Portfolio
 from stylobate.core.structures.blocks import mass_of, tipping_accelerations
 from stylobate.core.structures.column import Column
-from stylobate.core.workspace import bundled
+from stylobate.core.workspace import atlas, bundled
 from stylobate.dashboard import theme, words
 from stylobate.dashboard.figures import curves
 from stylobate.dashboard.figures.column import column_3d
@@ -163,9 +163,9 @@ def _facts(asset: Asset) -> None:
 
 
 def _hazard_at(study: Study, alone: Portfolio) -> Hazard:
-    return (
-        bundled.demonstration_hazard(alone) if study.hazard_name == bundled.DEMONSTRATION else study.hazard()
-    )
+    """The bundled hazards follow the column wherever it is placed."""
+    follows = study.hazard_name in (bundled.DEMONSTRATION, atlas.NAME)
+    return study.workspace.hazard(study.hazard_name, alone) if follows else study.hazard()
 
 
 def _instant_risk(study: Study, asset: Asset) -> None:
@@ -175,7 +175,7 @@ def _instant_risk(study: Study, asset: Asset) -> None:
     with left:
         models.chart(curves.fragility_curves(fragility, asset.block.tan_alpha), "draft-fragility")
     with right, text.errors_shown():
-        with st.spinner("Simulating earthquakes at this place"):
+        with st.spinner("Preparing the hazard at this place"):
             risk = api.mean_annual_frequency(alone, [fragility], _hazard_at(study, alone), study.max_distance)
         models.rate_cards(risk.of_asset(asset.id), least_width=400)
         text.small(words.basis([fragility], risk.hazard.title, study.dispersion))
@@ -207,7 +207,7 @@ def _save(study: Study, draft: Draft) -> None:
         if asset.id != draft.opened.id and asset.id in portfolio.positions:
             raise api.InputError(f"the id '{asset.id}' is taken. Choose another.")
         assets = tuple({**{each.id: each for each in portfolio.assets}, asset.id: asset}.values())
-        hazard = study.hazard_name if study.hazard_name != visit.UNSAVED else bundled.DEMONSTRATION
+        hazard = study.hazard_name if study.hazard_name != visit.UNSAVED else atlas.NAME
         workspace.save_portfolio(Portfolio(name, assets), name, hazard)
         if portfolio.stored:
             workspace.copy_adoptions(portfolio.name, name)

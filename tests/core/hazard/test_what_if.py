@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hazard_models import columns_at
 from samples import asset, portfolio
 
 from stylobate.core import api
@@ -58,7 +59,7 @@ def test_each_asset_stands_on_its_own_ground():
 
 
 def test_inputs_outside_the_model_are_warned_of():
-    notes = " ".join(api.what_if(portfolio((28, 38)), QUAKE.replace(magnitude=8.4, depth=90)).notes)
+    notes = " ".join(api.what_if(portfolio((28, 38)), QUAKE.replace(magnitude=8.4, depth=90), "ba08").notes)
     assert "magnitude of 5 to 8" in notes and "distance of 0 to 200" in notes and "shallow" in notes
 
 
@@ -69,3 +70,15 @@ def test_stations_of_another_earthquake_are_refused():
             QUAKE,
             stations=stations_from_frame(READINGS.rename(columns={"lon": "lat", "lat": "lon"})),
         )
+
+
+@pytest.mark.parametrize(
+    ("depth", "rake", "named"),
+    [(70, -90, "BC Hydro for deep"), (30, 90, "subduction interface"), (10, -90, "Kotha")],
+)
+def test_the_model_is_chosen_by_depth_and_place(depth, rake, named):
+    under_crete = api.Earthquake(magnitude=7, lon=24.8, lat=35.0, depth=depth, rake=rake)
+    knossos = columns_at((25.163, 35.298))
+    assert named in api.what_if(knossos, under_crete, "eshm20").label
+    assert ("BC Hydro" in api.what_if(knossos, under_crete).label) == (depth > 10)
+    assert ("may be far out" in " ".join(api.what_if(knossos, under_crete, "ba08").notes)) == (depth > 10)

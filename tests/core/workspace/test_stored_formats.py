@@ -7,7 +7,7 @@ from samples import DATA, expected, rates, small_suite
 
 from stylobate.core import api
 from stylobate.core.campaigns import campaign, stored_suite
-from stylobate.core.formats import portfolio, saved_curves, saved_event_set, saved_fragility
+from stylobate.core.formats import portfolio, saved_computed, saved_curves, saved_event_set, saved_fragility
 from stylobate.core.workspace import archive, database
 
 SAMPLES = DATA / "stored" / "v1"
@@ -27,7 +27,8 @@ def test_every_format_version_has_its_sample():
         )
     ]
     newest = max(*versions, portfolio.SURVEY_VERSION)
-    assert sorted(path.name for path in SAMPLES.parent.iterdir()) == [f"v{n + 1}" for n in range(newest)]
+    assert sorted(path.name for path in SAMPLES.parent.glob("v*")) == [f"v{n + 1}" for n in range(newest)]
+    assert (SAMPLES.parent / f"computed-hazard-v{saved_computed.VERSION}").is_dir()
 
 
 @pytest.fixture(params=["folder", "archive"])

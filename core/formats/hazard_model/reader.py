@@ -1,0 +1,230 @@
+"""A whole hazard model from its job, folder or zip; or from one file of sources and a model's name."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from stylobate.core.errors import InputError, some_of
+from stylobate.core.formats.files import Location
+from stylobate.core.formats.hazard_model.folder import ModelFolder
+from stylobate.core.formats.hazard_model.job import Job
+from stylobate.core.formats.hazard_model.site_model import read_site_model
+from stylobate.core.formats.hazard_model.sources import FileSource, Meshing, SourceReader
+from stylobate.core.formats.hazard_model.trees import (
+    BranchSet,
+    NotModelled,
+    ground_motion_branch,
+    read_branch_sets,
+)
+from stylobate.core.formats.recognition.kinds import TABLES, Kind
+from stylobate.core.formats.recognition.recogniser import require
+from stylobate.core.formats.source_models import read_source_model
+from stylobate.core.hazard.gmm.branch import Ground
+from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL, ground_motion
+from stylobate.core.hazard.simulation import MAX_SOURCE_DISTANCE_KM, TRUNCATION
+from stylobate.core.hazard.sources import MAGNITUDE_BIN
+from stylobate.core.hazard.tree.model import Gap, HazardModel, Region, TreeSource, of_one_branch
+from stylobate.core.quantities import Array
+from stylobate.core.structures.asset import ROCK_VS30
+
+_ANY_REGION = "*"
+_FARTHEST_KM = 1500.0
+
+
+def _collapsed(branches: Sequence[Sequence[FileSource]], least: Mapping[str, float]) -> list[TreeSource]:
+    """One source for each geometry and region, with a row of rates for each branch."""
+    shared: dict[tuple[int, str], list[tuple[int, FileSource]]] = defaultdict(list)
+    for number, sources in enumerate(branches):
+        for source in sources:
+            if source.geometry:
+                shared[id(source.geometry), source.region].append((number, source))
+    collapsed = []
+    for members in shared.values():
+        first = members[0][1]
+        assert first.geometry
+        magnitudes, column = np.unique(
+            np.concatenate([s.magnitudes for _, s in members]), return_inverse=True
+        )
+        rates = np.zeros((len(branches), len(magnitudes)))
+        rows = np.repeat([number for number, _ in members], [len(s.rates) for _, s in members])
+        np.add.at(rates, (rows, column), np.concatenate([s.rates for _, s in members]))
+        rates[:, magnitudes < least.get(first.region, least["default"])] = 0
+        collapsed.append(TreeSource(first.id, first.region, first.geometry, magnitudes, rates))
+    return collapsed
+
+
+def _ground_motion_sets(job: Job, folder: ModelFolder, name: str) -> dict[str, BranchSet]:
+    if tree := job.settings.get("gsim_logic_tree_file"):
+        sets = read_branch_sets(folder.needed(tree, name)[1])
+        return {each.attributes.get("applyToTectonicRegionType", _ANY_REGION): each for each in sets}
+    if "gsim" not in job.settings:
+        raise InputError(f"{job.name}: it names no ground-motion model (gsim_logic_tree_file or gsim).")
+    return {
+        _ANY_REGION: BranchSet({"uncertaintyType": "gmpeModel"}, [job.settings["gsim"]], np.ones(1), False)
+    }
+
+
+def _region(branch_set: BranchSet | None, reach_km: float) -> Region:
+    if branch_set is None:
+        raise NotModelled("the ground-motion logic tree has no model for it")
+    if branch_set.weights_vary:
+        raise NotModelled("weights that differ by measure are not modelled")
+    return Region(tuple(map(ground_motion_branch, branch_set.models)), branch_set.weights, reach_km)
+
+
+def _source_branches(
+    job: Job, folder: ModelFolder, name: str
+) -> tuple[list[list[str]], Array, list[BranchSet]]:
+    """Each branch's files, the weights, and the later sets of branches, which would change the sources."""
+    if tree := job.settings.get("source_model_logic_tree_file"):
+        name, path = folder.needed(tree, name)
+        first, *later = read_branch_sets(path)
+        if first.kind != "sourceModel":
+            raise InputError(
+                f"{path.name}: its first branch set is of type '{first.kind}', and not sourceModel."
+            )
+        return (
+            [[folder.name_of(each, name) for each in text.split()] for text in first.models],
+            first.weights,
+            later,
+        )
+    if "source_model_file" not in job.settings:
+        raise InputError(f"{job.name}: it names no source model (source_model_logic_tree_file).")
+    return [[folder.name_of(job.settings["source_model_file"], name)]], np.ones(1), []
+
+
+def _unmodelled_branches(
+    later: list[BranchSet], sources: list[FileSource], reach: Callable[[str], float]
+) -> list[Gap]:
+    gaps = []
+    for each in later:
+        what = f"branches of type {each.kind} ('{each.attributes.get('branchSetID', '')}') are not modelled"
+        named = each.attributes.get("applyToSources", "").split()
+        affected = [source for source in sources if source.id in named and source.geometry]
+        gaps += [Gap(what, s.geometry.outline, reach(s.region)) for s in affected if s.geometry] or [
+            Gap(what)
+        ]
+    return gaps
+
+
+def _from_job(folder: ModelFolder, name: str, progress: Callable[[float], object]) -> HazardModel:
+    job = Job.read(folder.needed(name, "")[1])
+    spacings = ("area_source_discretization", "rupture_mesh_spacing", "complex_fault_mesh_spacing")
+    width = max(job.number("width_of_mfd_bin", MAGNITUDE_BIN, 2), 0.01)
+    reader = SourceReader(Meshing(width, *(max(job.number(key, np.inf), 0.25) for key in spacings)))
+    distances = job.by_region("maximum_distance", MAX_SOURCE_DISTANCE_KM, _FARTHEST_KM)
+
+    def reach(region: str) -> float:
+        return distances.get(region, distances["default"])
+
+    branches, weights, later = _source_branches(job, folder, name)
+    discarded = {each.strip() for each in job.settings.get("discard_trts", "").split(",")} - {""}
+    names = list(dict.fromkeys(each for files in branches for each in files))
+    files: dict[str, list[FileSource]] = {}
+    gaps = [Gap(what) for what in job.not_modelled()]
+    for done, each in enumerate(names, start=1):
+        if (path := folder.path(each)) is None:
+            gaps.append(Gap(f"the file {each} is missing"))
+        files[each] = [s for s in reader.read(path)[1] if s.region not in discarded] if path else []
+        progress(done / len(names))
+    listed = [source for sources in files.values() for source in sources]
+    gaps += [
+        Gap(source.lacking, source.outline(), reach(source.region)) for source in listed if source.lacking
+    ]
+    gaps += _unmodelled_branches(later, listed, reach)
+    least = job.by_region("minimum_magnitude", 0.0, 10)
+    sources = _collapsed(
+        [[source for each in branch for source in files[each]] for branch in branches], least
+    )
+
+    sets, regions, without_model = _ground_motion_sets(job, folder, name), {}, []
+    for region in dict.fromkeys(source.region for source in sources):
+        try:
+            regions[region] = _region(sets.get(region, sets.get(_ANY_REGION)), reach(region))
+        except NotModelled as error:
+            without_model += (own := [source for source in sources if source.region == region])
+            gaps += [
+                Gap(f"the region '{region}': {error}", each.geometry.outline, reach(region)) for each in own
+            ]
+
+    measured = job.settings.get("reference_vs30_type", "measured").strip() == "measured"
+    reference = Ground(job.number("reference_vs30_value", ROCK_VS30, 4000), measured)
+    site_model, stated = None, set[str]()
+    if site_files := job.settings.get("site_model_file", "").split():
+        site_model, stated = read_site_model(folder.needed(site_files[0], name)[1], reference)
+        gaps += [Gap(f"a second site model ({each}) is not read") for each in site_files[1:]]
+    notes = [f"As {job.name} says, sources in {some_of(discarded)} were left out."] if discarded else []
+    if "xvf" not in stated and any(each.branches[0].tectonics != "crust" for each in regions.values()):
+        notes.append(
+            "No site model gives xvf, so every site was taken to lie in the forearc, which shakes more."
+        )
+    title = " ".join(job.settings.get("description", "").strip("[] ").split())[:100]
+    return HazardModel(
+        f"{title} ({job.name})" if title else job.name,
+        tuple(source for source in sources if source.region in regions),
+        weights,
+        regions,
+        job.number("truncation_level", TRUNCATION),
+        reference,
+        site_model,
+        tuple(gaps),
+        "demonstration" in title.lower(),
+        tuple(notes),
+        tuple(without_model),
+    )
+
+
+def _from_sources(path: Path, gmm: str) -> HazardModel:
+    name, listed = SourceReader(Meshing()).read(path)
+    sources = _collapsed([listed], {"default": 0})
+    region = Region((branch := ground_motion(gmm),), np.ones(1), MAX_SOURCE_DISTANCE_KM)
+    note = (
+        f"{path.name} names no ground-motion model, so all its sources "
+        f"({some_of({s.region for s in sources})}) were given {branch.title}. If it is part of a published "
+        f"model, give that model's job.ini instead."
+    )
+    return HazardModel(
+        name,
+        tuple(sources),
+        np.ones(1),
+        {source.region: region for source in sources},
+        gaps=tuple(
+            Gap(each.lacking, each.outline(), MAX_SOURCE_DISTANCE_KM) for each in listed if each.lacking
+        ),
+        demonstration="demonstration" in name.lower(),
+        notes=(note,),
+    )
+
+
+def read_hazard_model(
+    location: Location,
+    job: str | None = None,
+    gmm: str | None = None,
+    progress: Callable[[float], object] | None = None,
+) -> HazardModel:
+    """An OpenQuake model from its ``job.ini``, folder or zip; ``job`` names one job among several.
+
+    One NRML file or table of cells is taken too, with the ground-motion model ``gmm``. What the model has and
+    Stylobate lacks is refused later, once it is known to reach an asset.
+    """
+    path = Path(location)
+    accepted = {Kind.JOB, Kind.ZIP, Kind.SHAPEFILE, Kind.SOURCE_MODEL, *TABLES}
+    wanted = "a hazard model (its job.ini, folder or zip), an NRML source model, or a table of cells"
+    kind = Kind.ZIP if path.is_dir() else require(path, accepted, wanted)
+    if kind == Kind.SOURCE_MODEL:
+        return _from_sources(path, gmm or DEFAULT_MODEL)
+    if kind in TABLES:
+        return of_one_branch(read_source_model(path), ground_motion(gmm or DEFAULT_MODEL))
+    if gmm:
+        raise InputError(f"{path.name} names its own ground-motion models. Leave out --gmm.")
+    folder = ModelFolder(path.parent if kind == Kind.JOB else path)
+    name = path.name if kind == Kind.JOB else folder.chosen_job(job)
+    model = _from_job(folder, name, progress or (lambda done: None))
+    if kind != Kind.JOB and not job and len(jobs := folder.jobs()) > 1:
+        return replace(
+            model, notes=(*model.notes, f"Of its {len(jobs)} jobs, {name} was read; --job names another.")
+        )
+    return model

@@ -1,0 +1,48 @@
+"""OpenQuake's site model, as a table or in NRML."""
+
+from pathlib import Path
+
+import numpy as np
+
+from stylobate.core.errors import InputError
+from stylobate.core.formats.documents import read_xml
+from stylobate.core.formats.recognition.kinds import TABLES, Kind
+from stylobate.core.formats.recognition.recogniser import require
+from stylobate.core.formats.tables.fields import LATITUDE, LONGITUDE, VS30, Field
+from stylobate.core.formats.tables.grid import grid_from_records
+from stylobate.core.formats.tables.reader import table_from_grid
+from stylobate.core.formats.tables.stream import Block, stream_table
+from stylobate.core.hazard.gmm.branch import Ground
+from stylobate.core.hazard.tree.model import SiteModel
+
+_FIELDS = (
+    LONGITUDE,
+    LATITUDE,
+    VS30,
+    Field("vs30measured", "flag"),
+    Field("region", "integer", low=0, high=5),
+    Field("xvf"),
+)
+
+
+def read_site_model(path: Path, reference: Ground) -> tuple[SiteModel, set[str]]:
+    """The sites, with ``reference`` for what they do not state; and the columns that they do state."""
+    if require(path, {*TABLES, Kind.NRML}, "a site model") == Kind.NRML:
+        records: list[dict[str, object]] = [
+            {"vs30measured": site.get("vs30Type") == "measured", **site.attrib}
+            for site in read_xml(path).iter("site")
+        ]
+        if not records:
+            raise InputError(f"{path.name}: not a site model; it has no site.")
+        blocks: list[Block] = [
+            table_from_grid(grid_from_records(path.name, records), _FIELDS).checked().columns
+        ]
+    else:
+        blocks = list(stream_table(path, _FIELDS))
+    table = {name: np.concatenate([np.array(block[name], float) for block in blocks]) for name in blocks[0]}
+    vs30, measured, region, forearc = (
+        np.nan_to_num(table.get(field.name, np.nan * table["lon"]), nan=usual)
+        for field, usual in zip(_FIELDS[2:], vars(reference).values(), strict=True)
+    )
+    ground = Ground(vs30, measured > 0, region.astype(int), forearc)
+    return SiteModel(table["lon"], table["lat"], ground), set(table)

@@ -1,0 +1,266 @@
+"""NRML sources as geometries with rates. A geometry that recurs from file to file is built once."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from stylobate.core.errors import InputError
+from stylobate.core.formats.documents import read_xml
+from stylobate.core.formats.hazard_model.trees import NotModelled
+from stylobate.core.hazard.ruptures import SCALING
+from stylobate.core.hazard.sources import MAGNITUDE_BIN, Depth, NodalPlane, check_distributions
+from stylobate.core.hazard.tree.geometry import (
+    Fault,
+    Geometry,
+    Points,
+    in_space,
+    mesh_spacing,
+    simple_fault_edges,
+)
+from stylobate.core.quantities import Array
+
+_TYPES = ("areaSource", "pointSource", "multiPointSource", "simpleFaultSource", "complexFaultSource")
+
+
+@dataclass(frozen=True)
+class Meshing:
+    """What a job states: the width of a magnitude bin, and spacings in km."""
+
+    magnitude_bin: float = MAGNITUDE_BIN
+    area: float | None = None
+    simple_fault: float | None = None
+    complex_fault: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class FileSource:
+    """A source as one file has it. If it is not modelled, ``lacking`` says why, and it has no geometry."""
+
+    id: str
+    region: str
+    node: Element | None
+    geometry: Geometry | None = None
+    magnitudes: Array = field(default_factory=lambda: np.zeros(0))
+    rates: Array = field(default_factory=lambda: np.zeros(0))
+    lacking: str = ""
+
+    def outline(self) -> Array | None:
+        """Rows of (lon, lat), for a source of any type; None if none can be found."""
+        assert self.node is not None
+        three = ("complexFaultGeometry", "kiteSurface", "griddedSurface")
+        width = 3 if any(each.tag in three for each in self.node.iter()) else 2
+        try:
+            lists = [_numbers(each.text) for each in self.node.iter() if each.tag in ("pos", "posList")]
+            corners = [
+                [[float(e.attrib["lon"]), float(e.attrib["lat"])]]
+                for e in self.node.iter()
+                if "lon" in e.attrib
+            ]
+            return np.vstack([*(each.reshape(-1, width)[:, :2] for each in lists), *corners])
+        except (ValueError, KeyError):
+            return None
+
+
+def _numbers(text: str | None) -> Array:
+    values = np.array((text or "").split(), float)
+    if not np.isfinite(values).all():
+        raise InputError("some of its values are not numbers")
+    return values
+
+
+def _all_of(node: Element, tag: str) -> Array:
+    if not len(values := _numbers(next((each.text for each in node.iter(tag)), None))):
+        raise InputError(f"it has no {tag}")
+    return values
+
+
+def _places(node: Element, width: int = 2) -> Array:
+    values = _all_of(node, "pos" if node.tag == "pointSource" else "posList")
+    if len(values) % width or (np.abs(values.reshape(-1, width)[:, :2]) > [360, 90]).any():
+        raise InputError("its coordinates are not longitudes and latitudes")
+    return values.reshape(-1, width)
+
+
+def _truncated(a: float, b: float, low: float, high: float, width: float) -> tuple[Array, Array]:
+    """Gutenberg and Richter's law. As in OpenQuake, its ends are rounded to the bins."""
+    if not (0 < b < 5 and 0 <= low < high <= 10.5 and a < 15):
+        raise InputError(
+            f"a = {a:g}, b = {b:g} and magnitudes {low:g} to {high:g} are no Gutenberg-Richter law"
+        )
+    first = round(low / width)
+    edges = width * np.arange(first, max(round(high / width), first + 1) + 1)
+    above = 10 ** (a - b * edges)
+    return edges[:-1] + width / 2, above[:-1] - above[1:]
+
+
+def _law(kind: str, values: dict[str, float], lists: dict[str, Array], width: float) -> tuple[Array, Array]:
+    if kind == "truncGutenbergRichterMFD":
+        return _truncated(values["aValue"], values["bValue"], values["minMag"], values["maxMag"], width)
+    if kind == "incrementalMFD":
+        return values["minMag"] + values["binWidth"] * np.arange(len(lists["occurRates"])), lists[
+            "occurRates"
+        ]
+    if kind == "arbitraryMFD":
+        return lists["magnitudes"], lists["occurRates"]
+    raise NotModelled(f"the magnitude distribution {kind} is not modelled")
+
+
+def _laws(node: Element, width: float) -> list[tuple[Array, Array]]:
+    """Magnitudes and rates: one pair, or one for each point of a multi-point source."""
+    if (law := next((child for child in node if child.tag.endswith("MFD")), None)) is None:
+        raise InputError("it has no magnitude distribution")
+    lists = {child.tag: _numbers(child.text) for child in law}
+    if law.tag != "multiMFD":
+        return [_law(law.tag, {key: float(value) for key, value in law.attrib.items()}, lists, width)]
+    size = len(_places(node))
+    names = {
+        "a_val": "aValue",
+        "b_val": "bValue",
+        "min_mag": "minMag",
+        "max_mag": "maxMag",
+        "bin_width": "binWidth",
+    }
+    values = {new: np.broadcast_to(lists[old], size) for old, new in names.items() if old in lists}
+    ends = np.cumsum(lists.get("lengths", np.zeros(size))).astype(int)
+    split = {name: np.split(lists[name], ends[:-1]) for name in ("occurRates", "magnitudes") if name in lists}
+    if len(ends) != size or any(len(lists[name]) != ends[-1] for name in split):
+        raise InputError(f"its lengths do not match its {size} points and their rates")
+    return [
+        _law(
+            law.get("kind", ""),
+            {k: v[n] for k, v in values.items()},
+            {k: v[n] for k, v in split.items()},
+            width,
+        )
+        for n in range(size)
+    ]
+
+
+def _rate_table(laws: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+    """The distinct magnitudes, and rates of shape (laws, magnitudes)."""
+    stated, rates = (
+        np.concatenate([law[0] for law in laws]).round(3),
+        np.concatenate([law[1] for law in laws]),
+    )
+    if (
+        len(stated) != len(rates)
+        or not len(rates)
+        or not (rates.min() >= 0 and 0 < stated.min() <= stated.max() < 11)
+    ):
+        raise InputError("each magnitude, from 0 to 11, needs a rate of 0 or more")
+    if len(laws) == 1:
+        return stated, rates[None]
+    magnitudes, column = np.unique(stated, return_inverse=True)
+    table = np.zeros((len(laws), len(magnitudes)))
+    np.add.at(table, (np.repeat(np.arange(len(laws)), [len(law[1]) for law in laws]), column), rates)
+    return magnitudes, table
+
+
+def _stated(node: Element) -> dict[str, float]:
+    return {name: float(value) for name, value in node.attrib.items()}
+
+
+def _points(node: Element, scaling: str, aspect_ratio: float, meshing: Meshing) -> Points:
+    if node.find(".//interior") is not None:
+        raise NotModelled("a polygon with holes is not modelled")
+    planes = tuple(NodalPlane(**_stated(each)) for each in node.iter("nodalPlane"))
+    depths = tuple(Depth(**_stated(each)) for each in node.iter("hypoDepth"))
+    layer = _all_of(node, "upperSeismoDepth")[0], _all_of(node, "lowerSeismoDepth")[0]
+    check_distributions(planes, depths, layer)
+    spacing = None
+    if node.tag == "areaSource":
+        own = (
+            float(each.attrib["discretization"]) for each in node.iter() if "discretization" in each.attrib
+        )
+        spacing = mesh_spacing("area", next(own, meshing.area), min(each.depth for each in depths))
+        if len(np.unique(_places(node), axis=0)) < 3:
+            raise InputError("its outline encloses nothing")
+    return Points(_places(node), spacing, planes, depths, layer, aspect_ratio, scaling)
+
+
+def _fault(node: Element, scaling: str, aspect_ratio: float, meshing: Meshing) -> Fault:
+    if listed := [each.tag for each in node if each.tag in ("hypoList", "slipList")]:
+        raise NotModelled(f"a fault's {listed[0]} is not modelled")
+    if node.tag == "simpleFaultSource":
+        dip, trace = _all_of(node, "dip")[0], _places(node)
+        layer = _all_of(node, "upperSeismoDepth")[0], _all_of(node, "lowerSeismoDepth")[0]
+        if not (0 < dip <= 90 and 0 <= layer[0] < layer[1] and (trace[0] != trace[-1]).any()):
+            raise InputError(
+                "it needs a trace with two ends, a dip from 0 to 90°, and its lower depth below its upper"
+            )
+        edges, spacing = (
+            simple_fault_edges(trace, dip, layer),
+            mesh_spacing("simple fault", meshing.simple_fault),
+        )
+    else:
+        lines = [_places(each, 3) for each in node.iter() if each.tag.endswith("Edge")]
+        if len(lines) < 2 or min(map(len, lines)) < 2:
+            raise InputError("it needs a top and a bottom edge, each of two or more points")
+        edges = tuple(in_space(line, line[:, 2]) for line in lines)
+        spacing = mesh_spacing("complex fault", meshing.complex_fault or meshing.simple_fault)
+    return Fault(
+        edges, spacing, _all_of(node, "rake")[0], aspect_ratio, scaling, node.tag == "complexFaultSource"
+    )
+
+
+class SourceReader:
+    def __init__(self, meshing: Meshing) -> None:
+        self._meshing = meshing
+        self._geometries: dict[str, Geometry] = {}
+
+    def _geometry(self, node: Element) -> Geometry:
+        parts = (each for child in node if not child.tag.endswith("MFD") for each in child.iter())
+        key = "".join(f"{each.tag}{each.attrib or ''}{each.text}" for each in parts)
+        if key not in self._geometries:
+            if (scaling := (node.findtext("magScaleRel") or "").strip()) not in SCALING:
+                raise NotModelled(f"the scaling relation {scaling or '(none)'} is not modelled")
+            if not (aspect_ratio := _all_of(node, "ruptAspectRatio")[0]) > 0:
+                raise InputError("its ruptAspectRatio must be positive")
+            build = _fault if "Fault" in node.tag else _points
+            self._geometries[key] = build(node, scaling, aspect_ratio, self._meshing)
+        return self._geometries[key]
+
+    def _source(self, node: Element, region: str) -> FileSource:
+        if node.tag not in _TYPES:
+            raise NotModelled("this type of source is not modelled")
+        geometry, laws = self._geometry(node), _laws(node, self._meshing.magnitude_bin)
+        magnitudes, table = _rate_table(laws)
+        rates = table.sum(axis=0)
+        if isinstance(geometry, Points) and len(laws) > 1:
+            geometry = replace(geometry, shares=table / np.where(rates > 0, rates, 1))
+        return FileSource(node.get("id", ""), region, None, geometry, magnitudes, rates)
+
+    def _group(self, group: Element) -> Iterator[tuple[Element, str, bool]]:
+        dependent = (
+            "mutex" in group.attrib.values()
+            or group.get("cluster", "").lower() == "true"
+            or group.get("grp_probability", "1").strip() not in ("1", "1.0")
+        )
+        for node in group if group.tag == "sourceGroup" else [group]:
+            region = node.get("tectonicRegion") or group.get("tectonicRegion") or "Active Shallow Crust"
+            yield node, region, dependent
+
+    def read(self, path: Path) -> tuple[str, list[FileSource]]:
+        """The model's name, and its sources. One that is valid but not modelled is kept, as lacking."""
+        models = list(read_xml(path).iter("sourceModel"))
+        if len(models) != 1:
+            raise InputError(f"{path.name}: expected one NRML sourceModel, and found {len(models)}.")
+        sources, problems = [], []
+        for node, region, dependent in (each for group in models[0] for each in self._group(group)):
+            name = f"{node.tag} '{node.get('id', '')}'"
+            try:
+                if dependent:
+                    raise NotModelled("sources that depend on each other are not modelled")
+                sources.append(self._source(node, region))
+            except NotModelled as error:
+                sources.append(FileSource(node.get("id", ""), region, node, lacking=f"{name}: {error}"))
+            except (KeyError, ValueError) as error:
+                problems.append(f"{name}: {'missing ' if isinstance(error, KeyError) else ''}{error}")
+        if len({source.id for source in sources}) < len(sources):
+            problems.append("an id is used twice")
+        if problems:
+            raise InputError.listing(path.name, problems)
+        return models[0].get("name") or path.name, sources

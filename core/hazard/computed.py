@@ -1,0 +1,90 @@
+"""Hazard curves computed here, with their logic tree's fractiles and the earthquakes behind them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from stylobate.core.hazard.curves import HazardCurve, HazardCurves
+from stylobate.core.hazard.gmm.branch import TECTONICS
+from stylobate.core.hazard.occurrence import COARSE, Occurrence, levels
+from stylobate.core.quantities import MEASURES, Array, Measure
+
+LEVEL_STEP = 0.2
+CURVE_LEVELS: dict[Measure, Array] = {
+    "PGA": 0.004 * np.exp(LEVEL_STEP * np.arange(40)),
+    "PGV": 0.3 * np.exp(LEVEL_STEP * np.arange(40)),
+}
+"""To 9.8 g and 730 cm/s."""
+FRACTILES = (0.05, 0.16, 0.5, 0.84, 0.95)
+CAUSE_RATES = (1e-2, 1e-3, 1e-4, 1e-5)
+"""The annual rates at whose levels the earthquakes' shares are kept. Between them shares are interpolated."""
+MAGNITUDE_STEP = 0.5
+MAGNITUDE_EDGES = np.arange(4.5, 9.01, MAGNITUDE_STEP)
+DISTANCE_EDGES_KM = np.array([0, 10, 20, 30, 50, 100, np.inf])
+CAUSE_SHAPE = (len(TECTONICS), len(MAGNITUDE_EDGES) - 1, len(DISTANCE_EDGES_KM) - 1)
+NEVER = 1e-12
+"""A rate that stands for none, where a logarithm is needed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """Rates of shape (sites, measures, levels) and (sites, fractiles, measures, levels).
+
+    ``causes`` gives a site's shares, of shape (measures, rates, tectonics, magnitudes, distances).
+    """
+
+    mean: Array
+    fractiles: Array
+    causes: Callable[[Any], Array]
+
+
+def log_interpolated(rates: Array, positions: Array) -> Array:
+    """Rates at fractional levels of their last axis: straight in log-log, and level beyond the ends."""
+    logs, last = np.log(np.maximum(rates, NEVER)), rates.shape[-1] - 1
+    within = np.clip(positions, 0, last)
+    below = np.minimum(within.astype(int), last - 1)
+    low, high = (np.take_along_axis(logs, below + step, axis=-1) for step in (0, 1))
+    found = np.exp(low + (within - below).astype(logs.dtype) * (high - low))
+    return np.where(found > 1.01 * NEVER, found, 0)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ComputedCurves(HazardCurves):
+    """``cautions`` gives, for each warning about particular sites, whether it applies to each."""
+
+    tables: Tables
+    cautions: Mapping[str, Array] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, tables: Tables, **about: Any) -> "ComputedCurves":
+        curves = {
+            measure: [
+                HazardCurve(CURVE_LEVELS[measure][row > 0], row[row > 0]) for row in tables.mean[:, index]
+            ]
+            for index, measure in enumerate(MEASURES)
+        }
+        return cls(measures=MEASURES, curves=curves, tables=tables, **about)
+
+    def _positions(self, measure: Measure, intensities: Array) -> Array:
+        return np.log(intensities / CURVE_LEVELS[measure][0]) / LEVEL_STEP
+
+    def occurrence(self, measure: Measure, sites: Array) -> Occurrence:
+        occurrence = super().occurrence(measure, sites)
+        fractiles = self.tables.fractiles[sites, :, MEASURES.index(measure)].astype(np.float32)
+        if not (fractiles[:, -1] > 1.001 * fractiles[:, 0]).any():
+            return occurrence  # A model of one branch states no doubt, which is not the same as having none.
+        positions = self._positions(measure, levels(measure)[COARSE // 2 :: COARSE])
+        return replace(occurrence, fractiles=log_interpolated(fractiles, positions[None, None]))
+
+    def site_cautions(self) -> Mapping[str, Array]:
+        return self.cautions
+
+    def causes(self, measure: Measure, site: int, intensities: Array) -> Array:
+        """How often each class of earthquake exceeds each: shape (intensities, *CAUSE_SHAPE)."""
+        index = MEASURES.index(measure)
+        rates = log_interpolated(self.tables.mean[site, index], self._positions(measure, intensities))
+        at = np.interp(-np.log(np.maximum(rates, NEVER)), -np.log(CAUSE_RATES), np.arange(len(CAUSE_RATES)))
+        weights = np.maximum(1 - np.abs(at[:, None] - np.arange(len(CAUSE_RATES))), 0)
+        return np.tensordot(rates[:, None] * weights, self.tables.causes(site)[index], 1)

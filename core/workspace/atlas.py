@@ -1,0 +1,154 @@
+"""The bundled atlas: hazard derived from ESHM20 on a grid of 0.1°, at any assets on their own ground."""
+
+from functools import cache, lru_cache
+from importlib import resources
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from stylobate.core.defaults import MAX_DISTANCE_KM
+from stylobate.core.errors import some_of
+from stylobate.core.formats.saved_computed import StoredTables
+from stylobate.core.geography import chord_to_km, unit_vectors
+from stylobate.core.hazard.atlas_regions import region_of
+from stylobate.core.hazard.computed import (
+    CAUSE_RATES,
+    LEVEL_STEP,
+    NEVER,
+    ComputedCurves,
+    Tables,
+    log_interpolated,
+)
+from stylobate.core.hazard.sites import SiteMatch, Sites
+from stylobate.core.quantities import Array
+from stylobate.core.structures.asset import ROCK_VS30, Portfolio
+
+NAME = "eshm20"
+FOLDER = Path(str(resources.files("stylobate.portfolios"))) / "atlas"
+LABEL = "Mediterranean atlas, derived from ESHM20, background approximated"
+CREDIT = (
+    "The atlas is computed by Stylobate from the European Seismic Hazard Model 2020 (Danciu et al. 2021, "
+    "EFEHR; CC BY 4.0). It is not ESHM20's own result, and its authors have not endorsed it."
+)
+OTHER_VS30 = (180.0, 400.0, 1100.0)
+"""m/s. The models take harder ground as they take the last."""
+MAP_YEARS = 475
+
+_NEIGHBOURS, _NEIGHBOUR_KM = 4, 12.0
+_CHECKS_WELL = 0.15
+_LEAST_CHECKED_PGA = 0.1
+"""g at 475 years. The published values that check the atlas are all of places that shake more."""
+_INCOMPLETE = (
+    "The atlas leaves out volcanic and cratonic earthquakes, and here they matter: rates are too low."
+)
+_QUIET = (
+    "The atlas could not be checked in so quiet a place. At one in Germany, its method gave shaking about "
+    "40% too strong."
+)
+
+
+@cache
+def _stored() -> StoredTables:
+    return StoredTables({path.name: path for path in FOLDER.iterdir()}, "the atlas")
+
+
+@cache
+def _nodes() -> KDTree:
+    sites = _stored().sites
+    return KDTree(unit_vectors(sites["lon"], sites["lat"]), balanced_tree=False)
+
+
+def _neighbours(lon: Array, lat: Array) -> tuple[Array, Array, Array]:
+    """For each place: the nodes round it, nearest first, their weights, and the distance to the nearest."""
+    chords, nodes = _nodes().query(unit_vectors(lon, lat), _NEIGHBOURS)
+    km = chord_to_km(chords)
+    weights = (np.maximum(_NEIGHBOUR_KM - km, 1e-9) / np.maximum(km, 1e-3)).astype(np.float32)
+    return nodes, weights / weights.sum(axis=1, keepdims=True), km[:, 0]
+
+
+def covers(lon: Array, lat: Array) -> Array:
+    return _neighbours(lon, lat)[2] <= MAX_DISTANCE_KM
+
+
+def map_pga(lon: Array, lat: Array) -> Array:
+    """PGA on rock at :data:`MAP_YEARS`; NaN outside the atlas."""
+    nodes, weights, km = _neighbours(lon, lat)
+    pga = (_stored().sites["map_pga"].to_numpy()[nodes] * weights).sum(axis=1)
+    return np.where(km <= MAX_DISTANCE_KM, pga, np.nan)
+
+
+def _on_own_ground(mean: Array, shifts: Array, vs30: Array) -> Array:
+    """For each level, the place among the levels on rock that is exceeded as often."""
+    knots = np.log(np.insert(OTHER_VS30, 2, ROCK_VS30))
+    at = np.interp(np.log(vs30), knots, np.arange(len(knots)))
+    weights = np.maximum(1 - np.abs(at[:, None] - np.arange(len(knots))), 0)
+    by_rate = np.einsum("sk,skmr->smr", weights, np.insert(shifts, 2, 0, axis=1))
+    own = positions = np.broadcast_to(np.arange(mean.shape[-1], dtype=float), mean.shape)
+    for _ in range(2):  # The shift depends a little on the rate, and so on itself.
+        rates = np.maximum(log_interpolated(mean, positions), NEVER)
+        place = np.interp(-np.log(rates), -np.log(CAUSE_RATES), np.arange(len(CAUSE_RATES)))
+        positions = own - np.log(log_interpolated(np.exp(by_rate), place)) / LEVEL_STEP
+    return positions
+
+
+def _cautions(lon: Array, lat: Array, nearest: Array, vs30: Array) -> dict[str, Array]:
+    stored, regions = _stored(), region_of(lon, lat)
+    quiet = stored.sites["map_pga"].to_numpy()[nearest] < _LEAST_CHECKED_PGA
+    cautions = {
+        _INCOMPLETE: stored.sites["incomplete"].to_numpy()[nearest],
+        _QUIET: quiet,
+        f"Ground softer than {OTHER_VS30[0]:g} m/s was taken as that, and needs a study of its own.": vs30
+        < OTHER_VS30[0],
+    }
+    for region in np.unique(regions[~quiet]).tolist():
+        here = (regions == region) & ~quiet
+        if region not in stored.manifest["checks"]:
+            cautions["The atlas could not be checked against published values in this region."] = here
+            continue
+        low, _, high = stored.manifest["checks"][region]
+        if max(1 - low, high - 1) > _CHECKS_WELL:
+            cautions[
+                f"In {region} the atlas checks badly: its shaking is {low:.2f} to {high:.2f} times ESHM20's "
+                f"own."
+            ] = here
+    return {text: applies for text, applies in cautions.items() if applies.any()}
+
+
+class AtlasCurves(ComputedCurves):
+    """With a site at each asset that the atlas covers."""
+
+    def match(self, portfolio: Portfolio, max_distance_km: float) -> SiteMatch:
+        found = super().match(portfolio, 0.0)
+        outside = np.array(portfolio.ids)[~found.covered]
+        notes = (f"Not covered (outside the atlas): {some_of(outside)}.",) if len(outside) else ()
+        return SiteMatch(found.index, np.where(found.covered, 0.0, np.nan), notes)
+
+
+@lru_cache(maxsize=16)
+def atlas_hazard(portfolio: Portfolio) -> ComputedCurves:
+    """Curves for PGA and PGV at each asset, between the nodes round it and for its own Vs30."""
+    stored = _stored()
+    nodes, weights, km = _neighbours(portfolio.lon, portfolio.lat)
+    covered = np.flatnonzero(km <= MAX_DISTANCE_KM)
+    kept = covered if len(covered) else np.zeros(1, int)  # With none, a site that no asset can match.
+    nodes, weights, vs30 = nodes[kept], weights[kept], portfolio.vs30[kept]
+    needed, rows = np.unique(nodes, return_inverse=True)
+
+    def between(values: Array) -> Array:
+        shape = (-1,) + (1,) * (values.ndim - 1)
+        return sum(values[rows[:, k]] * weights[:, k].reshape(shape) for k in range(_NEIGHBOURS))  # type: ignore[return-value]
+
+    mean, fractiles = (stored.rates(between(logs)) for logs in stored.log_rates(needed))
+    if len(soil := np.flatnonzero(vs30 != ROCK_VS30)):
+        positions = _on_own_ground(mean[soil], between(stored.ground(needed))[soil], vs30[soil])
+        fractiles[soil] = log_interpolated(fractiles[soil], positions[:, None])
+        mean[soil] = np.minimum.accumulate(log_interpolated(mean[soil], positions), axis=-1)
+    lon, lat = portfolio.lon[kept], portfolio.lat[kept] if len(covered) else np.full(1, -90.0)
+    return AtlasCurves.of(
+        Tables(mean.astype(float), fractiles, lambda site: stored.causes(nodes[site, 0])),
+        label=LABEL,
+        sites=Sites.of([portfolio.ids[index] for index in kept.tolist()], lon, lat, vs30),
+        cautions=_cautions(lon, lat, nodes[:, 0], vs30),
+        credit=CREDIT,
+    )

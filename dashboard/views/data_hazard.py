@@ -1,0 +1,118 @@
+"""The Data page's hazard: uploaded, or computed from a model."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from stylobate.core import api
+from stylobate.core.formats.files import is_zip
+from stylobate.core.formats.hazard_model.folder import ModelFolder
+from stylobate.core.hazard.event_set import EventSet, Hazard
+from stylobate.core.hazard.gmm.catalogue import BRANCHES
+from stylobate.core.quantities import MEASURES
+from stylobate.core.workspace.own_hazard import compute_hazard
+from stylobate.dashboard import words
+from stylobate.dashboard.views import saved
+from stylobate.dashboard.widgets import choices, text, visit
+from stylobate.dashboard.widgets.study import Study, may_edit
+
+_RESULTS = ("Curves, with their range", "An event set, for joint rates")
+
+
+def _uploaded_hazard(study: Study, kind: str) -> Hazard | None:
+    label = (
+        "An OpenQuake export (its files, or one zip), or a table of event, site and PGA"
+        if kind == "fields"
+        else "OpenQuake's or EFEHR's hazard curves (CSV or XML), or a table of PGA against its rate"
+    )
+    files = visit.upload(label, kind, several=True)
+    if not files:
+        return None
+    measure = None
+    with st.container(horizontal=True):
+        years = st.number_input(
+            "Years that the file stands for, only if it states none", min_value=0.001, value=None, width=400
+        )
+        if kind == "curves":
+            measure = st.selectbox("Its levels, only if it does not say", MEASURES, None, width=260)
+    folder = visit.current().files[kind][0]
+
+    def read() -> Hazard:
+        if kind == "curves":
+            return api.read_curves(files, years, measure)
+        fields = api.read_fields(files, years)
+        return replace(fields, keeps=(*fields.keeps, folder))
+
+    with st.spinner("Reading"):
+        hazard = visit.memo("hazard", (files, years, measure), read)
+        # This reads every row, so whatever is wrong with the files shows now.
+        api.mean_annual_frequency(study.portfolio, study.fragilities(), hazard, study.max_distance)
+    return hazard
+
+
+def _computed_hazard(study: Study) -> Hazard | None:
+    text.paragraph(
+        "Compute hazard at this portfolio's monuments from a model as it is published, such as the zip of "
+        "ESHM20 from EFEHR. That is exact, where the atlas approximates. With no file, the demonstration "
+        "model is used."
+    )
+    if not may_edit(study.workspace, "start a computation"):
+        return None
+    files = visit.upload("An OpenQuake model in a zip; or NRML sources, or a table of cells", "sources")
+    model = files[0] if files else None
+    jobs = ModelFolder(model).jobs() if model and is_zip(model) else []
+    job, gmm, years, seed = None, None, None, 0
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if len(jobs) > 1:
+            job = st.selectbox("Job", jobs, None, placeholder="The main one")
+        elif not jobs:
+            gmm = st.selectbox("Ground-motion model", list(BRANCHES), format_func=lambda n: BRANCHES[n].title)
+        if st.selectbox("Result", _RESULTS, 0 if jobs else 1) == _RESULTS[1]:
+            usual = "500,000 years give a sampling error of about 5%."
+            years = st.number_input("Years", 1_000, 5_000_000, 500_000, 100_000, help=usual)
+            seed = st.number_input("Seed", 0, 10**9, 0)
+        asked = st.button("Compute")
+    skip = bool(model) and st.checkbox("Go on without what is missing or not modelled, and say so")
+    key = study.portfolio, model, years, gmm, seed, True, job, skip
+
+    def compute() -> Hazard:
+        study.workspace.require_writable()
+        return compute_hazard(*key, progress=st.progress(0.0).progress)
+
+    known = visit.current().memos.get("hazard", (None,))[0] == key
+    return visit.memo("hazard", key, compute) if asked or known else None
+
+
+def show(study: Study) -> None:
+    kind = choices.segments(
+        "Kind of hazard",
+        "kind",
+        {"fields": "Ground-motion fields", "curves": "Hazard curves", "simulate": "Compute from a model"},
+    )
+    hazard = _computed_hazard(study) if kind == "simulate" else _uploaded_hazard(study, kind)
+    if hazard is None:
+        return
+    text.heading("Understood")
+    match = hazard.match(study.portfolio, study.max_distance)
+    everywhere = getattr(hazard, "everywhere", False)
+    facts = [hazard.title, f"{' and '.join(hazard.measures)} at {words.counted(len(hazard.sites), 'site')}"]
+    if isinstance(hazard, EventSet):
+        facts.append(f"{words.counted(len(hazard.events), 'event')} in {hazard.years:,.0f} years")
+    covered = len(study.portfolio) if everywhere else match.covered.sum()
+    text.bullets(
+        [
+            *facts,
+            f"It covers {covered:,} of the {words.counted(len(study.portfolio), 'monument')} in "
+            f"{study.portfolio.name}",
+        ]
+    )
+    text.cautions([*hazard.notes, *(() if everywhere else match.notes)])
+    if st.button("Use without saving", key="try-hazard"):
+        visit.current().try_hazard(hazard)
+        visit.go("portfolio", hazard=visit.UNSAVED)
+    if (name := saved.name_and_save(study, "", "hazard")) is not None:
+        study.workspace.save_hazard(hazard, name)
+        if study.portfolio.stored:
+            study.workspace.set_usual_hazard(study.portfolio.name, name)
+        visit.forget(kind)
+        visit.done(f"Saved '{name}'. It is now the long-term hazard on every page.", hazard=name)
