@@ -114,7 +114,8 @@ def _from_job(folder: ModelFolder, name: str, progress: Callable[[float], object
     job = Job.read(folder.needed(name, "")[1])
     spacings = ("area_source_discretization", "rupture_mesh_spacing", "complex_fault_mesh_spacing")
     width = max(job.number("width_of_mfd_bin", MAGNITUDE_BIN, 2), 0.01)
-    reader = SourceReader(Meshing(width, *(max(job.number(key, np.inf), 0.25) for key in spacings)))
+    stated_km = (max(job.number(key, 0), 0.25) if key in job.settings else None for key in spacings)
+    reader = SourceReader(Meshing(width, *stated_km))
     distances = job.by_region("maximum_distance", MAX_SOURCE_DISTANCE_KM, _FARTHEST_KM)
 
     def reach(region: str) -> float:
