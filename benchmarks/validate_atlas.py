@@ -125,7 +125,7 @@ if sys.argv[2:]:
 if atlas.FOLDER.exists():
     italy = pd.read_csv(PUBLIC / "eshm20_published" / "spettri2008.csv")
     against_a_map(
-        "Italy's map", italy[["LON", "LAT"]].to_numpy(), {t: italy[f"T{t}ag"] / 9.81 for t in (475, 2475)}
+        "Italy's map", italy[["LON", "LAT"]].to_numpy(), {t: italy[f"T{t}ag"] / 10 for t in (475, 2475)}
     )
     turkey = pd.read_csv(PUBLIC / "eshm20_published" / "Parameters_TBDY2018.csv")
     land = shapely.from_geojson(

@@ -27,7 +27,7 @@ from stylobate.core.workspace import atlas
 ROOT = Path(__file__).parents[1]
 PROGRESS = ROOT / "build" / "atlas"
 NORTHERN_LIMIT = 47.15
-STEPS = Steps(mean=0.01, fractiles=0.05, causes=0.05, ground=0.01, least_rate=1e-8)
+STEPS = Steps(mean=0.01, fractiles=0.03, causes=0.035, ground=0.01, least_rate=1e-8)
 LEFT_OUT_MATTERS = 0.1
 """The share by which the sources that are left out would raise the rate at 2,475 years."""
 

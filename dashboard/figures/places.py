@@ -103,11 +103,13 @@ def hazard_overlay(bounds: Bounds) -> dict[str, object]:
     west, south, east, north = bounds
     margin = max(east - west, north - south, 4.0) / 2
     return _overlay(
-        atlas.map_pga, (west - margin, max(south - margin, -80), east + margin, min(north + margin, 80))
+        atlas.map_pga, (west - margin, max(south - margin, -80), east + margin, min(north + margin, 80)), 0.6
     )
 
 
-def _overlay(pga_at: Callable[[Array, Array], Array], bounds: Bounds) -> dict[str, object]:
+def _overlay(
+    pga_at: Callable[[Array, Array], Array], bounds: Bounds, opacity: float = 1.0
+) -> dict[str, object]:
     west, south, east, north = bounds
-    url = "data:image/png;base64," + base64.b64encode(shaking_png(pga_at, bounds)).decode()
+    url = "data:image/png;base64," + base64.b64encode(shaking_png(pga_at, bounds, opacity)).decode()
     return {"url": url, "coordinates": [[west, north], [east, north], [east, south], [west, south]]}

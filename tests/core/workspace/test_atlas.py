@@ -68,10 +68,11 @@ def test_doubtful_places_say_so():
     assert not risk_at(ATHENS).doubts
 
 
-def test_subduction_drives_paphos_and_not_ephesus():
+def test_subduction_has_its_share_at_paphos_and_none_at_ephesus():
     risk = risk_at((32.41, 34.76), (27.341, 37.941))
-    paphos, ephesus = (api.disaggregate(risk, key, "slight_damage").tectonics for key in ("s0", "s1"))
-    assert paphos["crust"] < 0.5 and ephesus["crust"] > 0.9
+    paphos, ephesus = (api.disaggregate(risk, key, "damage_limitation").tectonics for key in ("s0", "s1"))
+    # OpenQuake's parts give the crust about 0.6 at Paphos, near 0.35 g.
+    assert 0.5 < paphos["crust"] < 0.75 and ephesus["crust"] > 0.9
 
 
 @settings(max_examples=25)
