@@ -1,4 +1,7 @@
-"""The DEM against MuJoCo and its own single lane, and on two cores. With --study, the whole study too."""
+"""The DEM against MuJoCo, and with other lanes. Usage: dem_speed [MESH.obj] [--study [RELEASE]]
+
+With a mesh, that monument too. With --study, the Parthenon study, in turn with the command RELEASE if given.
+"""
 
 import sys
 import tempfile
@@ -17,15 +20,8 @@ from stylobate.core.solvers.dem.solver import DemSolver
 from stylobate.core.solvers.interface import Excitation
 from stylobate.core.workspace import bundled
 
-STEP, ROUNDS = 5e-4, 9
-PARTHENON = bundled.portfolio("attica").asset("parthenon")
-PRODUCTION = "8 lanes, float32 (production)"
-VARIANTS = {
-    PRODUCTION: (np.float32, 8),
-    "16 lanes, float32": (np.float32, 16),
-    "4 lanes, float64": (np.float64, 4),
-    "1 lane, float32": (np.float32, 1),
-}
+STEP, ROUNDS = 5e-4, 3
+VARIANTS = {"production": (None, None), "8 lanes, float32": (np.float32, 8), "float64": (np.float64, None)}
 
 
 @cache
@@ -37,52 +33,54 @@ def motions():
     ]
 
 
-def cost(name, turn):
-    """CPU seconds per simulated second."""
+@cache
+def assembly_of(mesh):
+    return (
+        api.read_mesh(mesh) if mesh else bundled.portfolio("attica").asset("parthenon").structure
+    ).assembly
+
+
+def cost(name, mesh, turn):
+    """CPU seconds for each second that is stepped. All take 0.5 ms, but our DEM on a mesh its own step."""
     if name == "MuJoCo":
-        spent, simulated, _ = mujoco_peer.shake(
-            mujoco_peer.build(PARTHENON.column, STEP), motions()[turn], 10
+        return mujoco_peer.cost(
+            mujoco_peer.build(assembly_of(mesh), STEP), motions()[turn], 0.5 if mesh else 5
         )
-        return spent / simulated
-    precision, lanes = VARIANTS[name]
-    solver, sample = DemSolver(PARTHENON.column, STEP, precision, lanes), motions()[: 8 * lanes]
+    solver, sample = (
+        DemSolver(assembly_of(mesh), None if mesh else STEP, *VARIANTS[name]),
+        motions()[: 32 if mesh else 128],
+    )
     spent, runs = timed(lambda: solver.run(sample), time.process_time)
-    return spent / runs["seconds"].sum()
+    return spent / (runs["seconds"] - runs["seconds_skipped"]).sum()
 
 
-def campaign_seconds(workers):
-    with tempfile.TemporaryDirectory() as folder:
-        plan = api.plan_campaign(
-            PARTHENON, "dem", "psycharis2013", runs=192, magnitudes=(6.0,), distances=(5.0, 10.0, 15.0, 20.0)
+def compare(mesh, names):
+    # Each has a process of its own, as a second kernel in one process can run slower. They take turns,
+    # so that all feel the same load on the machine.
+    pools = {name: ProcessPoolExecutor(1, get_context("spawn")) for name in names}
+    rounds = [
+        {name: pool.submit(cost, name, mesh, turn).result() for name, pool in pools.items()}
+        for turn in range(ROUNDS)
+    ]
+    for name in names:
+        ratios = [each[name] / each["production"] for each in rounds]
+        print(
+            f"{mesh or 'Parthenon'}, {name}: {np.median([each[name] for each in rounds]):.5f} CPU s per "
+            f"simulated s; {np.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f}) times production"
         )
-        return timed(lambda: api.execute(api.Campaign.create(folder, plan), workers))[0]
 
 
-def spread(ratios):
-    return f"{np.median(ratios):.2f} ({np.min(ratios):.2f} to {np.max(ratios):.2f})"
+def campaign(program, *flags):
+    with tempfile.TemporaryDirectory() as folder:
+        command = program, "campaign", "attica", "parthenon", "--model", "dem", *flags, "--out", folder
+        return "{:.0f} s, {:.0f} MB".format(*in_a_process(*command)[:2])
 
 
 if __name__ == "__main__":
-    # Each has a process of its own, as a second kernel in one process can run slower. They take turns,
-    # so that all feel the same load on the machine.
-    pools = {name: ProcessPoolExecutor(1, get_context("spawn")) for name in ("MuJoCo", *VARIANTS)}
-    rounds = [
-        {name: pool.submit(cost, name, turn).result() for name, pool in pools.items()}
-        for turn in range(ROUNDS)
-    ]
-    for name in pools:
-        ratios = [each[name] / each[PRODUCTION] for each in rounds]
-        print(
-            f"{name}: {np.median([each[name] for each in rounds]):.5f} CPU s per simulated s; "
-            f"{spread(ratios)} times production"
-        )
-    DemSolver(PARTHENON.column)
-    print(
-        "Two cores over one, for a whole campaign: "
-        f"{spread([campaign_seconds(1) / campaign_seconds(2) for _ in range(5)])}"
-    )
+    compare(None, ("MuJoCo", *VARIANTS))
+    for mesh in (each for each in sys.argv[1:] if each.endswith(".obj")):
+        compare(mesh, ("MuJoCo", "production"))
+        print(f"Its stripes: {campaign(STYLOBATE, '--plan', 'stripes', '--blocks', mesh)}")
     if "--study" in sys.argv:
-        with tempfile.TemporaryDirectory() as folder:
-            flags = "--model", "dem", "--plan", "psycharis2013", "--out", folder
-            seconds, megabytes, _ = in_a_process(STYLOBATE, "campaign", "attica", "parthenon", *flags)
-        print(f"The 3,500-run study: {seconds:.0f} s, {megabytes:.0f} MB")
+        for program in (STYLOBATE, *sys.argv[sys.argv.index("--study") + 1 :]):
+            print(f"The 3,500-run study by {program}: {campaign(program, '--plan', 'psycharis2013')}")

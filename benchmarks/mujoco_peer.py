@@ -1,4 +1,4 @@
-"""The same column in MuJoCo, as a yardstick for speed. Its contacts are inelastic, so not for response."""
+"""The same blocks in MuJoCo, whose contacts are inelastic."""
 
 import math
 import time
@@ -7,40 +7,65 @@ import mujoco
 import numpy as np
 
 from stylobate.core.quantities import GRAVITY
-from stylobate.core.structures.blocks import blocks_of
 
 
-def build(column, step):
+def build(assembly, step):
     meshes, bodies = [], []
-    for number, block in enumerate(blocks_of(column)):
-        corners = [(*xy, z) for face, z in ((block.bottom, 0), (block.top, block.height)) for xy in face]
-        meshes.append(f'<mesh name="m{number}" vertex="{" ".join(map(str, np.ravel(corners)))}"/>')
-        place = f"{block.axis[0]} {block.axis[1]} {block.base_level}"
+    for number, block in enumerate(assembly.blocks):
+        corners, place = (
+            " ".join(map(str, np.ravel(each))) for each in (block.corners - block.centre, block.centre)
+        )
+        meshes.append(f'<mesh name="m{number}" vertex="{corners}"/>')
         bodies.append(f'<body pos="{place}"><freejoint/><geom type="mesh" mesh="m{number}"/></body>')
-    friction = math.tan(math.radians(column.joints.friction_angle))
+    density = assembly.blocks[0].density
+    friction = math.tan(math.radians(assembly.materials.friction_angle))
     return mujoco.MjModel.from_xml_string(
-        f'<mujoco><option timestep="{step}"/>'
-        f'<default><geom density="{column.density}" friction="{friction}" solref="0.005 1"/></default>'
+        f'<mujoco><size memory="500M"/><option timestep="{step}"/>'
+        f'<default><geom density="{density}" friction="{friction}" solref="0.005 1"/></default>'
         f"<asset>{''.join(meshes)}</asset>"
         f'<worldbody><geom type="plane" size="50 50 1"/>{"".join(bodies)}</worldbody></mujoco>'
     )
 
 
-def shake(model, excitation, seconds):
-    """CPU seconds inside MuJoCo's own step, simulated seconds, and the top's largest displacement in m.
+def _gravities(excitation, times):
+    """The shaking as a body force, as in our solver."""
+    axes, turn = excitation.record.axes() * excitation.scale, math.radians(excitation.azimuth)
+    x, y, z = (
+        np.interp(times / excitation.record.dt, np.arange(len(axes)), each, right=0) for each in axes.T
+    )
+    east, north = x * math.cos(turn) - y * math.sin(turn), x * math.sin(turn) + y * math.cos(turn)
+    return -GRAVITY * np.column_stack([east, north, 1 + z])
 
-    The stretch of ``seconds`` round the record's peak is applied as a body force, as in our solver.
-    """
-    record, step = excitation.record, model.opt.timestep
-    ground = record.axes()[:, 0] * excitation.scale
-    start = max(np.abs(ground).argmax() * record.dt - seconds / 2, 0)
-    shaking = np.interp(np.arange(start, start + seconds, step) / record.dt, np.arange(len(ground)), ground)
-    data, turn = mujoco.MjData(model), math.radians(excitation.azimuth)
-    spent = farthest = 0.0
-    for value in shaking * GRAVITY:
-        model.opt.gravity[:2] = -value * math.cos(turn), -value * math.sin(turn)
+
+def cost(model, excitation, seconds):
+    """CPU seconds inside MuJoCo's own step for each simulated second, round the record's peak."""
+    record, step, data, spent = excitation.record, model.opt.timestep, mujoco.MjData(model), 0.0
+    start = max(np.abs(record.axes()[:, 0]).argmax() * record.dt - seconds / 2, 0)
+    for gravity in _gravities(excitation, np.arange(start, start + seconds, step)):
+        model.opt.gravity = gravity
         before = time.process_time()
         mujoco.mj_step(model, data)
         spent += time.process_time() - before
-        farthest = max(farthest, math.hypot(*data.qpos[-7:-5]))
-    return spent, len(shaking) * step, farthest
+    return spent / seconds
+
+
+def u_top(model, assembly, excitation):
+    """It stops at 1, which is near collapse. The record's weak ends are left out."""
+    record, data, largest = excitation.record, mujoco.MjData(model), 0.0
+    energy = np.cumsum((record.axes() ** 2).sum(axis=1))
+    start, end = np.searchsorted(energy, energy[-1] * np.array([1e-3, 0.99])) * record.dt
+    watched, widths = np.array(list(assembly.watched)), np.array(list(assembly.watched.values()))
+    tops, centres = (
+        np.array([getattr(assembly.blocks[n], name) for n in watched]) for name in ("top", "centre")
+    )
+    for number, gravity in enumerate(_gravities(excitation, np.arange(start, end + 3, model.opt.timestep))):
+        model.opt.gravity = gravity
+        mujoco.mj_step(model, data)
+        if number % 20 == 0:
+            now = data.xpos[watched + 1] + np.einsum(
+                "bij,bj->bi", data.xmat[watched + 1].reshape(-1, 3, 3), tops - centres
+            )
+            largest = max(largest, (np.linalg.norm((now - tops)[:, :2], axis=1) / widths).max())
+            if largest >= 1:
+                break
+    return largest

@@ -11,6 +11,7 @@ from stylobate.core.formats.fields import read_fields
 from stylobate.core.formats.hazard_curves import read_curves
 from stylobate.core.formats.hazard_model.reader import read_hazard_model
 from stylobate.core.formats.intensities import read_intensities
+from stylobate.core.formats.meshes import read_mesh
 from stylobate.core.formats.portfolio import portfolio_table, read_portfolio
 from stylobate.core.formats.records import read_record, read_suite
 from stylobate.core.formats.results import export_table
@@ -33,7 +34,9 @@ from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.risk.priorities import RankingRule, rank_assets
 from stylobate.core.risk.scenario import InspectionRule, scenario_probabilities
 from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.colonnade import Colonnade
 from stylobate.core.structures.column import Capital, Column, Drum, Joints
+from stylobate.core.structures.monument import Monument
 from stylobate.core.workspace.archive import export_workspace, import_workspace
 from stylobate.core.workspace.atlas import atlas_hazard
 from stylobate.core.workspace.bundled import demonstration_model, paper_event
@@ -44,6 +47,7 @@ __all__ = [
     "Asset",
     "Campaign",
     "Capital",
+    "Colonnade",
     "Column",
     "Drum",
     "Earthquake",
@@ -51,6 +55,7 @@ __all__ = [
     "InputError",
     "InspectionRule",
     "Joints",
+    "Monument",
     "Plan",
     "Portfolio",
     "RankingRule",
@@ -81,6 +86,7 @@ __all__ = [
     "read_fields",
     "read_hazard_model",
     "read_intensities",
+    "read_mesh",
     "read_portfolio",
     "read_record",
     "read_shakemap",

@@ -14,6 +14,7 @@ from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.quantities import CONFIDENCE, UNITS, Measure
 from stylobate.core.risk.long_term import LongTermRisk
+from stylobate.core.structures.assembly import Assembly
 from stylobate.core.structures.asset import Asset
 
 NOT_COVERED = "not covered"
@@ -154,6 +155,11 @@ def adopted(fragility: Fragility) -> str:
 
 
 def dimensions(asset: Asset) -> str:
+    if asset.blocks:
+        return (
+            f"A monument of {counted(len(asset.blocks.stones), 'block')}, whose most slender part is "
+            f"{asset.height_m:.3g} m tall and {asset.base_diameter_m:.3g} m wide."
+        )
     kind = f"A colonnade of {asset.columns} columns, each" if asset.is_colonnade else "A column"
     about = "about " if asset.approximate else ""
     drums = (
@@ -162,4 +168,17 @@ def dimensions(asset: Asset) -> str:
     return (
         f"{kind} {about}{asset.height_m:g} m tall and {about}{asset.base_diameter_m:g} m wide at the "
         f"base{drums}."
+    )
+
+
+def blocks_and_joints(assembly: Assembly) -> str:
+    height, width = assembly.slenderest
+    tonnes, gaps = (
+        sum(block.mass for block in assembly.blocks) / 1000,
+        len(assembly.joints) - len(assembly.beds),
+    )
+    return (
+        f"{counted(len(assembly.blocks), 'block')} of {tonnes:,.1f} t in all, {assembly.height:.2f} m tall, "
+        f"on {counted(len(assembly.beds), 'bed joint')}, with {counted(gaps, 'other joint')} that can close. "
+        f"Its most slender part is {height:.2f} m by {width:.2f} m."
     )

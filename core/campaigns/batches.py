@@ -16,8 +16,8 @@ from stylobate.core.quantities import COLUMNS
 from stylobate.core.solvers.interface import Excitation, Solver
 from stylobate.core.structures.asset import Asset, Structure
 
-_BATCH_RUNS = {"rocking": (120, 480), "dem": (16, 64)}
-_BATCHES_WANTED = 12
+_BATCH_RUNS = {"rocking": (120, 480), "dem": (32, 128)}
+_BATCHES_WANTED = 6
 
 
 @lru_cache(maxsize=16)
@@ -32,7 +32,7 @@ def solver_for(
         return RockingSolver(structure.block, restitution)
     from stylobate.core.solvers.dem.solver import DemSolver
 
-    return DemSolver(structure.column, step)
+    return DemSolver(structure.assembly, step)
 
 
 def plan_solver(plan: Plan) -> Solver:
@@ -42,7 +42,7 @@ def plan_solver(plan: Plan) -> Solver:
 def batch_size(plan: Plan) -> int:
     """Small enough to share among workers and to lose in a crash; large enough to keep the lanes full."""
     least, most = _BATCH_RUNS[plan.model]
-    return min(max(8 * math.ceil(plan.size / _BATCHES_WANTED / 8), least), most)
+    return min(max(16 * math.ceil(plan.size / _BATCHES_WANTED / 16), least), most)
 
 
 def _record(plan: Plan, suite: Suite | None, row: Any) -> Record:
@@ -100,7 +100,7 @@ def simulate(
             f"a scale of {scale:g} is not usable: it must be a number, and leave the record under 100 g."
         )
     solver = solver_for(
-        subject.structure if isinstance(subject, Asset) else subject, model, restitution, step
+        subject.structure_for(model) if isinstance(subject, Asset) else subject, model, restitution, step
     )
     components = record.horizontals if model == "rocking" else record.horizontals[:1]
     shaking = [Excitation(record, scale, index, azimuth) for index in range(len(components))]

@@ -37,11 +37,12 @@ from stylobate.core.storage import (
     write_json,
 )
 
-KIND, VERSION = "campaign", 1
-ENGINE = 1
-"""Raised whenever a solver or a generator of motions gives other numbers: a campaign is never finished by
-another engine than the one that began it."""
+KIND, VERSION = "campaign", 2
+ENGINE = 2
+"""Raised whenever a solver or a generator of motions gives other numbers."""
 
+_UNCHANGED_SINCE = {"rocking": 1, "dem": 2}
+"""For each model, the earliest engine whose runs can stand beside today's."""
 RUNS, RECORDS, BATCHES, LOCK = "runs.parquet", "records.parquet", "batches", ".lock"
 
 
@@ -143,25 +144,35 @@ class Campaign:
     def finished(self) -> bool:
         return (self.folder / RUNS).is_file()
 
-    def _batch_files(self) -> list[Path]:
-        return sorted((self.folder / BATCHES).glob("[0-9]*.parquet"))
+    @property
+    def by_earlier_solver(self) -> bool:
+        """Whether its runs came from a solver that has since changed, so that a replay differs from them."""
+        return self.plan.model == "dem" and "seconds_skipped" not in self.runs
+
+    def _batch_path(self, number: int | str) -> Path:
+        """A campaign that an earlier solver began starts again, and the two never share a table."""
+        begun_earlier = self.manifest["engine"] < _UNCHANGED_SINCE[self.plan.model]
+        return self.folder / BATCHES / f"{number}{f'_{ENGINE}' if begun_earlier else ''}.parquet"
+
+    def _batch_files(self) -> dict[int, Path]:
+        paths = sorted((self.folder / BATCHES).glob(self._batch_path("[0-9]" * 6).name))
+        return {int(path.name[:6]): path for path in paths}
 
     @property
     def runs_done(self) -> int:
         size, total = self.manifest["batch_size"], self.plan.size
-        done = sum(min(size, total - int(path.stem) * size) for path in self._batch_files())
+        done = sum(min(size, total - number * size) for number in self._batch_files())
         return total if self.finished else done
 
     def pending(self) -> dict[int, pd.DataFrame]:
         """The rows of each batch that has not been saved, by its number."""
         if self.finished:
             return {}
-        if self.manifest["engine"] != ENGINE:
+        if self.manifest["engine"] > ENGINE:
             raise InputError(
-                f"{self.folder}: it was begun by a release whose solvers differ. Run it afresh in another "
-                "folder."
+                f"{self.folder}: it was begun by a later release, whose solvers differ. Use that one."
             )
-        rows, done = planned_runs(self.plan, self.suite), {int(path.stem) for path in self._batch_files()}
+        rows, done = planned_runs(self.plan, self.suite), self._batch_files()
         return {
             number: batch
             for number, batch in rows.groupby(rows["run"] // self.manifest["batch_size"])
@@ -169,14 +180,14 @@ class Campaign:
         }
 
     def save_batch(self, number: int, results: pd.DataFrame) -> None:
-        write_bytes(self.folder / BATCHES / f"{number:06d}.parquet", _parquet(results))
+        write_bytes(self._batch_path(f"{number:06d}"), _parquet(results))
 
     def finish(self) -> None:
         """Once every batch is saved, join them into the table of runs."""
         if not self.finished and self.runs_done == self.plan.size:
             write_bytes(
                 self.folder / RUNS,
-                _parquet(pd.concat(map(self._read, self._batch_files()), ignore_index=True)),
+                _parquet(pd.concat(map(self._read, self._batch_files().values()), ignore_index=True)),
             )
         if self.finished:
             shutil.rmtree(self.folder / BATCHES, ignore_errors=True)
@@ -216,6 +227,8 @@ class Campaign:
             notes.append(
                 "The rocking model ignores the surveyed shifts, chips and tilt; only the DEM sees them."
             )
+        if plan.model == "dem" and (plan.structure.beam_mass_ratio or plan.structure.monument):
+            notes += plan.structure.assembly.notes
         about = Fragility(
             plan.model,
             measure or plan.measure,

@@ -75,14 +75,9 @@ class Plan(Model):
 
     @property
     def size(self) -> int:
-        groups = (
-            len(self.magnitudes) * len(self.distances)
-            if self.by_scenario
-            else 1
-            if self.kind == "cloud"
-            else len(self.levels)
-        )
-        return self.runs * groups
+        if self.by_scenario:
+            return self.runs * len(self.magnitudes) * len(self.distances)
+        return self.runs if self.kind == "cloud" else self.runs * len(self.levels)
 
     @property
     def description(self) -> str:
@@ -95,11 +90,6 @@ def check_model(
 ) -> None:
     if model not in ("rocking", "dem"):
         raise InputError(f"unknown model '{model}'. Choose rocking or dem.")
-    if model == "dem" and structure.beam_mass_ratio:
-        raise InputError(
-            "the DEM models a single column, and this is a colonnade. Use the rocking model (--model "
-            "rocking), which includes the beam."
-        )
     if model == "dem" and restitution is not None:
         raise InputError(
             "restitution belongs to the rocking model; the DEM loses energy through friction and damping."
@@ -150,7 +140,7 @@ def plan_campaign(
 
     ``levels`` are intensities, or how many to spread over the range that matters for this structure.
     """
-    structure = subject.structure if isinstance(subject, Asset) else subject
+    structure = subject.structure_for(model) if isinstance(subject, Asset) else subject
     check_model(structure, model)
     by_scenario = kind in ("scenarios", "psycharis2013")
     if by_scenario and (suite or levels):

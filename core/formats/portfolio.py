@@ -67,6 +67,10 @@ FIELDS = (
     Field("source", "text", "reference|πηγή|kaynak"),
     Field("approximate", "flag", "approximat"),
     Field("survey", "text"),
+    _size("spacing_m", "axial spacing|column spacing|μεταξόνιο", high=30),
+    _size("beam_height_m", "architrave height|ύψος επιστυλίου|beam heigh", high=10),
+    _size("beam_depth_m", "architrave depth|architrave width|beam width", high=10),
+    Field("layout", "text"),
 )
 _PROJECTED = tuple(
     replace(each, kind="number", low=-1e8, high=1e8, units=LENGTH) if each in (LONGITUDE, LATITUDE) else each
@@ -127,6 +131,8 @@ def inspect_portfolio(
                 cells["survey"] = read_stamped(cells["survey"], "survey", "survey", SURVEY_VERSION).get(
                     "column"
                 )
+            if "layout" in cells:
+                cells["layout"] = cells["layout"].lower()
             assets.append(Asset(**{"name": cells["id"], **cells}))
         except InputError as error:
             table.complain(line, str(error))
@@ -176,10 +182,12 @@ def questions(portfolio: Portfolio) -> Iterator[str]:
 
 
 def portfolio_table(portfolio: Portfolio) -> pd.DataFrame:
-    """The table that :func:`read_portfolio` reads back unchanged. A survey is one cell of JSON."""
-    table = pd.DataFrame([dict(asset) for asset in portfolio.assets]).astype(
-        {"drums": "Int64", "columns": "Int64"}
-    )
+    """The table that :func:`read_portfolio` reads back. A survey is one cell of JSON.
+
+    A monument's blocks are too large for a cell: the workspace's archive holds them.
+    """
+    table = pd.DataFrame([dict(asset) for asset in portfolio.assets]).drop(columns="blocks")
+    table = table.astype({"drums": "Int64", "columns": "Int64"})
     table["survey"] = [
         asset.survey
         and json.dumps(

@@ -33,11 +33,17 @@ _ALREADY_LIKELY = 0.01
 
 
 def stable(runs: pd.DataFrame) -> pd.DataFrame:
-    """Unstable runs are neither collapses nor survivals, so they enter no statistic."""
+    """The runs that have a result."""
     kept = runs[~runs["unstable"].astype(bool)]
     if kept.empty:
         raise NoEstimate("every run went numerically unstable. Use a shorter step.")
     return kept
+
+
+def on_the_safe_side(runs: pd.DataFrame) -> pd.DataFrame:
+    """With any unstable run as a collapse, which it may well have been."""
+    stable(runs)
+    return runs.assign(collapsed=runs["collapsed"].astype("boolean").fillna(True) | runs["unstable"])
 
 
 def states_of(runs: pd.DataFrame) -> list[LimitState]:
@@ -96,7 +102,7 @@ def fit_runs(
     """
     if method not in METHODS:
         raise InputError(f"unknown method '{method}'. Choose from {', '.join(METHODS)}.")
-    kept = stable(runs)
+    kept = on_the_safe_side(runs)
     intensity = kept[COLUMNS[about.measure]]
     striped = "level" in kept and np.allclose(kept["level"], intensity, rtol=1e-6)
     curves, missing, ratios = {}, {}, {}
@@ -111,10 +117,10 @@ def fit_runs(
         if (ratio := rate_over_counted(curves[state.name], counted)) is not None:
             ratios[state.name] = ratio
     notes = list(about.notes)
-    if len(kept) < len(runs):
+    if unstable := runs["unstable"].sum():
         notes.append(
-            f"{len(runs) - len(kept)} of {len(runs):,} runs went numerically unstable and were left out, "
-            "which may bias the curves."
+            f"{unstable} of {len(runs):,} runs went numerically unstable. They count as collapses, which "
+            f"errs on the safe side."
         )
     if (records := kept["record"].nunique()) < _FEW_RECORDS:
         notes.append(
@@ -168,7 +174,7 @@ def fragility_surfaces(runs: pd.DataFrame) -> pd.DataFrame:
         raise InputError(
             "surfaces need a campaign over magnitudes and distances: the plan scenarios or psycharis2013."
         )
-    kept = stable(runs)
+    kept = on_the_safe_side(runs)
     pairs = kept.groupby(["magnitude", "distance_km"])
     standing = kept[~kept["collapsed"].astype(bool)].groupby(["magnitude", "distance_km"])
     means = standing[[name for name in ("u_top", "u_d") if name in kept]].mean().add_prefix("mean_")

@@ -46,7 +46,7 @@ class Solver(Protocol):
         """A row per excitation, on the calling thread, without holding Python's lock.
 
         Every solver gives ``uplifted``, ``collapsed``, ``unstable`` and ``u_top``. A row does not depend on
-        the others. An unstable run has no other result: it is neither a collapse nor a survival.
+        the others. An unstable run has no other result; a fit counts it as a collapse.
         """
         ...
 

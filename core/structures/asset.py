@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
@@ -14,7 +14,10 @@ from stylobate.core import limits
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.model import Model
 from stylobate.core.quantities import Array
+from stylobate.core.structures.assembly import Assembly, column_assembly
+from stylobate.core.structures.colonnade import Colonnade, Layout, colonnade_assembly
 from stylobate.core.structures.column import Capital, Column, equal_drums
+from stylobate.core.structures.monument import Monument
 from stylobate.core.structures.rocking_block import RockingBlock
 
 ROCK_VS30 = 800.0
@@ -24,22 +27,55 @@ CAPITAL_OVER_TOP_DIAMETER = 1.68 / 1.28
 """The width of a capital that was not measured: the proportion assumed for the Parthenon."""
 
 
+_NOT_GEOMETRY = ("id", "name", "lon", "lat", "vs30", "importance", "source")
+
+
 class Structure(Model):
-    """All that a structural model sees of an asset."""
+    """All that a structural model sees of an asset.
+
+    The DEM takes the ``monument`` if there is one, and else the column, under the beams of its ``colonnade``.
+    """
 
     column: Column
     beam_mass_ratio: float = Field(default=0.0, ge=0)
+    colonnade: Colonnade | None = None
+    monument: Monument | None = None
 
     @property
     def block(self) -> RockingBlock:
         return RockingBlock(self.column.height, self.column.base_diameter, self.beam_mass_ratio)
+
+    @property
+    def assembly(self) -> Assembly:
+        """Beams of which only the mass is known lie on a row of three."""
+        if self.monument:
+            return self.monument.assembly
+        if self.beam_mass_ratio:
+            return _colonnade(self.column, self.colonnade or Colonnade(columns=3), self.beam_mass_ratio)
+        return column_assembly(self.column)
+
+    def without_beams(self) -> "Structure":
+        """One of its columns, standing free."""
+        return Structure(column=self.column)
+
+    def with_beams(self, colonnade: Colonnade) -> "Structure":
+        """Its column under beams that are put back, whose height must be given."""
+        if not colonnade.beam_height:
+            raise InputError("beams that are put back need their height.")
+        return Structure(
+            column=self.column, beam_mass_ratio=colonnade.mass_ratio(self.column), colonnade=colonnade
+        )
+
+
+_colonnade = lru_cache(maxsize=8)(colonnade_assembly)
 
 
 class Asset(Model):
     """One column or colonnade. The fields are the columns of a portfolio table.
 
     ``height_m`` includes the capital. A ``survey`` gives the column drum by drum, and then takes the
-    place of the other dimensions.
+    place of the other dimensions. ``blocks`` give the whole monument, which the DEM then takes. Beam sizes
+    with a ``beam_mass_ratio`` of 0 are those of beams that are down.
     """
 
     id: str = Field(min_length=1, max_length=200)
@@ -59,6 +95,11 @@ class Asset(Model):
     source: str = Field(default="", max_length=5000)
     approximate: bool = False
     survey: Column | None = None
+    spacing_m: float | None = Field(default=None, gt=0, le=30)
+    beam_height_m: float | None = Field(default=None, gt=0, le=10)
+    beam_depth_m: float | None = Field(default=None, gt=0, le=10)
+    layout: Layout | None = None
+    blocks: Monument | None = None
 
     @field_validator("id", "name", "source")
     @classmethod
@@ -69,11 +110,12 @@ class Asset(Model):
     def _consistent(self) -> "Asset":
         if (self.capital_height_m or 0) >= self.height_m:
             raise ValueError("capital_height_m must be less than height_m, which includes the capital")
-        if (self.columns or 1) > 1 and self.beam_mass_ratio is None:
+        if (self.columns or 1) > 1 and self.beam_mass_ratio is None and not self.beam_height_m:
             raise ValueError(
                 f"{self.columns} columns need a beam_mass_ratio (beam mass over the mass of all the "
-                "columns; 0 if they carry nothing)"
+                "columns; 0 if they carry nothing), or a beam_height_m"
             )
+        self.colonnade  # noqa: B018 - it refuses a layout that so many columns cannot make.
         if self.beam_mass_ratio and (self.columns or 1) == 1:
             raise ValueError("a beam_mass_ratio needs 2 or more columns under the beam")
         if self.survey and not (
@@ -88,12 +130,31 @@ class Asset(Model):
 
     @property
     def is_colonnade(self) -> bool:
-        return bool(self.beam_mass_ratio)
+        return bool(self.mass_ratio)
+
+    @property
+    def colonnade(self) -> Colonnade | None:
+        """Its columns and beams as far as they are known, whether the beams are up or down."""
+        if not self.columns or self.columns < 2:
+            return None
+        sizes = {
+            "spacing": self.spacing_m,
+            "beam_height": self.beam_height_m,
+            "beam_depth": self.beam_depth_m,
+        }
+        return Colonnade(columns=self.columns, layout=self.layout or "row", **sizes)
+
+    @property
+    def mass_ratio(self) -> float:
+        """Of the beams to the columns: as stated, or else from the beams' sizes."""
+        if self.beam_mass_ratio is None and self.beam_height_m and (colonnade := self.colonnade):
+            return colonnade.mass_ratio(self.column)
+        return self.beam_mass_ratio or 0.0
 
     @property
     def block(self) -> RockingBlock:
         """The equivalent block: total height by base diameter."""
-        return RockingBlock(self.height_m, self.base_diameter_m, self.beam_mass_ratio or 0.0)
+        return RockingBlock(self.height_m, self.base_diameter_m, self.mass_ratio)
 
     @property
     def column(self) -> Column:
@@ -110,7 +171,22 @@ class Asset(Model):
 
     @property
     def structure(self) -> Structure:
-        return Structure(column=self.column, beam_mass_ratio=self.beam_mass_ratio or 0.0)
+        """With its beams as a mass alone, which is all that the rocking model sees of them."""
+        return Structure(column=self.column, beam_mass_ratio=self.mass_ratio, monument=self.blocks)
+
+    def structure_for(self, model: str) -> Structure:
+        whole = model == "dem" and self.is_colonnade and not self.blocks
+        return self.structure.replace(colonnade=self.colonnade) if whole else self.structure
+
+    def has(self, structure: Structure) -> bool:
+        """Whether runs on that structure were runs on this asset as it now is."""
+        return structure == self.structure_for("dem" if structure.colonnade else "rocking")
+
+    def with_blocks(self, monument: Monument) -> "Asset":
+        """This asset as that monument, with the sizes of its most slender part for the simpler models."""
+        height, width = monument.assembly.slenderest
+        kept = {name: value for name, value in self if name in _NOT_GEOMETRY}
+        return Asset(**kept, height_m=round(height, 4), base_diameter_m=round(width, 4), blocks=monument)
 
     def surveyed(self, column: Column) -> "Asset":
         """This asset with ``column`` as its survey, and its dimensions to match."""

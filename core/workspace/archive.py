@@ -21,7 +21,7 @@ from stylobate.core.workspace import bundled
 from stylobate.core.workspace.database import TABLES
 from stylobate.core.workspace.store import Store, name_is_taken, new_id
 
-KIND, VERSION = "workspace", 1
+KIND, VERSION = "workspace", 2
 _INDEX = "workspace.json"
 _MEMBER = re.compile(r"items/([0-9a-f]{32})/((?:batches/)?\w+\.(?:json|parquet))")
 Tables = dict[str, list[dict[str, Any]]]

@@ -8,7 +8,7 @@ from pathlib import Path
 from stylobate.core.errors import InputError
 from stylobate.core.storage import check_version
 
-VERSION = 1
+VERSION = 2
 FILE = "workspace.sqlite"
 TABLES = {
     "portfolios": "name TEXT PRIMARY KEY, revision TEXT, hazard TEXT, notes TEXT",
@@ -46,6 +46,15 @@ def transaction(folder: Path, writing: bool) -> Iterator[sqlite3.Connection]:
         ) from None
 
 
+def _migrate(database: sqlite3.Connection, writing: bool) -> None:
+    """Later versions only add tables and fields. A reader gets empty tables, and changes no file."""
+    present = {row[0] for row in database.execute("SELECT name FROM sqlite_master")}
+    for name in TABLES.keys() - present:
+        database.execute(f"CREATE {'' if writing else 'TEMP '}TABLE {name} ({TABLES[name]})")
+    if writing:
+        database.execute(f"PRAGMA user_version = {VERSION}")
+
+
 def _begin(path: Path, writing: bool) -> sqlite3.Connection:
     on_disk = writing or path.exists()
     database = sqlite3.connect(path if on_disk else ":memory:", timeout=_WAIT_SECONDS, isolation_level=None)
@@ -54,11 +63,8 @@ def _begin(path: Path, writing: bool) -> sqlite3.Connection:
         database.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
         if version := database.execute("PRAGMA user_version").fetchone()[0]:
             check_version(version, str(path), VERSION)
-        else:
-            for name, columns in TABLES.items():
-                database.execute(f"CREATE {'' if writing else 'TEMP '}TABLE {name} ({columns})")
-            if writing:
-                database.execute(f"PRAGMA user_version = {VERSION}")
+        if version < VERSION:
+            _migrate(database, writing)
         database.execute(f"PRAGMA query_only = {not writing}")
     except BaseException:
         database.close()

@@ -62,9 +62,7 @@ def _latest(items: Sequence[Item], asset: Asset, model: str) -> Candidate | None
     """From the newest finished campaign on the asset as it now is; scaled records come first."""
     campaigns = [(item, open_campaign(item.folder)) for item in reversed(items) if item.asset == asset.id]
     for item, campaign in sorted(campaigns, key=lambda pair: pair[1].plan.by_scenario):
-        current = (
-            campaign.plan.model == model and campaign.finished and campaign.plan.structure == asset.structure
-        )
+        current = campaign.plan.model == model and campaign.finished and asset.has(campaign.plan.structure)
         if current and (fragility := for_risk(campaign)):
             return Candidate(fragility, item)
     return None
@@ -84,7 +82,7 @@ def _assembled(
         index = portfolio.index(asset_id)
         if isinstance(choice, Fragility):
             fragilities[index] = choice
-        elif choice.structure == portfolio.assets[index].structure:
+        elif portfolio.assets[index].has(choice.structure):
             fragilities[index] = choice.fragility
         else:
             fragilities[index] = replace(fragilities[index], notes=(*fragilities[index].notes, OUT_OF_DATE))
@@ -120,7 +118,7 @@ def candidates(workspace: Workspace, portfolio: Portfolio, asset: Asset) -> list
         items = workspace.campaigns(portfolio.name, asset.id)
         found |= {model: latest for model in ("rocking", "dem") if (latest := _latest(items, asset, model))}
         adoption = workspace.adoptions(portfolio.name).get(asset.id)
-        if adoption and adoption.structure == asset.structure:
+        if adoption and asset.has(adoption.structure):
             found["closed_form"] = replace(found["closed_form"], in_use=False)
             newer = found.pop(adoption.fragility.model, None)
             found["adopted"] = Candidate(adoption.fragility, in_use=True)

@@ -332,7 +332,7 @@ class Workspace(Store):
 
 
 def check_adoptable(asset: Asset, structure: Structure, fragility: Fragility) -> None:
-    if structure != asset.structure:
+    if not asset.has(structure):
         raise InputError(
             f"the campaign was run on another geometry than {asset.id} has now, so it cannot stand for it."
         )

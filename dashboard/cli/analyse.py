@@ -84,13 +84,19 @@ def simulate(
     form: o.Output = o.Format.TABLE,
     workspace: o.WorkspaceFolder = None,
     crs: o.Crs = None,
+    blocks: o.Blocks = None,
+    block_units: o.BlockUnits = None,
+    up: o.UpAxis = None,
+    beams: o.Beams = None,
 ) -> None:
     """Shake one asset with one record."""
     from stylobate.core import api
     from stylobate.dashboard.cli import inputs, output
 
     subject = inputs.open_portfolio(api.Workspace(workspace, read_only=True), portfolio, crs).asset(asset)
+    subject = inputs.rebuilt(subject, blocks, block_units, up, beams)
     subject = inputs.altered(subject, drums, stiffness, friction, damping, density, tilt)
+    inputs.describe(subject.structure_for(model), model)
     shaking = api.read_record(record, units, dt)
     output.warn(shaking.notes)
     table = api.simulate(
@@ -159,6 +165,10 @@ def campaign(
     workspace: o.WorkspaceFolder = None,
     crs: o.Crs = None,
     wait: Annotated[float, Option(min=0, help="Seconds to wait for a Dask worker.")] = WORKER_WAIT_SECONDS,
+    blocks: o.Blocks = None,
+    block_units: o.BlockUnits = None,
+    up: o.UpAxis = None,
+    beams: o.Beams = None,
 ) -> None:
     """Many runs by a plan, saved as they finish."""
     import pandas as pd
@@ -175,11 +185,9 @@ def campaign(
     whole = asset == "all" and asset not in assets.positions
     folder, plans = out or Path(folder_name(f"{asset}-{model}-{plan}")), {}
     for each in assets.assets if whole else [assets.asset(asset)]:
-        if whole and each.is_colonnade and model == o.SolverName.DEM:
-            output.warn([f"{each.id} is a colonnade, and was left out: use --model rocking for it."])
-            continue
+        subject = inputs.rebuilt(each, blocks, block_units, up, beams)
         plans[each.id] = api.plan_campaign(
-            inputs.altered(each, drums, stiffness, friction, damping, density, tilt),
+            inputs.altered(subject, drums, stiffness, friction, damping, density, tilt),
             model.value,
             plan.value,
             suite=suite,
@@ -193,9 +201,8 @@ def campaign(
             restitution=restitution,
             step=step,
         )
+        inputs.describe(plans[each.id].structure, model)
         plan_solver(plans[each.id])
-    if not plans:
-        raise api.InputError("every asset is a colonnade. Use --model rocking.")
     about = {
         "portfolio": assets.name,
         "name": f"{MODEL_TITLES[model]}, {plan}",
@@ -214,9 +221,7 @@ def campaign(
         for key, c in campaigns.items()
     ]
     if unstable := sum(each.runs["unstable"].sum() for each in campaigns.values()):
-        output.warn(
-            [f"{unstable} runs went numerically unstable; they count as neither collapse nor survival."]
-        )
+        output.warn([f"{unstable} runs went numerically unstable; a fit counts them as collapses."])
     output.say([f"{next(iter(plans.values())).description}. Saved in {folder}; fit it with `stylobate fit`."])
     output.show(pd.concat(tables, ignore_index=True), form)
 

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from stylobate.core import api
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.drum_table import inspect_drum_table
+from stylobate.core.formats.meshes import inspect_mesh
 from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.what_if import PRESETS
@@ -15,7 +16,9 @@ from stylobate.core.motions.synthetic import BUILT_IN
 from stylobate.core.quantities import MEASURES
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.scenario import ScenarioRisk
+from stylobate.core.structures.asset import Structure
 from stylobate.core.workspace import bundled
+from stylobate.dashboard import words
 from stylobate.dashboard.cli.options import Intensity
 from stylobate.dashboard.cli.output import say, warn
 
@@ -85,16 +88,57 @@ def altered(
     tilt: float | None,
 ) -> api.Asset:
     """The asset with the geometry and materials that the flags give."""
+    joints = given(
+        normal_stiffness=stiffness, shear_stiffness=stiffness, friction_angle=friction, damping=damping
+    )
+    if monument := asset.blocks:
+        if drums or tilt is not None:
+            raise InputError(
+                "--drums and --tilt are for a column. A monument's blocks stand as they are drawn."
+            )
+        return asset.replace(
+            blocks=monument.replace(joints=monument.joints.replace(**joints), **given(density=density))
+        )
     column = asset.column
     if drums:
         survey = inspect_drum_table(drums)
         warn(survey.notes)
         column = column.replace(drums=survey.column.drums, capital=survey.column.capital)
-    joints = given(
-        normal_stiffness=stiffness, shear_stiffness=stiffness, friction_angle=friction, damping=damping
-    )
     column = column.replace(joints=column.joints.replace(**joints), **given(density=density, tilt=tilt))
     return asset if column == asset.column else asset.surveyed(column)
+
+
+def rebuilt(
+    asset: api.Asset, blocks: Path | None, units: str | None, up: str | None, beams: bool | None
+) -> api.Asset:
+    """The asset as the monument in a mesh, or with its beams taken off or put back."""
+    if blocks:
+        reading = inspect_mesh(blocks, units, up)
+        warn(reading.notes)
+        try:
+            asset = asset.with_blocks(reading.checked())
+        except InputError as error:
+            raise InputError(f"{blocks.name}: {error}") from None
+    elif units or up:
+        raise InputError("--block-units and --up go with --blocks.")
+    if beams is not None and asset.blocks:
+        raise InputError("a mesh's beams are as they are drawn. For a variant, give another mesh.")
+    if beams is None or beams == asset.is_colonnade:
+        return asset
+    if beams and not (asset.colonnade and asset.beam_height_m):
+        raise InputError(
+            f"to put beams back on {asset.id}, give it columns and beam_height_m in the portfolio."
+        )
+    return asset.replace(beam_mass_ratio=None if beams else 0.0)
+
+
+def describe(structure: Structure, model: str) -> None:
+    """What the DEM understood of more than a column."""
+    if model == "dem" and (structure.monument or structure.beam_mass_ratio):
+        say([words.blocks_and_joints(structure.assembly)])
+        warn(structure.assembly.notes)
+    elif structure.monument:
+        warn(["The rocking model takes the monument's most slender part as one block."])
 
 
 @dataclass(frozen=True)

@@ -152,3 +152,18 @@ Tilt = Annotated[float | None, Option(help="Of the base, degrees.", rich_help_pa
 Step = Annotated[
     float | None, Option(help="Seconds; default derived from stiffness and inertia.", rich_help_panel=_COLUMN)
 ]
+
+
+Blocks = Annotated[
+    Path | None, Option(help="A whole monument for the DEM: OBJ, STL or glTF, a solid per block.")
+]
+BlockUnits = Annotated[
+    str | None, Option(help="Of --blocks: m, cm, mm, ft or in. Default: guessed, and said.")
+]
+UpAxis = Annotated[str | None, Option(help="Of --blocks: z or y. Default: guessed, and said.")]
+Beams = Annotated[
+    bool | None,
+    Option(
+        "--beams/--no-beams", help="Put back the beams whose sizes the portfolio gives, or take them off."
+    ),
+]

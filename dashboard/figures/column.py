@@ -1,65 +1,53 @@
-"""A column to scale: in elevation, in 3D, and in motion."""
+"""A column or a whole monument to scale: in elevation, in 3D, and in motion."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
+from stylobate.core.errors import InputError
 from stylobate.core.quantities import Array
 from stylobate.core.solvers.interface import Replay
+from stylobate.core.structures.assembly import Joint, Solid, column_solids
 from stylobate.core.structures.asset import Asset, Structure
-from stylobate.core.structures.blocks import Block, blocks_of, to_base_frame
-from stylobate.core.structures.column import Column
+from stylobate.core.structures.blocks import to_base_frame
 from stylobate.dashboard import theme
-from stylobate.dashboard.figures.frame import figure, line
+from stylobate.dashboard.figures.frame import figure, line, literal
 
 _DRAWN_COLUMNS = 4
-_SPACING = 2.4
 _MOST_FRAMES = 350
+_MOST_MOVING_CORNERS = 400_000
+_FAULTY = "#d55e00"
 
 
-def _row_of_columns(column: Column, count: int) -> Array:
-    """Where each column's axis is drawn. A colonnade's spacing is not known, and matters to no model."""
-    return (np.arange(count) - (count - 1) / 2) * _SPACING * column.base_diameter
+def _solids(structure: Structure) -> Sequence[Solid]:
+    """One column's, if it is a draft that cannot be assembled."""
+    try:
+        return structure.assembly.blocks
+    except InputError:
+        return column_solids(structure.column)
 
 
-def _corners(block: Block) -> Array:
-    """Bottom then top, about the block's centre of mass."""
-    levels = np.repeat([-block.centre_height, block.height - block.centre_height], len(block.bottom))
-    return np.column_stack([np.vstack([block.bottom, block.top]), levels])
-
-
-def _solids(column: Column, count: int) -> list[Array]:
-    """The corners of every stone in place, with a beam if there are several columns."""
-    stones = [(_corners(block) + block.centre) @ to_base_frame(column) for block in blocks_of(column)]
-    axes, width = _row_of_columns(column, count), column.base_diameter
-    solids = [stone + np.array([x, 0, 0]) for x in axes for stone in stones]
-    if count > 1:
-        plan = np.array([[1, -1], [1, 1], [-1, 1], [-1, -1]]) * [axes[-1] + 0.7 * width, width / 2]
-        solids.append(
-            np.column_stack([np.tile(plan, (2, 1)), column.height + np.repeat([0, 0.7 * width], 4)])
-        )
-    return solids
-
-
-def _drawn(asset: Asset) -> int:
-    return min(asset.columns or 1, _DRAWN_COLUMNS) if asset.is_colonnade else 1
+def _upright(structure: Structure) -> list[Array]:
+    """Each stone's corners, east, north and up."""
+    turn = np.eye(3) if structure.monument else to_base_frame(structure.column)
+    return [solid.corners @ turn for solid in _solids(structure)]
 
 
 def outlines(asset: Asset) -> list[Array]:
-    """Each stone seen from the south, as four corners (x, z)."""
-    faces = [np.split(solid[:, [0, 2]], 2) for solid in _solids(asset.column, _drawn(asset))]
-    return [
-        np.array(
-            [
-                low[low[:, 0].argmin()],
-                low[low[:, 0].argmax()],
-                high[high[:, 0].argmax()],
-                high[high[:, 0].argmin()],
-            ]
+    """Each stone seen from the south, as four corners (x, z). A colonnade is shown by its first few bays."""
+    structure, found = asset.structure_for("dem"), []
+    if structure.colonnade:
+        sized = structure.colonnade.completed(structure.column, structure.beam_mass_ratio)[0]
+        structure = structure.replace(
+            colonnade=sized.replace(columns=min(sized.columns, _DRAWN_COLUMNS), layout="row")
         )
-        for low, high in faces
-    ]
+    for corners in sorted(_upright(structure), key=lambda each: -each[:, 1].mean().round(1)):
+        seen, above = corners[:, [0, 2]], corners[:, 2] > (corners[:, 2].min() + corners[:, 2].max()) / 2
+        low, high = (each[each[:, 0].argsort()] for each in (seen[~above], seen[above]))
+        found.append(np.array([low[0], low[-1], high[-1], high[0]]))
+    return found
 
 
 def elevation(asset: Asset) -> go.Figure:
@@ -76,27 +64,19 @@ def elevation(asset: Asset) -> go.Figure:
     )
 
 
-def _mesh(solids: list[Array]) -> dict[str, Any]:
-    triangles, colours, first = [], [], 0
-    for number, solid in enumerate(solids):
-        count = len(solid) // 2
-        sides = [
-            t
-            for k in range(count)
-            for t in ((k, (k + 1) % count, count + k), ((k + 1) % count, count + (k + 1) % count, count + k))
-        ]
-        caps = [t for k in range(1, count - 1) for t in ((0, k + 1, k), (count, count + k, count + k + 1))]
-        triangles.append(first + np.array(sides + caps))
-        colours += [(theme.STONE, theme.STONE_DARK)[number % 2]] * len(triangles[-1])
-        first += len(solid)
-    light = {"ambient": 0.78, "diffuse": 0.3, "specular": 0.05, "facenormalsepsilon": 0}
-    faces = dict(zip("ijk", np.vstack(triangles).T, strict=True))
+def _mesh(
+    solids: Sequence[Solid], corners: Array | None = None, colours: Sequence[str] = ()
+) -> dict[str, Any]:
+    """``corners`` are all the solids' own, moved."""
+    firsts, counts = np.cumsum([0, *(len(s.corners) for s in solids)]), [len(s.triangles) for s in solids]
+    triangles = np.vstack([first + solid.triangles for first, solid in zip(firsts, solids, strict=False)])
+    colours = colours or [(theme.STONE, theme.STONE_DARK)[number % 2] for number in range(len(solids))]
     return {
-        **_vertices(np.vstack(solids)),
-        **faces,
-        "facecolor": colours,
+        **_vertices(np.vstack([solid.corners for solid in solids]) if corners is None else corners),
+        **dict(zip("ijk", triangles.T, strict=True)),
+        "facecolor": np.repeat(colours, counts).tolist(),
         "flatshading": True,
-        "lighting": light,
+        "lighting": {"ambient": 0.78, "diffuse": 0.3, "specular": 0.05, "facenormalsepsilon": 0},
         "lightposition": {"x": -3e4, "y": -1e5, "z": 5e4},
         "hoverinfo": "skip",
     }
@@ -119,25 +99,71 @@ def _scene(reach: float, height: float) -> dict[str, Any]:
     }
 
 
+def _still(traces: list[dict[str, Any]], height: int = 440) -> go.Figure:
+    mesh = traces[0]
+    reach, top = np.abs([mesh["x"], mesh["y"]]).max(), mesh["z"].max()
+    scene = _scene(float(max(1.1 * reach, min(1.8 * reach, top / 4))), float(top))
+    return figure(traces, height, scene=scene)
+
+
 def column_3d(asset: Asset) -> go.Figure:
-    solids = _solids(asset.column, _drawn(asset))
-    points = np.vstack(solids)
-    return figure([_mesh(solids)], 440, scene=_scene(1.8 * np.abs(points[:, :2]).max(), points[:, 2].max()))
+    structure = asset.structure_for("dem")
+    return _still([_mesh(_solids(structure), np.vstack(_upright(structure)))])
 
 
-def _shown_frames(replay: Replay) -> Array:
+def _labels(solids: Sequence[Solid], labels: Sequence[str]) -> dict[str, Any]:
+    each = np.repeat([literal(label) for label in labels], [len(solid.corners) for solid in solids])
+    return {"text": each.tolist(), "hoverinfo": "text"}
+
+
+def understood_3d(solids: Sequence[Solid], joints: Sequence[Joint], faulty: Sequence[str] = ()) -> go.Figure:
+    """The blocks with their joints outlined; ``faulty`` ones are coloured, and named."""
+    colours = [_FAULTY if solid.name in faulty else theme.STONE for solid in solids]
+    traces = [_mesh(solids, None, colours) | _labels(solids, [solid.name for solid in solids])]
+    for index, (bears, name) in enumerate(((True, "Bed joints"), (False, "Joints that can close"))):
+        rings = [joint.in_space(1.03 * joint.overlap) for joint in joints if joint.bears == bears]
+        if rings:
+            points = np.vstack([np.vstack([ring, ring[:1], np.full((1, 3), np.nan)]) for ring in rings])
+            style: dict[str, Any] = {
+                "mode": "lines",
+                "line": {"color": line(index)["color"], "width": 4},
+                "hoverinfo": "skip",
+            }
+            traces.append(
+                {**_vertices(points), "type": "scatter3d", "name": name, "showlegend": True, **style}
+            )
+    if named := [solid for solid in solids if solid.name in faulty][:20]:
+        style = {"mode": "text", "text": [literal(solid.name) for solid in named], "showlegend": False}
+        traces.append({**_vertices(np.array([solid.top for solid in named])), "type": "scatter3d", **style})
+    return _still(traces, 520)
+
+
+def shares_3d(solids: Sequence[Solid], shares: Array, title: str) -> go.Figure:
+    """Each block coloured by a share of the runs."""
+    mesh = _mesh(solids) | _labels(
+        solids, [f"{s.name}: {x:.0%}" for s, x in zip(solids, shares, strict=True)]
+    )
+    del mesh["facecolor"]
+    scale = {"colorscale": "YlOrBr", "cmin": 0, "cmax": max(shares.max(), 0.01)}
+    values = np.repeat(shares, [len(solid.corners) for solid in solids])
+    return _still(
+        [{**mesh, **scale, "intensity": values, "colorbar": {"title": title, "tickformat": ".0%"}}], 520
+    )
+
+
+def _shown_frames(replay: Replay, most: int) -> Array:
     """From just before the column stirs until its largest movements are over."""
     moving = np.flatnonzero(replay.top >= 0.15 * replay.top.max())
     first, last = max(moving[0] - 25, 0), min(moving[-1] + 25, len(replay.time) - 1)
-    return np.unique(np.linspace(first, last, min(last - first + 1, _MOST_FRAMES)).round().astype(int))
+    return np.unique(np.linspace(first, last, min(last - first + 1, most)).round().astype(int))
 
 
 def replay_3d(structure: Structure, replay: Replay) -> go.Figure:
     """An animation in the frame of the base. The rocking model moves all the stones as one block."""
-    column, blocks = structure.column, blocks_of(structure.column)
-    as_one = "theta_over_alpha" in replay.outcome
-    shapes = [_corners(block) + (block.centre - [0, 0, column.height / 2]) * as_one for block in blocks]
-    frames = _shown_frames(replay)
+    column, as_one = structure.column, "theta_over_alpha" in replay.outcome
+    solids = column_solids(column) if as_one else structure.assembly.blocks
+    shapes = [solid.corners - ([0, 0, column.height / 2] if as_one else solid.centre) for solid in solids]
+    frames = _shown_frames(replay, min(_MOST_FRAMES, max(_MOST_MOVING_CORNERS // sum(map(len, shapes)), 20)))
     moved = [
         np.einsum("tij,pj->tpi", replay.rotations[frames, body], shape) + replay.centres[frames, body, None]
         for body, shape in zip([0] * len(shapes) if as_one else range(len(shapes)), shapes, strict=True)
@@ -159,7 +185,7 @@ def replay_3d(structure: Structure, replay: Replay) -> go.Figure:
     ]
     steps = [{"label": name, "method": "animate", "args": [[name], playing(0)]} for name in names]
     drawn = figure(
-        [_mesh([each[0] for each in moved])],
+        [_mesh(solids, points[0])],
         520,
         scene=_scene(
             1.05 * max(np.abs(points[..., :2]).max(), 1.2 * column.base_diameter), points[..., 2].max()

@@ -1,6 +1,7 @@
 import re
 
 from browsing import serving
+from monuments import TRILITHON, box, obj
 from playwright.sync_api import expect
 
 from stylobate.core import api
@@ -33,7 +34,7 @@ def test_from_a_drum_table_to_an_adopted_dem_fragility_that_outlives_the_server(
         launch_dem(visitor, "drums realigned")
 
         visitor.press("3 · Results").choose("Campaign", "as found").sees("Significant drum shift").press(
-            "Shift per joint"
+            "Block by block"
         ).sees("Joint (1 is the base)")
         visitor.press("Replay")
         clock = visitor.page.locator(".slider-label").filter(has_text="Time, s")
@@ -66,3 +67,24 @@ def test_from_a_drum_table_to_an_adopted_dem_fragility_that_outlives_the_server(
             "Portfolio 'My monuments'"
         )
         visitor.press("Delete").press("Delete it").sees("Nothing is saved yet")
+
+
+def test_from_a_mesh_to_a_replay(visit, address, write):
+    visitor = visit(address).open("workbench?start=mesh")
+    visitor.upload(write("bad.obj", obj({**TRILITHON, "<b>cloud</b>": box(0, 4, [1, 1, 1])})))
+    visitor.sees("<b>cloud</b>: floating")
+    visitor.upload(write("gate.obj", obj(TRILITHON))).sees("4 blocks").sees("5 bed joints").sees(
+        "Is it 3.40 m tall?"
+    )
+    expect(visitor.page.get_by_role("button", name="Use as a new monument")).to_have_count(0)
+    visitor.choose("Units of the file", "m").choose("Its up axis", "z").press("Use as a new monument")
+    visitor.press("Save the column").sees("Saved New column").press("2 · Run")
+    launch_dem(visitor)
+    visitor.press("3 · Results").press("Block by block").sees("lintel").press("Replay")
+    clock = visitor.page.locator(".slider-label").filter(has_text="Time, s")
+    start = clock.text_content()
+    visitor.page.locator(".updatemenu-button").filter(has_text="Play").click()
+    expect(clock).not_to_have_text(start)
+    visitor.press("4 · Compare and adopt").press("Adopt discrete elements").sees(
+        "Discrete elements (adopted)"
+    )

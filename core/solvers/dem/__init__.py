@@ -1,1 +1,1 @@
-"""The 3D discrete-element solver for stacks of rigid blocks."""
+"""The 3D discrete-element solver for assemblies of rigid blocks."""

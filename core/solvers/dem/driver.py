@@ -1,16 +1,26 @@
 """Running a queue of records through the lanes: each lane takes the next record when its run ends."""
 
 import hashlib
-import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from numba import njit
+from numba import int64, njit
 
 from stylobate.core.compiled import compiled
 from stylobate.core.quantities import GRAVITY, Array
 from stylobate.core.solvers.dem.dynamics import advance
-from stylobate.core.solvers.dem.layout import COLLAPSED, RUNNING, STANDING, STRIDE, UNSTABLE, State
+from stylobate.core.solvers.dem.layout import (
+    COLLAPSED,
+    RUNNING,
+    STANDING,
+    STRIDE,
+    UNSTABLE,
+    Motion,
+    Settings,
+    Shared,
+    State,
+    Track,
+)
 from stylobate.core.solvers.dem.overlap import place_points
 from stylobate.core.solvers.dem.survey import survey
 from stylobate.core.solvers.dem.vectors import inlined
@@ -19,31 +29,32 @@ RESIDUAL_SECONDS = 2.0
 """u_d is the mean over this last stretch of a run."""
 
 _ON_EDGE = 2
-"""A joint has uplifted once it bears on no more points than this: an edge or a corner."""
+"""A block has uplifted once it bears on no more points than this: an edge or a corner."""
 
 _FAR_OUT, _EXTENSIONS = 0.6, 5
-"""A run that ends with its top farther out than this many diameters may be falling,
-and is given more time.
-"""
+"""A run that ends with a top farther out than this many diameters may be falling, and is given more time."""
+
+_STILL_SLIDING = 0.01
+"""After the shaking, a run goes on while its last stretch has this share of all its heat."""
 
 _UNSTABLE_ENERGY = 0.25
 """A run is unstable once it has made this fraction of its energy out of nothing."""
 
+_called = njit(error_model="numpy", _nrt=False)  # type: ignore[call-overload]
+
 
 class Model(NamedTuple):
-    """The column, as the kernel takes it. ``start`` is the state in which every run begins."""
+    """The assembly, as the kernel takes it. ``start`` is the state in which every run begins."""
 
     settings: Array
     shapes: Array
+    links: Array
     faces: Array
     start: State
 
 
 class Queue(NamedTuple):
-    """Records in, results out.
-
-    ``shifts`` is (runs, joints, 2); ``frames`` is (frames, bodies, 12), of run 0.
-    """
+    """Records in, results out. ``shifts`` is (runs, beds, 2); run 0's ``frames`` (frames, bodies, 12)."""
 
     motions: Array
     samples: Array
@@ -56,22 +67,18 @@ class Scratch(NamedTuple):
     """``numbers`` is the whole state as one flat array, and ``start_numbers`` its start."""
 
     tracks: Array
-    edges: Array
+    rings: Array
     numbers: Array
     start_numbers: Array
 
 
 @inlined
-def _reset_lane(target: Array, source: Array, lane: int, width: int) -> None:
-    for index in range(lane, len(target), width):
-        target[index] = source[index]
-
-
-@inlined
-def _fill_shaking(settings: Any, motion: Any, samples: Array, strides: int, shared: Any, lane: int) -> None:
-    gain = -GRAVITY * motion.scale
+def _fill_shaking(
+    settings: Settings, motion: Motion, samples: Array, strides: int, shared: Shared, lane: int
+) -> None:
+    gain, turn, pace = -GRAVITY * motion.scale, settings.to_base, settings.dt / motion.dt
     for step in range(STRIDE):
-        position = (strides * STRIDE + step) * (settings.dt / motion.dt)
+        position = (strides * STRIDE + step) * pace
         sample, east, north, up = int(position), 0.0, 0.0, 0.0
         if sample < motion.samples - 1:
             row, after = motion.first + sample, gain * (position - sample)
@@ -80,61 +87,83 @@ def _fill_shaking(settings: Any, motion: Any, samples: Array, strides: int, shar
             up = (gain - after) * samples[row, 2] + after * samples[row + 1, 2]
             east, north = motion.cos * x - motion.sin * y, motion.sin * x + motion.cos * y
         for axis in range(3):
-            turn = settings.to_base
             shared.shaking[3 * step + axis, lane] = (
                 turn[axis, 0] * east + turn[axis, 1] * north + turn[axis, 2] * up
             )
 
 
 @inlined
-def _top_displacement(model: Model, bodies: Array, lane: int) -> float:
-    """Of the centre of the top face, from where it started, over the base diameter."""
-    top = len(bodies) - 1
-    now, start, above = bodies[top], model.start.bodies[top], model.shapes[top].above
-    x = (
-        now.displacement[0, lane]
-        - start.displacement[0, lane]
-        + above * (now.axes[6, lane] - start.axes[6, lane])
-    )
-    y = (
-        now.displacement[1, lane]
-        - start.displacement[1, lane]
-        + above * (now.axes[7, lane] - start.axes[7, lane])
-    )
-    return math.sqrt(x * x + y * y) / model.settings[0].base_diameter
-
-
-@inlined
-def _add_shifts(model: Model, joints: Array, lane: int, weight: float, shifts: Array, run: int) -> None:
-    for index in range(len(joints)):
-        now, start, diameter = joints[index], model.start.joints[index], model.shapes[index + 1].diameter
+def _add_shifts(model: Model, joints: Array, lane: int, weight: float, shifts: Array) -> None:
+    for index in range(len(shifts)):
+        now, start, diameter = joints[index], model.start.joints[index], model.links[index].diameter
         for axis in range(2):
-            shifts[run, index, axis] += weight * (now.pose[axis, lane] - start.pose[axis, lane]) / diameter
+            shifts[index, axis] += weight * (now.pose[axis, lane] - start.pose[axis, lane]) / diameter
 
 
 @inlined
-def _keep_frame(bodies: Array, lane: int, frames: Array, frame: int) -> None:
+def _keep_frame(bodies: Array, lane: int, frame: Array) -> None:
     for index in range(len(bodies)):
         for row in range(3):
-            frames[frame, index, row] = bodies[index].displacement[row, lane]
+            frame[index, row] = bodies[index].displacement[row, lane]
         for row in range(9):
-            frames[frame, index, 3 + row] = bodies[index].axes[row, lane]
+            frame[index, 3 + row] = bodies[index].turn[row, lane]
 
 
 @inlined
-def _lowest_fallen(model: Model, state: State, lane: int, parted: int) -> int:
-    for index in range(parted):
-        if state.bodies[index + 1].axes[8, lane] < model.settings[0].leaning_cosine:
-            return index
-    return parted
+def _upright(state: State, body: int, lane: int) -> float:
+    return 1 + float(state.bodies[body].turn[8, lane])
+
+
+@_called
+def _renew_joints(model: Model, state: State, lane: int, rings: Array, afresh: bool) -> int:
+    """Place the points that are due. Returns the lowest body that is left with nothing under it, or 0."""
+    unsupported = 0
+    for index in range(len(model.links) - 1, -1, -1):
+        link, joint = model.links[index], state.joints[index]
+        due = afresh or joint.stale[0, lane] > 1
+        if due and not place_points(link, model.faces[index], joint, state, lane, rings):
+            shape, holding = model.shapes[link.upper], 0
+            for bed in range(shape.first_bed, shape.first_bed + shape.beds):
+                holding += state.joints[bed].apart[0, lane] == 0
+            unsupported = unsupported if holding else int64(link.upper)
+    return unsupported
+
+
+@inlined
+def _fallen_joint(model: Model, state: State, lane: int, body: int) -> int:
+    """Under the lowest leaning block among those that carry ``body``, or if that is 0 the most tilted."""
+    if body == 0:
+        for other in range(1, len(model.shapes)):
+            body = other if _upright(state, other, lane) < _upright(state, body, lane) else body
+    joint = model.shapes[body].first_bed
+    while body:
+        shape = model.shapes[body]
+        if _upright(state, body, lane) < model.settings[0].leaning_cosine:
+            joint = shape.first_bed
+        body = int64(model.links[shape.first_bed].lower)
+        for bed in range(shape.first_bed + 1, shape.first_bed + shape.beds):
+            other = int64(model.links[bed].lower)
+            body = other if _upright(state, other, lane) < _upright(state, body, lane) else body
+    return int(joint)
+
+
+@inlined
+def _goes_on(track: Track, motion: Motion, top: float, floor: float) -> bool:
+    """At the end of a last stretch: whether the run needs another."""
+    if track.strides < motion.end and (
+        top >= _FAR_OUT or track.late_heat > _STILL_SLIDING * max(track.heat, floor)
+    ):
+        return True
+    track.extensions += 1
+    return top >= _FAR_OUT and track.extensions <= _EXTENSIONS
 
 
 @inlined
 def _observe(
-    model: Model, state: State, shared: Any, queue: Queue, track: Any, lane: int, edges: Array
+    model: Model, state: State, shared: Shared, queue: Queue, track: Track, lane: int, rings: Array
 ) -> int:
     """Bring one lane's contacts and results up to date after a stride. Returns the run's status."""
-    settings, outcome, joints = model.settings[0], queue.outcomes[track.run], state.joints
+    settings, outcome = model.settings[0], queue.outcomes[track.run]
     track.strides += 1
     outcome.seconds = track.strides * STRIDE * settings.dt
     track.work += shared.work[0, lane]
@@ -145,46 +174,39 @@ def _observe(
     if not abs(outcome.energy_error) < _UNSTABLE_ENERGY:
         return UNSTABLE
 
-    top = _top_displacement(model, state.bodies, lane)
-    outcome.u_top = max(outcome.u_top, top)
+    outcome.u_top = max(outcome.u_top, shared.top[0, lane])
     outcome.uplifted |= shared.fewest_touching[0, lane] <= _ON_EDGE
-    frame = track.strides // settings.frame_strides
-    if track.run == 0 and frame < len(queue.frames) and track.strides % settings.frame_strides == 0:
-        _keep_frame(state.bodies, lane, queue.frames, frame)
+    if track.run == 0 and len(queue.frames) and track.strides % settings.frame_strides == 0:
+        _keep_frame(state.bodies, lane, queue.frames[track.strides // settings.frame_strides])
 
-    parted = len(joints)
-    for index in range(len(joints) - 1, -1, -1):
-        joint = joints[index]
-        if joint.stale[0, lane] > 1 and not place_points(
-            model.shapes[index + 1], model.faces[index], joint, state.points, lane, settings.wobbles, edges
-        ):
-            parted = index
-    if parted < len(joints) or shared.least_upright[0, lane] < settings.fallen_cosine:
-        outcome.fallen_joint = _lowest_fallen(model, state, lane, parted)
+    unsupported = _renew_joints(model, state, lane, rings, False) if shared.stalest[0, lane] > 1 else 0
+    if unsupported or shared.least_upright[0, lane] < settings.fallen_cosine:
+        outcome.fallen_joint = _fallen_joint(model, state, lane, unsupported)
         return COLLAPSED
 
-    window = int(RESIDUAL_SECONDS / (STRIDE * settings.dt))
+    window, motion = int(RESIDUAL_SECONDS / (STRIDE * settings.dt)), queue.motions[track.run]
     if track.strides > track.end - window:
-        _add_shifts(model, joints, lane, 1 / window, queue.shifts, track.run)
+        _add_shifts(model, state.joints, lane, 1 / window, queue.shifts[track.run])
+        track.late_heat += shared.heat[0, lane]
     if track.strides < track.end:
         return RUNNING
-    if top < _FAR_OUT or track.extensions == _EXTENSIONS:
+    if not _goes_on(track, motion, shared.top[0, lane], settings.energy_floor):
         return STANDING
-    track.end, track.extensions = track.end + window, track.extensions + 1
-    for index in range(len(joints)):
+    track.end, track.late_heat = track.end + window, 0.0
+    for index in range(queue.shifts.shape[1]):
         queue.shifts[track.run, index, 0] = queue.shifts[track.run, index, 1] = 0
     return RUNNING
 
 
-@njit(error_model="numpy", _nrt=False)  # type: ignore[call-overload]
-def _stride(model: Model, state: State, shared: Any, move: bool) -> None:
+@_called
+def _stride(model: Model, state: State, shared: Shared, move: bool) -> None:
     if move:
-        advance(model.shapes, state.bodies, state.joints, state.points, state.trials, shared)
-    survey(model.shapes, state.bodies, state.joints, state.points, shared)
+        advance(model.shapes, model.links, state, shared)
+    survey(model.shapes, model.links, state, model.start, shared)
 
 
-@njit(error_model="numpy", _nrt=False)  # type: ignore[call-overload]
-def _run_queue(model: Model, state: State, shared: Any, queue: Queue, work: Scratch) -> None:
+@_called
+def _run_queue(model: Model, state: State, shared: Shared, queue: Queue, work: Scratch) -> None:
     settings, tracks, width = model.settings[0], work.tracks, len(work.tracks)
     waiting = finished = 0
     while finished < len(queue.motions):
@@ -192,63 +214,53 @@ def _run_queue(model: Model, state: State, shared: Any, queue: Queue, work: Scra
             track = tracks[lane]
             if track.run < 0 and waiting < len(queue.motions):
                 motion = queue.motions[waiting]
-                track.run, track.strides, track.extensions, waiting = waiting, 0, 0, waiting + 1
-                track.end = int((motion.samples * motion.dt + settings.tail_seconds) / (STRIDE * settings.dt))
-                track.work, track.heat, track.turnover = 0.0, 0.0, settings.energy_floor
+                track.run, track.strides, track.end, track.extensions = waiting, motion.start, motion.quiet, 0
+                track.work, track.heat, track.late_heat, track.turnover = 0.0, 0.0, 0.0, settings.energy_floor
+                waiting += 1
+                for index in range(lane, len(work.numbers), width):
+                    work.numbers[index] = work.start_numbers[index]
             if track.run >= 0:
                 _fill_shaking(settings, queue.motions[track.run], queue.samples, track.strides, shared, lane)
         _stride(model, state, shared, True)
         for lane in range(width):
             track = tracks[lane]
             if track.run >= 0:
-                status = queue.outcomes[track.run].status = _observe(
-                    model, state, shared, queue, track, lane, work.edges
-                )
+                status = _observe(model, state, shared, queue, track, lane, work.rings)
+                queue.outcomes[track.run].status = status
                 if status != RUNNING:
                     track.run, finished = -1, finished + 1
-                    _reset_lane(work.numbers, work.start_numbers, lane, width)
-                    for row in range(3 * STRIDE):
-                        shared.shaking[row, lane] = 0
 
 
-@njit(error_model="numpy", _nrt=False)  # type: ignore[call-overload]
-def _settle(model: Model, state: State, shared: Any, work: Scratch, strides: int, kept: float) -> bool:
-    """Stride under gravity alone, keeping the fraction ``kept`` of all velocities each time.
-
-    False if it falls.
-    """
+@_called
+def _settle(model: Model, state: State, shared: Shared, work: Scratch, strides: int, kept: float) -> None:
+    """Stride under gravity alone, keeping the fraction ``kept`` of all velocities each time."""
     for stride in range(strides + 1):
         _stride(model, state, shared, stride > 0)
         for lane in range(len(work.tracks)):
-            for index in range(len(state.joints)):
-                joint, body = state.joints[index], state.bodies[index + 1]
+            for body in state.bodies:
                 for row in range(3):
                     body.velocity[row, lane] *= kept
                     body.spin[row, lane] *= kept
-                due = stride == 0 or joint.stale[0, lane] > 1
-                if due and not place_points(
-                    model.shapes[index + 1], model.faces[index], joint, state.points, lane, False, work.edges
-                ):
-                    return False
+                    body.momentum[row, lane] *= kept
+            if stride == 0 or shared.stalest[0, lane] > 1:
+                _renew_joints(model, state, lane, work.rings, stride == 0)
+            for index in range(len(state.points) if stride == 0 else 0):
+                state.points[index].offset[0, lane] = 0
     _stride(model, state, shared, False)
-    return True
 
 
 def _compiled(sources: str) -> Any:
-    """numba keys its cache on closure variables, so ``sources`` renews it when a kernel file changes."""
-
     @compiled(nogil=True)
     def kernel(
         model: Model, state: State, shared: Array, queue: Queue, work: Scratch, strides: int, kept: float
-    ) -> bool:
-        """Settle for ``strides`` if that is 0 or more, or else run the queue.
-
-        One entry point compiles once.
-        """
+    ) -> int:
+        """Settle for ``strides`` if that is 0 or more, or else run the queue. One entry compiles once."""
         if strides >= 0:
-            return _settle(model, state, shared[0], work, strides, kept)
-        _run_queue(model, state, shared[0], queue, work)
-        return len(sources) > 0
+            _settle(model, state, shared[0], work, strides, kept)
+        else:
+            _run_queue(model, state, shared[0], queue, work)
+        # numba keys its cache on what a closure uses. This use renews it when any of the files changes.
+        return len(sources)
 
     return kernel
 

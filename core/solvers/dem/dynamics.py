@@ -1,133 +1,138 @@
-"""Explicit steps of the stack: contacts, then Newton's and Euler's equations.
+"""Explicit steps of the assembly: contacts, then Newton's and Euler's equations.
 
 The frame moves with the base, so the shaking is a body force. Velocities lie half a step behind positions.
 """
 # mypy: disable-error-code="operator, arg-type, assignment"
 
-from typing import Any
-
 from stylobate.core.quantities import Array
 from stylobate.core.solvers.dem.contact import contact_forces
-from stylobate.core.solvers.dem.lanes import (
-    constant,
-    load,
-    store,
-)
-from stylobate.core.solvers.dem.layout import STRIDE
+from stylobate.core.solvers.dem.lanes import Lanes, constant, larger, load, store
+from stylobate.core.solvers.dem.layout import STRIDE, Body, Joint, Link, Shape, Shared, State
 from stylobate.core.solvers.dem.vectors import (
-    Axes,
+    Turn,
     Vector,
+    add_to,
     cross,
     dot,
-    each_times,
     inlined,
     into,
-    load_axes,
+    load_turn,
     load_vector,
     out_of,
-    store_axes,
+    plus,
+    store_turn,
     store_vector,
+    swept,
+    times,
+    transposed_times,
 )
 
+LEAST_FACING = 0.3
+"""The cosine between two faces below which they no longer make a joint."""
+
 
 @inlined
-def face_to_face(
-    shape: Any, below: Any, lower: Any, upper: Any, lower_axes: Axes, upper_axes: Axes
-) -> tuple[Vector, Vector]:
-    """The upper body in the lower's axes.
+def into_joint(link: Link, lower: Turn, outside: Vector) -> Vector:
+    own = into(lower, outside)
+    return times(link.frame, own) if link.turned else own
 
-    First its centre of mass, from the centre of the lower's top face; then its normal.
-    """
+
+@inlined
+def _out_of_joint(link: Link, lower: Turn, own: Vector) -> Vector:
+    return out_of(lower, transposed_times(link.frame, own) if link.turned else own)
+
+
+@inlined
+def upper_axis(link: Link, lower: Turn, upper: Turn, axis: int) -> Vector:
+    """One of the upper face's axes, in the lower face's frame."""
+    return into_joint(link, lower, plus(swept(upper, link.upper_axes[axis]), link.upper_axes[axis]))
+
+
+@inlined
+def face_to_face(link: Link, lower: Body, upper: Body) -> tuple[Vector, Vector, Vector]:
+    """In the base's axes: to the joint's origin from each centre of mass, and on to the upper face's."""
+    lower_sweep = swept(load_turn(lower.turn), link.lower_arm)
+    upper_sweep = swept(load_turn(upper.turn), link.upper_arm)
     moved = load_vector(upper.displacement, 0) - load_vector(lower.displacement, 0)
-    between = into(
-        lower_axes,
-        Vector(moved.x + shape.separation[0], moved.y + shape.separation[1], moved.z + shape.separation[2]),
-    )
-    return Vector(between.x, between.y, between.z - below.above), into(lower_axes, upper_axes.z)
+    between = plus(moved + upper_sweep - lower_sweep, link.gap)
+    return plus(lower_sweep, link.lower_arm), plus(upper_sweep, link.upper_arm) - between, between
 
 
 @inlined
-def _approach(shape: Any, below: Any, lower: Any, upper: Any, joint: Any, dt: float) -> None:
-    """The upper face as the lower one sees it: its plane, and how far it moves and turns in this step."""
-    lower_axes, upper_axes = load_axes(lower.axes), load_axes(upper.axes)
-    reach, normal = face_to_face(shape, below, lower, upper, lower_axes, upper_axes)
-    lower_spin = load_vector(lower.spin, 0)
-    upper_spin = into(lower_axes, out_of(upper_axes, load_vector(upper.spin, 0)))
-    drift = into(lower_axes, load_vector(upper.velocity, 0) - load_vector(lower.velocity, 0)) - cross(
-        upper_spin, reach
-    )
-    drift = Vector(drift.x - lower_spin.y * below.above, drift.y + lower_spin.x * below.above, drift.z)
-    steepness = 1 / normal.z
-    store_vector(joint.reach, 0, reach)
-    store_vector(joint.plane, 0, Vector(normal.x, normal.y, dot(normal, reach) - shape.below) * steepness)
-    store_vector(joint.move, 0, drift * dt)
-    store_vector(joint.turn, 0, (upper_spin - lower_spin) * dt)
+def plane_of(joint: Joint, origin: Vector, normal: Vector) -> Vector:
+    """The upper face's two slopes, and its gap."""
+    steepness = 1 / larger(normal.z, LEAST_FACING)
+    slope_x, slope_y = normal.x * steepness, normal.y * steepness
+    return Vector(slope_x, slope_y, origin.z + load(joint.apart, 0) + slope_x * origin.x + slope_y * origin.y)
 
 
 @inlined
-def _share_out(below: Any, lower: Any, upper: Any, joint: Any) -> None:
-    """The joint's force in the base's frame, and its torque about each block's centre in its own axes."""
-    lower_axes, upper_axes = load_axes(lower.axes), load_axes(upper.axes)
-    force, moment = load_vector(joint.force, 0), load_vector(joint.moment, 0)
-    about_upper = moment - cross(load_vector(joint.reach, 0), force)
-    store_vector(joint.force, 0, out_of(lower_axes, force))
-    store_vector(joint.upper_torque, 0, into(upper_axes, out_of(lower_axes, about_upper)))
-    store_vector(
-        joint.moment, 0, Vector(moment.x - below.above * force.y, moment.y + below.above * force.x, moment.z)
+def _press(link: Link, joint: Joint, state: State, dt: float) -> Lanes:
+    """Add one joint's force and torque to both its blocks. Returns the energy that it lost."""
+    lower, upper = state.bodies[link.lower], state.bodies[link.upper]
+    lower_arm, upper_arm, between = face_to_face(link, lower, upper)
+    lower_spin, upper_spin, frame = (
+        load_vector(lower.spin, 0),
+        load_vector(upper.spin, 0),
+        load_turn(lower.turn),
     )
+    drift = load_vector(upper.velocity, 0) - load_vector(lower.velocity, 0)
+    drift = drift + cross(upper_spin, upper_arm) - cross(lower_spin, lower_arm)
+    plane = plane_of(
+        joint, into_joint(link, frame, between), upper_axis(link, frame, load_turn(upper.turn), 2)
+    )
+    move, turn = into_joint(link, frame, drift * dt), into_joint(link, frame, (upper_spin - lower_spin) * dt)
+    force, moment, lost = contact_forces(link, plane, move, turn, state)
+    frame = load_turn(lower.turn)
+    force, moment = _out_of_joint(link, frame, force), _out_of_joint(link, frame, moment)
+    add_to(upper.force, force)
+    add_to(upper.torque, moment + cross(upper_arm, force))
+    store_vector(lower.force, 0, load_vector(lower.force, 0) - force)
+    store_vector(lower.torque, 0, load_vector(lower.torque, 0) - moment - cross(lower_arm, force))
+    return lost
 
 
 @inlined
-def _move(shape: Any, body: Any, force: Vector, torque: Vector, field: Vector, dt: float) -> Vector:
-    """Advance one block under a force, a torque and a field of acceleration.
-
-    Returns twice its mean momentum.
-    """
+def _move(shape: Shape, body: Body, field: Vector, dt: float) -> Vector:
+    """Advance one block under its force and torque, and a field of acceleration; twice its mean momentum."""
     before = load_vector(body.velocity, 0)
-    velocity = before + (force * shape.inverse_mass + field) * dt
+    velocity = before + (load_vector(body.force, 0) * shape.inverse_mass + field) * dt
     store_vector(body.velocity, 0, velocity)
-    store_vector(body.displacement, 0, load_vector(body.displacement, 0) + velocity * dt)
+    add_to(body.displacement, velocity * dt)
 
-    spin = load_vector(body.spin, 0)
-    spin = (
-        spin + each_times(torque - cross(spin, each_times(spin, shape.inertia)), shape.inverse_inertia) * dt
-    )
-    store_vector(body.spin, 0, spin)
+    # The gyroscopic torque does no work if it is taken at the middle of the step.
+    torque, momentum = into(load_turn(body.turn), load_vector(body.torque, 0)), load_vector(body.momentum, 0)
+    middle = momentum + (torque - load_vector(body.gyration, 0)) * (dt * 0.5)
+    gyration = cross(times(shape.inverse_inertia, middle), middle)
+    momentum = momentum + (torque - gyration) * dt
+    spin = times(shape.inverse_inertia, momentum)
+    store_vector(body.gyration, 0, gyration)
+    store_vector(body.momentum, 0, momentum)
 
-    w, v, half_turn = load(body.quaternion, 0), load_vector(body.quaternion, 1), spin * dt * 0.5
+    w, v, half_turn = load(body.quaternion, 0), load_vector(body.quaternion, 1), spin * (dt * 0.5)
     w, v = w - dot(v, half_turn), v + half_turn * w + cross(v, half_turn)
     unit = 1.5 - (w * w + dot(v, v)) * 0.5  # One Newton step towards unit length, from very near it.
     store(body.quaternion, 0, w * unit)
     store_vector(body.quaternion, 1, v * unit)
-    store_axes(body.axes, w * unit, v * unit)
+    store_turn(body.turn, w * unit, v * unit)
+    store_vector(body.spin, 0, out_of(load_turn(body.turn), spin))
     return (before + velocity) * shape.mass
 
 
 @inlined
-def advance(shapes: Array, bodies: Array, joints: Array, points: Array, trials: Array, shared: Any) -> None:
+def advance(shapes: Array, links: Array, state: State, shared: Shared) -> None:
     """A stride of steps, which leaves the work of the shaking and the energy lost in ``shared``."""
     work = heat = zero = constant(load(shared.work, 0), 0)
-    dt, count, nothing = shared.dt, len(joints), Vector(zero, zero, zero)
+    dt, nothing = shared.dt, Vector(zero, zero, zero)
     for step in range(STRIDE):
-        for index in range(count):
-            _approach(shapes[index + 1], shapes[index], bodies[index], bodies[index + 1], joints[index], dt)
-        for index in range(count):
-            heat += contact_forces(shapes[index + 1], joints[index], points, trials)
-        for index in range(count):
-            _share_out(shapes[index], bodies[index], bodies[index + 1], joints[index])
-
-        shaking = load_vector(shared.shaking, 3 * step)
-        field = Vector(
-            shaking.x + shared.gravity[0], shaking.y + shared.gravity[1], shaking.z + shared.gravity[2]
-        )
-        momentum = force_above = torque_above = nothing
-        for index in range(count, 0, -1):
-            under = joints[index - 1]
-            force, torque = load_vector(under.force, 0), load_vector(under.upper_torque, 0)
-            momentum = momentum + _move(
-                shapes[index], bodies[index], force - force_above, torque - torque_above, field, dt
-            )
-            force_above, torque_above = force, load_vector(under.moment, 0)
+        for index in range(len(shapes)):
+            store_vector(state.bodies[index].force, 0, nothing)
+            store_vector(state.bodies[index].torque, 0, nothing)
+        for index in range(len(links)):
+            heat += _press(links[index], state.joints[index], state, dt)
+        shaking, momentum = load_vector(shared.shaking, 3 * step), nothing
+        for index in range(1, len(shapes)):
+            momentum = momentum + _move(shapes[index], state.bodies[index], plus(shaking, shared.gravity), dt)
         work += dot(shaking, momentum)
     store(shared.work, 0, work * dt * 0.5)
     store(shared.heat, 0, heat)

@@ -16,7 +16,10 @@ from numba.extending import models, overload, register_model
 Lanes: TypeAlias = Any
 intrinsic: Any = extending.intrinsic  # Its stubs do not know that callers leave out the first argument.
 _FUSE = ("contract",)
-"""A multiply and an add may be fused; nothing else is reordered or approximated."""
+"""A multiply and an add may be fused; nothing is reordered."""
+
+_ROOT_BITS = {32: 0x5F375A86, 64: 0x5FE6EB50C7B537A9}
+"""Lomont's (2003) constants, from which half of a number's bits leave nearly its inverse root."""
 
 
 class LanesType(types.Type):
@@ -106,6 +109,24 @@ larger = _binary(lambda b, left, right: b.select(b.fcmp_ordered(">", left, right
 smaller = _binary(lambda b, left, right: b.select(b.fcmp_ordered("<", left, right), left, right))
 exceeds = _binary(lambda b, left, right: b.uitofp(b.fcmp_ordered(">", left, right), left.type))
 """1 where the first is the greater, else 0."""
+
+
+@intrinsic
+def inverse_sqrt(_: Any, lanes: Any) -> Any:
+    """To 5e-6, from the number's bits and two of Newton's steps. The processor's divider is slower."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        value, bits = values[0], lanes.dtype.bitwidth
+        whole = ir.VectorType(ir.IntType(bits), lanes.width)
+        halved = builder.lshr(builder.bitcast(value, whole), whole([1] * lanes.width))
+        guess = builder.bitcast(builder.sub(whole([_ROOT_BITS[bits]] * lanes.width), halved), value.type)
+        half = builder.fmul(value, value.type([0.5] * lanes.width))
+        for _ in range(2):
+            square = builder.fmul(builder.fmul(half, guess), guess, flags=_FUSE)
+            guess = builder.fmul(guess, builder.fsub(value.type([1.5] * lanes.width), square, flags=_FUSE))
+        return guess
+
+    return lanes(lanes), generate
 
 
 def _row(context: Any, builder: Any, field: Any, value: Any, row: Any) -> Any:

@@ -19,8 +19,8 @@ class Vector(NamedTuple):
     z: Lanes
 
 
-class Axes(NamedTuple):
-    """A block's own axes, seen from outside it."""
+class Turn(NamedTuple):
+    """How far the tips of a block's axes have moved. Unlike the axes, this is precise for a small turn."""
 
     x: Vector
     y: Vector
@@ -57,19 +57,44 @@ def cross(a: Vector, b: Vector) -> Vector:
 
 
 @inlined
-def each_times(a: Vector, factors: Array) -> Vector:
-    return Vector(a.x * factors[0], a.y * factors[1], a.z * factors[2])
+def plus(a: Vector, fixed: Array) -> Vector:
+    return Vector(a.x + fixed[0], a.y + fixed[1], a.z + fixed[2])
 
 
 @inlined
-def into(axes: Axes, outside: Vector) -> Vector:
+def _along(a: Vector, fixed: Array) -> Lanes:
+    return a.x * fixed[0] + a.y * fixed[1] + a.z * fixed[2]
+
+
+@inlined
+def times(matrix: Array, a: Vector) -> Vector:
+    return Vector(_along(a, matrix[0]), _along(a, matrix[1]), _along(a, matrix[2]))
+
+
+@inlined
+def transposed_times(matrix: Array, a: Vector) -> Vector:
+    return Vector(_along(a, matrix[:, 0]), _along(a, matrix[:, 1]), _along(a, matrix[:, 2]))
+
+
+@inlined
+def swept(turn: Turn, fixed: Array) -> Any:
+    """How far the tip of a vector that is fixed in a block has moved."""
+    return turn.x * fixed[0] + turn.y * fixed[1] + turn.z * fixed[2]
+
+
+@inlined
+def into(turn: Turn, a: Vector) -> Vector:
     """The components along a block's own axes."""
-    return Vector(dot(axes.x, outside), dot(axes.y, outside), dot(axes.z, outside))
+    return Vector(
+        a.x + turn.x.x * a.x + turn.x.y * a.y + turn.x.z * a.z,
+        a.y + turn.y.x * a.x + turn.y.y * a.y + turn.y.z * a.z,
+        a.z + turn.z.x * a.x + turn.z.y * a.y + turn.z.z * a.z,
+    )
 
 
 @inlined
-def out_of(axes: Axes, own: Vector) -> Any:
-    return axes.x * own.x + axes.y * own.y + axes.z * own.z
+def out_of(turn: Turn, own: Vector) -> Any:
+    return own + turn.x * own.x + turn.y * own.y + turn.z * own.z
 
 
 @inlined
@@ -85,15 +110,20 @@ def store_vector(field: Array, row: int, vector: Vector) -> None:
 
 
 @inlined
-def load_axes(field: Array) -> Axes:
-    return Axes(load_vector(field, 0), load_vector(field, 3), load_vector(field, 6))
+def add_to(field: Array, vector: Vector) -> None:
+    store_vector(field, 0, load_vector(field, 0) + vector)
 
 
 @inlined
-def store_axes(field: Array, w: Lanes, v: Vector) -> None:
-    """The axes of the unit quaternion (w, v)."""
+def load_turn(field: Array) -> Turn:
+    return Turn(load_vector(field, 0), load_vector(field, 3), load_vector(field, 6))
+
+
+@inlined
+def store_turn(field: Array, w: Lanes, v: Vector) -> None:
+    """That of the unit quaternion (w, v)."""
     x, y, z = v.x + v.x, v.y + v.y, v.z + v.z
     xx, yy, zz = x * v.x, y * v.y, z * v.z
-    store_vector(field, 0, Vector(1 - (yy + zz), x * v.y + z * w, x * v.z - y * w))
-    store_vector(field, 3, Vector(x * v.y - z * w, 1 - (xx + zz), y * v.z + x * w))
-    store_vector(field, 6, Vector(x * v.z + y * w, y * v.z - x * w, 1 - (xx + yy)))
+    store_vector(field, 0, Vector(0 - yy - zz, x * v.y + z * w, x * v.z - y * w))
+    store_vector(field, 3, Vector(x * v.y - z * w, 0 - xx - zz, y * v.z + x * w))
+    store_vector(field, 6, Vector(x * v.z + y * w, y * v.z - x * w, 0 - xx - yy))

@@ -9,6 +9,7 @@ from stylobate.core import limits
 from stylobate.core.formats.drum_table import drum_table, inspect_drum_table
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.workspace.store import new_id
+from stylobate.dashboard.views.workbench.mesh import uploaded_monument
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 
 _TEMPLATES: dict[str, dict[str, float]] = {
@@ -42,7 +43,13 @@ _TEMPLATES: dict[str, dict[str, float]] = {
         "beam_mass_ratio": 1,
     },
 }
-_STARTS = {"asset": "This monument", "template": "A template", "form": "A form", "table": "A drum table"}
+_STARTS = {
+    "asset": "This monument",
+    "template": "A template",
+    "form": "A form",
+    "table": "A drum table",
+    "mesh": "A mesh",
+}
 
 
 @dataclass
@@ -126,10 +133,26 @@ def _from_table(portfolio: Portfolio, draft: Draft) -> None:
         )
     if as_new or for_this:
         host = draft.edited if for_this else _new(portfolio, draft, {"height_m": 1, "base_diameter_m": 1})
+        host = host.replace(blocks=None)
         draft.restart(
             host.surveyed(host.column.replace(drums=survey.column.drums, capital=survey.column.capital))
         )
         visit.forget("drums")
+        st.rerun()
+
+
+def _from_mesh(portfolio: Portfolio, draft: Draft) -> None:
+    if not (monument := uploaded_monument(draft.edited)):
+        return
+    with st.container(horizontal=True):
+        as_new, for_this = (
+            st.button("Use as a new monument", type="primary"),
+            st.button("Use for this monument"),
+        )
+    if as_new or for_this:
+        host = draft.edited if for_this else _new(portfolio, draft, {"height_m": 1, "base_diameter_m": 1})
+        draft.restart(host.with_blocks(monument))
+        visit.forget("mesh")
         st.rerun()
 
 
@@ -146,5 +169,7 @@ def start(portfolio: Portfolio, draft: Draft) -> None:
         _form(portfolio, draft)
     elif how == "table":
         _from_table(portfolio, draft)
+    elif how == "mesh":
+        _from_mesh(portfolio, draft)
     elif draft.unsaved and st.button("Discard the edits"):
         draft.restart(draft.opened)

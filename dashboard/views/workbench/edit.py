@@ -11,6 +11,7 @@ from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.structures.asset import ROCK_VS30, Asset, Portfolio
 from stylobate.core.structures.blocks import mass_of, tipping_accelerations
 from stylobate.core.structures.column import Column
+from stylobate.core.structures.monument import Monument
 from stylobate.core.workspace import atlas, bundled
 from stylobate.dashboard import theme, words
 from stylobate.dashboard.figures import curves
@@ -70,38 +71,62 @@ def _stones(draft: Draft) -> Column:
         "and depth."
     )
     with st.expander("Stone, joints and base, for the discrete-element model"), st.container(horizontal=True):
-        density = _number(draft, "Density, kg/m³", base.density, (500, 10_000), 50)
-        friction = _number(draft, "Friction angle, °", base.joints.friction_angle, (1, 89), 1)
-        stiffness = {
-            name: _number(
-                draft,
-                f"{name.replace('_', ' ').capitalize()}, GPa/m",
-                getattr(base.joints, name) / _GIGA,
-                (0.01, 10_000),
-                0.5,
-            )
-            for name in ("normal_stiffness", "shear_stiffness")
-        }
-        damping = _number(draft, "Damping ratio", base.joints.damping, (0, 1), 0.01)
+        materials = _materials(draft, base)
         sides = _number(draft, "Sides of a drum", base.sides, (4, 24), 1)
         tilt = _number(draft, "Tilt of the base, °", base.tilt, (0, 44), 0.1)
         towards = _number(draft, "Downhill, ° left of east", base.tilt_direction, (-360, 360), 15)
-    changed = {
-        name: value * _GIGA
-        for name, value in stiffness.items()
-        if value != getattr(base.joints, name) / _GIGA
-    }
     survey = drums_from_frame(frame)
     text.cautions(survey.notes)
-    joints = base.joints.replace(friction_angle=friction, damping=damping, **changed)
     stones = (
         {}
         if frame.equals(drum_table(base))
         else {"drums": survey.column.drums, "capital": survey.column.capital}
     )
-    return base.replace(
-        density=density, joints=joints, sides=int(sides), tilt=tilt, tilt_direction=towards, **stones
-    )
+    return base.replace(sides=int(sides), tilt=tilt, tilt_direction=towards, **materials, **stones)
+
+
+def _materials(draft: Draft, base: Column | Monument) -> dict[str, Any]:
+    density = _number(draft, "Density, kg/m³", base.density, (500, 10_000), 50)
+    changed = {"friction_angle": _number(draft, "Friction angle, °", base.joints.friction_angle, (1, 89), 1)}
+    for name in ("normal_stiffness", "shear_stiffness"):
+        stated = getattr(base.joints, name) / _GIGA
+        value = _number(draft, f"{name.replace('_', ' ').capitalize()}, GPa/m", stated, (0.01, 10_000), 0.5)
+        changed |= {} if value == stated else {name: value * _GIGA}
+    changed["damping"] = _number(draft, "Damping ratio", base.joints.damping, (0, 1), 0.01)
+    return {"density": density, "joints": base.joints.replace(**changed)}
+
+
+def _beams(draft: Draft) -> dict[str, Any]:
+    base, layouts = draft.base, [None, "corner", "peristyle"]
+    with st.expander("Columns and beams", base.is_colonnade), st.container(horizontal=True):
+        layout = st.selectbox(
+            "Layout",
+            layouts,
+            layouts.index(None if base.layout == "row" else base.layout),
+            format_func=lambda name: (name or "row").capitalize(),
+            placeholder="Row",
+            key=f"layout-{draft.revision}",
+            width=170,
+        )
+        return {
+            "layout": layout or (base.layout if base.layout == "row" else None),
+            "columns": _number(draft, "Columns under a beam", base.columns, (1, 500), 1),
+            "beam_mass_ratio": _number(draft, "Beam / columns' mass", base.beam_mass_ratio, (0, 50), 0.1),
+            "spacing_m": _number(draft, "Axis to axis, m", base.spacing_m, (0.1, 30), 0.1),
+            "beam_height_m": _number(draft, "Beam height, m", base.beam_height_m, (0.01, 10), 0.1),
+            "beam_depth_m": _number(draft, "Beam depth, m", base.beam_depth_m, (0.01, 10), 0.1),
+        }
+
+
+def _edited(draft: Draft) -> Asset:
+    fields = _identity(draft)
+    if monument := draft.base.blocks:
+        text.paragraph(words.blocks_and_joints(monument.assembly))
+        with st.expander("Stone and joints"), st.container(horizontal=True):
+            return draft.base.replace(**fields, blocks=monument.replace(**_materials(draft, monument)))
+    fields |= _beams(draft)
+    column, edited = _stones(draft), draft.base.replace(**fields)
+    return edited if column == edited.column else edited.surveyed(column)
 
 
 def _identity(draft: Draft) -> dict[str, Any]:
@@ -114,8 +139,6 @@ def _identity(draft: Draft) -> dict[str, Any]:
             "lat": _number(draft, "Latitude", base.lat, (-90, 90), 0.01, "%.4f"),
             "vs30": _number(draft, f"Vs30, m/s (else {ROCK_VS30:g})", base.vs30, (50, 4000), 50),
             "importance": _number(draft, "Importance (else 1)", base.importance, (0.01, 1000), 0.5),
-            "columns": _number(draft, "Columns under a beam", base.columns, (1, 500), 1),
-            "beam_mass_ratio": _number(draft, "Beam / columns' mass", base.beam_mass_ratio, (0, 50), 0.1),
         }
     return fields
 
@@ -231,13 +254,14 @@ def show(study: Study, asset: Asset) -> None:
         draft.restart(draft.edited)
     left, right = st.columns([3, 2])
     with left:
-        fields = _identity(draft)
-        column = _stones(draft)
-        edited = draft.base.replace(**fields)
-    draft.edited = edited if column == edited.column else edited.surveyed(column)
+        draft.edited = _edited(draft)
     with right:
         models.chart(column_3d(draft.edited), "column-3d")
-        _facts(draft.edited)
+        if not draft.edited.blocks:
+            _facts(draft.edited)
+        if draft.edited.is_colonnade:
+            with text.errors_shown():
+                text.small(" ".join(draft.edited.structure_for("dem").assembly.notes))
     with left:
         _place(study, draft)
     with right:

@@ -10,7 +10,8 @@ from stylobate.core import api, limits
 from stylobate.core.campaigns.plan import MODEL_TITLES, PAPER_DISTANCES_KM, PAPER_MAGNITUDES
 from stylobate.core.formats.records import P695_SETS
 from stylobate.core.motions.synthetic import BUILT_IN
-from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.asset import Asset, Structure
+from stylobate.core.structures.colonnade import USUAL_SPACING
 from stylobate.core.workspace import jobs
 from stylobate.core.workspace.store import Item
 from stylobate.core.workspace.workspace import open_campaign
@@ -28,6 +29,7 @@ _PLANS = {
     "psycharis2013": "The study of Psycharis et al. (2013)",
 }
 _AS_FOUND, _REALIGNED, _RESTORED = "as found", "drums realigned", "realigned, filled and levelled"
+_BEAMS_OFF, _BEAMS_ON = "beams taken off", "beams put back"
 _p695 = lru_cache(maxsize=4)(api.read_suite)
 _estimate = lru_cache(maxsize=64)(api.estimate_seconds)
 
@@ -48,14 +50,40 @@ def _suite(study: Study) -> api.Suite | None:
     return None if key == BUILT_IN else _p695(key)
 
 
-def _variant(column: api.Column) -> tuple[str, api.Column]:
-    """Only repairs that would change the column are offered."""
-    variants = {_AS_FOUND: column}
-    for name, repaired in ((_REALIGNED, column.realigned()), (_RESTORED, column.restored())):
-        if repaired not in variants.values():
+def _beams_put_back(asset: Asset) -> api.Colonnade:
+    """It starts from what the portfolio knows, and else from the proportions of a Doric temple."""
+    known, width = asset.colonnade or api.Colonnade(columns=3), asset.base_diameter_m
+    usual = {
+        "spacing": USUAL_SPACING * width,
+        "beam_height": 0.8 * width,
+        "beam_depth": asset.column.drums[-1].top_diameter,
+    }
+    labels = {"spacing": "Axis to axis, m", "beam_height": "Beam height, m", "beam_depth": "Beam depth, m"}
+    sizes = {
+        name: st.number_input(
+            label, 0.01, 60.0, float(getattr(known, name) or round(usual[name], 2)), 0.1, width=150
+        )
+        for name, label in labels.items()
+    }
+    return known.replace(columns=st.number_input("Columns", 2, None, known.columns, width=150), **sizes)
+
+
+def _variant(asset: Asset) -> tuple[str, Structure]:
+    """Only repairs that would change it are offered."""
+    structure = asset.structure_for("dem")
+    if structure.monument:
+        return _AS_FOUND, structure
+    variants = {_AS_FOUND: structure}
+    for name, column in (
+        (_REALIGNED, structure.column.realigned()),
+        (_RESTORED, structure.column.restored()),
+    ):
+        if (repaired := structure.replace(column=column)) not in variants.values():
             variants[name] = repaired
-    chosen = st.selectbox("Variant", list(variants), width=260) if len(variants) > 1 else _AS_FOUND
-    return chosen, variants[chosen]
+    chosen = st.selectbox("Variant", [*variants, _BEAMS_OFF if asset.is_colonnade else _BEAMS_ON], width=260)
+    if chosen == _BEAMS_ON:
+        return chosen, structure.with_beams(_beams_put_back(asset))
+    return chosen, structure.without_beams() if chosen == _BEAMS_OFF else variants[chosen]
 
 
 def _form(study: Study, asset: Asset) -> tuple[api.Plan, api.Suite | None, str]:
@@ -93,8 +121,9 @@ def _form(study: Study, asset: Asset) -> tuple[api.Plan, api.Suite | None, str]:
                 placeholder=f"Housner's {structure.block.housner_restitution:.3f}",
                 width=200,
             )
-        variant, column = _variant(structure.column) if model == "dem" else (_AS_FOUND, structure.column)
-    plan = api.plan_campaign(structure.replace(column=column), model, kind, suite=suite, **options)
+        variant, shaken = _variant(asset) if model == "dem" else (_AS_FOUND, structure)
+    # Planned for the monument as found, so that all its variants get the same runs.
+    plan = api.plan_campaign(asset, model, kind, suite=suite, **options).replace(structure=shaken)
     return plan, suite, f"{MODEL_TITLES[model]}, {kind}, {variant}"
 
 
@@ -119,11 +148,7 @@ def _job(study: Study, asset: Asset, item: Item) -> bool:
     status = jobs.status(campaign)
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
-            other = (
-                ""
-                if campaign.plan.structure == asset.structure
-                else " On another geometry than the present one."
-            )
+            other = "" if asset.has(campaign.plan.structure) else " On another geometry than the present one."
             text.paragraph(
                 f"{item.name}{(' (bundled)' if item.bundled else '')}: {status.state}, {status.done:,} of "
                 f"{status.total:,} runs.{other}"

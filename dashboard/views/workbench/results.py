@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from stylobate.core import api
+from stylobate.core.campaigns.by_block import block_frequencies
 from stylobate.core.fragility.runs import METHODS, stable
 from stylobate.core.quantities import MEASURES, UNITS, Measure
 from stylobate.core.structures.asset import Asset
@@ -20,6 +21,8 @@ from stylobate.dashboard.figures import runs as plots
 from stylobate.dashboard.widgets import choices, downloads, models, text, visit
 from stylobate.dashboard.widgets.study import Study
 
+_BLOCK_SHARES = {"shifted": "How often it shifts", "fell": "How often it falls"}
+_LISTED_BLOCKS = 10
 _SURFACES = {
     "collapse_share": "Share that collapsed",
     "mean_u_top": "Mean top displacement / diameter",
@@ -134,12 +137,30 @@ def _surface(study: Study, item: Item, campaign: api.Campaign) -> None:
         downloads.table("surfaces", lambda: table)
 
 
-def _shifts(study: Study, item: Item, campaign: api.Campaign) -> None:
-    models.chart(plots.joint_shifts(campaign.runs), "shifts")
+def _blocks(study: Study, item: Item, campaign: api.Campaign) -> None:
+    assembly = campaign.plan.structure.assembly
+    table = visit.memo("blocks", campaign, lambda: block_frequencies(assembly, campaign.runs))
+    shown = choices.segments("Colour by", "colour", _BLOCK_SHARES)
+    left, right = st.columns([3, 2])
+    with left:
+        models.chart(column.shares_3d(assembly.blocks, table[shown].to_numpy(), "Of the runs"), "blocks")
+    with right:
+        leading = table.nlargest(_LISTED_BLOCKS, shown).itertuples()
+        text.table(
+            ["Block", "Shifted", "Fell"], ([r.block, f"{r.shifted:.0%}", f"{r.fell:.0%}"] for r in leading)
+        )
+        with st.container(horizontal=True):
+            downloads.table("blocks", lambda: table)
     text.small(
-        "What each joint is left with, beyond any shift that it had, over all the runs that uplifted and "
-        "did not collapse."
+        "A block has shifted if it is left 0.5% of its width out of place, in a run that stood. It fell if "
+        "it rests on the joint at which a collapse began. Shares are of this campaign's runs, and are no "
+        "annual chances."
     )
+    if len(assembly.watched) == 1:
+        models.chart(plots.joint_shifts(campaign.runs), "shifts")
+        text.small(
+            "What each joint is left with, beyond any shift that it had, in the runs that uplifted and stood."
+        )
 
 
 def _replay(study: Study, item: Item, campaign: api.Campaign) -> None:
@@ -171,10 +192,13 @@ def _replay(study: Study, item: Item, campaign: api.Campaign) -> None:
     )
     text.paragraph(f"{row['record_name']}, {words.shaking(row['pga_g'], 'PGA')}: it {end}.")
     if not np.isclose(outcome["u_top"], row["u_top"], rtol=1e-3, equal_nan=True):
+        cause = (
+            "the earlier release's solver" if campaign.by_earlier_solver else "another processor's rounding"
+        )
         text.callout(
             "warning",
-            f"The stored run reached {row['u_top']:.2f}. Rocking is chaotic, so another processor's "
-            "rounding gives another history.",
+            f"The stored run reached {row['u_top']:.2f}. Rocking is chaotic, so {cause} gives another "
+            f"history.",
         )
     left, right = st.columns(2)
     with left:
@@ -192,7 +216,7 @@ def show(study: Study, asset: Asset) -> None:
     views = {
         "curves": ("Runs and curves", _curves),
         **({"surfaces": ("Magnitude and distance", _surface)} if campaign.plan.by_scenario else {}),
-        **({"shifts": ("Shift per joint", _shifts)} if campaign.plan.model == "dem" else {}),
+        **({"shifts": ("Block by block", _blocks)} if campaign.plan.model == "dem" else {}),
         "replay": ("Replay", _replay),
     }
     views[choices.segments("View", "view", {key: title for key, (title, _) in views.items()})][1](

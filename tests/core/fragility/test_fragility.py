@@ -103,7 +103,7 @@ def test_data_without_an_estimate_give_no_curve(hits, reason):
         fit_counts(np.array([0.2, 0.4, 0.8]), np.full(3, 9), np.array(hits))
 
 
-def test_unstable_runs_enter_no_fit_and_are_reported():
+def test_unstable_runs_count_as_collapses_and_are_reported():
     seen = lognormal_runs(40)
     runs = pd.DataFrame(
         {
@@ -114,8 +114,9 @@ def test_unstable_runs_enter_no_fit_and_are_reported():
             "unstable": False,
         }
     )
-    spoilt = pd.concat([runs, runs.head(30).assign(unstable=True, collapsed=True)])
-    sound, other = (fit_runs(table, api.Fragility("rocking", "PGA", {})) for table in (runs, spoilt))
+    spoilt = pd.concat([runs, runs.head(30).assign(unstable=True, collapsed=pd.NA, theta_over_alpha=np.nan)])
+    fallen = pd.concat([runs, runs.head(30).assign(collapsed=True)])
+    sound, other = (fit_runs(table, api.Fragility("rocking", "PGA", {})) for table in (fallen, spoilt))
     assert other.curves["near_collapse"].median == sound.curves["near_collapse"].median
     assert "30 of 590 runs went numerically unstable" in other.notes[0]
 

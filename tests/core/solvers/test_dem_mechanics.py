@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from plain_dem import PlainDem
-from samples import asset, sine
+from samples import sine
 
 from stylobate.core import api
 from stylobate.core.motions.synthetic import built_in_record, near_fault_record
@@ -257,6 +257,9 @@ def test_what_cannot_stand_is_refused_with_the_reason(column, reason):
         DemSolver(column)
 
 
-def test_a_colonnade_is_pointed_to_the_rocking_model():
-    with pytest.raises(api.InputError, match="--model rocking"):
-        api.simulate(asset(columns=3, beam_mass_ratio=1), "dem", STILL.record)
+def test_a_quiet_start_is_skipped_and_a_long_weak_pulse_is_not():
+    burst, solver = sine(0.8, 0.1, cycles=100), DemSolver(prism(5, 1))
+    late, after_pulse = np.r_[np.zeros(5000), burst], np.r_[sine(0.015, 10)[:5000], burst]
+    runs = solver.run([shaken(each, azimuth=10) for each in (burst, late, after_pulse)])
+    assert runs["seconds_skipped"][1] > 9 and runs["seconds_skipped"][2] < 1
+    assert runs["seconds"][1] == pytest.approx(runs["seconds"][0] + 10, abs=2.1)

@@ -1,13 +1,16 @@
 """What a release stored opens whole in every later one. The samples in data/stored never change."""
 
+import json
 import shutil
 
 import pytest
-from samples import DATA, expected, rates, small_suite
+from monuments import TRILITHON, monument
+from samples import DATA, asset, expected, rates, small_suite
 
 from stylobate.core import api
 from stylobate.core.campaigns import campaign, stored_suite
 from stylobate.core.formats import portfolio, saved_computed, saved_curves, saved_event_set, saved_fragility
+from stylobate.core.structures.asset import Structure
 from stylobate.core.workspace import archive, database
 
 SAMPLES = DATA / "stored" / "v1"
@@ -31,12 +34,25 @@ def test_every_format_version_has_its_sample():
     assert (SAMPLES.parent / f"computed-hazard-v{saved_computed.VERSION}").is_dir()
 
 
+def _opened(samples, form, tmp_path):
+    if form == "folder":
+        return api.Workspace(shutil.copytree(samples / "workspace", tmp_path / "workspace"))
+    api.import_workspace(workspace := api.Workspace(tmp_path / "workspace"), samples / "archive.zip")
+    return workspace
+
+
 @pytest.fixture(params=["folder", "archive"])
 def stored(request, tmp_path):
-    if request.param == "folder":
-        return api.Workspace(shutil.copytree(SAMPLES / "workspace", tmp_path / "workspace"))
-    api.import_workspace(workspace := api.Workspace(tmp_path / "workspace"), SAMPLES / "archive.zip")
-    return workspace
+    return _opened(SAMPLES, request.param, tmp_path)
+
+
+@pytest.mark.parametrize("form", ["folder", "archive"])
+def test_version_2_opens_whole(form, tmp_path):
+    stored = _opened(SAMPLES.with_name("v2"), form, tmp_path)
+    mine = stored.portfolio("Μνημεία")
+    assert mine.asset("gate").blocks == monument(TRILITHON) and mine.asset("row").layout == "corner"
+    assert api.fragilities_for(stored, mine)[0].model == "dem"
+    assert len(api.Campaign.open(stored.campaigns("Μνημεία", "gate")[0].folder).runs) == 64
 
 
 def test_version_1_opens_whole(stored, attica):
@@ -56,6 +72,30 @@ def test_version_1_opens_whole(stored, attica):
     assert adopted.curves["near_collapse"].median == pytest.approx(
         finished.fit().curves["near_collapse"].median
     )
+    assert "out of date" not in " ".join(adopted.notes)
     assert 0 < begun.runs_done < begun.plan.size
     api.execute(begun)
     assert begun.runs["run"].tolist() == list(range(begun.plan.size))
+
+
+def test_an_adoption_that_knew_only_a_colonnades_mass_is_not_out_of_date(workspace):
+    row = asset(columns=4, beam_mass_ratio=1)
+    workspace.save_portfolio(api.Portfolio("mine", (row,)), "mine")
+    plan = api.plan_campaign(Structure(column=row.column, beam_mass_ratio=1), "rocking", "stripes", runs=20)
+    api.execute(done := api.Campaign.open((item := workspace.add_campaign("mine", "a", "old", plan)).folder))
+    workspace.adopt(item, done.fit())
+    assert api.fragilities_for(workspace, workspace.portfolio("mine"))[0].model == "rocking"
+
+
+def test_an_unfinished_dem_campaign_of_an_earlier_solver_starts_again(tmp_path):
+    suite = small_suite(2)
+    plan = api.plan_campaign(asset(), "dem", "stripes", suite=suite, levels=20)
+    folder = api.Campaign.create(tmp_path / "runs", plan, suite).folder
+    api.execute(api.Campaign.open(folder), workers=1, cancelled=lambda: True)
+    manifest = folder / "manifest.json"
+    assert api.Campaign.open(folder).runs_done > 0
+    manifest.write_text(json.dumps({**json.loads(manifest.read_text()), "engine": 1, "version": 1}))
+    begun = api.Campaign.open(folder)
+    assert begun.runs_done == 0
+    api.execute(begun)
+    assert begun.runs["run"].tolist() == list(range(40))
