@@ -28,5 +28,7 @@ with tempfile.TemporaryDirectory() as name:
         with serving(folder / "workspace", program=(program,)) as address, chromium() as browser:
             visitor = Visitor(browser, address).open()
             expect(visitor.map.get_by_role("button", name="Temple of Aphaia")).to_be_visible()
-            visitor.open("workbench?step=results&asset=parthenon").sees("Made by: stylobate campaign")
+            visitor.open("workbench?portfolio=attica&step=results&asset=parthenon").sees(
+                "Made by: stylobate campaign"
+            )
         print(f"From {kind}: the commands and the dashboard work")

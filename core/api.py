@@ -4,6 +4,7 @@ from stylobate.core.campaigns.batches import simulate
 from stylobate.core.campaigns.campaign import Campaign
 from stylobate.core.campaigns.execution import estimate_seconds, execute
 from stylobate.core.campaigns.plan import Plan, plan_campaign
+from stylobate.core.campaigns.site import counted_rates
 from stylobate.core.errors import InputError
 from stylobate.core.formats.counts import fit_count_table
 from stylobate.core.formats.drum_table import read_drum_table
@@ -21,6 +22,7 @@ from stylobate.core.formats.shakemap import read_shakemap
 from stylobate.core.formats.source_models import read_source_model
 from stylobate.core.formats.stations import read_stations
 from stylobate.core.fragility.closed_form import closed_form
+from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.runs import fragility_surfaces
 from stylobate.core.hazard.scenario import scenario_from_fields
@@ -28,6 +30,7 @@ from stylobate.core.hazard.shaking_grid import scenario_from_grid
 from stylobate.core.hazard.simulation import simulate_event_set
 from stylobate.core.hazard.tree.classical import classical_hazard
 from stylobate.core.hazard.what_if import Earthquake, what_if
+from stylobate.core.motions.matched import Shaking, matched_record
 from stylobate.core.motions.record import Record, Suite, response_spectrum
 from stylobate.core.risk.drivers import disaggregate, joint_rates
 from stylobate.core.risk.long_term import mean_annual_frequency
@@ -60,11 +63,14 @@ __all__ = [
     "Portfolio",
     "RankingRule",
     "Record",
+    "Shaking",
     "Suite",
     "Workspace",
     "atlas_hazard",
     "classical_hazard",
     "closed_form",
+    "counted_rates",
+    "dem_formula",
     "demonstration_model",
     "disaggregate",
     "estimate_seconds",
@@ -76,6 +82,7 @@ __all__ = [
     "fragility_surfaces",
     "import_workspace",
     "joint_rates",
+    "matched_record",
     "mean_annual_frequency",
     "paper_event",
     "plan_campaign",

@@ -5,8 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from stylobate.core.risk.priorities import VERDICTS, RankingRule
+from stylobate.core.risk.priorities import NO_VERDICT, VERDICTS, RankingRule
+from stylobate.core.risk.ranges import largest_doubt
 from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
+from stylobate.core.workspace.workspace import INSTANT_MODELS
 from stylobate.dashboard import theme, words
 from stylobate.dashboard.figures.places import rank_text
 
@@ -48,22 +50,22 @@ def ranking_rows(ranking: pd.DataFrame, rule: RankingRule) -> list[Row]:
             )
             rows.append(_row(row, level, _UNKNOWN, nearest, "Not covered"))
             continue
-        detail = _sentence(
-            f"range {words.period_range(row)}"
-            if pd.notna(row.maf_low) and words.period_range(row)
-            else words.period_range(row),
+        above = "" if pd.isna(row.p_above_tolerable) else words.rough_percent(row.p_above_tolerable)
+        details = [
+            above and f"{above} chance of being above the tolerable risk",
+            f"{words.chance_within(row.chance)} in {rule.horizon:g} years" if row.maf > 0 else "",
             words.rank_span(row),
-            (f"importance {row.importance:g}" if rule.weighted and row.importance != 1 else ""),
-            ("size approximate" if row.approximate else ""),
-            (f"hazard site {row.site_distance_km:.1f} km away" if row.site_distance_km >= 0.05 else ""),
-            (words.MODEL_TITLES[row.model].lower() if row.model != "closed_form" else ""),
-        )
-        headline = _sentence(
-            words.once_in(row.return_period),
-            (f"{words.percent(row.chance)} in {rule.horizon:g} years" if row.maf > 0 else ""),
-        )
-        rows.append(_row(row, level, headline, detail, row.verdict))
+            f"importance {row.importance:g}" if rule.weighted and row.importance != 1 else "",
+            f"hazard site {row.site_distance_km:.1f} km away" if row.site_distance_km >= 0.05 else "",
+            _own_model(row),
+        ]
+        tag = "" if row.verdict == NO_VERDICT else row.verdict
+        rows.append(_row(row, level, _sentence(words.estimate(row)), _sentence(*details), tag))
     return rows
+
+
+def _own_model(row: Any) -> str:
+    return "" if row.model in INSTANT_MODELS else words.MODEL_TITLES[row.model].lower()
 
 
 def inspection_rows(risk: ScenarioRisk, order: pd.DataFrame) -> list[Row]:
@@ -80,38 +82,41 @@ def inspection_rows(risk: ScenarioRisk, order: pd.DataFrame) -> list[Row]:
             spread and f"range {spread}",
             f"{words.title_of(other).lower()} {words.percent(chances[row.asset_id])}",
             words.shaking(row.intensity, row.im),
-            (words.MODEL_TITLES[row.model].lower() if row.model != "closed_form" else ""),
+            _own_model(row),
         )
         headline = f"Chance of {state}: {words.percent(row.probability)}"
+        if getattr(row, "probability_shift", 0) > row.probability:
+            headline += f"; of shifted drums: {words.percent(row.probability_shift)}"
         rows.append(_row(row, level, headline, detail, row.priority))
     return rows
 
 
 def ranking_summary(ranking: pd.DataFrame, rule: RankingRule) -> str:
+    """Which comes first, how sure that is, and what to do next."""
     covered = ranking[ranking["maf"].notna()]
     if covered.empty:
         return "The hazard covers none of these monuments, so their risk is unknown."
-    first, counts = next(covered.itertuples()), ranking["verdict"].value_counts()
-    rivals = (
-        ""
-        if first.rank_worst == 1
-        else f" {words.counted(first.rank_worst - 1, 'other')} cannot be told apart from it."
-    )
-    above, close, unknown = (
-        counts.get(VERDICTS[0], 0),
-        counts.get(VERDICTS[1], 0),
-        len(ranking) - len(covered),
-    )
+    first, counts = covered.iloc[0], ranking["verdict"].value_counts()
+    lines = [f"{first['name']} comes first: {words.title_of(rule.state).lower()} {words.estimate(first)}."]
+    if len(covered) > 1:
+        rival = covered.iloc[1:].nlargest(1, "p_first").iloc[0]
+        other = (
+            f", against {words.rough_percent(rival.p_first)} for {rival['name']}"
+            if rival.p_first >= 0.05
+            else ""
+        )
+        lines.append(f"The chance that it truly is first is {words.rough_percent(first.p_first)}{other}.")
+    if first.verdict == NO_VERDICT:
+        return " ".join(lines)
+    unknown = len(ranking) - len(covered)
     tally = [
-        f"{above:,} above the tolerable risk",
-        (f"{close:,} too close to call" if close else ""),
-        (f"{unknown:,} not covered" if unknown else ""),
+        f"{counts.get(VERDICTS[0], 0):,} surely above the tolerable risk",
+        f"{counts[VERDICTS[1]]:,} too close to call" if VERDICTS[1] in counts else "",
+        f"{unknown:,} not covered" if unknown else "",
     ]
-    return (
-        f"{first.name} comes first: {words.title_of(rule.state).lower()} "
-        f"{words.once_in(first.return_period)}.{rivals} "
-        f"Of {words.counted(len(ranking), 'monument')}: {', '.join(filter(None, tally))}."
-    )
+    step = words.NEXT_STEPS[largest_doubt(first)]
+    counted = f"Of {words.counted(len(ranking), 'monument')}: {', '.join(filter(None, tally))}."
+    return f"{' '.join(lines)}\nWhat next? {step}\n{counted}"
 
 
 def inspection_summary(risk: ScenarioRisk) -> str:

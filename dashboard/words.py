@@ -1,10 +1,12 @@
 """Numbers in plain words, the same on the pages, in the report and at the command line."""
 
 import math
+import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from stylobate.core.campaigns.plan import MODEL_TITLES
@@ -15,28 +17,44 @@ from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.quantities import CONFIDENCE, UNITS, Measure
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.structures.assembly import Assembly
-from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.asset import Asset, Portfolio
 
 NOT_COVERED = "not covered"
+_LEFT_OUT = (
+    "Left out: the choice of hazard model, the ground where its Vs30 is not given, cracks, clamps and walls."
+)
 RANGES = (
-    f"Ranges are {CONFIDENCE:.0%} intervals for the sampling of earthquakes and of runs. Error in the models "
-    "themselves is not in them, and can be larger."
+    f"Ranges hold {CONFIDENCE:.0%} of the doubt about the structural model, its fit, the sizes and any "
+    f"sampling of earthquakes. This hazard states no other doubt of its own, so they are too narrow. "
+    f"{_LEFT_OUT}"
 )
-
 TREE_RANGES = (
-    f"Ranges hold {CONFIDENCE:.0%} of the hazard model's logic tree, and any sampling of runs. Error in the "
-    "structural model is not in them."
+    f"Ranges hold {CONFIDENCE:.0%} of the doubt about the hazard (its logic tree), the structural model, its "
+    f"fit and the sizes. {_LEFT_OUT}"
 )
+BETTER = "A better estimate exists: add {}."
+NEXT_STEPS = {
+    "hazard": "The largest doubt is how often the ground shakes there: have a seismologist study the site.",
+    "model": "The largest doubt is how it responds: have an engineer test its joints and run a campaign.",
+    "sizes": "The largest doubt is its size and its drums: have it surveyed.",
+}
+DOUBT_TITLES = {
+    "hazard": "The hazard's logic tree",
+    "sampling": "The sampling of earthquakes",
+    "model": "The structural model",
+    "fit": "The formula's or fit's error",
+    "sizes": "Unknown or approximate sizes",
+}
 SCENARIO_RANGES = (
     "Each chance is averaged over the uncertain shaking. Its range is the chance at the two ends of the "
     "shaking's "
     f"{CONFIDENCE:.0%} interval. Error in the fragility model is not in it."
 )
 DEMONSTRATION = (
-    "Demonstration hazard: it shows how the tool works, and must not be used to decide on real monuments. "
-    "For a real estimate, choose the hazard eshm20 (in a command, --curves eshm20)."
+    "Demonstration hazard: it shows how the tool works, and must not be used to decide on real monuments."
 )
 _LONGEST = 1e6
+_ROUND_NUMBERS = np.outer(10.0 ** np.arange(-3, 8), [1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9]).ravel()
 
 
 def title_of(state: str) -> str:
@@ -64,24 +82,47 @@ def once_in(period: float) -> str:
     )
 
 
-def _outwards(period: float, whole: Callable[[float], int]) -> str:
-    """The end of a range, rounded so that the range never looks narrower than it is."""
-    unit = 10.0 ** (math.floor(math.log10(min(period, _LONGEST))) - 1)
-    return years(period if period > _LONGEST else whole(period / unit) * unit)
+def _round(period: float, side: int = 0) -> float:
+    """The nearest round number, or the next below (-1) or above (1). Our ranges bear no more."""
+    if not _ROUND_NUMBERS[0] < period <= _LONGEST:
+        return period
+    above = int(np.searchsorted(_ROUND_NUMBERS, period))
+    low, high = _ROUND_NUMBERS[above - 1 : above + 1].tolist()
+    return high if side > 0 or (side == 0 and period * period > low * high) else low
+
+
+def best_period(row: Any) -> str:
+    """For a row of long-term results, rounded to match its range."""
+    return once_in(_round(row.return_period))
 
 
 def period_range(row: Any) -> str:
-    """For a row of long-term results."""
-    if pd.isna(row.return_period):
+    """For a row of long-term results. Its ends are rounded outwards."""
+    if not row.maf_p95 > 1 / _LONGEST:
         return ""
-    if pd.isna(row.return_period_low):
-        return "no range: hazard curves state no sampling error"
-    if row.return_period_low > _LONGEST:
+    longest = 1 / row.maf_p05 if row.maf_p05 > 0 else math.inf
+    return f"{years(_round(1 / row.maf_p95, -1))} to {years(_round(longest, 1))} years"
+
+
+def estimate(row: Any) -> str:
+    return best_period(row) + (f" (range {period_range(row)})" if period_range(row) else "")
+
+
+def rough_percent(chance: float) -> str:
+    """For a chance that itself rests on judgement."""
+    return "under 5%" if chance < 0.05 else "over 95%" if chance > 0.95 else f"{5 * round(20 * chance)}%"
+
+
+def chance_within(chance: float) -> str:
+    """A long-term chance, to one digit while it is small."""
+    return f"{100 * chance:.1g}%" if 0.001 <= chance < 0.095 else percent(chance)
+
+
+def history(asset: Asset, chance: float) -> str:
+    if asset.standing_since is None or pd.isna(chance):
         return ""
-    return (
-        f"{_outwards(row.return_period_low, math.floor)} to {_outwards(row.return_period_high, math.ceil)} "
-        "years"
-    )
+    since = f"{-asset.standing_since} BC" if asset.standing_since < 0 else f"AD {asset.standing_since}"
+    return f"It has stood since {since}. By this estimate, the chance of that was {percent(chance)}."
 
 
 def percent(chance: float) -> str:
@@ -134,7 +175,30 @@ def basis(fragilities: Sequence[Fragility], hazard: str, dispersion: float = 0.0
 
 
 def ranges(hazard: Hazard) -> str:
-    return TREE_RANGES if isinstance(hazard, ComputedCurves) else RANGES
+    return TREE_RANGES if isinstance(hazard, ComputedCurves) and hazard.has_tree else RANGES
+
+
+def better_flags(risk: LongTermRisk) -> list[str]:
+    """Those that would give the best estimate, where this is not it."""
+    could = "PGV" in risk.hazard.measures or risk.hazard.demonstration
+    published = could and any(each.model == "closed_form" for each in risk.fragilities)
+    return [
+        *(["--curves eshm20"] if risk.hazard.demonstration else []),
+        *(["--fragility dem_formula"] if published else []),
+    ]
+
+
+def named(notes: Iterable[str], portfolio: Portfolio) -> list[str]:
+    """With names in place of the lists of ids that open or close a note."""
+
+    def renamed(part: str) -> str:
+        found = re.fullmatch(r"(.*than that of |)(.*?)((?: and [\d,]+ more)?\.?)", part)
+        ids = found[2].split(", ") if found else []
+        if not found or not all(each in portfolio.positions for each in ids):
+            return part
+        return found[1] + "; ".join(portfolio.asset(each).name for each in ids) + found[3]
+
+    return [": ".join(map(renamed, note.split(": "))) for note in notes]
 
 
 def provenance(risk: LongTermRisk, dispersion: float = 0.0) -> list[str]:
@@ -144,7 +208,8 @@ def provenance(risk: LongTermRisk, dispersion: float = 0.0) -> list[str]:
 
 
 def warnings(risk: LongTermRisk) -> list[str]:
-    return [*([DEMONSTRATION] if risk.hazard.demonstration else []), *risk.notes]
+    better = [BETTER.format(" ".join(flags))] if (flags := better_flags(risk)) else []
+    return [*([DEMONSTRATION] if risk.hazard.demonstration else []), *better, *risk.notes]
 
 
 def adopted(fragility: Fragility) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from stylobate.core.campaigns.plan import Plan, check_model
 from stylobate.core.errors import InputError
+from stylobate.core.motions.matched import Shaking, matched_record
 from stylobate.core.motions.record import Record, Suite
 from stylobate.core.motions.synthetic import built_in_record, near_fault_record
 from stylobate.core.quantities import COLUMNS
@@ -46,6 +47,9 @@ def batch_size(plan: Plan) -> int:
 
 
 def _record(plan: Plan, suite: Suite | None, row: Any) -> Record:
+    if plan.kind == "site":
+        shaking = Shaking(*plan.earthquakes[row.record][:5])
+        return matched_record(shaking, np.random.default_rng([plan.seed, 7, int(row.record)]))
     if plan.by_scenario:
         # Psycharis et al. do not say whether they added the equivalent depth; their results match without it.
         with_depth = plan.kind != "psycharis2013"

@@ -229,6 +229,10 @@ class Campaign:
             )
         if plan.model == "dem" and (plan.structure.beam_mass_ratio or plan.structure.monument):
             notes += plan.structure.assembly.notes
+        if plan.model == "rocking" and (measure or plan.measure) == "PGV":
+            notes.append(
+                "A plane flatters a round column: against PGV, the DEM finds it about half as strong."
+            )
         about = Fragility(
             plan.model,
             measure or plan.measure,

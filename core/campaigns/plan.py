@@ -1,23 +1,27 @@
 """What a campaign is to run. With the records, a plan fixes every run and its result."""
 
 import itertools
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
 from stylobate.core import limits
+from stylobate.core.campaigns import site
+from stylobate.core.defaults import MAX_DISTANCE_KM
 from stylobate.core.errors import InputError
 from stylobate.core.fragility.closed_form import normalised_median
+from stylobate.core.fragility.dem_formula import dem_formula
+from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.model import Model
 from stylobate.core.motions.record import Suite
 from stylobate.core.motions.synthetic import BUILT_IN, BUILT_IN_RECORDS
-from stylobate.core.quantities import Measure
-from stylobate.core.structures.asset import Asset, Structure
+from stylobate.core.quantities import Array, Measure
+from stylobate.core.structures.asset import Asset, Portfolio, Structure
 
 ModelName: TypeAlias = Literal["rocking", "dem"]
-PlanName: TypeAlias = Literal["stripes", "ida", "cloud", "scenarios", "psycharis2013"]
+PlanName: TypeAlias = Literal["stripes", "ida", "cloud", "scenarios", "psycharis2013", "site"]
 
 PAPER_MAGNITUDES = (5.5, 6.0, 6.5, 7.0, 7.5)
 PAPER_DISTANCES_KM = (5.0, 7.5, 10.0, 12.5, 15.0, 17.5, 20.0)
@@ -26,10 +30,19 @@ MODEL_TITLES = {
     "rocking": "Rocking runs",
     "dem": "Discrete elements",
     "table": "Counts",
+    "dem_formula": "Discrete-element formula",
 }
 
 _STRIPES = {("rocking", "stripes"): 30, ("rocking", "ida"): 60, ("dem", "stripes"): 12, ("dem", "ida"): 24}
-_CLOUD_RUNS = 400
+_CLOUD_RUNS, _SITE_RUNS = 400, 1200
+_GUESSED_STATES = (
+    "limited_deformation",
+    "damage_limitation",
+    "significant_damage",
+    "near_collapse",
+    "collapse",
+)
+_PLANE_OVER_DEM = 1.8
 _USUAL_PGV_OVER_PGA = 110.0
 
 
@@ -37,7 +50,8 @@ class Plan(Model):
     """``runs`` is per stripe, per magnitude-distance pair, or the whole of a cloud.
 
     ``levels`` are the stripes' intensities in ``measure``; a built-in cloud spans them. ``records`` is the
-    name of the suite, and ``records_digest`` its content. Make one with :func:`plan_campaign`.
+    name of the suite, and ``records_digest`` its content. A site's plan has its ``earthquakes`` as rows of
+    :data:`site.COLUMNS`, and its hazard's title as ``records``. Make one with :func:`plan_campaign`.
     """
 
     structure: Structure
@@ -54,6 +68,7 @@ class Plan(Model):
     records_digest: str = ""
     restitution: float | None = Field(default=None, ge=0, le=1)
     step: float | None = Field(default=None, ge=1e-7, le=0.01)
+    earthquakes: tuple[tuple[float, float, float, float, float, float], ...] = Field(default=(), repr=False)
 
     @model_validator(mode="after")
     def _runnable(self) -> "Plan":
@@ -65,6 +80,8 @@ class Plan(Model):
             )
         if not all(0 < level <= (30 if self.measure == "PGA" else 5000) for level in self.levels):
             raise ValueError("each level must be positive, and at most 30 g or 5,000 cm/s")
+        if len(self.earthquakes) != (self.runs if self.kind == "site" else 0):
+            raise ValueError("a site's plan, and no other, needs an earthquake for each run")
         if not self.size:
             raise ValueError("the plan has no runs")
         return self
@@ -77,11 +94,13 @@ class Plan(Model):
     def size(self) -> int:
         if self.by_scenario:
             return self.runs * len(self.magnitudes) * len(self.distances)
-        return self.runs if self.kind == "cloud" else self.runs * len(self.levels)
+        return self.runs if self.kind in ("cloud", "site") else self.runs * len(self.levels)
 
     @property
     def description(self) -> str:
         motions = f"{'synthetic' if self.records == BUILT_IN else self.records} records"
+        if self.kind == "site":
+            motions = f"motions that match {self.records}"
         return f"{MODEL_TITLES[self.model]}: {self.kind}, {self.size:,} runs on {motions}, seed {self.seed}"
 
 
@@ -120,6 +139,26 @@ def _traces(model: str, suite: Suite) -> list[tuple[int, int]]:
     ]
 
 
+def _site_earthquakes(
+    asset: Asset, model: str, hazard: Hazard, max_distance_km: float, count: int, seed: int
+) -> tuple[tuple[float, ...], ...]:
+    """The formula is the first guess. It only guides the sampling, and so cannot bias a rate."""
+    limits.check("the campaign", count, limits.RUNS, "runs")
+    if count < 1 or seed < 0:
+        raise InputError("the runs must be 1 or more, and the seed 0 or more.")
+    match = hazard.match(Portfolio(asset.id, (asset,)), max_distance_km)
+    if not match.covered[0]:
+        raise InputError(f"{asset.name} is not covered by {hazard.label}.")
+    guess = dem_formula([asset])[0].widened(0.2)
+
+    def chances(pgv: Array) -> Array:
+        found = guess.exceedance(pgv / (_PLANE_OVER_DEM if model == "rocking" else 1))
+        return np.array([found[state] for state in _GUESSED_STATES])
+
+    rows = site.sample_site(hazard, int(match.index[0]), chances, count, seed).to_numpy().tolist()
+    return tuple(tuple(float(f"{value:.5g}") for value in row) for row in rows)
+
+
 def plan_campaign(
     subject: Asset | Structure,
     model: ModelName,
@@ -135,13 +174,41 @@ def plan_campaign(
     pulse: bool = True,
     restitution: float | None = None,
     step: float | None = None,
+    hazard: Hazard | None = None,
+    max_distance_km: float = MAX_DISTANCE_KM,
 ) -> Plan:
     """A plan with its defaults filled in. Without a ``suite`` the records are synthetic.
 
     ``levels`` are intensities, or how many to spread over the range that matters for this structure.
+    The plan "site" takes an asset and its ``hazard``, and is always against PGV.
     """
     structure = subject.structure_for(model) if isinstance(subject, Asset) else subject
     check_model(structure, model)
+    if (kind == "site") != (hazard is not None):
+        raise InputError("the plan site needs a hazard, and no other plan takes one.")
+    if hazard:
+        if suite or levels or magnitudes or distances or not pulse or not isinstance(subject, Asset):
+            raise InputError(
+                "the plan site makes its own motions for an asset: it takes no records, levels, magnitudes "
+                "or distances."
+            )
+        count = _SITE_RUNS if runs is None else runs
+        earthquakes = _site_earthquakes(subject, model, hazard, max_distance_km, count, seed)
+        options: dict[str, Any] = {
+            "seed": seed,
+            "restitution": restitution,
+            "step": step,
+            "earthquakes": earthquakes,
+        }
+        return Plan(
+            structure=structure,
+            model=model,
+            kind=kind,
+            runs=count,
+            measure="PGV",
+            records=hazard.title,
+            **options,
+        )
     by_scenario = kind in ("scenarios", "psycharis2013")
     if by_scenario and (suite or levels):
         raise InputError(
@@ -200,6 +267,11 @@ def planned_runs(plan: Plan, suite: Suite | None) -> pd.DataFrame:
         table = pd.DataFrame(rows, columns=["magnitude", "distance_km", "trace"]).assign(
             record=np.arange(plan.size), component=0
         )
+    elif plan.kind == "site":
+        table = pd.DataFrame(plan.earthquakes, columns=site.COLUMNS).assign(
+            trace=place, record=place, component=0
+        )
+        table = table.rename(columns={"pga_g": "target_pga_g", "pgv_cms": "target_pgv_cms"})
     else:
         per_record = 2 if plan.model == "rocking" and plan.kind != "cloud" else 1
         traces = (

@@ -71,6 +71,7 @@ FIELDS = (
     _size("beam_height_m", "architrave height|ύψος επιστυλίου|beam heigh", high=10),
     _size("beam_depth_m", "architrave depth|architrave width|beam width", high=10),
     Field("layout", "text"),
+    Field("standing_since", "integer", "standing s|standing_s", low=-5000, high=2200),
 )
 _PROJECTED = tuple(
     replace(each, kind="number", low=-1e8, high=1e8, units=LENGTH) if each in (LONGITUDE, LATITUDE) else each
@@ -187,7 +188,7 @@ def portfolio_table(portfolio: Portfolio) -> pd.DataFrame:
     A monument's blocks are too large for a cell: the workspace's archive holds them.
     """
     table = pd.DataFrame([dict(asset) for asset in portfolio.assets]).drop(columns="blocks")
-    table = table.astype({"drums": "Int64", "columns": "Int64"})
+    table = table.astype({"drums": "Int64", "columns": "Int64", "standing_since": "Int64"})
     table["survey"] = [
         asset.survey
         and json.dumps(

@@ -26,9 +26,9 @@ _STACK = 256
 class Fragility:
     """The probability of reaching each limit state, against one intensity measure.
 
-    ``model`` is "closed_form", "rocking", "dem" or "table"; ``basis`` says in words where the curves came
-    from. ``missing`` gives the reason for each state that has no curve. ``fitted_range`` is the span of
-    the intensities behind a fit.
+    ``model`` is "closed_form", "dem_formula", "rocking", "dem" or "table"; ``basis`` says in words where the
+    curves came from. ``missing`` gives the reason for each state that has no curve. ``fitted_range`` is the
+    span of the intensities behind a fit.
     """
 
     model: str
@@ -39,6 +39,7 @@ class Fragility:
     notes: tuple[str, ...] = ()
     missing: Mapping[str, str] = field(default_factory=dict)
     fitted_range: tuple[float, float] | None = None
+    added_dispersion: float = 0.0
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -89,8 +90,9 @@ class Fragility:
             raise InputError(f"the added dispersion is {dispersion:g}; it must be from 0 to 2.")
         if not dispersion:
             return self
+        curves = {state: curve.widened(dispersion) for state, curve in self.curves.items()}
         return replace(
-            self, curves={state: curve.widened(dispersion) for state, curve in self.curves.items()}
+            self, curves=curves, added_dispersion=float(np.hypot(self.added_dispersion, dispersion))
         )
 
     def to_geometric_mean(self) -> "Fragility":

@@ -153,7 +153,11 @@ def summary_of(runs: pd.DataFrame) -> pd.DataFrame:
     """Counts and median demands: a row per magnitude and distance, per stripe, or for a whole cloud."""
     striped = "level" in runs and runs["level"].duplicated().any()
     keys = (
-        ["magnitude", "distance_km"] if "magnitude" in runs else ["level"] if striped else np.zeros(len(runs))
+        ["magnitude", "distance_km"]
+        if "magnitude" in runs and "rate" not in runs
+        else ["level"]
+        if striped
+        else np.zeros(len(runs))
     )
     medians = {f"median_{name}": (name, "median") for name in ("pga_g", "u_top", "u_d") if name in runs}
     counts = {name: (name, "sum") for name in ("uplifted", "collapsed", "unstable")}
@@ -170,7 +174,7 @@ def fragility_surfaces(runs: pd.DataFrame) -> pd.DataFrame:
     ``probability`` takes the runs that stand as lognormal; ``counted`` is the plain share. The means leave
     collapses out.
     """
-    if "magnitude" not in runs:
+    if "magnitude" not in runs or "rate" in runs:
         raise InputError(
             "surfaces need a campaign over magnitudes and distances: the plan scenarios or psycharis2013."
         )

@@ -78,6 +78,10 @@ class ComputedCurves(HazardCurves):
         positions = self._positions(measure, levels(measure)[COARSE // 2 :: COARSE])
         return replace(occurrence, fractiles=log_interpolated(fractiles, positions[None, None]))
 
+    @property
+    def has_tree(self) -> bool:
+        return bool((self.tables.fractiles[:, -1] > 1.001 * self.tables.fractiles[:, 0]).any())
+
     def site_cautions(self) -> Mapping[str, Array]:
         return self.cautions
 

@@ -1,6 +1,6 @@
 """A ground-motion field given station readings: Gaussian conditioning, with the event term kept apart.
 
-The method is that of Engler, Worden, Thompson and Jaiswal (2022), for one measure at a time.
+The method is that of Engler, Worden, Thompson and Jaiswal (2022). PGA informs PGV, and not the reverse.
 """
 
 from collections.abc import Callable
@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import solve_triangular
 
-from stylobate.core.hazard.correlation import correlation_between
+from stylobate.core.hazard.correlation import PGA_PGV_CORRELATION, correlation_between
 from stylobate.core.hazard.gmm.model import Prediction
 from stylobate.core.hazard.scenario import LognormalField
 from stylobate.core.hazard.stations import Stations
@@ -21,6 +21,27 @@ Predictor = Callable[[Array, Array, Array], Prediction]
 
 _SAME_PLACE = 4
 """Decimals of a degree: instruments within about 10 m are averaged, as the field has one value there."""
+
+
+def _residuals(measure: Measure, predict: Predictor, stations: Stations | None) -> pd.DataFrame:
+    """A row for each place that read the measure."""
+    table = pd.DataFrame(columns=["lon", "lat", "residual", "tau", "phi", "sigma", "vs30"], dtype=float)
+    if not stations or measure not in stations.readings:
+        return table
+    read = stations.take(np.flatnonzero(stations.readings[measure] > 0))
+    motion = predict(read.lon, read.lat, read.vs30)
+    residual = np.log(read.readings[measure]) - motion.log_median
+    columns = (
+        read.lon,
+        read.lat,
+        residual,
+        motion.tau + 0 * residual,
+        motion.phi + 0 * residual,
+        read.sigma,
+        read.vs30,
+    )
+    table = pd.DataFrame(dict(zip(table.columns, columns, strict=True)))
+    return table.groupby([read.lon.round(_SAME_PLACE), read.lat.round(_SAME_PLACE)]).mean()
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,26 +56,40 @@ class Conditioner:
     taus: Array
 
     @classmethod
-    def of(cls, measure: Measure, predict: Predictor, stations: Stations | None) -> "Conditioner":
-        """With no stations, or none that read this measure, the model is left as it is."""
-        table = pd.DataFrame(columns=["lon", "lat", "residual", "tau", "phi", "sigma"], dtype=float)
-        if stations and measure in stations.readings:
-            read = stations.take(np.flatnonzero(stations.readings[measure] > 0))
-            motion = predict(read.lon, read.lat, read.vs30)
-            residual = np.log(read.readings[measure]) - motion.log_median
-            columns = (
-                read.lon,
-                read.lat,
-                residual,
-                motion.tau + 0 * residual,
-                motion.phi + 0 * residual,
-                read.sigma,
-            )
-            table = pd.DataFrame(dict(zip(table.columns, columns, strict=True)))
-            table = table.groupby([read.lon.round(_SAME_PLACE), read.lat.round(_SAME_PLACE)]).mean()
-        lon, lat, residual, tau, phi, sigma = table.to_numpy().T
-        within = np.outer(phi, phi) * correlation_between(lon, lat, lon, lat, measure)
-        factor = np.linalg.cholesky(within + np.diag(sigma**2 + 1e-10))
+    def of(
+        cls,
+        measure: Measure,
+        predict: Predictor,
+        stations: Stations | None,
+        predict_pga: Predictor | None = None,
+    ) -> "Conditioner":
+        """With no stations, or none that read this measure, the model is left as it is.
+
+        Given ``predict_pga``, a place that read PGA alone is taken as a noisy reading of PGV. The part of
+        that noise which belongs to the event is the same at all such places.
+        """
+        table = _residuals(measure, predict, stations).assign(borrowed=0.0)
+        if (
+            predict_pga
+            and stations
+            and len(pga := _residuals("PGA", predict_pga, stations).drop(table.index, errors="ignore"))
+        ):
+            motion = predict(pga["lon"].to_numpy(), pga["lat"].to_numpy(), pga["vs30"].to_numpy())
+            gain = motion.sigma / np.hypot(pga["tau"], pga["phi"]) / PGA_PGV_CORRELATION
+            noise = np.sqrt(1 / PGA_PGV_CORRELATION**2 - 1)
+            own = {
+                "residual": gain * pga["residual"],
+                "sigma": gain * pga["sigma"],
+                "tau": motion.tau,
+                "phi": motion.phi,
+            }
+            table = pd.concat([table, pga.assign(**own, borrowed=noise)])
+        lon, lat, residual, tau, phi, sigma, borrowed = table.drop(columns="vs30").to_numpy().T
+        within = np.outer(phi, phi) * correlation_between(lon, lat, lon, lat, measure) + np.diag(
+            sigma**2 + 1e-10
+        )
+        noisy = np.outer(phi, phi) * correlation_between(lon, lat, lon, lat, "PGA") + np.outer(tau, tau)
+        factor = np.linalg.cholesky(within + np.outer(borrowed, borrowed) * noisy)
         return cls(
             measure,
             predict,

@@ -73,6 +73,10 @@ class Hazard:
         """For each way in which this hazard may be cut short: its warning, and the rate at stake by site."""
         return {}
 
+    def scatter(self, measure: Measure) -> float:
+        """Of the true intensity's logarithm about that which an event lists."""
+        return 0.0
+
     def site_cautions(self) -> Mapping[str, Array]:
         """For each warning about particular sites, whether it applies to each."""
         return {}

@@ -112,6 +112,7 @@ class Scenario:
     site_distance_km: Array | None = None
     measure_notes: Mapping[Measure, str] | None = None
     """Warnings that matter only if some fragility is against that measure."""
+    magnitude: float | None = None
 
     def field(self, measure: Measure) -> Field:
         if measure not in self.fields:
@@ -129,7 +130,7 @@ def scenario_from_fields(
     max_distance_km: float = MAX_DISTANCE_KM,
 ) -> Scenario:
     """One event of an event set, or all the fields of a scenario export."""
-    label, epicentre = fields.title, None
+    label, epicentre, magnitude = fields.title, None, None
     if event_id is not None:
         events, weights = np.array([fields.position(event_id)]), np.ones(1)
         label = f"Event {event_id} of {fields.title}"
@@ -137,6 +138,7 @@ def scenario_from_fields(
             event = fields.events.iloc[events[0]]
             label = f"M {event['magnitude']:.1f}, event {event_id} of {fields.title}"
             epicentre = float(event["lon"]), float(event["lat"])
+            magnitude = float(event["magnitude"])
     elif fields.years is None and fields.one_earthquake:
         events, weights = np.arange(len(fields.events)), fields.rates
     else:
@@ -149,4 +151,6 @@ def scenario_from_fields(
         measure: SampledField(np.where(match.covered[:, None], values, np.nan), weights)
         for measure, values in dense.items()
     }
-    return Scenario(label, sampled, (*fields.notes, *match.notes), epicentre, None, match.distance_km)
+    return Scenario(
+        label, sampled, (*fields.notes, *match.notes), epicentre, None, match.distance_km, magnitude=magnitude
+    )

@@ -1,6 +1,8 @@
 """The shaking from a stated earthquake, sharpened by any station readings."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 from pydantic import Field
@@ -18,6 +20,9 @@ from stylobate.core.hazard.subduction import INTERFACE_KM, forearc_km, tectonics
 from stylobate.core.model import Model
 from stylobate.core.quantities import MEASURES, Array, Measure
 from stylobate.core.structures.asset import ROCK_VS30, Portfolio
+
+Predict: TypeAlias = Callable[[Measure, Array, Array, Array], Prediction]
+"""A model at longitudes, latitudes and Vs30."""
 
 AUTOMATIC = {"auto": DEFAULT_MODEL, "eshm20": "kotha2020"}
 """Choices that take BC Hydro where depth and place call for it, each with its model for the crust."""
@@ -87,20 +92,35 @@ def model_for(earthquake: Earthquake, gmm: str = "auto") -> Branch:
     return ground_motion(_DEEP_MODELS.get(earthquake.tectonics, AUTOMATIC[gmm.lower()]))
 
 
-def conditioner(
-    earthquake: Earthquake, measure: Measure, gmm: str = "auto", stations: Stations | None = None
-) -> Conditioner:
+def _conditioner(measure: Measure, predict: Predict, stations: Stations | None) -> Conditioner:
     return Conditioner.of(
-        measure, partial(_predict, earthquake, model_for(earthquake, gmm), measure), stations
+        measure, partial(predict, measure), stations, partial(predict, "PGA") if measure == "PGV" else None
     )
 
 
-def _predict(
-    earthquake: Earthquake, model: Branch, measure: Measure, lon: Array, lat: Array, vs30: Array
+def conditioner(
+    earthquake: Earthquake, measure: Measure, gmm: str = "auto", stations: Stations | None = None
+) -> Conditioner:
+    return _conditioner(measure, partial(predicted, earthquake, model_for(earthquake, gmm)), stations)
+
+
+def predicted(
+    earthquake: Earthquake,
+    model: Branch,
+    measure: Measure,
+    lon: Array,
+    lat: Array,
+    vs30: Array,
+    km: Array | None = None,
 ) -> Prediction:
-    """The spread of the model's branches moves all places together, so it joins the between-event term."""
+    """The spread of the model's branches moves all places together, so it joins the between-event term.
+
+    ``km`` replaces the distances to the earthquake's own rupture.
+    """
     source = np.array([[earthquake.magnitude], [earthquake.rake], [earthquake.depth]])
-    path = Path(source[0], source[1], source[2], earthquake.distance_km(model.metric, lon, lat))
+    path = Path(
+        source[0], source[1], source[2], earthquake.distance_km(model.metric, lon, lat) if km is None else km
+    )
     ground = Ground(vs30)
     if model.tectonics != "crust":
         ground = Ground(vs30, forearc_km=forearc_km((earthquake.lon, earthquake.lat), lon, lat))
@@ -108,28 +128,39 @@ def _predict(
     return Prediction(motion.log_median, np.hypot(motion.tau, model.doubt(measure, path, ground)), motion.phi)
 
 
-def _model_notes(earthquake: Earthquake, model: Branch, portfolio: Portfolio) -> list[str]:
-    distance = earthquake.distance_km(model.metric, portfolio.lon, portfolio.lat)
-    notes = model.out_of_range(np.array([earthquake.magnitude]), distance, portfolio.vs30)
-    if (model.tectonics == "crust") != (earthquake.tectonics == "crust"):
-        kind = "shallow" if model.tectonics == "crust" else "subduction"
-        notes.append(
-            f"The model is for {kind} earthquakes; at a depth of {earthquake.depth:g} km it may be far out."
-        )
-    return notes
-
-
 def what_if(
     portfolio: Portfolio, earthquake: Earthquake, gmm: str = "auto", stations: Stations | None = None
 ) -> Scenario:
     """PGA and PGV at each asset, on its own ground. The map is for rock."""
     model = model_for(earthquake, gmm)
-    notes = _model_notes(earthquake, model, portfolio)
+    distance = earthquake.distance_km(model.metric, portfolio.lon, portfolio.lat)
+    notes = model.out_of_range(np.array([earthquake.magnitude]), distance, portfolio.vs30)
     place = earthquake.name or f"What-if at {earthquake.lat:.3f}°, {earthquake.lon:.3f}°"
     label = (
         f"{place}: M {earthquake.magnitude:.1f}, {earthquake.mechanism} fault striking "
         f"{earthquake.strike:g}°, {model.title}"
     )
+    return conditioned(
+        portfolio, earthquake, model, partial(predicted, earthquake, model), label, notes, stations
+    )
+
+
+def conditioned(
+    portfolio: Portfolio,
+    earthquake: Earthquake,
+    model: Branch,
+    predict: Predict,
+    label: str,
+    notes: list[str],
+    stations: Stations | None,
+) -> Scenario:
+    """The scenario that ``predict`` gives, sharpened by any stations."""
+    if (model.tectonics == "crust") != (earthquake.tectonics == "crust"):
+        kind = "shallow" if model.tectonics == "crust" else "subduction"
+        notes = [
+            *notes,
+            f"The model is for {kind} earthquakes; at a depth of {earthquake.depth:g} km it may be far out.",
+        ]
     if stations:
         near = earthquake.distance_km("surface", stations.lon, stations.lat) <= model.max_distance_km
         if not near.any():
@@ -144,7 +175,7 @@ def what_if(
             )
         stations = stations.take(np.flatnonzero(near))
         label += f", conditioned on {len(stations)} station{('s' if len(stations) > 1 else '')}"
-    models = {measure: conditioner(earthquake, measure, gmm, stations) for measure in MEASURES}
+    models = {measure: _conditioner(measure, predict, stations) for measure in MEASURES}
     if stations:
         notes += _station_notes(models["PGA"], int((stations.readings.get("PGA", np.zeros(0)) > 0).sum()))
     measure_notes: dict[Measure, str] = {"PGV": model.caveat} if model.caveat else {}
@@ -152,6 +183,10 @@ def what_if(
         if stations and each.stations.empty:
             measure_notes[measure] = (
                 f"No station has a {measure} reading, so {measure} is that of the model alone."
+            )
+        elif stations and each.stations["borrowed"].all():
+            measure_notes[measure] = (
+                "No station has a PGV reading, so PGV was inferred from their PGA, and is less sure."
             )
     return Scenario(
         label,
@@ -163,6 +198,7 @@ def what_if(
         (earthquake.lon, earthquake.lat),
         lambda lon, lat: models["PGA"].median(lon, lat, np.full(len(lon), ROCK_VS30)),
         measure_notes=measure_notes,
+        magnitude=earthquake.magnitude,
     )
 
 

@@ -1,16 +1,25 @@
 """What long-term and scenario results share: their rows, and the cautions of the assets' fragilities."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from stylobate.core.errors import InputError, some_of
+from stylobate.core.fragility import dem_formula
+from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.quantities import Measure
 from stylobate.core.structures.asset import Portfolio
 
 NOT_COVERED = "not covered"
+APPROXIMATE = "Dimensions are approximate, not surveyed."
+NO_PGV = (
+    "The hazard has PGA alone, and no magnitudes or distances from which PGV could be derived. So the "
+    "published closed form is used in place of the best estimate."
+)
 
 
 def check_one_each(portfolio: Portfolio, fragilities: Sequence[Fragility]) -> None:
@@ -42,5 +51,22 @@ def cautions(portfolio: Portfolio, fragilities: Sequence[Fragility]) -> list[str
     pairs = list(zip(portfolio.assets, fragilities, strict=True))
     return grouped_notes(
         [(asset.id, note) for asset, fragility in pairs for note in fragility.notes]
-        + [(asset.id, "Dimensions are approximate, not surveyed.") for asset, _ in pairs if asset.approximate]
+        + [(asset.id, APPROXIMATE) for asset, _ in pairs if asset.approximate]
     )
+
+
+def suited(
+    portfolio: Portfolio, fragilities: Sequence[Fragility], measures: Collection[Measure]
+) -> Sequence[Fragility]:
+    """Where there is no PGV, the published closed form stands in for the formula, and says why."""
+    needing = [index for index, each in enumerate(fragilities) if each.model == dem_formula.MODEL]
+    if "PGV" in measures or not needing:
+        return fragilities
+    found = list(fragilities)
+    for index, published in zip(
+        needing, closed_form([portfolio.assets[index] for index in needing]), strict=True
+    ):
+        found[index] = replace(
+            published.widened(found[index].added_dispersion), notes=(NO_PGV, *published.notes)
+        )
+    return tuple(found)

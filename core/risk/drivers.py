@@ -70,6 +70,7 @@ def disaggregate(risk: LongTermRisk, asset_id: str, state: str) -> Drivers:
     if isinstance(risk.hazard, computed.ComputedCurves):
         return _from_curves(risk.hazard, risk.match.index[position], fragility, state)
     event_set = _event_set(risk)
+    fragility = fragility.widened(event_set.scatter(fragility.measure))
     found, values = [np.zeros(0, int)], [np.zeros(0)]
     for rows in event_set.chunks():
         here = rows.site == risk.match.index[position]
@@ -107,6 +108,7 @@ def joint_rates(risk: LongTermRisk, state: str) -> pd.DataFrame:
             f"joint rates are worked out for 1 to {JOINT_ASSETS} covered assets, not {len(covered):,}."
         )
     fragilities = [risk.fragilities[index] for index in covered.tolist()]
+    fragilities = [each.widened(event_set.scatter(each.measure)) for each in fragilities]
     strongest = np.zeros(len(event_set.events), np.float32)
     for rows in event_set.chunks():
         np.maximum.at(strongest, rows.event, rows.intensities[event_set.measures[0]].astype(np.float32))

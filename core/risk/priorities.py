@@ -9,11 +9,14 @@ from pydantic import Field, field_validator
 from stylobate.core.defaults import HORIZON_YEARS, TOLERABLE_PERIOD_YEARS
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.model import Model
-from stylobate.core.quantities import Array
+from stylobate.core.quantities import TAILS, Array
 from stylobate.core.risk.assets import NOT_COVERED
 from stylobate.core.risk.long_term import LongTermRisk, chance_in
+from stylobate.core.risk.ranges import chance_above, common_draws
 
 VERDICTS = ("Above tolerable risk", "Too close to call", "Within tolerable risk")
+NO_VERDICT = "No verdict"
+_DRAWN_RATES = 2_000_000
 
 
 class RankingRule(Model):
@@ -43,39 +46,51 @@ class RankingRule(Model):
         )
 
 
-def _rank_span(low: Array, high: Array) -> tuple[Array, Array]:
-    """Best and worst rank: only assets whose intervals do not overlap are surely ahead or behind."""
-    lows, highs = np.sort(low[np.isfinite(low)]), np.sort(high[np.isfinite(high)])
-    unknown = 0 * low
-    surely_ahead = len(lows) - np.searchsorted(lows, high, side="right")
-    surely_behind = np.searchsorted(highs, low, side="left")
-    return 1 + surely_ahead + unknown, len(lows) - surely_behind + unknown
+def _rank_spread(table: pd.DataFrame, weight: Array, horizon: float) -> pd.DataFrame:
+    """The 5% and 95% of each covered asset's rank over common draws, and its chance of being first."""
+    covered = table[table["maf"].notna()]
+    count = int(np.clip(_DRAWN_RATES // max(len(covered), 1), 200, 4000))
+    scores = weight[covered.index, None] * chance_in(horizon, common_draws(covered, count))
+    ranks = np.empty((count, len(covered)), np.int32)
+    np.put_along_axis(
+        ranks, np.argsort(-scores.T.astype(np.float32), axis=1), np.arange(1, len(covered) + 1), axis=1
+    )
+    best, worst = np.sort(ranks.T, axis=1)[:, (count * np.array(TAILS)).astype(int)].T
+    columns = {
+        "rank_best": np.minimum(best, covered["rank"]),
+        "rank_worst": np.maximum(worst, covered["rank"]),
+        "p_first": (ranks == 1).mean(axis=0),
+    }
+    return pd.DataFrame(columns, covered.index)
 
 
 def rank_assets(risk: LongTermRisk, rule: RankingRule | None = None) -> pd.DataFrame:
-    """A row per asset, most at risk first, and assets that are not covered last."""
+    """A row per asset, most at risk first, and assets that are not covered last.
+
+    A verdict needs the whole range on one side of the tolerable risk. Demonstration hazard gets none.
+    """
     rule = rule or RankingRule()
     table = risk.of_state(rule.state)
     assets = risk.portfolio.assets
     table["lon"], table["lat"] = risk.portfolio.lon, risk.portfolio.lat
     table["importance"] = [asset.importance or 1.0 for asset in assets]
     table["approximate"] = [asset.approximate for asset in assets]
-    weight = table["importance"].to_numpy() if rule.weighted else 1.0
-    maf = table["maf"].to_numpy()
-    low, high = (table[end].fillna(table["maf"]).to_numpy() for end in ("maf_low", "maf_high"))
+    weight = table["importance"].to_numpy() if rule.weighted else np.ones(len(table))
+    maf, low, high = (table[name].to_numpy() for name in ("maf", "maf_p05", "maf_p95"))
     table["chance"] = chance_in(rule.horizon, maf)
     table["chance_low"], table["chance_high"] = (
         chance_in(rule.horizon, table[e]) for e in ("maf_low", "maf_high")
     )
     table["score"] = weight * table["chance"]
     table["rank"] = table["score"].rank(ascending=False, method="first")
-    spans = _rank_span(weight * chance_in(rule.horizon, low), weight * chance_in(rule.horizon, high))
-    table["rank_best"], table["rank_worst"] = spans
+    table = table.join(_rank_spread(table, weight, rule.horizon))
     table = table.astype(dict.fromkeys(("rank", "rank_best", "rank_worst"), "Int64"))
     tolerable = 1 / rule.tolerable_period
+    verdicts = [NO_VERDICT] * len(VERDICTS) if risk.hazard.demonstration else VERDICTS
     table["verdict"] = np.select(
-        [low > tolerable, high > tolerable, high >= 0], VERDICTS, NOT_COVERED.capitalize()
+        [low > tolerable, high > tolerable, high >= 0], verdicts, NOT_COVERED.capitalize()
     )
+    table["p_above_tolerable"] = np.nan if risk.hazard.demonstration else chance_above(table, tolerable)
     return table.sort_values("rank", kind="stable", ignore_index=True)
 
 

@@ -10,24 +10,30 @@ from scipy.special import ndtri
 
 from stylobate.core.fragility.fragility import Fragility, stacks
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
+from stylobate.core.hazard.other_measure import scenario_with_pgv
 from stylobate.core.hazard.scenario import CORRELATED_ASSETS, Scenario
 from stylobate.core.model import Model
 from stylobate.core.quantities import TAILS, Array
-from stylobate.core.risk.assets import NOT_COVERED, cautions, check_one_each, result_rows
+from stylobate.core.risk.assets import NOT_COVERED, cautions, check_one_each, result_rows, suited
 from stylobate.core.risk.counts import at_least
 from stylobate.core.structures.asset import Portfolio
 
 PRIORITIES = ("Inspect now", "Inspect within days", "Inspect when possible", "No special visit")
+SHIFT_STATE = "significant_deformation"
 _NEGLIGIBLE = 1e-6
 
 
 class InspectionRule(Model):
-    """Assets are ordered by their chance of reaching ``state``; three thresholds on it give the priority."""
+    """Assets are ordered by their chance of reaching ``state``; three thresholds on it give the priority.
+
+    With ``shifts``, the chance of a significant drum shift counts instead where it is known and greater.
+    """
 
     state: str = "significant_damage"
     now: float = Field(default=0.25, gt=0, le=1)
     within_days: float = Field(default=0.05, gt=0, le=1)
     when_possible: float = Field(default=0.01, gt=0, le=1)
+    shifts: bool = False
 
     @model_validator(mode="after")
     def _ordered(self) -> "InspectionRule":
@@ -45,9 +51,10 @@ class InspectionRule(Model):
 
     def __str__(self) -> str:
         return (
-            f"By the chance of {LIMIT_STATES[self.state].title.lower()}: inspect now from "
-            f"{100 * self.now:g}%, "
-            f"within days from {100 * self.within_days:g}%, when possible from {100 * self.when_possible:g}%."
+            f"By the chance of "
+            f"{LIMIT_STATES[self.state].title.lower()}{' or of shifted drums' if self.shifts else ''}: "
+            f"inspect now from {100 * self.now:g}%, within days from {100 * self.within_days:g}%, when "
+            f"possible from {100 * self.when_possible:g}%."
         )
 
 
@@ -121,6 +128,9 @@ def scenario_probabilities(
     """
     check_one_each(portfolio, fragilities)
     rule = rule or InspectionRule()
+    if any(each.measure == "PGV" for each in fragilities):
+        scenario = scenario_with_pgv(scenario, portfolio)
+    fragilities = suited(portfolio, fragilities, scenario.fields)
     moments = {measure: (field.median, field.sigma) for measure, field in scenario.fields.items()}
     parts = []
     for assets, stack in stacks(fragilities):
@@ -142,9 +152,12 @@ def scenario_probabilities(
         ]
     table = result_rows(portfolio, fragilities, parts)
     position = table.pop("position").to_numpy()
-    deciding = np.full(len(portfolio), np.nan)
-    chosen = (table["limit_state"] == rule.state).to_numpy()
-    deciding[position[chosen]] = table["probability"][chosen]
+    deciding, shift = np.full((2, len(portfolio)), np.nan)
+    for state, chances in ((rule.state, deciding), (SHIFT_STATE, shift)):
+        chosen = (table["limit_state"] == state).to_numpy()
+        chances[position[chosen]] = table["probability"][chosen]
+    if rule.shifts:
+        deciding, table["probability_shift"] = np.fmax(deciding, shift), shift[position]
     table.insert(6, "priority", rule.priority(deciding)[position])
     table.insert(
         7, "rank", pd.Series(deciding).rank(ascending=False, method="first").astype("Int64").array[position]

@@ -27,7 +27,7 @@ CAPITAL_OVER_TOP_DIAMETER = 1.68 / 1.28
 """The width of a capital that was not measured: the proportion assumed for the Parthenon."""
 
 
-_NOT_GEOMETRY = ("id", "name", "lon", "lat", "vs30", "importance", "source")
+_NOT_GEOMETRY = ("id", "name", "lon", "lat", "vs30", "importance", "source", "standing_since")
 
 
 class Structure(Model):
@@ -75,7 +75,8 @@ class Asset(Model):
 
     ``height_m`` includes the capital. A ``survey`` gives the column drum by drum, and then takes the
     place of the other dimensions. ``blocks`` give the whole monument, which the DEM then takes. Beam sizes
-    with a ``beam_mass_ratio`` of 0 are those of beams that are down.
+    with a ``beam_mass_ratio`` of 0 are those of beams that are down. ``standing_since`` is the year since
+    which it has not fallen or been set up again; negative for BC.
     """
 
     id: str = Field(min_length=1, max_length=200)
@@ -100,6 +101,7 @@ class Asset(Model):
     beam_depth_m: float | None = Field(default=None, gt=0, le=10)
     layout: Layout | None = None
     blocks: Monument | None = None
+    standing_since: int | None = Field(default=None, ge=-5000, le=2200)
 
     @field_validator("id", "name", "source")
     @classmethod
@@ -147,8 +149,8 @@ class Asset(Model):
     @property
     def mass_ratio(self) -> float:
         """Of the beams to the columns: as stated, or else from the beams' sizes."""
-        if self.beam_mass_ratio is None and self.beam_height_m and (colonnade := self.colonnade):
-            return colonnade.mass_ratio(self.column)
+        if self.beam_mass_ratio is None and self.beam_height_m:
+            return _derived_mass_ratio(self)
         return self.beam_mass_ratio or 0.0
 
     @property
@@ -199,6 +201,12 @@ class Asset(Model):
             capital_height_m=column.capital and column.capital.height,
             capital_width_m=column.capital and column.capital.width,
         )
+
+
+@lru_cache(maxsize=limits.ASSETS)
+def _derived_mass_ratio(asset: Asset) -> float:
+    colonnade = asset.colonnade
+    return colonnade.mass_ratio(asset.column) if colonnade else 0.0
 
 
 @dataclass(frozen=True, eq=False)

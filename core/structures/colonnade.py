@@ -1,5 +1,6 @@
 """Equal columns under a line of beams: a row, a corner, or a closed peristyle."""
 
+import math
 from dataclasses import replace
 from typing import Literal, TypeAlias
 
@@ -11,7 +12,6 @@ from stylobate.core.errors import InputError
 from stylobate.core.model import Model
 from stylobate.core.quantities import Array
 from stylobate.core.structures.assembly import GROUND, Assembly, Solid, column_assembly, prism
-from stylobate.core.structures.blocks import mass_of
 from stylobate.core.structures.column import Column
 from stylobate.core.structures.touching import in_order, joints_among
 
@@ -25,6 +25,16 @@ BEAM_GAP = 0.005
 
 _FRONT_SHARE = 6 / 19
 """Of a peristyle's front and flank together, as in a temple of 6 by 13 columns."""
+
+
+def _volume(column: Column) -> float:
+    shaft = sum(
+        d.height * (d.bottom_diameter**2 + d.bottom_diameter * d.top_diameter + d.top_diameter**2)
+        for d in column.drums
+    )
+    capital = column.capital
+    head = capital.height * capital.width * (capital.depth or capital.width) if capital else 0.0
+    return shaft / 24 * column.sides * math.sin(2 * math.pi / column.sides) + head
 
 
 class Colonnade(Model):
@@ -56,11 +66,11 @@ class Colonnade(Model):
     def mass_ratio(self, column: Column) -> float:
         """That of the beams over that of the columns; 0 if their height is not known."""
         section = (self.beam_height or 0) * (self.beam_depth or column.drums[-1].top_diameter)
-        return column.density * section * self._length(column) / (self.columns * mass_of(column))
+        return round(section * self._length(column) / (self.columns * _volume(column)), 9)
 
     def completed(self, column: Column, mass_ratio: float) -> tuple["Colonnade", list[str]]:
         """With every size, and a sentence for each that was derived or that contradicts the mass ratio."""
-        volume = mass_ratio * self.columns * mass_of(column) / column.density
+        volume = mass_ratio * self.columns * _volume(column)
         section, notes = volume / self._length(column), []
         spacing = self.spacing or USUAL_SPACING * column.base_diameter
         depth = self.beam_depth or (

@@ -106,6 +106,9 @@ def _merge(db: sqlite3.Connection, tables: Tables, items: list[dict[str, Any]]) 
             "INSERT INTO portfolios VALUES (:name, :revision, :hazard, :notes)",
             {**row, "hazard": hazards.get(row["hazard"], row["hazard"])},
         )
+    for row in tables.get("usual_fragilities", []):
+        if (name := portfolios[row["portfolio"]]) in (each["name"] for each in added):
+            db.execute("REPLACE INTO usual_fragilities VALUES (?, ?)", (name, row["model"]))
     for row in tables["adoptions"]:
         row = {**row, "portfolio": portfolios.get(row["portfolio"], row["portfolio"])}
         db.execute(

@@ -21,6 +21,9 @@ from stylobate.core.structures.asset import Asset, Portfolio
 
 ROOT = Path(str(resources.files("stylobate.portfolios")))
 PORTFOLIOS = ("attica", "aegean")
+MEDITERRANEAN, MEDITERRANEAN_EVENTS = "mediterranean", "mediterranean_events"
+"""A third portfolio, which gives way to one that a user has saved under its name; and its event set."""
+
 DEMONSTRATION = "demonstration"
 OPENQUAKE_SET = "attica_10k"
 INSTANT_ASSETS = 300
@@ -32,6 +35,8 @@ PAPER_EVENTS = {
     "lv-3": ("Event 3, M 7.1 off Cape Sounion", (24.0671, 37.5370)),
 }
 """Table 4 of Lachanas and Vamvatsikos (2022): simulated events, with no value for the Parthenon."""
+
+_PAPER_MAGNITUDES = {"lv-1": 6.9, "lv-2": 7.1, "lv-3": 7.1}
 
 
 @cache
@@ -104,7 +109,9 @@ def paper_event(name: str, assets: Portfolio) -> Scenario:
     title, epicentre = PAPER_EVENTS[name]
     label = f"{title}: a simulated event, from Table 4 of Lachanas and Vamvatsikos (2022)"
     return replace(
-        read_intensities(ROOT / "attica" / "events" / f"{name}.csv", assets, label), epicentre=epicentre
+        read_intensities(ROOT / "attica" / "events" / f"{name}.csv", assets, label),
+        epicentre=epicentre,
+        magnitude=_PAPER_MAGNITUDES[name],
     )
 
 

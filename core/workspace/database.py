@@ -19,6 +19,8 @@ TABLES = {
         "portfolio TEXT, asset TEXT, campaign TEXT, structure TEXT, fragility TEXT, "
         "PRIMARY KEY (portfolio, asset)"
     ),
+    # For the portfolios whose assets take another model than the closed form, until one is adopted.
+    "usual_fragilities": "portfolio TEXT PRIMARY KEY, model TEXT",
 }
 _WAIT_SECONDS = 30
 

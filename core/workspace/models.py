@@ -1,4 +1,4 @@
-"""Which fragility each asset gets: an adopted one, the closed form, or a campaign's for comparison."""
+"""Which fragility each asset gets: an adopted one, an instant one, or a campaign's for comparison."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,23 +10,26 @@ from stylobate.core.campaigns.campaign import Campaign
 from stylobate.core.campaigns.plan import MODEL_TITLES
 from stylobate.core.errors import InputError
 from stylobate.core.fragility.closed_form import closed_form
+from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.event_set import Hazard
+from stylobate.core.hazard.other_measure import with_pgv
 from stylobate.core.quantities import Measure
 from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.workspace.store import Item
-from stylobate.core.workspace.workspace import Adoption, Workspace, open_campaign
+from stylobate.core.workspace.workspace import INSTANT_MODELS, Adoption, Workspace, open_campaign
 
 CHOICES = {
-    "adopted": "Adopted, else closed form",
-    "closed_form": "Closed form for all",
+    "adopted": "Adopted, else the portfolio's usual",
+    "dem_formula": "Best instant estimate (DEM formula) for all",
+    "closed_form": "Published closed form for all",
     "rocking": "Rocking runs, where there are any",
     "dem": "Discrete elements, where there are any",
 }
 OUT_OF_DATE = (
-    "Its adopted fragility is out of date, because its geometry has changed: the closed form is used."
+    "Its adopted fragility is out of date, because its geometry has changed: the instant one is used."
 )
 
 
@@ -59,9 +62,11 @@ class Candidate:
 
 
 def _latest(items: Sequence[Item], asset: Asset, model: str) -> Candidate | None:
-    """From the newest finished campaign on the asset as it now is; scaled records come first."""
+    """From the newest finished campaign on the asset as it is; a site's comes first, then scaled records."""
     campaigns = [(item, open_campaign(item.folder)) for item in reversed(items) if item.asset == asset.id]
-    for item, campaign in sorted(campaigns, key=lambda pair: pair[1].plan.by_scenario):
+    for item, campaign in sorted(
+        campaigns, key=lambda pair: (pair[1].plan.kind != "site", pair[1].plan.by_scenario)
+    ):
         current = campaign.plan.model == model and campaign.finished and asset.has(campaign.plan.structure)
         if current and (fragility := for_risk(campaign)):
             return Candidate(fragility, item)
@@ -69,15 +74,19 @@ def _latest(items: Sequence[Item], asset: Asset, model: str) -> Candidate | None
 
 
 @lru_cache(maxsize=8)
-def _closed_form(portfolio: Portfolio) -> tuple[Fragility, ...]:
-    return tuple(closed_form(portfolio.assets))
+def _instant(portfolio: Portfolio, model: str) -> tuple[Fragility, ...]:
+    return tuple(instant(portfolio.assets, model))
+
+
+def instant(assets: Sequence[Asset], model: str) -> list[Fragility]:
+    return closed_form(assets) if model == "closed_form" else dem_formula(assets)
 
 
 @lru_cache(maxsize=32)
 def _assembled(
-    portfolio: Portfolio, own: tuple[tuple[str, Adoption | Fragility], ...], dispersion: float
+    portfolio: Portfolio, base: str, own: tuple[tuple[str, Adoption | Fragility], ...], dispersion: float
 ) -> tuple[Fragility, ...]:
-    fragilities = list(_closed_form(portfolio))
+    fragilities = list(_instant(portfolio, base))
     for asset_id, choice in own:
         index = portfolio.index(asset_id)
         if isinstance(choice, Fragility):
@@ -98,7 +107,7 @@ def fragilities_for(
     own: dict[str, Adoption | Fragility] = {}
     if portfolio.stored and model == "adopted":
         own.update(workspace.adoptions(portfolio.name))
-    elif portfolio.stored and model != "closed_form":
+    elif portfolio.stored and model not in INSTANT_MODELS:
         items = workspace.campaigns(portfolio.name)
         ids = sorted({item.asset for item in items} & portfolio.positions.keys())
         own.update(
@@ -106,20 +115,28 @@ def fragilities_for(
         )
     return _assembled(
         portfolio,
+        model if model in INSTANT_MODELS else workspace.usual_fragility(portfolio),
         tuple((key, each) for key, each in own.items() if key in portfolio.positions),
         dispersion,
     )
 
 
-def candidates(workspace: Workspace, portfolio: Portfolio, asset: Asset) -> list[Candidate]:
-    """The three models, as far as they have been run, with the adopted fit in its model's place."""
-    found = {"closed_form": Candidate(closed_form([asset])[0], in_use=True)}
+def candidates(
+    workspace: Workspace, portfolio: Portfolio, asset: Asset, with_formula: bool = False
+) -> list[Candidate]:
+    """The models, as far as they have been run, with the adopted fit in its model's place.
+
+    The formula is among them if it is asked for, or is the portfolio's usual.
+    """
+    usual = workspace.usual_fragility(portfolio)
+    shown = INSTANT_MODELS if with_formula else {"closed_form", usual}
+    found = {model: Candidate(instant([asset], model)[0], in_use=model == usual) for model in shown}
     if portfolio.stored:
         items = workspace.campaigns(portfolio.name, asset.id)
         found |= {model: latest for model in ("rocking", "dem") if (latest := _latest(items, asset, model))}
         adoption = workspace.adoptions(portfolio.name).get(asset.id)
         if adoption and asset.has(adoption.structure):
-            found["closed_form"] = replace(found["closed_form"], in_use=False)
+            found[usual] = replace(found[usual], in_use=False)
             newer = found.pop(adoption.fragility.model, None)
             found["adopted"] = Candidate(adoption.fragility, in_use=True)
             if newer and newer.item and newer.item.id != adoption.campaign:
@@ -134,7 +151,7 @@ def rates_under(
     alone = Portfolio(asset.id, (asset,))
     return [
         mean_annual_frequency(alone, [each.to_geometric_mean()], hazard, max_distance_km).of_asset(asset.id)
-        if each.measure in hazard.measures
+        if each.measure in with_pgv(hazard).measures
         else None
         for each in fragilities
     ]

@@ -1,5 +1,6 @@
 """What a user saves: portfolios, hazard, records, campaigns and adopted fragilities."""
 
+import dataclasses
 import json
 import shutil
 import sqlite3
@@ -25,11 +26,20 @@ from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.curves import HazardCurves
 from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.motions.record import Suite
+from stylobate.core.risk.scenario import InspectionRule
 from stylobate.core.structures.asset import Asset, Portfolio, Structure
 from stylobate.core.workspace import atlas, bundled, jobs
 from stylobate.core.workspace.store import Item, Store, checked_name, new_id
 
+INSTANT_MODELS = ("closed_form", "dem_formula")
 _CURVES = "curves.json"
+
+
+def _check_usual(model: str) -> None:
+    if model not in INSTANT_MODELS:
+        raise InputError(
+            f"a portfolio's usual fragility is {' or '.join(INSTANT_MODELS)}, and not '{model}'."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +83,13 @@ def _adoption(campaign: str, structure: str, fragility: str) -> Adoption:
     )
 
 
+@lru_cache(maxsize=1)
+def _mediterranean_events() -> EventSet:
+    return dataclasses.replace(
+        bundled.event_set(bundled.MEDITERRANEAN, bundled.MEDITERRANEAN_EVENTS), credit=atlas.CREDIT
+    )
+
+
 open_campaign = lru_cache(maxsize=256)(Campaign.open)
 
 
@@ -87,17 +104,21 @@ class Workspace(Store):
 
     def portfolio_names(self) -> list[str]:
         with self.reading() as db:
-            return [
-                *bundled.PORTFOLIOS,
-                *(row[0] for row in db.execute("SELECT name FROM portfolios ORDER BY name")),
-            ]
+            saved = [row[0] for row in db.execute("SELECT name FROM portfolios ORDER BY name")]
+        return list(dict.fromkeys([*bundled.PORTFOLIOS, *saved, bundled.MEDITERRANEAN]))
+
+    def is_bundled(self, name: str) -> bool:
+        if name != bundled.MEDITERRANEAN:
+            return name in bundled.PORTFOLIOS
+        with self.reading() as db:
+            return not db.execute("SELECT 1 FROM portfolios WHERE name = ?", (name,)).fetchone()
 
     def _portfolio_row(self, name: str) -> sqlite3.Row:
         with self.reading() as db:
             row: sqlite3.Row | None = db.execute(
                 "SELECT * FROM portfolios WHERE name = ?", (name,)
             ).fetchone()
-        if name in bundled.PORTFOLIOS:
+        if self.is_bundled(name):
             raise InputError(f"'{name}' is a bundled portfolio, which cannot be changed. Save a copy of it.")
         if row is None:
             raise InputError(f"unknown portfolio '{name}'. There are {some_of(self.portfolio_names(), 20)}.")
@@ -105,14 +126,23 @@ class Workspace(Store):
 
     def portfolio(self, name: str) -> Portfolio:
         """A bundled or saved portfolio. A name is never taken for a path."""
-        if name in bundled.PORTFOLIOS:
+        if self.is_bundled(name):
             return bundled.portfolio(name)
         return _stored_portfolio(self.folder, name, self._portfolio_row(name)["revision"])
 
     def save_portfolio(
-        self, portfolio: Portfolio, name: str, hazard: str = bundled.DEMONSTRATION, replace: bool = False
+        self,
+        portfolio: Portfolio,
+        name: str,
+        hazard: str = bundled.DEMONSTRATION,
+        replace: bool = False,
+        fragility: str | None = None,
     ) -> None:
-        """``hazard`` is the one that it uses unless told otherwise. An existing name needs ``replace``."""
+        """``hazard`` and ``fragility`` are its usual ones. An existing name needs ``replace``.
+
+        Without a ``fragility``, a new portfolio takes the closed form, and a replaced one keeps its own.
+        """
+        _check_usual(fragility or INSTANT_MODELS[0])
         name = checked_name(name)
         if name in bundled.PORTFOLIOS:
             raise InputError(
@@ -133,6 +163,8 @@ class Workspace(Store):
                 for place, a in enumerate(portfolio.assets)
             )
             db.executemany("INSERT INTO assets VALUES (?, ?, ?, ?)", rows)
+            if fragility:
+                db.execute("REPLACE INTO usual_fragilities VALUES (?, ?)", (name, fragility))
 
     def save_asset(self, portfolio: str, asset: Asset, replacing: Asset | None = None) -> None:
         """Add an asset, or change the one that was read as ``replacing``.
@@ -173,7 +205,7 @@ class Workspace(Store):
             self.delete_item(item)
         with self.writing() as db:
             db.execute("DELETE FROM portfolios WHERE name = ?", (name,))
-            for table in ("assets", "adoptions"):
+            for table in ("assets", "adoptions", "usual_fragilities"):
                 db.execute(f"DELETE FROM {table} WHERE portfolio = ?", (name,))
 
     # Hazard and records
@@ -181,14 +213,34 @@ class Workspace(Store):
     def hazard_names(self, portfolio: Portfolio) -> list[str]:
         in_attica = bundled.has_paper_events(portfolio)
         shipped = [atlas.NAME, bundled.DEMONSTRATION, *([bundled.OPENQUAKE_SET] if in_attica else [])]
+        if portfolio is bundled.portfolio(bundled.MEDITERRANEAN):
+            shipped.append(bundled.MEDITERRANEAN_EVENTS)
         return list(dict.fromkeys([*shipped, *(item.name for item in self.items("events", "curves"))]))
 
     def usual_hazard(self, portfolio: str) -> str:
-        return (
-            bundled.DEMONSTRATION
-            if portfolio in bundled.PORTFOLIOS
-            else str(self._portfolio_row(portfolio)["hazard"])
-        )
+        if self.is_bundled(portfolio):
+            return atlas.NAME if portfolio == bundled.MEDITERRANEAN else bundled.DEMONSTRATION
+        return str(self._portfolio_row(portfolio)["hazard"])
+
+    def usual_fragility(self, portfolio: Portfolio) -> str:
+        """Which of :data:`INSTANT_MODELS` its assets take until a fragility is adopted."""
+        if portfolio is bundled.portfolio(bundled.MEDITERRANEAN):
+            return INSTANT_MODELS[1]
+        with self.reading() as db:
+            row = db.execute(
+                "SELECT model FROM usual_fragilities WHERE portfolio = ?", (portfolio.name,)
+            ).fetchone()
+        return str(row[0]) if row and portfolio.stored else INSTANT_MODELS[0]
+
+    def set_usual_fragility(self, portfolio: str, model: str) -> None:
+        self._portfolio_row(portfolio)
+        _check_usual(model)
+        with self.writing() as db:
+            db.execute("REPLACE INTO usual_fragilities VALUES (?, ?)", (portfolio, model))
+
+    def usual_rule(self, portfolio: Portfolio, model: str = "adopted") -> InspectionRule:
+        """Shifted drums count wherever the best estimate is in use."""
+        return InspectionRule(shifts=INSTANT_MODELS[1] in (model, self.usual_fragility(portfolio)))
 
     def usual_gmm(self, portfolio: Portfolio) -> str:
         """For what-ifs: ESHM20's models where the long-term hazard is the atlas."""
@@ -207,6 +259,10 @@ class Workspace(Store):
             return bundled.demonstration_hazard(portfolio)
         if name == bundled.OPENQUAKE_SET:
             return bundled.event_set("attica", name)
+        if name == bundled.MEDITERRANEAN_EVENTS and name not in (
+            i.name for i in self.items("events", "curves")
+        ):
+            return _mediterranean_events()
         if name == atlas.NAME and self.has_atlas():
             return atlas.atlas_hazard(portfolio)
         item = self._named(name, "hazard", "events", "curves")

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from stylobate.core.defaults import WORKER_WAIT_SECONDS
+from stylobate.core.defaults import MAX_DISTANCE_KM, WORKER_WAIT_SECONDS
 from stylobate.dashboard.cli import options as o
 from stylobate.dashboard.cli.options import Intensity
 
@@ -19,6 +19,7 @@ class PlanKind(StrEnum):
     CLOUD = "cloud"
     SCENARIOS = "scenarios"
     PSYCHARIS2013 = "psycharis2013"
+    SITE = "site"
 
 
 class Method(StrEnum):
@@ -141,7 +142,7 @@ def campaign(
     distances: Annotated[str | None, Option(help="In km, such as 5,10.")] = None,
     pulse: Annotated[bool, Option(help="Whether scenario motions have a near-fault pulse.")] = True,
     runs: Annotated[
-        int | None, Option(help="Per stripe, per magnitude-distance pair, or in a cloud.")
+        int | None, Option(help="Per stripe, per magnitude-distance pair, or in all for a cloud or a site.")
     ] = None,
     stripes: Annotated[int | None, Option(min=2, help="How many stripes.")] = None,
     levels: Annotated[str | None, Option(help="The stripes' intensities, in g or cm/s.")] = None,
@@ -169,8 +170,12 @@ def campaign(
     block_units: o.BlockUnits = None,
     up: o.UpAxis = None,
     beams: o.Beams = None,
+    fields: o.Fields = None,
+    curves: o.Curves = None,
+    years: o.Years = None,
+    max_distance: o.MaxDistance = MAX_DISTANCE_KM,
 ) -> None:
-    """Many runs by a plan, saved as they finish."""
+    """Many runs by a plan, saved as they finish. The plan site takes the hazard flags of risk."""
     import pandas as pd
 
     from stylobate.core import api
@@ -178,10 +183,14 @@ def campaign(
     from stylobate.core.campaigns.campaign import folder_name
     from stylobate.core.campaigns.plan import MODEL_TITLES
     from stylobate.core.fragility.runs import summary_of
+    from stylobate.dashboard import words
     from stylobate.dashboard.cli import inputs, output
 
     store = api.Workspace(workspace, read_only=True)
     assets, suite = inputs.open_portfolio(store, portfolio, crs), inputs.open_suite(store, records, units, dt)
+    hazard_flags = {"fields": fields, "curves": curves, "years": years}
+    with_hazard = plan == PlanKind.SITE or any(hazard_flags.values())
+    hazard = inputs.Assessment(hazard_flags, store, assets).hazard() if with_hazard else None
     whole = asset == "all" and asset not in assets.positions
     folder, plans = out or Path(folder_name(f"{asset}-{model}-{plan}")), {}
     for each in assets.assets if whole else [assets.asset(asset)]:
@@ -200,6 +209,8 @@ def campaign(
             pulse=pulse,
             restitution=restitution,
             step=step,
+            hazard=hazard,
+            max_distance_km=max_distance,
         )
         inputs.describe(plans[each.id].structure, model)
         plan_solver(plans[each.id])
@@ -216,8 +227,11 @@ def campaign(
     }
     with output.progress_bar("Running") as update:
         api.execute(list(campaigns.values()), workers, scheduler, update, wait=wait)
+    summary = api.counted_rates if hazard else summary_of
+    if hazard:
+        output.warn([*([words.DEMONSTRATION] if hazard.demonstration else []), *hazard.notes])
     tables = [
-        (summary_of(c.runs) if form == o.Format.TABLE else c.runs).assign(asset_id=key)
+        (summary(c.runs) if form == o.Format.TABLE else c.runs).assign(asset_id=key)
         for key, c in campaigns.items()
     ]
     if unstable := sum(each.runs["unstable"].sum() for each in campaigns.values()):
@@ -240,6 +254,9 @@ def fit(
     ] = False,
     form: o.Output = o.Format.TABLE,
     export: o.Export = None,
+    rates: Annotated[
+        bool, Option("--rates", help="Print a site campaign's rates, by direct counting.")
+    ] = False,
 ) -> None:
     """Fragility curves from a campaign, with 90% bootstrap intervals."""
     from stylobate.core import api
@@ -252,7 +269,9 @@ def fit(
             f"{path}: that needs a campaign's folder. A table of counts is fitted by --method mle alone."
         )
     brief: tuple[str, ...] | None = None
-    if surfaces:
+    if rates:
+        table = api.counted_rates(api.Campaign.open(path).runs)
+    elif surfaces:
         table = api.fragility_surfaces(api.Campaign.open(path).runs)
     else:
         runs = api.Campaign.open(path) if path.is_dir() else None

@@ -78,11 +78,12 @@ def risk(
         "limit_state",
         "maf",
         "return_period",
-        "return_period_low",
-        "return_period_high",
+        "maf_p05",
+        "maf_p95",
         "p_50_years",
     )
-    output.show(result.table, form, (*brief, "site_distance_km", "status"))
+    beside = ("maf_closed_form",) if (result.table["model"] == "dem_formula").any() else ()
+    output.show(result.table, form, (*brief, *beside, "site_distance_km", "status"))
 
 
 def rank(
@@ -118,7 +119,19 @@ def rank(
     output.show(
         table,
         form,
-        ("rank", "rank_best", "rank_worst", "asset_id", "return_period", "chance", "importance", "verdict"),
+        (
+            "rank",
+            "rank_best",
+            "rank_worst",
+            "asset_id",
+            "return_period",
+            "maf_p05",
+            "maf_p95",
+            "chance",
+            "p_above_tolerable",
+            "importance",
+            "verdict",
+        ),
     )
 
 
@@ -153,6 +166,7 @@ def scenario(
     export: o.Export = None,
     workspace: o.WorkspaceFolder = None,
     crs: o.Crs = None,
+    shifts: o.Shifts = None,
 ) -> None:
     """What one earthquake does, and the order in which to inspect."""
     flags = dict(locals())
@@ -214,11 +228,13 @@ def report(
     workspace: o.WorkspaceFolder = None,
     crs: o.Crs = None,
     im: o.CurveMeasure = None,
+    shifts: o.Shifts = None,
 ) -> None:
     """A PDF report: long-term, or for one earthquake."""
     flags = dict(locals())
     from stylobate.core.hazard.event_set import EventSet
     from stylobate.core.storage import write_bytes
+    from stylobate.dashboard import words
     from stylobate.dashboard.cli import inputs, output
     from stylobate.dashboard.report.pdf import long_term_report, scenario_report
 
@@ -226,10 +242,13 @@ def report(
     hazard = None if assessment.names_an_earthquake else assessment.hazard()
     if hazard is None or (isinstance(hazard, EventSet) and hazard.years is None and hazard.one_earthquake):
         after = assessment.after_earthquake()
-        content, notes = scenario_report(after, dispersion, pages), after.notes
+        content, notes = scenario_report(after, dispersion, pages), list(after.notes)
     else:
         result = assessment.long_term(hazard)
-        content, notes = long_term_report(result, assessment.ranking_rule(), dispersion, pages), result.notes
+        content, notes = (
+            long_term_report(result, assessment.ranking_rule(), dispersion, pages),
+            words.warnings(result),
+        )
     write_bytes(out, content)
     output.warn(notes)
     output.say([f"Wrote {out}"])

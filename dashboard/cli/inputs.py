@@ -173,7 +173,11 @@ class Assessment:
                 "with "
                 "`stylobate hazard`; or, round the northern Mediterranean, use --curves eshm20."
             )
-        known = [bundled.OPENQUAKE_SET, *self.workspace.hazard_names(self.portfolio)]
+        known = [
+            bundled.OPENQUAKE_SET,
+            bundled.MEDITERRANEAN_EVENTS,
+            *self.workspace.hazard_names(self.portfolio),
+        ]
         if named is None or (named in known and not Path(named).exists()):
             if years is not None:
                 raise InputError(
@@ -273,5 +277,8 @@ class Assessment:
         if chances and len(chances) != 3:
             raise InputError("--thresholds takes three chances, such as 0.25,0.05,0.01.")
         thresholds = dict(zip(("now", "within_days", "when_possible"), chances or (), strict=False))
-        rule = api.InspectionRule(**given(state=self.flags["limit_state"], **thresholds))
+        usual = self.workspace.usual_rule(self.portfolio, self.flags["fragility"])
+        rule = usual.replace(
+            **given(state=self.flags["limit_state"], shifts=self.flags.get("shifts"), **thresholds)
+        )
         return api.scenario_probabilities(self.portfolio, self._fragilities(), self._scenario(), rule)

@@ -20,11 +20,12 @@ def adopt(
     im: Annotated[
         Intensity | None, Option(case_sensitive=False, help="Default: the campaign's own, as for fit.")
     ] = None,
-    undo: Annotated[bool, Option("--undo", help="Go back to the closed form.")] = False,
+    undo: Annotated[bool, Option("--undo", help="Go back to the instant estimate.")] = False,
     workspace: o.WorkspaceFolder = None,
 ) -> None:
     """Use a campaign's fragility for an asset of a bundled or saved portfolio."""
     from stylobate.core import api
+    from stylobate.core.campaigns.plan import MODEL_TITLES
     from stylobate.core.workspace.workspace import check_adoptable
     from stylobate.dashboard.cli import output
 
@@ -34,7 +35,8 @@ def adopt(
         raise api.InputError("give a campaign's folder, or --undo.")
     if campaign is None:
         store.unadopt(portfolio, asset)
-        return output.say([f"{asset} now uses the closed form."])
+        usual = store.usual_fragility(store.portfolio(portfolio))
+        return output.say([f"{asset} now uses the {MODEL_TITLES[usual].lower()}."])
     runs = api.Campaign.open(campaign)
     fragility = runs.fit(method.value, im.measure if im else None)
     check_adoptable(subject, runs.plan.structure, fragility)
@@ -70,6 +72,9 @@ def add_portfolio(
     encoding: Annotated[str | None, Option(help="The file's code page, if it is misjudged.")] = None,
     crs: o.Crs = None,
     workspace: o.WorkspaceFolder = None,
+    fragility: Annotated[
+        str | None, Option(help="Its usual fragility: closed_form (default) or dem_formula.")
+    ] = None,
 ) -> None:
     """Save a portfolio file under a name."""
     from stylobate.core import api
@@ -81,7 +86,7 @@ def add_portfolio(
         raise api.InputError(f"no hazard named '{hazard}' is saved. Add it first, with add-hazard.")
     output.say(reading.understood)
     output.warn(reading.portfolio.notes)
-    store.save_portfolio(reading.portfolio, name, hazard, replace)
+    store.save_portfolio(reading.portfolio, name, hazard, replace, fragility)
 
 
 @app.command()
@@ -125,10 +130,11 @@ def delete(
 ) -> None:
     """Delete a saved portfolio (with its campaigns), hazard or suite."""
     from stylobate.core import api
+    from stylobate.core.workspace import bundled
 
     store = api.Workspace(workspace)
     items = [item for item in store.items("events", "curves", "records") if item.name == name]
-    found = len(items) + (name in store.portfolio_names())
+    found = len(items) + (name in store.portfolio_names() and not (items and name == bundled.MEDITERRANEAN))
     if found != 1:
         raise api.InputError(
             f"{found} saved things are named '{name}'. See `stylobate workspace list`, or the Data page."

@@ -46,7 +46,10 @@ Crs = Annotated[
 ]
 Seed = Annotated[int, Option(min=0)]
 FragilityModel = Annotated[
-    str, Option("--fragility", help="adopted (else closed form), closed_form, rocking or dem.")
+    str,
+    Option(
+        "--fragility", help="adopted (else the portfolio's usual), dem_formula, closed_form, rocking or dem."
+    ),
 ]
 Dispersion = Annotated[float, Option(help="A modelling dispersion to add to every curve.")]
 
@@ -166,4 +169,10 @@ Beams = Annotated[
     Option(
         "--beams/--no-beams", help="Put back the beams whose sizes the portfolio gives, or take them off."
     ),
+]
+
+
+Shifts = Annotated[
+    bool | None,
+    Option("--shifts/--no-shifts", help="Let shifted drums set a priority too. Default: with dem_formula."),
 ]

@@ -18,6 +18,7 @@ from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.quantities import UNITS
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.priorities import RankingRule, rank_assets
+from stylobate.core.risk.ranges import largest_doubt
 from stylobate.core.risk.scenario import ScenarioRisk
 from stylobate.core.storage import product_version
 from stylobate.core.structures.asset import Asset, Portfolio
@@ -32,8 +33,9 @@ _LISTED = 2000
 _ASSUMPTIONS = (
     "Columns stand free on a rigid base, without dowels, clamps or soil interaction, and the stone does "
     "not break.",
-    "The closed form treats a column as one rigid block, under ordinary motions without a near-fault pulse. "
-    "Time-history runs often give other rates: compare the models before deciding.",
+    "The discrete-element formula is fitted to 3D simulations under the motions expected round the "
+    "Mediterranean. The published closed form treats a column as one rigid block, in a plane. Neither has "
+    "near-fault pulses.",
     "Intensities are the geometric mean of the two horizontal components. A worse state is never likelier "
     "than a milder one.",
     "A monument that is not covered has an unknown risk. It is not thereby safe.",
@@ -153,16 +155,21 @@ def long_term_report(
         rates = [
             [
                 words.title_of(r.Index),
-                words.once_in(r.return_period),
+                words.best_period(r),
                 words.period_range(r),
-                words.percent(r.p_50_years),
+                words.chance_within(r.p_50_years),
+                words.years(1 / r.maf_closed_form) if r.maf_closed_form > 0 else "",
             ]
             for r in risk.of_asset(row.id).itertuples()
         ]
-        table = [["Limit state", "How often", "Range", "In 50 years"], *rates]
-        return _asset_page(
-            row, portfolio.assets[index], risk.fragilities[index], table, risk.doubts.get(row.id, ())
-        )
+        table = [["Limit state", "How often", "Range", "In 50 years", "Published form, years"], *rates]
+        asset, falls = portfolio.assets[index], risk.of_asset(row.id).loc[rule.state]
+        page = _asset_page(row, asset, risk.fragilities[index], table, risk.doubts.get(row.id, ()))
+        if history := words.history(asset, falls.p_still_standing):
+            page["facts"].append(["History", history])
+        if falls.maf > 0 and not risk.hazard.demonstration:
+            page["facts"].append(["What next", words.NEXT_STEPS[largest_doubt(falls)]])
+        return page
 
     content = {
         "title": "Long-term seismic risk",
@@ -176,10 +183,11 @@ def long_term_report(
         "counts": None,
         "page_prefix": f"{words.title_of(rule.state)}: ",
         "pages": [page(row) for row in lines[:pages]],
-        "notes": [*portfolio.notes, *risk.notes],
+        "notes": words.named([*portfolio.notes, *risk.notes], portfolio),
         "assumptions": [
             *words.provenance(risk)[1:],
-            "A monument 'could rank' wherever its range overlaps those of others.",
+            "A monument 'could rank' anywhere within 90% of its ranks over draws of the doubts, which "
+            "monuments share.",
         ],
     }
     return _typeset(portfolio, ranking, theme.period_levels(ranking["return_period"]), content)
@@ -229,7 +237,7 @@ def scenario_report(risk: ScenarioRisk, dispersion: float = 0.0, pages: int = RE
         if len(several)
         else None,
         "pages": [page(row) for row in lines[:pages]],
-        "notes": [*portfolio.notes, *risk.notes],
+        "notes": words.named([*portfolio.notes, *risk.notes], portfolio),
         "assumptions": [words.SCENARIO_RANGES],
     }
     return _typeset(portfolio, order, theme.priority_levels(order["priority"]), content, risk.scenario)

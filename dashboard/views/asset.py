@@ -1,20 +1,24 @@
 """Why this one?"""
 
+import numpy as np
 import pandas as pd
 import streamlit as st
+from scipy.special import ndtri
 
+from stylobate.core.defaults import TOLERABLE_PERIOD_YEARS
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.event_set import EventSet
-from stylobate.core.quantities import Measure
+from stylobate.core.quantities import TAILS, Measure
 from stylobate.core.risk.drivers import Drivers, disaggregate
 from stylobate.core.risk.long_term import LongTermRisk
+from stylobate.core.risk.ranges import chance_above, largest_doubt
 from stylobate.core.structures.asset import Asset
 from stylobate.core.workspace.models import candidates
 from stylobate.dashboard import words
 from stylobate.dashboard.figures import column, curves
 from stylobate.dashboard.widgets import choices, downloads, models, text, visit
-from stylobate.dashboard.widgets.study import STATES, Study, bar, kept_with_risk, provenance
+from stylobate.dashboard.widgets.study import STATES, Study, bar, kept_with_risk, offer_better, provenance
 
 _LISTED_EVENTS = 5
 _TECTONICS = {"crust": "in the crust", "interface": "between the plates", "slab": "deep in the sinking plate"}
@@ -22,33 +26,47 @@ _drivers = kept_with_risk(disaggregate)
 
 
 def _rates_table(rates: pd.DataFrame) -> None:
+    header = ["Limit state", "Mean annual frequency", "Range", "Return period, years", "In 50 years"]
     lines = [
         [
             words.title_of(row.Index),
-            f"{row.maf:.2e}",
-            "–" if pd.isna(row.maf_low) else f"{row.maf_low:.2e} to {row.maf_high:.2e}",
+            f"{row.maf:.1e}",
+            f"{row.maf_p05:.1e} to {row.maf_p95:.1e}",
             words.years(row.return_period),
             words.percent(row.p_50_years),
-            "–" if pd.isna(row.share_below_uplift) else f"{row.share_below_uplift:.0%}",
         ]
         for row in rates.itertuples()
     ]
-    text.table(
-        [
-            "Limit state",
-            "Mean annual frequency",
-            "Range",
-            "Return period, years",
-            "In 50 years",
-            "From shaking below uplift",
-        ],
-        lines,
-    )
+    if (shares := rates["share_below_uplift"]).isna().all():
+        return text.table(header, lines)
+    lines = [[*line, f"{share:.0%}"] for line, share in zip(lines, shares.fillna(0), strict=True)]
+    text.table([*header, "From shaking below uplift"], lines)
     text.small(
-        "The last column is the share of the rate from shaking too weak to rock a rigid block. Smooth "
-        "curves give "
-        "such shaking a small chance, and it is frequent; the share is kept, as in the published method."
+        "The last column is the share of the rate from shaking too weak to rock a rigid block. Smooth curves "
+        "give such shaking a small chance, and it is frequent; the share is kept, as in the published method."
     )
+
+
+def _how_sure(risk: LongTermRisk, asset: Asset, row: pd.Series) -> None:
+    tolerable = choices.number_in("tolerable", TOLERABLE_PERIOD_YEARS, 1, 900_000)
+    lines = [words.history(asset, row.p_still_standing)]
+    if not risk.hazard.demonstration:
+        chance = words.rough_percent(chance_above(row.to_frame().T, 1 / tolerable)[0])
+        verdict = (
+            f"The chance that it is above the tolerable risk (once in {tolerable:,.0f} years) is {chance}."
+        )
+        lines = [verdict, words.NEXT_STEPS[largest_doubt(row)], *lines]
+    text.paragraph(" ".join(lines))
+
+
+def _doubts(row: pd.Series) -> None:
+    text.heading("What makes the range")
+    factors = {
+        title: np.exp(ndtri(TAILS[1]) * row[f"doubt_{name}"]) for name, title in words.DOUBT_TITLES.items()
+    }
+    ordered = sorted(factors.items(), key=lambda pair: -pair[1])
+    lines = ([title, f"{factor:.1f} times, either way"] for title, factor in ordered if factor >= 1.05)
+    text.table(["Doubt", "Alone, it could move near collapse by"], lines)
 
 
 def _leading_events(drivers: Drivers, measure: Measure) -> None:
@@ -109,6 +127,9 @@ def _with_hazard(
     fragility, distance = risk.fragilities[position], risk.match.distance_km[position]
     with top:
         models.rate_cards(rates)
+        if risk.match.covered[position]:
+            _how_sure(risk, asset, rates.loc["near_collapse"])
+        offer_better(risk)
         where = (
             ""
             if not distance > 0
@@ -116,14 +137,7 @@ def _with_hazard(
         )
         text.small(f"Fragility: {fragility.basis}. Hazard: {risk.hazard.title}.{where}")
         own = [note for note in risk.notes if note in (*risk.hazard.notes, *risk.match.notes)]
-        text.cautions(
-            [
-                *([words.DEMONSTRATION] if risk.hazard.demonstration else []),
-                *own,
-                *risk.doubts.get(asset.id, ()),
-                *fragility.notes,
-            ]
-        )
+        text.cautions([*words.named(own, study.portfolio), *risk.doubts.get(asset.id, ()), *fragility.notes])
     if (curve := risk.hazard_curve(asset.id)) is None:
         with beside:
             return text.callout(
@@ -133,13 +147,14 @@ def _with_hazard(
         text.heading("How often the ground shakes")
         models.chart(curves.hazard_curve(*curve, fragility.measure), "hazard")
     text.heading("The models side by side")
-    options = candidates(study.workspace, study.portfolio, asset)
+    options = candidates(study.workspace, study.portfolio, asset, with_formula=True)
     models.side_by_side(study, asset, risk.hazard, options)
     if len(options) < 3:
         text.small(
-            "Rocking and discrete-element runs can differ much from the closed form. Run them on the "
-            "Workbench."
+            "The formula is our best instant estimate, and the closed form the published one. A campaign on "
+            "the Workbench simulates this very monument."
         )
+    _doubts(rates.loc["near_collapse"])
     _what_drives_it(risk, asset)
     text.heading("Rates in full")
     _rates_table(rates)
@@ -158,8 +173,6 @@ def show() -> None:
     with left:
         text.heading(asset.name)
         text.paragraph(f"{words.dimensions(asset)} It starts to rock at {asset.block.tan_alpha:.2f} g.")
-        if asset.source:
-            text.small(f"Source: {asset.source}")
     top, fragility = st.container(), study.fragilities()[study.portfolio.index(asset.id)]
     drawing, middle, beside = st.columns([2, 5, 4])
     with drawing:
@@ -169,3 +182,5 @@ def show() -> None:
         text.heading("What shaking does to it")
         models.chart(curves.fragility_curves(fragility, asset.block.tan_alpha, ROCKING_STATES), "fragility")
     _with_hazard(study, asset, top, beside)
+    if asset.source:
+        text.small(f"Source of its sizes: {asset.source}")

@@ -31,7 +31,7 @@ _UNITS = {None: "As the file states", "g": "g", "cm/s2": "cm/sÂ²", "m/s2": "m/sÂ
 def _portfolio_template() -> pd.DataFrame:
     return (
         api.portfolio_table(bundled.portfolio("attica"))
-        .drop(columns=["survey", "approximate", "source"])
+        .drop(columns=["survey", "approximate", "source", "layout"])
         .head(2)
     )
 
@@ -95,17 +95,20 @@ def _portfolio(study: Study) -> None:
     if st.button("Use without saving", key="try-portfolio", disabled=doubtful):
         visit.current().portfolio = portfolio
         visit.forget("portfolio")
-        visit.go("portfolio", portfolio=visit.UNSAVED, asset=None)
+        visit.go("portfolio", portfolio=visit.UNSAVED, asset=None, hazard=None, model=None)
     overwrite = not study.workspace.read_only and st.checkbox("Replace a saved portfolio of the same name")
-    suggested = f"my {portfolio.name}" if portfolio.name in bundled.PORTFOLIOS else portfolio.name
+    suggested = f"my {portfolio.name}" if study.workspace.is_bundled(portfolio.name) else portfolio.name
     if (name := saved.name_and_save(study, suggested, "portfolio", doubtful)) is not None:
-        hazard = (
-            study.workspace.usual_hazard(name) if name in study.workspace.portfolio_names() else atlas.NAME
-        )
-        study.workspace.save_portfolio(replace(portfolio, notes=()), name, hazard, overwrite)
+        known = name in study.workspace.portfolio_names() and not study.workspace.is_bundled(name)
+        hazard, model = (study.workspace.usual_hazard(name), None) if known else (atlas.NAME, "dem_formula")
+        study.workspace.save_portfolio(replace(portfolio, notes=()), name, hazard, overwrite, model)
         visit.forget("portfolio")
         visit.done(
-            f"Saved '{name}'. It is now the portfolio on every page.", portfolio=name, asset=None, hazard=None
+            f"Saved '{name}'. It is now the portfolio on every page.",
+            portfolio=name,
+            asset=None,
+            hazard=None,
+            model=None,
         )
 
 

@@ -106,7 +106,7 @@ def show(study: Study) -> None:
             f"{study.portfolio.name}",
         ]
     )
-    text.cautions([*hazard.notes, *(() if everywhere else match.notes)])
+    text.cautions(words.named([*hazard.notes, *(() if everywhere else match.notes)], study.portfolio))
     if st.button("Use without saving", key="try-hazard"):
         visit.current().try_hazard(hazard)
         visit.go("portfolio", hazard=visit.UNSAVED)

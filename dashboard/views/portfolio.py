@@ -1,6 +1,7 @@
 """Where are my monuments, and which are most at risk?"""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache, partial
 
 import pandas as pd
@@ -9,17 +10,20 @@ import streamlit as st
 from stylobate.core.defaults import HORIZON_YEARS, TOLERABLE_PERIOD_YEARS
 from stylobate.core.errors import InputError
 from stylobate.core.formats.tables.fields import fold
+from stylobate.core.risk.assets import NO_PGV
 from stylobate.core.risk.drivers import joint_rates
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.priorities import VERDICTS, RankingRule, compare_rankings, rank_assets
 from stylobate.core.structures.asset import Portfolio
-from stylobate.core.workspace import atlas
+from stylobate.core.workspace import atlas, bundled
+from stylobate.core.workspace.models import OUT_OF_DATE
+from stylobate.core.workspace.workspace import INSTANT_MODELS
 from stylobate.dashboard import rows, theme, words
 from stylobate.dashboard.figures.places import SHAKING_LEGEND, bounds_of, hazard_overlay, places_of, rank_text
 from stylobate.dashboard.report.pdf import long_term_report
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
-from stylobate.dashboard.widgets.study import STATES, Study, bar, kept_with_risk, provenance
+from stylobate.dashboard.widgets.study import STATES, Study, bar, kept_with_risk, offer_better, provenance
 
 _FILTERS = {"all": "All", **{verdict: verdict for verdict in (*VERDICTS, "Not covered")}}
 _TRIED_DISPERSION = 0.4
@@ -49,7 +53,7 @@ def _controls(portfolio: Portfolio) -> tuple[RankingRule, str, str]:
     with columns[3]:
         verdict = choices.select("Show", "show", _FILTERS)
     with columns[4]:
-        search = choices.words("Search", "search", "Name or id")
+        search = choices.words("Search", "search", "Name")
     weighted = not any(asset.importance for asset in portfolio.assets) or choices.switch(
         "Weight by importance", "weighted", True
     )
@@ -89,6 +93,7 @@ def _map_and_list(portfolio: Portfolio, shown: pd.DataFrame, rule: RankingRule, 
 def _sensitivity(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
     risks = {"As shown": risk}
     for label, model in (
+        ("Discrete-element formula", "dem_formula"),
         ("Closed form", "closed_form"),
         ("Rocking runs", "rocking"),
         ("Discrete elements", "dem"),
@@ -102,13 +107,11 @@ def _sensitivity(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
     table = compare_rankings(risks, rule).head(LISTED)
 
     def cell(label: str, asset_id: str) -> str:
-        rank, period = table.loc[asset_id, (label, "rank")], table.loc[asset_id, (label, "return_period")]
+        rank = table.loc[asset_id, (label, "rank")]
         model = risks[label].fragilities[study.portfolio.index(asset_id)].model
-        borrowed = label in ("Rocking runs", "Discrete elements") and model == "closed_form"
-        return (
-            f"{rank_text(rank)}. "
-            f"{words.once_in(period).removeprefix('about ')}{' (no runs: closed form)' * borrowed}"
-        )
+        borrowed = label in ("Rocking runs", "Discrete elements") and model in INSTANT_MODELS
+        estimate = words.best_period(table.loc[asset_id, label]).removeprefix("about ")
+        return f"{rank_text(rank)}. {estimate}{' (no runs)' if borrowed else ''}"
 
     text.table(
         ["Monument", *risks],
@@ -120,12 +123,27 @@ def _sensitivity(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
     )
 
 
-def _together(risk: LongTermRisk, rule: RankingRule) -> None:
+def _together(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
+    if study.hazard_name == atlas.NAME and bundled.MEDITERRANEAN_EVENTS in study.workspace.hazard_names(
+        study.portfolio
+    ):
+        risk = replace(study, hazard_name=bundled.MEDITERRANEAN_EVENTS).risk()
     rates = _joint_rates(risk, rule.state)
     rare = (rates["return_period"] < 1e6).sum() + 1
     lines = ([f"{row.k} or more", words.once_in(row.return_period)] for row in rates.head(rare).itertuples())
     text.table(["Monuments", f"{STATES[rule.state]} in one earthquake"], lines)
-    text.small("From the same events as the ranking. The rarer the row, the fewer events it rests on.")
+    text.small(f"From {risk.hazard.title}. The rarer the row, the fewer events it rests on.")
+
+
+def _cautions(risk: LongTermRisk) -> None:
+    """What concerns them all is shown. Many about particular monuments wait to be asked for."""
+    general = [*risk.portfolio.notes, *risk.hazard.notes, *risk.match.notes]
+    particular = [note for note in risk.notes if note not in general]
+    changing = [note for note in particular if note.endswith((OUT_OF_DATE, NO_PGV))]
+    text.cautions(words.named([*general, *changing], risk.portfolio))
+    if rest := [note for note in particular if note not in changing]:
+        with st.expander("Cautions about particular monuments"):
+            text.bullets(words.named(rest, risk.portfolio))
 
 
 def _without_hazard(portfolio: Portfolio, error: InputError) -> None:
@@ -152,7 +170,7 @@ def show() -> None:
     ranking = shown = _ranking(risk, rule)
     with summary:
         text.lead(rows.ranking_summary(ranking, rule))
-        text.cautions([words.DEMONSTRATION] if risk.hazard.demonstration else [])
+        offer_better(risk)
     if verdict != "all":
         shown = shown[shown["verdict"] == verdict]
     if search:
@@ -169,7 +187,7 @@ def show() -> None:
                 f"{study.portfolio.name} {len(study.portfolio)} {verdict} {search}",
             )
     provenance(study, risk)
-    text.cautions([*study.portfolio.notes, *risk.notes])
+    _cautions(risk)
     notes = [*words.provenance(risk, study.dispersion), str(rule), *words.warnings(risk)]
     with st.container(horizontal=True):
         downloads.button(
@@ -181,7 +199,7 @@ def show() -> None:
         downloads.table("ranking", lambda: ranking, study.portfolio, notes)
     panels: dict[str, tuple[str, Callable[[LongTermRisk, RankingRule], None]]] = {
         "sensitivity": ("How the ranking moves with the model", partial(_sensitivity, study)),
-        "together": ("How often one earthquake harms several monuments", _together),
+        "together": ("How often one earthquake harms several monuments", partial(_together, study)),
     }
     for key, (title, fill) in panels.items():
         panel = st.expander(title, key=key, on_change="rerun")

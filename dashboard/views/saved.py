@@ -7,7 +7,7 @@ import streamlit as st
 
 from stylobate.core import api
 from stylobate.core.formats.files import Scratch
-from stylobate.core.workspace import bundled
+from stylobate.core.workspace import atlas, bundled
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 from stylobate.dashboard.widgets.study import Study, may_edit
 
@@ -34,13 +34,30 @@ def _archive(workspace: api.Workspace) -> bytes:
     return (scratch.path / "workspace.zip").read_bytes()
 
 
+def _offer_the_formula(study: Study) -> None:
+    workspace, portfolio = study.workspace, study.portfolio
+    own = portfolio.stored and not workspace.read_only and not workspace.is_bundled(portfolio.name)
+    if (
+        own
+        and workspace.usual_fragility(portfolio) == "closed_form"
+        and st.button("Use the best estimate from now on")
+    ):
+        workspace.set_usual_fragility(portfolio.name, "dem_formula")
+        if workspace.usual_hazard(portfolio.name) == bundled.DEMONSTRATION:
+            workspace.set_usual_hazard(portfolio.name, atlas.NAME)
+        visit.done(
+            "Pages and commands now give the best estimate for this portfolio.", hazard=None, model=None
+        )
+
+
 def show(study: Study) -> None:
     workspace = study.workspace
     text.heading(f"This portfolio: {study.portfolio.name}")
     with st.container(horizontal=True):
         downloads.table("portfolio", lambda: api.portfolio_table(study.portfolio), study.portfolio)
+    _offer_the_formula(study)
     text.heading("In the workspace")
-    names = [name for name in workspace.portfolio_names() if name not in bundled.PORTFOLIOS]
+    names = [name for name in workspace.portfolio_names() if not workspace.is_bundled(name)]
     things = [
         (f"Portfolio '{name}', with its campaigns,", partial(workspace.delete_portfolio, name))
         for name in names

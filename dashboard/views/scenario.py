@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from stylobate.core.hazard.scenario import Scenario
+from stylobate.core.risk.assets import APPROXIMATE
 from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk, scenario_probabilities
 from stylobate.dashboard import rows, theme, words
 from stylobate.dashboard.figures import curves
@@ -28,15 +29,18 @@ _THRESHOLDS = {
 }
 
 
-def _rule() -> InspectionRule:
-    usual = InspectionRule()
+def _rule(study: Study) -> InspectionRule:
+    usual = study.workspace.usual_rule(study.portfolio, study.model)
     with st.popover("Priority rule"):
         state = choices.select("Order by the chance of", "inspect", STATES, usual.state)
         chances = {
             name: choices.number(label, name, 100 * getattr(usual, name), (0.01, 100), 1) / 100
             for name, label in _THRESHOLDS.items()
         }
-    return InspectionRule(state=state, **chances)
+        shifts = choices.switch(
+            "Count shifted drums too, where the fragility has them", "shifts", usual.shifts
+        )
+    return InspectionRule(state=state, shifts=shifts, **chances)
 
 
 def _assess(slot: str, study: Study, scenario: Scenario, rule: InspectionRule) -> ScenarioRisk:
@@ -152,7 +156,7 @@ def show() -> None:
         source = choices.segments(
             "What is known", "source", {key: title for key, (title, _) in SOURCES.items()}
         )
-        rule = _rule()
+        rule = _rule(study)
     with st.container():
         stated = SOURCES[source][1](study)
     if stated.scenario is None:
@@ -162,7 +166,7 @@ def show() -> None:
     _map_and_order(risk, stated, picking=source == "what-if")
     basis = words.basis(risk.fragilities, risk.scenario.label, study.dispersion)
     text.small(f"{basis} {words.SCENARIO_RANGES}")
-    text.cautions(risk.notes)
+    text.cautions(words.named((n for n in risk.notes if not n.endswith(APPROXIMATE)), risk.portfolio))
     with st.container(horizontal=True):
         downloads.button(
             "Report (PDF)",

@@ -20,6 +20,10 @@ def get(name: str, default: str = "") -> str:
     return _chosen().get(name, default)
 
 
+def any_made() -> bool:
+    return bool(_chosen())
+
+
 def put(**values: object) -> None:
     """None forgets a choice."""
     for name, value in values.items():

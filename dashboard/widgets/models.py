@@ -10,6 +10,7 @@ from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.structures.asset import Asset
 from stylobate.core.workspace.models import Candidate, rates_under
+from stylobate.core.workspace.workspace import INSTANT_MODELS
 from stylobate.dashboard import words
 from stylobate.dashboard.widgets import text
 from stylobate.dashboard.widgets.study import Study
@@ -22,7 +23,7 @@ def chart(figure: go.Figure, key: str) -> None:
 def period_cell(rates: pd.DataFrame | None, state: str) -> str:
     if rates is None or state not in rates.index:
         return "the hazard lacks this measure" if rates is None else "no curve"
-    return f"{words.once_in(rates.loc[state].return_period)}\n{words.period_range(rates.loc[state])}"
+    return f"{words.best_period(rates.loc[state])}\n{words.period_range(rates.loc[state])}"
 
 
 def rate_cards(rates: pd.DataFrame, states: Sequence[str] = ROCKING_STATES, least_width: int = 220) -> None:
@@ -32,14 +33,14 @@ def rate_cards(rates: pd.DataFrame, states: Sequence[str] = ROCKING_STATES, leas
             ""
             if pd.isna(row.maf)
             else (
-                f"{words.percent(row.p_50_years)} in 50 years. Range: "
-                f"{words.period_range(row) or 'unknown'}.\n"
+                f"Range: {words.period_range(row) or 'unknown'}. {words.chance_within(row.p_50_years)} in 50 "
+                f"years.\n"
             )
         )
         meaning = LIMIT_STATES[state].meaning
         return (
             words.title_of(state),
-            words.once_in(row.return_period).capitalize(),
+            words.best_period(row).capitalize(),
             f"{chance}{meaning.capitalize()}.",
         )
 
@@ -50,7 +51,7 @@ def side_by_side(study: Study, asset: Asset, hazard: Hazard, options: Sequence[C
     fragilities = [each.fragility.widened(study.dispersion) for each in options]
     rows = [
         [
-            f"{each.title}{(' (adopted)' if each.in_use and each.fragility.model != 'closed_form' else '')}",
+            each.title + (" (adopted)" if each.in_use and each.fragility.model not in INSTANT_MODELS else ""),
             *(period_cell(rates, s) for s in ROCKING_STATES),
             "\n".join([f"{each.fragility.basis}, against {each.fragility.measure}.", *each.fragility.notes]),
         ]

@@ -16,7 +16,7 @@ from stylobate.core.risk.long_term import LongTermRisk, mean_annual_frequency
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.workspace import atlas, bundled
 from stylobate.core.workspace.models import CHOICES, fragilities_for
-from stylobate.core.workspace.workspace import Workspace
+from stylobate.core.workspace.workspace import INSTANT_MODELS, Workspace
 from stylobate.dashboard import settings, words
 from stylobate.dashboard.widgets import choices, text, visit
 
@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 STATES = {state: words.title_of(state) for state in reversed(ROCKING_STATES)}
 _TITLES = {
+    bundled.MEDITERRANEAN_EVENTS: "ESHM20 event set, for joint rates",
     "attica": "Attica (example)",
     "aegean": "Aegean (example)",
     bundled.DEMONSTRATION: "Demonstration model",
@@ -63,6 +64,10 @@ class Study:
         # A shared cache would keep an unsaved upload's files on disk after its visitor had dropped them.
         cached = visit.current().own_risk if self.hazard_name == visit.UNSAVED else _shared_risk
         return cached(self.portfolio, self.fragilities(model, dispersion), self.hazard(), self.max_distance)
+
+    @property
+    def instant_model(self) -> str:
+        return self.model if self.model in INSTANT_MODELS else self.workspace.usual_fragility(self.portfolio)
 
     def selected_asset(self) -> Asset:
         chosen = choices.get("asset")
@@ -115,6 +120,11 @@ def _account(workspace: Workspace) -> None:
         st.button("Sign out", on_click=st.logout)
 
 
+def _opening_portfolio() -> str:
+    """Addresses now always name theirs. One that selects other things is from when attica went unnamed."""
+    return "attica" if choices.any_made() and not choices.get("portfolio") else bundled.MEDITERRANEAN
+
+
 def bar(title: str, with_hazard: bool = True) -> Study:
     workspace, mine = visit.workspace(), visit.current()
     name_column, first, second, last = st.container(key="controls-study").columns(
@@ -125,9 +135,12 @@ def bar(title: str, with_hazard: bool = True) -> Study:
     asked = {name: choices.get(name) for name in ("portfolio", "hazard")}
     with first:
         options = _options(workspace.portfolio_names(), mine.portfolio.name if mine.portfolio else None)
-        name = choices.select(
-            "Portfolio", "portfolio", options, forgets=["hazard", "asset", "campaign", "event", "search"]
-        )
+        if workspace.is_bundled(bundled.MEDITERRANEAN):
+            options = {bundled.MEDITERRANEAN: ""} | options | {bundled.MEDITERRANEAN: "Mediterranean"}
+        forgets = ["hazard", "model", "asset", "campaign", "event", "search", "quake"]
+        name = choices.select("Portfolio", "portfolio", options, _opening_portfolio(), forgets)
+        if not asked["portfolio"]:
+            choices.put(portfolio=name)
     portfolio = mine.portfolio if name == visit.UNSAVED and mine.portfolio else workspace.portfolio(name)
     usual = workspace.usual_hazard(name) if portfolio.stored else atlas.NAME
     with second:
@@ -139,7 +152,9 @@ def bar(title: str, with_hazard: bool = True) -> Study:
             choices.select("Long-term hazard", "hazard", options, usual, forgets=["event"])
     with last, st.container(horizontal=True):
         with st.popover("Assumptions"):
-            model = choices.select("Fragility model", "model", CHOICES)
+            model = choices.select(
+                "Fragility model", "model", CHOICES, None if portfolio.stored else "dem_formula"
+            )
             doubt = "Scatter added to every curve, for doubt about the structural model. 0.2 to 0.4 is usual."
             dispersion = choices.number(
                 "Added modelling dispersion", "dispersion", 0.0, (0, 1), 0.1, help=doubt
@@ -163,6 +178,16 @@ def bar(title: str, with_hazard: bool = True) -> Study:
 
 def provenance(study: Study, risk: LongTermRisk) -> None:
     text.small(" ".join(words.provenance(risk, study.dispersion)))
+
+
+def offer_better(risk: LongTermRisk) -> None:
+    """Own up to demonstration hazard, and offer the best estimate where this is not it."""
+    text.cautions([words.DEMONSTRATION] if risk.hazard.demonstration else [])
+    if words.better_flags(risk):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            text.small("A better estimate exists, from real hazard and a formula fitted to 3D simulations.")
+            better = {"model": "dem_formula", **({"hazard": atlas.NAME} if risk.hazard.demonstration else {})}
+            st.button("Show the best estimate", on_click=lambda: choices.put(**better))
 
 
 def may_edit(workspace: Workspace, what: str) -> bool:

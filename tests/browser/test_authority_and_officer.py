@@ -14,9 +14,7 @@ from stylobate.dashboard import words
 def test_from_the_map_to_an_asset_an_event_and_new_fields(visit, address, tmp_path):
     visitor = visit(address).open("?hazard=attica_10k").sees("Demonstration hazard")
     visitor.map.get_by_role("button", name="Temple of Aphaia").click()
-    visitor.sees("Why this one?").sees(
-        words.once_in(1 / expected("attica_10k")["value"]["aphaia", "near_collapse"]).capitalize()
-    )
+    visitor.sees("Why this one?").sees(f"{expected('attica_10k')['value']['aphaia', 'near_collapse']:.1e}")
     expect(visitor.page).to_have_url(re.compile("/asset.*asset=aphaia"))
 
     visitor.settle().press("Open as scenario").sees("of OpenQuake 3.26 fields")
@@ -27,7 +25,9 @@ def test_from_the_map_to_an_asset_an_event_and_new_fields(visit, address, tmp_pa
     visitor.go("Data").press("Add hazard").upload(*(DATA / "two_branches").iterdir()).sees("in 3,000 years")
     visitor.press("Use without saving")
     known = expected("two_branches")["value"]["aphaia", "near_collapse"]
-    expect(visitor.rows.first).to_contain_text(words.once_in(1 / known).capitalize())
+    expect(visitor.rows.first).to_contain_text(
+        words.best_period(pd.Series({"return_period": 1 / known})).capitalize()
+    )
     assert abs(pd.read_csv(visitor.download("Download CSV", tmp_path))["maf"][0] / known - 1) < 1e-3
     assert (
         "Temple of Aphaia"
@@ -36,7 +36,9 @@ def test_from_the_map_to_an_asset_an_event_and_new_fields(visit, address, tmp_pa
 
 
 def test_an_epicentre_stations_and_a_shakemap_each_give_an_order(visit, address, write):
-    visitor = visit(address).open("scenario").sees("Athens 1999").press("Keep for comparison")
+    visitor = (
+        visit(address).open("scenario?portfolio=attica").sees("Athens 1999").press("Keep for comparison")
+    )
     visitor.type("Magnitude", 6.8).click_map_at(23.99, 37.72)
     expect(visitor.rows.first).to_contain_text("Sounion")
     visitor.sees("Kept: Athens 1999").sees("Expected number")
@@ -64,8 +66,9 @@ def test_close_sites_stay_clickable_and_the_ranking_can_be_searched_and_question
     expect(pins).to_have_count(16)
     for pin in pins.all():
         pin.click(trial=True)
-    visitor.choose("Show", "Above tolerable risk").type("Tolerable: once in, years", 1500)
-    expect(visitor.rows).to_have_text([re.compile("Tholos")])
+    visitor.choose("Long-term hazard", "ESHM20").choose("Show", "Above tolerable risk")
+    visitor.sees("No monument matches").type("Tolerable: once in, years", 20_000)
+    expect(visitor.rows.first).to_contain_text("Tholos")
     visitor.choose("Show", "All").type("Search", "ZEUS")
     expect(visitor.rows).to_have_count(3)
     for panel, shown in (

@@ -13,7 +13,7 @@ SURVEY = (
 
 
 def launch_dem(visitor, variant=None):
-    visitor.choose("Model", "Discrete elements").type("Runs per stripe", 16)
+    visitor.choose("Model", "Discrete elements").choose("Plan", "Stripes").type("Runs per stripe", 16)
     if variant:
         visitor.choose("Variant", variant)
     visitor.sees("192 runs:").press("Launch").sees(f"{variant or 'as found'}: finished").settle()
@@ -23,7 +23,7 @@ def test_from_a_drum_table_to_an_adopted_dem_fragility_that_outlives_the_server(
     with serving(tmp_path / "workspace") as address:
         visitor = (
             visit(address)
-            .open("workbench")
+            .open("workbench?portfolio=attica")
             .press("A drum table")
             .upload(write("survey.csv", SURVEY, "cp1253"))
         )

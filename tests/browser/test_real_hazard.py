@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 
 def test_the_atlas_ranks_draws_and_explains(visit, address):
-    visitor = visit(address).open("?portfolio=aegean").sees("choose the hazard eshm20")
+    visitor = visit(address).open("?portfolio=aegean").sees("A better estimate exists")
     visitor.choose("Long-term hazard", "ESHM20").sees("derived from ESHM20, background approximated")
     expect(visitor.main).not_to_contain_text("Demonstration hazard")
     visitor.page.get_by_text("Show the atlas of shaking").click()

@@ -54,5 +54,5 @@ def schedule(
         seconds = np.array([start, quiet, record.samples]) * record.dt + [0, tail_seconds, tail_seconds]
         place = first[id(record)], record.samples, record.dt
         motions.append((*place, each.scale, math.cos(turn), math.sin(turn), *(seconds / stride_seconds)))
-    samples = [np.zeros((0, 3)), *(each.axes for each in activities.values())]
+    samples: list[Array] = [np.zeros((0, 3)), *(each.axes for each in activities.values())]
     return np.array(motions, MOTION), np.concatenate(samples, dtype=np.float32)

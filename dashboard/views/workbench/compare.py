@@ -16,7 +16,7 @@ from stylobate.dashboard.widgets.study import STATES, Study, may_edit
 
 
 def _adopting(study: Study, asset: Asset, state: str) -> None:
-    options, workspace = candidates(study.workspace, study.portfolio, asset), study.workspace
+    options, workspace = candidates(study.workspace, study.portfolio, asset, True), study.workspace
     adoption = workspace.adoptions(study.portfolio.name).get(asset.id) if study.portfolio.stored else None
     in_use = next(each for each in options if each.in_use).fragility
     text.lead(f"{asset.name} uses: {in_use.basis}, against {in_use.measure}.")
@@ -36,9 +36,9 @@ def _adopting(study: Study, asset: Asset, state: str) -> None:
                         words.adopted(each.fragility),
                         model=None,
                     )
-            if adoption and st.button("Go back to the closed form"):
+            if adoption and st.button("Go back to the instant estimate"):
                 workspace.unadopt(study.portfolio.name, asset.id)
-                visit.done("The closed form is in use again.")
+                visit.done("The instant estimate is in use again.")
     named = [(each.title, each.fragility) for each in options]
     measures = sorted({each.fragility.measure for each in options})
     for measure, place in zip(measures, st.columns(len(measures)), strict=True):

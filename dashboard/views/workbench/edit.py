@@ -7,12 +7,14 @@ import streamlit as st
 from stylobate.core import api
 from stylobate.core.formats.drum_table import drum_table, drums_from_frame
 from stylobate.core.formats.portfolio import questions
+from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.structures.asset import ROCK_VS30, Asset, Portfolio
 from stylobate.core.structures.blocks import mass_of, tipping_accelerations
 from stylobate.core.structures.column import Column
 from stylobate.core.structures.monument import Monument
 from stylobate.core.workspace import atlas, bundled
+from stylobate.core.workspace.models import instant
 from stylobate.dashboard import theme, words
 from stylobate.dashboard.figures import curves
 from stylobate.dashboard.figures.column import column_3d
@@ -139,6 +141,9 @@ def _identity(draft: Draft) -> dict[str, Any]:
             "lat": _number(draft, "Latitude", base.lat, (-90, 90), 0.01, "%.4f"),
             "vs30": _number(draft, f"Vs30, m/s (else {ROCK_VS30:g})", base.vs30, (50, 4000), 50),
             "importance": _number(draft, "Importance (else 1)", base.importance, (0.01, 1000), 0.5),
+            "standing_since": _number(
+                draft, "Standing since (BC is −)", base.standing_since, (-5000, 2200), 1
+            ),
         }
     return fields
 
@@ -192,24 +197,29 @@ def _hazard_at(study: Study, alone: Portfolio) -> Hazard:
 
 
 def _instant_risk(study: Study, asset: Asset) -> None:
-    text.heading("At once, by the closed form")
-    alone, fragility = Portfolio(asset.id, (asset,)), api.closed_form([asset])[0].widened(study.dispersion)
+    text.heading(f"At once, by the {words.MODEL_TITLES[study.instant_model].lower()}")
+    alone, fragility = (
+        Portfolio(asset.id, (asset,)),
+        instant([asset], study.instant_model)[0].widened(study.dispersion),
+    )
     left, right = st.columns(2)
     with left:
-        models.chart(curves.fragility_curves(fragility, asset.block.tan_alpha), "draft-fragility")
+        models.chart(
+            curves.fragility_curves(fragility, asset.block.tan_alpha, ROCKING_STATES), "draft-fragility"
+        )
     with right, text.errors_shown():
         with st.spinner("Preparing the hazard at this place"):
             risk = api.mean_annual_frequency(alone, [fragility], _hazard_at(study, alone), study.max_distance)
         models.rate_cards(risk.of_asset(asset.id), least_width=400)
-        text.small(words.basis([fragility], risk.hazard.title, study.dispersion))
-        text.cautions([*questions(alone), *risk.notes])
+        text.small(words.basis(risk.fragilities, risk.hazard.title, study.dispersion))
+        text.cautions([*questions(alone), *words.named(risk.notes, alone)])
 
 
 def _save(study: Study, draft: Draft) -> None:
     workspace, portfolio, asset = study.workspace, study.portfolio, draft.edited
     if not may_edit(workspace, "save a column"):
         return
-    own = portfolio.stored and portfolio.name not in bundled.PORTFOLIOS
+    own = portfolio.stored and not workspace.is_bundled(portfolio.name)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = (
             portfolio.name
@@ -231,7 +241,7 @@ def _save(study: Study, draft: Draft) -> None:
             raise api.InputError(f"the id '{asset.id}' is taken. Choose another.")
         assets = tuple({**{each.id: each for each in portfolio.assets}, asset.id: asset}.values())
         hazard = study.hazard_name if study.hazard_name != visit.UNSAVED else atlas.NAME
-        workspace.save_portfolio(Portfolio(name, assets), name, hazard)
+        workspace.save_portfolio(Portfolio(name, assets), name, hazard, fragility=study.instant_model)
         if portfolio.stored:
             workspace.copy_adoptions(portfolio.name, name)
     if not own or asset.id != draft.opened.id:

@@ -22,7 +22,8 @@ from stylobate.dashboard.widgets import choices, text, visit
 from stylobate.dashboard.widgets.study import Study, may_edit
 
 _PLANS = {
-    "stripes": "Stripes: scaled records (best for risk)",
+    "site": "This site's earthquakes (recommended)",
+    "stripes": "Stripes: scaled records",
     "ida": "Incremental: each record's first exceedance",
     "cloud": "Cloud: one run a record",
     "scenarios": "Magnitudes and distances",
@@ -91,7 +92,7 @@ def _form(study: Study, asset: Asset) -> tuple[api.Plan, api.Suite | None, str]:
     options: dict[str, Any] = {}
     with st.container(horizontal=True):
         model: Any = st.selectbox(
-            "Model", ["rocking", "dem"], format_func=MODEL_TITLES.__getitem__, width=200
+            "Model", ["dem", "rocking"], format_func=MODEL_TITLES.__getitem__, width=200
         )
         kind: Any = st.selectbox("Plan", list(_PLANS), format_func=_PLANS.__getitem__, width=340)
         if kind in ("scenarios", "psycharis2013"):
@@ -103,10 +104,18 @@ def _form(study: Study, asset: Asset) -> tuple[api.Plan, api.Suite | None, str]:
                     "Distances, km", [*PAPER_DISTANCES_KM, 30.0, 50.0], PAPER_DISTANCES_KM, width=560
                 )
             )
+        elif kind == "site":
+            options |= {"hazard": study.hazard(), "max_distance_km": study.max_distance}
         else:
             suite = _suite(study)
-        usual = api.plan_campaign(structure, model, kind, suite=suite, **options)
-        per = "Runs per pair" if usual.by_scenario else "Runs" if kind == "cloud" else "Runs per stripe"
+        usual = api.plan_campaign(asset, model, kind, suite=suite, **options)
+        per = (
+            "Runs per pair"
+            if usual.by_scenario
+            else "Runs"
+            if kind in ("cloud", "site")
+            else "Runs per stripe"
+        )
         options["runs"] = st.number_input(per, 1, limits.RUNS, usual.runs, width=150)
         if kind in ("stripes", "ida"):
             options["levels"] = st.number_input("Stripes", 2, 200, len(usual.levels), width=150)

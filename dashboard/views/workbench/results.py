@@ -8,6 +8,7 @@ import streamlit as st
 
 from stylobate.core import api
 from stylobate.core.campaigns.by_block import block_frequencies
+from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.fragility.runs import METHODS, stable
 from stylobate.core.quantities import MEASURES, UNITS, Measure
 from stylobate.core.structures.asset import Asset
@@ -71,6 +72,23 @@ def _parameters(fragility: api.Fragility, uplift: float) -> None:
         *(["Median / (g tan α)"] if fragility.measure == "PGA" else []),
     ]
     text.table(header, lines)
+
+
+def _counted(campaign: api.Campaign) -> None:
+    rates = visit.memo("counted", campaign, lambda: api.counted_rates(campaign.runs)).set_index("limit_state")
+    text.cards(
+        (
+            words.title_of(row.Index),
+            words.once_in(row.return_period).capitalize() if row.maf else "No run reached it",
+            f"Counted from {row.runs_reaching:,} runs, with a standard error of "
+            f"{row.maf_std_error / (row.maf or 1):.0%}.",
+        )
+        for row in rates.loc[list(ROCKING_STATES)].itertuples()
+    )
+    text.small(
+        f"By direct counting, on {campaign.plan.records}. That error is of the runs alone; step 4 has the "
+        f"range."
+    )
 
 
 def _curves(study: Study, item: Item, campaign: api.Campaign) -> None:
@@ -213,6 +231,8 @@ def show(study: Study, asset: Asset) -> None:
         return text.callout("info", f"{asset.name} has no finished campaign yet. Launch one in step 2.")
     item = items[choices.select("Campaign", "campaign", {key: title_of(each) for key, each in items.items()})]
     campaign = open_campaign(item.folder)
+    if campaign.plan.kind == "site":
+        _counted(campaign)
     views = {
         "curves": ("Runs and curves", _curves),
         **({"surfaces": ("Magnitude and distance", _surface)} if campaign.plan.by_scenario else {}),

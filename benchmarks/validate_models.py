@@ -1,0 +1,45 @@
+"""Every model's return periods on the atlas, the record of Athens 1999, and the survival check."""
+
+import pandas as pd
+
+from stylobate.core import api
+from stylobate.core.fragility.limit_states import ROCKING_STATES
+from stylobate.core.hazard.scenario import Scenario, correlated_field
+from stylobate.core.hazard.what_if import PRESETS
+from stylobate.core.workspace import bundled
+from stylobate.dashboard import words
+
+attica, monuments = bundled.portfolio("attica"), bundled.portfolio(bundled.MEDITERRANEAN)
+hazard = api.atlas_hazard(attica)
+for asset in attica.assets:
+    campaigns = {
+        f.name: api.Campaign.open(f) for f in bundled.campaign_folders(attica) if f.name.startswith(asset.id)
+    }
+    fits = {"closed form": api.closed_form([asset])[0], "formula": api.dem_formula([asset])[0]}
+    for name, campaign in campaigns.items():
+        fits |= {f"{name}, {m}": campaign.fit("mle", m).to_geometric_mean() for m in ("PGA", "PGV")}
+    for name, fit in fits.items():
+        rates = api.mean_annual_frequency(api.Portfolio("one", (asset,)), [fit], hazard).of_asset(asset.id)
+        print(
+            f"{asset.id}, {name}:",
+            " / ".join(map(words.rounded, rates.loc[list(ROCKING_STATES), "return_period"])),
+        )
+
+athens = api.Portfolio(
+    "Athens", tuple(map(monuments.asset, ("parthenon", "parthenon_peristyle", "olympieion", "hephaisteion")))
+)
+recorded = {"PGV": correlated_field(athens, "PGV", 0 * athens.lon + 11.5, 0 * athens.lon + 0.3)}
+for scenario in (
+    api.what_if(athens, PRESETS["athens-1999"], "eshm20"),
+    Scenario("11.5 cm/s, as recorded nearby", recorded),
+):
+    after = api.scenario_probabilities(athens, api.dem_formula(athens.assets), scenario)
+    print(f"{scenario.label}\n{after.probabilities().T.round(3).to_string()}")
+
+standing = {
+    name: api.mean_annual_frequency(monuments, model(monuments.assets), api.atlas_hazard(monuments))
+    .of_state("near_collapse")
+    .set_index("name")["p_still_standing"]
+    for name, model in (("formula", api.dem_formula), ("closed form", api.closed_form))
+}
+print(f"The chance of still standing\n{pd.DataFrame(standing).dropna().round(2)}")

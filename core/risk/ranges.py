@@ -1,0 +1,108 @@
+"""The range of a rate: its doubts as standard deviations of its logarithm, and draws that assets share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from stylobate.core.fragility import dem_formula
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.fragility.limit_states import LIMIT_STATES
+from stylobate.core.geography import EARTH_RADIUS_KM, unit_vectors
+from stylobate.core.quantities import TAILS, Array
+from stylobate.core.structures.asset import Portfolio
+
+DOUBTS = ("hazard", "sampling", "model", "fit", "sizes")
+"""The hazard's logic tree; its sampling of events; the structural model; a fit's error; the sizes."""
+
+DEM_DOUBT, OTHER_MODEL_DOUBT, FORMULA_DOUBT = 0.25, 0.45, 0.1
+"""Of a log median: by the DEM against PGV, by any other model, and of the formula against the DEM."""
+
+SHARED_HAZARD, HAZARD_REACH_KM = 0.5, 150.0
+"""The share of the tree's variance that moves all places together, and how far the rest does."""
+
+_EDGE = float(ndtri(TAILS[1]))
+_WIDEST = 1e3
+_WAVES = 32
+
+
+def is_dem_in_pgv(model: Array, measure: Array) -> Array:
+    return np.isin(model, ("dem", dem_formula.MODEL)) & (measure == "PGV")
+
+
+def log_spread(rate: Array, low: Array, high: Array) -> tuple[Array, Array]:
+    """For a lognormal with this interval, if there is one: ln(its median / ``rate``), and its sigma."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        below, above = (
+            np.nan_to_num(np.log(np.clip(end / rate, 1 / _WIDEST, _WIDEST))) for end in (low, high)
+        )
+    return (above + below) / 2, (above - below) / (2 * _EDGE)
+
+
+def with_ranges(table: pd.DataFrame, portfolio: Portfolio, fragilities: Sequence[Fragility]) -> pd.DataFrame:
+    """Add the doubts about each median, and ``maf_p05`` and ``maf_p95``, to rows that have the other doubts.
+
+    ``steepness`` is how fast ln(rate) falls with ln(median), and ``skew`` the hazard's median over its mean.
+    """
+    position, steepness = table["position"].to_numpy(), table.pop("steepness").to_numpy()
+    model, measure = table["model"].to_numpy(), table["im"].to_numpy()
+    states = list(LIMIT_STATES)
+    state = pd.Index(states).get_indexer(table["limit_state"])
+    table["doubt_model"] = steepness * np.where(is_dem_in_pgv(model, measure), DEM_DOUBT, OTHER_MODEL_DOUBT)
+    table["doubt_fit"] = np.where(model == dem_formula.MODEL, steepness * FORMULA_DOUBT, table["doubt_fit"])
+    sizes = dem_formula.size_doubt(portfolio.assets)
+    table["doubt_sizes"] = (
+        steepness * sizes[position, np.where(state < 0, states.index("near_collapse"), state)]
+    )
+    sigma = np.linalg.norm(table[[f"doubt_{name}" for name in DOUBTS]], axis=1)
+    rate = table["maf"].to_numpy()
+    middle = rate * np.exp(table.pop("skew").to_numpy())
+    table["maf_p05"] = np.minimum(middle * np.exp(-_EDGE * sigma), rate)
+    # With no event that does it harm, only the sampling of events bounds the rate.
+    table["maf_p95"] = np.where(
+        rate > 0, np.maximum(middle * np.exp(_EDGE * sigma), rate), table["maf_high"].fillna(0)
+    )
+    return table
+
+
+def chance_above(rows: pd.DataFrame, rate: float) -> Array:
+    """That each row's true rate is over this one."""
+    low, high = (np.log(np.maximum(rows[end].to_numpy(float), 1e-15)) for end in ("maf_p05", "maf_p95"))
+    return ndtr(((low + high) / 2 - np.log(rate)) / np.maximum((high - low) / (2 * _EDGE), 1e-9))
+
+
+def _regional(lon: Array, lat: Array, count: int, random: np.random.Generator) -> Array:
+    """Smooth fields of unit variance, of shape (places, draws)."""
+    phases = (
+        unit_vectors(lon, lat) @ random.standard_normal((3, _WAVES)) * (EARTH_RADIUS_KM / HAZARD_REACH_KM)
+    )
+    waves = np.hstack([np.cos(phases), np.sin(phases)]).astype(np.float32) / np.float32(np.sqrt(_WAVES))
+    return waves @ random.standard_normal((2 * _WAVES, count), np.float32)
+
+
+def common_draws(rows: pd.DataFrame, count: int) -> Array:
+    """Rates of shape (rows, draws), for one limit state of assets with ``lon`` and ``lat``.
+
+    A model's doubt moves together all the assets that rest on it, and the hazard's those that lie near.
+    """
+    random = np.random.default_rng(0)
+    doubt = {name: rows[f"doubt_{name}"].to_numpy(np.float32)[:, None] for name in DOUBTS}
+    everywhere, dem, other = random.standard_normal((3, count), np.float32)
+    regional = _regional(rows["lon"].to_numpy(), rows["lat"].to_numpy(), count, random)
+    hazard = np.sqrt(SHARED_HAZARD) * everywhere + np.sqrt(1 - SHARED_HAZARD) * regional
+    model = np.where(is_dem_in_pgv(rows["model"].to_numpy(), rows["im"].to_numpy())[:, None], dem, other)
+    own = np.hypot(doubt["fit"], doubt["sizes"]) * random.standard_normal((len(rows), count), np.float32)
+    logs = doubt["hazard"] * hazard + doubt["sampling"] * regional + doubt["model"] * model + own
+    middle = np.sqrt(rows["maf_p05"].to_numpy(float) * rows["maf_p95"].to_numpy(float))
+    return middle[:, None] * np.exp(logs)
+
+
+def largest_doubt(row: pd.Series) -> str:
+    """Of "hazard", "model" and "sizes", each with those that the same work would lessen."""
+    grouped = {
+        "hazard": np.hypot(row["doubt_hazard"], row["doubt_sampling"]),
+        "model": np.hypot(row["doubt_model"], row["doubt_fit"]),
+        "sizes": row["doubt_sizes"],
+    }
+    return max(grouped, key=grouped.__getitem__)

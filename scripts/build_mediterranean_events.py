@@ -1,0 +1,19 @@
+"""The event set for mediterranean's joint rates. Usage: build_mediterranean_events.py ESHM20_FOLDER"""
+
+import sys
+from dataclasses import replace
+
+from stylobate.core import api
+from stylobate.core.hazard.tree.background import with_background
+from stylobate.core.workspace import bundled
+
+YEARS = 200_000
+portfolio = bundled.portfolio(bundled.MEDITERRANEAN)
+model = with_background(api.read_hazard_model(sys.argv[1]).near(portfolio.lon, portfolio.lat))
+events = api.simulate_event_set(portfolio, model, YEARS, compact=True, skip_unsupported=True)
+label = f"{YEARS:,} years of earthquakes derived from ESHM20, background approximated"
+notes = ("Volcanic and cratonic earthquakes are left out, which matters round Rome.",)
+api.write_event_set(
+    replace(events, label=label, notes=notes),
+    bundled.ROOT / bundled.MEDITERRANEAN / bundled.MEDITERRANEAN_EVENTS,
+)

@@ -1,0 +1,56 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from hazard_models import disc, write_model
+from samples import DATA, asset
+
+from stylobate.core import api
+from stylobate.core.campaigns.plan import planned_runs
+
+COLUMN = asset(lon=23.0, lat=38.0)
+ALONE = api.Portfolio("one", (COLUMN,))
+
+
+@pytest.mark.parametrize("kind", ["atlas", "events"])
+def test_the_runs_rates_add_up_to_the_hazard_curve(kind, tmp_path):
+    model = api.read_hazard_model(write_model(tmp_path, [(disc(60, 0.1), 1)]))
+    hazard = api.atlas_hazard(ALONE) if kind == "atlas" else api.simulate_event_set(ALONE, model, 200_000)
+    runs = planned_runs(api.plan_campaign(COLUMN, "dem", "site", hazard=hazard), None)
+    levels, rates = api.mean_annual_frequency(ALONE, api.dem_formula([COLUMN]), hazard).hazard_curve("a")
+    for pgv in (8, 20, 50):
+        assert runs["rate"][runs["target_pgv_cms"] > pgv].sum() == pytest.approx(
+            np.interp(pgv, levels, rates), rel=0.05
+        )
+    assert kind == "atlas" or (runs["magnitude"] == 6.5).all()
+
+
+def test_curves_without_earthquakes_and_places_outside_are_refused(attica):
+    curves = api.read_curves(DATA / "hazard_curve-mean-PGA_11.csv")
+    with pytest.raises(api.InputError, match="which earthquakes"):
+        api.plan_campaign(attica.assets[0], "dem", "site", hazard=curves)
+    with pytest.raises(api.InputError, match="not covered"):
+        api.plan_campaign(COLUMN.replace(lon=36.2, lat=34), "dem", "site", hazard=api.atlas_hazard(ALONE))
+
+
+def test_the_command_counts_a_rate_that_the_formula_and_its_own_fit_agree_with(command, tmp_path):
+    flags = "--model", "dem", "--plan", "site", "--runs", 600, "--out", tmp_path / "runs", "--format", "csv"
+    code, printed, _ = command("campaign", "mediterranean", "aphaia", *flags)
+    runs = pd.read_csv(io.StringIO(printed))
+    counted = runs["rate"][runs["collapsed"] | (runs["u_top"] >= 1)].sum()
+    listed = pd.read_csv(io.StringIO(command("fit", tmp_path / "runs", "--rates", "--format", "csv")[1]))
+    assert (
+        code == 0
+        and listed["maf"][2] == pytest.approx(counted)
+        and listed["maf_std_error"][2] < 0.25 * counted
+    )
+
+    def rate():
+        table = pd.read_csv(io.StringIO(command("risk", "mediterranean", "--format", "csv")[1]))
+        return table.query("asset_id == 'aphaia' and limit_state == 'near_collapse'").iloc[0]
+
+    formula = rate()
+    assert command("adopt", "mediterranean", "aphaia", tmp_path / "runs")[0] == 0
+    assert (formula["model"], rate()["model"], rate()["im"]) == ("dem_formula", "dem", "PGV")
+    assert [formula["maf"], rate()["maf"]] == pytest.approx([counted] * 2, rel=0.4)

@@ -1,0 +1,29 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pygmm import AfshariStewart2016, Scenario
+
+from stylobate.core import api
+from stylobate.core.motions.record import significant_duration, velocity
+
+
+@settings(max_examples=20)
+@given(st.floats(4.6, 9), st.floats(0, 300), st.floats(150, 2000), st.floats(3, 150), st.floats(40, 160))
+def test_a_motion_has_the_peaks_that_were_asked_for_and_ends_at_rest(magnitude, km, vs30, pgv, ratio):
+    record = api.matched_record(api.Shaking(magnitude, km, vs30, pgv / ratio, pgv), np.random.default_rng(0))
+    assert record.intensity["PGV"] == pytest.approx(pgv) and record.intensity["PGA"] == pytest.approx(
+        pgv / ratio, rel=0.2
+    )
+    assert abs(velocity(record.horizontals[0].acceleration, record.dt)[-1]) < 0.02 * pgv
+
+
+@pytest.mark.parametrize("magnitude", [5.5, 7.2])
+def test_durations_are_those_of_afshari_and_stewart(magnitude):
+    random, shaking = np.random.default_rng(1), api.Shaking(magnitude, 20, 500, 0.2, 15)
+    records = [api.matched_record(shaking, random) for _ in range(100)]
+    found = np.median([significant_duration(each.horizontals[0].acceleration, each.dt) for each in records])
+    expected = AfshariStewart2016(Scenario(mag=magnitude, dist_rup=20, v_s30=500, mechanism="SS")).duration[
+        "D_5t95"
+    ]
+    assert found == pytest.approx(expected, rel=0.15)
