@@ -8,6 +8,7 @@ from stylobate.core.campaigns.site import counted_rates
 from stylobate.core.errors import InputError
 from stylobate.core.formats.counts import fit_count_table
 from stylobate.core.formats.drum_table import read_drum_table
+from stylobate.core.formats.feeds.reader import read_bulletins
 from stylobate.core.formats.fields import read_fields
 from stylobate.core.formats.hazard_curves import read_curves
 from stylobate.core.formats.hazard_model.reader import read_hazard_model
@@ -25,6 +26,7 @@ from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.runs import fragility_surfaces
+from stylobate.core.hazard.reported import reported_scenario
 from stylobate.core.hazard.scenario import scenario_from_fields
 from stylobate.core.hazard.shaking_grid import scenario_from_grid
 from stylobate.core.hazard.simulation import simulate_event_set
@@ -40,9 +42,12 @@ from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.structures.colonnade import Colonnade
 from stylobate.core.structures.column import Capital, Column, Drum, Joints
 from stylobate.core.structures.monument import Monument
+from stylobate.core.watch.watcher import Orders, Watcher
 from stylobate.core.workspace.archive import export_workspace, import_workspace
 from stylobate.core.workspace.atlas import atlas_hazard
 from stylobate.core.workspace.bundled import demonstration_model, paper_event
+from stylobate.core.workspace.earthquakes import recent_events
+from stylobate.core.workspace.findings import Finding, findings_of, record_finding
 from stylobate.core.workspace.models import fragilities_for
 from stylobate.core.workspace.workspace import Workspace
 
@@ -54,17 +59,20 @@ __all__ = [
     "Column",
     "Drum",
     "Earthquake",
+    "Finding",
     "Fragility",
     "InputError",
     "InspectionRule",
     "Joints",
     "Monument",
+    "Orders",
     "Plan",
     "Portfolio",
     "RankingRule",
     "Record",
     "Shaking",
     "Suite",
+    "Watcher",
     "Workspace",
     "atlas_hazard",
     "classical_hazard",
@@ -77,6 +85,7 @@ __all__ = [
     "execute",
     "export_table",
     "export_workspace",
+    "findings_of",
     "fit_count_table",
     "fragilities_for",
     "fragility_surfaces",
@@ -88,6 +97,7 @@ __all__ = [
     "plan_campaign",
     "portfolio_table",
     "rank_assets",
+    "read_bulletins",
     "read_curves",
     "read_drum_table",
     "read_fields",
@@ -100,6 +110,9 @@ __all__ = [
     "read_source_model",
     "read_stations",
     "read_suite",
+    "recent_events",
+    "record_finding",
+    "reported_scenario",
     "response_spectrum",
     "scenario_from_fields",
     "scenario_from_grid",

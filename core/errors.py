@@ -1,5 +1,6 @@
 """The one error that bad input raises."""
 
+import re
 from collections.abc import Iterable
 
 LISTED_PROBLEMS = 200
@@ -25,3 +26,7 @@ def some_of(names: Iterable[object], shown: int = 8) -> str:
     listed = [str(name) for name in names]
     rest = f" and {len(listed) - shown:,} more" if len(listed) > shown else ""
     return ", ".join(listed[:shown]) + rest
+
+
+def one_line(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", text).strip()

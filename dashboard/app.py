@@ -1,10 +1,10 @@
-"""The script that Streamlit runs at every click: the frame round the five pages."""
+"""The script that Streamlit runs at every click: the frame round the six pages."""
 
 from pathlib import Path
 
 import streamlit as st
 
-from stylobate.dashboard.views import asset, data, portfolio, scenario
+from stylobate.dashboard.views import asset, data, events, portfolio, scenario
 from stylobate.dashboard.views.workbench import page as workbench
 from stylobate.dashboard.widgets import choices, text, visit
 
@@ -13,7 +13,14 @@ STATIC = Path(__file__).parent / "static"
 st.set_page_config(page_title="Stylobate", page_icon=str(STATIC / "icon.svg"), layout="wide")
 st.logo(str(STATIC / "logo.svg"), size="large")
 text.style()
-pages = {"portfolio": portfolio, "asset": asset, "scenario": scenario, "workbench": workbench, "data": data}
+pages = {
+    "portfolio": portfolio,
+    "asset": asset,
+    "scenario": scenario,
+    "events": events,
+    "workbench": workbench,
+    "data": data,
+}
 visit.current().pages = {
     name: st.Page(module.show, title=name.capitalize(), url_path=name, default=name == "portfolio")
     for name, module in pages.items()

@@ -108,15 +108,23 @@ def configure(
     )
 
 
-def _open_browser(host: str, port: int) -> None:
-    host = "127.0.0.1" if host in ("0.0.0.0", "::") else host
+def _reachable(host: str) -> str:
+    return "127.0.0.1" if host in ("0.0.0.0", "::") else host
+
+
+def own_address(chosen: Settings) -> str:
+    host = _reachable(chosen.host)
+    return f"http://{f'[{host}]' if ':' in host else host}:{chosen.port}"
+
+
+def _open_browser(chosen: Settings) -> None:
     for _ in range(300):
         try:
-            socket.create_connection((host, port), timeout=1).close()
+            socket.create_connection((_reachable(chosen.host), chosen.port), timeout=1).close()
         except OSError:
             time.sleep(0.1)
         else:
-            webbrowser.open(f"http://{f'[{host}]' if ':' in host else host}:{port}")
+            webbrowser.open(own_address(chosen))
             return
 
 
@@ -168,7 +176,7 @@ def serve(chosen: Settings, browser: bool) -> None:
     for look_up in ("get_external_ip", "get_internal_ip"):
         setattr(net_util, look_up, lambda: None)
     if browser:
-        threading.Thread(target=_open_browser, args=(chosen.host, chosen.port), daemon=True).start()
+        threading.Thread(target=_open_browser, args=(chosen,), daemon=True).start()
     app = st.App(
         HERE / "app.py",
         routes=_static_routes(),

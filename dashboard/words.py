@@ -1,5 +1,6 @@
 """Numbers in plain words, the same on the pages, in the report and at the command line."""
 
+import datetime
 import math
 import re
 from collections import Counter
@@ -247,3 +248,7 @@ def blocks_and_joints(assembly: Assembly) -> str:
         f"on {counted(len(assembly.beds), 'bed joint')}, with {counted(gaps, 'other joint')} that can close. "
         f"Its most slender part is {height:.2f} m by {width:.2f} m."
     )
+
+
+def moment(time: datetime.datetime) -> str:
+    return f"{time:%d %b %Y %H:%M} UTC"

@@ -12,6 +12,7 @@ LAYERS = (
     ("solvers", "fragility", "hazard"),
     ("formats", "campaigns", "risk"),
     ("workspace",),
+    ("watch",),
     ("api",),
     ("dashboard",),
 )

@@ -117,6 +117,11 @@ def check_model(
         raise InputError("a step can be set for the DEM only.")
 
 
+def models_in(results: pd.DataFrame) -> str:
+    """In words, the models that some results rest on."""
+    return " and ".join(MODEL_TITLES[model].lower() for model in results["model"].unique())
+
+
 def _default_levels(structure: Structure, model: str, measure: Measure, count: int) -> tuple[float, ...]:
     """From under uplift (further for drums, whose joints are soft) to well past overturning."""
     block = structure.block

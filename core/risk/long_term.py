@@ -191,6 +191,7 @@ def _rates(
     """For each state: the columns of its rows, and the assets to which each doubt applies."""
     grid = levels(stack.measure)
     resampled = stack.resampled_exceedance(grid)
+    between = (occurrence.rates[:, 1:] + occurrence.rates[:, :-1]) / 2
     low_end, high_end = stack.fitted_range or (0, np.inf)
     for state, probability in stack.exceedance(grid[None]).items():
         terms = occurrence.rates * probability
@@ -207,9 +208,7 @@ def _rates(
             interval = (low, high) if np.isnan(interval[0]).all() else combined(maf, interval, (low, high))
         with np.errstate(invalid="ignore"):
             below_uplift = (terms * (grid < uplift[:, None])).sum(axis=1) / maf
-            steepness = np.nan_to_num(
-                (occurrence.rates[:, 1:] * np.diff(probability)).sum(axis=1) / maf / LOG_STEP
-            )
+            steepness = np.nan_to_num((between * np.diff(probability)).sum(axis=1) / maf / LOG_STEP)
         doubts = {
             _NO_SHAKING: maf == 0,
             _BEYOND_FIT: terms[:, (grid < low_end) | (grid > high_end)].sum(axis=1) > 4 * _MATTERS * maf,

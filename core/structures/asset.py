@@ -1,7 +1,6 @@
 """Monuments at their places, and portfolios of them."""
 
 import math
-import re
 from collections import Counter
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -11,7 +10,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from stylobate.core import limits
-from stylobate.core.errors import InputError, some_of
+from stylobate.core.errors import InputError, one_line, some_of
 from stylobate.core.model import Model
 from stylobate.core.quantities import Array
 from stylobate.core.structures.assembly import Assembly, column_assembly
@@ -106,7 +105,7 @@ class Asset(Model):
     @field_validator("id", "name", "source")
     @classmethod
     def _one_line(cls, text: str) -> str:
-        return re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", text).strip()
+        return one_line(text)
 
     @model_validator(mode="after")
     def _consistent(self) -> "Asset":

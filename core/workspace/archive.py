@@ -19,6 +19,8 @@ from stylobate.core.storage import atomically, read_stamped, stamped
 from stylobate.core.structures.asset import Asset, Structure
 from stylobate.core.workspace import bundled
 from stylobate.core.workspace.database import TABLES
+from stylobate.core.workspace.earthquakes import Event
+from stylobate.core.workspace.findings import Finding
 from stylobate.core.workspace.store import Store, name_is_taken, new_id
 
 KIND, VERSION = "workspace", 2
@@ -56,7 +58,11 @@ def _index(archive: zipfile.ZipFile, origin: str) -> Tables:
     for row in tables["adoptions"]:
         Structure(**json.loads(row["structure"]))
         read_fragility(row["fragility"], origin)
-    if not all(re.fullmatch("[0-9a-f]{32}", item["id"]) for item in tables["items"]):
+    events = [Event(**json.loads(row["document"])) for row in tables.get("earthquakes", [])]
+    for row in tables.get("findings", []):
+        Finding(**{name: row[name] for name in Finding.model_fields})
+    keys = [*(item["id"] for item in tables["items"]), *(event.id for event in events)]
+    if not all(re.fullmatch("[0-9a-f]{32}", key) for key in keys):
         raise InputError(f"{origin}: its list of items is damaged.")
     return tables
 
@@ -73,6 +79,19 @@ def _documents(db: sqlite3.Connection, portfolio: str) -> list[str]:
             "SELECT document FROM assets WHERE portfolio = ? ORDER BY position", (portfolio,)
         )
     ]
+
+
+def _merge_earthquakes(db: sqlite3.Connection, tables: Tables, portfolios: dict[str, str]) -> None:
+    """An earthquake that is here already keeps its order, and gains the archive's findings."""
+    for row in tables.get("earthquakes", []):
+        name = portfolios.get(row["portfolio"], row["portfolio"])
+        document = json.dumps({**json.loads(row["document"]), "portfolio": name})
+        query = "INSERT OR IGNORE INTO earthquakes VALUES (:id, :portfolio, :time, :merged_into, :document)"
+        db.execute(query, {**row, "portfolio": name, "document": document})
+    db.executemany("INSERT OR IGNORE INTO orders VALUES (:earthquake, :document)", tables.get("orders", []))
+    portfolio = "(SELECT portfolio FROM earthquakes WHERE id = :earthquake)"
+    values = f":id, :earthquake, {portfolio}, :asset, :outcome, :time, :name, :note, :reviewed"
+    db.executemany(f"INSERT OR IGNORE INTO findings VALUES ({values})", tables.get("findings", []))
 
 
 def _merge(db: sqlite3.Connection, tables: Tables, items: list[dict[str, Any]]) -> list[str]:
@@ -122,6 +141,7 @@ def _merge(db: sqlite3.Connection, tables: Tables, items: list[dict[str, Any]]) 
             != row["fragility"]
         ):
             notes.append(f"{row['asset']} keeps the fragility that was adopted here.")
+    _merge_earthquakes(db, tables, portfolios)
     notes += [
         f"'{old}' was taken, so it came in as '{new}'." for old, new in portfolios.items() if old != new
     ]

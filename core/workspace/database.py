@@ -21,7 +21,22 @@ TABLES = {
     ),
     # For the portfolios whose assets take another model than the closed form, until one is adopted.
     "usual_fragilities": "portfolio TEXT PRIMARY KEY, model TEXT",
+    "earthquakes": "id TEXT PRIMARY KEY, portfolio TEXT, time TEXT, merged_into TEXT, document TEXT",
+    "orders": "earthquake TEXT PRIMARY KEY, document TEXT",
+    "findings": (
+        "id TEXT PRIMARY KEY, earthquake TEXT, portfolio TEXT, asset TEXT, outcome TEXT, time TEXT, name "
+        "TEXT, note TEXT, reviewed INTEGER"
+    ),
 }
+_LOCAL_TABLES = {
+    "notices": (
+        "id INTEGER PRIMARY KEY, portfolio TEXT, earthquake TEXT, created TEXT, title TEXT, body TEXT, "
+        "priorities TEXT, state TEXT, reached TEXT"
+    ),
+    "watches": "portfolio TEXT PRIMARY KEY, document TEXT",
+}
+"""The state of this machine's watch, which no archive holds."""
+
 _WAIT_SECONDS = 30
 
 
@@ -51,8 +66,9 @@ def transaction(folder: Path, writing: bool) -> Iterator[sqlite3.Connection]:
 def _migrate(database: sqlite3.Connection, writing: bool) -> None:
     """Later versions only add tables and fields. A reader gets empty tables, and changes no file."""
     present = {row[0] for row in database.execute("SELECT name FROM sqlite_master")}
-    for name in TABLES.keys() - present:
-        database.execute(f"CREATE {'' if writing else 'TEMP '}TABLE {name} ({TABLES[name]})")
+    for name, columns in (TABLES | _LOCAL_TABLES).items():
+        if name not in present:
+            database.execute(f"CREATE {'' if writing else 'TEMP '}TABLE {name} ({columns})")
     if writing:
         database.execute(f"PRAGMA user_version = {VERSION}")
 

@@ -18,6 +18,7 @@ from stylobate.core.hazard.other_measure import with_pgv
 from stylobate.core.quantities import Measure
 from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.workspace.findings import FOR_REVIEW, for_review
 from stylobate.core.workspace.store import Item
 from stylobate.core.workspace.workspace import INSTANT_MODELS, Adoption, Workspace, open_campaign
 
@@ -84,7 +85,11 @@ def instant(assets: Sequence[Asset], model: str) -> list[Fragility]:
 
 @lru_cache(maxsize=32)
 def _assembled(
-    portfolio: Portfolio, base: str, own: tuple[tuple[str, Adoption | Fragility], ...], dispersion: float
+    portfolio: Portfolio,
+    base: str,
+    own: tuple[tuple[str, Adoption | Fragility], ...],
+    dispersion: float,
+    marked: frozenset[str],
 ) -> tuple[Fragility, ...]:
     fragilities = list(_instant(portfolio, base))
     for asset_id, choice in own:
@@ -95,6 +100,8 @@ def _assembled(
             fragilities[index] = choice.fragility
         else:
             fragilities[index] = replace(fragilities[index], notes=(*fragilities[index].notes, OUT_OF_DATE))
+    for index in map(portfolio.index, marked & portfolio.positions.keys()):
+        fragilities[index] = replace(fragilities[index], notes=(*fragilities[index].notes, FOR_REVIEW))
     return tuple(fragility.widened(dispersion) for fragility in fragilities)
 
 
@@ -118,6 +125,7 @@ def fragilities_for(
         model if model in INSTANT_MODELS else workspace.usual_fragility(portfolio),
         tuple((key, each) for key, each in own.items() if key in portfolio.positions),
         dispersion,
+        for_review(workspace, portfolio.name) if portfolio.stored else frozenset(),
     )
 
 

@@ -195,7 +195,7 @@ class Workspace(Store):
             db.execute("UPDATE portfolios SET revision = ? WHERE name = ?", (new_id(), portfolio))
 
     def delete_portfolio(self, name: str) -> None:
-        """With its campaigns and adopted fragilities."""
+        """With its campaigns, adopted fragilities, earthquakes and findings."""
         self.require_writable()
         self._portfolio_row(name)
         own = [item for item in self.campaigns(name) if not item.bundled]
@@ -205,7 +205,19 @@ class Workspace(Store):
             self.delete_item(item)
         with self.writing() as db:
             db.execute("DELETE FROM portfolios WHERE name = ?", (name,))
-            for table in ("assets", "adoptions", "usual_fragilities"):
+            db.execute(
+                "DELETE FROM orders WHERE earthquake IN (SELECT id FROM earthquakes WHERE portfolio = ?)",
+                (name,),
+            )
+            for table in (
+                "assets",
+                "adoptions",
+                "usual_fragilities",
+                "earthquakes",
+                "findings",
+                "notices",
+                "watches",
+            ):
                 db.execute(f"DELETE FROM {table} WHERE portfolio = ?", (name,))
 
     # Hazard and records

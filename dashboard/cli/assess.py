@@ -167,6 +167,7 @@ def scenario(
     workspace: o.WorkspaceFolder = None,
     crs: o.Crs = None,
     shifts: o.Shifts = None,
+    earthquake: o.EarthquakeFile = None,
 ) -> None:
     """What one earthquake does, and the order in which to inspect."""
     flags = dict(locals())
@@ -229,6 +230,7 @@ def report(
     crs: o.Crs = None,
     im: o.CurveMeasure = None,
     shifts: o.Shifts = None,
+    earthquake: o.EarthquakeFile = None,
 ) -> None:
     """A PDF report: long-term, or for one earthquake."""
     flags = dict(locals())

@@ -8,9 +8,11 @@ from typing import Any, TypeVar
 from stylobate.core import api
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.drum_table import inspect_drum_table
+from stylobate.core.formats.feeds.reader import chosen_bulletin
 from stylobate.core.formats.meshes import inspect_mesh
 from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.hazard.scenario import Scenario
+from stylobate.core.hazard.stations import Stations
 from stylobate.core.hazard.what_if import PRESETS
 from stylobate.core.motions.synthetic import BUILT_IN
 from stylobate.core.quantities import MEASURES
@@ -206,7 +208,15 @@ class Assessment:
     def names_an_earthquake(self) -> bool:
         return bool(
             self._given(
-                "event", "intensities", "shakemap", "uncertainty", "magnitude", "lon", "lat", "stations"
+                "event",
+                "intensities",
+                "shakemap",
+                "uncertainty",
+                "magnitude",
+                "lon",
+                "lat",
+                "stations",
+                "earthquake",
             )
         )
 
@@ -218,16 +228,38 @@ class Assessment:
             raise InputError(f"a what-if also needs {_flags(missing)}.")
         else:
             earthquake = api.Earthquake(**stated)
+        return api.what_if(self.portfolio, earthquake, *self._model_and_stations())
+
+    def _model_and_stations(self) -> tuple[str, Stations | None]:
         stations = api.read_stations(self.flags["stations"]) if self.flags["stations"] else None
-        return api.what_if(
-            self.portfolio,
-            earthquake,
-            self.flags["gmm"] or self.workspace.usual_gmm(self.portfolio),
-            stations,
+        return self.flags["gmm"] or self.workspace.usual_gmm(self.portfolio), stations
+
+    def _reported(self, path: Path) -> Scenario:
+        others = (
+            "lon",
+            "lat",
+            "rake",
+            "strike",
+            "dip",
+            "shakemap",
+            "uncertainty",
+            "intensities",
+            "fields",
+            "curves",
         )
+        if clashing := self._given(*others):
+            raise InputError(f"--earthquake does not go with {_flags(clashing)}.")
+        bulletin = chosen_bulletin(api.read_bulletins(path), path.name, self.flags["event"])
+        if corrected := self._given("magnitude", "depth"):
+            bulletin = bulletin.replace(
+                **corrected, **({"magnitude_type": "Mw"} if "magnitude" in corrected else {})
+            )
+        return api.reported_scenario(self.portfolio, bulletin, *self._model_and_stations())
 
     def _scenario(self) -> Scenario:
         flags, event = self.flags, self.flags["event"]
+        if path := flags.get("earthquake"):
+            return self._reported(path)
         fault = self._given("magnitude", "lon", "lat", "depth", "rake", "strike", "dip", "gmm", "stations")
         sources = {
             "what-if": {**fault, **(self._given("event") if event in PRESETS else {})},
@@ -242,8 +274,8 @@ class Assessment:
         if len(used) != 1:
             clash = f" {', '.join(map(_flags, used.values()))} do not go together." if used else ""
             raise InputError(
-                "give one of --event, --intensities, --fields, --shakemap, or --magnitude with --lon and "
-                f"--lat.{clash}"
+                "give one of --event, --earthquake, --intensities, --fields, --shakemap, or --magnitude with "
+                f"--lon and --lat.{clash}"
             )
         if "what-if" in used:
             return self._what_if()
@@ -272,13 +304,16 @@ class Assessment:
                 f"{error} Named events: {named}." if event and not flags["fields"] else str(error)
             ) from None
 
-    def after_earthquake(self) -> ScenarioRisk:
+    def inspection_rule(self) -> api.InspectionRule:
         chances = numbers(self.flags["thresholds"], "--thresholds")
         if chances and len(chances) != 3:
             raise InputError("--thresholds takes three chances, such as 0.25,0.05,0.01.")
         thresholds = dict(zip(("now", "within_days", "when_possible"), chances or (), strict=False))
         usual = self.workspace.usual_rule(self.portfolio, self.flags["fragility"])
-        rule = usual.replace(
+        return usual.replace(
             **given(state=self.flags["limit_state"], shifts=self.flags.get("shifts"), **thresholds)
         )
+
+    def after_earthquake(self) -> ScenarioRisk:
+        rule = self.inspection_rule()
         return api.scenario_probabilities(self.portfolio, self._fragilities(), self._scenario(), rule)

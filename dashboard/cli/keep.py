@@ -128,7 +128,7 @@ def delete(
     yes: Annotated[bool, Option("--yes", help="Do not ask.")] = False,
     workspace: o.WorkspaceFolder = None,
 ) -> None:
-    """Delete a saved portfolio (with its campaigns), hazard or suite."""
+    """Delete a saved portfolio (with its campaigns and findings), hazard or suite."""
     from stylobate.core import api
     from stylobate.core.workspace import bundled
 

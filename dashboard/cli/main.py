@@ -3,13 +3,14 @@
 import io
 import os
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option, Typer
 
 from stylobate.core.errors import InputError
-from stylobate.dashboard.cli import analyse, assess, keep
+from stylobate.dashboard.cli import analyse, assess, keep, watching
 from stylobate.dashboard.cli import options as o
 
 app = Typer(
@@ -46,19 +47,33 @@ def serve(
     tiles: Annotated[
         bool, Option(help="Let browsers fetch OpenStreetMap tiles when they are online.")
     ] = True,
+    watch: Annotated[
+        bool, Option("--watch", help="Also watch the agencies' feeds, as `stylobate watch` does.")
+    ] = False,
+    watch_portfolio: Annotated[
+        list[str] | None, Option(help="What --watch looks after; may be repeated. Default: mediterranean.")
+    ] = None,
+    feed: watching.Feeds = None,
+    notify: watching.Notify = None,
+    link: watching.Link = None,
 ) -> None:
     """Open the dashboard."""
     from stylobate.dashboard import server
 
-    server.serve(
-        server.configure(workspace, host, port, read_only, auth, behind_proxy, allowed_host or [], tiles),
-        browser,
-    )
+    if not watch and (feed or watch_portfolio or link):
+        raise InputError("--feed, --watch-portfolio and --link need --watch.")
+    chosen = server.configure(workspace, host, port, read_only, auth, behind_proxy, allowed_host or [], tiles)
+    with ExitStack() as stack:
+        for name in (watch_portfolio or ["mediterranean"]) if watch else ():
+            watching.beside_the_dashboard(
+                stack, workspace, name, feed, notify, link or server.own_address(chosen)
+            )
+        server.serve(chosen, browser)
 
 
 for command in (assess.fragility, assess.risk, assess.rank, assess.scenario, assess.hazard, assess.report):
     app.command()(command)
-for other in (analyse.record, analyse.simulate, analyse.campaign, analyse.fit, keep.adopt):
+for other in (analyse.record, analyse.simulate, analyse.campaign, analyse.fit, keep.adopt, watching.watch):
     app.command()(other)
 app.add_typer(keep.app, name="workspace")
 

@@ -176,3 +176,13 @@ Shifts = Annotated[
     bool | None,
     Option("--shifts/--no-shifts", help="Let shifted drums set a priority too. Default: with dem_formula."),
 ]
+
+
+EarthquakeFile = Annotated[
+    Path | None,
+    Option(
+        "--earthquake",
+        help="A feed's reply, QuakeML or rupture.json. --event names one of several.",
+        rich_help_panel=_EVENT,
+    ),
+]

@@ -48,6 +48,14 @@ def show(table: pd.DataFrame, form: Format, brief: Sequence[str] | None = None) 
         sys.stdout.write(writer.to_csv(table) if form == Format.CSV else writer.to_json(table))
 
 
+def show_more(table: pd.DataFrame, form: Format, brief: Sequence[str], headed: bool) -> None:
+    """For output that comes in parts. A CSV has one header."""
+    if headed and form == Format.CSV:
+        sys.stdout.write(writer.to_csv(table).partition("\n")[2])
+    else:
+        show(table, form, brief)
+
+
 def export(
     table: pd.DataFrame, path: Path | None, portfolio: Portfolio | None = None, notes: Sequence[str] = ()
 ) -> None:

@@ -22,7 +22,7 @@ from stylobate.core.risk.ranges import largest_doubt
 from stylobate.core.risk.scenario import ScenarioRisk
 from stylobate.core.storage import product_version
 from stylobate.core.structures.asset import Asset, Portfolio
-from stylobate.dashboard import rows, theme, words
+from stylobate.dashboard import inspections, rows, theme, words
 from stylobate.dashboard.figures.column import outlines
 from stylobate.dashboard.figures.curves import intensity_grid
 from stylobate.dashboard.figures.frame import measure_title
@@ -117,6 +117,7 @@ def _typeset(
     ]
     made = f"Stylobate {product_version()}, {datetime.datetime.now(datetime.UTC):%Y-%m-%d %H:%M} UTC"
     document = {
+        "findings": None,
         **content,
         "portfolio": portfolio.name,
         "made": made,
@@ -193,8 +194,14 @@ def long_term_report(
     return _typeset(portfolio, ranking, theme.period_levels(ranking["return_period"]), content)
 
 
-def scenario_report(risk: ScenarioRisk, dispersion: float = 0.0, pages: int = REPORT_PAGES) -> bytes:
-    """The inspection order after one earthquake; arguments as for :func:`long_term_report`."""
+def scenario_report(
+    risk: ScenarioRisk,
+    dispersion: float = 0.0,
+    pages: int = REPORT_PAGES,
+    findings: pd.DataFrame | None = None,
+    withdrawn: bool = False,
+) -> bytes:
+    """The inspection order after one earthquake, with any ``findings``; else as :func:`long_term_report`."""
     portfolio, order, by_asset = risk.portfolio, risk.order, risk.table.groupby("asset_id")
     lines, several = (
         rows.inspection_rows(risk, order.head(max(_LISTED, pages))),
@@ -222,7 +229,7 @@ def scenario_report(risk: ScenarioRisk, dispersion: float = 0.0, pages: int = RE
     ]
     content = {
         "title": "Inspection order after an earthquake",
-        "summary": rows.inspection_summary(risk),
+        "summary": rows.inspection_summary(risk) if findings is None else inspections.summary(risk, findings),
         "warning": (words.DEMONSTRATION if "demonstration" in risk.scenario.label else ""),
         "basis": words.basis(risk.fragilities, risk.scenario.label, dispersion),
         "rule": str(risk.rule),
@@ -240,4 +247,9 @@ def scenario_report(risk: ScenarioRisk, dispersion: float = 0.0, pages: int = RE
         "notes": words.named([*portfolio.notes, *risk.notes], portfolio),
         "assumptions": [words.SCENARIO_RANGES],
     }
+    if withdrawn:
+        content["warning"] = "Its agencies have withdrawn this earthquake. No visit is called for."
+    if findings is not None and len(findings):
+        header, found = inspections.findings_table(findings, portfolio)
+        content["findings"] = [header, *found]
     return _typeset(portfolio, order, theme.priority_levels(order["priority"]), content, risk.scenario)

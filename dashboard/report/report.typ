@@ -101,6 +101,11 @@
   table.header(..data.header.map(strong)),
   ..data.rows.map(row => (pin(row.rank, row.level), row.name, [#row.headline \ #small(row.detail)],
     if row.urgent { strong(row.tag) } else { row.tag }).map(body => table.cell(breakable: false, body))).flatten())
+#if data.findings != none [
+  = What the teams found
+  #plain-table(data.findings)
+]
+
 #if data.counts != none [
   #block(breakable: false)[
     = How many monuments

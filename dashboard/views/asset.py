@@ -1,5 +1,7 @@
 """Why this one?"""
 
+import datetime
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -13,7 +15,9 @@ from stylobate.core.quantities import TAILS, Measure
 from stylobate.core.risk.drivers import Drivers, disaggregate
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.ranges import chance_above, largest_doubt
+from stylobate.core.risk.scenario import PRIORITIES
 from stylobate.core.structures.asset import Asset
+from stylobate.core.workspace import earthquakes, findings
 from stylobate.core.workspace.models import candidates
 from stylobate.dashboard import words
 from stylobate.dashboard.figures import column, curves
@@ -165,6 +169,44 @@ def _with_hazard(
             visit.go("workbench", asset=asset.id, step=None)
 
 
+def _inspections(study: Study, asset: Asset) -> None:
+    workspace, name = study.workspace, study.portfolio.name
+    found = findings.findings_of(workspace, name)
+    found = found[found["asset_id"] == asset.id][::-1]
+    if found.empty or not study.portfolio.stored:
+        return
+    text.heading("Predicted, and found")
+    lines = []
+    for row in found.itertuples():
+        event, predicted = (
+            earthquakes.find_event(workspace, row.earthquake),
+            earthquakes.prediction(workspace, row.earthquake, asset.id),
+        )
+        expected = (
+            PRIORITIES[3]
+            if predicted is None
+            else (
+                f"{predicted.priority}\n{words.title_of(predicted.limit_state)}: "
+                f"{words.percent(predicted.probability)}"
+            )
+        )
+        when = words.moment(datetime.datetime.fromisoformat(row.time))
+        lines.append(
+            [
+                event.title if event else "",
+                expected,
+                row.finding.capitalize(),
+                f"{row.inspector}\n{when}",
+                row.note,
+            ]
+        )
+    text.table(["Earthquake", "Predicted", "Found", "By", "Note"], lines)
+    marked = asset.id in findings.for_review(workspace, name)
+    if marked and not workspace.read_only and st.button("Its fragility has been reviewed"):
+        findings.mark_reviewed(workspace, name, asset.id)
+        visit.done("The mark is cleared. The findings stay.")
+
+
 def show() -> None:
     study = bar("Why this one?")
     left, right = st.columns([2, 1], vertical_alignment="top")
@@ -173,7 +215,9 @@ def show() -> None:
     with left:
         text.heading(asset.name)
         text.paragraph(f"{words.dimensions(asset)} It starts to rock at {asset.block.tan_alpha:.2f} g.")
-    top, fragility = st.container(), study.fragilities()[study.portfolio.index(asset.id)]
+    top = st.container()
+    _inspections(study, asset)
+    fragility = study.fragilities()[study.portfolio.index(asset.id)]
     drawing, middle, beside = st.columns([2, 5, 4])
     with drawing:
         text.heading("To scale")

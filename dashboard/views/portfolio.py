@@ -16,6 +16,7 @@ from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.priorities import VERDICTS, RankingRule, compare_rankings, rank_assets
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace import atlas, bundled
+from stylobate.core.workspace.findings import FOR_REVIEW
 from stylobate.core.workspace.models import OUT_OF_DATE
 from stylobate.core.workspace.workspace import INSTANT_MODELS
 from stylobate.dashboard import rows, theme, words
@@ -139,7 +140,7 @@ def _cautions(risk: LongTermRisk) -> None:
     """What concerns them all is shown. Many about particular monuments wait to be asked for."""
     general = [*risk.portfolio.notes, *risk.hazard.notes, *risk.match.notes]
     particular = [note for note in risk.notes if note not in general]
-    changing = [note for note in particular if note.endswith((OUT_OF_DATE, NO_PGV))]
+    changing = [note for note in particular if note.endswith((OUT_OF_DATE, NO_PGV, FOR_REVIEW))]
     text.cautions(words.named([*general, *changing], risk.portfolio))
     if rest := [note for note in particular if note not in changing]:
         with st.expander("Cautions about particular monuments"):

@@ -1,13 +1,15 @@
 """What would this earthquake do, or what did it do?"""
 
+import datetime
 from typing import Any
 
 import streamlit as st
 
+from stylobate.core.errors import one_line
 from stylobate.core.hazard.scenario import Scenario
-from stylobate.core.risk.assets import APPROXIMATE
 from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk, scenario_probabilities
-from stylobate.dashboard import rows, theme, words
+from stylobate.core.workspace import earthquakes
+from stylobate.dashboard import inspections, rows, theme, words
 from stylobate.dashboard.figures import curves
 from stylobate.dashboard.figures.places import (
     SHAKING_LEGEND,
@@ -70,7 +72,7 @@ def _map_and_order(risk: ScenarioRisk, stated: Stated, picking: bool) -> None:
     order, scenario = risk.order, risk.scenario
     places = places_of(order, risk.portfolio, theme.priority_levels(order["priority"]))
     bounds = bounds_of([*(place[2:4] for place in places[:8]), *filter(None, [scenario.epicentre])])
-    left, right = st.columns([6, 5])
+    left, right = st.container(key="list-first").columns([6, 5])
     with right:  # First, as it is the answer.
         opened = show_ranking(
             "order", "Inspection order", rows.inspection_rows(risk, order.head(LISTED)), 450
@@ -150,6 +152,21 @@ def _comparison(study: Study, risk: ScenarioRisk) -> None:
     )
 
 
+def _keep_as_event(study: Study, risk: ScenarioRisk, stated: Stated) -> None:
+    with st.popover("It has happened"):
+        text.small("Keep it on the Events page, where the teams' findings are recorded.")
+        title = st.text_input("Its name", stated.bulletin.title if stated.bulletin else "", max_chars=200)
+        now = earthquakes.utc_now()
+        day = st.date_input(
+            "Its day, UTC", (stated.bulletin and stated.bulletin.time) or now, datetime.date(1900, 1, 1), now
+        )
+        if st.button("Keep it", type="primary", disabled=not title.strip()):
+            time = datetime.datetime.combine(day, datetime.time(), datetime.UTC)
+            visit.go(
+                "events", quake=earthquakes.keep_scenario(study.workspace, risk, one_line(title), time).id
+            )
+
+
 def show() -> None:
     study = bar("What to inspect first?", with_hazard=choices.get("source") == "event")
     with st.container(horizontal=True, horizontal_alignment="distribute"):
@@ -162,11 +179,13 @@ def show() -> None:
     if stated.scenario is None:
         return text.callout("info", "The inspection order appears here once the earthquake is given.")
     risk = _assess("scenario-risk", study, stated.scenario, rule)
-    text.lead(rows.inspection_summary(risk))
-    _map_and_order(risk, stated, picking=source == "what-if")
+    with st.container(key="answer"):
+        text.lead(rows.inspection_summary(risk))
+        text.small(f"{risk.scenario.label}.")
+        _map_and_order(risk, stated, picking=source == "what-if")
     basis = words.basis(risk.fragilities, risk.scenario.label, study.dispersion)
     text.small(f"{basis} {words.SCENARIO_RANGES}")
-    text.cautions(words.named((n for n in risk.notes if not n.endswith(APPROXIMATE)), risk.portfolio))
+    text.cautions(inspections.cautions(risk))
     with st.container(horizontal=True):
         downloads.button(
             "Report (PDF)",
@@ -179,5 +198,7 @@ def show() -> None:
         )
         if st.button("Keep for comparison", help="Then change the earthquake, and see the two side by side."):
             st.session_state["kept-scenario"] = study.portfolio, risk.scenario
+        if study.portfolio.stored and not study.workspace.read_only and source != "event":
+            _keep_as_event(study, risk, stated)
     _comparison(study, risk)
     _how_many(risk)

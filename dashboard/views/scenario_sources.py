@@ -10,8 +10,10 @@ import pandas as pd
 import streamlit as st
 
 from stylobate.core import api, limits
+from stylobate.core.formats.feeds.reader import chosen_bulletin
 from stylobate.core.formats.stations import stations_from_frame
 from stylobate.core.geography import distance_km
+from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.hazard.event_set import EventSet
 from stylobate.core.hazard.gmm.catalogue import BRANCHES
 from stylobate.core.hazard.scenario import Scenario
@@ -40,6 +42,7 @@ class Stated:
     scenario: Scenario | None
     subject: str = ""
     stations: Stations | None = None
+    bulletin: Bulletin | None = None
 
 
 def _stations() -> Stations | None:
@@ -123,6 +126,33 @@ def what_if(study: Study) -> Stated:
         lambda: api.what_if(portfolio, earthquake, gmm, stations),
     )
     return Stated(scenario, preset, stations)
+
+
+def reported(study: Study) -> Stated:
+    label = "FDSN event text, QuakeML, the JSON of the USGS, EMSC or AFAD, or ShakeMap's rupture.json"
+    if not (files := visit.upload(label, "earthquake", limit=limits.FEED_BYTES)):
+        return Stated(None)
+    bulletins = visit.memo("bulletins", files, lambda: api.read_bulletins(files[0]))
+    largest = sorted(
+        (each for each in bulletins if each.magnitude is not None), key=lambda each: -(each.magnitude or 0)
+    )
+    if len(largest) > 1:
+        bulletin = largest[
+            int(
+                choices.select(
+                    "Earthquake", "reported", {str(n): b.title for n, b in enumerate(largest[:500])}
+                )
+            )
+        ]
+    else:
+        bulletin = chosen_bulletin(largest or bulletins[:1], files[0].name)
+    inputs = study.portfolio, bulletin, study.workspace.usual_gmm(study.portfolio), _stations()
+    return Stated(
+        visit.memo("scenario", inputs, lambda: api.reported_scenario(*inputs)),
+        bulletin.id,
+        inputs[3],
+        bulletin,
+    )
 
 
 def shakemap(study: Study) -> Stated:
@@ -218,6 +248,7 @@ def openquake(study: Study) -> Stated:
 
 SOURCES = {
     "what-if": ("Magnitude and epicentre", what_if),
+    "agency": ("An agency's file", reported),
     "shakemap": ("ShakeMap", shakemap),
     "event": ("Listed event", listed_event),
     "table": ("Table of intensities", intensities),

@@ -125,7 +125,18 @@ def _opening_portfolio() -> str:
     return "attica" if choices.any_made() and not choices.get("portfolio") else bundled.MEDITERRANEAN
 
 
-def bar(title: str, with_hazard: bool = True) -> Study:
+def _assumptions(portfolio: Portfolio) -> tuple[str, float, float]:
+    with st.popover("Assumptions"):
+        model = choices.select(
+            "Fragility model", "model", CHOICES, None if portfolio.stored else "dem_formula"
+        )
+        doubt = "Scatter added to every curve, for doubt about the structural model. 0.2 to 0.4 is usual."
+        dispersion = choices.number("Added modelling dispersion", "dispersion", 0.0, (0, 1), 0.1, help=doubt)
+        distance = choices.number("Farthest hazard site, km", "distance", MAX_DISTANCE_KM, (0, 500), 1)
+    return model, dispersion, distance
+
+
+def bar(title: str, with_hazard: bool = True, with_assumptions: bool = True) -> Study:
     workspace, mine = visit.workspace(), visit.current()
     name_column, first, second, last = st.container(key="controls-study").columns(
         [4, 3, 4, 3.4 if settings.current.sign_in else 2], vertical_alignment="bottom"
@@ -151,15 +162,7 @@ def bar(title: str, with_hazard: bool = True) -> Study:
         if with_hazard:
             choices.select("Long-term hazard", "hazard", options, usual, forgets=["event"])
     with last, st.container(horizontal=True):
-        with st.popover("Assumptions"):
-            model = choices.select(
-                "Fragility model", "model", CHOICES, None if portfolio.stored else "dem_formula"
-            )
-            doubt = "Scatter added to every curve, for doubt about the structural model. 0.2 to 0.4 is usual."
-            dispersion = choices.number(
-                "Added modelling dispersion", "dispersion", 0.0, (0, 1), 0.1, help=doubt
-            )
-            distance = choices.number("Farthest hazard site, km", "distance", MAX_DISTANCE_KM, (0, 500), 1)
+        assumed = _assumptions(portfolio) if with_assumptions else ("adopted", 0.0, MAX_DISTANCE_KM)
         _account(workspace)
     with st.container():
         for what, wanted, shown in (
@@ -172,8 +175,8 @@ def bar(title: str, with_hazard: bool = True) -> Study:
                     f"The {what} '{wanted}' is not here: it was deleted, or was an unsaved upload. Another "
                     "is shown.",
                 )
-        visit.show_messages()
-    return Study(workspace, portfolio, hazard, model, dispersion, distance)
+    visit.show_messages()
+    return Study(workspace, portfolio, hazard, *assumed)
 
 
 def provenance(study: Study, risk: LongTermRisk) -> None:

@@ -74,7 +74,7 @@ def done(message: str, **chosen: object) -> NoReturn:
 
 
 def show_messages() -> None:
-    with st.container():
+    with st.container(key="messages"):
         while current().messages:
             text.callout("success", current().messages.pop(0))
 

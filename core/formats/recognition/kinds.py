@@ -39,8 +39,8 @@ class Kind(Enum):
     STATIONS_XML = "a ShakeMap station list in XML", "It serves --stations."
     STATIONS_JSON = "a ShakeMap station list in JSON", "It serves --stations."
     STATION_INVENTORY = "a StationXML inventory, without readings", "Give ShakeMap's station list."
-    QUAKEML = "a QuakeML catalogue", "State its earthquake with --magnitude, --lon and --lat."
-
+    QUAKEML = "a QuakeML catalogue", "It serves --earthquake."
+    FEED = "an agency's list of earthquakes, or a rupture", "It serves --earthquake."
     GEOJSON = "a GeoJSON layer", "It serves as a portfolio."
     GEOPACKAGE = "a GeoPackage or other SQLite database", "A GeoPackage serves as a portfolio."
     SHAPEFILE = "a shapefile", "Zipped with its other parts, it serves as a portfolio."

@@ -95,6 +95,8 @@ def _of_xml(head: str) -> Kind:
 def _of_json(head: str) -> Kind:
     if re.search(r'"(channels|station_type|instrumentType)"\s*:', head):
         return Kind.STATIONS_JSON
+    if re.search(r'"(magType|magtype|rupture type|isEventUpdate)"\s*:', head):
+        return Kind.FEED
     return Kind.GEOJSON if re.search(r'"Feature(Collection)?"|"features"\s*:', head) else Kind.JSON
 
 
@@ -102,6 +104,8 @@ def _of_text(head: str, name: str) -> Kind:
     start = head.lstrip()
     if not start:
         return Kind.EMPTY
+    if re.match(r"(?i)#?\s*EventID\s*\|\s*Time\s*\|", start):
+        return Kind.FEED
     if re.match(r"<[?!A-Za-z]", start):
         return _of_xml(start)
     if re.match(r'\{\s*["}]|\[\s*[{\["\d\]]', start):

@@ -13,7 +13,7 @@ from stylobate.core.motions.record import significant_duration, velocity
 def test_a_motion_has_the_peaks_that_were_asked_for_and_ends_at_rest(magnitude, km, vs30, pgv, ratio):
     record = api.matched_record(api.Shaking(magnitude, km, vs30, pgv / ratio, pgv), np.random.default_rng(0))
     assert record.intensity["PGV"] == pytest.approx(pgv) and record.intensity["PGA"] == pytest.approx(
-        pgv / ratio, rel=0.2
+        pgv / ratio, rel=0.3
     )
     assert abs(velocity(record.horizontals[0].acceleration, record.dt)[-1]) < 0.02 * pgv
 

@@ -105,9 +105,8 @@ def test_importance_reorders_the_ranking_and_overlapping_ranges_are_not_firm(att
     risk = api.mean_annual_frequency(weighted, api.closed_form(weighted.assets), hazard)
     plain = api.rank_assets(risk, api.RankingRule(weighted=False, tolerable_period=5000))
     assert plain["asset_id"].tolist() == ["aphaia", "parthenon", "olympieion", "sounion"]
-    assert (plain["rank_best"][1], plain["rank_worst"][1]) == (1, 4) and plain["verdict"][
-        0
-    ] == "Too close to call"
+    assert plain["rank_best"][1] <= 2 < plain["rank_worst"][1]
+    assert plain["verdict"].str.startswith("No verdict").all()  # The hazard is a demonstration.
     assert api.rank_assets(risk)["asset_id"][0] == "sounion"
 
 

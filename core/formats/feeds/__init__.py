@@ -1,0 +1,1 @@
+"""What earthquake agencies publish: FDSN text, QuakeML, GeoJSON and ShakeMap's rupture."""

@@ -1,0 +1,47 @@
+"""The text form of the FDSN event service."""
+
+import re
+
+from stylobate.core.errors import InputError
+from stylobate.core.hazard.bulletin import Bulletin
+
+_FIELDS = {
+    "eventid": "id",
+    "time": "time",
+    "latitude": "lat",
+    "longitude": "lon",
+    "depth/km": "depth",
+    "magtype": "magnitude_type",
+    "magnitude": "magnitude",
+    "eventlocationname": "place",
+    "eventtype": "kind",
+}
+
+
+def is_fdsn_text(text: str) -> bool:
+    return bool(re.match(r"(?i)\s*#?\s*EventID\s*\|", text))
+
+
+def read_fdsn_text(text: str, origin: str) -> list[Bulletin]:
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), start=1) if line.strip()]
+    header, bulletins = [cell.strip(" #\t").lower() for cell in lines[0][1].split("|")], []
+    if missing := [name for name in list(_FIELDS)[:7] if name not in header]:
+        raise InputError(
+            f"{origin}, line {lines[0][0]}: its header lacks {', '.join(missing)}. Is it cut short?"
+        )
+    for number, line in lines[1:]:
+        if line.lstrip().startswith("#"):
+            continue
+        cells = [cell.strip() for cell in line.split("|")]
+        try:
+            if len(cells) < len(header) - (header[-1] == "eventtype"):
+                raise InputError(f"it has {len(cells)} of {len(header)} columns. Is it cut short?")
+            stated = {
+                _FIELDS[name]: cell
+                for name, cell in zip(header, cells, strict=False)
+                if name in _FIELDS and cell
+            }
+            bulletins.append(Bulletin(**stated))  # type: ignore[arg-type]
+        except InputError as error:
+            raise InputError(f"{origin}, line {number}: {error}") from None
+    return bulletins

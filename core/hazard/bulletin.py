@@ -1,0 +1,105 @@
+"""What an agency has published about one earthquake."""
+
+import datetime
+from typing import TypeAlias
+
+from pydantic import Field, field_validator
+
+from stylobate.core.errors import one_line
+from stylobate.core.geography import distance_km
+from stylobate.core.model import Model
+
+Corner: TypeAlias = tuple[float, float, float]
+"""Longitude, latitude, and depth in km."""
+
+_SAME_SECONDS, _SAME_KM = 16.0, 100.0
+"""Origins this near are of one earthquake, by the rule of the USGS."""
+
+_EARTHQUAKES = {"", "earthquake", "ke", "se", "fe", "not reported", "unknown", "induced or triggered event"}
+
+
+class ShakeMapProduct(Model):
+    """``files`` gives the address of each file by its name. ``updated`` is in milliseconds."""
+
+    source: str
+    code: str
+    version: str
+    updated: int
+    files: dict[str, str]
+
+    @property
+    def key(self) -> str:
+        """Versions repeat, so they tell nothing."""
+        return f"{self.source} {self.code} {self.updated}"
+
+
+class Bulletin(Model):
+    """Whatever the agency has not given is None or empty. Times are UTC, and the depth is in km.
+
+    ``ids`` are all that the agency has used for it. ``planes`` are nodal planes (strike, dip, rake), and
+    ``fault`` the four corners of each part of a finite rupture. ``detail`` is the address of its products.
+    """
+
+    id: str = Field(max_length=300)
+    ids: tuple[str, ...] = ()
+    time: datetime.datetime | None = None
+    updated: datetime.datetime | None = None
+    lon: float = Field(ge=-180, le=180)
+    lat: float = Field(ge=-90, le=90)
+    depth: float | None = Field(default=None, ge=-20, le=1000)
+    magnitude: float | None = Field(default=None, ge=-5, le=10)
+    magnitude_type: str = ""
+    place: str = ""
+    kind: str = ""
+    deleted: bool = False
+    planes: tuple[tuple[float, float, float], ...] = ()
+    fault: tuple[tuple[Corner, Corner, Corner, Corner], ...] = Field(default=(), max_length=2000)
+    detail: str = ""
+    shakemap: ShakeMapProduct | None = None
+
+    @field_validator("id", "magnitude_type", "place", "kind")
+    @classmethod
+    def _one_line(cls, text: str) -> str:
+        return one_line(text)[:200]
+
+    @field_validator("time", "updated")
+    @classmethod
+    def _utc(cls, time: datetime.datetime | None) -> datetime.datetime | None:
+        return time and (time if time.tzinfo else time.replace(tzinfo=datetime.UTC)).astimezone(datetime.UTC)
+
+    @property
+    def names(self) -> set[str]:
+        return {self.id, *self.ids} - {""}
+
+    @property
+    def is_earthquake(self) -> bool:
+        """And not a blast, or an event that the agency now says did not exist."""
+        return self.kind.lower().replace("_", " ") in _EARTHQUAKES
+
+    @property
+    def can_be_assessed(self) -> bool:
+        return (
+            self.time is not None and self.magnitude is not None and self.is_earthquake and not self.deleted
+        )
+
+    @property
+    def is_moment(self) -> bool:
+        return self.magnitude_type.lower().startswith("mw")
+
+    @property
+    def title(self) -> str:
+        size = (
+            "Unknown magnitude"
+            if self.magnitude is None
+            else f"{self.magnitude_type or 'M'} {self.magnitude:.1f}"
+        )
+        when = f", {self.time:%d %b %Y %H:%M} UTC" if self.time else ""
+        return f"{size}, {self.place or f'{self.lat:.2f}°, {self.lon:.2f}°'}{when}"
+
+    def seconds_from(self, other: "Bulletin") -> float:
+        """Infinite unless the two may be of one earthquake."""
+        if self.time is None or other.time is None:
+            return float("inf")
+        seconds = abs((self.time - other.time).total_seconds())
+        near = seconds <= _SAME_SECONDS and distance_km(self.lon, self.lat, other.lon, other.lat) <= _SAME_KM
+        return seconds if near else float("inf")

@@ -1,0 +1,1 @@
+"""Watching the agencies' feeds, and telling the duty officer."""

@@ -1,0 +1,162 @@
+"""Earthquakes that have happened to a portfolio: each with its revisions and its latest inspection order."""
+
+import datetime
+import json
+import sqlite3
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from stylobate.core.errors import InputError
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.hazard.bulletin import Bulletin
+from stylobate.core.hazard.scenario import Scenario, correlated_field
+from stylobate.core.model import Model
+from stylobate.core.quantities import MEASURES
+from stylobate.core.risk.scenario import PRIORITIES, InspectionRule, ScenarioRisk
+from stylobate.core.structures.asset import Portfolio
+from stylobate.core.workspace.store import Store, new_id
+
+_ALWAYS_KEPT, _LEAST_KEPT_CHANCE = 30, 1e-3
+"""An order keeps its first assets, and any other that is not covered or has this chance of some state."""
+
+
+def utc_now() -> datetime.datetime:
+    return datetime.datetime.now(datetime.UTC)
+
+
+class Revision(Model):
+    """``visits`` counts the assets of each priority that asks for one."""
+
+    time: datetime.datetime
+    basis: str
+    visits: tuple[int, ...] = ()
+
+
+class Event(Model):
+    """One earthquake, whatever its agencies call it. ``id`` never changes.
+
+    ``bulletins`` has each feed's latest, and ``products`` what was last read from its details. ``assessed``
+    identifies the inputs of its order, and ``told`` has the priorities that the last notice gave.
+    """
+
+    id: str
+    portfolio: str
+    time: datetime.datetime
+    title: str = ""
+    bulletins: dict[str, Bulletin] = Field(default_factory=dict)
+    products: Bulletin | None = None
+    withdrawn: bool = False
+    revisions: tuple[Revision, ...] = ()
+    assessed: str = ""
+    told: dict[str, str] = Field(default_factory=dict)
+
+    def revised(self, basis: str, now: datetime.datetime, risk: ScenarioRisk | None = None) -> "Event":
+        counts = risk.order["priority"].value_counts() if risk else None
+        visits = () if counts is None else tuple(int(counts.get(each, 0)) for each in PRIORITIES[:3])
+        return self.replace(revisions=(*self.revisions, Revision(time=now, basis=basis, visits=visits)))
+
+
+def _order_document(risk: ScenarioRisk) -> str:
+    table, chance = risk.table, risk.table.groupby("asset_id")["probability"].transform("max")
+    kept = table[~(chance < _LEAST_KEPT_CHANCE) | (table["rank"].fillna(0) <= _ALWAYS_KEPT)]
+    rows = json.loads(
+        kept.drop(columns=["hazard", "name"]).to_json(orient="split", index=False, double_precision=5)
+    )
+    about = {"label": risk.scenario.label, "epicentre": risk.scenario.epicentre, "notes": risk.notes}
+    return json.dumps({**about, "rule": risk.rule.model_dump(), "rows": rows})
+
+
+def save_event(db: sqlite3.Connection, event: Event, risk: ScenarioRisk | None = None) -> None:
+    """Within the caller's transaction, so that a notice can be queued with it or not at all."""
+    row = event.id, event.portfolio, event.time.isoformat(), event.model_dump_json(exclude_defaults=True)
+    db.execute("REPLACE INTO earthquakes VALUES (?, ?, ?, '', ?)", row)
+    if risk:
+        db.execute("REPLACE INTO orders VALUES (?, ?)", (event.id, _order_document(risk)))
+
+
+def merge_events(db: sqlite3.Connection, kept: str, merged: str) -> None:
+    """Its findings move, and a link to it leads to the one that is kept."""
+    db.execute("UPDATE earthquakes SET merged_into = ? WHERE ? IN (id, merged_into)", (kept, merged))
+    db.execute("UPDATE findings SET earthquake = ? WHERE earthquake = ?", (kept, merged))
+
+
+def keep_scenario(workspace: Store, risk: ScenarioRisk, title: str, time: datetime.datetime) -> Event:
+    """An earthquake that was stated by hand, so that findings can be recorded for it."""
+    event = Event(id=new_id(), portfolio=risk.portfolio.name, time=time, title=title)
+    event = event.revised(risk.scenario.label, utc_now(), risk)
+    with workspace.writing() as db:
+        save_event(db, event, risk)
+    return event
+
+
+def recent_events(
+    workspace: Store, portfolio: str, since: datetime.datetime | None = None, most: int = -1
+) -> list[Event]:
+    """Newest first."""
+    query = "SELECT document FROM earthquakes WHERE portfolio = ? AND merged_into = '' AND time >= ?"
+    with workspace.reading() as db:
+        rows = db.execute(
+            f"{query} ORDER BY time DESC LIMIT ?", (portfolio, since.isoformat() if since else "", most)
+        )
+        return [Event(**json.loads(row[0])) for row in rows]
+
+
+def find_event(workspace: Store, event_id: str) -> Event | None:
+    kept = "SELECT coalesce(nullif(merged_into, ''), id) FROM earthquakes WHERE id = ?"
+    query = f"SELECT document FROM earthquakes WHERE id = ({kept})"
+    with workspace.reading() as db:
+        row = db.execute(query, (event_id,)).fetchone()
+    return Event(**json.loads(row[0])) if row else None
+
+
+def _order(workspace: Store, event_id: str) -> tuple[dict[str, Any], pd.DataFrame]:
+    with workspace.reading() as db:
+        row = db.execute("SELECT document FROM orders WHERE earthquake = ?", (event_id,)).fetchone()
+    if row is None:
+        raise InputError("this earthquake has not been assessed.")
+    document = json.loads(row[0])
+    table = pd.DataFrame(**document["rows"])
+    numbers = [name for name in table if name.startswith(("probability", "intensity"))]
+    return document, table.astype({"rank": "Int64", **dict.fromkeys(numbers, float)})
+
+
+def stored_risk(
+    workspace: Store, event: Event, portfolio: Portfolio, fragilities: Sequence[Fragility]
+) -> ScenarioRisk:
+    """The order as it was worked out, for the assets that the portfolio still has.
+
+    ``fragilities`` serve only to draw curves and to count joint chances.
+    """
+    document, table = _order(workspace, event.id)
+    table = table[table["asset_id"].isin(portfolio.ids)].reset_index(drop=True)
+    position = table["asset_id"].map(portfolio.positions).to_numpy(int)
+    table = table.assign(name=np.array(portfolio.names, object)[position], hazard=document["label"])
+    fields = {}
+    for measure in MEASURES:
+        median, sigma = np.zeros((2, len(portfolio)))
+        own = (table["im"] == measure).to_numpy()
+        median[position[own]], sigma[position[own]] = table["intensity"][own], table["intensity_sigma"][own]
+        fields[measure] = correlated_field(portfolio, measure, median, sigma)
+    scenario = Scenario(
+        document["label"], fields, epicentre=document["epicentre"] and tuple(document["epicentre"])
+    )
+    rule = InspectionRule(**document["rule"])
+    return ScenarioRisk(portfolio, fragilities, scenario, rule, table, tuple(document["notes"]))
+
+
+def prediction(workspace: Store, event_id: str, asset_id: str) -> pd.Series | None:
+    """The asset's row in that event's order; None if it was too little shaken to be kept."""
+    document, table = _order(workspace, event_id)
+    rows = table[(table["asset_id"] == asset_id) & (table["limit_state"] == document["rule"]["state"])]
+    return rows.iloc[0] if len(rows) else None
+
+
+def latest_change(workspace: Store, portfolio: str) -> str:
+    """Differs after any event of the portfolio has been added or revised."""
+    with workspace.reading() as db:
+        query = "SELECT count(*), total(length(document)) FROM earthquakes WHERE portfolio = ?"
+        return str(tuple(db.execute(query, (portfolio,)).fetchone()))

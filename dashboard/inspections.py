@@ -1,0 +1,74 @@
+"""An earthquake's order beside what the teams found, for the pages, the report and the exports alike."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from stylobate.core.risk.assets import APPROXIMATE
+from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
+from stylobate.core.structures.asset import Portfolio
+from stylobate.core.workspace.earthquakes import Event
+from stylobate.core.workspace.findings import DAMAGE, NOT_REACHED, latest
+from stylobate.dashboard import rows, words
+
+
+def tally(visits: Sequence[int]) -> str:
+    counts = [f"{name.lower()}: {count:,}" for name, count in zip(PRIORITIES, visits, strict=False) if count]
+    return "; ".join(counts) or "no visit"
+
+
+def standing(event: Event) -> str:
+    return "withdrawn" if event.withdrawn else tally(event.revisions[-1].visits)
+
+
+def cautions(risk: ScenarioRisk) -> list[str]:
+    return words.named((note for note in risk.notes if not note.endswith(APPROXIMATE)), risk.portfolio)
+
+
+def left_to_visit(risk: ScenarioRisk, found: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the order that call for a visit or are not covered, and that no team has yet seen."""
+    order, seen = risk.order, found["asset_id"][found["finding"] != NOT_REACHED]
+    return order[(order["priority"] != PRIORITIES[3]) & ~order["asset_id"].isin(seen)]
+
+
+def remaining_rows(risk: ScenarioRisk, found: pd.DataFrame) -> list[rows.Row]:
+    tried = set(found["asset_id"])
+    return [
+        replace(row, detail=f"Not reached so far. {row.detail}") if row.id in tried else row
+        for row in rows.inspection_rows(risk, left_to_visit(risk, found))
+    ]
+
+
+def summary(risk: ScenarioRisk, found: pd.DataFrame) -> str:
+    if found.empty:
+        return rows.inspection_summary(risk)
+    left, last = left_to_visit(risk, found), latest(found)["finding"]
+    start = f"Go next to {left['name'].iloc[0]}." if len(left) else "Every visit that was called for is done."
+    seen, changed = (last != NOT_REACHED).sum(), last.isin(DAMAGE).sum()
+    return f"{start} {len(left):,} left; {seen:,} inspected, {changed:,} of them changed."
+
+
+def findings_table(found: pd.DataFrame, portfolio: Portfolio) -> tuple[list[str], list[list[str]]]:
+    """A header, and a line for each finding, the latest first."""
+    lines = [
+        [
+            portfolio.asset(r.asset_id).name,
+            r.finding.capitalize(),
+            words.moment(datetime.datetime.fromisoformat(r.time)),
+            r.inspector,
+            r.note,
+        ]
+        for r in found[::-1].itertuples()
+    ]
+    return ["Monument", "Found", "When", "By", "Note"], lines
+
+
+def with_findings(risk: ScenarioRisk, found: pd.DataFrame) -> pd.DataFrame:
+    """A row per asset of the order, or one for each of its findings."""
+    table = risk.order.merge(
+        found.drop(columns="earthquake").rename(columns={"time": "inspected"}), "outer", "asset_id"
+    )
+    table["name"] = table["asset_id"].map(dict(zip(risk.portfolio.ids, risk.portfolio.names, strict=True)))
+    return table.sort_values(["rank", "inspected"], ignore_index=True)

@@ -1,0 +1,52 @@
+import datetime
+
+import pytest
+from agency import NOW, agency
+
+from stylobate.core import api
+
+
+@pytest.fixture
+def emsc():
+    with agency() as started:
+        yield started
+
+
+@pytest.fixture
+def usgs():
+    with agency(geojson=True) as started:
+        yield started
+
+
+@pytest.fixture
+def officer():
+    with agency() as started:
+        yield started
+
+
+@pytest.fixture
+def watch(workspace, attica, officer):
+    """Runs one round with a new watcher, as after a restart, some minutes later than the last."""
+
+    class Watch:
+        now = NOW
+
+        def __call__(self, *agencies, minutes=1, **orders):
+            self.now += datetime.timedelta(minutes=minutes)
+            orders = api.Orders(
+                [each.feed for each in agencies], **{"notify": [officer.hook], "timeout": 1, **orders}
+            )
+            watcher = api.Watcher(workspace, attica, orders, lambda: self.now)
+            updates = list(watcher.round())
+            self.problems = " ".join(watcher.problems)
+            return updates
+
+        @property
+        def titles(self):
+            return [notice["title"] for notice in officer.notices]
+
+        @property
+        def events(self):
+            return api.recent_events(workspace, "attica")
+
+    return Watch()
