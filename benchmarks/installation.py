@@ -26,7 +26,7 @@ with tempfile.TemporaryDirectory() as name:
         for arguments in (["risk", "attica"], ["report", "attica", "--out", "report.pdf"]):
             subprocess.run([program, *arguments], cwd=folder, check=True, capture_output=True)
         with serving(folder / "workspace", program=(program,)) as address, chromium() as browser:
-            visitor = Visitor(browser, address).open()
+            visitor = Visitor(browser, address).open("?portfolio=attica")
             expect(visitor.map.get_by_role("button", name="Temple of Aphaia")).to_be_visible()
             visitor.open("workbench?portfolio=attica&step=results&asset=parthenon").sees(
                 "Made by: stylobate campaign"

@@ -93,6 +93,6 @@ def test_tiles_appear_when_they_can_be_had(visit, address):
 
 def test_no_page_is_wider_than_a_phone(visit, address):
     visitor = visit(address, viewport=PHONE, scheme="dark", maps=False)
-    for page in ("", "asset", "scenario", "workbench", "data"):
+    for page in ("", "asset", "events", "scenario", "workbench", "data"):
         visitor.open(page)
         assert visitor.main.evaluate("main => main.scrollWidth <= main.clientWidth"), page

@@ -41,7 +41,7 @@ def test_from_a_notice_on_a_phone_to_a_finding_that_outlives_the_server(visit, t
             )
             expect(visitor.page.get_by_role("button", name="Save the finding")).to_have_count(0)
             pages = pypdf.PdfReader(visitor.download("Report (PDF)", tmp_path)).pages
-            assert "drums</b>" in "".join(page.extract_text() for page in pages)
+            assert "drums</b>" in "".join(page.extract_text() for page in pages).replace("\n", "")
             visitor.open("asset?portfolio=attica&asset=aphaia").sees("Predicted, and found").sees(NOTE).sees(
                 "marked for review"
             )

@@ -11,7 +11,7 @@ from stylobate.core import api
 from stylobate.core.campaigns import campaign, stored_suite
 from stylobate.core.formats import portfolio, saved_computed, saved_curves, saved_event_set, saved_fragility
 from stylobate.core.structures.asset import Structure
-from stylobate.core.workspace import archive, database
+from stylobate.core.workspace import archive, database, earthquakes, findings
 
 SAMPLES = DATA / "stored" / "v1"
 
@@ -52,9 +52,20 @@ def test_version_2_opens_whole(form, tmp_path):
     mine = stored.portfolio("Μνημεία")
     assert mine.asset("gate").blocks == monument(TRILITHON) and mine.asset("row").layout == "corner"
     assert api.fragilities_for(stored, mine)[0].model == "dem"
-    assert len(api.Campaign.open(stored.campaigns("Μνημεία", "gate")[0].folder).runs) == 64
+    assert len(api.Campaign.open(stored.campaigns("Μνημεία", "gate")[0].folder).runs) == 200
+    (event,) = earthquakes.recent_events(stored, "Μνημεία")
+    assert earthquakes.prediction(stored, event.id, "row") is not None
+    assert findings.findings_of(stored, "Μνημεία", event.id)["note"].tolist() == ["Άνω σπόνδυλος"]
 
 
+def test_version_1_is_migrated_so_that_it_takes_an_earthquake_and_a_finding(stored):
+    mine, now = stored.portfolio("Δοκιμή"), earthquakes.utc_now()
+    scenario = api.what_if(mine, api.Earthquake(magnitude=6.4, lon=23.6, lat=38))
+    risk = api.scenario_probabilities(mine, api.fragilities_for(stored, mine), scenario)
+    event = earthquakes.keep_scenario(stored, risk, "A drill", now)
+    finding = findings.Finding(asset=mine.ids[0], outcome="fallen", time=now, name="Team 1")
+    findings.record_finding(stored, event.id, finding)
+    assert findings.for_review(stored, "Δοκιμή") == {mine.ids[0]}
 def test_version_1_opens_whole(stored, attica):
     mine = stored.portfolio("Δοκιμή")
     assert mine.assets == api.read_portfolio(SAMPLES / "portfolio.csv").assets
