@@ -16,7 +16,7 @@ from stylobate.core.structures.asset import Portfolio
 DOUBTS = ("hazard", "sampling", "model", "fit", "sizes")
 """The hazard's logic tree; its sampling of events; the structural model; a fit's error; the sizes."""
 
-DEM_DOUBT, OTHER_MODEL_DOUBT, FORMULA_DOUBT = 0.25, 0.45, 0.1
+DEM_DOUBT, OTHER_MODEL_DOUBT, FORMULA_DOUBT = 0.25, 0.45, 0.15
 """Of a log median: by the DEM against PGV, by any other model, and of the formula against the DEM."""
 
 SHARED_HAZARD, HAZARD_REACH_KM = 0.5, 150.0

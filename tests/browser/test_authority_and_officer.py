@@ -66,19 +66,17 @@ def test_close_sites_stay_clickable_and_the_ranking_can_be_searched_and_question
     expect(pins).to_have_count(16)
     for pin in pins.all():
         pin.click(trial=True)
-    visitor.choose("Long-term hazard", "ESHM20").choose("Show", "Above tolerable risk")
-    visitor.sees("No monument matches").type("Tolerable: once in, years", 20_000)
-    expect(visitor.rows.first).to_contain_text("Tholos")
-    visitor.choose("Show", "All").type("Search", "ZEUS")
-    expect(visitor.rows).to_have_count(3)
     for panel, shown in (
         ("How the ranking moves", "Dispersion of 0.4 added"),
         ("How often one earthquake", "2 or more"),
     ):
         visitor.page.get_by_text(panel).click()
         visitor.sees(shown).settle()
-
-
+    visitor.choose("Long-term hazard", "ESHM20").choose("Show", "Above tolerable risk")
+    visitor.sees("No monument matches").type("Tolerable: once in, years", 20_000)
+    expect(visitor.rows.first).to_contain_text("Tholos")
+    visitor.choose("Show", "All").type("Search", "ZEUS")
+    expect(visitor.rows).to_have_count(3)
 def test_tiles_appear_when_they_can_be_had(visit, address):
     visitor, tile = visit(address), io.BytesIO()
     Image.new("RGB", (256, 256), "green").save(tile, "PNG")
