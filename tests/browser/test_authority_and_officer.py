@@ -77,6 +77,8 @@ def test_close_sites_stay_clickable_and_the_ranking_can_be_searched_and_question
     expect(visitor.rows.first).to_contain_text("Tholos")
     visitor.choose("Show", "All").type("Search", "ZEUS")
     expect(visitor.rows).to_have_count(3)
+
+
 def test_tiles_appear_when_they_can_be_had(visit, address):
     visitor, tile = visit(address), io.BytesIO()
     Image.new("RGB", (256, 256), "green").save(tile, "PNG")

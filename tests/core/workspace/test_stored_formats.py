@@ -66,6 +66,8 @@ def test_version_1_is_migrated_so_that_it_takes_an_earthquake_and_a_finding(stor
     finding = findings.Finding(asset=mine.ids[0], outcome="fallen", time=now, name="Team 1")
     findings.record_finding(stored, event.id, finding)
     assert findings.for_review(stored, "Δοκιμή") == {mine.ids[0]}
+
+
 def test_version_1_opens_whole(stored, attica):
     mine = stored.portfolio("Δοκιμή")
     assert mine.assets == api.read_portfolio(SAMPLES / "portfolio.csv").assets
