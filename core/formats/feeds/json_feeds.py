@@ -107,8 +107,10 @@ def _afad(about: Json) -> Bulletin:
 
 def _quadrilaterals(geometry: Json) -> Iterator[Json]:
     """Each ring is a strand, never a hole: along its top edge, back along its bottom, and closed."""
-    polygons = {"MultiPolygon": geometry["coordinates"], "Polygon": [geometry["coordinates"]]}
-    for ring in (ring for polygon in polygons.get(geometry["type"], []) for ring in polygon):
+    polygons = {"multipolygon": geometry["coordinates"], "polygon": [geometry["coordinates"]], "point": []}
+    if (kind := str(geometry["type"]).strip().lower()) not in polygons:
+        raise InputError(f"the rupture is a '{geometry['type']}', and not a Point, Polygon or MultiPolygon")
+    for ring in (ring for polygon in polygons[kind] for ring in polygon):
         if len(ring) < 5 or len(ring) % 2 == 0 or ring[0] != ring[-1]:
             raise InputError("a fault needs as many points along its bottom as along its top, and must close")
         top, bottom = ring[: len(ring) // 2], ring[len(ring) // 2 : -1][::-1]

@@ -89,3 +89,16 @@ def test_a_finite_fault_sets_the_distance():
     places = columns_at((23.6, 38.85 + 10 * KM), (23.6, 37.85 - 10 * KM))
     beyond, before = api.reported_scenario(places, KNOWN.replace(fault=fault)).fields["PGA"].median
     assert beyond == pytest.approx(before, rel=1e-3)
+
+
+def test_a_fault_of_an_unknown_shape_is_refused_and_never_taken_for_a_point(write):
+    def rupture(kind):
+        ring = [[23.5, 38, 2], [23.6, 38, 2], [23.6, 37.9, 12], [23.5, 37.9, 12], [23.5, 38, 2]]
+        about = {"id": "a", "time": "2026-03-01T10:00:00Z", "lon": 23.5, "lat": 38, "depth": 8, "mag": 6}
+        features = [{"type": "Feature", "geometry": {"type": kind, "coordinates": [[ring]]}}]
+        document = {"type": "FeatureCollection", "metadata": about, "features": features}
+        return api.read_bulletins(write("rupture.json", json.dumps(document)))
+
+    assert rupture(" MULTIPOLYGON") == rupture("MultiPolygon") != rupture("Point")
+    with pytest.raises(api.InputError, match="'MultiLineString', and not a Point"):
+        rupture("MultiLineString")
