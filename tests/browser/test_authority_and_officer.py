@@ -72,6 +72,7 @@ def test_close_sites_stay_clickable_and_the_ranking_can_be_searched_and_question
     ):
         visitor.page.get_by_text(panel).click()
         visitor.sees(shown).settle()
+    visitor.open("?portfolio=aegean")
     visitor.choose("Long-term hazard", "ESHM20").choose("Show", "Above tolerable risk")
     visitor.sees("No monument matches").type("Tolerable: once in, years", 20_000)
     expect(visitor.rows.first).to_contain_text("Tholos")

@@ -35,7 +35,7 @@ def test_curves_without_earthquakes_and_places_outside_are_refused(attica):
 
 
 def test_the_command_counts_a_rate_that_the_formula_and_its_own_fit_agree_with(command, tmp_path):
-    flags = "--model", "dem", "--plan", "site", "--runs", 600, "--out", tmp_path / "runs", "--format", "csv"
+    flags = "--model", "dem", "--plan", "site", "--out", tmp_path / "runs", "--format", "csv"
     code, printed, _ = command("campaign", "mediterranean", "aphaia", *flags)
     runs = pd.read_csv(io.StringIO(printed))
     counted = runs["rate"][runs["collapsed"] | (runs["u_top"] >= 1)].sum()

@@ -19,7 +19,7 @@ MINE = portfolio((23.7, 38), (23.5, 37.8))
 
 
 def test_reading_creates_nothing(workspace, attica):
-    assert workspace.portfolio_names() == ["attica", "aegean"]
+    assert workspace.portfolio_names() == ["attica", "aegean", "mediterranean"]
     assert api.fragilities_for(workspace, attica)[0].model == "closed_form" and not workspace.folder.exists()
 
 
@@ -121,7 +121,7 @@ def test_an_archive_carries_everything_and_only_adds(workspace, tmp_path):
     for _ in range(2):
         api.import_workspace(other, tmp_path / "all.zip")
     assert (
-        other.portfolio_names() == ["attica", "aegean", "mine", "mine (2)"]
+        other.portfolio_names() == ["attica", "aegean", "mine", "mine (2)", "mediterranean"]
         and len(other.portfolio("mine")) == 1
     )
     assert other.usual_hazard("mine (2)") == "fields (2)"
