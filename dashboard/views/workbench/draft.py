@@ -110,6 +110,15 @@ def _form(portfolio: Portfolio, draft: Draft) -> None:
             draft.restart(_new(portfolio, draft, sizes))
 
 
+def _chosen_host(portfolio: Portfolio, draft: Draft, label_for_this: str) -> Asset | None:
+    """The monument that an upload is for, once a button says which."""
+    with st.container(horizontal=True):
+        as_new, for_this = st.button("Use as a new monument", type="primary"), st.button(label_for_this)
+    if for_this:
+        return draft.edited
+    return _new(portfolio, draft, {"height_m": 1, "base_diameter_m": 1}) if as_new else None
+
+
 def _from_table(portfolio: Portfolio, draft: Draft) -> None:
     left, right = st.columns([3, 1], vertical_alignment="center")
     with left:
@@ -126,13 +135,7 @@ def _from_table(portfolio: Portfolio, draft: Draft) -> None:
     survey = visit.memo("survey", files, lambda: inspect_drum_table(files[0]))
     text.small(f"Understood: {'; '.join(survey.understood)}.")
     text.cautions(survey.notes)
-    with st.container(horizontal=True):
-        as_new, for_this = (
-            st.button("Use as a new monument", type="primary"),
-            st.button("Use as this monument's survey"),
-        )
-    if as_new or for_this:
-        host = draft.edited if for_this else _new(portfolio, draft, {"height_m": 1, "base_diameter_m": 1})
+    if host := _chosen_host(portfolio, draft, "Use as this monument's survey"):
         host = host.replace(blocks=None)
         draft.restart(
             host.surveyed(host.column.replace(drums=survey.column.drums, capital=survey.column.capital))
@@ -144,13 +147,7 @@ def _from_table(portfolio: Portfolio, draft: Draft) -> None:
 def _from_mesh(portfolio: Portfolio, draft: Draft) -> None:
     if not (monument := uploaded_monument(draft.edited)):
         return
-    with st.container(horizontal=True):
-        as_new, for_this = (
-            st.button("Use as a new monument", type="primary"),
-            st.button("Use for this monument"),
-        )
-    if as_new or for_this:
-        host = draft.edited if for_this else _new(portfolio, draft, {"height_m": 1, "base_diameter_m": 1})
+    if host := _chosen_host(portfolio, draft, "Use for this monument"):
         draft.restart(host.with_blocks(monument))
         visit.forget("mesh")
         st.rerun()
