@@ -1,85 +1,187 @@
-"""The formula against fresh DEM runs, real records and site campaigns.
+"""The formula against site campaigns that were kept out of its fit, and against runs on real records.
 
 Usage: validate_formula [REFERENCE.csv], with asset_id, limit_state and median_pgv_cms for aegean.
+The campaigns are kept in build/held-out, so a second run resumes; delete it after changing the solver.
 """
 
+import itertools
 import sys
-import tempfile
-from pathlib import Path
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pandas as pd
-from measuring import ROOT, timed
+from measuring import ROOT
 
 from stylobate.core import api
-from stylobate.core.fragility.runs import fit_runs
+from stylobate.core.compiled import usable_cores
 from stylobate.core.workspace import bundled
 
-sys.path.insert(0, str(ROOT / "scripts"))
-from formula_runs import all_runs, geometries
-
-SITES = ("aphaia", "olympieion", "olympia_zeus", "olympia_hera", "didyma_apollo", "rome_castor")
-
-
-def medians(fragilities):
-    return pd.DataFrame(
-        [{state: curve.median for state, curve in each.curves.items()} for each in fragilities]
-    )
-
-
-def report(title, ratios):
-    logs = np.log(ratios)
-    table = pd.DataFrame(
-        {"mean": np.exp(logs.mean()), "rms": np.sqrt((logs**2).mean()), "worst": (ratios - 1).abs().max()}
-    )
-    print(f"{title}\n{table.round(3)}")
+FOLDER = ROOT / "build" / "held-out"
+COUNTED_TO = 0.10
+DECIDING = ["significant_damage", "near_collapse"]
+SHIFTS = ["limited_deformation", "light_deformation", "significant_deformation"]
+PLACES = {
+    "Rome": (12.486, 41.892),
+    "Agrigento": (13.592, 37.290),
+    "Olympia": (21.630, 37.638),
+    "Nemea": (22.710, 37.810),
+    "Athens": (23.727, 37.972),
+    "Assos": (26.337, 39.491),
+    "Didyma": (27.256, 37.385),
+    "Sardis": (28.031, 38.480),
+    "Paphos": (32.410, 34.760),
+}
+"""None is among the places of the fit."""
 
 
-def held_out():
-    assets = geometries(20, seed=2)
-    fits = [fit_runs(runs, api.Fragility("dem", "PGV", {})) for runs in all_runs(assets, 1000, seed=2)]
-    report("Over fresh runs on 20 other geometries", medians(api.dem_formula(assets)) / medians(fits))
+def case(title, place, ground, height, base, taper=1.0, drums=1, **more):
+    lon, lat = PLACES[place]
+    sizes = {"height_m": height, "base_diameter_m": base, "top_diameter_m": taper * base, "drums": drums}
+    key = f"{place}-{title}".lower().replace(" ", "-").replace(",", "").replace("°", "").replace("%", "")
+    return api.Asset(id=key, name=title, source=place, lon=lon, lat=lat, ground=ground, **sizes, **more)
 
 
-def against_real_records(path):
-    aegean = bundled.portfolio("aegean")
-    known = pd.read_csv(path).pivot(index="asset_id", columns="limit_state", values="median_pgv_cms")
-    report(
-        "Over runs on real records",
-        medians(api.dem_formula(aegean.assets)).set_axis(aegean.ids)[known.columns] / known,
-    )
+def shifted(asset, share):
+    """Each drum above the first by that share of the base's width, all one way."""
+    first, *others = asset.column.drums
+    moved = [drum.replace(offset_y=share * asset.base_diameter_m) for drum in others]
+    return asset.surveyed(asset.column.replace(drums=(first, *moved)))
+
+
+def beams(layout, columns, **more):
+    return {"layout": layout, "columns": columns, **more}
+
+
+CASES = (
+    case("Squat monolith", "Rome", "rock", 4.5, 1.1, 0.8),
+    case("Slender monolith", "Rome", "soft", 13.6, 1.39),
+    case("Squat monolith", "Olympia", "soft", 5.2, 1.24),
+    case("Slender monolith", "Didyma", "stiff", 19.7, 2.02, 0.85),
+    case("Monolith", "Paphos", "rock", 6.1, 1.0, 0.79),
+    case("Small monolith", "Sardis", None, 3.0, 0.42, 0.87),
+    case("Drums", "Nemea", "rock", 7.0, 1.1, 0.8, 6),
+    case("Drums and a capital", "Athens", "rock", 10.08, 1.65, 0.78, 12, capital_height_m=0.7),
+    case("Slender drums", "Athens", "stiff", 17.0, 1.93, 0.87, 12, capital_height_m=2.0),
+    case("Squat drums", "Agrigento", "stiff", 10.0, 2.21, 0.78, 4),
+    case("Drums", "Paphos", "soft", 8.0, 1.0, 0.85, 5, capital_height_m=0.5),
+    case("Lean of 2°", "Nemea", "rock", 7.0, 1.1, 0.8, 6, lean_deg=2),
+    case("Lean of 4°", "Olympia", "soft", 6.0, 1.2, 0.8, 1, lean_deg=4),
+    case("Lean of 1°", "Rome", "stiff", 12.0, 1.3, 0.88, 1, lean_deg=1, capital_height_m=1.3),
+    case("Loss of 25%", "Nemea", "rock", 7.0, 1.1, 0.8, 6, base_loss=0.25),
+    case("Loss of 10%", "Paphos", "stiff", 5.0, 0.7, 0.85, 1, base_loss=0.1),
+    case("Lean of 1.5°, loss of 15%", "Assos", "rock", 9.0, 1.6, 0.78, 3, lean_deg=1.5, base_loss=0.15),
+    shifted(case("Drums shifted by 2%", "Sardis", "stiff", 7.0, 1.1, 0.8, 6), 0.02),
+    case("8 lone", "Athens", "rock", 7.6, 0.82, lone_columns=8),
+    case("3 lone, lean of 1°", "Didyma", "soft", 8.5, 1.29, 0.85, 3, lone_columns=3, lean_deg=1),
+    case("Row of 3", "Rome", "soft", 14.76, 1.48, **beams("row", 3, beam_height_m=3.81)),
+    case("Row of 5", "Paphos", "rock", 5.2, 1.06, 0.74, **beams("row", 5, beam_mass_ratio=0.6)),
+    case(
+        "Row of 3, lean of 1°",
+        "Olympia",
+        "stiff",
+        9.0,
+        1.5,
+        0.8,
+        3,
+        lean_deg=1,
+        **beams("row", 3, beam_height_m=1.3),
+    ),
+    case(
+        "Corner of 6", "Athens", "rock", 7.64, 0.817, **beams("corner", 6, beam_height_m=1.68, spacing_m=3.09)
+    ),
+    case(
+        "Corner of 5 and 2 lone",
+        "Nemea",
+        "stiff",
+        7.21,
+        1.7,
+        0.76,
+        lone_columns=2,
+        **beams("corner", 5, beam_height_m=1.45),
+    ),
+    case(
+        "Corner of 3, loss of 20%",
+        "Assos",
+        "soft",
+        8.0,
+        1.3,
+        0.8,
+        3,
+        base_loss=0.2,
+        **beams("corner", 3, beam_mass_ratio=0.5),
+    ),
+    case("Peristyle of 12", "Olympia", "soft", 7.6, 0.82, **beams("peristyle", 12, beam_mass_ratio=0.8)),
+    case("Peristyle of 10", "Paphos", "rock", 9.0, 1.7, 0.78, 2, **beams("peristyle", 10, beam_height_m=3.0)),
+)
+
+
+def counted(asset):
+    """The mean of default site campaigns, with one more seed until both deciding states are counted well."""
+    hazard, tables = api.atlas_hazard(api.Portfolio("one", (asset,))), []
+    for seed in itertools.count():
+        if (folder := FOLDER / f"{asset.id}-{seed}").exists():
+            campaign = api.Campaign.open(folder)
+        else:
+            campaign = api.Campaign.create(
+                folder, api.plan_campaign(asset, "dem", "site", hazard=hazard, seed=seed)
+            )
+        api.execute(campaign, workers=1)
+        tables.append(api.counted_rates(campaign.runs).set_index("limit_state"))
+        total = sum(table["maf"] for table in tables)
+        error = np.sqrt(sum(table["maf_std_error"] ** 2 for table in tables)) / total
+        if (error[DECIDING] <= COUNTED_TO).all():
+            return total / len(tables), error, len(tables) * campaign.plan.size
 
 
 def at_sites():
-    monuments = bundled.portfolio(bundled.MEDITERRANEAN)
-    paphos = monuments.asset("sounion").replace(
-        id="paphos", name="A like column at Paphos", lon=32.41, lat=34.76
+    with ProcessPoolExecutor(usable_cores()) as pool:
+        counts = list(pool.map(counted, CASES))
+    portfolio = api.Portfolio("held out", CASES)
+    risk = api.mean_annual_frequency(portfolio, api.dem_formula(CASES), api.atlas_hazard(portfolio))
+    ratios = pd.DataFrame(
+        [risk.of_asset(a.id)["maf"] / rates for a, (rates, _, _) in zip(CASES, counts, strict=True)]
     )
-    portfolio = api.Portfolio("sites", (*map(monuments.asset, SITES), paphos))
-    hazard = api.atlas_hazard(portfolio)
-    risk = api.mean_annual_frequency(portfolio, api.dem_formula(portfolio.assets), hazard)
-    for asset in portfolio.assets:
-        with tempfile.TemporaryDirectory() as folder:
-            campaign = api.Campaign.create(
-                Path(folder), api.plan_campaign(asset, "dem", "site", hazard=hazard)
-            )
-            seconds, _ = timed(lambda campaign=campaign: api.execute(campaign))
-            counted, fit = api.counted_rates(campaign.runs).set_index("limit_state"), campaign.fit()
-        fitted = api.mean_annual_frequency(api.Portfolio("one", (asset,)), [fit], hazard).of_asset(asset.id)
-        own = risk.of_asset(asset.id)
-        table = {
-            "counted, years": counted["return_period"].round(-1),
-            "its error": (counted["maf_std_error"] / counted["maf"]).round(2),
-            "its fit, years": fitted["return_period"].round(-1),
-            "formula, years": own["return_period"].round(-1),
-            "closed form, years": (1 / own["maf_closed_form"]).round(-1),
-            "formula over counted": (own["maf"] / counted["maf"]).round(2),
-        }
-        print(f"{asset.name}, {seconds:.0f} s\n{pd.DataFrame(table).to_string()}", flush=True)
+    for asset, (rates, error, runs), (_, ratio) in zip(CASES, counts, ratios.iterrows(), strict=True):
+        drums = f", {asset.drums} drums" if asset.drums > 1 else ""
+        cells = [
+            f"{asset.name}; {asset.height_m:g} × {asset.base_diameter_m:g} m{drums}",
+            f"{asset.source}, {asset.ground or 'unknown'}",
+            f"{float(f'{1 / rates.near_collapse:.2g}'):,.0f}",
+            *(f"{ratio[state]:.2f}" for state in ("damage_limitation", *DECIDING)),
+            f"{ratio[SHIFTS].min():.2f}-{ratio[SHIFTS].max():.2f}",
+            f"{runs:,}; {error[DECIDING].max():.0%}",
+        ]
+        print(f"| {' | '.join(cells)} |")
+    off = np.log(ratios)
+    summary = {
+        "mean": np.exp(off.mean()),
+        "rms of ln": np.sqrt((off**2).mean()),
+        "worst": np.exp(off.abs().max()),
+    }
+    summary |= {f"within {factor}": (off.abs() <= np.log(factor)).sum() for factor in (1.4, 1.8, 2)}
+    print(f"Of {len(CASES)} cases\n{pd.DataFrame(summary).round(2).to_string()}")
+    print(
+        f"Largest error of a count of shifted drums: {max(error[SHIFTS].max() for _, error, _ in counts):.0%}"
+    )
+
+
+def against_real_records(path):
+    """The reference took the 50 real pairs of FEMA P695, whose mean magnitude is about 7."""
+    aegean = bundled.portfolio("aegean")
+    known = pd.read_csv(path).pivot(index="asset_id", columns="limit_state", values="median_pgv_cms")
+    ours = [
+        {state: each.curves[state].median for state in known} for each in api.dem_formula(aegean.assets, 7.0)
+    ]
+    off = np.log(pd.DataFrame(ours, aegean.ids) / known)
+    table = {
+        "mean": np.exp(off.mean()),
+        "rms of ln": np.sqrt((off**2).mean()),
+        "worst": np.exp(off.abs().max()),
+    }
+    print(f"Medians at M 7 over those of runs on real records\n{pd.DataFrame(table).round(2)}")
 
 
 if __name__ == "__main__":
-    held_out()
     for reference in sys.argv[1:]:
         against_real_records(reference)
     at_sites()

@@ -10,6 +10,7 @@ from stylobate.core.formats.counts import fit_count_table
 from stylobate.core.formats.drum_table import read_drum_table
 from stylobate.core.formats.feeds.reader import read_bulletins
 from stylobate.core.formats.fields import read_fields
+from stylobate.core.formats.ground_map import read_ground_map, with_ground_map, with_unknown_ground
 from stylobate.core.formats.hazard_curves import read_curves
 from stylobate.core.formats.hazard_model.reader import read_hazard_model
 from stylobate.core.formats.intensities import read_intensities
@@ -101,6 +102,7 @@ __all__ = [
     "read_curves",
     "read_drum_table",
     "read_fields",
+    "read_ground_map",
     "read_hazard_model",
     "read_intensities",
     "read_mesh",
@@ -120,6 +122,8 @@ __all__ = [
     "simulate",
     "simulate_event_set",
     "what_if",
+    "with_ground_map",
+    "with_unknown_ground",
     "write_computed",
     "write_event_set",
 ]

@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from stylobate.core.risk.priorities import NO_VERDICT, VERDICTS, RankingRule
-from stylobate.core.risk.ranges import largest_doubt
 from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
 from stylobate.core.workspace.workspace import INSTANT_MODELS
 from stylobate.dashboard import theme, words
@@ -114,9 +113,9 @@ def ranking_summary(ranking: pd.DataFrame, rule: RankingRule) -> str:
         f"{counts[VERDICTS[1]]:,} too close to call" if VERDICTS[1] in counts else "",
         f"{unknown:,} not covered" if unknown else "",
     ]
-    step = words.NEXT_STEPS[largest_doubt(first)]
+    step = f"\nWhat next? {words.next_step(first)}" if words.next_step(first) else ""
     counted = f"Of {words.counted(len(ranking), 'monument')}: {', '.join(filter(None, tally))}."
-    return f"{' '.join(lines)}\nWhat next? {step}\n{counted}"
+    return f"{' '.join(lines)}{step}\n{counted}"
 
 
 def inspection_summary(risk: ScenarioRisk) -> str:

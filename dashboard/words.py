@@ -21,23 +21,35 @@ from stylobate.core.structures.assembly import Assembly
 from stylobate.core.structures.asset import Asset, Portfolio
 
 NOT_COVERED = "not covered"
-_LEFT_OUT = (
-    "Left out: the choice of hazard model, the ground where its Vs30 is not given, cracks, clamps and walls."
+_LEFT_OUT = "Left out: the choice of hazard model, cracks, clamps and walls."
+_OF_THE_MONUMENT = (
+    "the structural model and its fit, the effect of magnitude, the sizes, and any unrecorded lean or loss"
 )
+_GIVEN_GROUND = "The ground is as this hazard takes it."
 RANGES = (
-    f"Ranges hold {CONFIDENCE:.0%} of the doubt about the structural model, its fit, the sizes and any "
-    f"sampling of earthquakes. This hazard states no other doubt of its own, so they are too narrow. "
-    f"{_LEFT_OUT}"
+    f"Ranges hold {CONFIDENCE:.0%} of the doubt about any sampling of earthquakes, {_OF_THE_MONUMENT}. This "
+    f"hazard states no other doubt of its own, so they are too narrow. {_GIVEN_GROUND} {_LEFT_OUT}"
 )
 TREE_RANGES = (
-    f"Ranges hold {CONFIDENCE:.0%} of the doubt about the hazard (its logic tree), the structural model, its "
-    f"fit and the sizes. {_LEFT_OUT}"
+    f"Ranges hold {CONFIDENCE:.0%} of the doubt about the hazard (its logic tree), {_OF_THE_MONUMENT}. "
+    f"{_GIVEN_GROUND} {_LEFT_OUT}"
+)
+ATLAS_RANGES = (
+    f"Ranges hold {CONFIDENCE:.0%} of the doubt about the hazard (its logic tree), the ground, "
+    f"{_OF_THE_MONUMENT}. Unknown ground is averaged over. {_LEFT_OUT}"
 )
 BETTER = "A better estimate exists: add {}."
 NEXT_STEPS = {
-    "hazard": "The largest doubt is how often the ground shakes there: have a seismologist study the site.",
-    "model": "The largest doubt is how it responds: have an engineer test its joints and run a campaign.",
-    "sizes": "The largest doubt is its size and its drums: have it surveyed.",
+    "ground": "The largest doubt that work can lessen is its ground: find out what it stands on.",
+    "condition": "The largest doubt that work can lessen is its condition: look at its lean and its base.",
+    "sizes": "The largest doubt that work can lessen is its size and its drums: have it surveyed.",
+    "model": (
+        "The largest doubt that work can lessen is the model's error: have an engineer run a DEM campaign."
+    ),
+    "hazard": (
+        "The largest doubt that work can lessen is how often the ground shakes there: have a "
+        "seismologist study the site."
+    ),
 }
 DOUBT_TITLES = {
     "hazard": "The hazard's logic tree",
@@ -45,11 +57,44 @@ DOUBT_TITLES = {
     "model": "The structural model",
     "fit": "The formula's or fit's error",
     "sizes": "Unknown or approximate sizes",
+    "ground": "Its ground",
+    "condition": "Its unrecorded lean, lost stone or lone columns",
+    "magnitude": "The effect of magnitude",
+}
+REDUCIBLE = {
+    "ground": (DOUBT_TITLES["ground"], "Finding out its ground, or measuring its Vs30"),
+    "condition": (DOUBT_TITLES["condition"], "A look, with a plumb line and a tape"),
+    "sizes": (DOUBT_TITLES["sizes"], "A survey"),
+    "model": (DOUBT_TITLES["fit"], "A DEM campaign for its site"),
+    "hazard": ("The hazard at this site", "A seismologist's study"),
+}
+"""For each doubt that can be lessened: what it is, and what lessens it."""
+FACT_TITLES = {
+    "lon": "Longitude",
+    "lat": "Latitude",
+    "height_m": "Height, m",
+    "base_diameter_m": "Base diameter, m",
+    "top_diameter_m": "Top diameter, m",
+    "drums": "Drums",
+    "capital_height_m": "Capital's height, m",
+    "columns": "Columns under beams",
+    "lone_columns": "Lone columns",
+    "layout": "Layout",
+    "spacing_m": "Axis to axis, m",
+    "beam_height_m": "Beams' height, m",
+    "beam_mass_ratio": "Beams' mass over the columns'",
+    "ground": "Ground",
+    "lean_deg": "Lean, °",
+    "base_loss": "Lost share of the base",
+    "local_name": "Local name",
+    "geology": "Geology",
+    "condition": "Condition",
+    "dispute": "In dispute",
+    "model": "How it is modelled",
 }
 SCENARIO_RANGES = (
-    "Each chance is averaged over the uncertain shaking. Its range is the chance at the two ends of the "
-    "shaking's "
-    f"{CONFIDENCE:.0%} interval. Error in the fragility model is not in it."
+    f"Each chance is averaged over the uncertain shaking. Its range holds {CONFIDENCE:.0%} of the doubt "
+    f"about the shaking, {_OF_THE_MONUMENT}."
 )
 DEMONSTRATION = (
     "Demonstration hazard: it shows how the tool works, and must not be used to decide on real monuments."
@@ -130,13 +175,11 @@ def percent(chance: float) -> str:
     """Never 0% or 100%: neither can be known."""
     if pd.isna(chance):
         return NOT_COVERED
-    return (
-        "under 0.1%"
-        if chance < 0.001
-        else "over 99%"
-        if chance > 0.99
-        else f"{100 * chance:.{0 if chance >= 0.0995 else 1}f}%"
-    )
+    if chance < 0.001:
+        return "under 0.1%"
+    if chance > 0.99:
+        return "over 99%"
+    return f"{100 * chance:.0f}%" if chance >= 0.0995 else f"{100 * chance:.1f}%"
 
 
 def percent_range(low: float, high: float) -> str:
@@ -176,6 +219,8 @@ def basis(fragilities: Sequence[Fragility], hazard: str, dispersion: float = 0.0
 
 
 def ranges(hazard: Hazard) -> str:
+    if hazard.ground_doubt(hazard.measures[0]) is not None:
+        return ATLAS_RANGES
     return TREE_RANGES if isinstance(hazard, ComputedCurves) and hazard.has_tree else RANGES
 
 
@@ -220,13 +265,63 @@ def adopted(fragility: Fragility) -> str:
     )
 
 
+def next_step(row: Any) -> str:
+    """For a row of long-term results."""
+    return NEXT_STEPS.get(row.largest_reducible, "")
+
+
+def _columns(asset: Asset) -> str:
+    if not asset.is_colonnade:
+        return "A column" if asset.standing_free == 1 else f"{asset.standing_free:,} lone columns, each"
+    beside = f" and {counted(asset.standing_free, 'lone column')}" if asset.standing_free else ""
+    shape = {"corner": "A corner", "peristyle": "A peristyle"}.get(asset.layout or "", "A row")
+    return f"{shape} of {asset.columns} columns under beams{beside}, each"
+
+
+def ground(asset: Asset) -> str:
+    if asset.vs30:
+        return f"Its ground has a Vs30 of {asset.vs30:,.0f} m/s."
+    if asset.ground:
+        kinds = {"rock": "rock", "stiff": "stiff ground", "soft": "soft ground"}
+        return f"It stands on {kinds.get(asset.ground, f'ground of Eurocode 8 class {asset.ground}')}."
+    if asset.map_vs30:
+        return f"A site model gives its ground a Vs30 of {asset.map_vs30:,.0f} m/s."
+    return "Its ground is not recorded."
+
+
+def condition(asset: Asset) -> str:
+    if asset.blocks:
+        return ""
+    if not (asset.lean_is_known or asset.loss_is_known):
+        return "Its lean and its base are not recorded."
+    if asset.survey and asset.survey.is_damaged:
+        lean, loss = asset.stance
+        return f"Its surveyed tilt, shifts and chips take {lean + loss:.0%} of its resistance to tipping."
+    leaning = f"It leans by {asset.lean_deg:g}°" if asset.lean_deg else "It stands plumb"
+    lost = (
+        f"{100 * asset.base_loss:.3g}% of its base's width is lost"
+        if asset.base_loss
+        else "its base is whole"
+    )
+    several = (asset.columns or 0) + (asset.lone_columns or 0) > 1 and (asset.lean_deg or asset.base_loss)
+    return (
+        f"{leaning if asset.lean_is_known else 'Its lean is not recorded'}, and "
+        f"{lost if asset.loss_is_known else 'its base is not recorded'}."
+        f"{' All its columns are taken to be as bad as the worst.' if several else ''}"
+    )
+
+
+def as_it_stands(asset: Asset) -> str:
+    return " ".join(filter(None, (dimensions(asset), ground(asset), condition(asset))))
+
+
 def dimensions(asset: Asset) -> str:
     if asset.blocks:
         return (
             f"A monument of {counted(len(asset.blocks.stones), 'block')}, whose most slender part is "
             f"{asset.height_m:.3g} m tall and {asset.base_diameter_m:.3g} m wide."
         )
-    kind = f"A colonnade of {asset.columns} columns, each" if asset.is_colonnade else "A column"
+    kind = _columns(asset)
     about = "about " if asset.approximate else ""
     drums = (
         "" if asset.drums is None else ", in one piece" if asset.drums == 1 else f", in {asset.drums} drums"

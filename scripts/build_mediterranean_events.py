@@ -8,7 +8,13 @@ from stylobate.core.hazard.tree.background import with_background
 from stylobate.core.workspace import bundled
 
 YEARS = 200_000
-portfolio = bundled.portfolio(bundled.MEDITERRANEAN)
+AVERAGING_VS30 = 420.0
+"""m/s. Fields take one ground at a site, and this gives about the rates of averaging over unknown ground."""
+
+monuments = bundled.portfolio(bundled.MEDITERRANEAN)
+portfolio = replace(
+    monuments, assets=tuple(a if a.known_ground else a.replace(vs30=AVERAGING_VS30) for a in monuments.assets)
+)
 model = with_background(api.read_hazard_model(sys.argv[1]).near(portfolio.lon, portfolio.lat))
 events = api.simulate_event_set(portfolio, model, YEARS, compact=True, skip_unsupported=True)
 label = f"{YEARS:,} years of earthquakes derived from ESHM20, background approximated"

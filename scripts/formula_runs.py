@@ -1,18 +1,19 @@
-"""The DEM runs behind the formula: columns and rows of every build, under motions that the atlas expects.
+"""The DEM runs behind the formula: monuments of every build and condition, each at a site of its own.
 
-Each geometry's runs are kept in build/formula, so a second run resumes; delete it after changing the solver.
+Each monument's runs are kept in build/formula, so a second run resumes; delete it after changing the solver.
 """
 
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 from scipy.stats import qmc
+from threadpoolctl import threadpool_limits
 
 from stylobate.core import api
-from stylobate.core.campaigns.site import earthquakes_at
+from stylobate.core.campaigns.site import earthquakes_at, sample_site
 from stylobate.core.compiled import usable_cores
 from stylobate.core.motions.matched import Shaking, matched_record
 from stylobate.core.solvers.dem.solver import DemSolver
@@ -20,68 +21,122 @@ from stylobate.core.solvers.interface import Excitation
 
 FOLDER = Path(__file__).parents[1] / "build" / "formula"
 PLACES = {
-    "Athens": (23.73, 37.97),
+    "Aegina": (23.53, 37.75),
     "Delphi": (22.50, 38.48),
-    "Olympia": (21.63, 37.64),
+    "Messene": (21.92, 37.18),
     "Ephesus": (27.34, 37.94),
-    "Paphos": (32.41, 34.76),
+    "Kourion": (32.89, 34.66),
     "Paestum": (15.01, 40.42),
     "Syracuse": (15.29, 37.06),
     "Pergamon": (27.18, 39.13),
+    "Tivoli": (12.80, 41.97),
+    "Gortyn": (24.95, 35.06),
+    "Selinunte": (12.83, 37.58),
+    "Side": (31.39, 36.76),
 }
-MOTIONS, PGV_SPAN = 4000, (1.5, 400.0)
+FAMILIES = {
+    # Monuments, runs of each, the fewest and most columns, and the most drums of all columns together.
+    "single": (1000, 64, 1, 1, 20),
+    "lone": (140, 48, 2, 24, 48),
+    "row": (280, 48, 2, 14, 48),
+    "corner": (200, 48, 3, 20, 72),
+    "peristyle": (140, 32, 6, 44, 130),
+}
 THINNEST_DRUM = 0.25
 """Base diameters."""
+MOST_USED = 0.8
+"""Of a column's footing, by its lean and its loss together."""
+WIDE_SHARE = 0.25
+"""Of the runs are spread evenly in log PGV, to past collapse. The rest are drawn as the plan site does."""
 
 
-def geometries(count, seed):
-    """Even in log height, log slenderness, log drums and taper. Half have a capital, and a third are rows."""
-    found = []
-    for height, slender, drums, taper, capital, row, beams, spacing in qmc.Halton(8, seed=seed).random(count):
-        height, slender = 2 * 11**height, 3.5 * (12 / 3.5) ** slender
-        base = height / slender
-        drums = round(np.clip(0.7 * (20.5 / 0.7) ** drums, 1, min(20, int(slender / THINNEST_DRUM))))
-        sizes = {"height_m": height, "base_diameter_m": base, "top_diameter_m": base * (0.68 + 0.32 * taper)}
-        sizes |= {"drums": drums, "capital_height_m": 0.45 * base if capital < 0.5 else None}
-        if row < 1 / 3:
-            sizes |= {"columns": 3, "beam_mass_ratio": 0.15 * 10**beams, "spacing_m": base * (2.1 + spacing)}
-        found.append(api.Asset(id=f"{seed}-{len(found)}", name="any", lon=0, lat=0, **sizes))
-    return found
+def _between(low, high, share):
+    return low * (high / low) ** share
 
 
-@cache
-def motions(seed):
-    """Even in log PGV, each from the earthquakes that bring that PGV to one of the places."""
-    sizes = {"height_m": 6, "base_diameter_m": 1}
-    places = tuple(api.Asset(id=name, name=name, lon=x, lat=y, **sizes) for name, (x, y) in PLACES.items())
-    hazard, random = api.atlas_hazard(api.Portfolio("places", places)), np.random.default_rng(seed)
-    pgv = np.geomspace(*PGV_SPAN, MOTIONS)
-    table = pd.concat(earthquakes_at(hazard, n, pgv[n :: len(places)], random) for n in range(len(places)))
-    table = table.sort_values("pgv_cms", ignore_index=True)
-    return table, [matched_record(Shaking(*row), random) for row in table.itertuples(index=False)]
+def monument(family, number):
+    """Even in the logarithms of its sizes and counts. Half have a capital, and over half are damaged."""
+    _, _, fewest, most, most_drums = FAMILIES[family]
+    draws = iter(qmc.Halton(16, seed=list(FAMILIES).index(family)).fast_forward(number).random(1)[0])
+    height = _between(2 if family == "single" else 4, 22, next(draws))  # Small stones need short steps.
+    slender = _between(3.5, 12, next(draws))
+    base, count = height / slender, round(_between(fewest - 0.4, most + 0.4, next(draws)))
+    count += count % 2 * (family == "peristyle")
+    finest = min(20, int(slender / THINNEST_DRUM), most_drums // count)
+    drums = max(round(_between(0.7, finest + 0.45, next(draws))), 1)
+    state, lean, loss = next(draws), next(draws), next(draws)
+    top, capital = base * (0.68 + 0.32 * next(draws)), next(draws)
+    sizes = {"height_m": height, "base_diameter_m": base, "top_diameter_m": top, "drums": drums}
+    sizes["capital_height_m"] = base * _between(0.35, 1.2, 2 * capital) if capital < 0.5 else None
+    lon, lat = list(PLACES.values())[int(next(draws) * len(PLACES))]
+    sizes |= {"lon": lon, "lat": lat, "vs30": _between(230, 1000, next(draws))}
+    if family in ("single", "lone"):
+        sizes["lone_columns"] = count
+    else:
+        sizes |= {"columns": count, "layout": family}
+        sizes["beam_height_m"] = min(base * _between(0.5, 3, next(draws)), 10)
+        sizes["spacing_m"] = base * _between(2, 3.8, next(draws))
+        sizes["beam_depth_m"] = top * _between(0.8, 1.3, 3 * deep) if (deep := next(draws)) < 1 / 3 else None
+    leaning = 0.6 * lean * (0.45 < state < 0.65 or state > 0.83) * (0.7 if family == "row" else 1)
+    losing = 0.75 * loss * (state > 0.65)
+    leaning, losing = np.array([leaning, losing]) / max((leaning + losing) / MOST_USED, 1)
+    sizes |= {"lean_deg": np.degrees(np.arctan(0.95 * leaning / slender)), "base_loss": 0.475 * losing}
+    return api.Asset(id=f"{family}-{number}", name=family, **sizes)
 
 
-def runs_of(asset, count, seed):
-    """From well under the first shift to past collapse, by a rough law for near collapse."""
-    if (path := FOLDER / f"{asset.id}-{count}.parquet").exists():
+def _rough_median(asset):
+    """Of near collapse, cm/s. It only guides the sampling."""
+    slender = asset.height_m / asset.base_diameter_m
+    used = np.tan(np.radians(asset.lean_deg)) * slender + 4 * asset.base_loss**2
+    layout = {"corner": 1.1, "peristyle": 1.2}.get(asset.layout, 1)
+    return 80 * asset.base_diameter_m**1.08 * asset.height_m**-0.3 * (1 - used) * layout
+
+
+def _earthquakes(asset, count, random):
+    hazard, wide = api.atlas_hazard(api.Portfolio("one", (asset,))), round(WIDE_SHARE * count)
+    middle = _rough_median(asset) / max(asset.standing_free, 1) ** 0.1
+
+    def chances(pgv):
+        return ndtr(np.log(pgv / (middle * np.array([[0.35], [0.6], [1], [1.1]]))) / 0.35)
+
+    spread = middle * _between(0.25, 3, (np.arange(wide) + random.random(wide)) / wide)
+    drawn = sample_site(hazard, 0, chances, count - wide, int(random.integers(2**31)))
+    return pd.concat([drawn, earthquakes_at(hazard, 0, spread, random)], ignore_index=True)
+
+
+def runs_of(family, number):
+    """None for a monument that the DEM finds unable to stand."""
+    path, asset = FOLDER / f"{family}-{number}.parquet", monument(family, number)
+    if path.exists():
         return pd.read_parquet(path)
-    table, records = motions(seed)
-    random = np.random.default_rng([seed, int(asset.id.partition("-")[2])])
-    middle = 80 * asset.base_diameter_m**1.08 * asset.height_m**-0.3
-    within = np.flatnonzero(table["pgv_cms"].between(0.1 * middle, 2 * middle))
-    chosen = random.choice(within, count, replace=False)
-    shaking = [Excitation(records[index], azimuth=random.uniform(0, 360)) for index in chosen]
-    outcomes = DemSolver(asset.structure_for("dem").assembly).run(shaking)
-    kept = outcomes[["collapsed", "unstable", "u_top", "u_d", "energy_error"]]
-    runs = table.iloc[chosen].reset_index(names="record").join(kept)
+    random = np.random.default_rng([list(FAMILIES).index(family), number])
+    with threadpool_limits(1):
+        try:
+            solver = DemSolver(asset.structure_for("dem").assembly)
+        except api.InputError:
+            return None
+        table = _earthquakes(asset, FAMILIES[family][1], random)
+        shaking = [
+            Excitation(matched_record(Shaking(*row[:5]), random), azimuth=random.uniform(0, 360))
+            for row in table.itertuples(index=False)
+        ]
+        runs = table.join(solver.run(shaking)[["collapsed", "unstable", "u_top", "u_d", "energy_error"]])
     FOLDER.mkdir(parents=True, exist_ok=True)
     runs.to_parquet(path.with_suffix(".partial"))
     path.with_suffix(".partial").rename(path)
     return runs
 
 
-def all_runs(assets, count, seed):
-    if not all((FOLDER / f"{asset.id}-{count}.parquet").exists() for asset in assets):
-        motions(seed)
-    with ThreadPoolExecutor(usable_cores()) as pool:
-        return list(pool.map(lambda asset: runs_of(asset, count, seed), assets))
+def all_runs():
+    """The monuments, and one table of runs, whose ``monument`` is a place among them."""
+    keys = [(family, number) for family, (count, *_) in FAMILIES.items() for number in range(count)]
+    keys.sort(key=lambda key: key[1] / FAMILIES[key[0]][0])
+    with ProcessPoolExecutor(usable_cores()) as pool:
+        found = zip(keys, pool.map(runs_of, *zip(*keys, strict=True)), strict=True)
+        ran = {key: runs for key, runs in found if runs is not None}
+    tables = [runs.assign(monument=place) for place, runs in enumerate(ran.values())]
+    return [monument(*key) for key in ran], pd.concat(tables, ignore_index=True)
+
+
+if __name__ == "__main__":
+    all_runs()

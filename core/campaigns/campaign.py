@@ -36,8 +36,9 @@ from stylobate.core.storage import (
     write_bytes,
     write_json,
 )
+from stylobate.core.structures.ground import ROCK_VS30, UNKNOWN
 
-KIND, VERSION = "campaign", 2
+KIND, VERSION = "campaign", 3
 ENGINE = 2
 """Raised whenever a solver or a generator of motions gives other numbers."""
 
@@ -124,7 +125,20 @@ class Campaign:
                 write_json(folder / MANIFEST, stamped(KIND, VERSION, {**content, "plan": plan.model_dump()}))
         return cls.open(folder)._if_same(plan, suite)
 
+    def _as_first_planned(self, plan: Plan) -> Plan:
+        """Before version 3 a plan had one lone column, rock for unknown ground, and other draws."""
+        was = self.plan
+        if self.manifest["version"] >= 3 or self.finished:
+            return plan
+        changes: dict[str, Any] = {"structure": plan.structure.replace(lone_columns=None)}
+        if was.earthquakes and plan.earthquakes and was.records == plan.records:
+            grounds = was.earthquakes[0][2], plan.earthquakes[0][2]
+            if grounds[0] == grounds[1] or grounds == (ROCK_VS30, UNKNOWN.vs30):
+                changes["earthquakes"] = was.earthquakes
+        return plan.model_copy(update=changes)
+
     def _if_same(self, plan: Plan, suite: Suite | None) -> "Campaign":
+        plan = self._as_first_planned(plan)
         if differing := [
             name for name, value in plan if name != "records" and value != getattr(self.plan, name)
         ]:
@@ -227,7 +241,7 @@ class Campaign:
             notes.append(
                 "The rocking model ignores the surveyed shifts, chips and tilt; only the DEM sees them."
             )
-        if plan.model == "dem" and (plan.structure.beam_mass_ratio or plan.structure.monument):
+        if plan.model == "dem" and not plan.structure.is_one_column:
             notes += plan.structure.assembly.notes
         if plan.model == "rocking" and (measure or plan.measure) == "PGV":
             notes.append(

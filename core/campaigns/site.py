@@ -7,7 +7,13 @@ import pandas as pd
 
 from stylobate.core.errors import InputError
 from stylobate.core.fragility.runs import demand_of, on_the_safe_side, states_of
-from stylobate.core.hazard.computed import CAUSE_SHAPE, DISTANCE_EDGES_KM, MAGNITUDE_EDGES, ComputedCurves
+from stylobate.core.hazard.computed import (
+    CAUSE_SHAPE,
+    CLASS_STEP,
+    DISTANCE_EDGES_KM,
+    MAGNITUDE_EDGES,
+    ComputedCurves,
+)
 from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.hazard.occurrence import LOG_STEP, levels
 from stylobate.core.hazard.other_measure import Expected, earthquakes_of, with_pgv
@@ -22,7 +28,6 @@ _NEGLIGIBLE = 1e-5
 
 _FARTHEST_KM = 250.0
 _CANDIDATES = 16
-_CLASS_STEP = 0.25
 _B_VALUE = 1.0
 
 
@@ -50,7 +55,7 @@ def earthquakes_at(
 ) -> pd.DataFrame:
     """For each PGV, one of the earthquakes that bring it to the site, and the PGA that comes with it."""
     weaker, stronger = (
-        hazard.causes("PGV", site, pgv * np.exp(side * _CLASS_STEP)).reshape(len(pgv), -1) for side in (-1, 1)
+        hazard.causes("PGV", site, pgv * np.exp(side * CLASS_STEP)).reshape(len(pgv), -1) for side in (-1, 1)
     )
     classes = _one_of_each_row(np.maximum(weaker - stronger, 0) + 1e-30 * (1 + 1e20 * weaker), random)
     tectonics, size, ring = (each[:, None] for each in np.unravel_index(classes, CAUSE_SHAPE))

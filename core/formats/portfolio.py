@@ -1,6 +1,7 @@
 """Portfolios as tables and GIS layers."""
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,14 +15,28 @@ from stylobate.core.formats import gis
 from stylobate.core.formats.files import Location
 from stylobate.core.formats.recognition.kinds import TABLES, Kind
 from stylobate.core.formats.recognition.recogniser import require
-from stylobate.core.formats.tables.fields import LATITUDE, LENGTH, LONGITUDE, VS30, Field, recognised
+from stylobate.core.formats.tables.cells import is_blank
+from stylobate.core.formats.tables.fields import (
+    ANGLE,
+    LATITUDE,
+    LENGTH,
+    LONGITUDE,
+    SHARE,
+    VS30,
+    Field,
+    fold,
+    recognised,
+)
 from stylobate.core.formats.tables.grid import grid_from_records
 from stylobate.core.formats.tables.reader import Table, read_table, table_from_grid
 from stylobate.core.geography import distance_km, in_classical_world
 from stylobate.core.storage import read_stamped
 from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.condition import MOST_BASE_LOSS
+from stylobate.core.structures.ground import GROUNDS
 
 SURVEY_VERSION = 1
+_UNLIKE_GROUND = 0.55
 
 
 def _size(name: str, spellings: str, required: bool = False, high: float = 20) -> Field:
@@ -71,8 +86,32 @@ FIELDS = (
     _size("beam_height_m", "architrave height|ύψος επιστυλίου|beam heigh", high=10),
     _size("beam_depth_m", "architrave depth|architrave width|beam width", high=10),
     Field("layout", "text"),
-    Field("standing_since", "integer", "standing s|standing_s", low=-5000, high=2200),
+    Field("standing_since", "year", "standing s|standing_s", low=-5000, high=2200),
+    Field("ground", "text", "ground type|ground class|ec8 class|ec8|έδαφος|zemin"),
+    Field("lean_deg", spellings="tilt|κλίση|eğim", units=ANGLE, low=0, high=44),
+    Field(
+        "base_loss", spellings="lost base|απώλεια βάσης|taban kaybı", units=SHARE, low=0, high=MOST_BASE_LOSS
+    ),
+    Field("lone_columns", "integer", "free standing columns|lone colum", low=0, high=10_000),
+    Field("local_name", "text", "τοπική ονομασία|yerel ad"),
+    replace(VS30, name="map_vs30"),
 )
+_GROUND_WORDS = {
+    fold(word): name
+    for name, words in {
+        "rock": "rock bedrock βράχος βραχώδες kaya roccia",
+        "stiff": "stiff firm στιφρό σκληρό sert sıkı rigido",
+        "soft": "soft μαλακό yumuşak soffice",
+        "A": "A Α",  # The second is Greek, and looks the same.
+        "B": "B Β",
+        "C": "C",
+        "D": "D",
+        "E": "E Ε",
+        "": "unknown άγνωστο bilinmiyor sconosciuto",
+    }.items()
+    for word in words.split()
+}
+_GROUND_FILLERS = re.compile(r"\b(ground|soil|class|type|ec8|eurocode 8|έδαφος|zemin)\b", re.IGNORECASE)
 _PROJECTED = tuple(
     replace(each, kind="number", low=-1e8, high=1e8, units=LENGTH) if each in (LONGITUDE, LATITUDE) else each
     for each in FIELDS
@@ -114,6 +153,14 @@ def _table(path: Path, crs: str | None, encoding: str | None) -> Table:
     return table
 
 
+def _ground(cell: str) -> str | None:
+    if is_blank(cell) or cell == "?":
+        return None
+    if (word := fold(_GROUND_FILLERS.sub("", cell))) not in _GROUND_WORDS:
+        raise InputError(f"ground '{cell[:50]}' is not rock, stiff, soft, or one of Eurocode 8's A to E")
+    return _GROUND_WORDS[word] or None
+
+
 def inspect_portfolio(
     location: Location, crs: str | None = None, encoding: str | None = None
 ) -> PortfolioReading:
@@ -134,6 +181,8 @@ def inspect_portfolio(
                 )
             if "layout" in cells:
                 cells["layout"] = cells["layout"].lower()
+            if "ground" in cells:
+                cells["ground"] = _ground(cells["ground"])
             assets.append(Asset(**{"name": cells["id"], **cells}))
         except InputError as error:
             table.complain(line, str(error))
@@ -176,6 +225,17 @@ def questions(portfolio: Portfolio) -> Iterator[str]:
             not 0.5 <= (a.top_diameter_m or a.base_diameter_m) / a.base_diameter_m <= 1.001
             for a in portfolio.assets
         ],
+        "Is the ground right (its Vs30, which goes first, is unlike it)": [
+            abs(np.log(a.vs30 / GROUNDS[a.ground].vs30)) > _UNLIKE_GROUND if a.vs30 and a.ground else False
+            for a in portfolio.assets
+        ],
+        "Are columns counted twice (those with a beam_mass_ratio of 0 are added to lone_columns)": [
+            a.beam_mass_ratio == 0 and a.columns is not None and a.columns == a.lone_columns
+            for a in portfolio.assets
+        ],
+        "Does a column stand (lone_columns is 0, and none is under a beam, so one is taken)": [
+            a.lone_columns == 0 and not a.columns for a in portfolio.assets
+        ],
     }
     for question, flagged in checks.items():
         if np.any(flagged):
@@ -188,7 +248,7 @@ def portfolio_table(portfolio: Portfolio) -> pd.DataFrame:
     A monument's blocks are too large for a cell: the workspace's archive holds them.
     """
     table = pd.DataFrame([dict(asset) for asset in portfolio.assets]).drop(columns="blocks")
-    table = table.astype({"drums": "Int64", "columns": "Int64", "standing_since": "Int64"})
+    table = table.astype(dict.fromkeys(("drums", "columns", "standing_since", "lone_columns"), "Int64"))
     table["survey"] = [
         asset.survey
         and json.dumps(

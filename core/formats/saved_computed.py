@@ -166,6 +166,12 @@ class StoredTables:
         shares = self._values("causes", np.array([row]))[0] ** 2
         return shares / np.maximum(shares.sum(axis=(2, 3, 4), keepdims=True), NEVER)
 
+    def magnitudes(self, rows: Array) -> Array:
+        """PGV's shares by magnitude: shape (sites, rates, magnitudes)."""
+        distinct, repeat = np.unique(rows, return_inverse=True)
+        shares = (self._values("causes", distinct)[:, MEASURES.index("PGV")] ** 2).sum(axis=(2, 4))
+        return (shares / np.maximum(shares.sum(axis=2, keepdims=True), NEVER))[repeat]
+
     def ground(self, rows: Array) -> Array:
         """Shape (sites, other values of Vs30, measures, rates): ln(intensity / that on rock)."""
         return self._values("ground", rows)
@@ -187,5 +193,8 @@ def read_computed(files: Mapping[str, Path], origin: str, keeps: tuple[object, .
         raise stored.damaged() from None
     mean, fractiles = map(stored.rates, stored.log_rates(rows))
     return ComputedCurves.of(
-        Tables(mean.astype(float), fractiles, stored.causes), sites=sites, keeps=keeps, **about
+        Tables(mean.astype(float), fractiles, stored.causes, stored.magnitudes),
+        sites=sites,
+        keeps=keeps,
+        **about,
     )

@@ -1,6 +1,7 @@
 """ShakeMap ``grid.xml`` and ``uncertainty.xml``, versions 3 and 4, plain or zipped."""
 
 import io
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -113,6 +114,14 @@ def _grid_files(locations: Locations) -> list[_GridFile]:
     return [_read_grid(path) for path in found]
 
 
+def _magnitude(about: Mapping[str, str]) -> float | None:
+    try:
+        stated = float(about["magnitude"])
+    except (KeyError, ValueError):
+        return None
+    return stated if 0 < stated < 10 else None
+
+
 def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> ShakingGrid:
     """A grid, with its uncertainty from the same file, the same zip or folder, or ``uncertainty``."""
     files = _grid_files(locations) + (_grid_files(uncertainty) if uncertainty else [])
@@ -163,4 +172,6 @@ def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> 
         epicentre = None
     vs30 = Raster(grid.lon, grid.lat, grid.columns["SVEL"]) if "SVEL" in grid.columns else None
     is_mean = grid.component in _MEAN_COMPONENTS
-    return ShakingGrid(f"{label} ({grid.name})", medians, sigmas, epicentre, tuple(notes), is_mean, vs30)
+    return ShakingGrid(
+        f"{label} ({grid.name})", medians, sigmas, epicentre, tuple(notes), is_mean, vs30, _magnitude(about)
+    )

@@ -82,6 +82,16 @@ def _cautions(structure: Asset | RockingBlock, block: RockingBlock) -> tuple[str
         notes.append(
             "A colonnade enters the closed form with its frame's p: an extension of the published method."
         )
-    if isinstance(structure, Asset) and structure.survey and structure.survey.is_damaged:
-        notes.append("The closed form ignores the surveyed shifts, chips and tilt; only the DEM sees them.")
+    if isinstance(structure, Asset):
+        if structure.survey and structure.survey.is_damaged:
+            notes.append(
+                "The closed form ignores the surveyed shifts, chips and tilt; the DEM and its formula "
+                "see them."
+            )
+        elif structure.lean_deg or structure.base_loss:
+            notes.append(
+                "The closed form ignores its lean and its lost base; the DEM and its formula see them."
+            )
+        if structure.standing_free > (0 if structure.is_colonnade else 1):
+            notes.append("The closed form does not count its lone columns, any of which may fall.")
     return tuple(notes)

@@ -1,7 +1,8 @@
 """Exceedance probability against intensity: lognormal, or point by point."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -30,6 +31,11 @@ class Lognormal:
 
     def resampled(self) -> list["Lognormal"]:
         return [] if self.replicates is None else [Lognormal(*row) for row in self.replicates]
+
+    def scaled(self, factor: float) -> "Lognormal":
+        """For a structure that many times as strong."""
+        replicates = None if self.replicates is None else self.replicates * [factor, 1]
+        return Lognormal(self.median * factor, self.beta, replicates)
 
     def widened(self, dispersion: float) -> "Lognormal":
         """With a further independent lognormal scatter of the capacity."""
@@ -77,6 +83,9 @@ class Tabulated:
             [] if self.replicates is None else [Tabulated(self.intensities, row) for row in self.replicates]
         )
 
+    def scaled(self, factor: float) -> "Tabulated":
+        return replace(self, intensities=self.intensities * factor)
+
     def widened(self, dispersion: float) -> "Tabulated":
         """With a further independent lognormal scatter of the capacity."""
         ends = np.log(self.intensities[[0, -1]]) + np.array([-4, 4]) * dispersion
@@ -87,10 +96,26 @@ class Tabulated:
         return replace(smooth, replicates=np.array(rows)) if rows else smooth
 
 
+class AnyCurve(Protocol):
+    """What a fragility asks of a curve."""
+
+    @property
+    def median(self) -> Any: ...
+    @property
+    def beta(self) -> Any: ...
+    @property
+    def replicates(self) -> Array | None: ...
+    def probability(self, intensity: Array) -> Array: ...
+    def resampled(self) -> Sequence["AnyCurve"]: ...
+    def scaled(self, factor: float) -> "AnyCurve": ...
+    def widened(self, dispersion: float) -> "AnyCurve": ...
+
+
 Curve: TypeAlias = Lognormal | Tabulated
+"""Those that are fitted to runs, and stored."""
 
 
-def parameter_interval(curve: Curve, parameter: str) -> tuple[float, float]:
+def parameter_interval(curve: AnyCurve, parameter: str) -> tuple[float, float]:
     """The bootstrap interval of "median" or "beta"; NaN if too many replicates lack that parameter."""
     values = np.array([getattr(replicate, parameter) for replicate in curve.resampled()])
     if not len(values) or np.isnan(values).mean() > TAILS[0]:

@@ -1,17 +1,27 @@
-"""The best instant estimate: expressions in PGV, fitted to our own DEM runs by ``scripts/fit_formula.py``.
+"""The best instant estimate: expressions in PGV and magnitude, fitted to our own DEM runs.
 
-The runs took motions that the atlas expects round the Mediterranean, and the default dry joints.
+``scripts/fit_formula.py`` fits them. The runs took motions that the atlas expects round the Mediterranean,
+and the default dry joints.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from stylobate.core.fragility.curves import Lognormal
+from stylobate.core.errors import InputError
+from stylobate.core.fragility.by_magnitude import MAGNITUDES, USUAL_MIX, Family, Mix
+from stylobate.core.fragility.formula_terms import BEAM_HEIGHT_RANGE, MOST_COLUMNS, MOST_USED
+from stylobate.core.fragility.formula_terms import BEAM_RANGE as BEAM_RANGE
+from stylobate.core.fragility.formula_terms import HEIGHT_RANGE as HEIGHT_RANGE
+from stylobate.core.fragility.formula_terms import MOST_BLOCKS as MOST_BLOCKS
+from stylobate.core.fragility.formula_terms import SLENDERNESS_RANGE as SLENDERNESS_RANGE
+from stylobate.core.fragility.formula_terms import TAPER_RANGE as TAPER_RANGE
+from stylobate.core.fragility.formula_terms import USUAL_TAPER as USUAL_TAPER
+from stylobate.core.fragility.formula_terms import Sizes as Sizes
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.quantities import Array
@@ -21,90 +31,78 @@ from stylobate.core.structures.column import Joints
 MODEL = "dem_formula"
 BASIS = "Formula fitted to discrete-element runs"
 COEFFICIENTS = Path(__file__).with_suffix(".csv")
-HEIGHT_RANGE, SLENDERNESS_RANGE, MOST_BLOCKS, TAPER_RANGE, BEAM_RANGE = (
-    (2, 22),
-    (3.5, 12),
-    21,
-    (0.68, 1),
-    (0.15, 1.5),
-)
+CENTRAL_MAGNITUDE = 6.5
+MAGNITUDE_FACTORS: dict[str, Callable[[Array], Array]] = {
+    "": np.ones_like,
+    "m": lambda m: m,
+    "m²": np.square,
+    "m+": lambda m: 0.5 + m / 3,
+    "m-": lambda m: 0.5 - m / 3,
+}
 
-USUAL_DRUM, SHARE_OF_DRUMS, USUAL_TAPER = 0.65, 0.75, 0.8
-"""Where not known: a drum's height in base diameters, the share of columns with drums, and the taper."""
+USUAL_DRUM, SHARE_OF_DRUMS = 0.65, 0.75
+"""Where not known: a drum's height in base diameters, and the share of columns with drums."""
 
 APPROXIMATE_DIAMETER, APPROXIMATE_HEIGHT = 0.06, 0.03
 """Standard deviations of the logarithm of a size that was not surveyed."""
 
-_MARGIN = 1.05
-
-
-@dataclass(frozen=True, eq=False)
-class Sizes:
-    """``blocks`` counts the capital too, and ``taper`` is the top diameter over the base's."""
-
-    height: Array
-    diameter: Array
-    taper: Array
-    blocks: Array
-    beams: Array
-
-    @classmethod
-    def of(cls, assets: Sequence[Asset]) -> "Sizes":
-        """What is not stated is taken as the DEM takes it: one piece, and no taper."""
-
-        def sizes(asset: Asset) -> tuple[float, ...]:
-            top, blocks = (
-                asset.top_diameter_m or asset.base_diameter_m,
-                (asset.drums or 1) + bool(asset.capital_height_m),
-            )
-            if survey := asset.survey:
-                top, blocks = survey.drums[-1].top_diameter, len(survey.drums) + bool(survey.capital)
-            return (
-                asset.height_m,
-                asset.base_diameter_m,
-                top / asset.base_diameter_m,
-                blocks,
-                asset.mass_ratio,
-            )
-
-        return cls(*np.array([sizes(asset) for asset in assets]).T)
-
-    def terms(self) -> pd.DataFrame:
-        """Beyond the fitted range the straight terms go on, and the others stay as they are at its edge."""
-        size, slender = np.log(self.diameter), np.log(self.height / self.diameter / 6)
-        held = np.log(np.clip(self.height / self.diameter, *SLENDERNESS_RANGE) / 6)
-        joints, row = 1 - 1 / np.minimum(self.blocks, MOST_BLOCKS), (self.beams > 0).astype(float)
-        return pd.DataFrame(
-            {
-                "1": np.ones(len(size)),
-                "d": size,
-                "s": slender,
-                "t": np.clip(self.taper, *TAPER_RANGE) - USUAL_TAPER,
-                "j": joints,
-                "j²": joints**2,
-                "js": joints * held,
-                "r": row,
-                "rg": row * np.log(np.clip(self.beams, *BEAM_RANGE) / 0.5),
-                "rj": row * joints,
-            }
-        )
+_MARGIN, _MORE_COLUMNS = 1.05, 1.5
+_TAPERED_CENTRE = 0.93
+"""What the usual taper does to the height of the centre of mass."""
+_SCATTER_BETWEEN = 0.1
+"""Of the log capacity of neighbours under one motion. It sets how lone columns and a colonnade add up."""
 
 
 @cache
 def coefficients() -> pd.DataFrame:
-    """A row for each of "median" and "beta" and each term; a column for each limit state."""
-    return pd.read_csv(COEFFICIENTS, index_col=[0, 1], encoding="utf-8")
+    """A row for each parameter and term; a column for each limit state.
+
+    The parameters are the logarithms of a :class:`BentCurve`'s "median", "beta", "upper" beta and "bend", and
+    the median's power of the "ground".
+    A name with one of :data:`MAGNITUDE_FACTORS` after it is added to that parameter, times the factor.
+    """
+    return pd.read_csv(COEFFICIENTS, index_col=[0, 1], encoding="utf-8", dtype={"term": str})
 
 
-def _logs(sizes: Sizes, parameter: str) -> Array:
+@cache
+def _parts(parameter: str) -> list[tuple[str, list[str], Array]]:
+    """For each factor of the magnitude: its terms, and their coefficients."""
+    return [
+        (name.partition("·")[2], list(rows.index.get_level_values(1)), rows[list(LIMIT_STATES)].to_numpy())
+        for name, rows in coefficients().groupby(level=0)
+        if name.partition("·")[0] == parameter
+    ]
+
+
+def _values(sizes: Sizes, parameter: str, magnitudes: Array) -> Array:
+    """Shape (assets, limit states, magnitudes)."""
+    parts = _parts(parameter)
+    terms = sizes.terms({name for _, names, _ in parts for name in names})
+    sums = np.stack([terms[names].to_numpy() @ table for _, names, table in parts], axis=-1)
+    return sums @ np.array(
+        [MAGNITUDE_FACTORS[factor](magnitudes - CENTRAL_MAGNITUDE) for factor, _, _ in parts]
+    )
+
+
+def _of_any_column(sizes: Sizes, magnitudes: Array) -> Array:
+    """The log median of whichever fails first, of its colonnade and its lone columns."""
+    logs = _values(sizes, "median", magnitudes)
+    if (both := (sizes.beams > 0) & (sizes.lone > 0)).any():
+        lone = _values(sizes.alone(), "median", magnitudes)[both]
+        logs[both] = -_SCATTER_BETWEEN * np.logaddexp(
+            -logs[both] / _SCATTER_BETWEEN, -lone / _SCATTER_BETWEEN
+        )
+    return logs
+
+
+def log_medians(sizes: Sizes, magnitude: float = CENTRAL_MAGNITUDE) -> Array:
     """Shape (assets, limit states)."""
-    table = coefficients().loc[parameter]
-    return np.asarray(sizes.terms()[table.index].to_numpy() @ table[list(LIMIT_STATES)].to_numpy())
+    return _of_any_column(sizes, np.array([magnitude]))[..., 0]
 
 
-def size_doubt(assets: Sequence[Asset]) -> Array:
+def size_doubt(assets: Sequence[Asset], sizes: Sizes | None = None) -> Array:
     """The standard deviation of each log median, from sizes that are unknown or approximate."""
-    sizes = Sizes.of(assets)
+    sizes = sizes or Sizes.of(assets)
     approximate, no_drums, no_taper = np.array(
         [
             (
@@ -116,20 +114,22 @@ def size_doubt(assets: Sequence[Asset]) -> Array:
         ]
     ).T
     usual_blocks = sizes.blocks - 1 + sizes.height / sizes.diameter / USUAL_DRUM
+    tapered = sizes.centre * _TAPERED_CENTRE
     others = (
         (replace(sizes, diameter=sizes.diameter * np.exp(APPROXIMATE_DIAMETER)), approximate),
         (replace(sizes, height=sizes.height * np.exp(APPROXIMATE_HEIGHT)), approximate),
         (replace(sizes, blocks=usual_blocks), SHARE_OF_DRUMS * no_drums),
-        (replace(sizes, taper=np.full(len(assets), USUAL_TAPER)), no_taper),
+        (replace(sizes, taper=np.full(len(assets), USUAL_TAPER), centre=tapered), no_taper),
     )
-    stated = _logs(sizes, "median")
-    return np.sqrt(sum(share[:, None] * (_logs(other, "median") - stated) ** 2 for other, share in others))
+    stated = log_medians(sizes)
+    return np.sqrt(sum(share[:, None] * (log_medians(other) - stated) ** 2 for other, share in others))
 
 
 def _outside(sizes: Sizes) -> dict[str, Array]:
     def beyond(values: Array, span: tuple[float, float]) -> Array:
         return (values < span[0] / _MARGIN) | (values > span[1] * _MARGIN)
 
+    beamed = sizes.beams > 0
     return {
         "heights of {:g} to {:g} m".format(*HEIGHT_RANGE): beyond(sizes.height, HEIGHT_RANGE),
         "heights of {:g} to {:g} diameters".format(*SLENDERNESS_RANGE): beyond(
@@ -137,17 +137,30 @@ def _outside(sizes: Sizes) -> dict[str, Array]:
         ),
         f"up to {MOST_BLOCKS - 1} drums": sizes.blocks > MOST_BLOCKS,
         "tops of {:g} to {:g} base diameters".format(*TAPER_RANGE): beyond(sizes.taper, TAPER_RANGE),
-        "beams of {:g} to {:g} times the columns' mass".format(*BEAM_RANGE): (sizes.beams > 0)
+        "beams of {:g} to {:g} times the columns' mass".format(*BEAM_RANGE): beamed
         & beyond(sizes.beams, BEAM_RANGE),
+        f"beams up to {BEAM_HEIGHT_RANGE[1]:g} base diameters high": sizes.beam_height
+        > BEAM_HEIGHT_RANGE[1] * _MARGIN,
+        f"up to {MOST_COLUMNS['lone']} lone columns": sizes.lone > _MORE_COLUMNS * MOST_COLUMNS["lone"],
+        **{
+            f"a {layout} of up to {most} columns": beamed
+            & (sizes.layout == layout)
+            & (sizes.columns > _MORE_COLUMNS * most)
+            for layout, most in MOST_COLUMNS.items()
+        },
+        f"a lean and a loss that take up to {MOST_USED:.0%} of a column's footing": (
+            sizes.lean * sizes.leverage + sizes.loss > MOST_USED * _MARGIN
+        ),
     }
+
+
+def is_extrapolated(assets: Sequence[Asset], sizes: Sizes) -> Array:
+    meshes = np.array([bool(asset.blocks) for asset in assets])
+    return np.any([*_outside(sizes).values(), meshes], axis=0)
 
 
 def _unseen(asset: Asset) -> list[str]:
     notes, survey = [], asset.survey
-    if survey and survey.is_damaged:
-        notes.append(
-            "The formula does not see the surveyed shifts, chips and tilt, so it may flatter. Run a campaign."
-        )
     if survey and (survey.joints != Joints() or survey.sides != type(survey).model_fields["sides"].default):
         notes.append("The formula does not see the surveyed joints. Run a campaign.")
     if asset.blocks:
@@ -157,10 +170,19 @@ def _unseen(asset: Asset) -> list[str]:
     return notes
 
 
-def dem_formula(assets: Sequence[Asset]) -> list[Fragility]:
-    """A fragility against geometric-mean PGV for each column or colonnade, at all seven limit states."""
+def dem_formula(assets: Sequence[Asset], magnitude: float | None = None) -> list[Fragility]:
+    """A fragility against geometric-mean PGV for any column of each monument, at all seven limit states.
+
+    Its curves are for that ``magnitude``, or else for a usual mix. Rates and scenarios put their own
+    magnitudes in place of either.
+    """
+    if magnitude is not None and not 3 <= magnitude <= 10:
+        raise InputError(f"the magnitude is {magnitude:g}; it must be from 3 to 10.")
     sizes = Sizes.of(assets)
-    medians, betas = (np.exp(_logs(sizes, parameter)).tolist() for parameter in ("median", "beta"))
+    mix = USUAL_MIX if magnitude is None else Mix.only(magnitude)
+    shape = [np.exp(_values(sizes.alone(), name, MAGNITUDES)) for name in ("beta", "upper", "bend")]
+    ground = _values(sizes.alone(), "ground", MAGNITUDES)
+    tables = np.stack([_of_any_column(sizes, MAGNITUDES), *shape, ground], axis=2)
     notes = [_unseen(asset) for asset in assets]
     for span, outside in _outside(sizes).items():
         for index in np.flatnonzero(outside).tolist():
@@ -168,12 +190,6 @@ def dem_formula(assets: Sequence[Asset]) -> list[Fragility]:
                 f"The formula was fitted to {span}, and is extrapolated here. Run a campaign."
             )
     return [
-        Fragility(
-            MODEL,
-            "PGV",
-            dict(zip(LIMIT_STATES, map(Lognormal, median, beta), strict=True)),
-            BASIS,
-            notes=tuple(own),
-        )
-        for median, beta, own in zip(medians, betas, notes, strict=True)
+        Fragility(MODEL, "PGV", Family(table, mix), BASIS, notes=tuple(own))
+        for table, own in zip(tables, notes, strict=True)
     ]

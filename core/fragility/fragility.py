@@ -10,7 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from stylobate.core.errors import InputError
-from stylobate.core.fragility.curves import Curve, Lognormal, Tabulated, parameter_interval
+from stylobate.core.fragility.by_magnitude import BentCurve, Family, Mix
+from stylobate.core.fragility.curves import AnyCurve, Lognormal, Tabulated, parameter_interval
 from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.quantities import TAILS, UNITS, Array, Measure
 
@@ -28,29 +29,50 @@ class Fragility:
 
     ``model`` is "closed_form", "dem_formula", "rocking", "dem" or "table"; ``basis`` says in words where the
     curves came from. ``missing`` gives the reason for each state that has no curve. ``fitted_range`` is the
-    span of the intensities behind a fit.
+    span of the intensities behind a fit, and ``magnitudes`` the mean one that shaped each curve of a site's
+    campaign.
     """
 
     model: str
     measure: Measure
-    curves: Mapping[str, Curve]
+    curves: Mapping[str, AnyCurve]
     basis: str = ""
     component: Component = "geometric_mean"
     notes: tuple[str, ...] = ()
     missing: Mapping[str, str] = field(default_factory=dict)
     fitted_range: tuple[float, float] | None = None
     added_dispersion: float = 0.0
+    magnitudes: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def states(self) -> tuple[str, ...]:
         return tuple(self.curves)
 
-    def exceedance(self, intensity: ArrayLike) -> dict[str, Array]:
-        """Probabilities by state. Curves may cross, so each is capped by that of the milder state."""
+    @property
+    def sees_magnitude(self) -> bool:
+        return isinstance(self.curves, Family)
+
+    @property
+    def description(self) -> str:
+        """Its basis, and the magnitudes that it is for."""
+        return f"{self.basis}, for {self.curves.mix.title}" if isinstance(self.curves, Family) else self.basis
+
+    def under(self, mix: Mix | None, vs30: float = np.nan) -> "Fragility":
+        """For those magnitudes, and shaking on that ground, if it sees them."""
+        return replace(self, curves=self.curves.under(mix, vs30)) if isinstance(self.curves, Family) else self
+
+    def exceedance(self, intensity: ArrayLike, magnitudes: Array | None = None) -> dict[str, Array]:
+        """Probabilities by state. Curves may cross, so each is capped by that of the milder state.
+
+        ``magnitudes`` go with the last axis of the intensities, for curves that see them.
+        """
         values = np.asarray(intensity, float)
         capped: dict[str, Array] = {}
         for state, curve in self.curves.items():
-            capped[state] = curve.probability(values)
+            if magnitudes is not None and isinstance(curve, BentCurve):
+                capped[state] = curve.of_earthquakes(values, magnitudes)
+            else:
+                capped[state] = curve.probability(values)
             if milder := self._milder(state):
                 capped[state] = np.minimum(capped[state], capped[milder])
         return capped
@@ -90,7 +112,11 @@ class Fragility:
             raise InputError(f"the added dispersion is {dispersion:g}; it must be from 0 to 2.")
         if not dispersion:
             return self
-        curves = {state: curve.widened(dispersion) for state, curve in self.curves.items()}
+        curves: Mapping[str, AnyCurve]
+        if isinstance(self.curves, Family):
+            curves = self.curves.widened(dispersion)
+        else:
+            curves = {state: curve.widened(dispersion) for state, curve in self.curves.items()}
         return replace(
             self, curves=curves, added_dispersion=float(np.hypot(self.added_dispersion, dispersion))
         )
@@ -128,7 +154,7 @@ class Fragility:
         """The curves as rows of intensity and probability, with the ends of any interval."""
         first = next(iter(self.curves.values()))
         span = self.fitted_range or (first.median / 10, first.median * 20)
-        grid = first.intensities if isinstance(first, Tabulated) else np.geomspace(*span, 50)
+        grid = first.intensities if isinstance(first, Tabulated) else np.geomspace(span[0], span[1], 50)
         bands, unknown = self.bands(grid), np.full((2, len(grid)), np.nan)
         return pd.concat(
             pd.DataFrame(
@@ -152,19 +178,26 @@ def stacks(fragilities: Sequence[Fragility]) -> Iterator[tuple[Array, Fragility]
                 "this fragility is against a single component, and hazard is given as the geometric mean of "
                 "two. Convert it with to_geometric_mean(), or run the campaign on pairs of components."
             )
-        plain = all(isinstance(c, Lognormal) and c.replicates is None for c in fragility.curves.values())
-        groups[(fragility.measure, fragility.states, fragility.fitted_range) if plain else index].append(
-            index
-        )
+        groups[_stack_key(fragility) or index].append(index)
     for members in groups.values():
         for start in range(0, len(members), _STACK):
             indices = members[start : start + _STACK]
             yield np.array(indices), _stacked([fragilities[index] for index in indices])
 
 
+def _stack_key(fragility: Fragility) -> object:
+    """What those share that can be stacked; None for one that stands alone."""
+    if isinstance(fragility.curves, Family):
+        return fragility.curves.mix if fragility.curves.mix.pgv is None else None
+    plain = all(isinstance(c, Lognormal) and c.replicates is None for c in fragility.curves.values())
+    return (fragility.measure, fragility.states, fragility.fitted_range) if plain else None
+
+
 def _stacked(fragilities: list[Fragility]) -> Fragility:
     if len(fragilities) == 1:
         return fragilities[0]
+    if families := [each.curves for each in fragilities if isinstance(each.curves, Family)]:
+        return replace(fragilities[0], curves=Family.stacked(families))
     curves = {
         state: Lognormal(
             np.array([[each.curves[state].median] for each in fragilities]),

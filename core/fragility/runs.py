@@ -82,6 +82,15 @@ def _far_from_counts(ratios: dict[str, float]) -> str:
     )
 
 
+def _shaping_magnitudes(runs: pd.DataFrame, curves: dict[str, Curve]) -> dict[str, float]:
+    """Of a site's runs, the mean magnitude of those on the rise of each curve, which set where it lies."""
+    chances = {state: curve.probability(runs["pgv_cms"].to_numpy(float)) for state, curve in curves.items()}
+    return {
+        state: float(np.average(runs["magnitude"], weights=chance * (1 - chance) + 1e-12))
+        for state, chance in chances.items()
+    }
+
+
 def with_cautions(stored: Fragility) -> Fragility:
     """A stored fit, with a warning if its method can invent exceedances and was never checked for that."""
     if not stored.basis.endswith(_UNCHECKED):
@@ -146,6 +155,7 @@ def fit_runs(
         basis=f"{about.basis}, fitted by {METHODS[method]}",
         notes=tuple(notes),
         fitted_range=(float(intensity.min()), float(intensity.max())),
+        magnitudes=_shaping_magnitudes(kept, curves) if "rate" in kept and about.measure == "PGV" else {},
     )
 
 

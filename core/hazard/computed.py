@@ -24,6 +24,8 @@ MAGNITUDE_STEP = 0.5
 MAGNITUDE_EDGES = np.arange(4.5, 9.01, MAGNITUDE_STEP)
 DISTANCE_EDGES_KM = np.array([0, 10, 20, 30, 50, 100, np.inf])
 CAUSE_SHAPE = (len(TECTONICS), len(MAGNITUDE_EDGES) - 1, len(DISTANCE_EDGES_KM) - 1)
+CLASS_STEP = 0.25
+"""The earthquakes that bring a PGV are those within this much of its logarithm."""
 NEVER = 1e-12
 """A rate that stands for none, where a logarithm is needed."""
 
@@ -33,11 +35,13 @@ class Tables:
     """Rates of shape (sites, measures, levels) and (sites, fractiles, measures, levels).
 
     ``causes`` gives a site's shares, of shape (measures, rates, tectonics, magnitudes, distances).
+    ``magnitudes`` is a quick way to PGV's shares by magnitude alone: shape (sites, rates, magnitudes).
     """
 
     mean: Array
     fractiles: Array
     causes: Callable[[Any], Array]
+    magnitudes: Callable[[Array], Array] | None = None
 
 
 def log_interpolated(rates: Array, positions: Array) -> Array:
@@ -85,10 +89,26 @@ class ComputedCurves(HazardCurves):
     def site_cautions(self) -> Mapping[str, Array]:
         return self.cautions
 
+    def _between_rates(self, measure: Measure, sites: Any, intensities: Array) -> Array:
+        """Each intensity's rate of exceedance, shared among the :data:`CAUSE_RATES` on a last axis."""
+        mean = self.tables.mean[sites, MEASURES.index(measure)]
+        rates = log_interpolated(
+            mean, self._positions(measure, intensities).reshape((1,) * (mean.ndim - 1) + (-1,))
+        )
+        at = np.interp(-np.log(np.maximum(rates, NEVER)), -np.log(CAUSE_RATES), np.arange(len(CAUSE_RATES)))
+        return rates[..., None] * np.maximum(1 - np.abs(at[..., None] - np.arange(len(CAUSE_RATES))), 0)
+
     def causes(self, measure: Measure, site: int, intensities: Array) -> Array:
         """How often each class of earthquake exceeds each: shape (intensities, *CAUSE_SHAPE)."""
-        index = MEASURES.index(measure)
-        rates = log_interpolated(self.tables.mean[site, index], self._positions(measure, intensities))
-        at = np.interp(-np.log(np.maximum(rates, NEVER)), -np.log(CAUSE_RATES), np.arange(len(CAUSE_RATES)))
-        weights = np.maximum(1 - np.abs(at[:, None] - np.arange(len(CAUSE_RATES))), 0)
-        return np.tensordot(rates[:, None] * weights, self.tables.causes(site)[index], 1)
+        shares = self.tables.causes(site)[MEASURES.index(measure)]
+        return np.tensordot(self._between_rates(measure, site, intensities), shares, 1)
+
+    def exceeded_by_magnitude(self, sites: Array, pgv: Array) -> Array:
+        """As :meth:`causes` of PGV, for many sites: shape (sites, PGVs, magnitudes)."""
+        if self.tables.magnitudes:
+            shares = self.tables.magnitudes(sites)
+        else:
+            shares = np.array(
+                [self.tables.causes(site)[MEASURES.index("PGV")].sum(axis=(1, 3)) for site in sites]
+            )
+        return self._between_rates("PGV", sites, pgv) @ shares

@@ -81,6 +81,10 @@ class Hazard:
         """For each warning about particular sites, whether it applies to each."""
         return {}
 
+    def ground_doubt(self, measure: Measure) -> Array | None:
+        """Of each site's log shaking, from what is not known of its ground. None if the ground is given."""
+        return None
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EventSet(Hazard):

@@ -138,7 +138,10 @@ def scenario_with_pgv(scenario: Scenario, portfolio: Portfolio) -> Scenario:
         return scenario
     pga, magnitude = scenario.field("PGA"), np.array([scenario.magnitude])
     km = surface_km(magnitude, distance_km(portfolio.lon, portfolio.lat, *scenario.epicentre))
-    expected = Expected.of(np.zeros(1), magnitude, km, portfolio.vs30)
+    vs30 = portfolio.grounds.vs30
+    if scenario.vs30 is not None:
+        vs30 = np.where(scenario.vs30 > 0, scenario.vs30, vs30)
+    expected = Expected.of(np.zeros(1), magnitude, km, vs30)
     carried = PGA_PGV_CORRELATION * expected.sigma["PGV"] / expected.sigma["PGA"] * pga.sigma
     pgv: LognormalField = correlated_field(
         portfolio, "PGV", expected.other("PGA", pga.median), np.hypot(carried, SCATTER)

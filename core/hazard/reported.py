@@ -17,7 +17,7 @@ from stylobate.core.hazard.gmm.model import Prediction
 from stylobate.core.hazard.ruptures import Ruptures
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.stations import Stations
-from stylobate.core.hazard.what_if import Earthquake, conditioned, model_for, predicted
+from stylobate.core.hazard.what_if import Earthquake, conditioned, grounds_for, model_for, predicted
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
 
@@ -165,5 +165,6 @@ def reported_scenario(
     distance = source.distances_km(portfolio.lon, portfolio.lat).mean(axis=0)
     # Places beyond the model's range are hardly shaken, and a wide portfolio always has some.
     within = np.minimum(distance, source.model.max_distance_km)
-    notes += source.model.out_of_range(np.array([earthquake.magnitude]), within, portfolio.vs30)
-    return conditioned(portfolio, earthquake, source.model, source.predict, label, notes, stations)
+    grounds = grounds_for(portfolio, gmm)
+    notes += source.model.out_of_range(np.array([earthquake.magnitude]), within, grounds.vs30)
+    return conditioned(portfolio, earthquake, source.model, source.predict, label, notes, stations, grounds)

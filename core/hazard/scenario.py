@@ -1,7 +1,7 @@
 """One earthquake: the intensity at each asset, with its uncertainty."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -36,6 +36,17 @@ class LognormalField:
     def nodes(self, assets: Array) -> tuple[Array, Array]:
         """Intensities of shape (assets, points) and weights, which integrate over the uncertainty."""
         return self.median[assets, None] * np.exp(self.sigma[assets, None] * _NODES), _WEIGHTS
+
+    def with_own_doubt(self, doubt: Array) -> "LognormalField":
+        """With a further deviation at each asset, which no other shares."""
+        if not doubt.any():
+            return self
+        return LognormalField(
+            self.median,
+            np.hypot(self.sigma, doubt),
+            self.shared,
+            lambda assets: self.local(assets) + np.diag(doubt[assets] ** 2),
+        )
 
     def draws(self, regions: list[Array], count: int, seed: int) -> tuple[Array, Array]:
         """Correlated fields of shape (all assets, draws), zero outside ``regions``, and their weights."""
@@ -113,6 +124,12 @@ class Scenario:
     measure_notes: Mapping[Measure, str] | None = None
     """Warnings that matter only if some fragility is against that measure."""
     magnitude: float | None = None
+    vs30: Array | None = None
+    """The ground that the shaking is for at each asset; NaN where its source does not say."""
+
+    def of_magnitude(self, magnitude: float) -> "Scenario":
+        """The same shaking, from an earthquake whose magnitude a user states."""
+        return replace(self, label=f"{self.label}, taken as M {magnitude:.1f}", magnitude=magnitude)
 
     def field(self, measure: Measure) -> Field:
         if measure not in self.fields:
@@ -141,6 +158,8 @@ def scenario_from_fields(
             magnitude = float(event["magnitude"])
     elif fields.years is None and fields.one_earthquake:
         events, weights = np.arange(len(fields.events)), fields.rates
+        if fields.has_ruptures and np.ptp(fields.events["magnitude"]) < 0.01:
+            magnitude = float(fields.events["magnitude"].iloc[0])
     else:
         raise InputError(
             f"{fields.label} holds many earthquakes, not one scenario. Name one of them with --event."
@@ -152,5 +171,12 @@ def scenario_from_fields(
         for measure, values in dense.items()
     }
     return Scenario(
-        label, sampled, (*fields.notes, *match.notes), epicentre, None, match.distance_km, magnitude=magnitude
+        label,
+        sampled,
+        (*fields.notes, *match.notes),
+        epicentre,
+        None,
+        match.distance_km,
+        magnitude=magnitude,
+        vs30=fields.sites.vs30[match.index],
     )

@@ -46,6 +46,7 @@ class ShakingGrid:
     notes: tuple[str, ...] = ()
     is_mean: bool = False
     vs30: Raster | None = None
+    magnitude: float | None = None
 
     @property
     def usual_divisors(self) -> dict[Measure, float]:
@@ -65,8 +66,8 @@ def scenario_from_grid(
     divided = any(divisor[measure] != 1 for measure in grid.medians)
     use = f"for the geometric mean it was divided: {converted}" if divided else "it was used as it is"
     notes = [*grid.notes, f"The map gives {component}; {use}."]
-    if grid.vs30:
-        ground = grid.vs30.at(portfolio.lon, portfolio.lat)
+    ground = grid.vs30.at(portfolio.lon, portfolio.lat) if grid.vs30 else None
+    if ground is not None:
         unlike = [
             f"{portfolio.ids[index]} ({ground[index]:,.0f} m/s on the map, {portfolio.vs30[index]:,.0f} its "
             f"own)"
@@ -100,4 +101,13 @@ def scenario_from_grid(
     if outside.any():
         notes.append(f"Not covered (outside the map): {some_of(np.array(portfolio.ids)[outside])}.")
     pga_at = (lambda lon, lat: raster.at(lon, lat) / divisor["PGA"]) if first == "PGA" else None
-    return Scenario(grid.label, fields, tuple(notes), grid.epicentre, pga_at, measure_notes=exact)
+    return Scenario(
+        grid.label,
+        fields,
+        tuple(notes),
+        grid.epicentre,
+        pga_at,
+        measure_notes=exact,
+        magnitude=grid.magnitude,
+        vs30=ground,
+    )

@@ -72,9 +72,10 @@ def _strangers(portfolio: Portfolio, sites: Sites) -> list[str]:
 
 
 def on_other_ground(portfolio: Portfolio, vs30: Array) -> Array:
-    """For each asset, whether it states a Vs30 that is unlike the one beside it in ``vs30``."""
-    stated = np.array([asset.vs30 or np.nan for asset in portfolio.assets])
-    return np.abs(np.log(stated / np.where(vs30 > 0, vs30, np.nan))) > _VS30_TOLERANCE
+    """For each asset, whether its ground is known, and unlike the one beside it in ``vs30``."""
+    own = portfolio.grounds
+    apart = np.abs(np.log(own.vs30 / np.where(vs30 > 0, vs30, np.nan)))
+    return own.known & (apart > np.maximum(own.doubt, _VS30_TOLERANCE))
 
 
 def match_sites(portfolio: Portfolio, sites: Sites, max_distance_km: float = MAX_DISTANCE_KM) -> SiteMatch:

@@ -10,22 +10,27 @@ from pydantic import Field
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.geography import distance_km
 from stylobate.core.hazard.conditioning import Conditioner
-from stylobate.core.hazard.gmm.branch import Branch, Ground, Metric, Path
+from stylobate.core.hazard.gmm.branch import Branch, Crustal, Ground, Metric, Path
 from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL, ground_motion
 from stylobate.core.hazard.gmm.model import Prediction
 from stylobate.core.hazard.ruptures import SCALING, Ruptures, finite_ruptures
-from stylobate.core.hazard.scenario import Scenario
+from stylobate.core.hazard.scenario import LognormalField, Scenario
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.hazard.subduction import INTERFACE_KM, forearc_km, tectonics_of
 from stylobate.core.model import Model
 from stylobate.core.quantities import MEASURES, Array, Measure
 from stylobate.core.structures.asset import ROCK_VS30, Portfolio
+from stylobate.core.structures.ground import Grounds
 
 Predict: TypeAlias = Callable[[Measure, Array, Array, Array], Prediction]
 """A model at longitudes, latitudes and Vs30."""
 
 AUTOMATIC = {"auto": DEFAULT_MODEL, "eshm20": "kotha2020"}
 """Choices that take BC Hydro where depth and place call for it, each with its model for the crust."""
+TAKEN_AS_ROCK = (
+    "Its ground is not recorded, and this model takes it as rock. Softer ground would shake more: ESHM20's "
+    "models allow for that."
+)
 _DEEP_MODELS = {"interface": "bchydro-interface", "slab": "bchydro-slab"}
 _INTERFACE_DIP = 20.0
 _ASPECT_RATIO = 1.5
@@ -92,6 +97,24 @@ def model_for(earthquake: Earthquake, gmm: str = "auto") -> Branch:
     return ground_motion(_DEEP_MODELS.get(earthquake.tectonics, AUTOMATIC[gmm.lower()]))
 
 
+def grounds_for(portfolio: Portfolio, gmm: str) -> Grounds:
+    """ESHM20's models leave unknown ground unknown. The demonstration's, and "auto", take it as rock."""
+    name = gmm.lower()
+    of_eshm20 = name == "eshm20" or (name not in AUTOMATIC and not isinstance(ground_motion(gmm), Crustal))
+    return portfolio.grounds if of_eshm20 else portfolio.grounds.on_rock_where_unknown()
+
+
+def _on_own_ground(model: Conditioner, portfolio: Portfolio, grounds: Grounds) -> LognormalField:
+    field = model.field(portfolio.lon, portfolio.lat, grounds.vs30)
+    if not grounds.doubt.any():
+        return field
+    softer, harder = (
+        model.predict(portfolio.lon, portfolio.lat, grounds.vs30 * np.exp(side * grounds.doubt)).log_median
+        for side in (-1, 1)
+    )
+    return field.with_own_doubt(np.abs(softer - harder) / 2)
+
+
 def _conditioner(measure: Measure, predict: Predict, stations: Stations | None) -> Conditioner:
     return Conditioner.of(
         measure, partial(predict, measure), stations, partial(predict, "PGA") if measure == "PGV" else None
@@ -132,16 +155,16 @@ def what_if(
     portfolio: Portfolio, earthquake: Earthquake, gmm: str = "auto", stations: Stations | None = None
 ) -> Scenario:
     """PGA and PGV at each asset, on its own ground. The map is for rock."""
-    model = model_for(earthquake, gmm)
+    model, grounds = model_for(earthquake, gmm), grounds_for(portfolio, gmm)
     distance = earthquake.distance_km(model.metric, portfolio.lon, portfolio.lat)
-    notes = model.out_of_range(np.array([earthquake.magnitude]), distance, portfolio.vs30)
+    notes = model.out_of_range(np.array([earthquake.magnitude]), distance, grounds.vs30)
     place = earthquake.name or f"What-if at {earthquake.lat:.3f}°, {earthquake.lon:.3f}°"
     label = (
         f"{place}: M {earthquake.magnitude:.1f}, {earthquake.mechanism} fault striking "
         f"{earthquake.strike:g}°, {model.title}"
     )
     return conditioned(
-        portfolio, earthquake, model, partial(predicted, earthquake, model), label, notes, stations
+        portfolio, earthquake, model, partial(predicted, earthquake, model), label, notes, stations, grounds
     )
 
 
@@ -153,8 +176,12 @@ def conditioned(
     label: str,
     notes: list[str],
     stations: Stations | None,
+    grounds: Grounds | None = None,
 ) -> Scenario:
-    """The scenario that ``predict`` gives, sharpened by any stations."""
+    """The scenario that ``predict`` gives, sharpened by any stations. By default unknown ground is rock."""
+    grounds = grounds or portfolio.grounds.on_rock_where_unknown()
+    if (as_rock := ~grounds.known & (grounds.doubt == 0)).any():
+        notes = [*notes, f"{some_of(np.array(portfolio.ids)[as_rock])}: {TAKEN_AS_ROCK}"]
     if (model.tectonics == "crust") != (earthquake.tectonics == "crust"):
         kind = "shallow" if model.tectonics == "crust" else "subduction"
         notes = [
@@ -190,15 +217,13 @@ def conditioned(
             )
     return Scenario(
         label,
-        {
-            measure: each.field(portfolio.lon, portfolio.lat, portfolio.vs30)
-            for measure, each in models.items()
-        },
+        {measure: _on_own_ground(each, portfolio, grounds) for measure, each in models.items()},
         tuple(notes),
         (earthquake.lon, earthquake.lat),
         lambda lon, lat: models["PGA"].median(lon, lat, np.full(len(lon), ROCK_VS30)),
         measure_notes=measure_notes,
         magnitude=earthquake.magnitude,
+        vs30=grounds.vs30,
     )
 
 

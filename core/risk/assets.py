@@ -13,6 +13,7 @@ from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.quantities import Measure
 from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.ground import HILLTOPS
 
 NOT_COVERED = "not covered"
 APPROXIMATE = "Dimensions are approximate, not surveyed."
@@ -47,11 +48,12 @@ def grouped_notes(notes: Iterable[tuple[str, str]]) -> list[str]:
 
 
 def cautions(portfolio: Portfolio, fragilities: Sequence[Fragility]) -> list[str]:
-    """The fragilities' own notes, and which sizes are approximate."""
+    """The fragilities' own notes, which sizes are approximate, and whose ground is from a site model."""
     pairs = list(zip(portfolio.assets, fragilities, strict=True))
     return grouped_notes(
         [(asset.id, note) for asset, fragility in pairs for note in fragility.notes]
         + [(asset.id, APPROXIMATE) for asset, _ in pairs if asset.approximate]
+        + [(asset.id, HILLTOPS) for asset, _ in pairs if asset.map_vs30 and not (asset.vs30 or asset.ground)]
     )
 
 

@@ -12,6 +12,7 @@ from stylobate.core.geography import distance_km
 from stylobate.core.hazard import computed
 from stylobate.core.hazard.event_set import EventSet
 from stylobate.core.hazard.gmm.branch import TECTONICS
+from stylobate.core.hazard.magnitudes import knows_magnitudes
 from stylobate.core.hazard.occurrence import COARSE, levels
 from stylobate.core.quantities import Array
 from stylobate.core.risk.counts import at_least
@@ -42,10 +43,16 @@ def _event_set(risk: LongTermRisk) -> EventSet:
     return risk.hazard
 
 
+def _magnitudes(event_set: EventSet, events: pd.DataFrame) -> Array | None:
+    return events["magnitude"].to_numpy(float) if knows_magnitudes(event_set) else None
+
+
 def _from_curves(hazard: computed.ComputedCurves, site: int, fragility: Fragility, state: str) -> Drivers:
     grid = levels(fragility.measure)[::COARSE]
-    rises = np.diff(fragility.exceedance(grid)[state])
-    rates = np.tensordot(rises, hazard.causes(fragility.measure, site, np.sqrt(grid[1:] * grid[:-1])), 1)
+    middles = computed.MAGNITUDE_EDGES[:-1] + MAGNITUDE_STEP / 2
+    rises = np.diff(fragility.exceedance(grid[:, None] + 0 * middles, middles)[state], axis=0)
+    causes = hazard.causes(fragility.measure, site, np.sqrt(grid[1:] * grid[:-1]))
+    rates = np.einsum("lm,ltmd->tmd", rises, causes)
     shares = np.maximum(rates, 0) / max(rates.sum(), computed.NEVER)
     magnitude, ring = np.nonzero(shares.sum(axis=0))
     bins = pd.DataFrame(
@@ -77,7 +84,7 @@ def disaggregate(risk: LongTermRisk, asset_id: str, state: str) -> Drivers:
         found.append(rows.event[here])
         values.append(rows.intensities[fragility.measure][here])
     events = event_set.events.iloc[np.concatenate(found)].assign(intensity=np.concatenate(values))
-    events["probability"] = fragility.exceedance(events["intensity"])[state]
+    events["probability"] = fragility.exceedance(events["intensity"], _magnitudes(event_set, events))[state]
     contribution = events["rate"] * events["probability"]
     events["share"] = contribution / contribution.sum()
     events = events[events["share"] > 0].sort_values(
@@ -117,8 +124,9 @@ def joint_rates(risk: LongTermRisk, state: str) -> pd.DataFrame:
     for events in np.array_split(felt, 1 + len(felt) * len(covered) // 5_000_000):
         intensities = event_set.intensities(events, risk.match.index[covered])
         chances = np.zeros((len(covered), len(events)))
+        magnitudes = _magnitudes(event_set, event_set.events.iloc[events])
         for assets, stack in stacks(fragilities):
-            chances[assets] = stack.exceedance(intensities[stack.measure][assets])[state]
+            chances[assets] = stack.exceedance(intensities[stack.measure][assets], magnitudes)[state]
         rates += at_least(chances, event_set.rates[events], exact=True)
     with np.errstate(divide="ignore"):
         return pd.DataFrame({"k": np.arange(1, len(covered) + 1), "rate": rates, "return_period": 1 / rates})

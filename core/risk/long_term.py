@@ -1,22 +1,25 @@
 """Mean annual frequency of each limit state (Lachanas and Vamvatsikos 2022, Eq. 4 and 5)."""
 
 import datetime
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from stylobate.core.defaults import MAX_DISTANCE_KM
 from stylobate.core.fragility import dem_formula
+from stylobate.core.fragility.by_magnitude import USUAL_MIX
 from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.fragility.fragility import Fragility, stacks
 from stylobate.core.fragility.limit_states import ROCKING_STATES
-from stylobate.core.hazard.event_set import Hazard
-from stylobate.core.hazard.occurrence import LOG_STEP, Occurrence, levels
+from stylobate.core.hazard.event_set import EventSet, Hazard
+from stylobate.core.hazard.magnitudes import knows_magnitudes
+from stylobate.core.hazard.occurrence import Occurrence, levels
 from stylobate.core.hazard.other_measure import with_pgv
 from stylobate.core.hazard.sites import SiteMatch
-from stylobate.core.quantities import TAILS, Array, Measure
+from stylobate.core.quantities import TAILS, Array
 from stylobate.core.risk.assets import (
     NOT_COVERED,
     cautions,
@@ -25,7 +28,9 @@ from stylobate.core.risk.assets import (
     result_rows,
     suited,
 )
+from stylobate.core.risk.chances import Chances, chances_of
 from stylobate.core.risk.intervals import combined, gamma_interval
+from stylobate.core.risk.magnitudes import NO_MAGNITUDES, lacks_magnitudes, site_mixes
 from stylobate.core.risk.ranges import DOUBTS, log_spread, with_ranges
 from stylobate.core.structures.asset import Portfolio
 
@@ -39,12 +44,17 @@ _OUTLIVED = (
     f"By this estimate it had under a {UNLIKELY_SURVIVAL:.0%} chance of standing as long as it has. The "
     f"estimate may be too gloomy, or it was lucky."
 )
+_HARD_VS30 = 700.0
+_ON_ROCK = "Its ground is not recorded, and this hazard is for rock. On softer ground its rate is higher."
 _BEYOND_FIT = "Over a fifth of the rate comes from intensities outside those of the campaign."
 
 
 @dataclass(frozen=True, eq=False)
 class LongTermRisk:
-    """``table`` has a row per asset and limit state, with NaN where the hazard does not cover the asset."""
+    """``table`` has a row per asset and limit state, with NaN where the hazard does not cover the asset.
+
+    ``fragilities`` are those that were used: the formula's are for the magnitudes of each asset's site.
+    """
 
     portfolio: Portfolio
     fragilities: Sequence[Fragility]
@@ -100,67 +110,120 @@ def mean_annual_frequency(
         hazard = with_pgv(hazard)
     fragilities = suited(portfolio, fragilities, hazard.measures)
     match = hazard.match(portfolio, max_distance_km)
+    joined = _joined(portfolio, fragilities, hazard, match)
+    table = with_ranges(joined.table, portfolio, joined.fragilities)
+    position = table.pop("position").to_numpy()
+    table["p_still_standing"] = _still_standing(portfolio, table, position)
+    table["maf_closed_form"] = _published_rates(portfolio, table, position, hazard, match)
+    questioned = {*joined.questioned, *_questioned_sites(portfolio, hazard, match)}
+    if not hazard.demonstration:
+        outlived = position[table["p_still_standing"] < UNLIKELY_SURVIVAL]
+        questioned |= {(index, _OUTLIVED) for index in outlived.tolist()}
+    doubts = [(portfolio.ids[index], doubt) for index, doubt in sorted(questioned) if match.covered[index]]
+    by_asset: dict[str, tuple[str, ...]] = {}
+    for asset_id, doubt in doubts:
+        by_asset[asset_id] = (*by_asset.get(asset_id, ()), doubt)
+    notes = (
+        *hazard.notes,
+        *match.notes,
+        *([NO_MAGNITUDES] if lacks_magnitudes(fragilities) and not knows_magnitudes(hazard) else []),
+        *grouped_notes(doubts),
+        *cautions(portfolio, fragilities),
+    )
+    table["ground"] = np.array([asset.ground_basis for asset in portfolio.assets], object)[position]
+    table = _presented(table, position, hazard, match)
+    return LongTermRisk(portfolio, joined.fragilities, hazard, match, table, notes, by_asset)
+
+
+@dataclass(frozen=True, eq=False)
+class _Joined:
+    """Rates with the hazard's doubts; each fragility for its site's magnitudes; and cautions by position."""
+
+    table: pd.DataFrame
+    fragilities: Sequence[Fragility]
+    questioned: list[tuple[int, str]]
+
+
+def _joined(
+    portfolio: Portfolio, fragilities: Sequence[Fragility], hazard: Hazard, match: SiteMatch
+) -> _Joined:
     sites, rows = _rows(match)
-    occurrences: dict[Measure, Occurrence] = {}
+    occurrences = {measure: hazard.occurrence(measure, sites) for measure in {f.measure for f in fragilities}}
+    mixes, vs30 = None, np.where(match.covered, hazard.sites.vs30[match.index], np.nan).tolist()
+    if any(each.sees_magnitude for each in fragilities):
+        mixes = site_mixes(hazard, sites)
+        fragilities = tuple(
+            each.under(mixes and USUAL_MIX, own) for each, own in zip(fragilities, vs30, strict=True)
+        )
     uplift = np.array([asset.block.tan_alpha for asset in portfolio.assets])
     parts: list[dict[str, object]] = []
     questioned: list[tuple[int, str]] = []
     for assets, stack in stacks(fragilities):
-        if stack.measure not in occurrences:
-            occurrences[stack.measure] = hazard.occurrence(stack.measure, sites)
-        here = occurrences[stack.measure].at(rows[assets])
-        for columns, doubted in _rates(assets, stack, hazard, here, uplift[assets]):
-            parts.append(columns)
-            questioned += [(index, doubt) for doubt, indices in doubted.items() for index in indices.tolist()]
-    for caution, applies in hazard.site_cautions().items():
-        questioned += [(index, caution) for index in np.flatnonzero(applies[match.index]).tolist()]
-    table = with_ranges(result_rows(portfolio, fragilities, parts), portfolio, fragilities)
-    position = table.pop("position").to_numpy()
+        here, ground = occurrences[stack.measure].at(rows[assets]), hazard.ground_doubt(stack.measure)
+        resampled = stack.resampled_exceedance(levels(stack.measure))
+        for chances in chances_of(stack, here, mixes.of_sites(rows[assets]) if mixes else None):
+            columns = _rates(chances, here, resampled.get(chances.state), uplift[assets])
+            columns["doubt_ground"] = (
+                0.0 if ground is None else chances.steepness * ground[sites[rows[assets]]]
+            )
+            parts.append({"position": assets, **columns})
+            for doubt, applies in _questioned_rates(stack, chances, hazard, here, columns["maf"]).items():
+                questioned += [(index, doubt) for index in assets[applies].tolist()]
+    if mixes:
+        drawn = mixes.smoothed() if isinstance(hazard, EventSet) else mixes
+        fragilities = tuple(
+            each.under(drawn.of_sites(row), own) if covered else each
+            for each, row, own, covered in zip(fragilities, rows.tolist(), vs30, match.covered, strict=True)
+        )
+    return _Joined(result_rows(portfolio, fragilities, parts), fragilities, questioned)
+
+
+def _questioned_sites(portfolio: Portfolio, hazard: Hazard, match: SiteMatch) -> list[tuple[int, str]]:
+    applying = {caution: applies[match.index] for caution, applies in hazard.site_cautions().items()}
+    if not hazard.demonstration and hazard.ground_doubt(hazard.measures[0]) is None:
+        applying[_ON_ROCK] = ~portfolio.grounds.known & (hazard.sites.vs30[match.index] >= _HARD_VS30)
+    return [(index, each) for each, applies in applying.items() for index in np.flatnonzero(applies).tolist()]
+
+
+def _presented(table: pd.DataFrame, position: Array, hazard: Hazard, match: SiteMatch) -> pd.DataFrame:
     covered = match.covered[position]
-    table["p_still_standing"] = standing = _still_standing(portfolio, table, position)
-    if not hazard.demonstration:
-        questioned += [
-            (index, _OUTLIVED) for index in np.unique(position[standing < UNLIKELY_SURVIVAL]).tolist()
-        ]
-    table["maf_closed_form"] = table["maf"].where(table["model"] == "closed_form")
-    if "PGA" in hazard.measures and (table["model"] == dem_formula.MODEL).any():
-        published = _published_rates(portfolio, hazard.occurrence("PGA", sites).rates[rows])
-        state = pd.Index(ROCKING_STATES).get_indexer(table["limit_state"])
-        table["maf_closed_form"] = np.where(state < 0, np.nan, published[position, state])
+    table["hazard_vs30"] = hazard.sites.vs30[match.index[position]]
     table.loc[~covered, table.select_dtypes("number").columns] = np.nan
+    table["largest_reducible"] = table["largest_reducible"].where(covered & (table["maf"] > 0), "")
     with np.errstate(divide="ignore"):
         table["return_period"] = 1 / table["maf"]
-        table["return_period_low"], table["return_period_high"] = 1 / table["maf_high"], 1 / table["maf_low"]
+        table["return_period_low"] = 1 / table["maf_high"]
+        table["return_period_high"] = 1 / table["maf_low"]
     table["p_50_years"] = chance_in(50, table["maf"])
-    table["site_id"] = np.where(covered, np.array(hazard.sites.ids, object)[match.index[position]], None)
+    table["site_id"] = np.array([*hazard.sites.ids, None], object)[match.index[position]]
     table["site_distance_km"] = match.distance_km[position]
     table["hazard"] = hazard.title
     table["status"] = np.where(covered, "ok", NOT_COVERED)
-    doubts = [
-        (portfolio.ids[index], doubt) for index, doubt in sorted(set(questioned)) if match.covered[index]
-    ]
-    notes = (*hazard.notes, *match.notes, *grouped_notes(doubts), *cautions(portfolio, fragilities))
-    by_asset: dict[str, tuple[str, ...]] = {}
-    for asset_id, doubt in doubts:
-        by_asset[asset_id] = (*by_asset.get(asset_id, ()), doubt)
-    return LongTermRisk(portfolio, fragilities, hazard, match, table[list(_COLUMNS)], notes, by_asset)
+    return table[list(_COLUMNS)]
 
 
 _COLUMNS = (
     "asset_id", "limit_state", "maf", "maf_std_error", "return_period", "p_50_years", "maf_low", "maf_high",
     "return_period_low", "return_period_high", "share_below_uplift", "name", "model", "im", "hazard",
-    "site_id", "site_distance_km", "status", "maf_p05", "maf_p95", *(f"doubt_{name}" for name in DOUBTS),
-    "maf_closed_form", "p_still_standing",
+    "site_id", "site_distance_km", "status", "maf_p05", "maf_p95", *(f"doubt_{name}" for name in DOUBTS[:5]),
+    "maf_closed_form", "p_still_standing", *(f"doubt_{name}" for name in DOUBTS[5:]), "doubt_reducible",
+    "doubt_irreducible", "largest_reducible", "magnitude", "ground", "hazard_vs30",
 )  # fmt: skip
 
 
-def _published_rates(portfolio: Portfolio, occurrence: Array) -> Array:
-    """By the closed form, which is shown beside the formula: shape (assets, its three states)."""
-    rates = np.zeros((len(portfolio), len(ROCKING_STATES)))
+def _published_rates(
+    portfolio: Portfolio, table: pd.DataFrame, position: Array, hazard: Hazard, match: SiteMatch
+) -> Array:
+    """For each row, by the closed form, which is shown beside the formula."""
+    if "PGA" not in hazard.measures or not (table["model"] == dem_formula.MODEL).any():
+        return table["maf"].where(table["model"] == "closed_form").to_numpy()
+    sites, rows = _rows(match)
+    occurrence, rates = hazard.occurrence("PGA", sites).rates, np.zeros((len(portfolio), len(ROCKING_STATES)))
     for assets, stack in stacks(closed_form(portfolio.assets)):
         chances = stack.exceedance(levels("PGA")[None]).values()
-        rates[assets] = np.column_stack([(occurrence[assets] * each).sum(axis=1) for each in chances])
-    return rates
+        rates[assets] = np.column_stack([(occurrence[rows[assets]] * each).sum(axis=1) for each in chances])
+    state = pd.Index(ROCKING_STATES).get_indexer(table["limit_state"])
+    return np.where(state < 0, np.nan, rates[position, state])
 
 
 def _still_standing(portfolio: Portfolio, table: pd.DataFrame, position: Array) -> Array:
@@ -176,58 +239,63 @@ def _still_standing(portfolio: Portfolio, table: pd.DataFrame, position: Array) 
     return np.exp(-falls * np.maximum(datetime.date.today().year - since, 0))[position]
 
 
-def _sampling(occurrence: Occurrence, probability: Array, maf: Array) -> tuple[Array, tuple[Array, Array]]:
+def _sampling(occurrence: Occurrence, chances: Chances, maf: Array) -> tuple[Array, tuple[Array, Array]]:
     """The variance and the interval of a rate that is summed over simulated events; NaN for curves."""
     if occurrence.squares is None:
         unknown = np.full(len(maf), np.nan)
         return unknown, (unknown, unknown)
-    variance = (occurrence.squares * probability**2).sum(axis=1)
+    variance = (occurrence.squares * chances.mean_square).sum(axis=1)
     return variance, gamma_interval(maf, variance, occurrence.resolution)
 
 
 def _rates(
-    assets: Array, stack: Fragility, hazard: Hazard, occurrence: Occurrence, uplift: Array
-) -> Iterator[tuple[dict[str, object], dict[str, Array]]]:
-    """For each state: the columns of its rows, and the assets to which each doubt applies."""
-    grid = levels(stack.measure)
-    resampled = stack.resampled_exceedance(grid)
-    between = (occurrence.rates[:, 1:] + occurrence.rates[:, :-1]) / 2
-    low_end, high_end = stack.fitted_range or (0, np.inf)
-    for state, probability in stack.exceedance(grid[None]).items():
-        terms = occurrence.rates * probability
-        maf = terms.sum(axis=1)
-        variance, interval = _sampling(occurrence, probability, maf)
-        skew, tree, fit = np.zeros((3, len(maf)))
-        sampling = log_spread(maf, *interval)[1]
-        if (fractiles := occurrence.fractile_rates(probability)) is not None:
-            interval = fractiles[:, 0], fractiles[:, -1]
-            skew, tree = log_spread(maf, *interval)
-        if state in resampled:
-            low, high = np.quantile(resampled[state] @ occurrence.rates.T, TAILS, axis=0)
-            fit = log_spread(maf, low, high)[1]
-            interval = (low, high) if np.isnan(interval[0]).all() else combined(maf, interval, (low, high))
+    chances: Chances, occurrence: Occurrence, resampled: Array | None, uplift: Array
+) -> dict[str, Any]:
+    """The columns of one state's rows. ``resampled`` are the chances of a fit's bootstrap."""
+    terms = occurrence.rates * chances.probability
+    maf = terms.sum(axis=1)
+    variance, interval = _sampling(occurrence, chances, maf)
+    skew, tree, fit = np.zeros((3, len(maf)))
+    sampling = log_spread(maf, *interval)[1]
+    if (fractiles := occurrence.fractile_rates(chances.probability)) is not None:
+        interval = fractiles[:, 0], fractiles[:, -1]
+        skew, tree = log_spread(maf, *interval)
+    if resampled is not None:
+        low, high = np.quantile(resampled @ occurrence.rates.T, TAILS, axis=0)
+        fit = log_spread(maf, low, high)[1]
+        interval = (low, high) if np.isnan(interval[0]).all() else combined(maf, interval, (low, high))
+    below_uplift = np.nan
+    if occurrence.measure == "PGA":
         with np.errstate(invalid="ignore"):
-            below_uplift = (terms * (grid < uplift[:, None])).sum(axis=1) / maf
-            steepness = np.nan_to_num((between * np.diff(probability)).sum(axis=1) / maf / LOG_STEP)
-        doubts = {
-            _NO_SHAKING: maf == 0,
-            _BEYOND_FIT: terms[:, (grid < low_end) | (grid > high_end)].sum(axis=1) > 4 * _MATTERS * maf,
-        }
-        for doubt, at_stake in hazard.omissions(occurrence, probability).items():
-            doubts[doubt] = (maf > 0) & (at_stake > _MATTERS * maf)
-        columns = {
-            "position": assets,
-            "limit_state": state,
-            "im": stack.measure,
-            "maf": maf,
-            "maf_std_error": np.sqrt(variance),
-            "maf_low": interval[0],
-            "maf_high": interval[1],
-            "share_below_uplift": below_uplift if stack.measure == "PGA" else np.nan,
-            "doubt_hazard": tree,
-            "doubt_sampling": sampling,
-            "doubt_fit": fit,
-            "skew": skew,
-            "steepness": np.maximum(steepness, 0),
-        }
-        yield columns, {doubt: assets[applies] for doubt, applies in doubts.items()}
+            below_uplift = (terms * (levels("PGA") < uplift[:, None])).sum(axis=1) / maf
+    return {
+        "limit_state": chances.state,
+        "im": occurrence.measure,
+        "maf": maf,
+        "maf_std_error": np.sqrt(variance),
+        "maf_low": interval[0],
+        "maf_high": interval[1],
+        "share_below_uplift": below_uplift,
+        "doubt_hazard": tree,
+        "doubt_sampling": sampling,
+        "doubt_fit": fit,
+        "skew": skew,
+        "steepness": chances.steepness,
+        "magnitude": chances.magnitude,
+    }
+
+
+def _questioned_rates(
+    stack: Fragility, chances: Chances, hazard: Hazard, occurrence: Occurrence, maf: Array
+) -> dict[str, Array]:
+    """For each doubt about one state's rates, whether it applies to each asset."""
+    doubts = {_NO_SHAKING: maf == 0}
+    if stack.fitted_range:
+        grid = levels(stack.measure)
+        beyond = (grid < stack.fitted_range[0]) | (grid > stack.fitted_range[1])
+        doubts[_BEYOND_FIT] = (occurrence.rates * chances.probability)[:, beyond].sum(
+            axis=1
+        ) > 4 * _MATTERS * maf
+    for doubt, at_stake in hazard.omissions(occurrence, chances.probability).items():
+        doubts[doubt] = (maf > 0) & (at_stake > _MATTERS * maf)
+    return doubts

@@ -6,18 +6,19 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from stylobate.core.fragility import dem_formula
 from stylobate.core.fragility.fragility import Fragility
-from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.geography import EARTH_RADIUS_KM, unit_vectors
 from stylobate.core.quantities import TAILS, Array
+from stylobate.core.risk.capacity_doubts import DEM_DOUBT as DEM_DOUBT
+from stylobate.core.risk.capacity_doubts import FORMULA_DOUBT as FORMULA_DOUBT
+from stylobate.core.risk.capacity_doubts import OTHER_MODEL_DOUBT as OTHER_MODEL_DOUBT
+from stylobate.core.risk.capacity_doubts import capacity_doubts
+from stylobate.core.risk.capacity_doubts import is_dem_in_pgv as is_dem_in_pgv
 from stylobate.core.structures.asset import Portfolio
 
-DOUBTS = ("hazard", "sampling", "model", "fit", "sizes")
-"""The hazard's logic tree; its sampling of events; the structural model; a fit's error; the sizes."""
-
-DEM_DOUBT, OTHER_MODEL_DOUBT, FORMULA_DOUBT = 0.25, 0.45, 0.15
-"""Of a log median: by the DEM against PGV, by any other model, and of the formula against the DEM."""
+DOUBTS = ("hazard", "sampling", "model", "fit", "sizes", "ground", "condition", "magnitude")
+"""The hazard's logic tree; its sampling of events; the structural model; a fit's or the formula's error; the
+sizes; the ground; condition that is not recorded; and the effect of magnitude."""
 
 SHARED_HAZARD, HAZARD_REACH_KM = 0.5, 150.0
 """The share of the tree's variance that moves all places together, and how far the rest does."""
@@ -25,10 +26,6 @@ SHARED_HAZARD, HAZARD_REACH_KM = 0.5, 150.0
 _EDGE = float(ndtri(TAILS[1]))
 _WIDEST = 1e3
 _WAVES = 32
-
-
-def is_dem_in_pgv(model: Array, measure: Array) -> Array:
-    return np.isin(model, ("dem", dem_formula.MODEL)) & (measure == "PGV")
 
 
 def log_spread(rate: Array, low: Array, high: Array) -> tuple[Array, Array]:
@@ -44,26 +41,50 @@ def with_ranges(table: pd.DataFrame, portfolio: Portfolio, fragilities: Sequence
     """Add the doubts about each median, and ``maf_p05`` and ``maf_p95``, to rows that have the other doubts.
 
     ``steepness`` is how fast ln(rate) falls with ln(median), and ``skew`` the hazard's median over its mean.
+    Unrecorded condition raises the upper end alone.
     """
-    position, steepness = table["position"].to_numpy(), table.pop("steepness").to_numpy()
-    model, measure = table["model"].to_numpy(), table["im"].to_numpy()
-    states = list(LIMIT_STATES)
-    state = pd.Index(states).get_indexer(table["limit_state"])
-    table["doubt_model"] = steepness * np.where(is_dem_in_pgv(model, measure), DEM_DOUBT, OTHER_MODEL_DOUBT)
-    table["doubt_fit"] = np.where(model == dem_formula.MODEL, steepness * FORMULA_DOUBT, table["doubt_fit"])
-    sizes = dem_formula.size_doubt(portfolio.assets)
-    table["doubt_sizes"] = (
-        steepness * sizes[position, np.where(state < 0, states.index("near_collapse"), state)]
-    )
-    sigma = np.linalg.norm(table[[f"doubt_{name}" for name in DOUBTS]], axis=1)
+    steepness = table.pop("steepness").to_numpy()
+    for name, usual in (("magnitude", np.nan), ("doubt_ground", 0.0)):
+        table[name] = table.get(name, usual)
+    doubts = capacity_doubts(table, portfolio, fragilities)
+    table["doubt_model"] = steepness * doubts.model
+    table["doubt_fit"] = np.hypot(table["doubt_fit"], steepness * doubts.formula)
+    table["doubt_sizes"] = steepness * doubts.sizes
+    table["doubt_magnitude"] = steepness * doubts.magnitude
+    table["doubt_condition"] = steepness * np.hypot(doubts.weakening, doubts.condition)
+    sigma = np.linalg.norm(table[[f"doubt_{name}" for name in DOUBTS if name != "condition"]], axis=1)
+    upwards = steepness * doubts.weakening + _EDGE * np.hypot(sigma, steepness * doubts.condition)
     rate = table["maf"].to_numpy()
     middle = rate * np.exp(table.pop("skew").to_numpy())
     table["maf_p05"] = np.minimum(middle * np.exp(-_EDGE * sigma), rate)
     # With no event that does it harm, only the sampling of events bounds the rate.
     table["maf_p95"] = np.where(
-        rate > 0, np.maximum(middle * np.exp(_EDGE * sigma), rate), table["maf_high"].fillna(0)
+        rate > 0, np.maximum(middle * np.exp(upwards), rate), table["maf_high"].fillna(0)
     )
+    lessened = reducible_doubts(table)
+    table["doubt_reducible"] = np.linalg.norm(lessened, axis=1)
+    whole = sigma**2 + table["doubt_condition"] ** 2
+    table["doubt_irreducible"] = np.sqrt(np.maximum(whole - table["doubt_reducible"] ** 2, 0))
+    table["largest_reducible"] = lessened.columns[lessened.fillna(0).to_numpy().argmax(axis=1)]
     return table
+
+
+def reducible_doubts(rows: pd.DataFrame) -> pd.DataFrame:
+    """The part of the doubt that each kind of work would remove.
+
+    A study of the site leaves what the tree's branches do to all places. A campaign leaves the DEM's own
+    doubt, and nothing removes that about magnitude.
+    """
+    other_model = ~is_dem_in_pgv(rows["model"].to_numpy(), rows["im"].to_numpy())
+    beyond_dem = other_model * rows["doubt_model"] * np.sqrt(1 - (DEM_DOUBT / OTHER_MODEL_DOUBT) ** 2)
+    parts = {
+        "ground": rows["doubt_ground"],
+        "condition": rows["doubt_condition"],
+        "sizes": rows["doubt_sizes"],
+        "model": np.hypot(rows["doubt_fit"], beyond_dem),
+        "hazard": np.hypot(np.sqrt(1 - SHARED_HAZARD) * rows["doubt_hazard"], rows["doubt_sampling"]),
+    }
+    return pd.DataFrame(parts)
 
 
 def chance_above(rows: pd.DataFrame, rate: float) -> Array:
@@ -92,14 +113,19 @@ def common_draws(rows: pd.DataFrame, count: int) -> Array:
     regional = _regional(rows["lon"].to_numpy(), rows["lat"].to_numpy(), count, random)
     hazard = np.sqrt(SHARED_HAZARD) * everywhere + np.sqrt(1 - SHARED_HAZARD) * regional
     model = np.where(is_dem_in_pgv(rows["model"].to_numpy(), rows["im"].to_numpy())[:, None], dem, other)
-    own = np.hypot(doubt["fit"], doubt["sizes"]) * random.standard_normal((len(rows), count), np.float32)
-    logs = doubt["hazard"] * hazard + doubt["sampling"] * regional + doubt["model"] * model + own
+    own = np.linalg.norm([doubt[name] for name in ("fit", "sizes", "ground", "condition")], axis=0)
+    logs = own * random.standard_normal((len(rows), count), np.float32)
+    logs += doubt["hazard"] * hazard + doubt["sampling"] * regional + doubt["model"] * model
+    logs += doubt["magnitude"] * random.standard_normal(count, np.float32)
     middle = np.sqrt(rows["maf_p05"].to_numpy(float) * rows["maf_p95"].to_numpy(float))
     return middle[:, None] * np.exp(logs)
 
 
 def largest_doubt(row: pd.Series) -> str:
-    """Of "hazard", "model" and "sizes", each with those that the same work would lessen."""
+    """Of "hazard", "model" and "sizes", each with those that the same work would lessen.
+
+    The column ``largest_reducible`` also weighs the ground and the condition, and only what work can remove.
+    """
     grouped = {
         "hazard": np.hypot(row["doubt_hazard"], row["doubt_sampling"]),
         "model": np.hypot(row["doubt_model"], row["doubt_fit"]),

@@ -15,7 +15,9 @@ from stylobate.core.hazard.scenario import CORRELATED_ASSETS, Scenario
 from stylobate.core.model import Model
 from stylobate.core.quantities import TAILS, Array
 from stylobate.core.risk.assets import NOT_COVERED, cautions, check_one_each, result_rows, suited
+from stylobate.core.risk.capacity_doubts import capacity_doubts
 from stylobate.core.risk.counts import at_least
+from stylobate.core.risk.magnitudes import NO_MAGNITUDES, for_earthquake, lacks_magnitudes
 from stylobate.core.structures.asset import Portfolio
 
 PRIORITIES = ("Inspect now", "Inspect within days", "Inspect when possible", "No special visit")
@@ -116,6 +118,22 @@ def _regions(assets: Array, portfolio: Portfolio) -> list[Array]:
     ]
 
 
+def _ends(table: pd.DataFrame, portfolio: Portfolio, fragilities: Sequence[Fragility]) -> Array:
+    """Each row's chance were the shaking over the capacity at either end of its interval."""
+    doubts = capacity_doubts(table, portfolio, fragilities, one_earthquake=True)
+    sigma, edge = np.hypot(table["intensity_sigma"].to_numpy(), doubts.either_way), ndtri(TAILS[1])
+    shifts = np.column_stack([-edge * sigma, doubts.weakening + edge * np.hypot(sigma, doubts.condition)])
+    intensities, ends = table["intensity"].to_numpy()[:, None] * np.exp(shifts), np.zeros((len(table), 2))
+    first = np.searchsorted(table["position"].to_numpy(), np.arange(len(portfolio)))
+    for assets, stack in stacks(fragilities):
+        rows = first[assets, None] + np.arange(len(stack.curves))
+        chances = stack.exceedance(intensities[rows].reshape(len(assets), -1))
+        for number, chance in enumerate(chances.values()):
+            ends[rows[:, number]] = chance[:, 2 * number : 2 * number + 2]
+    mean = table["probability"].to_numpy()
+    return np.array([np.minimum(ends[:, 0], mean), np.maximum(ends[:, 1], mean)])
+
+
 def scenario_probabilities(
     portfolio: Portfolio,
     fragilities: Sequence[Fragility],
@@ -124,19 +142,20 @@ def scenario_probabilities(
 ) -> ScenarioRisk:
     """Each asset's chance of each state, integrated over the uncertainty of its intensity.
 
-    ``probability_low`` and ``probability_high`` are the chances at the two ends of the intensity's interval.
+    ``probability_low`` and ``probability_high`` hold the doubt about the intensity and that about the
+    fragility's median together.
     """
     check_one_each(portfolio, fragilities)
     rule = rule or InspectionRule()
     if any(each.measure == "PGV" for each in fragilities):
         scenario = scenario_with_pgv(scenario, portfolio)
     fragilities = suited(portfolio, fragilities, scenario.fields)
+    fragilities = for_earthquake(portfolio, fragilities, scenario)
     moments = {measure: (field.median, field.sigma) for measure, field in scenario.fields.items()}
     parts = []
     for assets, stack in stacks(fragilities):
         intensities, weights = scenario.field(stack.measure).nodes(assets)
         median, sigma = (values[assets] for values in moments[stack.measure])
-        ends = stack.exceedance(median[:, None] * np.exp(sigma[:, None] * ndtri(TAILS)))
         parts += [
             {
                 "position": assets,
@@ -145,12 +164,13 @@ def scenario_probabilities(
                 "intensity": median,
                 "probability": np.minimum(probability @ weights, 1.0),
                 "intensity_sigma": sigma,
-                "probability_low": ends[state][:, 0],
-                "probability_high": ends[state][:, 1],
             }
             for state, probability in stack.exceedance(intensities).items()
         ]
     table = result_rows(portfolio, fragilities, parts)
+    low, high = _ends(table.assign(magnitude=scenario.magnitude or np.nan), portfolio, fragilities)
+    table.insert(table.columns.get_loc("model"), "probability_low", low)
+    table.insert(table.columns.get_loc("model"), "probability_high", high)
     position = table.pop("position").to_numpy()
     deciding, shift = np.full((2, len(portfolio)), np.nan)
     for state, chances in ((rule.state, deciding), (SHIFT_STATE, shift)):
@@ -169,5 +189,7 @@ def scenario_probabilities(
     table.insert(7, "name", table.pop("name"))
     table = table.sort_values("rank", kind="stable", ignore_index=True)
     used = [note for measure, note in (scenario.measure_notes or {}).items() if measure in set(table["im"])]
+    if lacks_magnitudes(fragilities):
+        used.append(NO_MAGNITUDES)
     notes = (*scenario.notes, *used, *cautions(portfolio, fragilities))
     return ScenarioRisk(portfolio, fragilities, scenario, rule, table, notes)

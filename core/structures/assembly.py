@@ -3,7 +3,7 @@
 Coordinates are those of the base, in metres: z along its normal, and 0 on it.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -161,6 +161,18 @@ class Assembly:
         """The height and the width of the watched block that tips most easily."""
         sizes = ((float(self.blocks[index].top[2]), width) for index, width in self.watched.items())
         return max(sizes, key=lambda size: size[0] / size[1])
+
+    def joints_moved(self, first: int, by: Array) -> list[Joint]:
+        """Its joints, in a larger assembly whose blocks from ``first`` on are its own, moved so."""
+        return [
+            replace(
+                joint,
+                lower=joint.lower if joint.lower == GROUND else first + joint.lower,
+                upper=first + joint.upper,
+                origin=joint.origin + by,
+            )
+            for joint in self.joints
+        ]
 
     def carried_by(self, block: int) -> set[int]:
         """That block, and all that rests on it, directly or not."""

@@ -14,44 +14,66 @@ from stylobate.core.errors import InputError, one_line, some_of
 from stylobate.core.model import Model
 from stylobate.core.quantities import Array
 from stylobate.core.structures.assembly import Assembly, column_assembly
-from stylobate.core.structures.colonnade import Colonnade, Layout, colonnade_assembly
-from stylobate.core.structures.column import Capital, Column, equal_drums
+from stylobate.core.structures.colonnade import USUAL_SPACING, Colonnade, Layout, colonnade_assembly
+from stylobate.core.structures.column import Capital, Column, Joints, equal_drums
+from stylobate.core.structures.condition import (
+    MOST_BASE_LOSS,
+    Stance,
+    damaged,
+    stance_of,
+    surveyed_stance,
+    volume_and_centre,
+)
+from stylobate.core.structures.ground import ROCK_VS30 as ROCK_VS30
+from stylobate.core.structures.ground import GroundBelief, GroundName, Grounds, believed
+from stylobate.core.structures.lone import lone_assembly
 from stylobate.core.structures.monument import Monument
 from stylobate.core.structures.rocking_block import RockingBlock
-
-ROCK_VS30 = 800.0
-"""m/s, taken wherever no Vs30 is stated."""
 
 CAPITAL_OVER_TOP_DIAMETER = 1.68 / 1.28
 """The width of a capital that was not measured: the proportion assumed for the Parthenon."""
 
 
-_NOT_GEOMETRY = ("id", "name", "lon", "lat", "vs30", "importance", "source", "standing_since")
+_NOT_GEOMETRY = (
+    "id", "name", "local_name", "lon", "lat", "vs30", "ground", "map_vs30", "importance", "source",
+    "standing_since",
+)  # fmt: skip
 
 
 class Structure(Model):
     """All that a structural model sees of an asset.
 
     The DEM takes the ``monument`` if there is one, and else the column, under the beams of its ``colonnade``.
+    ``lone_columns`` counts those that stand free, unless that is one in all, or none beside a colonnade.
     """
 
     column: Column
     beam_mass_ratio: float = Field(default=0.0, ge=0)
     colonnade: Colonnade | None = None
     monument: Monument | None = None
+    lone_columns: int | None = Field(default=None, ge=1)
 
     @property
     def block(self) -> RockingBlock:
         return RockingBlock(self.column.height, self.column.base_diameter, self.beam_mass_ratio)
 
     @property
+    def is_one_column(self) -> bool:
+        return not (self.monument or self.beam_mass_ratio or self.lone_columns)
+
+    @property
     def assembly(self) -> Assembly:
         """Beams of which only the mass is known lie on a row of three."""
         if self.monument:
             return self.monument.assembly
+        under_beams = None
         if self.beam_mass_ratio:
-            return _colonnade(self.column, self.colonnade or Colonnade(columns=3), self.beam_mass_ratio)
-        return column_assembly(self.column)
+            under_beams = _colonnade(
+                self.column, self.colonnade or Colonnade(columns=3), self.beam_mass_ratio
+            )
+        if self.lone_columns:
+            return _lone(self.column, self.lone_columns, under_beams)
+        return under_beams or column_assembly(self.column)
 
     def without_beams(self) -> "Structure":
         """One of its columns, standing free."""
@@ -67,6 +89,7 @@ class Structure(Model):
 
 
 _colonnade = lru_cache(maxsize=8)(colonnade_assembly)
+_lone = lru_cache(maxsize=8)(lone_assembly)
 
 
 class Asset(Model):
@@ -76,6 +99,9 @@ class Asset(Model):
     place of the other dimensions. ``blocks`` give the whole monument, which the DEM then takes. Beam sizes
     with a ``beam_mass_ratio`` of 0 are those of beams that are down. ``standing_since`` is the year since
     which it has not fallen or been set up again; negative for BC.
+
+    ``lean_deg`` and ``base_loss`` are those of its worst column, and all its columns are taken to be as bad.
+    ``map_vs30`` is what a site model gives its place. None is unknown, which is not 0.
     """
 
     id: str = Field(min_length=1, max_length=200)
@@ -101,8 +127,14 @@ class Asset(Model):
     layout: Layout | None = None
     blocks: Monument | None = None
     standing_since: int | None = Field(default=None, ge=-5000, le=2200)
+    ground: GroundName | None = None
+    lean_deg: float | None = Field(default=None, ge=0, lt=45)
+    base_loss: float | None = Field(default=None, ge=0, le=MOST_BASE_LOSS)
+    lone_columns: int | None = Field(default=None, ge=0, le=10_000)
+    local_name: str = Field(default="", max_length=500)
+    map_vs30: float | None = Field(default=None, ge=50, le=4000)
 
-    @field_validator("id", "name", "source")
+    @field_validator("id", "name", "local_name", "source")
     @classmethod
     def _one_line(cls, text: str) -> str:
         return one_line(text)
@@ -127,11 +159,92 @@ class Asset(Model):
                 f"its survey is {self.survey.height:g} × {self.survey.base_diameter:g} m, unlike height_m "
                 "and base_diameter_m: correct them, or empty the survey"
             )
+        if self.lean_deg or self.base_loss:
+            self._check_that_it_stands()
         return self
+
+    def _check_that_it_stands(self) -> None:
+        lean, loss = self.stance
+        share, stated = lean * self.row_leverage / (1 - loss), self.lean_deg or 0
+        if share < 1 and stated < Joints().friction_angle:
+            return
+        most = min(math.degrees(math.atan(math.tan(math.radians(stated)) / share)), Joints().friction_angle)
+        lost = f" and a base_loss of {self.base_loss:g}" if self.base_loss else ""
+        limit = "" if self.survey else f": such a column falls at {most:.1f}°. Is the lean in degrees?"
+        raise ValueError(f"it cannot stand with a lean_deg of {stated:g}{lost}{limit}")
+
+    @property
+    def known_ground(self) -> GroundBelief | None:
+        return believed(self.vs30, self.ground, self.map_vs30)
+
+    @property
+    def ground_basis(self) -> str:
+        """What its ground is known from: "vs30", its class, "site model" or "unknown"."""
+        if self.vs30:
+            return "vs30"
+        return self.ground or ("site model" if self.map_vs30 else "unknown")
+
+    @property
+    def lean_is_known(self) -> bool:
+        """A survey that shows none may only have left it out. A mesh stands as it was drawn."""
+        if self.lean_deg is not None or self.blocks:
+            return True
+        return bool(self.survey and (self.survey.tilt or self.survey != self.survey.realigned()))
+
+    @property
+    def loss_is_known(self) -> bool:
+        if self.base_loss is not None or self.blocks:
+            return True
+        return bool(self.survey and any(drum.chip_depth for drum in self.survey.drums))
+
+    @property
+    def volume_and_centre(self) -> tuple[float, float]:
+        """Of one column: m³, and the height of its centre of mass in m."""
+        top = self.top_diameter_m or self.base_diameter_m
+        capital = self.capital_height_m or 0.0, self.capital_width_m or top * CAPITAL_OVER_TOP_DIAMETER
+        if survey := self.survey:
+            top, head = survey.drums[-1].top_diameter, survey.capital
+            capital = (
+                (head.height, math.sqrt(head.width * (head.depth or head.width))) if head else (0.0, 0.0)
+            )
+        return volume_and_centre(self.height_m, self.base_diameter_m, top, *capital)
+
+    @property
+    def stance(self) -> Stance:
+        """Of one column, standing free. Raises :class:`InputError` for a survey that cannot stand."""
+        if self.survey:
+            return surveyed_stance(self.column)
+        centre = self.volume_and_centre[1] / self.base_diameter_m
+        return stance_of(centre, self.lean_deg or 0.0, self.base_loss or 0.0)
+
+    @property
+    def beam_rise(self) -> float:
+        """The height of the beams that it carries, m: as stated, or else nearly as the DEM derives it."""
+        if not self.is_colonnade or self.beam_height_m:
+            return self.is_colonnade * (self.beam_height_m or 0.0)
+        depth = self.beam_depth_m or self.top_diameter_m or self.base_diameter_m
+        spacing = self.spacing_m or USUAL_SPACING * self.base_diameter_m
+        return self.mass_ratio * self.volume_and_centre[0] / spacing / depth
+
+    @property
+    def row_leverage(self) -> float:
+        """How many times more a lean tells on a straight row, whose beams tip with it, than on one column."""
+        if not self.is_colonnade or (self.layout or "row") != "row":
+            return 1.0
+        beams = (self.height_m + self.beam_rise / 2) / self.volume_and_centre[1]
+        return (1 + self.mass_ratio * beams) / (1 + self.mass_ratio)
 
     @property
     def is_colonnade(self) -> bool:
         return bool(self.mass_ratio)
+
+    @property
+    def standing_free(self) -> int:
+        """How many of its columns carry no beam: ``lone_columns``, and ``columns`` whose beams are down."""
+        if self.is_colonnade:
+            return self.lone_columns or 0
+        unloaded = (self.columns or 0) if self.beam_mass_ratio == 0 else 0
+        return max((self.lone_columns or 0) + unloaded, 1)
 
     @property
     def colonnade(self) -> Colonnade | None:
@@ -159,9 +272,13 @@ class Asset(Model):
 
     @property
     def column(self) -> Column:
-        """The survey, or else equal drums; one drum, no taper and no capital where nothing is stated."""
-        if self.survey:
-            return self.survey
+        """The survey, or else equal drums, with the stated lean and loss.
+
+        Where nothing is stated it is one drum, with no taper and no capital.
+        """
+        return damaged(self.survey or self._from_sizes(), self.lean_deg, self.base_loss)
+
+    def _from_sizes(self) -> Column:
         top = self.top_diameter_m or self.base_diameter_m
         capital = None
         if self.capital_height_m:
@@ -176,12 +293,21 @@ class Asset(Model):
         return Structure(column=self.column, beam_mass_ratio=self.mass_ratio, monument=self.blocks)
 
     def structure_for(self, model: str) -> Structure:
-        whole = model == "dem" and self.is_colonnade and not self.blocks
-        return self.structure.replace(colonnade=self.colonnade) if whole else self.structure
+        if model != "dem" or self.blocks:
+            return self.structure
+        implied = 0 if self.is_colonnade else 1
+        return self.structure.replace(
+            colonnade=self.colonnade if self.is_colonnade else None,
+            lone_columns=None if self.standing_free == implied else self.standing_free,
+        )
 
-    def has(self, structure: Structure) -> bool:
-        """Whether runs on that structure were runs on this asset as it now is."""
-        return structure == self.structure_for("dem" if structure.colonnade else "rocking")
+    def has(self, structure: Structure, model: str | None = None) -> bool:
+        """Whether runs on that structure, by that ``model``, were runs on this asset as it now is.
+
+        One column stands for several that only ``columns`` counts, as it did before they were counted.
+        """
+        whole = structure.colonnade or structure.lone_columns or (model == "dem" and self.lone_columns)
+        return structure == self.structure_for("dem" if whole else "rocking")
 
     def with_blocks(self, monument: Monument) -> "Asset":
         """This asset as that monument, with the sizes of its most slender part for the simpler models."""
@@ -189,10 +315,19 @@ class Asset(Model):
         kept = {name: value for name, value in self if name in _NOT_GEOMETRY}
         return Asset(**kept, height_m=round(height, 4), base_diameter_m=round(width, 4), blocks=monument)
 
+    def with_stones(self, stones: Column) -> "Asset":
+        """This asset with those drums and that capital. Its materials, lean and stated loss stay."""
+        column = self.column.replace(drums=stones.drums, capital=stones.capital)
+        return self.replace(blocks=None).surveyed(column).replace(base_loss=self.base_loss)
+
     def surveyed(self, column: Column) -> "Asset":
         """This asset with ``column`` as its survey, and its dimensions to match."""
+        foot = column.drums[0]
+        lost = min(round(foot.chip_depth / foot.bottom_diameter, 9), MOST_BASE_LOSS)
         return self.replace(
             survey=column,
+            lean_deg=None if self.lean_deg is None else column.tilt,
+            base_loss=None if self.base_loss is None else lost,
             height_m=round(column.height, 9),
             base_diameter_m=column.base_diameter,
             top_diameter_m=column.drums[-1].top_diameter,
@@ -248,7 +383,12 @@ class Portfolio:
 
     @cached_property
     def vs30(self) -> Array:
-        return np.array([asset.vs30 or ROCK_VS30 for asset in self.assets])
+        """With rock for unknown ground."""
+        return self.grounds.on_rock_where_unknown().vs30
+
+    @cached_property
+    def grounds(self) -> Grounds:
+        return Grounds.of([asset.known_ground for asset in self.assets])
 
     @cached_property
     def positions(self) -> dict[str, int]:

@@ -1,7 +1,6 @@
 """Equal columns under a line of beams: a row, a corner, or a closed peristyle."""
 
 import math
-from dataclasses import replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -11,7 +10,7 @@ from stylobate.core import limits
 from stylobate.core.errors import InputError
 from stylobate.core.model import Model
 from stylobate.core.quantities import Array
-from stylobate.core.structures.assembly import GROUND, Assembly, Solid, column_assembly, prism
+from stylobate.core.structures.assembly import Assembly, Solid, column_assembly, prism
 from stylobate.core.structures.column import Column
 from stylobate.core.structures.touching import in_order, joints_among
 
@@ -130,9 +129,7 @@ def colonnade_assembly(column: Column, colonnade: Colonnade, mass_ratio: float) 
     for number, axis in enumerate(axes[: sized.columns]):
         first, by = number * each, np.array([*axis, 0])
         blocks += [block.moved(f"{block.name} of column {number + 1}", by) for block in one.blocks]
-        for joint in one.joints:
-            lower = joint.lower if joint.lower == GROUND else first + joint.lower
-            joints.append(replace(joint, lower=lower, upper=first + joint.upper, origin=joint.origin + by))
+        joints += one.joints_moved(first, by)
     heads, overhang = range(each - 1, len(blocks), each), column.drums[-1].top_diameter / 2
     for bay in range(sized.bays):
         plan = _beam_plan(axes, headings, bay, sized.beam_depth, overhang, sized.layout == "peristyle")

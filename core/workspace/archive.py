@@ -23,7 +23,7 @@ from stylobate.core.workspace.earthquakes import Event
 from stylobate.core.workspace.findings import Finding
 from stylobate.core.workspace.store import Store, name_is_taken, new_id
 
-KIND, VERSION = "workspace", 2
+KIND, VERSION = "workspace", 3
 _INDEX = "workspace.json"
 _MEMBER = re.compile(r"items/([0-9a-f]{32})/((?:batches/)?\w+\.(?:json|parquet))")
 Tables = dict[str, list[dict[str, Any]]]

@@ -1,5 +1,6 @@
 """The bundled atlas: hazard derived from ESHM20 on a grid of 0.1°, at any assets on their own ground."""
 
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib import resources
 from pathlib import Path
@@ -21,8 +22,9 @@ from stylobate.core.hazard.computed import (
     log_interpolated,
 )
 from stylobate.core.hazard.sites import SiteMatch, Sites
-from stylobate.core.quantities import Array
+from stylobate.core.quantities import MEASURES, Array, Measure
 from stylobate.core.structures.asset import ROCK_VS30, Portfolio
+from stylobate.core.structures.ground import UNKNOWN
 
 NAME = "eshm20"
 FOLDER = Path(str(resources.files("stylobate.portfolios"))) / "atlas"
@@ -35,6 +37,7 @@ OTHER_VS30 = (180.0, 400.0, 1100.0)
 """m/s. The models take harder ground as they take the last."""
 MAP_YEARS = 475
 
+_GROUND_NODES, _GROUND_WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
 _NEIGHBOURS, _NEIGHBOUR_KM = 4, 12.0
 _CHECKS_WELL = 0.15
 _LEAST_CHECKED_PGA = 0.1
@@ -92,6 +95,20 @@ def _on_own_ground(mean: Array, shifts: Array, vs30: Array) -> Array:
     return positions
 
 
+def _over_unknown_ground(mean: Array, shifts: Array) -> Array:
+    """The mean rates, averaged over all that the ground may be."""
+    total = np.zeros_like(mean)
+    for node, weight in zip(_GROUND_NODES, _GROUND_WEIGHTS / _GROUND_WEIGHTS.sum(), strict=True):
+        vs30 = np.full(len(mean), UNKNOWN.vs30 * np.exp(UNKNOWN.doubt * node))
+        total += weight * log_interpolated(mean, _on_own_ground(mean, shifts, vs30))
+    return total
+
+
+def _site_slopes(shifts: Array) -> Array:
+    """How fast ln(shaking) grows as ln(Vs30) falls, for the rarer rates: shape (sites, measures)."""
+    return np.abs(shifts[:, 1, :, 1:].mean(axis=-1)) / np.log(ROCK_VS30 / OTHER_VS30[1])
+
+
 def _cautions(lon: Array, lat: Array, nearest: Array, vs30: Array) -> dict[str, Array]:
     stored, regions = _stored(), region_of(lon, lat)
     quiet = stored.sites["map_pga"].to_numpy()[nearest] < _LEAST_CHECKED_PGA
@@ -115,8 +132,14 @@ def _cautions(lon: Array, lat: Array, nearest: Array, vs30: Array) -> dict[str, 
     return {text: applies for text, applies in cautions.items() if applies.any()}
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
 class AtlasCurves(ComputedCurves):
-    """With a site at each asset that the atlas covers."""
+    """With a site at each asset that the atlas covers. ``ground_doubts`` has shape (sites, measures)."""
+
+    ground_doubts: Array | None = None
+
+    def ground_doubt(self, measure: Measure) -> Array | None:
+        return None if self.ground_doubts is None else self.ground_doubts[:, MEASURES.index(measure)]
 
     def match(self, portfolio: Portfolio, max_distance_km: float) -> SiteMatch:
         found = super().match(portfolio, 0.0)
@@ -127,12 +150,15 @@ class AtlasCurves(ComputedCurves):
 
 @lru_cache(maxsize=16)
 def atlas_hazard(portfolio: Portfolio) -> ComputedCurves:
-    """Curves for PGA and PGV at each asset, between the nodes round it and for its own Vs30."""
+    """Curves for PGA and PGV at each asset, between the nodes round it and for its own ground.
+
+    Where that is unknown the mean is averaged over it, and the fractiles are those of its median.
+    """
     stored = _stored()
     nodes, weights, km = _neighbours(portfolio.lon, portfolio.lat)
     covered = np.flatnonzero(km <= MAX_DISTANCE_KM)
     kept = covered if len(covered) else np.zeros(1, int)  # With none, a site that no asset can match.
-    nodes, weights, vs30 = nodes[kept], weights[kept], portfolio.vs30[kept]
+    nodes, weights, vs30 = nodes[kept], weights[kept], portfolio.grounds.vs30[kept]
     needed, rows = np.unique(nodes, return_inverse=True)
 
     def between(values: Array) -> Array:
@@ -140,15 +166,25 @@ def atlas_hazard(portfolio: Portfolio) -> ComputedCurves:
         return sum(values[rows[:, k]] * weights[:, k].reshape(shape) for k in range(_NEIGHBOURS))  # type: ignore[return-value]
 
     mean, fractiles = (stored.rates(between(logs)) for logs in stored.log_rates(needed))
+    shifts, unknown = between(stored.ground(needed)), ~portfolio.grounds.known[kept]
+    averaged = _over_unknown_ground(mean[unknown], shifts[unknown])
     if len(soil := np.flatnonzero(vs30 != ROCK_VS30)):
-        positions = _on_own_ground(mean[soil], between(stored.ground(needed))[soil], vs30[soil])
+        positions = _on_own_ground(mean[soil], shifts[soil], vs30[soil])
         fractiles[soil] = log_interpolated(fractiles[soil], positions[:, None])
         mean[soil] = np.minimum.accumulate(log_interpolated(mean[soil], positions), axis=-1)
+    mean[unknown] = np.minimum.accumulate(averaged, axis=-1)
+    nearest = nodes[:, 0]
     lon, lat = portfolio.lon[kept], portfolio.lat[kept] if len(covered) else np.full(1, -90.0)
     return AtlasCurves.of(
-        Tables(mean.astype(float), fractiles, lambda site: stored.causes(nodes[site, 0])),
+        Tables(
+            mean.astype(float),
+            fractiles,
+            lambda site: stored.causes(nearest[site]),
+            lambda sites: stored.magnitudes(nearest[sites]),
+        ),
         label=LABEL,
         sites=Sites.of([portfolio.ids[index] for index in kept.tolist()], lon, lat, vs30),
-        cautions=_cautions(lon, lat, nodes[:, 0], vs30),
+        cautions=_cautions(lon, lat, nearest, vs30),
+        ground_doubts=_site_slopes(shifts) * portfolio.grounds.doubt[kept, None],
         credit=CREDIT,
     )

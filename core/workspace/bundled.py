@@ -6,6 +6,7 @@ from importlib import resources
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from stylobate.core.errors import InputError
 from stylobate.core.formats.fields import read_fields
@@ -17,7 +18,7 @@ from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.simulation import MAX_SOURCE_DISTANCE_KM, simulate_event_set
 from stylobate.core.hazard.sites import match_sites
 from stylobate.core.hazard.sources import SourceModel
-from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.asset import ROCK_VS30, Asset, Portfolio, Structure
 
 ROOT = Path(str(resources.files("stylobate.portfolios")))
 PORTFOLIOS = ("attica", "aegean")
@@ -42,6 +43,40 @@ _PAPER_MAGNITUDES = {"lv-1": 6.9, "lv-2": 7.1, "lv-3": 7.1}
 @cache
 def portfolio(name: str) -> Portfolio:
     return replace(read_portfolio(ROOT / name / "portfolio.csv"), name=name, stored=True)
+
+
+@cache
+def _facts() -> pd.DataFrame:
+    return pd.read_csv(ROOT / MEDITERRANEAN / "facts.csv", dtype=str, keep_default_na=False, encoding="utf-8")
+
+
+def _as_bundled(asset: Asset) -> Asset | None:
+    """The bundled monument that this is, or is a copy of."""
+    monuments = portfolio(MEDITERRANEAN)
+    own = monuments.asset(asset.id) if asset.id in monuments.positions else None
+    return own if own and (own.lon, own.lat) == (asset.lon, asset.lat) else None
+
+
+def facts_of(asset: Asset) -> pd.DataFrame:
+    """For a monument of mediterranean: ``field``, ``value``, ``basis`` and ``source``, a fact a row.
+
+    The basis is "sourced", "model-labelled" or "assumed". A value that a copy has changed is left out.
+    """
+    facts, own = _facts(), _as_bundled(asset)
+    changed = [name for name, value in own if value != getattr(asset, name)] if own else facts["field"]
+    return facts[(facts["id"] == asset.id) & ~facts["field"].isin(changed)].drop(columns="id")
+
+
+@cache
+def _described_before() -> Portfolio:
+    return read_portfolio(ROOT / MEDITERRANEAN / "described_before.csv")
+
+
+def described_before(asset: Asset, structure: Structure) -> bool:
+    """Whether that was this bundled monument's structure in release 0.1.0, when it could be adopted."""
+    own, before = _as_bundled(asset), _described_before()
+    unchanged = own is not None and own.structure_for("dem") == asset.structure_for("dem")
+    return unchanged and asset.id in before.positions and before.asset(asset.id).has(structure)
 
 
 @cache
@@ -78,11 +113,12 @@ def demonstration_hazard(assets: Portfolio) -> EventSet:
             f"{len(assets):,}. Build an event set on the Data page or with `stylobate hazard`, or bring "
             "your own."
         )
-    return _simulated(tuple((a.id, a.lon, a.lat, a.vs30) for a in assets.assets))
+    places = zip(assets.ids, assets.lon.tolist(), assets.lat.tolist(), assets.vs30.tolist(), strict=True)
+    return _simulated(tuple(places))
 
 
 @lru_cache(maxsize=16)
-def _simulated(places: tuple[tuple[str, float, float, float | None], ...]) -> EventSet:
+def _simulated(places: tuple[tuple[str, float, float, float], ...]) -> EventSet:
     assets = (
         Asset(id=key, name=key, lon=lon, lat=lat, vs30=vs30, height_m=1, base_diameter_m=1)
         for key, lon, lat, vs30 in places
@@ -112,6 +148,7 @@ def paper_event(name: str, assets: Portfolio) -> Scenario:
         read_intensities(ROOT / "attica" / "events" / f"{name}.csv", assets, label),
         epicentre=epicentre,
         magnitude=_PAPER_MAGNITUDES[name],
+        vs30=np.full(len(assets), ROCK_VS30),
     )
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from stylobate.core.errors import InputError
 from stylobate.core.storage import check_version
 
-VERSION = 2
+VERSION = 3
 FILE = "workspace.sqlite"
 TABLES = {
     "portfolios": "name TEXT PRIMARY KEY, revision TEXT, hazard TEXT, notes TEXT",

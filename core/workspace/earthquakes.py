@@ -16,6 +16,7 @@ from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.hazard.scenario import Scenario, correlated_field
 from stylobate.core.model import Model
 from stylobate.core.quantities import MEASURES
+from stylobate.core.risk.magnitudes import for_earthquake
 from stylobate.core.risk.scenario import PRIORITIES, InspectionRule, ScenarioRisk
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace.store import Store, new_id
@@ -66,7 +67,12 @@ def _order_document(risk: ScenarioRisk) -> str:
     rows = json.loads(
         kept.drop(columns=["hazard", "name"]).to_json(orient="split", index=False, double_precision=5)
     )
-    about = {"label": risk.scenario.label, "epicentre": risk.scenario.epicentre, "notes": risk.notes}
+    about: dict[str, Any] = {
+        "label": risk.scenario.label,
+        "epicentre": risk.scenario.epicentre,
+        "notes": risk.notes,
+    }
+    about["magnitude"] = risk.scenario.magnitude
     return json.dumps({**about, "rule": risk.rule.model_dump(), "rows": rows})
 
 
@@ -142,8 +148,12 @@ def stored_risk(
         median[position[own]], sigma[position[own]] = table["intensity"][own], table["intensity_sigma"][own]
         fields[measure] = correlated_field(portfolio, measure, median, sigma)
     scenario = Scenario(
-        document["label"], fields, epicentre=document["epicentre"] and tuple(document["epicentre"])
+        document["label"],
+        fields,
+        epicentre=document["epicentre"] and tuple(document["epicentre"]),
+        magnitude=document.get("magnitude"),
     )
+    fragilities = for_earthquake(portfolio, fragilities, scenario)
     rule = InspectionRule(**document["rule"])
     return ScenarioRisk(portfolio, fragilities, scenario, rule, table, tuple(document["notes"]))
 

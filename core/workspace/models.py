@@ -68,7 +68,9 @@ def _latest(items: Sequence[Item], asset: Asset, model: str) -> Candidate | None
     for item, campaign in sorted(
         campaigns, key=lambda pair: (pair[1].plan.kind != "site", pair[1].plan.by_scenario)
     ):
-        current = campaign.plan.model == model and campaign.finished and asset.has(campaign.plan.structure)
+        current = (
+            campaign.plan.model == model and campaign.finished and asset.has(campaign.plan.structure, model)
+        )
         if current and (fragility := for_risk(campaign)):
             return Candidate(fragility, item)
     return None
@@ -96,8 +98,8 @@ def _assembled(
         index = portfolio.index(asset_id)
         if isinstance(choice, Fragility):
             fragilities[index] = choice
-        elif portfolio.assets[index].has(choice.structure):
-            fragilities[index] = choice.fragility
+        elif adopted := choice.for_asset(portfolio.assets[index]):
+            fragilities[index] = adopted
         else:
             fragilities[index] = replace(fragilities[index], notes=(*fragilities[index].notes, OUT_OF_DATE))
     for index in map(portfolio.index, marked & portfolio.positions.keys()):
@@ -143,10 +145,10 @@ def candidates(
         items = workspace.campaigns(portfolio.name, asset.id)
         found |= {model: latest for model in ("rocking", "dem") if (latest := _latest(items, asset, model))}
         adoption = workspace.adoptions(portfolio.name).get(asset.id)
-        if adoption and asset.has(adoption.structure):
+        if adoption and (adopted := adoption.for_asset(asset)):
             found[usual] = replace(found[usual], in_use=False)
             newer = found.pop(adoption.fragility.model, None)
-            found["adopted"] = Candidate(adoption.fragility, in_use=True)
+            found["adopted"] = Candidate(adopted, in_use=True)
             if newer and newer.item and newer.item.id != adoption.campaign:
                 found["newer"] = newer
     return sorted(found.values(), key=lambda each: list(MODEL_TITLES).index(each.fragility.model))

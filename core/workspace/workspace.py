@@ -5,7 +5,7 @@ import json
 import shutil
 import sqlite3
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from stylobate.core.campaigns.batches import plan_solver
@@ -32,6 +32,14 @@ from stylobate.core.workspace import atlas, bundled, jobs
 from stylobate.core.workspace.store import Item, Store, checked_name, new_id
 
 INSTANT_MODELS = ("closed_form", "dem_formula")
+UNCOUNTED = (
+    "Its adopted fragility does not count its lone columns. Any of eight falls about twice as often as "
+    "one: a new DEM campaign shakes them all."
+)
+DESCRIBED_BEFORE = (
+    "Its adopted fragility is for the monument as it was described before its beams, drums and columns were "
+    "recorded. It stays in use until you adopt a new campaign, or go back to the instant estimate."
+)
 _CURVES = "curves.json"
 
 
@@ -49,6 +57,21 @@ class Adoption:
     campaign: str
     structure: Structure
     fragility: Fragility
+
+    def for_asset(self, asset: Asset) -> Fragility | None:
+        """With a note where it leaves out something that is known of the asset. None if it is out of date."""
+        if asset.has(self.structure, self.fragility.model):
+            counted = self.structure.lone_columns or asset.structure_for("dem").lone_columns is None
+            return self.fragility if counted else self._one_of_several
+        return self._as_described_before if bundled.described_before(asset, self.structure) else None
+
+    @cached_property
+    def _one_of_several(self) -> Fragility:
+        return dataclasses.replace(self.fragility, notes=(*self.fragility.notes, UNCOUNTED))
+
+    @cached_property
+    def _as_described_before(self) -> Fragility:
+        return dataclasses.replace(self.fragility, notes=(*self.fragility.notes, DESCRIBED_BEFORE))
 
 
 # Stored folders never change, and a portfolio's revision changes with it, so these caches cannot go stale.
@@ -112,6 +135,14 @@ class Workspace(Store):
             return name in bundled.PORTFOLIOS
         with self.reading() as db:
             return not db.execute("SELECT 1 FROM portfolios WHERE name = ?", (name,)).fetchone()
+
+    def _is_mediterranean(self, portfolio: Portfolio) -> bool:
+        """The bundled one, perhaps with other ground."""
+        if portfolio is bundled.portfolio(bundled.MEDITERRANEAN):
+            return True
+        return (
+            portfolio.stored and portfolio.name == bundled.MEDITERRANEAN and self.is_bundled(portfolio.name)
+        )
 
     def _portfolio_row(self, name: str) -> sqlite3.Row:
         with self.reading() as db:
@@ -225,7 +256,7 @@ class Workspace(Store):
     def hazard_names(self, portfolio: Portfolio) -> list[str]:
         in_attica = bundled.has_paper_events(portfolio)
         shipped = [atlas.NAME, bundled.DEMONSTRATION, *([bundled.OPENQUAKE_SET] if in_attica else [])]
-        if portfolio is bundled.portfolio(bundled.MEDITERRANEAN):
+        if self._is_mediterranean(portfolio):
             shipped.append(bundled.MEDITERRANEAN_EVENTS)
         return list(dict.fromkeys([*shipped, *(item.name for item in self.items("events", "curves"))]))
 
@@ -236,7 +267,7 @@ class Workspace(Store):
 
     def usual_fragility(self, portfolio: Portfolio) -> str:
         """Which of :data:`INSTANT_MODELS` its assets take until a fragility is adopted."""
-        if portfolio is bundled.portfolio(bundled.MEDITERRANEAN):
+        if self._is_mediterranean(portfolio):
             return INSTANT_MODELS[1]
         with self.reading() as db:
             row = db.execute(
@@ -400,7 +431,7 @@ class Workspace(Store):
 
 
 def check_adoptable(asset: Asset, structure: Structure, fragility: Fragility) -> None:
-    if not asset.has(structure):
+    if not asset.has(structure, fragility.model):
         raise InputError(
             f"the campaign was run on another geometry than {asset.id} has now, so it cannot stand for it."
         )

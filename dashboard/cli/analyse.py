@@ -35,6 +35,10 @@ class FitIntensity(StrEnum):
     NORMALISED = "pga-normalised"
 
 
+_BEGUN_EARLIER = (
+    "An earlier release began this campaign, and it is finished as it was planned: with one lone column, and "
+    "unknown ground as rock. Choose another --out for the monument as it is now modelled."
+)
 FitMethod = Annotated[Method, Option(case_sensitive=False)]
 
 
@@ -174,6 +178,8 @@ def campaign(
     curves: o.Curves = None,
     years: o.Years = None,
     max_distance: o.MaxDistance = MAX_DISTANCE_KM,
+    site_model: o.SiteModel = None,
+    unknown_ground: o.UnknownGround = None,
 ) -> None:
     """Many runs by a plan, saved as they finish. The plan site takes the hazard flags of risk."""
     import pandas as pd
@@ -187,7 +193,8 @@ def campaign(
     from stylobate.dashboard.cli import inputs, output
 
     store = api.Workspace(workspace, read_only=True)
-    assets, suite = inputs.open_portfolio(store, portfolio, crs), inputs.open_suite(store, records, units, dt)
+    assets = inputs.open_portfolio(store, portfolio, crs, site_model, unknown_ground)
+    suite = inputs.open_suite(store, records, units, dt)
     hazard_flags = {"fields": fields, "curves": curves, "years": years}
     with_hazard = plan == PlanKind.SITE or any(hazard_flags.values())
     hazard = inputs.Assessment(hazard_flags, store, assets).hazard() if with_hazard else None
@@ -225,6 +232,11 @@ def campaign(
         )
         for key, each in plans.items()
     }
+    if any(
+        each.plan.structure != plans[key].structure or each.plan.earthquakes != plans[key].earthquakes
+        for key, each in campaigns.items()
+    ):
+        output.warn([_BEGUN_EARLIER])
     with output.progress_bar("Running") as update:
         api.execute(list(campaigns.values()), workers, scheduler, update, wait=wait)
     summary = api.counted_rates if hazard else summary_of

@@ -1,5 +1,6 @@
 """The commands that assess a portfolio: fragility, risk, rank, scenario, report and hazard."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -19,12 +20,17 @@ def fragility(
     export: o.Export = None,
     workspace: o.WorkspaceFolder = None,
     crs: o.Crs = None,
+    magnitude: Annotated[
+        float | None, Option(min=3, max=10, help="The earthquake's, for the formula. Default: a usual mix.")
+    ] = None,
 ) -> None:
     """Each asset's fragility curves: median (g or cm/s) and dispersion."""
     import pandas as pd
 
     from stylobate.core import api
+    from stylobate.core.hazard.scenario import Scenario
     from stylobate.core.risk.assets import cautions
+    from stylobate.core.risk.magnitudes import for_earthquake
     from stylobate.dashboard.cli import inputs, output
 
     store = api.Workspace(workspace, read_only=True)
@@ -33,6 +39,13 @@ def fragility(
         fragilities = tuple(api.closed_form(assets.assets, {f"theta_{angle:g}": angle for angle in angles}))
     else:
         fragilities = api.fragilities_for(store, assets, fragility)
+    if magnitude is not None:
+        if not math.isfinite(magnitude):
+            raise api.InputError("--magnitude must be a number from 3 to 10.")
+        fragilities = tuple(for_earthquake(assets, fragilities, Scenario("", {}, magnitude=magnitude)))
+        if any(each.measure != "PGV" for each in fragilities):
+            output.warn(["Curves against PGA do not depend on --magnitude. Add --fragility dem_formula."])
+    output.say(f"{each.description}." for each in fragilities if each.sees_magnitude)
     table = pd.DataFrame(
         {
             "asset_id": asset.id,
@@ -40,7 +53,7 @@ def fragility(
             "name": asset.name,
             "p": asset.block.frequency,
             "tan_alpha": asset.block.tan_alpha,
-            "basis": each.basis,
+            "basis": each.description,
         }
         for asset, each in zip(assets.assets, fragilities, strict=True)
         for row in each.rows()
@@ -63,6 +76,8 @@ def risk(
     workspace: o.WorkspaceFolder = None,
     crs: o.Crs = None,
     im: o.CurveMeasure = None,
+    site_model: o.SiteModel = None,
+    unknown_ground: o.UnknownGround = None,
 ) -> None:
     """How often each asset reaches each limit state."""
     flags = dict(locals())
@@ -103,6 +118,8 @@ def rank(
     workspace: o.WorkspaceFolder = None,
     crs: o.Crs = None,
     im: o.CurveMeasure = None,
+    site_model: o.SiteModel = None,
+    unknown_ground: o.UnknownGround = None,
 ) -> None:
     """The assets in order of long-term risk, and how firm that order is."""
     flags = dict(locals())
@@ -131,6 +148,7 @@ def rank(
             "p_above_tolerable",
             "importance",
             "verdict",
+            "largest_reducible",
         ),
     )
 
@@ -168,6 +186,8 @@ def scenario(
     crs: o.Crs = None,
     shifts: o.Shifts = None,
     earthquake: o.EarthquakeFile = None,
+    site_model: o.SiteModel = None,
+    unknown_ground: o.UnknownGround = None,
 ) -> None:
     """What one earthquake does, and the order in which to inspect."""
     flags = dict(locals())
@@ -231,6 +251,8 @@ def report(
     im: o.CurveMeasure = None,
     shifts: o.Shifts = None,
     earthquake: o.EarthquakeFile = None,
+    site_model: o.SiteModel = None,
+    unknown_ground: o.UnknownGround = None,
 ) -> None:
     """A PDF report: long-term, or for one earthquake."""
     flags = dict(locals())
@@ -285,6 +307,8 @@ def hazard(
     skip_unsupported: Annotated[
         bool, Option("--skip-unsupported", help="Go on without what is missing or not modelled, and say so.")
     ] = False,
+    site_model: o.SiteModel = None,
+    unknown_ground: o.UnknownGround = None,
 ) -> None:
     """Compute hazard at the assets, without OpenQuake: an event set, or classical curves."""
     import pandas as pd
@@ -298,7 +322,8 @@ def hazard(
 
     if classical == (years is not None):
         raise api.InputError("give --years for an event set, or --classical for curves.")
-    assets = inputs.open_portfolio(api.Workspace(workspace, read_only=True), portfolio, crs)
+    store = api.Workspace(workspace, read_only=True)
+    assets = inputs.open_portfolio(store, portfolio, crs, site_model, unknown_ground)
     check_replaceable(out, PARTS, "set of computed curves") if classical else check_replaceable(out)
     with output.progress_bar("Computing") as update:
         found = compute_hazard(

@@ -1,7 +1,7 @@
 """From names and flags to portfolios, hazard and scenarios. Only commands take a name for a path."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -42,7 +42,13 @@ def _flags(names: Mapping[str, object]) -> str:
     return " and ".join(f"--{name.replace('_', '-')}" for name in names)
 
 
-def open_portfolio(workspace: api.Workspace, name: str, crs: str | None = None) -> api.Portfolio:
+def open_portfolio(
+    workspace: api.Workspace,
+    name: str,
+    crs: str | None = None,
+    site_model: Path | None = None,
+    unknown_ground: str | None = None,
+) -> api.Portfolio:
     known = name in bundled.PORTFOLIOS or (not Path(name).is_file() and name in workspace.portfolio_names())
     if not known and not Path(name).is_file():
         raise InputError(
@@ -50,6 +56,10 @@ def open_portfolio(workspace: api.Workspace, name: str, crs: str | None = None) 
             f"{some_of(workspace.portfolio_names(), 20)}."
         )
     portfolio = workspace.portfolio(name) if known else api.read_portfolio(name, crs)
+    if site_model:
+        portfolio = api.with_ground_map(portfolio, api.read_ground_map(site_model))
+    if unknown_ground is not None:
+        portfolio = api.with_unknown_ground(portfolio, unknown_ground)
     warn(portfolio.notes)
     return portfolio
 
@@ -101,11 +111,11 @@ def altered(
         return asset.replace(
             blocks=monument.replace(joints=monument.joints.replace(**joints), **given(density=density))
         )
-    column = asset.column
     if drums:
         survey = inspect_drum_table(drums)
         warn(survey.notes)
-        column = column.replace(drums=survey.column.drums, capital=survey.column.capital)
+        asset = asset.with_stones(survey.column)
+    column = asset.column
     column = column.replace(joints=column.joints.replace(**joints), **given(density=density, tilt=tilt))
     return asset if column == asset.column else asset.surveyed(column)
 
@@ -136,7 +146,7 @@ def rebuilt(
 
 def describe(structure: Structure, model: str) -> None:
     """What the DEM understood of more than a column."""
-    if model == "dem" and (structure.monument or structure.beam_mass_ratio):
+    if model == "dem" and not structure.is_one_column:
         say([words.blocks_and_joints(structure.assembly)])
         warn(structure.assembly.notes)
     elif structure.monument:
@@ -154,7 +164,8 @@ class Assessment:
     @classmethod
     def of(cls, flags: Mapping[str, Any]) -> "Assessment":
         workspace = api.Workspace(flags["workspace"], read_only=True)
-        return cls(flags, workspace, open_portfolio(workspace, flags["portfolio"], flags["crs"]))
+        ground = flags.get("site_model"), flags.get("unknown_ground")
+        return cls(flags, workspace, open_portfolio(workspace, flags["portfolio"], flags["crs"], *ground))
 
     def _given(self, *names: str) -> dict[str, Any]:
         return given(**{name: self.flags.get(name) for name in names})
@@ -257,6 +268,20 @@ class Assessment:
         return api.reported_scenario(self.portfolio, bulletin, *self._model_and_stations())
 
     def _scenario(self) -> Scenario:
+        magnitude = self.flags.get("magnitude")
+        if (
+            magnitude is None
+            or self.flags.get("earthquake")
+            or not self._given("intensities", "shakemap", "fields")
+        ):
+            return self._from_one_source()
+        if not 3 <= magnitude <= 10:
+            raise InputError(f"--magnitude is {magnitude:g}; it must be from 3 to 10.")
+        return (
+            replace(self, flags={**self.flags, "magnitude": None})._from_one_source().of_magnitude(magnitude)
+        )
+
+    def _from_one_source(self) -> Scenario:
         flags, event = self.flags, self.flags["event"]
         if path := flags.get("earthquake"):
             return self._reported(path)

@@ -1,5 +1,6 @@
 """The commands that change the workspace."""
 
+import dataclasses
 from pathlib import Path
 from typing import Annotated
 
@@ -75,6 +76,7 @@ def add_portfolio(
     fragility: Annotated[
         str | None, Option(help="Its usual fragility: closed_form (default) or dem_formula.")
     ] = None,
+    site_model: o.SiteModel = None,
 ) -> None:
     """Save a portfolio file under a name."""
     from stylobate.core import api
@@ -86,7 +88,12 @@ def add_portfolio(
         raise api.InputError(f"no hazard named '{hazard}' is saved. Add it first, with add-hazard.")
     output.say(reading.understood)
     output.warn(reading.portfolio.notes)
-    store.save_portfolio(reading.portfolio, name, hazard, replace, fragility)
+    portfolio = reading.portfolio
+    if site_model:
+        mapped = api.with_ground_map(portfolio, api.read_ground_map(site_model))
+        output.warn(mapped.notes[len(portfolio.notes) :])
+        portfolio = dataclasses.replace(mapped, notes=portfolio.notes)
+    store.save_portfolio(portfolio, name, hazard, replace, fragility)
 
 
 @app.command()

@@ -28,9 +28,10 @@ class Intensity(StrEnum):
 
 
 _HAZARD, _EVENT, _RULE, _COLUMN = "Hazard", "Earthquake", "Priorities", "Column (DEM)"
+_GROUND = "Ground"
 
 PortfolioName = Annotated[
-    str, Argument(metavar="PORTFOLIO", help="attica, aegean, a saved portfolio, or a file.")
+    str, Argument(metavar="PORTFOLIO", help="mediterranean, attica, aegean, a saved portfolio, or a file.")
 ]
 AssetId = Annotated[str, Argument(metavar="ASSET", help="An asset's id.")]
 Output = Annotated[
@@ -98,7 +99,13 @@ Divisor = Annotated[
         rich_help_panel=_EVENT,
     ),
 ]
-Magnitude = Annotated[float | None, Option(help="Moment magnitude of a what-if.", rich_help_panel=_EVENT)]
+Magnitude = Annotated[
+    float | None,
+    Option(
+        help="Moment magnitude: of a what-if, or of the shaking in --intensities, --shakemap or --fields.",
+        rich_help_panel=_EVENT,
+    ),
+]
 Coordinate = Annotated[float | None, Option(help="Of the epicentre, in degrees.", rich_help_panel=_EVENT)]
 Depth = Annotated[float | None, Option(help="km; default 10.", rich_help_panel=_EVENT)]
 Rake = Annotated[
@@ -184,5 +191,20 @@ EarthquakeFile = Annotated[
         "--earthquake",
         help="A feed's reply, QuakeML or rupture.json. --event names one of several.",
         rich_help_panel=_EVENT,
+    ),
+]
+
+
+SiteModel = Annotated[
+    Path | None,
+    Option(
+        help="Vs30 for assets that state no ground: a table lon,lat,vs30, or OpenQuake's site model.",
+        rich_help_panel=_GROUND,
+    ),
+]
+UnknownGround = Annotated[
+    str | None,
+    Option(
+        help="Take unknown ground as rock, stiff or soft. Default: average over it.", rich_help_panel=_GROUND
     ),
 ]

@@ -1,6 +1,7 @@
 """A column or a whole monument to scale: in elevation, in 3D, and in motion."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,13 @@ from stylobate.core.solvers.interface import Replay
 from stylobate.core.structures.assembly import Joint, Solid, column_solids
 from stylobate.core.structures.asset import Asset, Structure
 from stylobate.core.structures.blocks import to_base_frame
+from stylobate.core.structures.colonnade import USUAL_SPACING
+from stylobate.core.structures.column import Column
 from stylobate.dashboard import theme
 from stylobate.dashboard.figures.frame import figure, line, literal
 
 _DRAWN_COLUMNS = 4
+_LONE_IN_A_LINE, _MOST_IN_PLAN = 12, 200
 _MOST_FRAMES = 350
 _MOST_MOVING_CORNERS = 400_000
 _FAULTY = "#d55e00"
@@ -35,14 +39,8 @@ def _upright(structure: Structure) -> list[Array]:
     return [solid.corners @ turn for solid in _solids(structure)]
 
 
-def outlines(asset: Asset) -> list[Array]:
-    """Each stone seen from the south, as four corners (x, z). A colonnade is shown by its first few bays."""
-    structure, found = asset.structure_for("dem"), []
-    if structure.colonnade:
-        sized = structure.colonnade.completed(structure.column, structure.beam_mass_ratio)[0]
-        structure = structure.replace(
-            colonnade=sized.replace(columns=min(sized.columns, _DRAWN_COLUMNS), layout="row")
-        )
+def _seen_from_the_south(structure: Structure) -> list[Array]:
+    found = []
     for corners in sorted(_upright(structure), key=lambda each: -each[:, 1].mean().round(1)):
         seen, above = corners[:, [0, 2]], corners[:, 2] > (corners[:, 2].min() + corners[:, 2].max()) / 2
         low, high = (each[each[:, 0].argsort()] for each in (seen[~above], seen[above]))
@@ -50,7 +48,51 @@ def outlines(asset: Asset) -> list[Array]:
     return found
 
 
+def _one_column(column: Column) -> list[Array]:
+    """Turned so that any lean and any loss at its foot are to the right."""
+    stones = _seen_from_the_south(Structure(column=column.replace(tilt_direction=0.0, orientation=0.0)))
+    min(stones, key=lambda stone: stone[0, 1])[1, 0] -= column.drums[0].chip_depth
+    return stones
+
+
+def outlines(asset: Asset) -> list[Array]:
+    """Each stone as four corners (x, z): the first few bays of a colonnade, and then a few lone columns."""
+    structure = asset.structure_for("dem")
+    if structure.monument:
+        return _seen_from_the_south(structure)
+    column, stones, found = structure.column, _one_column(structure.column), []
+    spacing, start, lone = USUAL_SPACING * column.base_diameter, 0.0, min(asset.standing_free, _DRAWN_COLUMNS)
+    if structure.colonnade:
+        sized = structure.colonnade.completed(column, structure.beam_mass_ratio)[0]
+        assert sized.spacing and sized.beam_height
+        spacing, count, lone = sized.spacing, min(sized.columns, _DRAWN_COLUMNS), min(lone, 1)
+        found = [stone + np.array([spacing * number, 0]) for number in range(count) for stone in stones]
+        head = max(stones, key=lambda stone: stone[2, 1])[2:]
+        ends = head[:, 0].mean() + spacing * np.arange(count)
+        ends[[0, -1]] += np.array([-1, 1]) * column.drums[-1].top_diameter / 2
+        low, high = head[:, 1].max() + np.array([0, sized.beam_height])
+        found += [np.array([[a, low], [b, low], [b, high], [a, high]]) for a, b in pairwise(ends)]
+        start = spacing * (count + 0.3)
+    return found + [stone + np.array([start + spacing * n, 0]) for n in range(lone) for stone in stones]
+
+
+def _plan(asset: Asset) -> list[dict[str, Any]]:
+    """From above: a dot for each column, on a line where beams join them."""
+    colonnade = asset.colonnade if asset.is_colonnade else None
+    axes = np.vstack([[0, 0], np.cumsum(colonnade.headings(), axis=0)]) if colonnade else np.zeros((0, 2))
+    across = max(int(axes[:, 0].max(initial=0)) + 1, _LONE_IN_A_LINE)
+    line_of, place = np.divmod(np.arange(min(asset.standing_free, _MOST_IN_PLAN)), across)
+    style = {"type": "scatter", "xaxis": "x2", "yaxis": "y2", "hoverinfo": "skip"}
+    dots = {"marker": {"color": theme.STONE_EDGE, "size": 6}}
+    beams = {"mode": "lines+markers", "line": {"color": theme.STONE_DARK, "width": 5}}
+    return [
+        {**style, **dots, **beams, "x": axes[:, 0], "y": axes[:, 1]},
+        {**style, **dots, "mode": "markers", "x": place, "y": -1.5 - line_of},
+    ]
+
+
 def elevation(asset: Asset) -> go.Figure:
+    """To scale; and under that, for several columns, their plan."""
     points = np.vstack([np.vstack([outline, outline[:1], [[np.nan, np.nan]]]) for outline in outlines(asset)])
     stone = {
         "fill": "toself",
@@ -59,8 +101,17 @@ def elevation(asset: Asset) -> go.Figure:
         "hoverinfo": "skip",
     }
     trace = {"type": "scatter", "x": points[:, 0], "y": points[:, 1], "mode": "lines", **stone}
+    height = {"title": "Height, m", "scaleanchor": "x"}
+    if asset.blocks or not (asset.is_colonnade or asset.standing_free > 1):
+        return figure([trace], xaxis={"visible": False}, yaxis=height, showlegend=False)
+    bare = {"showticklabels": False, "showgrid": False, "zeroline": False, "showline": False, "ticks": ""}
     return figure(
-        [trace], xaxis={"visible": False}, yaxis={"title": "Height, m", "scaleanchor": "x"}, showlegend=False
+        [trace, *_plan(asset)],
+        xaxis={"visible": False},
+        yaxis={**height, "domain": [0.36, 1]},
+        xaxis2={"visible": False, "anchor": "y2"},
+        yaxis2={**bare, "title": "Plan", "domain": [0, 0.32], "scaleanchor": "x2", "anchor": "x2"},
+        showlegend=False,
     )
 
 

@@ -18,7 +18,6 @@ from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.quantities import UNITS
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.priorities import RankingRule, rank_assets
-from stylobate.core.risk.ranges import largest_doubt
 from stylobate.core.risk.scenario import ScenarioRisk
 from stylobate.core.storage import product_version
 from stylobate.core.structures.asset import Asset, Portfolio
@@ -34,8 +33,8 @@ _ASSUMPTIONS = (
     "Columns stand free on a rigid base, without dowels, clamps or soil interaction, and the stone does "
     "not break.",
     "The discrete-element formula is fitted to 3D simulations under the motions expected round the "
-    "Mediterranean. The published closed form treats a column as one rigid block, in a plane. Neither has "
-    "near-fault pulses.",
+    "Mediterranean, and gives the rate of any of a monument's columns. The published closed form treats "
+    "one sound column as a rigid block, in a plane. Neither has near-fault pulses.",
     "Intensities are the geometric mean of the two horizontal components. A worse state is never likelier "
     "than a milder one.",
     "A monument that is not covered has an unknown risk. It is not thereby safe.",
@@ -81,9 +80,9 @@ def _asset_page(
     )
     facts = [
         ["Id and place", f"{asset.id}, at latitude {asset.lat:.4f}° and longitude {asset.lon:.4f}°"],
-        ["Structure", f"{words.dimensions(asset)} It starts to rock at {asset.block.tan_alpha:.2f} g."],
+        ["Structure", words.as_it_stands(asset)],
         *([["Source", asset.source]] if asset.source else []),
-        ["Fragility", f"{fragility.basis}. Medians (dispersions): {curves}."],
+        ["Fragility", f"{fragility.description}. Medians (dispersions): {curves}."],
     ]
     drawing = {
         "stones": (stones / max(stones[..., 1].max(), 1.3 * np.ptp(stones[..., 0]))).round(4).tolist(),
@@ -169,7 +168,7 @@ def long_term_report(
         if history := words.history(asset, falls.p_still_standing):
             page["facts"].append(["History", history])
         if falls.maf > 0 and not risk.hazard.demonstration:
-            page["facts"].append(["What next", words.NEXT_STEPS[largest_doubt(falls)]])
+            page["facts"].append(["What next", words.next_step(falls)])
         return page
 
     content = {

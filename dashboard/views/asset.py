@@ -1,6 +1,7 @@
 """Why this one?"""
 
 import datetime
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -8,21 +9,32 @@ import streamlit as st
 from scipy.special import ndtri
 
 from stylobate.core.defaults import TOLERABLE_PERIOD_YEARS
+from stylobate.core.errors import InputError
+from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.event_set import EventSet
 from stylobate.core.quantities import TAILS, Measure
 from stylobate.core.risk.drivers import Drivers, disaggregate
 from stylobate.core.risk.long_term import LongTermRisk
-from stylobate.core.risk.ranges import chance_above, largest_doubt
+from stylobate.core.risk.priorities import RankingRule
+from stylobate.core.risk.ranges import chance_above, reducible_doubts
 from stylobate.core.risk.scenario import PRIORITIES
 from stylobate.core.structures.asset import Asset
-from stylobate.core.workspace import earthquakes, findings
+from stylobate.core.workspace import bundled, earthquakes, findings
 from stylobate.core.workspace.models import candidates
 from stylobate.dashboard import words
 from stylobate.dashboard.figures import column, curves
 from stylobate.dashboard.widgets import choices, downloads, models, text, visit
-from stylobate.dashboard.widgets.study import STATES, Study, bar, kept_with_risk, offer_better, provenance
+from stylobate.dashboard.widgets.study import (
+    STATES,
+    Study,
+    bar,
+    kept_with_risk,
+    offer_better,
+    provenance,
+    ranking_of,
+)
 
 _LISTED_EVENTS = 5
 _TECTONICS = {"crust": "in the crust", "interface": "between the plates", "slab": "deep in the sinking plate"}
@@ -59,18 +71,35 @@ def _how_sure(risk: LongTermRisk, asset: Asset, row: pd.Series) -> None:
         verdict = (
             f"The chance that it is above the tolerable risk (once in {tolerable:,.0f} years) is {chance}."
         )
-        lines = [verdict, words.NEXT_STEPS[largest_doubt(row)], *lines]
+        lines = [verdict, words.next_step(row), *lines]
     text.paragraph(" ".join(lines))
 
 
-def _doubts(row: pd.Series) -> None:
+def _doubts(rates: pd.DataFrame) -> None:
     text.heading("What makes the range")
-    factors = {
-        title: np.exp(ndtri(TAILS[1]) * row[f"doubt_{name}"]) for name, title in words.DOUBT_TITLES.items()
-    }
-    ordered = sorted(factors.items(), key=lambda pair: -pair[1])
-    lines = ([title, f"{factor:.1f} times, either way"] for title, factor in ordered if factor >= 1.05)
-    text.table(["Doubt", "Alone, it could move near collapse by"], lines)
+    rows = rates.loc[["near_collapse"]]
+
+    def factor(doubt: float) -> float:
+        return float(np.exp(ndtri(TAILS[1]) * doubt))
+
+    def line(name: str, doubt: float) -> list[str]:
+        title, work = words.REDUCIBLE[name]
+        return [
+            title,
+            f"{factor(doubt):.1f} times, {'upwards' if name == 'condition' else 'either way'}",
+            work,
+        ]
+
+    lessened = reducible_doubts(rows).iloc[0].sort_values(ascending=False)
+    staying = [
+        "The ground-motion models, the simulation itself, and the effect of magnitude",
+        f"{factor(rows['doubt_irreducible'].iloc[0]):.1f} times, either way",
+        "Nothing at this monument",
+    ]
+    text.table(
+        ["Doubt", "Alone, it could move near collapse by", "What would lessen it"],
+        [*(line(name, doubt) for name, doubt in lessened.items() if factor(doubt) >= 1.05), staying],
+    )
 
 
 def _leading_events(drivers: Drivers, measure: Measure) -> None:
@@ -139,7 +168,7 @@ def _with_hazard(
             if not distance > 0
             else f" The nearest hazard site is {distance:.1f} km away, of {study.max_distance:g} km allowed."
         )
-        text.small(f"Fragility: {fragility.basis}. Hazard: {risk.hazard.title}.{where}")
+        text.small(f"Fragility: {fragility.description}. Hazard: {risk.hazard.title}.{where}")
         own = [note for note in risk.notes if note in (*risk.hazard.notes, *risk.match.notes)]
         text.cautions([*words.named(own, study.portfolio), *risk.doubts.get(asset.id, ()), *fragility.notes])
     if (curve := risk.hazard_curve(asset.id)) is None:
@@ -158,7 +187,7 @@ def _with_hazard(
             "The formula is our best instant estimate, and the closed form the published one. A campaign on "
             "the Workbench simulates this very monument."
         )
-    _doubts(rates.loc["near_collapse"])
+    _doubts(rates)
     _what_drives_it(risk, asset)
     text.heading("Rates in full")
     _rates_table(rates)
@@ -207,23 +236,61 @@ def _inspections(study: Study, asset: Asset) -> None:
         visit.done("The mark is cleared. The findings stay.")
 
 
+def _facts(asset: Asset) -> None:
+    facts = bundled.facts_of(asset)
+    if facts.empty:
+        return
+    unverified = (facts["basis"] != "sourced").sum()
+    with st.expander(f"Where its facts come from: {len(facts) - unverified} sourced, {unverified} not"):
+        text.small(
+            "A sourced fact is from the page named, which is often a general one. A model-labelled fact "
+            "is from a language model's general knowledge, and nobody has verified it."
+        )
+        text.table(
+            ["Fact", "Value", "Basis", "Source"],
+            (
+                [words.FACT_TITLES[r.field], r.value, r.basis.capitalize(), r.source]
+                for r in facts.itertuples()
+            ),
+        )
+
+
+def _open_on_the_first(study: Study) -> None:
+    if choices.get("asset") not in study.portfolio.positions:
+        with suppress(InputError):  # The page itself says why there are no rates.
+            rule = RankingRule(
+                state=choices.one_of("state", list(STATES)), weighted=choices.get("weighted") != "False"
+            )
+            choices.put(asset=ranking_of(study.risk(), rule)["asset_id"].iloc[0])
+
+
+def _fragility_in_use(study: Study, asset: Asset) -> Fragility:
+    """For its site's magnitudes, if there is a hazard to tell them."""
+    position = study.portfolio.index(asset.id)
+    with suppress(InputError):
+        return study.risk().fragilities[position]
+    return study.fragilities()[position]
+
+
 def show() -> None:
     study = bar("Why this one?")
+    _open_on_the_first(study)
     left, right = st.columns([2, 1], vertical_alignment="top")
     with right:
         asset = study.pick_asset()
     with left:
         text.heading(asset.name)
-        text.paragraph(f"{words.dimensions(asset)} It starts to rock at {asset.block.tan_alpha:.2f} g.")
+        text.paragraph(". ".join(filter(None, [asset.local_name, words.as_it_stands(asset)])))
     top = st.container()
+    _facts(asset)
     _inspections(study, asset)
-    fragility = study.fragilities()[study.portfolio.index(asset.id)]
-    drawing, middle, beside = st.columns([2, 5, 4])
+    drawing, middle, beside = st.columns([3, 4, 4])
     with drawing:
-        text.heading("To scale")
+        text.heading("As it is modelled")
         models.chart(column.elevation(asset), "elevation")
     with middle:
         text.heading("What shaking does to it")
+        fragility = _fragility_in_use(study, asset)
         models.chart(curves.fragility_curves(fragility, asset.block.tan_alpha, ROCKING_STATES), "fragility")
     _with_hazard(study, asset, top, beside)
     if asset.source:

@@ -10,7 +10,7 @@ from stylobate.core.formats.portfolio import inspect_portfolio
 from stylobate.core.workspace import atlas, bundled
 from stylobate.dashboard import theme, words
 from stylobate.dashboard.figures.places import bounds_of
-from stylobate.dashboard.views import data_hazard, saved
+from stylobate.dashboard.views import data_ground, data_hazard, saved
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 from stylobate.dashboard.widgets.map import Overlay, show_map
 from stylobate.dashboard.widgets.study import Study, bar
@@ -29,17 +29,17 @@ _UNITS = {None: "As the file states", "g": "g", "cm/s2": "cm/sÂ²", "m/s2": "m/sÂ
 
 
 def _portfolio_template() -> pd.DataFrame:
-    return (
-        api.portfolio_table(bundled.portfolio("attica"))
-        .drop(columns=["survey", "approximate", "source", "layout"])
-        .head(2)
-    )
+    """A lone column and a colonnade, with every column that a person would fill in."""
+    monuments = bundled.portfolio(bundled.MEDITERRANEAN)
+    examples = api.Portfolio("template", (monuments.asset("olympia_zeus"), monuments.asset("corinth_apollo")))
+    return api.portfolio_table(examples).drop(columns=["survey", "approximate", "source", "map_vs30"])
 
 
 def _portfolio(study: Study) -> None:
     text.paragraph(
-        "A row for each column or colonnade, with id, name, lon, lat, height_m and base_diameter_m. Usual "
-        "spellings and units are understood."
+        "A row for each column or colonnade, with id, name, lon, lat, height_m and base_diameter_m. Add "
+        "ground, lean_deg, base_loss and lone_columns where they are known. Usual spellings and units are "
+        "understood."
     )
     left, right = st.columns([3, 1], vertical_alignment="center")
     with left:
@@ -85,7 +85,7 @@ def _portfolio(study: Study) -> None:
     with right:
         text.bullets(reading.understood)
     lines = (
-        [a.id, a.name, f"{a.lon:.4f}", f"{a.lat:.4f}", words.dimensions(a)]
+        [a.id, a.name, f"{a.lon:.4f}", f"{a.lat:.4f}", words.as_it_stands(a)]
         for a in portfolio.assets[:_PREVIEWED]
     )
     text.table(["Id", "Name", "Longitude", "Latitude", "Structure"], lines)
@@ -153,6 +153,7 @@ def _records(study: Study) -> None:
 
 _SECTIONS = {
     "portfolio": ("Add a portfolio", _portfolio),
+    "ground": ("Add a site model", data_ground.show),
     "hazard": ("Add hazard", data_hazard.show),
     "records": ("Add records", _records),
     "saved": ("Saved data", saved.show),

@@ -13,29 +13,41 @@ from stylobate.core.formats.tables.fields import fold
 from stylobate.core.risk.assets import NO_PGV
 from stylobate.core.risk.drivers import joint_rates
 from stylobate.core.risk.long_term import LongTermRisk
-from stylobate.core.risk.priorities import VERDICTS, RankingRule, compare_rankings, rank_assets
+from stylobate.core.risk.magnitudes import NO_MAGNITUDES
+from stylobate.core.risk.priorities import VERDICTS, RankingRule, compare_rankings
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace import atlas, bundled
 from stylobate.core.workspace.findings import FOR_REVIEW
 from stylobate.core.workspace.models import OUT_OF_DATE
-from stylobate.core.workspace.workspace import INSTANT_MODELS
+from stylobate.core.workspace.workspace import DESCRIBED_BEFORE, INSTANT_MODELS, UNCOUNTED
 from stylobate.dashboard import rows, theme, words
 from stylobate.dashboard.figures.places import SHAKING_LEGEND, bounds_of, hazard_overlay, places_of, rank_text
 from stylobate.dashboard.report.pdf import long_term_report
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
-from stylobate.dashboard.widgets.study import STATES, Study, bar, kept_with_risk, offer_better, provenance
+from stylobate.dashboard.widgets.study import (
+    STATES,
+    Study,
+    bar,
+    kept_with_risk,
+    offer_better,
+    provenance,
+    ranking_of,
+)
 
 _FILTERS = {"all": "All", **{verdict: verdict for verdict in (*VERDICTS, "Not covered")}}
+_CHANGING = (OUT_OF_DATE, NO_PGV, FOR_REVIEW, UNCOUNTED, DESCRIBED_BEFORE, NO_MAGNITUDES)
 _TRIED_DISPERSION = 0.4
 
-_ranking = kept_with_risk(rank_assets)
 _joint_rates = kept_with_risk(joint_rates)
 
 
 @lru_cache(maxsize=4)
 def _searchable(portfolio: Portfolio) -> pd.Series:
-    return pd.Series([f"{fold(asset.name)} {fold(asset.id)}" for asset in portfolio.assets], portfolio.ids)
+    return pd.Series(
+        [f"{fold(asset.name)} {fold(asset.id)} {fold(asset.local_name)}" for asset in portfolio.assets],
+        portfolio.ids,
+    )
 
 
 def _controls(portfolio: Portfolio) -> tuple[RankingRule, str, str]:
@@ -140,7 +152,7 @@ def _cautions(risk: LongTermRisk) -> None:
     """What concerns them all is shown. Many about particular monuments wait to be asked for."""
     general = [*risk.portfolio.notes, *risk.hazard.notes, *risk.match.notes]
     particular = [note for note in risk.notes if note not in general]
-    changing = [note for note in particular if note.endswith((OUT_OF_DATE, NO_PGV, FOR_REVIEW))]
+    changing = [note for note in particular if note.endswith(_CHANGING)]
     text.cautions(words.named([*general, *changing], risk.portfolio))
     if rest := [note for note in particular if note not in changing]:
         with st.expander("Cautions about particular monuments"):
@@ -168,7 +180,7 @@ def show() -> None:
         return _without_hazard(study.portfolio, error)
     summary = st.container()
     rule, verdict, search = _controls(study.portfolio)
-    ranking = shown = _ranking(risk, rule)
+    ranking = shown = ranking_of(risk, rule)
     with summary:
         text.lead(rows.ranking_summary(ranking, rule))
         offer_better(risk)

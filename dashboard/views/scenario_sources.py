@@ -214,6 +214,16 @@ def listed_event(study: Study) -> Stated:
     )
 
 
+def _with_magnitude(shaking: Scenario) -> Stated:
+    """Asks for the magnitude where the shaking comes without one, and it would count."""
+    magnitude = None
+    if shaking.magnitude is None and "PGV" in shaking.fields:
+        magnitude = st.number_input("Magnitude, if known", 3.0, 9.5, None, 0.1, "%.1f", width=170)
+    if magnitude is None:
+        return Stated(shaking)
+    return Stated(visit.memo("scenario", (shaking, magnitude), lambda: shaking.of_magnitude(magnitude)))
+
+
 def intensities(study: Study) -> Stated:
     left, right = st.columns([3, 1], vertical_alignment="center")
     with left:
@@ -224,13 +234,12 @@ def intensities(study: Study) -> Stated:
             lambda: pd.DataFrame({"asset_id": study.portfolio.ids, "pga_g": np.nan}),
             prefix="Template,",
         )
-    return Stated(
-        visit.memo(
-            "scenario", (study.portfolio, files), lambda: api.read_intensities(files[0], study.portfolio)
-        )
-        if files
-        else None
+    if not files:
+        return Stated(None)
+    shaking = visit.memo(
+        "intensities-read", (study.portfolio, files), lambda: api.read_intensities(files[0], study.portfolio)
     )
+    return _with_magnitude(shaking)
 
 
 def openquake(study: Study) -> Stated:
@@ -241,9 +250,9 @@ def openquake(study: Study) -> Stated:
     def read() -> Scenario:
         return api.scenario_from_fields(study.portfolio, api.read_fields(files), None, study.max_distance)
 
-    return Stated(
-        visit.memo("scenario", (study.portfolio, files, study.max_distance), read) if files else None
-    )
+    if not files:
+        return Stated(None)
+    return _with_magnitude(visit.memo("fields-read", (study.portfolio, files, study.max_distance), read))
 
 
 SOURCES = {

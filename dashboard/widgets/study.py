@@ -13,6 +13,7 @@ from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.risk.long_term import LongTermRisk, mean_annual_frequency
+from stylobate.core.risk.priorities import rank_assets
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.workspace import atlas, bundled
 from stylobate.core.workspace.models import CHOICES, fragilities_for
@@ -98,6 +99,9 @@ def kept_with_risk(function: Callable[..., T]) -> Callable[..., T]:
         return results[risk](*arguments)
 
     return cached
+
+
+ranking_of = kept_with_risk(rank_assets)
 
 
 def _options(names: list[str], uploaded: str | None) -> dict[str, str]:

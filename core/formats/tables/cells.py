@@ -1,5 +1,6 @@
 """One cell to one value: decimal commas, thousands, units, and degrees with minutes and seconds."""
 
+import datetime
 import math
 import re
 from collections.abc import Iterable
@@ -19,6 +20,16 @@ _ANGLE = re.compile(
     rf"(?:(?<![\d.,])({_PART})\s*(?:\"|″|”|''|′′|’’)?)?)?\s*([NSEW]?)",
     re.IGNORECASE,
 )
+
+_ERAS = {
+    **dict.fromkeys(map(fold, ("BC", "BCE", "π.Χ.", "a.C.", "MÖ", "İÖ", "v. Chr.", "av. J.-C.")), -1),
+    **dict.fromkeys(map(fold, ("AD", "CE", "μ.Χ.", "d.C.", "MS", "İS", "n. Chr.", "ap. J.-C.")), 1),
+}
+_ABOUT = re.compile(r"(?:circa|about|ca\.?|c\.|c(?= ?\d)|~|περ(?:ίπου|\.)|yaklaşık)\s*", re.IGNORECASE)
+_DATE = re.compile(
+    r"(\d{4})([-/.])\d\d?\2\d\d?(?:[T ]\d\d?:[\d:.+Z]+)?|\d\d?([-/.])\d\d?\3(\d{4})(?: \d\d?:[\d:]+)?"
+)
+_WITH_ERA = re.compile(r"(\D*?)(\d{1,4})(?:\s*[-/]\s*(\d{1,4}))?(\D*)")
 
 
 class CellError(Exception):
@@ -99,7 +110,7 @@ def parse_number(text: str, field: Field, factor: float, marks: set[str]) -> flo
     possible = [
         value
         for value in readings.values()
-        if _within(value, field) and (field.kind != "integer" or value % 1 == 0)
+        if _within(value, field) and (not field.is_whole or value % 1 == 0)
     ]
     if len(possible) == 1:
         return possible[0]
@@ -125,10 +136,26 @@ def _parse_angle(text: str, field: Field, marks: set[str]) -> float:
     return (degrees + minutes / 60 + seconds / 3600) * (-1 if sign == "-" or side in ("W", "S") else 1)
 
 
+def _parse_year(text: str, field: Field, marks: set[str]) -> float:
+    """Negative for BC. Of a span of years, such as those of building, the last."""
+    text = _ABOUT.sub("", text, count=1) if _ABOUT.match(text) else text
+    if date := _DATE.fullmatch(text):
+        return float(date[1] or date[4])
+    found = _WITH_ERA.fullmatch(text)
+    if found and (era := _ERAS.get(fold(_ABOUT.sub("", found[1]) + found[4]))):
+        first, last = era * int(found[2]), era * int(found[3] or found[2])
+        if first <= last < first + 300:
+            return last
+    try:
+        return parse_number(text, field, 1, marks)
+    except CellError:
+        raise CellError("is not one year; write it as 1905, AD 120 or 444 BC") from None
+
+
 def check_range(value: float, field: Field) -> None:
     if not math.isfinite(value):
         raise CellError("is not a finite number")
-    if field.kind == "integer" and value % 1:
+    if field.is_whole and value % 1:
         raise CellError("must be a whole number")
     if field.positive and value <= 0:
         raise CellError("is negative, and must be greater than 0" if value else "must be greater than 0")
@@ -153,7 +180,9 @@ def parse_cell(cell: object, field: Field, factor: float, marks: set[str]) -> fl
         if (key := fold(str(cell).removesuffix(".0"))) not in _FLAGS:
             raise CellError("is neither yes nor no")
         return _FLAGS[key]
-    if isinstance(cell, str):
+    if field.kind == "year" and isinstance(cell, str | datetime.date):
+        value = _parse_year(tidy(cell), field, marks) if isinstance(cell, str) else cell.year
+    elif isinstance(cell, str):
         is_angle = field.kind in ("longitude", "latitude")
         value = (
             _parse_angle(tidy(cell), field, marks)

@@ -51,6 +51,8 @@ VELOCITY = _units({"cm/s cm/sec": 1, "m/s m/sec": 100, "mm/s": 0.1})
 WAVE_SPEED = _units({"m/s m/sec mps": 1, "km/s": 1000})
 DISTANCE = _units({"km": 1, "m": 0.001})
 DEGREES = _units({"deg degree degrees dd dms wgs84 degE degN E N": 1})
+ANGLE = _units({"deg degree degrees μοίρες derece gradi": 1})
+SHARE = _units({"share fraction": 1, "% percent": 0.01})
 SECONDS = _units({"s sec secs seconds": 1, "ms": 0.001})
 YEARS = _units({"years year yr yrs y a": 1})
 PER_YEAR = _units({"1/yr 1/year 1/y 1/a per_year /yr /year": 1})
@@ -65,13 +67,17 @@ class Field:
     """
 
     name: str
-    kind: Literal["text", "number", "integer", "flag", "longitude", "latitude"] = "number"
+    kind: Literal["text", "number", "integer", "flag", "longitude", "latitude", "year"] = "number"
     spellings: str = ""
     required: bool = False
     units: Units = field(default_factory=dict)
     low: float = -math.inf
     high: float = math.inf
     positive: bool = False
+
+    @property
+    def is_whole(self) -> bool:
+        return self.kind in ("integer", "year")
 
     def recognise(self, header: str) -> str | None:
         """The folded unit that ``header`` states ("" for none); None if it names another field."""

@@ -156,7 +156,7 @@ def _plain_numbers(cells: list[Any], wanted: Field, factor: float) -> list[Any] 
     try:
         if factor != 1 or wanted.kind == "flag" or not _PLAIN.fullmatch("".join(cells)):
             return None
-        if wanted.kind == "integer":
+        if wanted.is_whole:
             whole = list(map(int, cells))
             return whole if wanted.low <= min(whole) and max(whole) <= wanted.high else None
         values = np.array(cells, float)
@@ -182,7 +182,7 @@ def _convert(
         elif wanted.required:
             written = str(cell or "").strip()
             table.complain(line, f"{header} '{written}' is not a number" if written else f"{header} is empty")
-        values.append(int(value) if wanted.kind == "integer" and value is not None else value)
+        values.append(int(value) if wanted.is_whole and value is not None else value)
     return values
 
 
@@ -210,7 +210,10 @@ def table_from_grid(grid: Grid, fields: Sequence[Field]) -> Table:
             )
     raw = {name: [_cell(cells, column) for _, cells in rows] for name, (column, _) in chosen.items()}
     marks = decimal_marks(
-        cell for name, cells in raw.items() if by_name[name].kind != "text" for cell in cells[:2000]
+        cell
+        for name, cells in raw.items()
+        if by_name[name].kind not in ("text", "year")
+        for cell in cells[:2000]
     )
     if not marks and grid.delimiter == ";":
         marks = (

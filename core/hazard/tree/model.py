@@ -198,8 +198,7 @@ def place(model: HazardModel, portfolio: Portfolio, skip_unsupported: bool = Fal
     """Refuses a model that lacks a part which can reach an asset, unless told to go on without it."""
     ids = np.array(portfolio.ids)
     ground, from_site_model = model.ground_at(portfolio.lon, portfolio.lat)
-    stated = np.array([asset.vs30 or np.nan for asset in portfolio.assets])
-    ground = replace(ground, vs30=np.where(np.isnan(stated), ground.vs30, stated))
+    ground = replace(ground, vs30=np.where(portfolio.grounds.known, portfolio.vs30, ground.vs30))
     in_area = from_site_model <= _SITE_MODEL_REACH_KM
     listed = Sites.of(ids[in_area].tolist(), portfolio.lon[in_area], portfolio.lat[in_area])
     lacking = _without_gaps(model, listed, skip_unsupported)

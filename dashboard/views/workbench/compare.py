@@ -20,7 +20,7 @@ def _adopting(study: Study, asset: Asset, state: str) -> None:
     adoption = workspace.adoptions(study.portfolio.name).get(asset.id) if study.portfolio.stored else None
     in_use = next(each for each in options if each.in_use).fragility
     text.lead(f"{asset.name} uses: {in_use.basis}, against {in_use.measure}.")
-    out_of_date = adoption and not asset.has(adoption.structure)
+    out_of_date = adoption and not adoption.for_asset(asset)
     text.cautions([*([OUT_OF_DATE] if out_of_date else []), *in_use.notes])
     with text.errors_shown():
         models.side_by_side(study, asset, hazard := study.hazard(), options)
@@ -58,7 +58,9 @@ def _variants(study: Study, asset: Asset, state: str) -> None:
     fits = {key: fit for key, campaign in campaigns.items() if (fit := for_risk(campaign))}
     if not fits:
         return text.small("No campaign has curves for all three limit states yet. Add runs.")
-    present = next((key for key in fits if asset.has(campaigns[key].plan.structure)), None)
+    present = next(
+        (key for key in fits if asset.has(campaigns[key].plan.structure, campaigns[key].plan.model)), None
+    )
     reference = choices.select("Against", "reference", {key: title_of(items[key]) for key in fits}, present)
     alone, hazard, plan = Portfolio(asset.id, (asset,)), study.hazard(), campaigns[reference].plan
     risks = {

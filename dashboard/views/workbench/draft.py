@@ -136,10 +136,7 @@ def _from_table(portfolio: Portfolio, draft: Draft) -> None:
     text.small(f"Understood: {'; '.join(survey.understood)}.")
     text.cautions(survey.notes)
     if host := _chosen_host(portfolio, draft, "Use as this monument's survey"):
-        host = host.replace(blocks=None)
-        draft.restart(
-            host.surveyed(host.column.replace(drums=survey.column.drums, capital=survey.column.capital))
-        )
+        draft.restart(host.with_stones(survey.column))
         visit.forget("drums")
         st.rerun()
 

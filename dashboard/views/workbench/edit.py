@@ -9,9 +9,11 @@ from stylobate.core.formats.drum_table import drum_table, drums_from_frame
 from stylobate.core.formats.portfolio import questions
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.event_set import Hazard
-from stylobate.core.structures.asset import ROCK_VS30, Asset, Portfolio
+from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.structures.blocks import mass_of, tipping_accelerations
 from stylobate.core.structures.column import Column
+from stylobate.core.structures.condition import MOST_BASE_LOSS
+from stylobate.core.structures.ground import GROUNDS
 from stylobate.core.structures.monument import Monument
 from stylobate.core.workspace import atlas, bundled
 from stylobate.core.workspace.models import instant
@@ -50,12 +52,13 @@ def _number(
         float(step),
         shown,
         key=f"{label}-{draft.revision}",
+        placeholder="Not known",
         width=170,
     )
 
 
-def _stones(draft: Draft) -> Column:
-    base = draft.base.column
+def _stones(draft: Draft, lean: float | None) -> Column:
+    base = draft.base.replace(lean_deg=None, base_loss=None).column
     config: dict[str, Any] = {
         name: st.column_config.NumberColumn(label, format="%.3f") for name, label in _DRUM_LABELS.items()
     }
@@ -72,19 +75,23 @@ def _stones(draft: Draft) -> Column:
         "From the base up. A shift is from the block below. For a capital, the two diameters are its width "
         "and depth."
     )
-    with st.expander("Stone, joints and base, for the discrete-element model"), st.container(horizontal=True):
+    with st.expander("Stone and joints, for the discrete-element model"), st.container(horizontal=True):
         materials = _materials(draft, base)
         sides = _number(draft, "Sides of a drum", base.sides, (4, 24), 1)
-        tilt = _number(draft, "Tilt of the base, °", base.tilt, (0, 44), 0.1)
-        towards = _number(draft, "Downhill, ° left of east", base.tilt_direction, (-360, 360), 15)
+        leaning = base.tilt_direction if base.tilt else None
+        towards = _number(draft, "Leans towards, ° left of east", leaning, (-360, 360), 15)
     survey = drums_from_frame(frame)
     text.cautions(survey.notes)
-    stones = (
+    stones: dict[str, Any] = (
         {}
         if frame.equals(drum_table(base))
         else {"drums": survey.column.drums, "capital": survey.column.capital}
     )
-    return base.replace(sides=int(sides), tilt=tilt, tilt_direction=towards, **materials, **stones)
+    if towards is not None:  # Without a direction the lean is left to the asset, which takes the worst.
+        stones |= {"tilt": lean or 0.0, "tilt_direction": towards}
+    elif base.tilt:
+        stones["tilt"] = 0.0
+    return base.replace(sides=int(sides), **materials, **stones)
 
 
 def _materials(draft: Draft, base: Column | Monument) -> dict[str, Any]:
@@ -100,7 +107,10 @@ def _materials(draft: Draft, base: Column | Monument) -> dict[str, Any]:
 
 def _beams(draft: Draft) -> dict[str, Any]:
     base, layouts = draft.base, [None, "corner", "peristyle"]
-    with st.expander("Columns and beams", base.is_colonnade), st.container(horizontal=True):
+    with (
+        st.expander("Columns and beams", base.is_colonnade or base.standing_free > 1),
+        st.container(horizontal=True),
+    ):
         layout = st.selectbox(
             "Layout",
             layouts,
@@ -113,6 +123,7 @@ def _beams(draft: Draft) -> dict[str, Any]:
         return {
             "layout": layout or (base.layout if base.layout == "row" else None),
             "columns": _number(draft, "Columns under a beam", base.columns, (1, 500), 1),
+            "lone_columns": _number(draft, "Lone columns", base.lone_columns, (0, 500), 1),
             "beam_mass_ratio": _number(draft, "Beam / columns' mass", base.beam_mass_ratio, (0, 50), 0.1),
             "spacing_m": _number(draft, "Axis to axis, m", base.spacing_m, (0.1, 30), 0.1),
             "beam_height_m": _number(draft, "Beam height, m", base.beam_height_m, (0.01, 10), 0.1),
@@ -126,9 +137,24 @@ def _edited(draft: Draft) -> Asset:
         text.paragraph(words.blocks_and_joints(monument.assembly))
         with st.expander("Stone and joints"), st.container(horizontal=True):
             return draft.base.replace(**fields, blocks=monument.replace(**_materials(draft, monument)))
-    fields |= _beams(draft)
-    column, edited = _stones(draft), draft.base.replace(**fields)
-    return edited if column == edited.column else edited.surveyed(column)
+    condition = _condition(draft)
+    edited = draft.base.replace(**fields, **_beams(draft), lean_deg=None, base_loss=None)
+    column = _stones(draft, condition["lean_deg"])
+    if column != edited.column:
+        edited = edited.surveyed(column)
+    if draft.base.lean_deg is None and column.tilt:  # The survey alone holds it, as before the edit.
+        condition["lean_deg"] = None
+    return edited.replace(**condition)
+
+
+def _condition(draft: Draft) -> dict[str, Any]:
+    base = draft.base
+    lean = base.column.tilt or base.lean_deg
+    with st.container(horizontal=True):
+        return {
+            "lean_deg": _number(draft, "Lean, °", lean, (0, 44), 0.1),
+            "base_loss": _number(draft, "Lost share of the base", base.base_loss, (0, MOST_BASE_LOSS), 0.05),
+        }
 
 
 def _identity(draft: Draft) -> dict[str, Any]:
@@ -136,10 +162,22 @@ def _identity(draft: Draft) -> dict[str, Any]:
     with st.container(horizontal=True):
         fields: dict[str, Any] = {
             "name": st.text_input("Name", base.name, max_chars=500, key=f"name-{draft.revision}", width=355),
+            "local_name": st.text_input(
+                "Local name", base.local_name, max_chars=500, key=f"local-{draft.revision}", width=170
+            ),
             "id": st.text_input("Id", base.id, max_chars=200, key=f"id-{draft.revision}", width=170),
             "lon": _number(draft, "Longitude", base.lon, (-180, 180), 0.01, "%.4f"),
             "lat": _number(draft, "Latitude", base.lat, (-90, 90), 0.01, "%.4f"),
-            "vs30": _number(draft, f"Vs30, m/s (else {ROCK_VS30:g})", base.vs30, (50, 4000), 50),
+            "ground": st.selectbox(
+                "Ground",
+                list(GROUNDS),
+                list(GROUNDS).index(base.ground) if base.ground else None,
+                format_func=lambda name: name.capitalize() if len(name) > 1 else f"Eurocode 8, {name}",
+                placeholder="From a site model" if base.map_vs30 else "Not known",
+                key=f"ground-{draft.revision}",
+                width=170,
+            ),
+            "vs30": _number(draft, "Vs30, m/s, if measured", base.vs30, (50, 4000), 50),
             "importance": _number(draft, "Importance (else 1)", base.importance, (0.01, 1000), 0.5),
             "standing_since": _number(
                 draft, "Standing since (BC is −)", base.standing_since, (-5000, 2200), 1
@@ -203,16 +241,17 @@ def _instant_risk(study: Study, asset: Asset) -> None:
         instant([asset], study.instant_model)[0].widened(study.dispersion),
     )
     left, right = st.columns(2)
-    with left:
-        models.chart(
-            curves.fragility_curves(fragility, asset.block.tan_alpha, ROCKING_STATES), "draft-fragility"
-        )
     with right, text.errors_shown():
         with st.spinner("Preparing the hazard at this place"):
             risk = api.mean_annual_frequency(alone, [fragility], _hazard_at(study, alone), study.max_distance)
         models.rate_cards(risk.of_asset(asset.id), least_width=400)
         text.small(words.basis(risk.fragilities, risk.hazard.title, study.dispersion))
         text.cautions([*questions(alone), *words.named(risk.notes, alone)])
+        fragility = risk.fragilities[0]
+    with left:
+        models.chart(
+            curves.fragility_curves(fragility, asset.block.tan_alpha, ROCKING_STATES), "draft-fragility"
+        )
 
 
 def _save(study: Study, draft: Draft) -> None:
@@ -269,7 +308,7 @@ def show(study: Study, asset: Asset) -> None:
         models.chart(column_3d(draft.edited), "column-3d")
         if not draft.edited.blocks:
             _facts(draft.edited)
-        if draft.edited.is_colonnade:
+        if not draft.edited.structure_for("dem").is_one_column and not draft.edited.blocks:
             with text.errors_shown():
                 text.small(" ".join(draft.edited.structure_for("dem").assembly.notes))
     with left:

@@ -53,7 +53,10 @@ def _suite(study: Study) -> api.Suite | None:
 
 def _beams_put_back(asset: Asset) -> api.Colonnade:
     """It starts from what the portfolio knows, and else from the proportions of a Doric temple."""
-    known, width = asset.colonnade or api.Colonnade(columns=3), asset.base_diameter_m
+    known, width = (
+        asset.colonnade or api.Colonnade(columns=asset.standing_free if asset.standing_free > 1 else 3),
+        asset.base_diameter_m,
+    )
     usual = {
         "spacing": USUAL_SPACING * width,
         "beam_height": 0.8 * width,
@@ -83,8 +86,12 @@ def _variant(asset: Asset) -> tuple[str, Structure]:
             variants[name] = repaired
     chosen = st.selectbox("Variant", [*variants, _BEAMS_OFF if asset.is_colonnade else _BEAMS_ON], width=260)
     if chosen == _BEAMS_ON:
-        return chosen, structure.with_beams(_beams_put_back(asset))
-    return chosen, structure.without_beams() if chosen == _BEAMS_OFF else variants[chosen]
+        colonnade = _beams_put_back(asset)
+        left_over = max(asset.standing_free - colonnade.columns, 0)
+        return chosen, structure.with_beams(colonnade).replace(lone_columns=left_over or None)
+    if chosen == _BEAMS_OFF:
+        return chosen, asset.replace(beam_mass_ratio=0.0).structure_for("dem")
+    return chosen, variants[chosen]
 
 
 def _form(study: Study, asset: Asset) -> tuple[api.Plan, api.Suite | None, str]:
@@ -157,7 +164,11 @@ def _job(study: Study, asset: Asset, item: Item) -> bool:
     status = jobs.status(campaign)
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
-            other = "" if asset.has(campaign.plan.structure) else " On another geometry than the present one."
+            other = (
+                ""
+                if asset.has(campaign.plan.structure, campaign.plan.model)
+                else " On another geometry than the present one."
+            )
             text.paragraph(
                 f"{item.name}{(' (bundled)' if item.bundled else '')}: {status.state}, {status.done:,} of "
                 f"{status.total:,} runs.{other}"

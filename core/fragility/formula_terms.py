@@ -1,0 +1,145 @@
+"""What the formula sees of a monument, and the terms that it makes of that. docs/methods.md lists them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stylobate.core.quantities import Array
+from stylobate.core.structures.asset import Asset
+
+HEIGHT_RANGE, SLENDERNESS_RANGE, TAPER_RANGE = (2, 22), (3.5, 12), (0.68, 1)
+MOST_BLOCKS = 21
+BEAM_RANGE = (0.1, 2.5)
+BEAM_HEIGHT_RANGE = (0.4, 3.0)
+"""In base diameters."""
+MOST_COLUMNS = {"lone": 24, "row": 14, "corner": 20, "peristyle": 44}
+MOST_USED = 0.8
+"""Of a column's resistance to tipping, by its lean and its loss together."""
+
+USUAL_TAPER = 0.8
+_USUAL_CENTRE, _CENTRE_RANGE = 0.48, (0.42, 0.62)
+_NEARLY_FALLING = 0.98
+
+
+@dataclass(frozen=True, eq=False)
+class Sizes:
+    """``blocks`` counts the capital too, ``taper`` is the top diameter over the base's, and ``beams`` their
+    mass over the columns'.
+
+    ``centre`` is the height of a column's centre of mass over its own, and ``beam_height`` is in diameters.
+    ``columns`` stand under the beams, in a ``layout``. ``lean`` and ``loss`` are a lone column's stance, and
+    ``leverage`` is how many times more the lean tells under its beams.
+    """
+
+    height: Array
+    diameter: Array
+    taper: Array
+    blocks: Array
+    beams: Array
+    centre: Any = _USUAL_CENTRE
+    beam_height: Any = 1.5
+    columns: Any = 3
+    lone: Any = 0
+    lean: Any = 0.0
+    loss: Any = 0.0
+    leverage: Any = 1.0
+    layout: Any = "row"
+
+    @classmethod
+    def of(cls, assets: Sequence[Asset]) -> "Sizes":
+        """What is not stated is taken as the DEM takes it: one sound piece, with no taper."""
+        numbers = np.array([_numbers(asset) for asset in assets]).T
+        return cls(*numbers, np.array([asset.layout or "row" for asset in assets]))  # type: ignore[call-arg]
+
+    def alone(self) -> "Sizes":
+        """Its lone columns."""
+        return replace(self, beams=0 * self.beams)
+
+    def _of_the_column(self) -> dict[str, Array]:
+        """Beyond the fitted range ``d`` and ``s`` go on, and the others stay as they are at its edge."""
+        size, slender = np.log(self.diameter), np.log(self.height / self.diameter / 6)
+        blocks = np.minimum(self.blocks, MOST_BLOCKS)
+        spans = {
+            "D": (
+                size,
+                np.log([HEIGHT_RANGE[0] / SLENDERNESS_RANGE[1], HEIGHT_RANGE[1] / SLENDERNESS_RANGE[0]]),
+            ),
+            "S": (slender, np.log(np.divide(SLENDERNESS_RANGE, 6))),
+            "t": (self.taper - USUAL_TAPER, np.subtract(TAPER_RANGE, USUAL_TAPER)),
+            "c": (np.log(self.centre / _USUAL_CENTRE), np.log(np.divide(_CENTRE_RANGE, _USUAL_CENTRE))),
+            "j": (1 - 1 / blocks, np.array([0, 1])),
+        }
+        found = {"1": np.ones(len(size)), "d": size, "s": slender, "n": np.log(blocks)}
+        for name, (values, (low, high)) in spans.items():
+            found[name] = np.clip(values, low, high)
+            found[f"{name}+"] = (found[name] - low) / (high - low)
+            found[f"{name}-"] = 1 - found[f"{name}+"]
+        return found
+
+    def _of_the_group(self) -> dict[str, Array]:
+        beamed = (self.beams > 0).astype(float)
+        corner, peristyle = (beamed * (self.layout == name) for name in ("corner", "peristyle"))
+        count = np.log(np.maximum(np.where(beamed, self.columns, self.lone), 1))
+        return {
+            "lone": 1 - beamed,
+            "beams": beamed,
+            "row": beamed - corner - peristyle,
+            "corner": corner,
+            "peristyle": peristyle,
+            "frame": corner + peristyle,
+            "g": beamed * np.log(np.clip(self.beams, *BEAM_RANGE) / 0.5),
+            "h": beamed * np.log(np.clip(self.beam_height, *BEAM_HEIGHT_RANGE) / 1.2),
+            "N": count,
+            "√N": np.sqrt(count),
+        }
+
+    def _of_the_damage(self) -> dict[str, Array]:
+        def taken(share: Array) -> Array:
+            return -np.log1p(-np.minimum(share, _NEARLY_FALLING))
+
+        loss, tells = np.minimum(self.loss, _NEARLY_FALLING), np.where(self.beams > 0, self.leverage, 1)
+        lean = self.lean * tells
+        return {
+            "a": np.minimum(self.lean, MOST_USED),
+            "b": np.minimum(loss, MOST_USED),
+            "L": taken(lean),
+            "B": taken(loss),
+            "X": taken(lean / (1 - loss)),
+        }
+
+    def terms(self, names: Iterable[str] | None = None) -> pd.DataFrame:
+        """Products of variables, such as "j·S"; by default each variable alone.
+
+        They are for a monument's columns under beams, or else for its lone ones.
+        """
+        variables = self._of_the_column() | self._of_the_group() | self._of_the_damage()
+        return pd.DataFrame(
+            {
+                name: math.prod((variables[each] for each in name.split("·")), start=variables["1"])
+                for name in names or variables
+            }
+        )
+
+
+def _numbers(asset: Asset) -> tuple[float, ...]:
+    top = asset.top_diameter_m or asset.base_diameter_m
+    blocks = (asset.drums or 1) + bool(asset.capital_height_m)
+    if survey := asset.survey:
+        top, blocks = survey.drums[-1].top_diameter, len(survey.drums) + bool(survey.capital)
+    return (
+        asset.height_m,
+        asset.base_diameter_m,
+        top / asset.base_diameter_m,
+        blocks,
+        asset.mass_ratio,
+        asset.volume_and_centre[1] / asset.height_m,
+        asset.beam_rise / asset.base_diameter_m,
+        asset.columns or 1,
+        asset.standing_free,
+        *asset.stance,
+        asset.row_leverage,
+    )
