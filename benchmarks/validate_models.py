@@ -4,6 +4,7 @@ import pandas as pd
 
 from stylobate.core import api
 from stylobate.core.fragility.limit_states import ROCKING_STATES
+from stylobate.core.hazard.curves import HazardCurves
 from stylobate.core.hazard.scenario import Scenario, correlated_field
 from stylobate.core.hazard.what_if import PRESETS
 from stylobate.core.workspace import bundled
@@ -26,12 +27,18 @@ for asset in attica.assets:
         )
 
 athens = api.Portfolio(
-    "Athens", tuple(map(monuments.asset, ("parthenon", "parthenon_peristyle", "olympieion", "hephaisteion")))
+    "Athens",
+    tuple(
+        map(
+            monuments.asset,
+            ("parthenon", "parthenon_peristyle", "erechtheion_north", "olympieion", "hephaisteion"),
+        )
+    ),
 )
 recorded = {"PGV": correlated_field(athens, "PGV", 0 * athens.lon + 11.5, 0 * athens.lon + 0.3)}
 for scenario in (
     api.what_if(athens, PRESETS["athens-1999"], "eshm20"),
-    Scenario("11.5 cm/s, as recorded nearby", recorded),
+    Scenario("11.5 cm/s, as recorded nearby", recorded, magnitude=6.0),
 ):
     after = api.scenario_probabilities(athens, api.dem_formula(athens.assets), scenario)
     print(f"{scenario.label}\n{after.probabilities().T.round(3).to_string()}")
@@ -43,3 +50,20 @@ standing = {
     for name, model in (("formula", api.dem_formula), ("closed form", api.closed_form))
 }
 print(f"The chance of still standing\n{pd.DataFrame(standing).dropna().round(2)}")
+
+bare = HazardCurves(
+    label="No magnitudes",
+    sites=(own := api.atlas_hazard(monuments)).sites,
+    measures=own.measures,
+    curves=own.curves,
+)
+told, untold = (
+    api.mean_annual_frequency(monuments, api.dem_formula(monuments.assets), each).of_state("near_collapse")[
+        "maf"
+    ]
+    for each in (own, bare)
+)
+print(
+    "Near collapse by the usual mix over the sites' own:",
+    (untold / told).quantile([0, 0.5, 1]).round(2).tolist(),
+)

@@ -105,13 +105,14 @@ def _earthquakes(asset, count, random):
 
 
 def runs_of(family, number):
-    """None for a monument that the DEM finds unable to stand."""
-    path, asset = FOLDER / f"{family}-{number}.parquet", monument(family, number)
+    """None for a monument that cannot stand."""
+    path = FOLDER / f"{family}-{number}.parquet"
     if path.exists():
         return pd.read_parquet(path)
     random = np.random.default_rng([list(FAMILIES).index(family), number])
     with threadpool_limits(1):
         try:
+            asset = monument(family, number)
             solver = DemSolver(asset.structure_for("dem").assembly)
         except api.InputError:
             return None

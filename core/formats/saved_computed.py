@@ -167,10 +167,13 @@ class StoredTables:
         return shares / np.maximum(shares.sum(axis=(2, 3, 4), keepdims=True), NEVER)
 
     def magnitudes(self, rows: Array) -> Array:
-        """PGV's shares by magnitude: shape (sites, rates, magnitudes)."""
+        """PGV's shares by magnitude and distance: shape (sites, rates, magnitudes, distances)."""
         distinct, repeat = np.unique(rows, return_inverse=True)
-        shares = (self._values("causes", distinct)[:, MEASURES.index("PGV")] ** 2).sum(axis=(2, 4))
-        return (shares / np.maximum(shares.sum(axis=2, keepdims=True), NEVER))[repeat]
+        parts = np.array_split(distinct, 1 + len(distinct) // BLOCK)
+        shares = np.concatenate(
+            [(self._values("causes", part)[:, MEASURES.index("PGV")] ** 2).sum(axis=2) for part in parts]
+        )
+        return (shares / np.maximum(shares.sum(axis=(2, 3), keepdims=True), NEVER))[repeat]
 
     def ground(self, rows: Array) -> Array:
         """Shape (sites, other values of Vs30, measures, rates): ln(intensity / that on rock)."""

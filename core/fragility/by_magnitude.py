@@ -16,9 +16,6 @@ from stylobate.core.quantities import Array
 MAGNITUDES = np.linspace(5, 8, 13)
 """At which a curve's parameters are kept. Beyond them a magnitude is taken as the nearest."""
 
-USUAL_VS30, VS30_RANGE = 500.0, (180.0, 1100.0)
-"""m/s: taken for shaking on ground that is not stated, and the span to which any other is held."""
-
 _STATE_ROWS = {state: row for row, state in enumerate(LIMIT_STATES)}
 _SEARCHED_PGV = np.geomspace(0.02, 5000, 300)
 _SMOOTHING = 0.3
@@ -41,6 +38,7 @@ class Mix:
     """The share of each magnitude. ``title`` says what they are, and ``known`` that they are no stand-in.
 
     If the shares change with the shaking, they have shape (``pgv``, magnitudes), or sites before that.
+    ``remoteness`` then has the same shape, if it is known how much farther than usual those earthquakes are.
     """
 
     magnitudes: Array
@@ -48,19 +46,26 @@ class Mix:
     title: str
     known: bool = True
     pgv: Array | None = None
+    remoteness: Array | None = None
 
     @classmethod
     def only(cls, magnitude: float) -> "Mix":
         return cls(np.array([magnitude], float), np.ones(1), f"magnitude {magnitude:.1f}")
 
-    def at(self, pgv: Array) -> Array:
-        """One site's shares, with the magnitudes on a last axis."""
+    def at(self, pgv: Array) -> tuple[Array, Any]:
+        """One site's shares and remoteness, with the magnitudes on a last axis."""
         if self.pgv is None:
-            return self.shares
-        return np.moveaxis(_straight(self.shares.T, np.log(self.pgv), np.nan_to_num(_log(pgv))), 0, -1)
+            return self.shares, 0.0
+        knots, wanted = np.log(self.pgv), np.nan_to_num(_log(pgv))
+
+        def between(table: Array) -> Array:
+            return np.moveaxis(_straight(table.T, knots, wanted), 0, -1)
+
+        return between(self.shares), 0.0 if self.remoteness is None else between(self.remoteness)
 
     def of_sites(self, sites: Array | int) -> "Mix":
-        return Mix(self.magnitudes, self.shares[sites], self.title, self.known, self.pgv)
+        remoteness = None if self.remoteness is None else self.remoteness[sites]
+        return Mix(self.magnitudes, self.shares[sites], self.title, self.known, self.pgv, remoteness)
 
     def smoothed(self) -> "Mix":
         """For drawing a curve where the shares come from a few sampled events."""
@@ -70,12 +75,12 @@ class Mix:
 
 
 USUAL_MIX = Mix(
-    np.array([5.5, 6.0, 6.5, 7.0, 7.5]),
-    np.array([0.15, 0.25, 0.3, 0.2, 0.1]),
-    "a usual mix of magnitudes, 5.5 to 7.5",
+    np.array([5.5, 6.0, 6.5, 7.0, 7.5, 8.0]),
+    np.array([0.1, 0.2, 0.25, 0.25, 0.15, 0.05]),
+    "a usual mix of magnitudes, 5.5 to 8",
     known=False,
 )
-"""Near the mix behind damaging shaking at the bundled monuments, by the atlas."""
+"""With it the bundled monuments' rates are, in the median, those of their sites' own earthquakes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,42 +88,47 @@ class BentCurve:
     """At one magnitude Φ(z), with u = ln(PGV / median).
 
     Below the median z = (1 − e^(−bend u)) / (bend beta), a lighter tail than a lognormal's, and above it
-    z = u / upper beta. Softer ground draws the shaking out, so the median goes as a power of ``vs30``.
-    ``table`` has the log median, beta, the upper beta, the bend and that power, at each of
-    :data:`MAGNITUDES`: shape (5, magnitudes), or assets before that.
+    z = u / upper beta. Shaking from afar lasts longer, so the median falls with an earthquake's remoteness.
+    ``table`` has the log median, beta, the upper beta, the bend, and the log median's change for each unit of
+    remoteness, at each of :data:`MAGNITUDES`: shape (5, magnitudes), or assets before that.
     """
 
     table: Array
     mix: Mix = USUAL_MIX
-    vs30: Any = USUAL_VS30
     replicates: None = None
 
     def _parameters(self, magnitudes: Array) -> Array:
-        found = np.moveaxis(_straight(self.table, MAGNITUDES, magnitudes), self.table.ndim - 2, 0)
-        found[0] += found[4] * np.log(self.vs30 / USUAL_VS30)
-        return found[:4]
+        return np.moveaxis(_straight(self.table, MAGNITUDES, magnitudes), self.table.ndim - 2, 0)
 
     @staticmethod
     def _chance(log_pgv: Array, log_median: Array, beta: Array, upper: Array, bend: Array) -> Array:
         u = log_pgv - log_median
-        with np.errstate(over="ignore"):
-            return ndtr(np.maximum(u, 0) / upper - np.expm1(-bend * np.minimum(u, 0)) / (bend * beta))
+        z = np.minimum(u, 0) * -bend
+        with np.errstate(over="ignore"):  # In place, as the arrays are large.
+            np.expm1(z, out=z)
+            z *= -1 / (bend * beta)
+        np.maximum(u, 0, out=u)
+        u /= upper
+        z += u
+        return ndtr(z, out=z)
 
     def of_earthquakes(self, pgv: Array, magnitudes: Array) -> Array:
         """For earthquakes that each have their own magnitude, along the last axis of ``pgv``."""
-        return self._chance(_log(pgv), *self._parameters(magnitudes))
+        return self._chance(_log(pgv), *self._parameters(magnitudes)[:4])
 
-    def by_magnitude(self, pgv: Array, magnitudes: Array) -> Array:
+    def by_magnitude(self, pgv: Array, magnitudes: Array, remoteness: Any = 0.0) -> Array:
         """At each of these magnitudes, on a further last axis."""
         parameters = self._parameters(magnitudes)
         if self.table.ndim > 2:
             parameters = parameters[:, :, None]
-        return self._chance(_log(pgv)[..., None], *parameters)
+        return self._chance(_log(pgv)[..., None] - parameters[4] * remoteness, *parameters[:4])
 
     def probability(self, intensity: Array) -> Array:
         intensity = np.asarray(intensity, float)
-        chances = self.by_magnitude(intensity, self.mix.magnitudes)
-        return np.minimum((chances * self.mix.at(intensity)).sum(axis=-1), 1.0)
+        shares, remoteness = self.mix.at(intensity)
+        return np.minimum(
+            (self.by_magnitude(intensity, self.mix.magnitudes, remoteness) * shares).sum(axis=-1), 1.0
+        )
 
     def log_median_at(self, magnitude: float) -> Array:
         return self._parameters(np.array([magnitude]))[0, ..., 0]
@@ -150,10 +160,10 @@ class BentCurve:
 
 def _widened(table: Array, dispersion: float) -> Array:
     """Nearly as a further lognormal scatter of the capacity would: it also straightens the tail."""
-    log_median, beta, upper, bend, ground = np.moveaxis(table, -2, 0)
+    log_median, beta, upper, bend, distance = np.moveaxis(table, -2, 0)
     wider = np.hypot(beta, dispersion)
     return np.stack(
-        [log_median, wider, np.hypot(upper, dispersion), bend * (beta / wider) ** 3, ground], axis=-2
+        [log_median, wider, np.hypot(upper, dispersion), bend * (beta / wider) ** 3, distance], axis=-2
     )
 
 
@@ -163,16 +173,14 @@ class Family(Mapping[str, BentCurve]):
 
     tables: Array
     mix: Mix = USUAL_MIX
-    vs30: Any = USUAL_VS30
 
     @classmethod
     def stacked(cls, families: Sequence["Family"]) -> "Family":
         """Of those that share one mix."""
-        vs30 = np.array([[each.vs30] for each in families])
-        return cls(np.array([each.tables for each in families]), families[0].mix, vs30)
+        return cls(np.array([each.tables for each in families]), families[0].mix)
 
     def __getitem__(self, state: str) -> BentCurve:
-        return BentCurve(self.tables[..., _STATE_ROWS[state], :, :], self.mix, self.vs30)
+        return BentCurve(self.tables[..., _STATE_ROWS[state], :, :], self.mix)
 
     def __iter__(self) -> Iterator[str]:
         return iter(_STATE_ROWS)
@@ -180,10 +188,5 @@ class Family(Mapping[str, BentCurve]):
     def __len__(self) -> int:
         return len(_STATE_ROWS)
 
-    def under(self, mix: Mix | None, vs30: float) -> "Family":
-        """For other earthquakes, if ``mix`` is given, on ground of that Vs30, which may be NaN."""
-        held = min(max(vs30, VS30_RANGE[0]), VS30_RANGE[1]) if vs30 > 0 else USUAL_VS30
-        return Family(self.tables, mix or self.mix, held)
-
     def widened(self, dispersion: float) -> "Family":
-        return Family(_widened(self.tables, dispersion), self.mix, self.vs30)
+        return Family(_widened(self.tables, dispersion), self.mix)

@@ -58,7 +58,7 @@ def coefficients() -> pd.DataFrame:
     """A row for each parameter and term; a column for each limit state.
 
     The parameters are the logarithms of a :class:`BentCurve`'s "median", "beta", "upper" beta and "bend", and
-    the median's power of the "ground".
+    the first's change with "distance".
     A name with one of :data:`MAGNITUDE_FACTORS` after it is added to that parameter, times the factor.
     """
     return pd.read_csv(COEFFICIENTS, index_col=[0, 1], encoding="utf-8", dtype={"term": str})
@@ -77,8 +77,7 @@ def _parts(parameter: str) -> list[tuple[str, list[str], Array]]:
 def _values(sizes: Sizes, parameter: str, magnitudes: Array) -> Array:
     """Shape (assets, limit states, magnitudes)."""
     parts = _parts(parameter)
-    terms = sizes.terms({name for _, names, _ in parts for name in names})
-    sums = np.stack([terms[names].to_numpy() @ table for _, names, table in parts], axis=-1)
+    sums = np.stack([sizes.products(names).T @ table for _, names, table in parts], axis=-1)
     return sums @ np.array(
         [MAGNITUDE_FACTORS[factor](magnitudes - CENTRAL_MAGNITUDE) for factor, _, _ in parts]
     )
@@ -88,7 +87,7 @@ def _of_any_column(sizes: Sizes, magnitudes: Array) -> Array:
     """The log median of whichever fails first, of its colonnade and its lone columns."""
     logs = _values(sizes, "median", magnitudes)
     if (both := (sizes.beams > 0) & (sizes.lone > 0)).any():
-        lone = _values(sizes.alone(), "median", magnitudes)[both]
+        lone = _values(sizes.take(both).alone(), "median", magnitudes)
         logs[both] = -_SCATTER_BETWEEN * np.logaddexp(
             -logs[both] / _SCATTER_BETWEEN, -lone / _SCATTER_BETWEEN
         )
@@ -98,6 +97,12 @@ def _of_any_column(sizes: Sizes, magnitudes: Array) -> Array:
 def log_medians(sizes: Sizes, magnitude: float = CENTRAL_MAGNITUDE) -> Array:
     """Shape (assets, limit states)."""
     return _of_any_column(sizes, np.array([magnitude]))[..., 0]
+
+
+def log_tail(sizes: Sizes) -> Array:
+    """The log PGV with one chance in ten at M 7, about where rates come from. Damage widens this tail."""
+    beta, bend = (np.exp(_values(sizes, name, np.array([7.0]))[..., 0]) for name in ("beta", "bend"))
+    return log_medians(sizes, 7.0) - np.log1p(1.28 * bend * beta) / bend
 
 
 def size_doubt(assets: Sequence[Asset], sizes: Sizes | None = None) -> Array:
@@ -180,9 +185,9 @@ def dem_formula(assets: Sequence[Asset], magnitude: float | None = None) -> list
         raise InputError(f"the magnitude is {magnitude:g}; it must be from 3 to 10.")
     sizes = Sizes.of(assets)
     mix = USUAL_MIX if magnitude is None else Mix.only(magnitude)
-    shape = [np.exp(_values(sizes.alone(), name, MAGNITUDES)) for name in ("beta", "upper", "bend")]
-    ground = _values(sizes.alone(), "ground", MAGNITUDES)
-    tables = np.stack([_of_any_column(sizes, MAGNITUDES), *shape, ground], axis=2)
+    shape = [np.exp(_values(sizes, name, MAGNITUDES)) for name in ("beta", "upper", "bend")]
+    distance = _values(sizes, "distance", MAGNITUDES)
+    tables = np.stack([_of_any_column(sizes, MAGNITUDES), *shape, distance], axis=2)
     notes = [_unseen(asset) for asset in assets]
     for span, outside in _outside(sizes).items():
         for index in np.flatnonzero(outside).tolist():

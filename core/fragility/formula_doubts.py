@@ -1,12 +1,11 @@
 """What is not known of a monument, as doubt about its log medians, by way of the formula."""
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stylobate.core.fragility.dem_formula import is_extrapolated, log_medians, size_doubt
+from stylobate.core.fragility.dem_formula import is_extrapolated, log_medians, log_tail, size_doubt
 from stylobate.core.fragility.formula_terms import Sizes
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Asset
@@ -18,6 +17,9 @@ USUAL_LEAN = 0.5
 SHARE_BROKEN, USUAL_LOSS = 1 / 7, 0.2
 SHARE_UNCOUNTED, UNCOUNTED_COLUMNS = 0.2, 2
 """Where no lone columns are counted: the chance that there are more than is taken, and how many more."""
+
+_MOST_UNNOTICED, _LEAST_ROOM = 0.65, 0.05
+"""Shares of its footing."""
 
 _LEAN_NODES, _LEAN_WEIGHTS = np.polynomial.laguerre.laggauss(3)
 
@@ -45,23 +47,20 @@ def _unrecorded(asset: Asset) -> tuple[bool, bool, bool]:
 def _weakening(assets: Sequence[Asset], sizes: Sizes) -> tuple[Array, Array]:
     no_lean, no_loss, no_count = np.array([_unrecorded(asset) for asset in assets]).T
     per_degree = np.radians(1) * sizes.centre * sizes.height / sizes.diameter / FOOTING
-    as_stated = log_medians(sizes)
-    mean, square = np.zeros((2, *as_stated.shape))
-    for (lean, first), (loss, second), (more, third) in itertools.product(
-        zip(USUAL_LEAN * _LEAN_NODES, _LEAN_WEIGHTS, strict=True),
-        ((0, 1 - SHARE_BROKEN), (USUAL_LOSS / FOOTING, SHARE_BROKEN)),
-        ((0, 1 - SHARE_UNCOUNTED), (UNCOUNTED_COLUMNS, SHARE_UNCOUNTED)),
-    ):
-        other = replace(
-            sizes,
-            lean=sizes.lean + no_lean * lean * per_degree,
-            loss=sizes.loss + no_loss * loss,
-            lone=sizes.lone + no_count * more,
-        )
-        fall = as_stated - log_medians(other)
-        mean += first * second * third * fall
-        square += first * second * third * fall**2
-    return mean, np.sqrt(np.maximum(square - mean**2, 0))
+    as_stated, weights, falls = log_tail(sizes), [], []
+    for lean, first in zip(USUAL_LEAN * _LEAN_NODES, _LEAN_WEIGHTS, strict=True):
+        for loss, second in ((0, 1 - SHARE_BROKEN), (USUAL_LOSS / FOOTING, SHARE_BROKEN)):
+            more_lean, more_loss = no_lean * lean * per_degree, no_loss * loss
+            # It stands, and nobody has remarked on it, so it is not on the point of falling.
+            room = np.maximum(_MOST_UNNOTICED - sizes.lean * sizes.leverage - sizes.loss, _LEAST_ROOM)
+            fits = np.minimum(room / np.maximum(more_lean * sizes.leverage + more_loss, 1e-9), 1)
+            worse = replace(sizes, lean=sizes.lean + fits * more_lean, loss=sizes.loss + fits * more_loss)
+            weights.append(first * second)
+            falls.append(as_stated - log_tail(worse))
+    mean, square = (np.tensordot(weights, np.array(falls) ** power, 1) for power in (1, 2))
+    with_more = as_stated - log_tail(replace(sizes, lone=sizes.lone + no_count * UNCOUNTED_COLUMNS))
+    variance = np.maximum(square - mean**2, 0) + SHARE_UNCOUNTED * (1 - SHARE_UNCOUNTED) * with_more**2
+    return mean + SHARE_UNCOUNTED * with_more, np.sqrt(variance)
 
 
 def unknowns_of(assets: Sequence[Asset]) -> Unknowns:

@@ -1,8 +1,9 @@
 """What the formula sees of a monument, and the terms that it makes of that. docs/methods.md lists them."""
 
-import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,8 @@ MOST_USED = 0.8
 
 USUAL_TAPER = 0.8
 _USUAL_CENTRE, _CENTRE_RANGE = 0.48, (0.42, 0.62)
+_DRUM_KNOTS = (1, 2, 3, 4, 6, 10, 20)
+_STEPS = (0, 0.08, 0.18, 0.3, 0.45, 0.6, 0.8)
 _NEARLY_FALLING = 0.98
 
 
@@ -32,7 +35,7 @@ class Sizes:
 
     ``centre`` is the height of a column's centre of mass over its own, and ``beam_height`` is in diameters.
     ``columns`` stand under the beams, in a ``layout``. ``lean`` and ``loss`` are a lone column's stance, and
-    ``leverage`` is how many times more the lean tells under its beams.
+    ``leverage`` is how many times more the lean tells on a straight row. ``capital`` is 1 if it has one.
     """
 
     height: Array
@@ -47,6 +50,7 @@ class Sizes:
     lean: Any = 0.0
     loss: Any = 0.0
     leverage: Any = 1.0
+    capital: Any = 0
     layout: Any = "row"
 
     @classmethod
@@ -73,7 +77,17 @@ class Sizes:
             "c": (np.log(self.centre / _USUAL_CENTRE), np.log(np.divide(_CENTRE_RANGE, _USUAL_CENTRE))),
             "j": (1 - 1 / blocks, np.array([0, 1])),
         }
-        found = {"1": np.ones(len(size)), "d": size, "s": slender, "n": np.log(blocks)}
+        found = {
+            "1": np.ones(len(size)),
+            "d": size,
+            "s": slender,
+            "n": np.log(blocks),
+            "k": self.capital + 0 * size,
+        }
+        for number, knot in enumerate(_DRUM_KNOTS):
+            found[f"n{knot}"] = np.interp(
+                blocks - self.capital, _DRUM_KNOTS, np.eye(len(_DRUM_KNOTS))[number]
+            )
         for name, (values, (low, high)) in spans.items():
             found[name] = np.clip(values, low, high)
             found[f"{name}+"] = (found[name] - low) / (high - low)
@@ -101,9 +115,17 @@ class Sizes:
         def taken(share: Array) -> Array:
             return -np.log1p(-np.minimum(share, _NEARLY_FALLING))
 
-        loss, tells = np.minimum(self.loss, _NEARLY_FALLING), np.where(self.beams > 0, self.leverage, 1)
-        lean = self.lean * tells
+        loss = np.minimum(self.loss, _NEARLY_FALLING)
+        # A frame sways: its beams push at the top, and bear on the far edge of each column's head.
+        swaying = np.maximum((1 + self.beams / self.centre) / (1 + self.beams * (1 + self.taper)), 1)
+        lean = self.lean * np.where((self.beams > 0) & (self.layout == "row"), self.leverage, swaying)
+        steps = {
+            f"{name}{number}": np.clip((share - low) / (high - low), 0, 1)
+            for name, share in (("a", lean), ("b", loss))
+            for number, (low, high) in enumerate(pairwise(_STEPS), start=1)
+        }
         return {
+            **steps,
             "a": np.minimum(self.lean, MOST_USED),
             "b": np.minimum(loss, MOST_USED),
             "L": taken(lean),
@@ -111,30 +133,42 @@ class Sizes:
             "X": taken(lean / (1 - loss)),
         }
 
-    def terms(self, names: Iterable[str] | None = None) -> pd.DataFrame:
-        """Products of variables, such as "j·S"; by default each variable alone.
+    @cached_property
+    def _variables(self) -> dict[str, Array]:
+        variables = self._of_the_column() | self._of_the_group() | self._of_the_damage()
+        return {name: values * variables["1"] for name, values in variables.items()}
+
+    def products(self, names: Sequence[str]) -> Array:
+        """Of variables, such as "S·j": shape (names, assets).
 
         They are for a monument's columns under beams, or else for its lone ones.
         """
-        variables = self._of_the_column() | self._of_the_group() | self._of_the_damage()
-        return pd.DataFrame(
-            {
-                name: math.prod((variables[each] for each in name.split("·")), start=variables["1"])
-                for name in names or variables
-            }
-        )
+        found = np.ones((len(names), len(self.height)))
+        for row, name in zip(found, names, strict=True):
+            for variable in name.split("·"):
+                row *= self._variables[variable]
+        return found
+
+    def terms(self, names: Iterable[str] | None = None) -> pd.DataFrame:
+        """:meth:`products` as a table; by default each variable alone."""
+        listed = list(self._variables if names is None else names)
+        return pd.DataFrame(self.products(listed).T, columns=listed)
+
+    def take(self, rows: Array) -> "Sizes":
+        values = (getattr(self, each.name) for each in fields(self))
+        return Sizes(*(value[rows] if np.ndim(value) else value for value in values))
 
 
 def _numbers(asset: Asset) -> tuple[float, ...]:
     top = asset.top_diameter_m or asset.base_diameter_m
-    blocks = (asset.drums or 1) + bool(asset.capital_height_m)
+    drums, capital = asset.drums or 1, bool(asset.capital_height_m)
     if survey := asset.survey:
-        top, blocks = survey.drums[-1].top_diameter, len(survey.drums) + bool(survey.capital)
+        top, drums, capital = survey.drums[-1].top_diameter, len(survey.drums), bool(survey.capital)
     return (
         asset.height_m,
         asset.base_diameter_m,
         top / asset.base_diameter_m,
-        blocks,
+        drums + capital,
         asset.mass_ratio,
         asset.volume_and_centre[1] / asset.height_m,
         asset.beam_rise / asset.base_diameter_m,
@@ -142,4 +176,5 @@ def _numbers(asset: Asset) -> tuple[float, ...]:
         asset.standing_free,
         *asset.stance,
         asset.row_leverage,
+        capital,
     )

@@ -57,9 +57,11 @@ class Fragility:
         """Its basis, and the magnitudes that it is for."""
         return f"{self.basis}, for {self.curves.mix.title}" if isinstance(self.curves, Family) else self.basis
 
-    def under(self, mix: Mix | None, vs30: float = np.nan) -> "Fragility":
-        """For those magnitudes, and shaking on that ground, if it sees them."""
-        return replace(self, curves=self.curves.under(mix, vs30)) if isinstance(self.curves, Family) else self
+    def under(self, mix: Mix) -> "Fragility":
+        """For those magnitudes, if it sees them."""
+        return (
+            replace(self, curves=Family(self.curves.tables, mix)) if isinstance(self.curves, Family) else self
+        )
 
     def exceedance(self, intensity: ArrayLike, magnitudes: Array | None = None) -> dict[str, Array]:
         """Probabilities by state. Curves may cross, so each is capped by that of the milder state.
@@ -88,6 +90,8 @@ class Fragility:
 
     def resampled_exceedance(self, intensity: ArrayLike) -> dict[str, Array]:
         """Probabilities of each bootstrap replicate, on a first axis, for the states that have replicates."""
+        if all(curve.replicates is None for curve in self.curves.values()):
+            return {}
         values = np.asarray(intensity, float)
         best = self.exceedance(values)
         found: dict[str, Array] = {}

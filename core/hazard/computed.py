@@ -35,7 +35,7 @@ class Tables:
     """Rates of shape (sites, measures, levels) and (sites, fractiles, measures, levels).
 
     ``causes`` gives a site's shares, of shape (measures, rates, tectonics, magnitudes, distances).
-    ``magnitudes`` is a quick way to PGV's shares by magnitude alone: shape (sites, rates, magnitudes).
+    ``magnitudes`` is a quick way to PGV's, for many sites: shape (sites, rates, magnitudes, distances).
     """
 
     mean: Array
@@ -89,26 +89,23 @@ class ComputedCurves(HazardCurves):
     def site_cautions(self) -> Mapping[str, Array]:
         return self.cautions
 
-    def _between_rates(self, measure: Measure, sites: Any, intensities: Array) -> Array:
+    def at_cause_rates(self, measure: Measure, sites: Any, intensities: Array) -> Array:
         """Each intensity's rate of exceedance, shared among the :data:`CAUSE_RATES` on a last axis."""
-        mean = self.tables.mean[sites, MEASURES.index(measure)]
-        rates = log_interpolated(
-            mean, self._positions(measure, intensities).reshape((1,) * (mean.ndim - 1) + (-1,))
+        mean, positions = (
+            self.tables.mean[sites, MEASURES.index(measure)],
+            self._positions(measure, intensities),
         )
+        rates = log_interpolated(mean, positions if mean.ndim == 1 else positions[None])
         at = np.interp(-np.log(np.maximum(rates, NEVER)), -np.log(CAUSE_RATES), np.arange(len(CAUSE_RATES)))
         return rates[..., None] * np.maximum(1 - np.abs(at[..., None] - np.arange(len(CAUSE_RATES))), 0)
 
     def causes(self, measure: Measure, site: int, intensities: Array) -> Array:
         """How often each class of earthquake exceeds each: shape (intensities, *CAUSE_SHAPE)."""
         shares = self.tables.causes(site)[MEASURES.index(measure)]
-        return np.tensordot(self._between_rates(measure, site, intensities), shares, 1)
+        return np.tensordot(self.at_cause_rates(measure, site, intensities), shares, 1)
 
-    def exceeded_by_magnitude(self, sites: Array, pgv: Array) -> Array:
-        """As :meth:`causes` of PGV, for many sites: shape (sites, PGVs, magnitudes)."""
+    def pgv_causes(self, sites: Array) -> Array:
+        """Shares of shape (sites, :data:`CAUSE_RATES`, magnitudes, distances)."""
         if self.tables.magnitudes:
-            shares = self.tables.magnitudes(sites)
-        else:
-            shares = np.array(
-                [self.tables.causes(site)[MEASURES.index("PGV")].sum(axis=(1, 3)) for site in sites]
-            )
-        return self._between_rates("PGV", sites, pgv) @ shares
+            return self.tables.magnitudes(sites)
+        return np.array([self.tables.causes(site)[MEASURES.index("PGV")].sum(axis=1) for site in sites])

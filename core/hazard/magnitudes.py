@@ -14,16 +14,36 @@ from stylobate.core.quantities import Array
 KNOTS = levels("PGV")[::COARSE]
 _KNOT_STEP = COARSE * LOG_STEP
 _EVENT_MAGNITUDES = np.linspace(5, 8, 13)
-_SITES_AT_ONCE = 1000
+_FEW_SITES, _SITES_IN_A_PART = 1000, 100
+_RING_KM = np.array([6.5, 15, 25, 39, 70, 100])
+"""The middle of each of the computed curves' classes of distance."""
 
 
 @dataclass(frozen=True, eq=False)
 class MagnitudeShares:
-    """For rising ``sites``, shares of shape (sites, :data:`KNOTS`, magnitudes) that sum to 1."""
+    """For rising ``sites``, shares of shape (sites, :data:`KNOTS`, magnitudes) that sum to 1.
+
+    Computed curves also give the mean :func:`remoteness` of each share's earthquakes.
+    """
 
     sites: Array
     magnitudes: Array
     shares: Array
+    remoteness: Array | None = None
+
+
+def _log_distance(km: Array) -> Array:
+    return np.log(np.hypot(np.minimum(km, 100), 8) / 25)
+
+
+def _usual_log_distance(magnitude: Array) -> Array:
+    """A line through the earthquakes that the atlas expects to damage columns round the Mediterranean."""
+    return 0.7 * (np.clip(magnitude, 5, 8) - 6.5)
+
+
+def remoteness(magnitude: Array, km: Array) -> Array:
+    """How much farther an earthquake is than is usual for a damaging one of its size, as a logarithm."""
+    return _log_distance(km) - _usual_log_distance(magnitude)
 
 
 def _shares(rates: Array) -> Array:
@@ -37,12 +57,18 @@ def _shares(rates: Array) -> Array:
 
 def _of_curves(hazard: ComputedCurves, sites: Array) -> MagnitudeShares:
     """From the rates just under and over each PGV, as the plan site draws them."""
-    reach, parts = round(CLASS_STEP / _KNOT_STEP), []
+    reach, middles = round(CLASS_STEP / _KNOT_STEP), (MAGNITUDE_EDGES[1:] + MAGNITUDE_EDGES[:-1]) / 2
     wider = KNOTS[0] * np.exp(_KNOT_STEP * np.arange(-reach, len(KNOTS) + reach))
-    for part in np.array_split(sites, 1 + len(sites) // _SITES_AT_ONCE):
-        exceeded = hazard.exceeded_by_magnitude(part, wider)
-        parts.append(_shares(np.maximum(exceeded[:, : -2 * reach] - exceeded[:, 2 * reach :], 0)))
-    return MagnitudeShares(sites, (MAGNITUDE_EDGES[1:] + MAGNITUDE_EDGES[:-1]) / 2, np.concatenate(parts))
+    rings, causes = _log_distance(_RING_KM), hazard.pgv_causes(sites)
+    shares, farther = np.zeros((2, len(sites), len(KNOTS), len(middles)), np.float32)
+    for part in np.array_split(np.arange(len(sites)), 1 + len(sites) // _SITES_IN_A_PART):
+        exceeded = hazard.at_cause_rates("PGV", sites[part], wider)
+        between = exceeded[:, : -2 * reach] - exceeded[:, 2 * reach :]
+        rates, moments = between @ causes[part].sum(axis=3), between @ (causes[part] @ rings)
+        shares[part] = _shares(np.maximum(rates, 0))
+        mean = (moments / np.maximum(rates, 1e-30)).clip(rings[0], rings[-1])
+        farther[part] = (mean - _usual_log_distance(middles)) * (rates > 0)
+    return MagnitudeShares(sites, middles, shares, farther)
 
 
 def _neighbours(place: Array, count: int) -> tuple[tuple[Array, Array], ...]:
@@ -88,7 +114,7 @@ def magnitude_shares(hazard: Hazard, sites: Array) -> MagnitudeShares | None:
     # A set whose PGV is derived is made anew for each use, and shares its sites with the set that it is from.
     key = hazard.sites if hazard.scatter("PGV") else hazard
     if key not in _found or not np.isin(sites, _found[key].sites).all():
-        if len(hazard.sites) <= _SITES_AT_ONCE:
+        if len(hazard.sites) <= _FEW_SITES:  # Then no other asset needs a second reading.
             sites = np.arange(len(hazard.sites))
         if isinstance(hazard, ComputedCurves):
             _found[key] = _of_curves(hazard, sites)

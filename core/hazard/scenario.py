@@ -125,7 +125,7 @@ class Scenario:
     """Warnings that matter only if some fragility is against that measure."""
     magnitude: float | None = None
     vs30: Array | None = None
-    """The ground that the shaking is for at each asset; NaN where its source does not say."""
+    """The ground that given shaking is for at each asset; NaN where its source does not say."""
 
     def of_magnitude(self, magnitude: float) -> "Scenario":
         """The same shaking, from an earthquake whose magnitude a user states."""

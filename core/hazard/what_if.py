@@ -223,7 +223,6 @@ def conditioned(
         lambda lon, lat: models["PGA"].median(lon, lat, np.full(len(lon), ROCK_VS30)),
         measure_notes=measure_notes,
         magnitude=earthquake.magnitude,
-        vs30=grounds.vs30,
     )
 
 

@@ -149,12 +149,9 @@ def _joined(
 ) -> _Joined:
     sites, rows = _rows(match)
     occurrences = {measure: hazard.occurrence(measure, sites) for measure in {f.measure for f in fragilities}}
-    mixes, vs30 = None, np.where(match.covered, hazard.sites.vs30[match.index], np.nan).tolist()
-    if any(each.sees_magnitude for each in fragilities):
-        mixes = site_mixes(hazard, sites)
-        fragilities = tuple(
-            each.under(mixes and USUAL_MIX, own) for each, own in zip(fragilities, vs30, strict=True)
-        )
+    mixes = site_mixes(hazard, sites) if any(each.sees_magnitude for each in fragilities) else None
+    if mixes:  # So that they stack, whatever they were for.
+        fragilities = tuple(each.under(USUAL_MIX) for each in fragilities)
     uplift = np.array([asset.block.tan_alpha for asset in portfolio.assets])
     parts: list[dict[str, object]] = []
     questioned: list[tuple[int, str]] = []
@@ -172,8 +169,8 @@ def _joined(
     if mixes:
         drawn = mixes.smoothed() if isinstance(hazard, EventSet) else mixes
         fragilities = tuple(
-            each.under(drawn.of_sites(row), own) if covered else each
-            for each, row, own, covered in zip(fragilities, rows.tolist(), vs30, match.covered, strict=True)
+            each.under(drawn.of_sites(row)) if covered else each
+            for each, row, covered in zip(fragilities, rows.tolist(), match.covered, strict=True)
         )
     return _Joined(result_rows(portfolio, fragilities, parts), fragilities, questioned)
 

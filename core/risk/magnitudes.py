@@ -10,7 +10,6 @@ from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.hazard.magnitudes import KNOTS, magnitude_shares
-from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Asset, Portfolio
 
@@ -29,10 +28,8 @@ def site_mixes(hazard: Hazard, sites: Array) -> Mix | None:
     found = magnitude_shares(hazard, sites)
     if found is None:
         return None
-    shares = (
-        found.shares if len(found.sites) == len(sites) else found.shares[np.searchsorted(found.sites, sites)]
-    )
-    return Mix(found.magnitudes, shares, "its site's magnitudes", pgv=KNOTS)
+    mixes = Mix(found.magnitudes, found.shares, "its site's earthquakes", True, KNOTS, found.remoteness)
+    return mixes if len(found.sites) == len(sites) else mixes.of_sites(np.searchsorted(found.sites, sites))
 
 
 def lacks_magnitudes(fragilities: Sequence[Fragility]) -> bool:
@@ -56,16 +53,15 @@ def _adjusted(fitted: Fragility, asset: Asset, magnitude: float) -> Fragility:
 
 
 def for_earthquake(
-    portfolio: Portfolio, fragilities: Sequence[Fragility], scenario: Scenario
+    portfolio: Portfolio, fragilities: Sequence[Fragility], magnitude: float | None
 ) -> Sequence[Fragility]:
     if all(each.measure != "PGV" for each in fragilities):
         return fragilities
-    magnitude, found = scenario.magnitude, []
+    found = []
     mix = None if magnitude is None else Mix.only(magnitude)
-    grounds = np.full(len(portfolio), np.nan) if scenario.vs30 is None else scenario.vs30
-    for asset, fragility, vs30 in zip(portfolio.assets, fragilities, grounds.tolist(), strict=True):
+    for asset, fragility in zip(portfolio.assets, fragilities, strict=True):
         if fragility.sees_magnitude:
-            fragility = fragility.under(mix, vs30)
+            fragility = fragility.under(mix) if mix else fragility
         elif magnitude is not None and fragility.magnitudes:
             fragility = _adjusted(fragility, asset, magnitude)
         elif fragility.measure == "PGV" and NOT_ADJUSTED not in fragility.notes:

@@ -150,7 +150,7 @@ def scenario_probabilities(
     if any(each.measure == "PGV" for each in fragilities):
         scenario = scenario_with_pgv(scenario, portfolio)
     fragilities = suited(portfolio, fragilities, scenario.fields)
-    fragilities = for_earthquake(portfolio, fragilities, scenario)
+    fragilities = for_earthquake(portfolio, fragilities, scenario.magnitude)
     moments = {measure: (field.median, field.sigma) for measure, field in scenario.fields.items()}
     parts = []
     for assets, stack in stacks(fragilities):

@@ -68,7 +68,6 @@ def _filled(mapped: Scenario, modelled: Scenario, portfolio: Portfolio) -> Scena
         notes=notes,
         magnitude=modelled.magnitude,
         epicentre=modelled.epicentre,
-        vs30=np.where(beyond, *(np.nan if each.vs30 is None else each.vs30 for each in (modelled, mapped))),
     )
 
 

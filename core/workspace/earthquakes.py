@@ -153,7 +153,7 @@ def stored_risk(
         epicentre=document["epicentre"] and tuple(document["epicentre"]),
         magnitude=document.get("magnitude"),
     )
-    fragilities = for_earthquake(portfolio, fragilities, scenario)
+    fragilities = for_earthquake(portfolio, fragilities, scenario.magnitude)
     rule = InspectionRule(**document["rule"])
     return ScenarioRisk(portfolio, fragilities, scenario, rule, table, tuple(document["notes"]))
 

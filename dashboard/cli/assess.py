@@ -28,7 +28,6 @@ def fragility(
     import pandas as pd
 
     from stylobate.core import api
-    from stylobate.core.hazard.scenario import Scenario
     from stylobate.core.risk.assets import cautions
     from stylobate.core.risk.magnitudes import for_earthquake
     from stylobate.dashboard.cli import inputs, output
@@ -42,7 +41,7 @@ def fragility(
     if magnitude is not None:
         if not math.isfinite(magnitude):
             raise api.InputError("--magnitude must be a number from 3 to 10.")
-        fragilities = tuple(for_earthquake(assets, fragilities, Scenario("", {}, magnitude=magnitude)))
+        fragilities = tuple(for_earthquake(assets, fragilities, magnitude))
         if any(each.measure != "PGV" for each in fragilities):
             output.warn(["Curves against PGA do not depend on --magnitude. Add --fragility dem_formula."])
     output.say(f"{each.description}." for each in fragilities if each.sees_magnitude)

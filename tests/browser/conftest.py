@@ -9,9 +9,14 @@ def browser():
 
 
 @pytest.fixture(scope="module")
-def address(tmp_path_factory):
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("server") / "workspace"
+
+
+@pytest.fixture(scope="module")
+def address(folder):
     """A server with an empty workspace, shared by the tests of one file."""
-    with serving(tmp_path_factory.mktemp("server") / "workspace") as started:
+    with serving(folder) as started:
         yield started
 
 

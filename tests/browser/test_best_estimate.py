@@ -18,9 +18,9 @@ def test_the_first_screen_says_which_comes_first_how_sure_and_what_next(visit, a
     visitor.page.get_by_text("How often one earthquake harms").click()
     visitor.sees("2 or more")
     visitor.rows.filter(has_text="Hephaisteion").click()
-    visitor.sees("The largest doubt is").sees("It has stood since 444 BC").sees("Closed form").sees(
-        "What makes the range"
-    )
+    visitor.sees("The largest doubt that work can lessen is").sees("It has stood since 444 BC").sees(
+        "Closed form"
+    ).sees("What makes the range")
 
 
 def test_a_released_portfolio_offers_the_best_estimate(visit, address):
@@ -32,7 +32,7 @@ def test_a_released_portfolio_offers_the_best_estimate(visit, address):
 def test_the_recommended_campaign_is_the_sites(visit, address):
     visitor = (
         visit(address, maps=False)
-        .open("workbench?portfolio=mediterranean&asset=aphaia&step=run")
+        .open("workbench?portfolio=mediterranean&asset=olympia_hera&step=run")
         .sees("1,200 runs:")
     )
     visitor.type("Runs", 300).press("Launch").sees("site, as found: finished").settle()

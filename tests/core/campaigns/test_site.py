@@ -36,7 +36,7 @@ def test_curves_without_earthquakes_and_places_outside_are_refused(attica):
 
 def test_the_command_counts_a_rate_that_the_formula_and_its_own_fit_agree_with(command, tmp_path):
     flags = "--model", "dem", "--plan", "site", "--out", tmp_path / "runs", "--format", "csv"
-    code, printed, _ = command("campaign", "mediterranean", "aphaia", *flags)
+    code, printed, _ = command("campaign", "mediterranean", "olympia_hera", *flags)
     runs = pd.read_csv(io.StringIO(printed))
     counted = runs["rate"][runs["collapsed"] | (runs["u_top"] >= 1)].sum()
     listed = pd.read_csv(io.StringIO(command("fit", tmp_path / "runs", "--rates", "--format", "csv")[1]))
@@ -48,9 +48,9 @@ def test_the_command_counts_a_rate_that_the_formula_and_its_own_fit_agree_with(c
 
     def rate():
         table = pd.read_csv(io.StringIO(command("risk", "mediterranean", "--format", "csv")[1]))
-        return table.query("asset_id == 'aphaia' and limit_state == 'near_collapse'").iloc[0]
+        return table.query("asset_id == 'olympia_hera' and limit_state == 'near_collapse'").iloc[0]
 
     formula = rate()
-    assert command("adopt", "mediterranean", "aphaia", tmp_path / "runs")[0] == 0
+    assert command("adopt", "mediterranean", "olympia_hera", tmp_path / "runs")[0] == 0
     assert (formula["model"], rate()["model"], rate()["im"]) == ("dem_formula", "dem", "PGV")
     assert [formula["maf"], rate()["maf"]] == pytest.approx([counted] * 2, rel=0.4)

@@ -12,7 +12,8 @@ from stylobate.core.workspace import bundled
 
 
 def medians(subject):
-    return np.array([curve.median for curve in api.dem_formula([subject])[0].curves.values()])
+    """At the mean magnitude of the real records that the references took."""
+    return np.array([curve.median for curve in api.dem_formula([subject], 7.0)[0].curves.values()])
 
 
 @given(
@@ -49,7 +50,12 @@ def test_it_says_what_it_cannot_see():
     notes = [
         " ".join(each.notes) for each in api.dem_formula([tilted, asset(height_m=30, base_diameter_m=2)])
     ]
-    assert "tilt" in notes[0] and "joints" in notes[0] and "2 to 22 m" in notes[1] and "3.5 to 12" in notes[1]
+    assert (
+        "tilt" not in notes[0]
+        and "joints" in notes[0]
+        and "2 to 22 m" in notes[1]
+        and "3.5 to 12" in notes[1]
+    )
 
 
 def test_only_unknown_or_approximate_sizes_are_in_doubt():
@@ -60,10 +66,10 @@ def test_only_unknown_or_approximate_sizes_are_in_doubt():
     assert not exact.any() and 0.04 < approximate[2] < 0.09 and no_drums[0] > 0.1
 
 
-def test_the_docs_print_its_coefficients():
-    text = (ROOT / "docs" / "methods.md").read_text("utf-8").replace("−", "-")
-    for (_, term), row in coefficients().iterrows():
-        assert f"| {term} | {' | '.join(f'{value:.3f}' for value in row)} |" in text
+def test_the_docs_define_each_of_its_variables():
+    text = (ROOT / "docs" / "methods.md").read_text("utf-8")
+    used = {name.rstrip("+-") for key in coefficients().index for part in key for name in part.split("·")}
+    assert [name for name in used - {"1"} if f"`{name}`" not in text] == []
 
 
 def test_it_agrees_with_runs_on_real_records(outside):

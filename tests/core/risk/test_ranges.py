@@ -18,7 +18,7 @@ from stylobate.core.risk.ranges import DEM_DOUBT, FORMULA_DOUBT, largest_doubt
 from stylobate.core.workspace import bundled
 from stylobate.dashboard import words
 
-KNOWN = asset(drums=6, top_diameter_m=0.8)
+KNOWN = asset(drums=6, top_diameter_m=0.8, vs30=800, lean_deg=0, base_loss=0, lone_columns=1)
 SLOPE = 3.0
 
 
@@ -37,7 +37,7 @@ def best(*assets, hazard=None):
 
 
 def test_under_a_power_law_the_range_and_the_verdicts_chance_have_a_closed_form():
-    risk = best(KNOWN, hazard=power_law())
+    risk = api.mean_annual_frequency(api.Portfolio("one", (KNOWN,)), api.dem_formula([KNOWN], 7), power_law())
     row, sigma = risk.of_asset("a").loc["damage_limitation"], SLOPE * np.hypot(DEM_DOUBT, FORMULA_DOUBT)
     assert [row.maf_p05, row.maf_p95] == pytest.approx(
         row.maf * np.exp(np.array([-1.645, 1.645]) * sigma), rel=0.03

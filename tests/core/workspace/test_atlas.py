@@ -39,8 +39,8 @@ def level(portfolio, measure, years):
     ],
 )
 def test_it_agrees_with_an_independent_program(place, pga, pgv):
-    assert level(columns_at(place), "PGA", 475) == pytest.approx(pga, rel=0.1)
-    assert level(columns_at(place), "PGV", 475) == pytest.approx(pgv, rel=0.1)
+    assert level(columns_at(place, vs30=800), "PGA", 475) == pytest.approx(pga, rel=0.1)
+    assert level(columns_at(place, vs30=800), "PGV", 475) == pytest.approx(pgv, rel=0.1)
 
 
 def test_coasts_and_islands_are_covered_and_baalbek_and_cyrene_are_not():
@@ -58,7 +58,7 @@ def test_it_says_what_it_is_and_stays_small():
 
 def test_soft_ground_follows_the_site_term_of_kotha_et_al():
     inland = (22.5, 40.3)  # Crustal earthquakes alone, whose PGV grows as Vs30 to the power of -0.533.
-    ratio = level(columns_at(inland, vs30=300), "PGV", 475) / level(columns_at(inland), "PGV", 475)
+    ratio = level(columns_at(inland, vs30=300), "PGV", 475) / level(columns_at(inland, vs30=800), "PGV", 475)
     assert ratio == pytest.approx((300 / 800) ** -0.533, rel=0.03)
 
 

@@ -12,6 +12,7 @@ from stylobate.core.campaigns import campaign, stored_suite
 from stylobate.core.formats import portfolio, saved_computed, saved_curves, saved_event_set, saved_fragility
 from stylobate.core.structures.asset import Structure
 from stylobate.core.workspace import archive, database, earthquakes, findings
+from stylobate.core.workspace.workspace import DESCRIBED_BEFORE, UNCOUNTED
 
 SAMPLES = DATA / "stored" / "v1"
 
@@ -56,6 +57,54 @@ def test_version_2_opens_whole(form, tmp_path):
     (event,) = earthquakes.recent_events(stored, "Μνημεία")
     assert earthquakes.prediction(stored, event.id, "row") is not None
     assert findings.findings_of(stored, "Μνημεία", event.id)["note"].tolist() == ["Άνω σπόνδυλος"]
+
+
+@pytest.mark.parametrize("form", ["folder", "archive"])
+def test_version_3_opens_whole(form, tmp_path):
+    stored = _opened(SAMPLES.with_name("v3"), form, tmp_path)
+    mine = stored.portfolio("Όπως στέκουν")
+    pair, mapped = mine.assets
+    assert (pair.ground, pair.lean_deg, pair.base_loss, pair.lone_columns) == ("soft", 1.5, 0.1, 2)
+    assert (pair.local_name, mapped.map_vs30, mapped.lean_deg, mapped.base_loss) == (
+        "Δύο κίονες",
+        370,
+        0,
+        None,
+    )
+    adopted = api.fragilities_for(stored, mine)[0]
+    assert adopted.model == "dem" and 6 < adopted.magnitudes["near_collapse"] < 7.5
+    for change in ({"lone_columns": 3}, {"lone_columns": 1}, {"lean_deg": 2}, {"base_loss": None}):
+        assert stored.adoptions(mine.name)["pair"].for_asset(pair.replace(**change)) is None
+    assert stored.adoptions(mine.name)["pair"].for_asset(pair.replace(ground="rock")) is adopted
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "note"),
+    [("mine", "eight", UNCOUNTED), ("mediterranean", "erechtheion_north", DESCRIBED_BEFORE)],
+    ids=["lone columns", "a bundled monument"],
+)
+def test_what_release_2352589_adopted_stays_in_use_and_says_what_it_leaves_out(workspace, name, key, note):
+    api.import_workspace(workspace, SAMPLES.with_name("adoptions-2352589") / "archive.zip")
+    monuments = workspace.portfolio(name)
+    adopted = api.fragilities_for(workspace, monuments)[monuments.index(key)]
+    fit = api.Campaign.open(workspace.campaigns(name, key)[0].folder).fit()
+    assert adopted.model == "dem" and adopted.notes[-1] == note
+    assert adopted.curves["near_collapse"].median == pytest.approx(fit.curves["near_collapse"].median)
+    adoption, subject = workspace.adoptions(name)[key], monuments.asset(key)
+    assert adoption.for_asset(subject.replace(lean_deg=0, base_loss=0, ground="soft")) is adopted
+    assert adoption.for_asset(subject.replace(lean_deg=1)) is None
+    assert adoption.for_asset(subject.replace(lone_columns=3)) is None
+
+
+def test_a_site_campaign_that_release_2352589_began_is_finished_by_the_same_command(command, write, tmp_path):
+    folder = shutil.copytree(SAMPLES.with_name("adoptions-2352589") / "begun", tmp_path / "runs")
+    header = "id,lon,lat,height_m,base_diameter_m,columns,beam_mass_ratio,ground"
+    flags = "eight", "--model", "dem", "--plan", "site", "--curves", "eshm20", "--runs", 64, "--out", folder
+    assert (
+        command("campaign", write("soft.csv", f"{header}\neight,22.71,37.81,7,1.1,8,0,soft"), *flags)[0] == 2
+    )
+    code, _, said = command("campaign", write("same.csv", f"{header}\neight,22.71,37.81,7,1.1,8,0,"), *flags)
+    assert code == 0 and "An earlier release began" in said and len(api.Campaign.open(folder).runs) == 64
 
 
 def test_version_1_is_migrated_so_that_it_takes_an_earthquake_and_a_finding(stored):
