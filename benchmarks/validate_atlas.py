@@ -110,7 +110,9 @@ def against_a_map(title, places, pga):
     assets = (
         api.Asset(id=str(n), name="node", lon=x, lat=y, **sizes) for n, (x, y) in enumerate(places[inside])
     )
-    curves = atlas.atlas_hazard(api.Portfolio(title, tuple(assets))).curves["PGA"]
+    curves = atlas.atlas_hazard(api.with_unknown_ground(api.Portfolio(title, tuple(assets)), "rock")).curves[
+        "PGA"
+    ]
     for years, values in pga.items():
         ours = np.array([level_at(curve.rates, curve.intensities, years) for curve in curves])
         known = values.to_numpy()[inside]
@@ -139,5 +141,7 @@ if atlas.FOLDER.exists():
         "Türkiye's map", turkey.iloc[:, :2].to_numpy(), {475: turkey.iloc[:, 3], 2475: turkey.iloc[:, 2]}
     )
     attica = bundled.portfolio("attica")
-    risk = api.mean_annual_frequency(attica, api.closed_form(attica.assets), atlas.atlas_hazard(attica))
+    risk = api.mean_annual_frequency(
+        attica, api.closed_form(attica.assets), atlas.atlas_hazard(api.with_unknown_ground(attica, "rock"))
+    )
     print(risk.table.pivot(index="asset_id", columns="limit_state", values="return_period").round())

@@ -11,7 +11,7 @@ from stylobate.core.workspace import bundled
 from stylobate.dashboard import words
 
 attica, monuments = bundled.portfolio("attica"), bundled.portfolio(bundled.MEDITERRANEAN)
-hazard = api.atlas_hazard(attica)
+hazard = api.atlas_hazard(api.with_unknown_ground(attica, "rock"))
 for asset in attica.assets:
     campaigns = {
         f.name: api.Campaign.open(f) for f in bundled.campaign_folders(attica) if f.name.startswith(asset.id)

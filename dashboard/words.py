@@ -69,29 +69,6 @@ REDUCIBLE = {
     "hazard": ("The hazard at this site", "A seismologist's study"),
 }
 """For each doubt that can be lessened: what it is, and what lessens it."""
-FACT_TITLES = {
-    "lon": "Longitude",
-    "lat": "Latitude",
-    "height_m": "Height, m",
-    "base_diameter_m": "Base diameter, m",
-    "top_diameter_m": "Top diameter, m",
-    "drums": "Drums",
-    "capital_height_m": "Capital's height, m",
-    "columns": "Columns under beams",
-    "lone_columns": "Lone columns",
-    "layout": "Layout",
-    "spacing_m": "Axis to axis, m",
-    "beam_height_m": "Beams' height, m",
-    "beam_mass_ratio": "Beams' mass over the columns'",
-    "ground": "Ground",
-    "lean_deg": "Lean, °",
-    "base_loss": "Lost share of the base",
-    "local_name": "Local name",
-    "geology": "Geology",
-    "condition": "Condition",
-    "dispute": "In dispute",
-    "model": "How it is modelled",
-}
 SCENARIO_RANGES = (
     f"Each chance is averaged over the uncertain shaking. Its range holds {CONFIDENCE:.0%} of the doubt "
     f"about the shaking, {_OF_THE_MONUMENT}."
@@ -276,43 +253,6 @@ def _columns(asset: Asset) -> str:
     beside = f" and {counted(asset.standing_free, 'lone column')}" if asset.standing_free else ""
     shape = {"corner": "A corner", "peristyle": "A peristyle"}.get(asset.layout or "", "A row")
     return f"{shape} of {asset.columns} columns under beams{beside}, each"
-
-
-def ground(asset: Asset) -> str:
-    if asset.vs30:
-        return f"Its ground has a Vs30 of {asset.vs30:,.0f} m/s."
-    if asset.ground:
-        kinds = {"rock": "rock", "stiff": "stiff ground", "soft": "soft ground"}
-        return f"It stands on {kinds.get(asset.ground, f'ground of Eurocode 8 class {asset.ground}')}."
-    if asset.map_vs30:
-        return f"A site model gives its ground a Vs30 of {asset.map_vs30:,.0f} m/s."
-    return "Its ground is not recorded."
-
-
-def condition(asset: Asset) -> str:
-    if asset.blocks:
-        return ""
-    if not (asset.lean_is_known or asset.loss_is_known):
-        return "Its lean and its base are not recorded."
-    if asset.survey and asset.survey.is_damaged:
-        lean, loss = asset.stance
-        return f"Its surveyed tilt, shifts and chips take {lean + loss:.0%} of its resistance to tipping."
-    leaning = f"It leans by {asset.lean_deg:g}°" if asset.lean_deg else "It stands plumb"
-    lost = (
-        f"{100 * asset.base_loss:.3g}% of its base's width is lost"
-        if asset.base_loss
-        else "its base is whole"
-    )
-    several = (asset.columns or 0) + (asset.lone_columns or 0) > 1 and (asset.lean_deg or asset.base_loss)
-    return (
-        f"{leaning if asset.lean_is_known else 'Its lean is not recorded'}, and "
-        f"{lost if asset.loss_is_known else 'its base is not recorded'}."
-        f"{' All its columns are taken to be as bad as the worst.' if several else ''}"
-    )
-
-
-def as_it_stands(asset: Asset) -> str:
-    return " ".join(filter(None, (dimensions(asset), ground(asset), condition(asset))))
 
 
 def dimensions(asset: Asset) -> str:

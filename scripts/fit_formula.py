@@ -21,6 +21,7 @@ from stylobate.core.fragility.runs import demand_of, on_the_safe_side
 from stylobate.core.hazard.magnitudes import remoteness
 
 DRUMS = "n1 n2 n3 n4 n6 n10 n20"
+SLOPES = "e1 e2 e3 e4 e5 e6"
 KINDS = "1 lone row frame j+ j- n1 n2 S+ S- D+ D- t+ t- c+ c-"
 PRIOR = (
     # Parameters, the standard deviation of each coefficient, and the sets whose products are its terms.
@@ -34,17 +35,21 @@ PRIOR = (
     ("median", 1, ["t c", "t c"]),
     ("median", 0.05, ["N √N", "lone row corner peristyle", "1 j+ j- S+ S- t+ t-"]),
     ("median", 0.08, ["a1 a2 a3 a4 a5 a6 b1 b2 b3 b4 b5 b6", KINDS]),
+    ("median", 0.08, [SLOPES, KINDS]),
+    ("median", 0.15, [SLOPES, "lone", "n1 j- j-·S- j-·D+ j-·D-"]),
     ("median", 0.4, ["X L·L B·B X·B", KINDS]),
-    ("median·m+ median·m-", 0.3, ["a b X"]),
+    ("median·m+ median·m-", 0.3, ["a b e", "1 j+ j-"]),
+    ("median·m+ median·m-", 0.3, ["X"]),
     ("median·m", 0.4, ["1 D S t c j n k row frame g"]),
+    ("median·m", 0.2, ["n1 n2 n3 D·D D·S S·S D·j S·j beams·S beams·D h"]),
     ("median·m²", 0.1, ["1 D S j"]),
-    ("distance", 0.2, ["1 D S j t"]),
+    ("distance", 0.2, ["1 D S j t c n n1 beams frame"]),
     ("distance·m", 0.1, ["1 D S"]),
     ("beta upper bend", 1, ["1 j t c"]),
     ("beta upper bend", 0.2, ["D S n n1 n2 k"]),
     ("beta·m upper·m bend·m", 0.2, ["1 D S j"]),
     ("beta·m² upper·m²", 0.1, ["1"]),
-    ("beta bend", 0.7, ["a b", "j+ j- n1"]),
+    ("beta bend", 0.7, ["a b e", "j+ j- n1"]),
 )
 CENTRES = {
     ("median", "1"): 3.3,
@@ -53,7 +58,7 @@ CENTRES = {
     ("upper", "1"): -0.6,
     ("bend", "1"): -0.6,
 }
-WEAKENING = re.compile(r"[ab]\d?|[LBXN]|√N")
+WEAKENING = re.compile(r"[abe]\d?|[LBXN]|√N")
 PARTS = {"median": 0, "distance": 0, "beta": 1, "upper": 2, "bend": 3}
 
 

@@ -13,7 +13,7 @@ from scipy.stats import qmc
 from threadpoolctl import threadpool_limits
 
 from stylobate.core import api
-from stylobate.core.campaigns.site import earthquakes_at, sample_site
+from stylobate.core.campaigns.site import COLUMNS, earthquakes_at, sample_site
 from stylobate.core.compiled import usable_cores
 from stylobate.core.motions.matched import Shaking, matched_record
 from stylobate.core.solvers.dem.solver import DemSolver
@@ -42,6 +42,8 @@ FAMILIES = {
     "corner": (200, 48, 3, 20, 72),
     "peristyle": (140, 32, 6, 44, 130),
 }
+FURTHER = {"single": 450, "lone": 110, "row": 230, "corner": 170, "peristyle": 110}
+"""More monuments, whose runs the formula itself guides, to the weak shaking that a rough law passes over."""
 THINNEST_DRUM = 0.25
 """Base diameters."""
 MOST_USED = 0.8
@@ -104,6 +106,14 @@ def _earthquakes(asset, count, random):
     return pd.concat([drawn, earthquakes_at(hazard, 0, spread, random)], ignore_index=True)
 
 
+def _guided_earthquakes(asset, count, random):
+    hazard = api.atlas_hazard(api.Portfolio("one", (asset,)))
+    plan = api.plan_campaign(
+        asset, "dem", "site", hazard=hazard, runs=count, seed=int(random.integers(2**31))
+    )
+    return pd.DataFrame(plan.earthquakes, columns=COLUMNS)
+
+
 def runs_of(family, number):
     """None for a monument that cannot stand."""
     path = FOLDER / f"{family}-{number}.parquet"
@@ -116,7 +126,8 @@ def runs_of(family, number):
             solver = DemSolver(asset.structure_for("dem").assembly)
         except api.InputError:
             return None
-        table = _earthquakes(asset, FAMILIES[family][1], random)
+        first, count = FAMILIES[family][:2]
+        table = (_earthquakes if number < first else _guided_earthquakes)(asset, count, random)
         shaking = [
             Excitation(matched_record(Shaking(*row[:5]), random), azimuth=random.uniform(0, 360))
             for row in table.itertuples(index=False)
@@ -130,8 +141,12 @@ def runs_of(family, number):
 
 def all_runs():
     """The monuments, and one table of runs, whose ``monument`` is a place among them."""
-    keys = [(family, number) for family, (count, *_) in FAMILIES.items() for number in range(count)]
-    keys.sort(key=lambda key: key[1] / FAMILIES[key[0]][0])
+    first = {family: count for family, (count, *_) in FAMILIES.items()}
+    turns = {(family, n): n / count for family, count in first.items() for n in range(count)}
+    turns |= {
+        (family, first[family] + n): 1 + n / more for family, more in FURTHER.items() for n in range(more)
+    }
+    keys = sorted(turns, key=turns.get)  # So that the families advance together.
     with ProcessPoolExecutor(usable_cores()) as pool:
         found = zip(keys, pool.map(runs_of, *zip(*keys, strict=True)), strict=True)
         ran = {key: runs for key, runs in found if runs is not None}

@@ -1,5 +1,6 @@
 """Portfolios as tables and GIS layers."""
 
+import datetime
 import json
 import re
 from collections.abc import Iterator
@@ -32,7 +33,7 @@ from stylobate.core.formats.tables.reader import Table, read_table, table_from_g
 from stylobate.core.geography import distance_km, in_classical_world
 from stylobate.core.storage import read_stamped
 from stylobate.core.structures.asset import Asset, Portfolio
-from stylobate.core.structures.condition import MOST_BASE_LOSS
+from stylobate.core.structures.condition import MOST_BASE_LOSS, lean_of
 from stylobate.core.structures.ground import GROUNDS
 
 SURVEY_VERSION = 1
@@ -157,7 +158,10 @@ def _ground(cell: str) -> str | None:
     if is_blank(cell) or cell == "?":
         return None
     if (word := fold(_GROUND_FILLERS.sub("", cell))) not in _GROUND_WORDS:
-        raise InputError(f"ground '{cell[:50]}' is not rock, stiff, soft, or one of Eurocode 8's A to E")
+        raise InputError(
+            f"ground '{cell[:50]}' is not rock, stiff, soft, or one of Eurocode 8's A to E (rename a column "
+            "that holds something else)"
+        )
     return _GROUND_WORDS[word] or None
 
 
@@ -210,6 +214,15 @@ def _looks_swapped(portfolio: Portfolio) -> np.ndarray:
     )
 
 
+def _survey_is_worse(asset: Asset) -> bool:
+    if not asset.survey:
+        return False
+    foot = asset.survey.drums[0]
+    leans = asset.lean_deg is not None and lean_of(asset.survey) > asset.lean_deg + 0.1
+    lost = min(foot.chip_depth / foot.bottom_diameter, MOST_BASE_LOSS)
+    return leans or (asset.base_loss is not None and lost > asset.base_loss + 0.01)
+
+
 def questions(portfolio: Portfolio) -> Iterator[str]:
     """What is possible but unlikely, for the user to confirm."""
     checks = {
@@ -232,6 +245,12 @@ def questions(portfolio: Portfolio) -> Iterator[str]:
         "Are columns counted twice (those with a beam_mass_ratio of 0 are added to lone_columns)": [
             a.beam_mass_ratio == 0 and a.columns is not None and a.columns == a.lone_columns
             for a in portfolio.assets
+        ],
+        "Is the lean or the loss right (its survey shows more, and that counts)": [
+            _survey_is_worse(a) for a in portfolio.assets
+        ],
+        "Is the year right (standing_since is in the future)": [
+            (a.standing_since or 0) > datetime.date.today().year for a in portfolio.assets
         ],
         "Does a column stand (lone_columns is 0, and none is under a beam, so one is taken)": [
             a.lone_columns == 0 and not a.columns for a in portfolio.assets

@@ -50,7 +50,9 @@ class Mix:
 
     @classmethod
     def only(cls, magnitude: float) -> "Mix":
-        return cls(np.array([magnitude], float), np.ones(1), f"magnitude {magnitude:.1f}")
+        held = min(max(magnitude, MAGNITUDES[0]), MAGNITUDES[-1])
+        title = f"magnitude {magnitude:.1f}" + (f", taken as {held:g}" if held != magnitude else "")
+        return cls(np.array([magnitude], float), np.ones(1), title)
 
     def at(self, pgv: Array) -> tuple[Array, Any]:
         """One site's shares and remoteness, with the magnitudes on a last axis."""
@@ -187,6 +189,16 @@ class Family(Mapping[str, BentCurve]):
 
     def __len__(self) -> int:
         return len(_STATE_ROWS)
+
+    def copy(self) -> dict[str, Any]:
+        """Like the next two, as for the plain dictionary that every other fragility has."""
+        return dict(self)
+
+    def __or__(self, other: Mapping[str, Any]) -> dict[str, Any]:
+        return {**self, **other}
+
+    def __ror__(self, other: Mapping[str, Any]) -> dict[str, Any]:
+        return {**other, **self}
 
     def widened(self, dispersion: float) -> "Family":
         return Family(_widened(self.tables, dispersion), self.mix)

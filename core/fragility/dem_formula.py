@@ -94,6 +94,15 @@ def _of_any_column(sizes: Sizes, magnitudes: Array) -> Array:
     return logs
 
 
+def _in_order(logs: Array) -> Array:
+    """No median rises with the magnitude, or lies under that of a milder state."""
+    logs, rows = np.minimum.accumulate(logs, axis=2), list(LIMIT_STATES)
+    for row, state in enumerate(LIMIT_STATES.values()):
+        if state.after:
+            logs[:, row] = np.maximum(logs[:, row], logs[:, rows.index(state.after)])
+    return logs
+
+
 def log_medians(sizes: Sizes, magnitude: float = CENTRAL_MAGNITUDE) -> Array:
     """Shape (assets, limit states)."""
     return _of_any_column(sizes, np.array([magnitude]))[..., 0]
@@ -154,7 +163,7 @@ def _outside(sizes: Sizes) -> dict[str, Array]:
             for layout, most in MOST_COLUMNS.items()
         },
         f"a lean and a loss that take up to {MOST_USED:.0%} of a column's footing": (
-            sizes.lean * sizes.leverage + sizes.loss > MOST_USED * _MARGIN
+            sizes.lean * sizes.beams_leverage + sizes.loss > MOST_USED * _MARGIN
         ),
     }
 
@@ -170,7 +179,8 @@ def _unseen(asset: Asset) -> list[str]:
         notes.append("The formula does not see the surveyed joints. Run a campaign.")
     if asset.blocks:
         notes.append(
-            "The formula sees only its most slender part, as one lone piece. Run a campaign on its blocks."
+            "The formula sees only its most slender part, standing free and in one piece. Run a campaign "
+            "on its blocks."
         )
     return notes
 
@@ -187,7 +197,7 @@ def dem_formula(assets: Sequence[Asset], magnitude: float | None = None) -> list
     mix = USUAL_MIX if magnitude is None else Mix.only(magnitude)
     shape = [np.exp(_values(sizes, name, MAGNITUDES)) for name in ("beta", "upper", "bend")]
     distance = _values(sizes, "distance", MAGNITUDES)
-    tables = np.stack([_of_any_column(sizes, MAGNITUDES), *shape, distance], axis=2)
+    tables = np.stack([_in_order(_of_any_column(sizes, MAGNITUDES)), *shape, distance], axis=2)
     notes = [_unseen(asset) for asset in assets]
     for span, outside in _outside(sizes).items():
         for index in np.flatnonzero(outside).tolist():

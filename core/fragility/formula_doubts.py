@@ -40,7 +40,7 @@ class Unknowns:
 
 
 def _unrecorded(asset: Asset) -> tuple[bool, bool, bool]:
-    counted = asset.lone_columns is not None or asset.blocks or (asset.columns and not asset.is_colonnade)
+    counted = asset.lone_columns is not None or (asset.columns and not asset.is_colonnade)
     return not asset.lean_is_known, not asset.loss_is_known, not counted
 
 
@@ -52,9 +52,14 @@ def _weakening(assets: Sequence[Asset], sizes: Sizes) -> tuple[Array, Array]:
         for loss, second in ((0, 1 - SHARE_BROKEN), (USUAL_LOSS / FOOTING, SHARE_BROKEN)):
             more_lean, more_loss = no_lean * lean * per_degree, no_loss * loss
             # It stands, and nobody has remarked on it, so it is not on the point of falling.
-            room = np.maximum(_MOST_UNNOTICED - sizes.lean * sizes.leverage - sizes.loss, _LEAST_ROOM)
-            fits = np.minimum(room / np.maximum(more_lean * sizes.leverage + more_loss, 1e-9), 1)
-            worse = replace(sizes, lean=sizes.lean + fits * more_lean, loss=sizes.loss + fits * more_loss)
+            room = np.maximum(_MOST_UNNOTICED - sizes.lean * sizes.beams_leverage - sizes.loss, _LEAST_ROOM)
+            fits = np.minimum(room / np.maximum(more_lean * sizes.beams_leverage + more_loss, 1e-9), 1)
+            worse = replace(
+                sizes,
+                lean=sizes.lean + fits * more_lean,
+                loss=sizes.loss + fits * more_loss,
+                slope=sizes.slope + fits * no_lean * lean,
+            )
             weights.append(first * second)
             falls.append(as_stated - log_tail(worse))
     mean, square = (np.tensordot(weights, np.array(falls) ** power, 1) for power in (1, 2))

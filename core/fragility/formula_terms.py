@@ -25,6 +25,7 @@ USUAL_TAPER = 0.8
 _USUAL_CENTRE, _CENTRE_RANGE = 0.48, (0.42, 0.62)
 _DRUM_KNOTS = (1, 2, 3, 4, 6, 10, 20)
 _STEPS = (0, 0.08, 0.18, 0.3, 0.45, 0.6, 0.8)
+_SLOPE_STEPS = (0, 0.7, 1.5, 2.5, 3.5, 5, 8)
 _NEARLY_FALLING = 0.98
 
 
@@ -36,6 +37,7 @@ class Sizes:
     ``centre`` is the height of a column's centre of mass over its own, and ``beam_height`` is in diameters.
     ``columns`` stand under the beams, in a ``layout``. ``lean`` and ``loss`` are a lone column's stance, and
     ``leverage`` is how many times more the lean tells on a straight row. ``capital`` is 1 if it has one.
+    ``slope`` is that of its base, in degrees: a wobbling column walks down it, and so gains energy.
     """
 
     height: Array
@@ -51,6 +53,7 @@ class Sizes:
     loss: Any = 0.0
     leverage: Any = 1.0
     capital: Any = 0
+    slope: Any = 0.0
     layout: Any = "row"
 
     @classmethod
@@ -62,6 +65,12 @@ class Sizes:
     def alone(self) -> "Sizes":
         """Its lone columns."""
         return replace(self, beams=0 * self.beams)
+
+    @property
+    def beams_leverage(self) -> Array:
+        """A frame sways: its beams push at the top, and bear on the far edge of each column's head."""
+        swaying = np.maximum((1 + self.beams / self.centre) / (1 + self.beams * (1 + self.taper)), 1)
+        return np.where((self.beams > 0) & (self.layout == "row"), self.leverage, swaying)
 
     def _of_the_column(self) -> dict[str, Array]:
         """Beyond the fitted range ``d`` and ``s`` go on, and the others stay as they are at its edge."""
@@ -116,17 +125,20 @@ class Sizes:
             return -np.log1p(-np.minimum(share, _NEARLY_FALLING))
 
         loss = np.minimum(self.loss, _NEARLY_FALLING)
-        # A frame sways: its beams push at the top, and bear on the far edge of each column's head.
-        swaying = np.maximum((1 + self.beams / self.centre) / (1 + self.beams * (1 + self.taper)), 1)
-        lean = self.lean * np.where((self.beams > 0) & (self.layout == "row"), self.leverage, swaying)
+        lean = self.lean * self.beams_leverage
         steps = {
             f"{name}{number}": np.clip((share - low) / (high - low), 0, 1)
-            for name, share in (("a", lean), ("b", loss))
-            for number, (low, high) in enumerate(pairwise(_STEPS), start=1)
+            for name, share, edges in (
+                ("a", lean, _STEPS),
+                ("b", loss, _STEPS),
+                ("e", self.slope, _SLOPE_STEPS),
+            )
+            for number, (low, high) in enumerate(pairwise(edges), start=1)
         }
         return {
             **steps,
             "a": np.minimum(self.lean, MOST_USED),
+            "e": np.minimum(self.slope / _SLOPE_STEPS[-1], 1),
             "b": np.minimum(loss, MOST_USED),
             "L": taken(lean),
             "B": taken(loss),
@@ -177,4 +189,5 @@ def _numbers(asset: Asset) -> tuple[float, ...]:
         *asset.stance,
         asset.row_leverage,
         capital,
+        asset.base_slope,
     )

@@ -86,6 +86,12 @@ class ComputedCurves(HazardCurves):
     def has_tree(self) -> bool:
         return bool((self.tables.fractiles[:, -1] > 1.001 * self.tables.fractiles[:, 0]).any())
 
+    def omissions(self, occurrence: Occurrence, probability: Array) -> dict[str, Array]:
+        """Its levels are fixed, so a user cannot add any."""
+        beyond = "Shaking stronger than this hazard lists still matters here: rates are too low."
+        below = "It can fail under weaker shaking than this hazard lists: rates are too low."
+        return dict(zip((beyond, below), super().omissions(occurrence, probability).values(), strict=True))
+
     def site_cautions(self) -> Mapping[str, Array]:
         return self.cautions
 

@@ -165,6 +165,6 @@ def reported_scenario(
     distance = source.distances_km(portfolio.lon, portfolio.lat).mean(axis=0)
     # Places beyond the model's range are hardly shaken, and a wide portfolio always has some.
     within = np.minimum(distance, source.model.max_distance_km)
-    grounds = grounds_for(portfolio, gmm)
+    grounds = grounds_for(portfolio, source.model)
     notes += source.model.out_of_range(np.array([earthquake.magnitude]), within, grounds.vs30)
-    return conditioned(portfolio, earthquake, source.model, source.predict, label, notes, stations, grounds)
+    return conditioned(portfolio, earthquake, source.model, source.predict, label, notes, stations)

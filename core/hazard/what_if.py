@@ -97,11 +97,9 @@ def model_for(earthquake: Earthquake, gmm: str = "auto") -> Branch:
     return ground_motion(_DEEP_MODELS.get(earthquake.tectonics, AUTOMATIC[gmm.lower()]))
 
 
-def grounds_for(portfolio: Portfolio, gmm: str) -> Grounds:
-    """ESHM20's models leave unknown ground unknown. The demonstration's, and "auto", take it as rock."""
-    name = gmm.lower()
-    of_eshm20 = name == "eshm20" or (name not in AUTOMATIC and not isinstance(ground_motion(gmm), Crustal))
-    return portfolio.grounds if of_eshm20 else portfolio.grounds.on_rock_where_unknown()
+def grounds_for(portfolio: Portfolio, model: Branch) -> Grounds:
+    """ESHM20's models leave unknown ground unknown. The others, which the demonstration uses, take rock."""
+    return portfolio.grounds.on_rock_where_unknown() if isinstance(model, Crustal) else portfolio.grounds
 
 
 def _on_own_ground(model: Conditioner, portfolio: Portfolio, grounds: Grounds) -> LognormalField:
@@ -155,16 +153,16 @@ def what_if(
     portfolio: Portfolio, earthquake: Earthquake, gmm: str = "auto", stations: Stations | None = None
 ) -> Scenario:
     """PGA and PGV at each asset, on its own ground. The map is for rock."""
-    model, grounds = model_for(earthquake, gmm), grounds_for(portfolio, gmm)
+    model = model_for(earthquake, gmm)
     distance = earthquake.distance_km(model.metric, portfolio.lon, portfolio.lat)
-    notes = model.out_of_range(np.array([earthquake.magnitude]), distance, grounds.vs30)
+    notes = model.out_of_range(np.array([earthquake.magnitude]), distance, grounds_for(portfolio, model).vs30)
     place = earthquake.name or f"What-if at {earthquake.lat:.3f}°, {earthquake.lon:.3f}°"
     label = (
         f"{place}: M {earthquake.magnitude:.1f}, {earthquake.mechanism} fault striking "
         f"{earthquake.strike:g}°, {model.title}"
     )
     return conditioned(
-        portfolio, earthquake, model, partial(predicted, earthquake, model), label, notes, stations, grounds
+        portfolio, earthquake, model, partial(predicted, earthquake, model), label, notes, stations
     )
 
 
@@ -176,10 +174,9 @@ def conditioned(
     label: str,
     notes: list[str],
     stations: Stations | None,
-    grounds: Grounds | None = None,
 ) -> Scenario:
-    """The scenario that ``predict`` gives, sharpened by any stations. By default unknown ground is rock."""
-    grounds = grounds or portfolio.grounds.on_rock_where_unknown()
+    """The scenario that ``predict`` gives, sharpened by any stations."""
+    grounds = grounds_for(portfolio, model)
     if (as_rock := ~grounds.known & (grounds.doubt == 0)).any():
         notes = [*notes, f"{some_of(np.array(portfolio.ids)[as_rock])}: {TAKEN_AS_ROCK}"]
     if (model.tectonics == "crust") != (earthquake.tectonics == "crust"):

@@ -13,83 +13,33 @@ from stylobate.core import limits
 from stylobate.core.errors import InputError, one_line, some_of
 from stylobate.core.model import Model
 from stylobate.core.quantities import Array
-from stylobate.core.structures.assembly import Assembly, column_assembly
-from stylobate.core.structures.colonnade import USUAL_SPACING, Colonnade, Layout, colonnade_assembly
+from stylobate.core.structures.blocks import tipping_accelerations
+from stylobate.core.structures.colonnade import USUAL_SPACING, Colonnade, Layout
 from stylobate.core.structures.column import Capital, Column, Joints, equal_drums
 from stylobate.core.structures.condition import (
     MOST_BASE_LOSS,
     Stance,
     damaged,
+    lean_of,
     stance_of,
     surveyed_stance,
+    unexplained_lean,
     volume_and_centre,
 )
 from stylobate.core.structures.ground import ROCK_VS30 as ROCK_VS30
 from stylobate.core.structures.ground import GroundBelief, GroundName, Grounds, believed
-from stylobate.core.structures.lone import lone_assembly
 from stylobate.core.structures.monument import Monument
 from stylobate.core.structures.rocking_block import RockingBlock
+from stylobate.core.structures.structure import Structure as Structure
 
 CAPITAL_OVER_TOP_DIAMETER = 1.68 / 1.28
 """The width of a capital that was not measured: the proportion assumed for the Parthenon."""
 
 
-_NOT_GEOMETRY = (
+_KEPT_WITH_A_MESH = (
     "id", "name", "local_name", "lon", "lat", "vs30", "ground", "map_vs30", "importance", "source",
-    "standing_since",
+    "standing_since", "lean_deg", "base_loss", "lone_columns",
 )  # fmt: skip
-
-
-class Structure(Model):
-    """All that a structural model sees of an asset.
-
-    The DEM takes the ``monument`` if there is one, and else the column, under the beams of its ``colonnade``.
-    ``lone_columns`` counts those that stand free, unless that is one in all, or none beside a colonnade.
-    """
-
-    column: Column
-    beam_mass_ratio: float = Field(default=0.0, ge=0)
-    colonnade: Colonnade | None = None
-    monument: Monument | None = None
-    lone_columns: int | None = Field(default=None, ge=1)
-
-    @property
-    def block(self) -> RockingBlock:
-        return RockingBlock(self.column.height, self.column.base_diameter, self.beam_mass_ratio)
-
-    @property
-    def is_one_column(self) -> bool:
-        return not (self.monument or self.beam_mass_ratio or self.lone_columns)
-
-    @property
-    def assembly(self) -> Assembly:
-        """Beams of which only the mass is known lie on a row of three."""
-        if self.monument:
-            return self.monument.assembly
-        under_beams = None
-        if self.beam_mass_ratio:
-            under_beams = _colonnade(
-                self.column, self.colonnade or Colonnade(columns=3), self.beam_mass_ratio
-            )
-        if self.lone_columns:
-            return _lone(self.column, self.lone_columns, under_beams)
-        return under_beams or column_assembly(self.column)
-
-    def without_beams(self) -> "Structure":
-        """One of its columns, standing free."""
-        return Structure(column=self.column)
-
-    def with_beams(self, colonnade: Colonnade) -> "Structure":
-        """Its column under beams that are put back, whose height must be given."""
-        if not colonnade.beam_height:
-            raise InputError("beams that are put back need their height.")
-        return Structure(
-            column=self.column, beam_mass_ratio=colonnade.mass_ratio(self.column), colonnade=colonnade
-        )
-
-
-_colonnade = lru_cache(maxsize=8)(colonnade_assembly)
-_lone = lru_cache(maxsize=8)(lone_assembly)
 
 
 class Asset(Model):
@@ -164,14 +114,19 @@ class Asset(Model):
         return self
 
     def _check_that_it_stands(self) -> None:
+        if self.survey:
+            tipping_accelerations(self.column)
+            return
         lean, loss = self.stance
         share, stated = lean * self.row_leverage / (1 - loss), self.lean_deg or 0
         if share < 1 and stated < Joints().friction_angle:
             return
         most = min(math.degrees(math.atan(math.tan(math.radians(stated)) / share)), Joints().friction_angle)
         lost = f" and a base_loss of {self.base_loss:g}" if self.base_loss else ""
-        limit = "" if self.survey else f": such a column falls at {most:.1f}°. Is the lean in degrees?"
-        raise ValueError(f"it cannot stand with a lean_deg of {stated:g}{lost}{limit}")
+        raise ValueError(
+            f"it cannot stand with a lean_deg of {stated:g}{lost}: such a column falls at {most:.1f}°. Is "
+            "the lean in degrees?"
+        )
 
     @property
     def known_ground(self) -> GroundBelief | None:
@@ -186,16 +141,12 @@ class Asset(Model):
 
     @property
     def lean_is_known(self) -> bool:
-        """A survey that shows none may only have left it out. A mesh stands as it was drawn."""
-        if self.lean_deg is not None or self.blocks:
-            return True
-        return bool(self.survey and (self.survey.tilt or self.survey != self.survey.realigned()))
+        """A survey or a drawing that shows no tilt may only have left it out."""
+        return self.lean_deg is not None or bool(self.survey and self.survey.tilt)
 
     @property
     def loss_is_known(self) -> bool:
-        if self.base_loss is not None or self.blocks:
-            return True
-        return bool(self.survey and any(drum.chip_depth for drum in self.survey.drums))
+        return self.base_loss is not None or bool(self.survey and self.survey.drums[0].chip_depth)
 
     @property
     def volume_and_centre(self) -> tuple[float, float]:
@@ -212,10 +163,23 @@ class Asset(Model):
     @property
     def stance(self) -> Stance:
         """Of one column, standing free. Raises :class:`InputError` for a survey that cannot stand."""
-        if self.survey:
-            return surveyed_stance(self.column)
         centre = self.volume_and_centre[1] / self.base_diameter_m
-        return stance_of(centre, self.lean_deg or 0.0, self.base_loss or 0.0)
+        stated = stance_of(centre, self._added_lean, self.base_loss or 0.0)
+        if not self.survey:
+            return stated
+        surveyed = surveyed_stance(self.survey)
+        return Stance(surveyed.lean + stated.lean, max(surveyed.loss, stated.loss))
+
+    @property
+    def _added_lean(self) -> float:
+        if self.survey and self.lean_deg:
+            return unexplained_lean(self.survey, self.lean_deg)
+        return self.lean_deg or 0.0
+
+    @property
+    def base_slope(self) -> float:
+        """Degrees. A lean that no shifted drums explain is taken to come from the base."""
+        return self._added_lean + (self.survey.tilt if self.survey else 0.0)
 
     @property
     def beam_rise(self) -> float:
@@ -312,13 +276,14 @@ class Asset(Model):
     def with_blocks(self, monument: Monument) -> "Asset":
         """This asset as that monument, with the sizes of its most slender part for the simpler models."""
         height, width = monument.assembly.slenderest
-        kept = {name: value for name, value in self if name in _NOT_GEOMETRY}
+        kept = {name: value for name, value in self if name in _KEPT_WITH_A_MESH}
         return Asset(**kept, height_m=round(height, 4), base_diameter_m=round(width, 4), blocks=monument)
 
     def with_stones(self, stones: Column) -> "Asset":
-        """This asset with those drums and that capital. Its materials, lean and stated loss stay."""
-        column = self.column.replace(drums=stones.drums, capital=stones.capital)
-        return self.replace(blocks=None).surveyed(column).replace(base_loss=self.base_loss)
+        """This asset with those drums and that capital. Its materials, and any stated lean and loss, stay."""
+        bare = self.replace(blocks=None, lean_deg=None, base_loss=None)
+        surveyed = bare.surveyed(bare.column.replace(drums=stones.drums, capital=stones.capital))
+        return surveyed.replace(lean_deg=self.lean_deg, base_loss=self.base_loss)
 
     def surveyed(self, column: Column) -> "Asset":
         """This asset with ``column`` as its survey, and its dimensions to match."""
@@ -326,7 +291,7 @@ class Asset(Model):
         lost = min(round(foot.chip_depth / foot.bottom_diameter, 9), MOST_BASE_LOSS)
         return self.replace(
             survey=column,
-            lean_deg=None if self.lean_deg is None else column.tilt,
+            lean_deg=None if self.lean_deg is None else round(lean_of(column), 7),
             base_loss=None if self.base_loss is None else lost,
             height_m=round(column.height, 9),
             base_diameter_m=column.base_diameter,

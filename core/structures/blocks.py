@@ -125,8 +125,8 @@ def contact_areas(blocks: list[Block]) -> list[shapely.Polygon]:
     return areas
 
 
-def tipping_accelerations(column: Column) -> Array:
-    """For each joint, the least horizontal acceleration (g) that tips the rigid stack above it.
+def tipping_edges(column: Column) -> list[tuple[float, Array]]:
+    """For each joint: the least horizontal acceleration (g) that tips the stack above, and which way.
 
     Raises :class:`InputError` if the column cannot stand, with the reason.
     """
@@ -137,7 +137,7 @@ def tipping_accelerations(column: Column) -> Array:
         )
     blocks = blocks_of(column)
     lean = math.tan(math.radians(column.tilt)) * direction(column.tilt_direction)
-    areas, accelerations = contact_areas(blocks), []
+    areas, edges = contact_areas(blocks), []
     if loose := [block.name for block, area in zip(blocks, areas, strict=True) if area.area == 0]:
         raise InputError(f"impossible geometry: {loose[0]} does not rest on the block below it.")
     for index, area in enumerate(areas):
@@ -151,8 +151,14 @@ def tipping_accelerations(column: Column) -> Array:
                 f"the column cannot stand: the weight of {block.name} and all above it falls "
                 f"{margin:.3f} m outside the joint under it."
             )
-        accelerations.append(margin / lever)
-    return np.array(accelerations)
+        ends = shapely.get_coordinates(shapely.shortest_line(thrust, area.exterior))
+        edges.append((margin / lever, ends[1] - ends[0]))
+    return edges
+
+
+def tipping_accelerations(column: Column) -> Array:
+    """Those of :func:`tipping_edges`, which refuses a column that cannot stand."""
+    return np.array([acceleration for acceleration, _ in tipping_edges(column)])
 
 
 def mass_of(column: Column) -> float:

@@ -4,10 +4,14 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-from stylobate.core.structures.blocks import tipping_accelerations
+import numpy as np
+
+from stylobate.core.errors import InputError
+from stylobate.core.structures.blocks import direction, tipping_accelerations, tipping_edges
 from stylobate.core.structures.column import Column
 
 MOST_BASE_LOSS = 0.45
+_ROUNDING, _NEARLY_ALL = 1e-6, 0.98
 
 ACROSS = 90.0
 """Degrees. Where no direction is known, lean and loss lie on one side, across any row: the worst way."""
@@ -16,28 +20,44 @@ FOOTING = math.cos(math.pi / 10) / 2
 """From the axis of a ten-sided drum to the middle of a side, in diameters."""
 
 
+def lean_of(column: Column) -> float:
+    """Degrees, as a plumb line from its top would show it: its tilt and its shifts together."""
+    parts = (*column.drums, *filter(None, [column.capital]))
+    shifted = np.sum([(part.offset_x, part.offset_y) for part in parts], axis=0) / column.height
+    return float(
+        np.linalg.norm(column.tilt * direction(column.tilt_direction) + np.degrees(np.arctan(shifted)))
+    )
+
+
+def unexplained_lean(column: Column, lean_deg: float | None) -> float:
+    """The part of a stated lean that the column does not already show."""
+    more = (lean_deg or 0.0) - (lean_of(column) if column.is_damaged else 0.0)
+    return more if more > _ROUNDING else 0.0
+
+
 def _weak_side(column: Column) -> float:
-    if column.tilt:
-        return column.tilt_direction
-    if column.drums[0].chip_depth:
-        return column.drums[0].chip_direction
-    east, north = (sum(getattr(drum, f"offset_{axis}") for drum in column.drums) for axis in "xy")
-    return math.degrees(math.atan2(north, east)) if east or north else ACROSS
+    """Degrees, towards the edge that it tips over most easily."""
+    if not column.is_damaged:
+        return ACROSS
+    outward = min(tipping_edges(column), key=lambda edge: edge[0])[1]
+    return round(math.degrees(math.atan2(outward[1], outward[0])), 6)
 
 
 def damaged(column: Column, lean_deg: float | None, base_loss: float | None) -> Column:
-    """The column with at least that lean and that loss, on the side of any that it has."""
-    if not (lean_deg or base_loss):
-        return column
-    foot, side = column.drums[0], _weak_side(column)
-    if lean_deg and lean_deg > column.tilt:
-        column = column.replace(tilt=lean_deg, tilt_direction=side)
-    if base_loss and (depth := base_loss * foot.bottom_diameter) > foot.chip_depth + 1e-6:
-        chipped = foot.replace(
-            chip_depth=depth, chip_direction=foot.chip_direction if foot.chip_depth else side
+    """The column with at least that loss and that lean. What it lacks of them is put on its weakest side."""
+    foot = column.drums[0]
+    if base_loss and (depth := base_loss * foot.bottom_diameter) > foot.chip_depth + _ROUNDING:
+        side = foot.chip_direction if foot.chip_depth else _weak_side(column)
+        column = column.replace(
+            drums=(foot.replace(chip_depth=depth, chip_direction=side), *column.drums[1:])
         )
-        column = column.replace(drums=(chipped, *column.drums[1:]))
-    return column
+    if not lean_deg or not (more := unexplained_lean(column, lean_deg)):
+        return column
+    side = _weak_side(column)
+    if not column.tilt:
+        return column.replace(tilt=more, tilt_direction=side)
+    east, north = column.tilt * direction(column.tilt_direction) + more * direction(side)
+    return column.replace(tilt=math.hypot(east, north), tilt_direction=math.degrees(math.atan2(north, east)))
 
 
 class Stance(NamedTuple):
@@ -67,12 +87,19 @@ def volume_and_centre(
 def surveyed_stance(column: Column) -> Stance:
     """At its weakest joint: shifts count as a lean, and chips as a loss.
 
-    Raises :class:`InputError` if it cannot stand.
+    Each is taken without the other, so that a lean away from a chip never offsets it: a column rocks both
+    ways. Raises :class:`InputError` if it cannot stand.
     """
     if not column.is_damaged:
         return Stance(0.0, 0.0)
-    whole = column.replace(drums=tuple(drum.replace(chip_depth=0.0) for drum in column.drums))
-    as_it_is, unchipped, sound = (
-        float(tipping_accelerations(each).min()) for each in (column, whole, column.restored())
-    )
-    return Stance(max(1 - unchipped / sound, 0.0), max(unchipped - as_it_is, 0.0) / sound)
+    tipping_accelerations(column)
+    unchipped = column.replace(drums=tuple(drum.replace(chip_depth=0.0) for drum in column.drums))
+    sound = tipping_accelerations(column.restored()).min()
+
+    def taken(part: Column) -> float:
+        try:
+            return max(1 - float(tipping_accelerations(part).min() / sound), 0.0)
+        except InputError:  # It stands only because its lean offsets its chips.
+            return _NEARLY_ALL
+
+    return Stance(taken(unchipped), taken(column.realigned().replace(tilt=0.0)))

@@ -4,8 +4,7 @@ import dataclasses
 import json
 import shutil
 import sqlite3
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from pathlib import Path
 
 from stylobate.core.campaigns.batches import plan_solver
@@ -29,17 +28,10 @@ from stylobate.core.motions.record import Suite
 from stylobate.core.risk.scenario import InspectionRule
 from stylobate.core.structures.asset import Asset, Portfolio, Structure
 from stylobate.core.workspace import atlas, bundled, jobs
+from stylobate.core.workspace.adoption import Adoption as Adoption
 from stylobate.core.workspace.store import Item, Store, checked_name, new_id
 
 INSTANT_MODELS = ("closed_form", "dem_formula")
-UNCOUNTED = (
-    "Its adopted fragility does not count its lone columns. Any of eight falls about twice as often as "
-    "one: a new DEM campaign shakes them all."
-)
-DESCRIBED_BEFORE = (
-    "Its adopted fragility is for the monument as it was described before its beams, drums and columns were "
-    "recorded. It stays in use until you adopt a new campaign, or go back to the instant estimate."
-)
 _CURVES = "curves.json"
 
 
@@ -48,30 +40,6 @@ def _check_usual(model: str) -> None:
         raise InputError(
             f"a portfolio's usual fragility is {' or '.join(INSTANT_MODELS)}, and not '{model}'."
         )
-
-
-@dataclass(frozen=True, eq=False)
-class Adoption:
-    """A fragility chosen for an asset, and the structure that it was worked out for."""
-
-    campaign: str
-    structure: Structure
-    fragility: Fragility
-
-    def for_asset(self, asset: Asset) -> Fragility | None:
-        """With a note where it leaves out something that is known of the asset. None if it is out of date."""
-        if asset.has(self.structure, self.fragility.model):
-            counted = self.structure.lone_columns or asset.structure_for("dem").lone_columns is None
-            return self.fragility if counted else self._one_of_several
-        return self._as_described_before if bundled.described_before(asset, self.structure) else None
-
-    @cached_property
-    def _one_of_several(self) -> Fragility:
-        return dataclasses.replace(self.fragility, notes=(*self.fragility.notes, UNCOUNTED))
-
-    @cached_property
-    def _as_described_before(self) -> Fragility:
-        return dataclasses.replace(self.fragility, notes=(*self.fragility.notes, DESCRIBED_BEFORE))
 
 
 # Stored folders never change, and a portfolio's revision changes with it, so these caches cannot go stale.
@@ -431,7 +399,7 @@ class Workspace(Store):
 
 
 def check_adoptable(asset: Asset, structure: Structure, fragility: Fragility) -> None:
-    if not asset.has(structure, fragility.model):
+    if Adoption("", structure, fragility).for_asset(asset) is None:
         raise InputError(
             f"the campaign was run on another geometry than {asset.id} has now, so it cannot stand for it."
         )

@@ -127,6 +127,10 @@ def rebuilt(
     if blocks:
         reading = inspect_mesh(blocks, units, up)
         warn(reading.notes)
+        if asset.lean_deg or asset.base_loss or asset.lone_columns:
+            warn(
+                [f"The DEM takes the blocks as drawn, without the lean, loss or lone columns of {asset.id}."]
+            )
         try:
             asset = asset.with_blocks(reading.checked())
         except InputError as error:

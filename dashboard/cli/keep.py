@@ -42,7 +42,8 @@ def adopt(
     fragility = runs.fit(method.value, im.measure if im else None)
     check_adoptable(subject, runs.plan.structure, fragility)
     store.adopt(store.keep_campaign(portfolio, asset, runs), fragility)
-    output.warn(fragility.to_geometric_mean().notes)
+    adopted = store.adoptions(portfolio)[asset].for_asset(subject)
+    output.warn(adopted.notes if adopted else ())
     output.say([f"{asset} now uses: {fragility.basis}, against {fragility.measure}."])
 
 

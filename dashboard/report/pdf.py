@@ -21,7 +21,7 @@ from stylobate.core.risk.priorities import RankingRule, rank_assets
 from stylobate.core.risk.scenario import ScenarioRisk
 from stylobate.core.storage import product_version
 from stylobate.core.structures.asset import Asset, Portfolio
-from stylobate.dashboard import inspections, rows, theme, words
+from stylobate.dashboard import describing, inspections, rows, theme, words
 from stylobate.dashboard.figures.column import outlines
 from stylobate.dashboard.figures.curves import intensity_grid
 from stylobate.dashboard.figures.frame import measure_title
@@ -80,7 +80,7 @@ def _asset_page(
     )
     facts = [
         ["Id and place", f"{asset.id}, at latitude {asset.lat:.4f}° and longitude {asset.lon:.4f}°"],
-        ["Structure", words.as_it_stands(asset)],
+        ["Structure", describing.as_it_stands(asset)],
         *([["Source", asset.source]] if asset.source else []),
         ["Fragility", f"{fragility.description}. Medians (dispersions): {curves}."],
     ]

@@ -23,7 +23,7 @@ from stylobate.core.risk.scenario import PRIORITIES
 from stylobate.core.structures.asset import Asset
 from stylobate.core.workspace import bundled, earthquakes, findings
 from stylobate.core.workspace.models import candidates
-from stylobate.dashboard import words
+from stylobate.dashboard import describing, words
 from stylobate.dashboard.figures import column, curves
 from stylobate.dashboard.widgets import choices, downloads, models, text, visit
 from stylobate.dashboard.widgets.study import (
@@ -249,7 +249,7 @@ def _facts(asset: Asset) -> None:
         text.table(
             ["Fact", "Value", "Basis", "Source"],
             (
-                [words.FACT_TITLES[r.field], r.value, r.basis.capitalize(), r.source]
+                [describing.FACT_TITLES[r.field], r.value, r.basis.capitalize(), r.source]
                 for r in facts.itertuples()
             ),
         )
@@ -280,7 +280,7 @@ def show() -> None:
         asset = study.pick_asset()
     with left:
         text.heading(asset.name)
-        text.paragraph(". ".join(filter(None, [asset.local_name, words.as_it_stands(asset)])))
+        text.paragraph(". ".join(filter(None, [asset.local_name, describing.as_it_stands(asset)])))
     top = st.container()
     _facts(asset)
     _inspections(study, asset)

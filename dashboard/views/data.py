@@ -6,9 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from stylobate.core import api, limits
-from stylobate.core.formats.portfolio import inspect_portfolio
+from stylobate.core.formats.portfolio import inspect_portfolio, questions
 from stylobate.core.workspace import atlas, bundled
-from stylobate.dashboard import theme, words
+from stylobate.dashboard import describing, theme, words
 from stylobate.dashboard.figures.places import bounds_of
 from stylobate.dashboard.views import data_ground, data_hazard, saved
 from stylobate.dashboard.widgets import choices, downloads, text, visit
@@ -85,11 +85,11 @@ def _portfolio(study: Study) -> None:
     with right:
         text.bullets(reading.understood)
     lines = (
-        [a.id, a.name, f"{a.lon:.4f}", f"{a.lat:.4f}", words.as_it_stands(a)]
+        [a.id, a.name, f"{a.lon:.4f}", f"{a.lat:.4f}", describing.as_it_stands(a)]
         for a in portfolio.assets[:_PREVIEWED]
     )
     text.table(["Id", "Name", "Longitude", "Latitude", "Structure"], lines)
-    doubtful = any(note.endswith("?") for note in portfolio.notes) and not st.checkbox(
+    doubtful = any(questions(portfolio)) and not st.checkbox(
         "I have checked the questions above, and the data are right"
     )
     if st.button("Use without saving", key="try-portfolio", disabled=doubtful):

@@ -10,16 +10,17 @@ import streamlit as st
 from stylobate.core.defaults import HORIZON_YEARS, TOLERABLE_PERIOD_YEARS
 from stylobate.core.errors import InputError
 from stylobate.core.formats.tables.fields import fold
-from stylobate.core.risk.assets import NO_PGV
+from stylobate.core.risk.assets import NO_PGV, grouped_notes
 from stylobate.core.risk.drivers import joint_rates
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.magnitudes import NO_MAGNITUDES
 from stylobate.core.risk.priorities import VERDICTS, RankingRule, compare_rankings
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace import atlas, bundled
+from stylobate.core.workspace.adoption import AS_DRAWN, DESCRIBED_BEFORE, UNCOUNTED
 from stylobate.core.workspace.findings import FOR_REVIEW
 from stylobate.core.workspace.models import OUT_OF_DATE
-from stylobate.core.workspace.workspace import DESCRIBED_BEFORE, INSTANT_MODELS, UNCOUNTED
+from stylobate.core.workspace.workspace import INSTANT_MODELS
 from stylobate.dashboard import rows, theme, words
 from stylobate.dashboard.figures.places import SHAKING_LEGEND, bounds_of, hazard_overlay, places_of, rank_text
 from stylobate.dashboard.report.pdf import long_term_report
@@ -36,7 +37,7 @@ from stylobate.dashboard.widgets.study import (
 )
 
 _FILTERS = {"all": "All", **{verdict: verdict for verdict in (*VERDICTS, "Not covered")}}
-_CHANGING = (OUT_OF_DATE, NO_PGV, FOR_REVIEW, UNCOUNTED, DESCRIBED_BEFORE, NO_MAGNITUDES)
+_CHANGING = {OUT_OF_DATE, NO_PGV, FOR_REVIEW, UNCOUNTED, AS_DRAWN, DESCRIBED_BEFORE}
 _TRIED_DISPERSION = 0.4
 
 _joint_rates = kept_with_risk(joint_rates)
@@ -151,8 +152,10 @@ def _together(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
 def _cautions(risk: LongTermRisk) -> None:
     """What concerns them all is shown. Many about particular monuments wait to be asked for."""
     general = [*risk.portfolio.notes, *risk.hazard.notes, *risk.match.notes]
+    general += [NO_MAGNITUDES] if NO_MAGNITUDES in risk.notes else []
     particular = [note for note in risk.notes if note not in general]
-    changing = [note for note in particular if note.endswith(_CHANGING)]
+    pairs = zip(risk.portfolio.ids, risk.fragilities, strict=True)
+    changing = grouped_notes((key, note) for key, each in pairs for note in each.notes if note in _CHANGING)
     text.cautions(words.named([*general, *changing], risk.portfolio))
     if rest := [note for note in particular if note not in changing]:
         with st.expander("Cautions about particular monuments"):

@@ -21,6 +21,7 @@ def test_an_engineer_records_a_lean_and_the_ground(visit, address, folder):
     visitor.type("Lean, °", 2).type("Lost share of the base", 0).type("Lone columns", 3).choose(
         "Ground", "Soft"
     )
+    visitor.type("Vs30, m/s, if measured", 900).type("Vs30, m/s, if measured", "")
     expect(cards).not_to_have_text(before)
     visitor.type("Save in a copy of this portfolio, named", "As they stand").press("Save the column").sees(
         "Saved"
@@ -33,6 +34,7 @@ def test_an_engineer_records_a_lean_and_the_ground(visit, address, folder):
         "soft",
         None,
     )
+    assert saved.vs30 is None
     visitor.go("Asset").sees("It leans by 2°, and its base is whole")
 
 

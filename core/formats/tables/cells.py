@@ -29,6 +29,7 @@ _ABOUT = re.compile(r"(?:circa|about|ca\.?|c\.|c(?= ?\d)|~|περ(?:ίπου|\.)
 _DATE = re.compile(
     r"(\d{4})([-/.])\d\d?\2\d\d?(?:[T ]\d\d?:[\d:.+Z]+)?|\d\d?([-/.])\d\d?\3(\d{4})(?: \d\d?:[\d:]+)?"
 )
+_NAMED_MONTH = re.compile(r"(?:\d\d?\.? [^\W\d]{3,}\.?|[^\W\d]{3,}\.? \d\d?,) ([12]\d{3})")
 _WITH_ERA = re.compile(r"(\D*?)(\d{1,4})(?:\s*[-/]\s*(\d{1,4}))?(\D*)")
 
 
@@ -141,8 +142,11 @@ def _parse_year(text: str, field: Field, marks: set[str]) -> float:
     text = _ABOUT.sub("", text, count=1) if _ABOUT.match(text) else text
     if date := _DATE.fullmatch(text):
         return float(date[1] or date[4])
+    if date := _NAMED_MONTH.fullmatch(text):
+        return float(date[1])
     found = _WITH_ERA.fullmatch(text)
-    if found and (era := _ERAS.get(fold(_ABOUT.sub("", found[1]) + found[4]))):
+    named = fold(_ABOUT.sub("", found[1]) + found[4]) if found else ""
+    if found and (era := _ERAS.get(named) or int(bool(found[3]) and not found[1] and not named)):
         first, last = era * int(found[2]), era * int(found[3] or found[2])
         if first <= last < first + 300:
             return last

@@ -1,5 +1,6 @@
 """Step 1: describe the column, place it, see its closed-form risk, and save it."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -39,11 +40,20 @@ _GIGA = 1e9
 
 
 def _number(
-    draft: Draft, label: str, value: float | None, span: tuple[float, float], step: float, shown: str = "%g"
+    draft: Draft,
+    label: str,
+    value: float | None,
+    span: tuple[float, float],
+    step: float,
+    shown: str = "%g",
+    optional: bool = False,
 ) -> Any:
     """Bounds give way to a stored value, which the models have already accepted."""
     low, high = (span[0], span[1]) if value is None else (min(span[0], value), max(span[1], value))
-    start_at = None if value is None else float(value)
+    key, start_at = f"{label}-{draft.revision}", None if value is None else float(value)
+    if optional:  # Only a box that is declared empty can be emptied again.
+        st.session_state.setdefault(key, start_at)
+        start_at = None
     return st.number_input(
         label,
         float(low),
@@ -51,10 +61,13 @@ def _number(
         start_at,
         float(step),
         shown,
-        key=f"{label}-{draft.revision}",
+        key=key,
         placeholder="Not known",
         width=170,
     )
+
+
+_optional = partial(_number, optional=True)
 
 
 def _stones(draft: Draft, lean: float | None) -> Column:
@@ -79,7 +92,7 @@ def _stones(draft: Draft, lean: float | None) -> Column:
         materials = _materials(draft, base)
         sides = _number(draft, "Sides of a drum", base.sides, (4, 24), 1)
         leaning = base.tilt_direction if base.tilt else None
-        towards = _number(draft, "Leans towards, ° left of east", leaning, (-360, 360), 15)
+        towards = _optional(draft, "Leans towards, ° left of east", leaning, (-360, 360), 15)
     survey = drums_from_frame(frame)
     text.cautions(survey.notes)
     stones: dict[str, Any] = (
@@ -87,10 +100,11 @@ def _stones(draft: Draft, lean: float | None) -> Column:
         if frame.equals(drum_table(base))
         else {"drums": survey.column.drums, "capital": survey.column.capital}
     )
-    if towards is not None:  # Without a direction the lean is left to the asset, which takes the worst.
-        stones |= {"tilt": lean or 0.0, "tilt_direction": towards}
-    elif base.tilt:
-        stones["tilt"] = 0.0
+    if (lean, towards) != (_lean_shown(draft.base), leaning):
+        if towards is not None:
+            stones |= {"tilt": lean or 0.0, "tilt_direction": towards}
+        elif base.tilt:  # Without a direction the lean is left to the asset, which takes the worst.
+            stones["tilt"] = 0.0
     return base.replace(sides=int(sides), **materials, **stones)
 
 
@@ -122,22 +136,27 @@ def _beams(draft: Draft) -> dict[str, Any]:
         )
         return {
             "layout": layout or (base.layout if base.layout == "row" else None),
-            "columns": _number(draft, "Columns under a beam", base.columns, (1, 500), 1),
-            "lone_columns": _number(draft, "Lone columns", base.lone_columns, (0, 500), 1),
-            "beam_mass_ratio": _number(draft, "Beam / columns' mass", base.beam_mass_ratio, (0, 50), 0.1),
-            "spacing_m": _number(draft, "Axis to axis, m", base.spacing_m, (0.1, 30), 0.1),
-            "beam_height_m": _number(draft, "Beam height, m", base.beam_height_m, (0.01, 10), 0.1),
-            "beam_depth_m": _number(draft, "Beam depth, m", base.beam_depth_m, (0.01, 10), 0.1),
+            "columns": _optional(draft, "Columns under a beam", base.columns, (1, 500), 1),
+            "lone_columns": _optional(draft, "Lone columns", base.lone_columns, (0, 500), 1),
+            "beam_mass_ratio": _optional(draft, "Beam / columns' mass", base.beam_mass_ratio, (0, 50), 0.1),
+            "spacing_m": _optional(draft, "Axis to axis, m", base.spacing_m, (0.1, 30), 0.1),
+            "beam_height_m": _optional(draft, "Beam height, m", base.beam_height_m, (0.01, 10), 0.1),
+            "beam_depth_m": _optional(draft, "Beam depth, m", base.beam_depth_m, (0.01, 10), 0.1),
         }
 
 
 def _edited(draft: Draft) -> Asset:
-    fields = _identity(draft)
+    fields, condition = _identity(draft), _condition(draft)
     if monument := draft.base.blocks:
         text.paragraph(words.blocks_and_joints(monument.assembly))
+        fields |= condition | {
+            "lone_columns": _optional(draft, "Lone columns", draft.base.lone_columns, (0, 500), 1)
+        }
+        text.small(
+            "The instant estimate takes the lean, the loss and the count. The DEM takes the blocks as drawn."
+        )
         with st.expander("Stone and joints"), st.container(horizontal=True):
             return draft.base.replace(**fields, blocks=monument.replace(**_materials(draft, monument)))
-    condition = _condition(draft)
     edited = draft.base.replace(**fields, **_beams(draft), lean_deg=None, base_loss=None)
     column = _stones(draft, condition["lean_deg"])
     if column != edited.column:
@@ -147,14 +166,28 @@ def _edited(draft: Draft) -> Asset:
     return edited.replace(**condition)
 
 
+def _lean_shown(asset: Asset) -> float | None:
+    return (
+        asset.survey.tilt if asset.lean_deg is None and asset.survey and asset.survey.tilt else asset.lean_deg
+    )
+
+
 def _condition(draft: Draft) -> dict[str, Any]:
     base = draft.base
-    lean = base.column.tilt or base.lean_deg
     with st.container(horizontal=True):
         return {
-            "lean_deg": _number(draft, "Lean, °", lean, (0, 44), 0.1),
-            "base_loss": _number(draft, "Lost share of the base", base.base_loss, (0, MOST_BASE_LOSS), 0.05),
+            "lean_deg": _optional(draft, "Lean, °", _lean_shown(base), (0, 44), 0.1),
+            "base_loss": _optional(
+                draft, "Lost share of the base", base.base_loss, (0, MOST_BASE_LOSS), 0.05
+            ),
         }
+
+
+def _ground(draft: Draft) -> str | None:
+    titles = {"": "From a site model" if draft.base.map_vs30 else "Not known"}
+    titles |= {name: name.capitalize() if len(name) > 1 else f"Eurocode 8, {name}" for name in GROUNDS}
+    start_at, key = list(titles).index(draft.base.ground or ""), f"ground-{draft.revision}"
+    return st.selectbox("Ground", list(titles), start_at, titles.__getitem__, key=key, width=170) or None
 
 
 def _identity(draft: Draft) -> dict[str, Any]:
@@ -168,18 +201,10 @@ def _identity(draft: Draft) -> dict[str, Any]:
             "id": st.text_input("Id", base.id, max_chars=200, key=f"id-{draft.revision}", width=170),
             "lon": _number(draft, "Longitude", base.lon, (-180, 180), 0.01, "%.4f"),
             "lat": _number(draft, "Latitude", base.lat, (-90, 90), 0.01, "%.4f"),
-            "ground": st.selectbox(
-                "Ground",
-                list(GROUNDS),
-                list(GROUNDS).index(base.ground) if base.ground else None,
-                format_func=lambda name: name.capitalize() if len(name) > 1 else f"Eurocode 8, {name}",
-                placeholder="From a site model" if base.map_vs30 else "Not known",
-                key=f"ground-{draft.revision}",
-                width=170,
-            ),
-            "vs30": _number(draft, "Vs30, m/s, if measured", base.vs30, (50, 4000), 50),
-            "importance": _number(draft, "Importance (else 1)", base.importance, (0.01, 1000), 0.5),
-            "standing_since": _number(
+            "ground": _ground(draft),
+            "vs30": _optional(draft, "Vs30, m/s, if measured", base.vs30, (50, 4000), 50),
+            "importance": _optional(draft, "Importance (else 1)", base.importance, (0.01, 1000), 0.5),
+            "standing_since": _optional(
                 draft, "Standing since (BC is −)", base.standing_since, (-5000, 2200), 1
             ),
         }

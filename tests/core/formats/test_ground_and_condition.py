@@ -40,6 +40,9 @@ def with_column(write, header, *cells):
         ("ca. 1905", 1905),
         ("1905-06-01", 1905),
         ("1/6/1905", 1905),
+        ("1 Jun 1905", 1905),
+        ("June 1, 1905", 1905),
+        ("1902-1905", 1905),
         ("1905.0", 1905),
     ],
 )
@@ -103,6 +106,7 @@ def test_a_bad_value_is_refused_by_row_and_cause(write, header, cell, cause):
     [
         ("ground;vs30", "rock;250", "Is the ground right"),
         ("columns;beam_mass_ratio;lone_columns", "8;0;8", "counted twice"),
+        ("standing_since", "2190", "in the future"),
         ("lone_columns", "0", "Does a column stand"),
     ],
 )
@@ -195,3 +199,10 @@ def test_the_commands_take_a_site_model_or_a_ground_for_the_unknown(command, wri
     assert mapped["a"] == unknown["b"] and "hilltop" in said
     assert "discrete-element formula" in command("risk", "mediterranean", "--unknown-ground", "rock")[2]
     assert command("risk", "mediterranean", "--unknown-ground", "mud")[0] == 2
+
+
+def test_a_lean_that_is_corrected_to_less_than_its_surveys_is_questioned(tmp_path):
+    tilted = asset().surveyed(asset().column.replace(tilt=2))
+    table = api.portfolio_table(api.Portfolio("one", (tilted,))).assign(lean_deg=0)
+    (tmp_path / "sites.csv").write_bytes(api.export_table(table, ".csv"))
+    assert "its survey shows more" in api.read_portfolio(tmp_path / "sites.csv").notes[0]

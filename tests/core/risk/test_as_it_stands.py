@@ -10,12 +10,16 @@ from scipy.special import ndtri
 from stylobate.core import api
 from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.risk.ranges import DOUBTS
+from stylobate.core.structures.blocks import tipping_accelerations
 from stylobate.core.workspace import bundled
 
 NEMEA = {"lon": 22.71, "lat": 37.81}
 PLACES = [(22.71, 37.81), (12.49, 41.89), (21.63, 37.64), (32.41, 34.76), (27.26, 37.38)]
 SOUND = {"lean_deg": 0, "base_loss": 0, "lone_columns": 1}
 COLUMN = asset(**NEMEA, height_m=7, base_diameter_m=1.1, top_diameter_m=0.88, drums=6, vs30=800, **SOUND)
+_FOOT, *_OTHERS = COLUMN.column.drums
+CHIPPED = COLUMN.column.replace(drums=(_FOOT.replace(chip_depth=0.25 * 1.1), *_OTHERS))
+"""A quarter of its width from corner to corner. A ``base_loss`` is cut from a side, and so leaves less."""
 
 
 def risk_of(*assets):
@@ -146,7 +150,7 @@ def test_unknown_ground_gives_the_mean_over_the_grounds_that_it_may_be():
         ({"lean_deg": 1}, 1.3, 1.3),
         ({"lean_deg": 2}, 2.2, 2.2),
         ({"lean_deg": 4}, 8.5, 8.5),
-        ({"base_loss": 0.25}, 2.7, 2.7),
+        ({"survey": CHIPPED}, 2.7, 2.7),
         ({"lone_columns": 8}, 1.9, 1.9),
     ],
 )
@@ -172,6 +176,35 @@ def test_a_surveys_tilt_and_chip_feed_the_same_terms():
     surveyed = COLUMN.replace(lean_deg=None, base_loss=None).surveyed(stated.column)
     rows = near_collapse(stated, surveyed)
     assert rows["maf"][1] == pytest.approx(rows["maf"][0], rel=0.01) and rows["doubt_condition"][1] == 0
+
+
+@st.composite
+def surveys(draw):
+    sides, column = st.sampled_from([0, 45, 90, 180, 270]), COLUMN.column
+    shift = {f"offset_{axis}": draw(st.floats(-0.03, 0.03)) for axis in "xy"}
+    drums = [column.drums[0], *(drum.replace(**shift) for drum in column.drums[1:])]
+    for joint in draw(st.sets(st.integers(0, 5), max_size=2)):
+        drums[joint] = drums[joint].replace(chip_depth=draw(st.floats(0, 0.25)), chip_direction=draw(sides))
+    return column.replace(
+        drums=tuple(drums), tilt=draw(st.sampled_from([0, 0.01, 1])), tilt_direction=draw(sides)
+    )
+
+
+@given(surveys(), st.floats(0, 2), st.floats(0.01, 1), st.floats(0, 0.2))
+def test_with_any_survey_a_stated_lean_or_loss_never_strengthens_in_the_formula_or_the_dem(
+    survey, lean, more, loss
+):
+    surveyed = COLUMN.replace(lean_deg=None, base_loss=None).surveyed(survey)
+    steps = [surveyed, standing(surveyed, lean_deg=lean), standing(surveyed, lean_deg=lean + more)]
+    assert_rising(*steps, standing(steps[-1], base_loss=loss))
+    assert (np.diff([tipping_accelerations(each.column).min() for each in steps]) < 1e-9).all()
+
+
+@given(surveys(), st.floats(0, 2), st.floats(0, 0.2))
+def test_the_order_in_which_a_survey_and_a_lean_are_entered_does_not_matter(survey, lean, loss):
+    stated = {"lean_deg": lean, "base_loss": loss}
+    survey_first = standing(COLUMN.with_stones(survey), **stated)
+    assert COLUMN.replace(**stated).with_stones(survey) == survey_first
 
 
 def test_shifted_drums_count_as_a_lean():

@@ -41,6 +41,15 @@ def test_the_median_falls_with_magnitude_as_independent_runs_found(height, base)
     assert median(4, column) == median(5, column) and median(9, column) == median(8, column)
 
 
+def test_no_median_rises_with_the_magnitude():
+    monuments = bundled.portfolio(bundled.MEDITERRANEAN).assets
+    medians = [
+        [curve.median for each in api.dem_formula(monuments, magnitude) for curve in each.curves.values()]
+        for magnitude in np.arange(5, 8.1, 0.5)
+    ]
+    assert (np.diff(medians, axis=0) <= 0).all()
+
+
 def test_an_event_sets_rate_is_the_sum_over_its_events_each_at_its_own_magnitude(attica):
     hazard = bundled.demonstration_hazard(attica)
     risk = api.mean_annual_frequency(attica, api.dem_formula(attica.assets), hazard)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from monuments import TRILITHON, monument
 from samples import asset, sine
 
 from stylobate.core import api
@@ -41,10 +42,24 @@ def test_a_lean_that_cannot_stand_is_said_to_be_so():
         asset(lean_deg=limit - 1, columns=3, beam_mass_ratio=1)
 
 
+def test_a_lean_that_a_surveys_shifts_explain_is_not_counted_twice():
+    first, *others = asset(drums=4).column.drums
+    leaning = api.Column(drums=(first, *(drum.replace(offset_x=0.07) for drum in others)))
+    by_plumb_line = math.degrees(math.atan(3 * 0.07 / 6))
+    assert asset(lean_deg=by_plumb_line).with_stones(leaning).column == leaning
+    assert asset(lean_deg=by_plumb_line + 1).with_stones(leaning).column.tilt == pytest.approx(1)
+
+
+def test_a_mesh_keeps_what_is_recorded_of_the_monument():
+    drawn = asset(lean_deg=1, base_loss=0.1, lone_columns=3, ground="soft").with_blocks(monument(TRILITHON))
+    assert (drawn.lean_deg, drawn.base_loss, drawn.lone_columns, drawn.ground) == (1, 0.1, 3, "soft")
+    assert drawn.structure_for("dem").assembly is drawn.blocks.assembly
+
+
 def test_a_stated_lean_never_lessens_a_surveys_and_a_new_survey_keeps_a_stated_loss():
     surveyed = asset().surveyed(asset().column.replace(tilt=2, tilt_direction=30))
     assert surveyed.replace(lean_deg=1).column == surveyed.column
-    assert surveyed.replace(lean_deg=3).column == surveyed.column.replace(tilt=3)
+    assert surveyed.replace(lean_deg=3).column.tilt == pytest.approx(3, abs=0.05)
     broken = asset(lean_deg=1, base_loss=0.2)
     assert broken.with_stones(asset(drums=4).column).column == broken.replace(drums=4).column
     assert not broken.surveyed(broken.column.restored()).column.is_damaged

@@ -4,7 +4,7 @@ import pandas as pd
 
 from stylobate.core import api
 from stylobate.core.workspace import bundled
-from stylobate.dashboard import words
+from stylobate.dashboard import describing
 
 MONUMENTS = bundled.portfolio(bundled.MEDITERRANEAN)
 
@@ -17,7 +17,7 @@ def test_it_keeps_its_ids_and_reads_without_a_question():
 def test_each_fact_is_the_tables_and_has_its_basis():
     for asset in MONUMENTS.assets:
         facts = bundled.facts_of(asset)
-        assert set(facts["field"]) <= words.FACT_TITLES.keys()
+        assert set(facts["field"]) <= describing.FACT_TITLES.keys()
         assert set(facts["basis"]) <= {"sourced", "model-labelled", "assumed"}
         assert facts["source"][facts["basis"] == "sourced"].str.len().gt(0).all()
         for fact in facts[facts["field"].isin(list(type(asset).model_fields))].itertuples():

@@ -12,7 +12,7 @@ from stylobate.core.campaigns import campaign, stored_suite
 from stylobate.core.formats import portfolio, saved_computed, saved_curves, saved_event_set, saved_fragility
 from stylobate.core.structures.asset import Structure
 from stylobate.core.workspace import archive, database, earthquakes, findings
-from stylobate.core.workspace.workspace import DESCRIBED_BEFORE, UNCOUNTED
+from stylobate.core.workspace.adoption import DESCRIBED_BEFORE, UNCOUNTED
 
 SAMPLES = DATA / "stored" / "v1"
 
@@ -94,6 +94,8 @@ def test_what_release_2352589_adopted_stays_in_use_and_says_what_it_leaves_out(w
     assert adoption.for_asset(subject.replace(lean_deg=0, base_loss=0, ground="soft")) is adopted
     assert adoption.for_asset(subject.replace(lean_deg=1)) is None
     assert adoption.for_asset(subject.replace(lone_columns=3)) is None
+    workspace.adopt(workspace.campaigns(name, key)[0], fit)
+    assert api.fragilities_for(workspace, monuments)[monuments.index(key)].magnitudes
 
 
 def test_a_site_campaign_that_release_2352589_began_is_finished_by_the_same_command(command, write, tmp_path):

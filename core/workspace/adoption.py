@@ -1,0 +1,52 @@
+"""An adopted fragility, and whether it still stands for its asset."""
+
+import dataclasses
+from dataclasses import dataclass
+from functools import cached_property
+
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.structures.asset import Asset, Structure
+from stylobate.core.workspace import bundled
+
+UNCOUNTED = (
+    "Its adopted fragility does not count its lone columns. Any of eight falls about twice as often as "
+    "one: a new DEM campaign shakes them all."
+)
+AS_DRAWN = (
+    "Its adopted fragility is of its blocks as they are drawn, without any lean, loss or lone columns "
+    "that only its description has."
+)
+DESCRIBED_BEFORE = (
+    "Its adopted fragility is for the monument as it was described before its beams, drums and columns were "
+    "recorded. It stays in use until you adopt a new campaign, or go back to the instant estimate."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Adoption:
+    """A fragility chosen for an asset, and the structure that it was worked out for."""
+
+    campaign: str
+    structure: Structure
+    fragility: Fragility
+
+    def for_asset(self, asset: Asset) -> Fragility | None:
+        """With a note where it leaves out something that is known of the asset. None if it is out of date."""
+        if asset.has(self.structure, self.fragility.model):
+            if asset.blocks and (asset.lean_deg or asset.base_loss or asset.standing_free > 1):
+                return self._as_drawn
+            counted = self.structure.lone_columns or asset.structure_for("dem").lone_columns is None
+            return self.fragility if counted else self._one_of_several
+        return self._as_described_before if bundled.described_before(asset, self.structure) else None
+
+    @cached_property
+    def _as_drawn(self) -> Fragility:
+        return dataclasses.replace(self.fragility, notes=(*self.fragility.notes, AS_DRAWN))
+
+    @cached_property
+    def _one_of_several(self) -> Fragility:
+        return dataclasses.replace(self.fragility, notes=(*self.fragility.notes, UNCOUNTED))
+
+    @cached_property
+    def _as_described_before(self) -> Fragility:
+        return dataclasses.replace(self.fragility, notes=(*self.fragility.notes, DESCRIBED_BEFORE))
