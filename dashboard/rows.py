@@ -119,7 +119,9 @@ def ranking_summary(ranking: pd.DataFrame, rule: RankingRule) -> str:
 
 
 def inspection_summary(risk: ScenarioRisk) -> str:
-    order = risk.order
+    order = risk.listed
+    if order.empty:
+        return "No monument lies within this earthquake's reach."
     counts, unknown = order["priority"].value_counts(), order["probability"].isna().sum()
     if unknown == len(order):
         return "This earthquake's data cover none of the monuments."

@@ -1,6 +1,7 @@
 """What an agency has published about one earthquake."""
 
 import datetime
+import re
 from typing import TypeAlias
 
 from pydantic import Field, field_validator
@@ -15,7 +16,15 @@ Corner: TypeAlias = tuple[float, float, float]
 _SAME_SECONDS, _SAME_KM = 16.0, 100.0
 """Origins this near are of one earthquake, by the rule of the USGS."""
 
-_EARTHQUAKES = {"", "earthquake", "ke", "se", "fe", "not reported", "unknown", "induced or triggered event"}
+AGREE_MAGNITUDE, AGREE_KM = 0.3, 25.0
+"""Two reports of an earthquake that are further apart than either of these differ widely."""
+
+_NO_EARTHQUAKE = re.compile(
+    r"(?!.*(suspect|possible|probable|earthquake))(not existing|k[hmnx]|ls|quarry|road cut|thunder|meteorite"
+    r"|ice ?quake|acoustic noise|(atmospheric|hydroacoustic) event|sonic boom"
+    r"|.*(explosion|blast|crash|collapse|avalanche|slide).*)"
+)
+"""The types of QuakeML, the USGS and ISF that are known to be something else."""
 
 
 class ShakeMapProduct(Model):
@@ -38,6 +47,8 @@ class Bulletin(Model):
 
     ``ids`` are all that the agency has used for it. ``planes`` are nodal planes (strike, dip, rake), and
     ``fault`` the four corners of each part of a finite rupture. ``detail`` is the address of its products.
+    ``rake`` is of a mechanism that comes without planes. ``faults`` are values that were left out as bad, and
+    ``notes`` what else the reader has to say.
     """
 
     id: str = Field(max_length=300)
@@ -56,6 +67,9 @@ class Bulletin(Model):
     fault: tuple[tuple[Corner, Corner, Corner, Corner], ...] = Field(default=(), max_length=2000)
     detail: str = ""
     shakemap: ShakeMapProduct | None = None
+    rake: float | None = Field(default=None, ge=-360, le=360)
+    faults: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @field_validator("id", "magnitude_type", "place", "kind")
     @classmethod
@@ -73,8 +87,8 @@ class Bulletin(Model):
 
     @property
     def is_earthquake(self) -> bool:
-        """And not a blast, or an event that the agency now says did not exist."""
-        return self.kind.lower().replace("_", " ") in _EARTHQUAKES
+        """Unless it is known to be none, such as a blast, or an event that did not exist."""
+        return not _NO_EARTHQUAKE.fullmatch(self.kind.lower().replace("_", " "))
 
     @property
     def can_be_assessed(self) -> bool:
@@ -87,14 +101,15 @@ class Bulletin(Model):
         return self.magnitude_type.lower().startswith("mw")
 
     @property
+    def size(self) -> str:
+        if self.magnitude is None:
+            return "Unknown magnitude"
+        return f"{self.magnitude_type or 'M'} {self.magnitude:.1f}"
+
+    @property
     def title(self) -> str:
-        size = (
-            "Unknown magnitude"
-            if self.magnitude is None
-            else f"{self.magnitude_type or 'M'} {self.magnitude:.1f}"
-        )
         when = f", {self.time:%d %b %Y %H:%M} UTC" if self.time else ""
-        return f"{size}, {self.place or f'{self.lat:.2f}°, {self.lon:.2f}°'}{when}"
+        return f"{self.size}, {self.place or f'{self.lat:.2f}°, {self.lon:.2f}°'}{when}"
 
     def seconds_from(self, other: "Bulletin") -> float:
         """Infinite unless the two may be of one earthquake."""

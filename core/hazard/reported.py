@@ -13,11 +13,12 @@ from stylobate.core.errors import InputError
 from stylobate.core.geography import KM_PER_DEGREE, distance_km
 from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.hazard.gmm.branch import Branch, Metric
+from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL, ground_motion
 from stylobate.core.hazard.gmm.model import Prediction
 from stylobate.core.hazard.ruptures import Ruptures
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.stations import Stations
-from stylobate.core.hazard.what_if import Earthquake, conditioned, grounds_for, model_for, predicted
+from stylobate.core.hazard.what_if import Earthquake, conditioned, model_for, predicted, range_notes
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
 
@@ -27,6 +28,7 @@ MAGNITUDE_DOUBT, OTHER_MAGNITUDE_DOUBT, PLACE_DOUBT_KM = 0.15, 0.3, 5.0
 _RUPTURES = 32
 _USUAL_DEPTH_KM, _LEAST_MAGNITUDE = 10.0, 3.0
 _SATURATES = 5.8
+_OFF_FAULT_KM, _DEEPEST_FAULT_KM = 50.0, 700.0
 _FAULT_STEPS = np.linspace(0, 1, 16)
 
 
@@ -37,6 +39,8 @@ def _central(bulletin: Bulletin) -> Earthquake:
     earthquake = Earthquake(magnitude=magnitude, lon=bulletin.lon, lat=bulletin.lat, depth=depth)
     if bulletin.planes:
         return _on_plane(earthquake, bulletin.planes[0])
+    if bulletin.rake is not None:
+        return earthquake.replace(rake=(bulletin.rake + 180) % 360 - 180)
     thrust = earthquake.replace(rake=90)
     return thrust if thrust.tectonics == "interface" else earthquake
 
@@ -120,8 +124,25 @@ class _Source:
         )
 
 
-def _notes(bulletin: Bulletin) -> list[str]:
-    notes, kind = [], bulletin.magnitude_type
+def check_fault(bulletin: Bulletin) -> None:
+    """A finite fault must lie by its own epicentre."""
+    if not bulletin.fault:
+        return
+    corners = np.array(bulletin.fault)
+    source = _Source(bulletin, _central(bulletin), ground_motion(DEFAULT_MODEL))
+    km = source.distances_km(np.array([bulletin.lon]), np.array([bulletin.lat])).item()
+    if km > _OFF_FAULT_KM:
+        raise InputError(
+            f"the fault lies {km:,.0f} km from the epicentre. Is it of another earthquake, or are its "
+            "corners' longitude and latitude swapped? The longitude comes first."
+        )
+    if (deepest := corners[..., 2].max()) > _DEEPEST_FAULT_KM:
+        raise InputError(f"the fault goes {deepest:,.0f} km deep. Its corners' depths must be in km.")
+
+
+def _notes(bulletin: Bulletin, earthquake: Earthquake) -> list[str]:
+    notes = [*bulletin.notes, *(f"A bad value was left out: {each}." for each in bulletin.faults)]
+    kind = bulletin.magnitude_type
     if kind and not bulletin.is_moment:
         notes.append(f"The magnitude is {kind}, and not Mw. It was taken as Mw, with more doubt.")
     elif not kind:
@@ -132,6 +153,8 @@ def _notes(bulletin: Bulletin) -> list[str]:
         )
     if bulletin.depth is None:
         notes.append(f"No depth is given, so {_USUAL_DEPTH_KM:g} km was taken.")
+    if not bulletin.planes and bulletin.rake is None:
+        notes.append(f"No mechanism is given, so a {earthquake.mechanism} fault was assumed.")
     if (bulletin.magnitude or 0) < _LEAST_MAGNITUDE:
         notes.append(
             f"The models start at magnitude {_LEAST_MAGNITUDE:g}, so that was taken: it overstates the "
@@ -150,6 +173,7 @@ def reported_scenario(
         raise InputError(
             f"the event '{bulletin.id}' has no magnitude or no time: it may have been merged into another."
         )
+    check_fault(bulletin)
     earthquake = _central(bulletin)
     source = _Source(bulletin, earthquake, model_for(earthquake, gmm))
     doubts = (
@@ -159,12 +183,9 @@ def reported_scenario(
         f"{bulletin.title}, on {doubts}, with doubt about its "
         f"magnitude{'' if bulletin.fault else ' and place'}; {source.model.title}"
     )
-    notes = _notes(bulletin)
+    notes = _notes(bulletin, earthquake)
     if not bulletin.is_earthquake:
         notes.append(f"Its agency lists it as '{bulletin.kind}', and not as an earthquake.")
     distance = source.distances_km(portfolio.lon, portfolio.lat).mean(axis=0)
-    # Places beyond the model's range are hardly shaken, and a wide portfolio always has some.
-    within = np.minimum(distance, source.model.max_distance_km)
-    grounds = grounds_for(portfolio, source.model)
-    notes += source.model.out_of_range(np.array([earthquake.magnitude]), within, grounds.vs30)
+    notes += range_notes(portfolio, earthquake, source.model, distance)
     return conditioned(portfolio, earthquake, source.model, source.predict, label, notes, stations)

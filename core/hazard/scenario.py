@@ -126,6 +126,8 @@ class Scenario:
     magnitude: float | None = None
     vs30: Array | None = None
     """The ground that given shaking is for at each asset; NaN where its source does not say."""
+    reached: Array | None = None
+    """Which assets lie within the earthquake's reach, where that is known. The others are not shaken."""
 
     def of_magnitude(self, magnitude: float) -> "Scenario":
         """The same shaking, from an earthquake whose magnitude a user states."""

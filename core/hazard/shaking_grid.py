@@ -1,7 +1,7 @@
 """A published map of shaking, such as a ShakeMap, as a scenario."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
@@ -55,9 +55,15 @@ class ShakingGrid:
 
 
 def scenario_from_grid(
-    portfolio: Portfolio, grid: ShakingGrid, divisors: Mapping[Measure, float] | None = None
+    portfolio: Portfolio,
+    grid: ShakingGrid,
+    divisors: Mapping[Measure, float] | None = None,
+    modelled: Scenario | None = None,
 ) -> Scenario:
-    """``divisors`` replace the usual ones in the conversion to the geometric mean."""
+    """``divisors`` replace the usual ones in the conversion to the geometric mean.
+
+    ``modelled`` is the same earthquake's, and stands in where the map has no value or no uncertainty.
+    """
     divisor = {**grid.usual_divisors, **(divisors or {})}
     if not all(1 <= value <= 2 for value in divisor.values()):
         raise InputError("the larger component over the geometric mean must be from 1 to 2.")
@@ -77,6 +83,7 @@ def scenario_from_grid(
             notes.append(f"The map's shaking is for other ground (Vs30) than that of {some_of(unlike, 4)}.")
     fields: dict[Measure, LognormalField] = {}
     exact: dict[Measure, str] = {}
+    mapped: dict[Measure, Array] = {}
     for measure, raster in grid.medians.items():
         median = raster.at(portfolio.lon, portfolio.lat) / divisor[measure]
         sigma = (
@@ -84,24 +91,30 @@ def scenario_from_grid(
             if measure in grid.sigmas
             else np.nan * median
         )
-        if (np.isnan(sigma) & np.isfinite(median)).any():
-            exact[measure] = (
-                f"The map has no {measure} uncertainty at some or all assets, so its medians were taken as "
-                "exact. That understates small chances: add uncertainty.xml."
+        mapped[measure] = np.isfinite(median)
+        if (np.isnan(sigma) & mapped[measure]).any():
+            exact[measure] = f"The map has no {measure} uncertainty at some or all assets, so " + (
+                "the model's was taken."
+                if modelled
+                else "its medians were taken as exact. That understates small chances: add uncertainty.xml."
             )
+        if modelled:
+            other = modelled.fields[measure]
+            sigma = np.where(np.isnan(sigma + median), other.sigma, sigma)
+            median = np.where(mapped[measure], median, other.median)
         fields[measure] = correlated_field(portfolio, measure, median, np.nan_to_num(sigma) + 0 * median)
     first, raster = next(iter(grid.medians.items()))
-    outside = np.isnan(fields[first].median)
+    outside = ~mapped[first]
     if outside.all():
         raise InputError(
             f"{grid.label} covers no asset of {portfolio.name}. It spans longitudes {raster.lon[0]:g} to "
             f"{raster.lon[-1]:g} "
             f"and latitudes {raster.lat[0]:g} to {raster.lat[-1]:g}."
         )
-    if outside.any():
+    if outside.any() and not modelled:
         notes.append(f"Not covered (outside the map): {some_of(np.array(portfolio.ids)[outside])}.")
     pga_at = (lambda lon, lat: raster.at(lon, lat) / divisor["PGA"]) if first == "PGA" else None
-    return Scenario(
+    scenario = Scenario(
         grid.label,
         fields,
         tuple(notes),
@@ -110,4 +123,12 @@ def scenario_from_grid(
         measure_notes=exact,
         magnitude=grid.magnitude,
         vs30=ground,
+    )
+    if not modelled:
+        return scenario
+    reached = ~outside | (True if modelled.reached is None else modelled.reached)
+    beyond = (outside & reached).sum()
+    label = grid.label + (f"; the model for {beyond:,} beyond it" if beyond else "")
+    return replace(
+        scenario, label=label, epicentre=modelled.epicentre, magnitude=modelled.magnitude, reached=reached
     )

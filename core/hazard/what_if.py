@@ -1,6 +1,7 @@
 """The shaking from a stated earthquake, sharpened by any station readings."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
 
@@ -13,6 +14,7 @@ from stylobate.core.hazard.conditioning import Conditioner
 from stylobate.core.hazard.gmm.branch import Branch, Crustal, Ground, Metric, Path
 from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL, ground_motion
 from stylobate.core.hazard.gmm.model import Prediction
+from stylobate.core.hazard.reach import DOUBT_GROWS_TO_KM, LEAST_DECAY_PER_KM, within_reach
 from stylobate.core.hazard.ruptures import SCALING, Ruptures, finite_ruptures
 from stylobate.core.hazard.scenario import LognormalField, Scenario
 from stylobate.core.hazard.stations import Stations
@@ -35,6 +37,7 @@ _DEEP_MODELS = {"interface": "bchydro-interface", "slab": "bchydro-slab"}
 _INTERFACE_DIP = 20.0
 _ASPECT_RATIO = 1.5
 _SURPRISING_EVENT_TERM = 3.5
+_FELT_G = 0.01
 
 
 class Earthquake(Model):
@@ -72,6 +75,9 @@ class Earthquake(Model):
         area = SCALING["AllenHayesInterfaceLinear" if on_interface else "WC1994"](magnitude, rake)
         layer = (8.0, INTERFACE_KM[1]) if on_interface else (0.0, max(20.0, self.depth + 10))
         return finite_ruptures((lon, lat, depth), magnitude, (strike, dips, rake), area, _ASPECT_RATIO, layer)
+
+    def reaches(self, portfolio: Portfolio) -> Array:
+        return within_reach(self.magnitude, (self.lon, self.lat), portfolio.lon, portfolio.lat)
 
     def distance_km(self, metric: Metric, lon: Array, lat: Array) -> Array:
         if metric == "hypocentre":
@@ -146,7 +152,24 @@ def predicted(
     if model.tectonics != "crust":
         ground = Ground(vs30, forearc_km=forearc_km((earthquake.lon, earthquake.lat), lon, lat))
     motion = model.predict(measure, path, ground)
-    return Prediction(motion.log_median, np.hypot(motion.tau, model.doubt(measure, path, ground)), motion.phi)
+    log_median = motion.log_median
+    if (beyond := path.distance - model.max_distance_km).max(initial=0) > 0:
+        at_edge = model.predict(measure, _no_further(path, model.max_distance_km), ground).log_median
+        log_median = np.minimum(log_median, at_edge - LEAST_DECAY_PER_KM * np.maximum(beyond, 0))
+    doubt = model.doubt(measure, _no_further(path, DOUBT_GROWS_TO_KM), ground)
+    return Prediction(log_median, np.hypot(motion.tau, doubt), motion.phi)
+
+
+def _no_further(path: Path, km: float) -> Path:
+    return replace(path, distance=np.minimum(path.distance, km))
+
+
+def range_notes(portfolio: Portfolio, earthquake: Earthquake, model: Branch, km: Array) -> list[str]:
+    """Where the model is extrapolated. Assets that are hardly shaken bring no warning about distance."""
+    reached, vs30 = earthquake.reaches(portfolio), grounds_for(portfolio, model).vs30
+    pga = np.exp(predicted(earthquake, model, "PGA", portfolio.lon, portfolio.lat, vs30, km).log_median)
+    felt = reached & (pga >= _FELT_G)
+    return model.out_of_range(np.array([earthquake.magnitude]), km[felt], vs30[reached])
 
 
 def what_if(
@@ -155,7 +178,7 @@ def what_if(
     """PGA and PGV at each asset, on its own ground. The map is for rock."""
     model = model_for(earthquake, gmm)
     distance = earthquake.distance_km(model.metric, portfolio.lon, portfolio.lat)
-    notes = model.out_of_range(np.array([earthquake.magnitude]), distance, grounds_for(portfolio, model).vs30)
+    notes = range_notes(portfolio, earthquake, model, distance)
     place = earthquake.name or f"What-if at {earthquake.lat:.3f}°, {earthquake.lon:.3f}°"
     label = (
         f"{place}: M {earthquake.magnitude:.1f}, {earthquake.mechanism} fault striking "
@@ -176,8 +199,8 @@ def conditioned(
     stations: Stations | None,
 ) -> Scenario:
     """The scenario that ``predict`` gives, sharpened by any stations."""
-    grounds = grounds_for(portfolio, model)
-    if (as_rock := ~grounds.known & (grounds.doubt == 0)).any():
+    grounds, reached = grounds_for(portfolio, model), earthquake.reaches(portfolio)
+    if (as_rock := reached & ~grounds.known & (grounds.doubt == 0)).any():
         notes = [*notes, f"{some_of(np.array(portfolio.ids)[as_rock])}: {TAKEN_AS_ROCK}"]
     if (model.tectonics == "crust") != (earthquake.tectonics == "crust"):
         kind = "shallow" if model.tectonics == "crust" else "subduction"
@@ -212,14 +235,16 @@ def conditioned(
             measure_notes[measure] = (
                 "No station has a PGV reading, so PGV was inferred from their PGA, and is less sure."
             )
+    fields = {measure: _on_own_ground(each, portfolio, grounds) for measure, each in models.items()}
     return Scenario(
         label,
-        {measure: _on_own_ground(each, portfolio, grounds) for measure, each in models.items()},
+        {measure: replace(each, median=each.median * reached) for measure, each in fields.items()},
         tuple(notes),
         (earthquake.lon, earthquake.lat),
         lambda lon, lat: models["PGA"].median(lon, lat, np.full(len(lon), ROCK_VS30)),
         measure_notes=measure_notes,
         magnitude=earthquake.magnitude,
+        reached=reached,
     )
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from stylobate.core.errors import InputError, some_of
 from stylobate.core.fragility import dem_formula
 from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.fragility.fragility import Fragility
-from stylobate.core.quantities import Measure
+from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.ground import HILLTOPS
 
@@ -47,9 +48,14 @@ def grouped_notes(notes: Iterable[tuple[str, str]]) -> list[str]:
     return [f"{some_of(dict.fromkeys(ids))}: {note}" for note, ids in assets.items()]
 
 
-def cautions(portfolio: Portfolio, fragilities: Sequence[Fragility]) -> list[str]:
-    """The fragilities' own notes, which sizes are approximate, and whose ground is from a site model."""
+def cautions(portfolio: Portfolio, fragilities: Sequence[Fragility], among: Array | None = None) -> list[str]:
+    """The fragilities' own notes, which sizes are approximate, and whose ground is from a site model.
+
+    ``among`` marks the assets that matter.
+    """
     pairs = list(zip(portfolio.assets, fragilities, strict=True))
+    if among is not None:
+        pairs = list(compress(pairs, among))
     return grouped_notes(
         [(asset.id, note) for asset, fragility in pairs for note in fragility.notes]
         + [(asset.id, APPROXIMATE) for asset, _ in pairs if asset.approximate]

@@ -76,6 +76,11 @@ class ScenarioRisk:
         """A row per asset, for the rule's limit state. Assets not covered come last."""
         return self.table[self.table["limit_state"] == self.rule.state].reset_index(drop=True)
 
+    @property
+    def listed(self) -> pd.DataFrame:
+        """:attr:`order`, without the assets that are out of the earthquake's reach."""
+        return in_reach(self.order)
+
     def probabilities(self) -> pd.DataFrame:
         """Assets by limit states."""
         return self.table.pivot(index="asset_id", columns="limit_state", values="probability")
@@ -109,6 +114,10 @@ class ScenarioRisk:
         return table.reindex(pd.RangeIndex(1, np.isfinite(worst).sum() + 1, name="k"), fill_value=0.0)
 
 
+def in_reach(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["in_reach"]].reset_index(drop=True) if "in_reach" in table else table
+
+
 def _regions(assets: Array, portfolio: Portfolio) -> list[Array]:
     if len(assets) <= CORRELATED_ASSETS:
         return [assets]
@@ -132,6 +141,11 @@ def _ends(table: pd.DataFrame, portfolio: Portfolio, fragilities: Sequence[Fragi
             ends[rows[:, number]] = chance[:, 2 * number : 2 * number + 2]
     mean = table["probability"].to_numpy()
     return np.array([np.minimum(ends[:, 0], mean), np.maximum(ends[:, 1], mean)])
+
+
+def ranks(chances: Array, reached: Array) -> pd.Series:
+    """From 1 for the greatest chance. Assets out of reach come last, and those not covered have none."""
+    return pd.Series(np.where(reached, chances, -1)).rank(ascending=False, method="first").astype("Int64")
 
 
 def scenario_probabilities(
@@ -179,17 +193,18 @@ def scenario_probabilities(
     if rule.shifts:
         deciding, table["probability_shift"] = np.fmax(deciding, shift), shift[position]
     table.insert(6, "priority", rule.priority(deciding)[position])
-    table.insert(
-        7, "rank", pd.Series(deciding).rank(ascending=False, method="first").astype("Int64").array[position]
-    )
+    reached = np.ones(len(portfolio), bool) if scenario.reached is None else scenario.reached
+    table.insert(7, "rank", ranks(deciding, reached).array[position])
     table["hazard"] = scenario.label
     if scenario.site_distance_km is not None:
         table["site_distance_km"] = scenario.site_distance_km[position]
     table["status"] = np.where(table["probability"].isna(), NOT_COVERED, "ok")
+    if scenario.reached is not None:
+        table["in_reach"] = reached[position]
     table.insert(7, "name", table.pop("name"))
     table = table.sort_values("rank", kind="stable", ignore_index=True)
     used = [note for measure, note in (scenario.measure_notes or {}).items() if measure in set(table["im"])]
     if lacks_magnitudes(fragilities):
         used.append(NO_MAGNITUDES)
-    notes = (*scenario.notes, *used, *cautions(portfolio, fragilities))
+    notes = (*scenario.notes, *used, *cautions(portfolio, fragilities, reached))
     return ScenarioRisk(portfolio, fragilities, scenario, rule, table, notes)

@@ -22,7 +22,7 @@ from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace.store import Store, new_id
 
 _ALWAYS_KEPT, _LEAST_KEPT_CHANCE = 30, 1e-3
-"""An order keeps its first assets, and any other that is not covered or has this chance of some state."""
+"""An order keeps its first assets within reach, and any other that is not covered or has this chance."""
 
 
 def utc_now() -> datetime.datetime:
@@ -63,7 +63,8 @@ class Event(Model):
 
 def _order_document(risk: ScenarioRisk) -> str:
     table, chance = risk.table, risk.table.groupby("asset_id")["probability"].transform("max")
-    kept = table[~(chance < _LEAST_KEPT_CHANCE) | (table["rank"].fillna(0) <= _ALWAYS_KEPT)]
+    first = (table["rank"].fillna(0) <= _ALWAYS_KEPT) & (table.get("in_reach", True) | (table["rank"] == 1))
+    kept = table[~(chance < _LEAST_KEPT_CHANCE) | first.fillna(True) | table["priority"].isin(PRIORITIES[:3])]
     rows = json.loads(
         kept.drop(columns=["hazard", "name"]).to_json(orient="split", index=False, double_precision=5)
     )

@@ -190,6 +190,7 @@ def scenario(
 ) -> None:
     """What one earthquake does, and the order in which to inspect."""
     flags = dict(locals())
+    from stylobate.core.risk.scenario import in_reach
     from stylobate.dashboard import words
     from stylobate.dashboard.cli import inputs, output
 
@@ -205,7 +206,7 @@ def scenario(
     table = result.chance_of_at_least().reset_index() if counts else result.table
     output.export(table, export, result.portfolio, [*basis, *result.notes])
     output.show(
-        table,
+        in_reach(table) if form == o.Format.TABLE else table,
         form,
         None
         if counts

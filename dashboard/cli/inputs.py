@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from stylobate.core import api
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.drum_table import inspect_drum_table
-from stylobate.core.formats.feeds.reader import chosen_bulletin
+from stylobate.core.formats.feeds.reader import read_earthquake
 from stylobate.core.formats.meshes import inspect_mesh
 from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.hazard.scenario import Scenario
@@ -264,10 +264,10 @@ class Assessment:
         )
         if clashing := self._given(*others):
             raise InputError(f"--earthquake does not go with {_flags(clashing)}.")
-        bulletin = chosen_bulletin(api.read_bulletins(path), path.name, self.flags["event"])
+        bulletin = read_earthquake(path, self.flags["event"])
         if corrected := self._given("magnitude", "depth"):
             bulletin = bulletin.replace(
-                **corrected, **({"magnitude_type": "Mw"} if "magnitude" in corrected else {})
+                **corrected, notes=(), **({"magnitude_type": "Mw"} if "magnitude" in corrected else {})
             )
         return api.reported_scenario(self.portfolio, bulletin, *self._model_and_stations())
 

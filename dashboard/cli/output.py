@@ -41,7 +41,9 @@ def _cell(value: object) -> str:
 
 def show(table: pd.DataFrame, form: Format, brief: Sequence[str] | None = None) -> None:
     """``brief`` are the columns that a person is shown."""
-    if form == Format.TABLE:
+    if form == Format.TABLE and table.empty:
+        say(["Nothing to list."])
+    elif form == Format.TABLE:
         shown = table[[name for name in brief or table.columns if name in table]]
         print(_printable(shown.astype(object).map(_cell).to_string(index=False)))
     else:

@@ -203,7 +203,7 @@ def scenario_report(
     """The inspection order after one earthquake, with any ``findings``; else as :func:`long_term_report`."""
     portfolio, order, by_asset = risk.portfolio, risk.order, risk.table.groupby("asset_id")
     lines, several = (
-        rows.inspection_rows(risk, order.head(max(_LISTED, pages))),
+        rows.inspection_rows(risk, risk.listed.head(max(_LISTED, pages))),
         risk.chance_of_at_least().head(3),
     )
 

@@ -69,9 +69,10 @@ def _overlay(scenario: Scenario, stated: Stated) -> Overlay:
 
 
 def _map_and_order(risk: ScenarioRisk, stated: Stated, picking: bool) -> None:
-    order, scenario = risk.order, risk.scenario
-    places = places_of(order, risk.portfolio, theme.priority_levels(order["priority"]))
-    bounds = bounds_of([*(place[2:4] for place in places[:8]), *filter(None, [scenario.epicentre])])
+    order, scenario = risk.listed, risk.scenario
+    places = places_of(risk.order, risk.portfolio, theme.priority_levels(risk.order["priority"]))
+    first = places[: min(len(order), 8)]
+    bounds = bounds_of([*(place[2:4] for place in first), *filter(None, [scenario.epicentre])])
     left, right = st.container(key="list-first").columns([6, 5])
     with right:  # First, as it is the answer.
         opened = show_ranking(
@@ -140,7 +141,7 @@ def _comparison(study: Study, risk: ScenarioRisk) -> None:
         )
 
     lines = (
-        [row.name, cell(row), cell(earlier[row.asset_id])] for row in risk.order.head(LISTED).itertuples()
+        [row.name, cell(row), cell(earlier[row.asset_id])] for row in risk.listed.head(LISTED).itertuples()
     )
     text.table(
         [

@@ -10,7 +10,7 @@ import pandas as pd
 import streamlit as st
 
 from stylobate.core import api, limits
-from stylobate.core.formats.feeds.reader import chosen_bulletin
+from stylobate.core.formats.feeds.reader import chosen_bulletin, read_reply
 from stylobate.core.formats.stations import stations_from_frame
 from stylobate.core.geography import distance_km
 from stylobate.core.hazard.bulletin import Bulletin
@@ -132,7 +132,10 @@ def reported(study: Study) -> Stated:
     label = "FDSN event text, QuakeML, the JSON of the USGS, EMSC or AFAD, or ShakeMap's rupture.json"
     if not (files := visit.upload(label, "earthquake", limit=limits.FEED_BYTES)):
         return Stated(None)
-    bulletins = visit.memo("bulletins", files, lambda: api.read_bulletins(files[0]))
+    reply = visit.memo("bulletins", files, lambda: read_reply(files[0]))
+    bulletins = reply.bulletins or reply.whole()
+    for problem in reply.skipped[:3]:
+        text.callout("warning", f"Left out: {problem}")
     largest = sorted(
         (each for each in bulletins if each.magnitude is not None), key=lambda each: -(each.magnitude or 0)
     )

@@ -2,7 +2,8 @@
 
 import re
 
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, one_line
+from stylobate.core.formats.feeds.reply import Reply, bulletin_of
 from stylobate.core.hazard.bulletin import Bulletin
 
 _FIELDS = {
@@ -23,8 +24,13 @@ def is_fdsn_text(text: str) -> bool:
 
 
 def read_fdsn_text(text: str, origin: str) -> list[Bulletin]:
+    return fdsn_reply(text, origin).whole()
+
+
+def fdsn_reply(text: str, origin: str) -> Reply:
     lines = [(number, line) for number, line in enumerate(text.split("\n"), start=1) if line.strip()]
-    header, bulletins = [cell.strip(" #\t").lower() for cell in lines[0][1].split("|")], []
+    header = [cell.strip(" #\t").lower() for cell in lines[0][1].split("|")]
+    reply = Reply()
     if missing := [name for name in list(_FIELDS)[:7] if name not in header]:
         raise InputError(
             f"{origin}, line {lines[0][0]}: its header lacks {', '.join(missing)}. Is it cut short?"
@@ -41,7 +47,7 @@ def read_fdsn_text(text: str, origin: str) -> list[Bulletin]:
                 for name, cell in zip(header, cells, strict=False)
                 if name in _FIELDS and cell
             }
-            bulletins.append(Bulletin(**stated))  # type: ignore[arg-type]
+            reply.bulletins.append(bulletin_of({"id": "", **stated}))
         except InputError as error:
-            raise InputError(f"{origin}, line {number}: {error}") from None
-    return bulletins
+            reply.skipped.append(f"{origin}, line {number} ({one_line(cells[0])[:40]}): {error}")
+    return reply

@@ -1,18 +1,23 @@
 """The GeoJSON of the USGS and of EMSC, AFAD's JSON, and ShakeMap's ``rupture.json``."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, one_line
+from stylobate.core.formats.feeds.mechanisms import COMPONENTS, planes_of
+from stylobate.core.formats.feeds.reply import Reply, bulletin_of
 from stylobate.core.hazard.bulletin import Bulletin, ShakeMapProduct
+from stylobate.core.hazard.reported import check_fault
 
 Json: TypeAlias = Any
 _RAKES = {"RS": 90.0, "NM": -90.0, "SS": 0.0}
+_FAULTS = (KeyError, TypeError, AttributeError, ValueError, OverflowError)
+_EXPECTED = "Expected the JSON of the USGS, EMSC or AFAD, or rupture.json."
 
 
 def _bulletin(**stated: Json) -> Bulletin:
-    return Bulletin(**{name: value for name, value in stated.items() if value is not None})
+    return bulletin_of(stated)
 
 
 def _time(milliseconds: float | None) -> datetime.datetime | None:
@@ -44,11 +49,20 @@ def _shakemap(product: Json) -> ShakeMapProduct:
     )
 
 
-def _planes(products: Json) -> list[list[Json]]:
-    product = _preferred(products.get("moment-tensor", [])) or _preferred(products.get("focal-mechanism", []))
-    about = (product or {}).get("properties") or {}
-    planes = [[about.get(f"nodal-plane-{n}-{angle}") for angle in ("strike", "dip", "rake")] for n in (1, 2)]
-    return [plane for plane in planes if None not in plane]
+def _plane(about: Json, name: str) -> list[Json]:
+    """Older products call the rake "slip"."""
+    strike, dip, rake, slip = (about.get(f"{name}-{angle}") for angle in ("strike", "dip", "rake", "slip"))
+    return [strike, dip, slip if rake is None else rake]
+
+
+def _planes(products: Json) -> Sequence[Sequence[Json]]:
+    for kind in ("moment-tensor", "focal-mechanism"):
+        about = (_preferred(products.get(kind, [])) or {}).get("properties") or {}
+        planes = [_plane(about, f"nodal-plane-{number}") for number in (1, 2)]
+        stated = [plane for plane in planes if None not in plane]
+        if found := stated or planes_of([about.get(f"tensor-m{each}") for each in COMPONENTS]):
+            return found
+    return []
 
 
 def _usgs(feature: Json) -> Bulletin:
@@ -117,11 +131,26 @@ def _quadrilaterals(geometry: Json) -> Iterator[Json]:
         yield from zip(top, top[1:], bottom[1:], bottom, strict=False)
 
 
+def _is_rupture(document: Json) -> bool:
+    about = document.get("metadata") or {}
+    return "mag" in about or "reference" in about
+
+
+def _rake(about: Json) -> float | None:
+    """ "ALL" is an unknown mechanism, whose rake of 0 means nothing."""
+    return about.get("rake") or _RAKES.get(str(about.get("mech")).strip().upper())
+
+
 def _rupture(document: Json) -> Bulletin:
     about = document["metadata"]
+    if lacking := [name for name in ("mag", "lon", "lat", "time") if about.get(name) is None]:
+        raise InputError(
+            f"this is a ShakeMap rupture without its earthquake: its metadata lacks {', '.join(lacking)}. "
+            "Add them, or give the rupture.json that ShakeMap publishes"
+        )
     fault = [part for feature in document["features"] for part in _quadrilaterals(feature["geometry"])]
-    rake = _RAKES.get(about.get("mech"))  # "ALL" is an unknown mechanism, whose rake of 0 means nothing.
-    return _bulletin(
+    rake = _rake(about)
+    bulletin = _bulletin(
         id=str(about.get("id") or about.get("eventid") or ""),
         time=about["time"],
         lon=about["lon"],
@@ -131,7 +160,10 @@ def _rupture(document: Json) -> Bulletin:
         place=about.get("locstring"),
         fault=fault,
         planes=[(0.0, 45.0 if rake else 90.0, rake)] if fault and rake is not None else None,
+        rake=rake,
     )
+    check_fault(bulletin)
+    return bulletin
 
 
 def _entry(entry: Json, deleted: bool) -> Bulletin:
@@ -140,22 +172,43 @@ def _entry(entry: Json, deleted: bool) -> Bulletin:
     return _emsc(entry, deleted) if "unid" in entry["properties"] else _usgs(entry)
 
 
-def read_json_feed(document: Json, origin: str) -> list[Bulletin]:
-    bulletins: list[Bulletin] = []
+def _cause(error: Exception) -> str:
+    return f"it lacks {error}" if isinstance(error, KeyError) else str(error)[:300].rstrip(".")
+
+
+def _generated(document: Json) -> datetime.datetime | None:
+    try:
+        return _time(document["metadata"]["generated"])
+    except _FAULTS:
+        return None
+
+
+def json_reply(document: Json, origin: str) -> Reply:
+    reply = Reply(generated=_generated(document))
     try:
         if isinstance(document, list):
             entries, deleted = document, False
-        elif "mag" in (document.get("metadata") or {}):
-            return [_rupture(document)]
+        elif _is_rupture(document):
+            return Reply([_rupture(document)])
         else:
-            deleted, document = document.get("action") == "delete", document.get("data", document)
-            entries = document.get("features", [document])
-        for entry in entries:
-            bulletins.append(_entry(entry, deleted))
-    except (KeyError, TypeError, AttributeError, ValueError, OverflowError) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)[:200]
-        raise InputError(
-            f"{origin}, event {len(bulletins) + 1}: {cause}. Expected the JSON of the USGS, EMSC or AFAD, or "
-            f"rupture.json."
-        ) from None
-    return bulletins
+            deleted = document.get("action") == "delete"
+            document = document.get("data", document)
+            entries = list(document.get("features", [document]))
+    except InputError as error:
+        raise InputError(f"{origin}: {_cause(error)}.") from None
+    except _FAULTS as error:
+        raise InputError(f"{origin}: {_cause(error)}. {_EXPECTED}") from None
+    for number, entry in enumerate(entries, start=1):
+        try:
+            reply.bulletins.append(_entry(entry, deleted))
+        except _FAULTS as error:
+            name = (
+                f" ({one_line(str(entry['id']))[:40]})" if isinstance(entry, dict) and "id" in entry else ""
+            )
+            expected = "" if isinstance(error, InputError) else f" {_EXPECTED}"
+            reply.skipped.append(f"{origin}, event {number}{name}: {_cause(error)}.{expected}")
+    return reply
+
+
+def read_json_feed(document: Json, origin: str) -> list[Bulletin]:
+    return json_reply(document, origin).whole()

@@ -1,16 +1,27 @@
-"""QuakeML: each event's preferred origin, magnitude and focal mechanism, or else its first."""
+"""QuakeML: each event's preferred origin and focal mechanism, or else its first, and its moment magnitude."""
 
 import re
+from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
-from stylobate.core.errors import InputError
-from stylobate.core.hazard.bulletin import Bulletin
+from stylobate.core.errors import one_line
+from stylobate.core.formats.feeds.mechanisms import COMPONENTS, planes_of
+from stylobate.core.formats.feeds.reply import Reply, bulletin_of
+from stylobate.core.hazard.bulletin import AGREE_MAGNITUDE, Bulletin
+
+_DEEPEST_KM = 700.0
 
 
-def _preferred(event: Element, tag: str) -> Element:
+def _named(event: Element, tag: str) -> Element | None:
     wanted = (event.findtext(f"preferred{tag[0].upper()}{tag[1:]}ID") or "").strip()
-    options = event.findall(tag) or [Element(tag)]
-    return next((each for each in options if each.get("publicID") == wanted), options[0])
+    return next((each for each in event.findall(tag) if each.get("publicID") == wanted), None)
+
+
+def _options(event: Element, tag: str) -> list[Element]:
+    """The preferred one first, and none that its agency has rejected unless there is no other."""
+    named, listed = _named(event, tag), event.findall(tag)
+    standing = [each for each in listed if (each.findtext("evaluationStatus") or "").strip() != "rejected"]
+    return [*([] if named is None else [named]), *(standing or listed)]
 
 
 def _value(parent: Element, tag: str) -> str | None:
@@ -26,34 +37,80 @@ def _id(event: Element) -> str:
     return found[1] if found else public.rstrip("/").rpartition("/")[2]
 
 
-def _bulletin(event: Element) -> Bulletin:
-    origin, magnitude, mechanism = (
-        _preferred(event, tag) for tag in ("origin", "magnitude", "focalMechanism")
-    )
+def _size(magnitude: Element) -> float:
+    return float(_value(magnitude, "mag") or "-inf")
+
+
+def _type(magnitude: Element) -> str:
+    return (magnitude.findtext("type") or "").strip()
+
+
+def _magnitude(event: Element) -> tuple[Element, list[str]]:
+    """The preferred one if it is Mw, else the largest Mw, unless the preferred is far larger than that."""
+    named = _named(event, "magnitude")
+    sized = [each for each in _options(event, "magnitude") if _value(each, "mag")]
+    moments = [each for each in sized if _type(each).lower().startswith("mw")]
+    chosen = max(moments or sized, key=_size, default=Element("magnitude"))
+    if named in sized and (named in moments or not moments or _size(named) > _size(chosen) + AGREE_MAGNITUDE):
+        return named, []
+    if len(set(sized)) < 2:
+        return chosen, []
+    which = "moment magnitude" if len(moments) == 1 else "largest Mw" if moments else "largest"
+    return chosen, [f"The file gives {len(set(sized))} magnitudes, and the {which} was taken."]
+
+
+def _planes(mechanism: Element) -> Sequence[Sequence[object]]:
     planes = [
         [_value(each, angle) for angle in ("strike", "dip", "rake")]
         for each in mechanism.findall("nodalPlanes/*")
     ]
-    metres, kind = _value(origin, "depth"), (event.findtext("type") or "").strip()
-    stated = {
-        "time": _value(origin, "time"),
-        "lon": _value(origin, "longitude"),
-        "lat": _value(origin, "latitude"),
-        "depth": metres and float(metres) / 1000,
-        "magnitude": _value(magnitude, "mag"),
-        "magnitude_type": magnitude.findtext("type"),
-        "place": event.findtext("description/text"),
-        "planes": [plane for plane in planes if all(plane)],
-    }
-    known = {name: value for name, value in stated.items() if value is not None}
-    return Bulletin(id=_id(event), kind=kind, deleted=kind == "not existing", **known)  # type: ignore[arg-type]
+    tensor = [_value(mechanism, f"momentTensor/tensor/M{each}") for each in COMPONENTS]
+    return [plane for plane in planes if all(plane)] or planes_of(tensor)
+
+
+def _kind(event: Element) -> str:
+    kind = (event.findtext("type") or "").strip()
+    return f"suspected {kind}" if (event.findtext("typeCertainty") or "").strip() == "suspected" else kind
+
+
+def _bulletin(event: Element) -> Bulletin:
+    if not (origins := _options(event, "origin")):
+        raise ValueError("it has no origin, so neither time nor place")
+    origin, kind = origins[0], _kind(event)
+    magnitude, notes = _magnitude(event)
+    metres = float(stated) if (stated := _value(origin, "depth")) else None
+    if metres and 1 <= metres <= _DEEPEST_KM:
+        notes.append(
+            f"Its depth is {metres:g}, and was taken as metres, as QuakeML has it. Some older files give km: "
+            f"did it lie {metres:g} km deep?"
+        )
+    return bulletin_of(
+        {
+            "id": _id(event),
+            "time": _value(origin, "time"),
+            "lon": _value(origin, "longitude"),
+            "lat": _value(origin, "latitude"),
+            "depth": metres and metres / 1000,
+            "magnitude": _value(magnitude, "mag"),
+            "magnitude_type": _type(magnitude),
+            "place": event.findtext("description/text"),
+            "planes": next(filter(None, map(_planes, _options(event, "focalMechanism"))), ()),
+            "kind": kind,
+            "deleted": kind == "not existing",
+            "notes": notes,
+        }
+    )
+
+
+def quakeml_reply(root: Element, origin: str) -> Reply:
+    reply = Reply()
+    for number, event in enumerate(root.iterfind("eventParameters/event"), start=1):
+        try:
+            reply.bulletins.append(_bulletin(event))
+        except ValueError as error:
+            reply.skipped.append(f"{origin}, event {number} ({one_line(_id(event))[:40]}): {error}")
+    return reply
 
 
 def read_quakeml(root: Element, origin: str) -> list[Bulletin]:
-    bulletins = []
-    for number, event in enumerate(root.iterfind("eventParameters/event"), start=1):
-        try:
-            bulletins.append(_bulletin(event))
-        except ValueError as error:
-            raise InputError(f"{origin}, event {number}: {error}") from None
-    return bulletins
+    return quakeml_reply(root, origin).whole()

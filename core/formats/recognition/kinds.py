@@ -41,6 +41,10 @@ class Kind(Enum):
     STATION_INVENTORY = "a StationXML inventory, without readings", "Give ShakeMap's station list."
     QUAKEML = "a QuakeML catalogue", "It serves --earthquake."
     FEED = "an agency's list of earthquakes, or a rupture", "It serves --earthquake."
+    NDK = (
+        "a Global CMT solution in NDK, which is not read",
+        "It states no Mw, and its centroid is no epicentre. Download the event as QuakeML.",
+    )
     GEOJSON = "a GeoJSON layer", "It serves as a portfolio."
     GEOPACKAGE = "a GeoPackage or other SQLite database", "A GeoPackage serves as a portfolio."
     SHAPEFILE = "a shapefile", "Zipped with its other parts, it serves as a portfolio."

@@ -116,6 +116,8 @@ def _of_text(head: str, name: str) -> Kind:
     header = "\n".join(lines[:140]).lstrip()
     if re.search(r"(?m)^\s*(calculation_mode|source_model(_logic_tree)?_file)\s*[=:]", header):
         return Kind.JOB
+    if re.search(r"(?m)^CENTROID:.*\n\s*\d\d( +-?\d+\.\d+){6}", header):
+        return Kind.NDK
     for kind, pattern in _NOT_ACCELERATION.items():
         if re.search(pattern, header, re.IGNORECASE | re.MULTILINE):
             return kind

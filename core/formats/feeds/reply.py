@@ -1,0 +1,42 @@
+"""What a feed or an agency's file holds. One row that cannot be read spoils no other."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from stylobate.core.errors import InputError
+from stylobate.core.hazard.bulletin import Bulletin
+
+_NOT_NEEDED = ("depth", "updated", "planes", "ids", "place")
+
+
+@dataclass
+class Reply:
+    """``skipped`` names each row that could not be read. ``generated`` is when the agency made the list."""
+
+    bulletins: list[Bulletin] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+    generated: datetime.datetime | None = None
+
+    def whole(self) -> list[Bulletin]:
+        """The bulletins, if no row was skipped."""
+        if self.skipped:
+            raise InputError(self.skipped[0])
+        return self.bulletins
+
+
+def bulletin_of(stated: Mapping[str, Any]) -> Bulletin:
+    """A bad value that an estimate can do without, such as a depth of -99, is left out, and that is said."""
+    known = {name: value for name, value in stated.items() if value is not None}
+    bulletin = Bulletin(**{name: value for name, value in known.items() if name not in _NOT_NEEDED})
+    try:
+        return Bulletin(**known)
+    except InputError:
+        pass
+    for name in (each for each in _NOT_NEEDED if each in known):
+        try:
+            bulletin = bulletin.replace(**{name: known[name]})
+        except InputError as error:
+            bulletin = bulletin.replace(faults=(*bulletin.faults, f"{error}"))
+    return bulletin
