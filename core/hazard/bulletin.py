@@ -28,13 +28,18 @@ _NO_EARTHQUAKE = re.compile(
 
 
 class ShakeMapProduct(Model):
-    """``files`` gives the address of each file by its name. ``updated`` is in milliseconds."""
+    """``files`` gives the address of each file by its name. ``updated`` is in milliseconds.
+
+    ``magnitude`` and ``epicentre`` are those that it was made for.
+    """
 
     source: str
     code: str
     version: str
     updated: int
     files: dict[str, str]
+    magnitude: float | None = None
+    epicentre: tuple[float, float] | None = None
 
     @property
     def key(self) -> str:

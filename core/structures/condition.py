@@ -22,8 +22,10 @@ FOOTING = math.cos(math.pi / 10) / 2
 
 def lean_of(column: Column) -> float:
     """Degrees, as a plumb line from its top would show it: its tilt and its shifts together."""
-    parts = (*column.drums, *filter(None, [column.capital]))
-    shifted = np.sum([(part.offset_x, part.offset_y) for part in parts], axis=0) / column.height
+    offsets = [(drum.offset_x, drum.offset_y) for drum in column.drums]
+    if column.capital:
+        offsets.append((column.capital.offset_x, column.capital.offset_y))
+    shifted = np.sum(offsets, axis=0) / column.height
     return float(
         np.linalg.norm(column.tilt * direction(column.tilt_direction) + np.degrees(np.arctan(shifted)))
     )

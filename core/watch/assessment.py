@@ -1,74 +1,44 @@
 """An event's shaking from the best that is known of it: a ShakeMap, or else its bulletin and any stations."""
 
-import shutil
+import hashlib
+import json
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
-
-import numpy as np
 
 from stylobate.core.errors import InputError
 from stylobate.core.formats.feeds.reader import read_bulletins
-from stylobate.core.formats.shakemap import read_shakemap
+from stylobate.core.formats.saved_fragility import fragility_document
 from stylobate.core.formats.stations import read_stations
-from stylobate.core.hazard.bulletin import Bulletin, ShakeMapProduct
-from stylobate.core.hazard.reported import reported_scenario
-from stylobate.core.hazard.scenario import Scenario, correlated_field
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.hazard.bulletin import Bulletin
+from stylobate.core.hazard.reported import check_fault, reported_scenario
+from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.shaking_grid import scenario_from_grid
-from stylobate.core.storage import atomically
+from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk, scenario_probabilities
 from stylobate.core.structures.asset import Portfolio
-from stylobate.core.watch.client import Client
+from stylobate.core.watch.evidence import Reading, standing_reports
+from stylobate.core.watch.products import download as download
+from stylobate.core.watch.products import forget_files as forget_files
+from stylobate.core.watch.products import grid_in
 from stylobate.core.workspace.earthquakes import Event
-
-_WANTED = (
-    ("grid.xml.zip", "grid.xml"),
-    ("uncertainty.xml.zip", "uncertainty.xml"),
-    ("stationlist.json",),
-    ("rupture.json",),
-)
-"""Of each group, the first that a ShakeMap has."""
+from stylobate.core.workspace.models import fragilities_for
+from stylobate.core.workspace.workspace import Workspace
 
 
 def preferred(event: Event, feeds: Sequence[str]) -> tuple[str, Bulletin] | None:
     """A moment magnitude before any other, and then the feeds in the operator's order. None if withdrawn."""
-    living = [(feed, each) for feed, each in event.bulletins.items() if each.can_be_assessed]
-    order = {feed: place for place, feed in enumerate(feeds)}
-    return min(living, key=lambda pair: (not pair[1].is_moment, order.get(pair[0], len(order))), default=None)
+    return next(((each.feed, each.bulletin) for each in standing_reports(event, feeds)), None)
 
 
-def download(client: Client, product: ShakeMapProduct, folder: Path) -> None:
-    """All of its files, or the folder stays as it was."""
-    with atomically(folder) as scratch:
-        scratch.mkdir()
-        for names in _WANTED:
-            if name := next((each for each in names if each in product.files), None):
-                client.fetch(product.files[name], scratch / name, large=True)
-
-
-def forget_files(folder: Path, kept: set[str]) -> None:
-    """Those of events that are no longer followed."""
-    for each in folder.glob("*/"):
-        if each.name not in kept:
-            shutil.rmtree(each, ignore_errors=True)
-
-
-def _filled(mapped: Scenario, modelled: Scenario, portfolio: Portfolio) -> Scenario:
-    """The map where it reaches, and the model elsewhere."""
-    fields, beyond = {}, np.zeros(len(portfolio), bool)
-    for measure, own in mapped.fields.items():
-        other, beyond = modelled.fields[measure], np.isnan(own.median)
-        median, sigma = np.where(beyond, other.median, own.median), np.where(beyond, other.sigma, own.sigma)
-        fields[measure] = correlated_field(portfolio, measure, median, sigma)
-    notes = tuple(note for note in mapped.notes if not note.startswith("Not covered"))
-    label = mapped.label + (f"; the model for {beyond.sum():,} beyond it" if beyond.any() else "")
-    return replace(
-        mapped,
-        label=label,
-        fields=fields,
-        notes=notes,
-        magnitude=modelled.magnitude,
-        epicentre=modelled.epicentre,
+def _on_its_fault(bulletin: Bulletin, path: Path) -> Bulletin:
+    rupture = next(iter(read_bulletins(path)), bulletin)
+    found = bulletin.replace(
+        fault=rupture.fault, rake=bulletin.rake if rupture.rake is None else rupture.rake
     )
+    check_fault(found)
+    return found
 
 
 def scenario_of(portfolio: Portfolio, bulletin: Bulletin, files: Path | None, gmm: str) -> Scenario:
@@ -77,9 +47,7 @@ def scenario_of(portfolio: Portfolio, bulletin: Bulletin, files: Path | None, gm
     problems = []
     if "rupture.json" in present:
         try:
-            bulletin = bulletin.replace(
-                fault=next((b.fault for b in read_bulletins(present["rupture.json"])), ())
-            )
+            bulletin = _on_its_fault(bulletin, present["rupture.json"])
         except InputError as error:
             problems.append(f"Its rupture was not used: {error}")
     scenario = reported_scenario(portfolio, bulletin, gmm)
@@ -88,9 +56,47 @@ def scenario_of(portfolio: Portfolio, bulletin: Bulletin, files: Path | None, gm
             scenario = reported_scenario(portfolio, bulletin, gmm, read_stations(present["stationlist.json"]))
         except InputError as error:
             problems.append(f"Its stations were not used: {error}")
-    if grids := [path for name, path in present.items() if name.startswith(("grid", "uncertainty"))]:
-        try:
-            return _filled(scenario_from_grid(portfolio, read_shakemap(grids)), scenario, portfolio)
-        except InputError as error:
-            problems.append(f"Its ShakeMap was not used: {error}")
+    try:
+        if files and (grid := grid_in(files)):
+            return scenario_from_grid(portfolio, grid, modelled=scenario)
+    except InputError as error:
+        problems.append(f"Its ShakeMap was not used: {error}")
     return replace(scenario, notes=(*scenario.notes, *problems))
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """The monuments, and all that turns a report into their chances. ``maps`` is the folder of kept maps.
+
+    ``key`` differs whenever any of these does, and is the same after a restart.
+    """
+
+    portfolio: Portfolio
+    fragilities: Sequence[Fragility]
+    rule: InspectionRule
+    gmm: str
+    maps: Path
+    key: str
+
+    def risk(self, reading: Reading) -> ScenarioRisk:
+        files = self.maps / reading.folder if reading.folder else None
+        scenario = scenario_of(self.portfolio, reading.bulletin, files, self.gmm)
+        return scenario_probabilities(self.portfolio, self.fragilities, scenario, self.rule)
+
+
+@lru_cache(maxsize=4)
+def _digest(portfolio: Portfolio) -> str:
+    documents = (asset.model_dump_json(exclude_defaults=True) for asset in portfolio.assets)
+    return hashlib.sha256("".join(documents).encode()).hexdigest()
+
+
+def study_of(workspace: Workspace, portfolio: Portfolio, rule: InspectionRule | None, maps: Path) -> Study:
+    rule = rule or workspace.usual_rule(portfolio)
+    gmm = workspace.usual_gmm(portfolio)
+    adoptions = workspace.adoptions(portfolio.name) if portfolio.stored else {}
+    adopted = {
+        key: fragility_document(each.fragility) | {"written_by": ""} for key, each in adoptions.items()
+    }
+    parts = [_digest(portfolio), workspace.usual_fragility(portfolio), adopted, rule.model_dump(), gmm]
+    key = hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
+    return Study(portfolio, fragilities_for(workspace, portfolio), rule, gmm, maps, key)

@@ -39,7 +39,10 @@ def _asked_wait(response: httpx.Response) -> float:
 
 
 class Client:
-    """``home`` is the feed's address. A link or a redirect is followed only to its scheme, host and port."""
+    """``home`` is the feed's address. A link or a redirect is followed only to its scheme, host and port.
+
+    It may also go from http to https on that host.
+    """
 
     def __init__(self, home: str, seconds: float) -> None:
         self._home, self._seconds = httpx.URL(home), seconds
@@ -50,7 +53,13 @@ class Client:
             url = base.join(address)
         except httpx.InvalidURL:
             raise FeedError("it gave a link that is no address") from None
-        if (url.scheme, url.host, url.port) != (self._home.scheme, self._home.host, self._home.port):
+        home = self._home
+        ways = {
+            (home.scheme, home.port),
+            ("https", home.port),
+            *([("https", None)] if home.scheme == "http" else []),
+        }
+        if url.host != home.host or (url.scheme, url.port) not in ways:
             raise FeedError("it pointed to another host, which was not followed")
         return url
 

@@ -2,16 +2,18 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import httpx
 import numpy as np
 
 from stylobate.core.errors import InputError
-from stylobate.core.formats.feeds.reader import read_bulletins
+from stylobate.core.formats.feeds.reader import read_reply
+from stylobate.core.formats.feeds.reply import Reply
 from stylobate.core.formats.files import Scratch
-from stylobate.core.geography import KM_PER_DEGREE, distance_km
+from stylobate.core.geography import KM_PER_DEGREE
 from stylobate.core.hazard.bulletin import Bulletin
+from stylobate.core.hazard.reach import LEAST_REACH_KM, reach_km, within_reach
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.watch.client import Client, FeedError
 
@@ -24,13 +26,17 @@ SERVICES = {
     "noa": _QUERY.format("eida.gein.noa.gr"),
     "geofon": _QUERY.format("geofon.gfz.de"),
 }
-REACH_KM = 300.0
+REACH_KM = LEAST_REACH_KM
+"""Of the smallest earthquakes. It grows with magnitude."""
+
+_LARGEST_MAGNITUDE = 9.5
+_ALIVE_WITHIN = datetime.timedelta(days=1)
 _GEOJSON, _TEXT = {"format": "geojson", "includedeleted": "true"}, {"format": "text"}
 
 
 @dataclass(frozen=True, eq=False)
 class Interest:
-    """Earthquakes of ``least_magnitude`` or more, within :data:`REACH_KM` of an asset."""
+    """Earthquakes of ``least_magnitude`` or more, that have an asset within their reach."""
 
     portfolio: Portfolio
     least_magnitude: float
@@ -38,13 +44,18 @@ class Interest:
     def holds(self, bulletin: Bulletin) -> bool:
         if not bulletin.can_be_assessed or (bulletin.magnitude or 0) < self.least_magnitude:
             return False
-        return bool(
-            distance_km(self.portfolio.lon, self.portfolio.lat, bulletin.lon, bulletin.lat).min() <= REACH_KM
-        )
+        assets, epicentre = self.portfolio, (bulletin.lon, bulletin.lat)
+        return bool(within_reach(bulletin.magnitude or 0, epicentre, assets.lon, assets.lat).any())
 
     def query(self) -> dict[str, str]:
-        lon, lat, margin = self.portfolio.lon, self.portfolio.lat, REACH_KM / KM_PER_DEGREE
-        across = margin / np.cos(np.radians(min(np.abs(lat).max() + margin, 85)))
+        """A box for the largest earthquake; all round the world where it would cross 180°."""
+        lon, lat, margin = (
+            self.portfolio.lon,
+            self.portfolio.lat,
+            reach_km(_LARGEST_MAGNITUDE) / KM_PER_DEGREE,
+        )
+        across = margin / np.cos(np.radians(min(np.abs(lat).max() + margin, 89)))
+        across = 360 if np.abs(lon).max() + across > 180 else across
         limits = {
             "minlatitude": max(lat.min() - margin, -90),
             "maxlatitude": min(lat.max() + margin, 90),
@@ -60,6 +71,25 @@ def _stamp(time: datetime.datetime) -> str:
     return f"{time:%Y-%m-%dT%H}:00:00"
 
 
+def has_news(bulletins: Sequence[Bulletin], now: datetime.datetime) -> bool:
+    """Whether one is of the last day. A list that has none may be frozen."""
+    margin = datetime.timedelta(hours=1)
+    return any(each.time and abs(now - each.time) <= _ALIVE_WITHIN + margin for each in bulletins)
+
+
+def _named(bulletin: Bulletin) -> Bulletin:
+    """A report without an id is known by its time, so that it is the same in every round."""
+    is_nameless = not bulletin.id and bulletin.time and not bulletin.deleted
+    return bulletin.replace(id=f"{bulletin.time:%Y%m%dT%H%M%S}") if is_nameless else bulletin
+
+
+def _usable(reply: Reply) -> list[Bulletin]:
+    """For a question about one thing, a row that cannot be read must not pass for no row."""
+    if reply.skipped and not reply.bulletins:
+        raise FeedError(f"its {reply.skipped[0]}".rstrip("."))
+    return reply.bulletins
+
+
 class Feed:
     """``name`` is the agency's, or the host's: the rest of an address may hold a secret."""
 
@@ -71,58 +101,76 @@ class Feed:
         # Only GeoJSON names ShakeMaps and deletions, and a service that lacks it says so.
         self._forms = [_GEOJSON, _TEXT] if stated is None else [_GEOJSON if stated == "geojson" else {}]
 
-    def read(self, address: str, query: Mapping[str, str] | None = None) -> list[Bulletin]:
+    def _reply(self, address: str, query: Mapping[str, str] | None = None) -> Reply:
         scratch = Scratch()
         try:
             path = scratch.path / "reply"
-            return read_bulletins(path) if self.client.fetch(address, path, query) else []
+            reply = read_reply(path) if self.client.fetch(address, path, query) else Reply()
         except InputError as error:
             raise FeedError(f"its {error}".rstrip(".")) from None
+        return replace(reply, bulletins=[_named(each) for each in reply.bulletins])
 
-    def _ask(self, query: Mapping[str, str]) -> list[Bulletin]:
+    def read(self, address: str, query: Mapping[str, str] | None = None) -> list[Bulletin]:
+        return _usable(self._reply(address, query))
+
+    def _ask(self, query: Mapping[str, str], form: int = 0) -> Reply:
+        """A form is given up only once the next has worked."""
+        forms = self._forms
         try:
-            return self.read(self._address, {**self._forms[0], **query})
+            reply = self._reply(self._address, {**forms[form], **query})
         except FeedError as error:
+            if error.status == httpx.codes.BAD_REQUEST and form + 1 < len(forms):
+                return self._ask(query, form + 1)
             if (
-                error.status == httpx.codes.NOT_FOUND
-                and httpx.URL(self._address).params.get("nodata") == "404"
+                error.status != httpx.codes.NOT_FOUND
+                or httpx.URL(self._address).params.get("nodata") != "404"
             ):
-                return []
-            if error.status != httpx.codes.BAD_REQUEST or len(self._forms) == 1:
                 raise
-        self._forms.pop(0)
-        return self._ask(query)
+            reply = Reply()
+        self._forms = forms[form:]
+        return reply
+
+    def listing(self, interest: Interest, since: datetime.datetime) -> Reply:
+        """All of them each time: not every service can tell what was updated or dropped."""
+        if self.is_summary:
+            return self._reply(self._address)
+        return self._ask({**interest.query(), "starttime": _stamp(since)})
 
     def recent(self, interest: Interest, since: datetime.datetime) -> list[Bulletin]:
-        """All of them each time: not every service can tell what was updated or dropped."""
-        return (
-            self.read(self._address)
-            if self.is_summary
-            else self._ask({**interest.query(), "starttime": _stamp(since)})
-        )
+        return _usable(self.listing(interest, since))
 
     def has_any(self, now: datetime.datetime) -> bool:
         """Whether it lists an earthquake of the last day, of any size and anywhere."""
-        return not self.is_summary and bool(
-            self._ask({"starttime": _stamp(now - datetime.timedelta(days=1)), "limit": "1"})
-        )
+        query = {"starttime": _stamp(now - _ALIVE_WITHIN), "limit": "5"}
+        return not self.is_summary and has_news(_usable(self._ask(query)), now)
 
     def look_up(self, known: Bulletin) -> list[Bulletin]:
         """What it now says of an event that has left its list; nothing if it does not know the id."""
         try:
-            found = self.read(known.detail) if known.detail else self._ask({"eventid": known.id})
+            reply = self._reply(known.detail) if known.detail else self._ask({"eventid": known.id})
         except FeedError as error:
             if error.status == httpx.codes.CONFLICT:
                 return [known.replace(deleted=True)]
             if error.status != httpx.codes.NOT_FOUND:
                 raise
             return []
+        found = reply.bulletins
+        is_single = len(found) == 1 and not self.is_summary
         same = [
             each
             for each in found
-            if each.names & known.names or (len(found) == 1 and each.seconds_from(known) < np.inf)
+            if each.names & known.names or (is_single and each.seconds_from(known) < np.inf)
         ]
-        return [each.replace(detail=each.detail or known.detail, planes=(), shakemap=None) for each in same]
+        _usable(replace(reply, bulletins=same))
+        return [
+            each.replace(
+                ids=each.ids if known.id in each.names else (*each.ids, known.id),
+                detail=each.detail or known.detail,
+                planes=(),
+                shakemap=None,
+            )
+            for each in same
+        ]
 
 
 def open_feeds(wanted: Sequence[str], seconds: float) -> list[Feed]:

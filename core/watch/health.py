@@ -4,6 +4,8 @@ import datetime
 import json
 import sqlite3
 
+from pydantic import Field
+
 from stylobate.core.model import Model
 from stylobate.core.workspace.store import Store
 
@@ -11,15 +13,34 @@ _STOPPED_AFTER = datetime.timedelta(minutes=10)
 
 
 class FeedHealth(Model):
-    """``not_before`` is when the service allows the next question."""
+    """``not_before`` is when the service allows the next question.
+
+    ``generated`` is the time that its list last stated, and ``generated_at`` the same by our own clock.
+    """
 
     last_data: datetime.datetime | None = None
     error: str = ""
     not_before: datetime.datetime | None = None
+    first_asked: datetime.datetime | None = None
+    generated: datetime.datetime | None = None
+    generated_at: datetime.datetime | None = None
+
+
+class RecipientHealth(Model):
+    name: str = ""
+    failing_since: datetime.datetime | None = None
+    failed_rounds: int = 0
+
+
+def _moved(model: Model, step: datetime.timedelta, *names: str) -> dict[str, datetime.datetime]:
+    return {name: time + step for name in names if (time := getattr(model, name))}
 
 
 class Health(Model):
-    """Of one portfolio's watch. ``told_blind`` is whether the officer knows of the present silence."""
+    """Of one portfolio's watch. ``told_blind`` is whether the officer knows of the present silence.
+
+    ``failure`` is why the last round failed, and ``unsent`` counts the notices that a recipient has refused.
+    """
 
     started: datetime.datetime
     last_round: datetime.datetime
@@ -28,6 +49,26 @@ class Health(Model):
     feeds: dict[str, FeedHealth]
     has_addresses: bool = False
     told_blind: bool = False
+    failure: str = ""
+    recipients: dict[str, RecipientHealth] = Field(default_factory=dict)
+    unsent: int = 0
+
+    def at(self, now: datetime.datetime) -> "Health":
+        """For a round at that time. If the clock has been set back, every span keeps its length."""
+        if (step := now - self.last_round) >= datetime.timedelta(0):
+            return self.replace(last_round=now)
+        times = "last_data", "not_before", "first_asked", "generated_at"
+        feeds = {name: each.replace(**_moved(each, step, *times)) for name, each in self.feeds.items()}
+        return self.replace(feeds=feeds, **_moved(self, step, "started", "last_round"))
+
+    def heard_from(self, feed: str) -> datetime.datetime:
+        """When it last had data, or else when it was first asked."""
+        return self.feeds[feed].last_data or self.feeds[feed].first_asked or self.started
+
+    def unheard(self) -> dict[str, datetime.datetime]:
+        """The feeds that are failing, each with the time of its last data."""
+        failing = {name: self.heard_from(name) for name, each in self.feeds.items() if each.error}
+        return {name: time for name, time in failing.items() if self.last_round - time > self.interval / 2}
 
     def silent_for(self, now: datetime.datetime) -> datetime.timedelta:
         return now - max(

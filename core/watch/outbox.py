@@ -1,15 +1,19 @@
-"""Notices that wait in the workspace until every address has had them. No address is ever stored."""
+"""A queue of ready-made notices, which wait in the workspace until every recipient has had them.
+
+A program may add to it, and a workspace of version 2 may bring some. The watch's own are in ``news``.
+"""
 
 import datetime
-import hashlib
 import json
-import logging
 import sqlite3
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from stylobate.core.errors import InputError
 from stylobate.core.risk.scenario import PRIORITIES
+from stylobate.core.watch.addresses import Address as Address
+from stylobate.core.watch.addresses import Notice as Notice
+from stylobate.core.watch.addresses import Recipient
+from stylobate.core.watch.health import health_of
 from stylobate.core.workspace.store import Store
 
 FREELY_SENT, QUIET_SPELL = 5, datetime.timedelta(hours=6)
@@ -22,38 +26,15 @@ _HELD, _WAITING, _SENT = "held", "waiting", "sent"
 
 
 @dataclass(frozen=True)
-class Notice:
-    """Plain text. ``priorities`` has those of the assets that it sends a team to."""
+class Queued:
+    """``reached`` has the keys of the addresses and recipients that have had it."""
 
-    title: str
-    body: str
-    earthquake: str = ""
-    priorities: Mapping[str, str] = field(default_factory=dict)
+    id: int
+    notice: Notice
+    reached: frozenset[str]
 
-
-class Address:
-    """An apprise URL. Only its ``number`` is ever shown, and only its ``key`` stored."""
-
-    def __init__(self, url: str, number: int) -> None:
-        import apprise
-
-        logging.getLogger("apprise").disabled = True  # Its messages quote addresses.
-        self.number, self.key = (
-            number,
-            hashlib.pbkdf2_hmac("sha256", url.encode(), b"notices", 50_000).hex()[:16],
-        )
-        self._sender = apprise.Apprise(
-            asset=apprise.AppriseAsset(app_id="Stylobate", app_desc="Stylobate", async_mode=False)
-        )
-        if not self._sender.add(url):
-            raise InputError(
-                f"notice address {number} is not one that apprise knows, such as mailto://, slack:// or "
-                f"json://."
-            )
-
-    def send(self, notice: Notice) -> bool:
-        """As text, which apprise escapes for a service that reads HTML or Markdown."""
-        return bool(self._sender.notify(notice.body, notice.title, body_format="text"))
+    def has_reached(self, recipient: Recipient) -> bool:
+        return bool(self.reached & {recipient.key, recipient.address})
 
 
 def _raises_a_priority(
@@ -128,30 +109,53 @@ def release_digest(workspace: Store, portfolio: str, link: str, now: datetime.da
             )
 
 
+def has_any(workspace: Store, portfolio: str) -> bool:
+    with workspace.reading() as db:
+        return bool(db.execute("SELECT 1 FROM notices WHERE portfolio = ?", (portfolio,)).fetchone())
+
+
+def _waiting(db: sqlite3.Connection, portfolio: str) -> list[Queued]:
+    query = "SELECT * FROM notices WHERE portfolio = ? AND state = ? ORDER BY id"
+    return [
+        Queued(
+            row["id"], Notice(row["title"], row["body"], row["earthquake"]), frozenset(row["reached"].split())
+        )
+        for row in db.execute(query, (portfolio, _WAITING))
+    ]
+
+
+def waiting(workspace: Store, portfolio: str) -> list[Queued]:
+    with workspace.reading() as db:
+        return _waiting(db, portfolio)
+
+
+def mark_reached(db: sqlite3.Connection, ids: Sequence[int], recipient: Recipient) -> None:
+    rows = [(recipient.key, each) for each in ids]
+    db.executemany("UPDATE notices SET reached = reached || ' ' || ? WHERE id = ?", rows)
+
+
+def mark_sent(db: sqlite3.Connection, portfolio: str, recipients: Sequence[Recipient]) -> None:
+    """Those that all have had."""
+    done = [each for each in _waiting(db, portfolio) if recipients and all(map(each.has_reached, recipients))]
+    db.executemany("UPDATE notices SET state = ? WHERE id = ?", [(_SENT, each.id) for each in done])
+
+
 def deliver(workspace: Store, portfolio: str, addresses: Sequence[Address]) -> list[Address]:
     """Send what is waiting, in order. Returns the addresses that failed, which get it at the next try."""
-    query = "SELECT * FROM notices WHERE portfolio = ? AND state = ? ORDER BY id"
-    with workspace.reading() as db:
-        waiting = db.execute(query, (portfolio, _WAITING)).fetchall() if addresses else []
-    failed: list[Address] = []
-    for row in waiting:
-        reached = set(row["reached"].split())
-        for address in addresses:
-            if address.key not in reached and address not in failed:
-                if address.send(Notice(row["title"], row["body"])):
-                    reached.add(address.key)
-                else:
-                    failed.append(address)
-            state = _SENT if reached >= {each.key for each in addresses} else _WAITING
-            with workspace.writing() as db:
-                db.execute(
-                    "UPDATE notices SET state = ?, reached = ? WHERE id = ?",
-                    (state, " ".join(reached), row["id"]),
-                )
-    return failed
+    recipients, failed = [each for address in addresses for each in address.recipients], set()
+    for queued in waiting(workspace, portfolio):
+        for recipient in (each for each in recipients if each not in failed and not queued.has_reached(each)):
+            if recipient.send(queued.notice):
+                with workspace.writing() as db:
+                    mark_reached(db, [queued.id], recipient)
+            else:
+                failed.add(recipient)
+    with workspace.writing() as db:
+        mark_sent(db, portfolio, recipients)
+    return [address for address in addresses if failed.intersection(address.recipients)]
 
 
 def undelivered(workspace: Store, portfolio: str) -> int:
-    with workspace.reading() as db:
-        query = "SELECT count(*) FROM notices WHERE portfolio = ? AND state = ?"
-        return int(db.execute(query, (portfolio, _WAITING)).fetchone()[0])
+    """The watch's own notices too."""
+    health = health_of(workspace, portfolio)
+    return len(waiting(workspace, portfolio)) + (health.unsent if health else 0)

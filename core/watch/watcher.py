@@ -1,12 +1,14 @@
-"""One round of the watch: ask the feeds, assess what is new or revised, and tell the officer."""
+"""A round of the watch: fetch, brief, store and send. It decides nothing: see ``briefing`` and ``news``."""
 
 import datetime
 import hashlib
+import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from functools import partial
+from typing import Any
 
 import filelock
 
@@ -18,25 +20,25 @@ from stylobate.core.defaults import (
     WATCH_TIMEOUT,
 )
 from stylobate.core.errors import InputError
-from stylobate.core.hazard.bulletin import Bulletin
-from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk, scenario_probabilities
+from stylobate.core.risk.scenario import InspectionRule
 from stylobate.core.structures.asset import Portfolio
-from stylobate.core.watch import assessment, notices, outbox
-from stylobate.core.watch.association import Ledger
-from stylobate.core.watch.client import FeedError
-from stylobate.core.watch.feeds import Feed, Interest, open_feeds
-from stylobate.core.watch.health import FeedHealth, Health, health_of, save_health
-from stylobate.core.workspace.earthquakes import Event, merge_events, recent_events, save_event, utc_now
-from stylobate.core.workspace.models import fragilities_for
+from stylobate.core.watch import notices
+from stylobate.core.watch.addresses import Address, Sent
+from stylobate.core.watch.assessment import Study, study_of
+from stylobate.core.watch.background import in_background
+from stylobate.core.watch.briefing import Briefing, Known, brief, is_followed
+from stylobate.core.watch.feeds import Interest, open_feeds
+from stylobate.core.watch.health import FeedHealth, Health, RecipientHealth, health_of, save_health
+from stylobate.core.watch.logbook import Logbook
+from stylobate.core.watch.polling import LONGEST_CATCH_UP, Fetched, Heard, Poller
+from stylobate.core.watch.post import Post
+from stylobate.core.watch.verdicts import Update as Update
+from stylobate.core.watch.verdicts import cause_of
+from stylobate.core.workspace.earthquakes import utc_now
+from stylobate.core.workspace.findings import last_visits
 from stylobate.core.workspace.workspace import Workspace
 
-_HEARTBEAT = datetime.timedelta(minutes=15)
-_LONGEST_BACKOFF = datetime.timedelta(minutes=10)
-_LONGEST_CATCH_UP = datetime.timedelta(days=30)
-_LOOK_UPS = 10
-"""The most events that are asked after, or whose details are fetched, for one feed in one round."""
-
-_FOLLOWED_EVENTS = 3000
+_LEAST_PATIENCE_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -57,18 +59,6 @@ class Orders:
     silence_hours: float = WATCH_SILENCE_HOURS
 
 
-@dataclass(frozen=True, eq=False)
-class Update:
-    """A new or revised event with its preferred bulletin. A withdrawn one has no ``risk``."""
-
-    event: Event
-    bulletin: Bulletin
-    risk: ScenarioRisk | None
-
-
-_Outcome: TypeAlias = tuple[Event, Update | None, outbox.Notice | None]
-
-
 class Watcher:
     """``problems`` are those of the last round, in words that hold no secret."""
 
@@ -82,26 +72,49 @@ class Watcher:
         workspace.require_writable()
         self.workspace, self.portfolio, self.orders, self._now = workspace, portfolio, orders, clock
         self.feeds = open_feeds(orders.feeds, orders.timeout)
-        self.addresses = [outbox.Address(url, number) for number, url in enumerate(orders.notify, start=1)]
+        self.addresses = [Address(url, n) for n, url in enumerate(dict.fromkeys(orders.notify), start=1)]
         self.problems: list[str] = []
-        self._failing: list[outbox.Address] = []
+        self._days = datetime.timedelta(days=orders.days)
         self._folder = workspace.folder / "watch" / hashlib.sha256(portfolio.name.encode()).hexdigest()[:16]
-        self._failures: dict[str, tuple[int, datetime.datetime]] = {}
-        self._asked_after: dict[tuple[str, str], datetime.datetime] = {}
+        self._post = Post(workspace, portfolio.name, self.addresses, orders.server)
+        self._logbook = Logbook(workspace, portfolio.name, self._folder, [feed.name for feed in self.feeds])
         self._health = self._resumed_health()
+        self._last_seen, self._skipped = self._health.last_round, 0.0
+        self._pollers = [Poller(feed, self._health, self._steady) for feed in self.feeds]
+        self._downloads: dict[Future[Any], tuple[Poller, str]] = {}
+        self._study: Study | None = None
+        self._visited: dict[str, datetime.datetime] = {}
 
     def _resumed_health(self) -> Health:
-        earlier, now = health_of(self.workspace, self.portfolio.name), self._now()
-        known = earlier.feeds if earlier else {}
-        return Health(
-            started=earlier.started if earlier else now,
-            last_round=now,
-            silence=datetime.timedelta(hours=self.orders.silence_hours),
-            interval=datetime.timedelta(seconds=self.orders.interval),
-            feeds={feed.name: known.get(feed.name, FeedHealth()) for feed in self.feeds},
-            has_addresses=bool(self.addresses),
-            told_blind=bool(earlier and earlier.told_blind),
+        now, recipients = self._now(), self._post.recipients
+        timing: dict[str, Any] = {
+            "silence": datetime.timedelta(hours=self.orders.silence_hours),
+            "interval": datetime.timedelta(seconds=self.orders.interval),
+        }
+        earlier = health_of(self.workspace, self.portfolio.name)
+        health = earlier.at(now) if earlier else Health(started=now, last_round=now, feeds={}, **timing)
+        return health.replace(
+            feeds={
+                each.name: health.feeds.get(each.name, FeedHealth(first_asked=now)) for each in self.feeds
+            },
+            recipients={
+                each.key: health.recipients.get(each.key, RecipientHealth()).replace(name=each.name)
+                for each in recipients
+            },
+            has_addresses=bool(recipients),
+            **timing,
         )
+
+    def _steady(self) -> float:
+        return time.monotonic() + self._skipped
+
+    def _keep_time(self) -> datetime.datetime:
+        """A clock that a program has given passes time by its steps forward. The wall clock never does."""
+        now = self._now()
+        if self._now is not utc_now:
+            self._skipped += max((now - self._last_seen).total_seconds(), 0)
+        self._last_seen = now
+        return now
 
     @contextmanager
     def alone(self) -> Iterator[None]:
@@ -114,221 +127,142 @@ class Watcher:
         with held:
             yield
 
-    def send_trial(self) -> list[outbox.Address]:
-        """Returns the addresses that it did not reach."""
+    def send_trial(self) -> list[Address]:
+        """Returns the addresses that it did not wholly reach. ``problems`` says more."""
         notice = notices.trial_notice(self.portfolio.name, self.orders.server)
-        return [address for address in self.addresses if not address.send(notice)]
+        outcomes = {each: each.send(notice) for each in self._post.recipients}
+        self.problems = [
+            f"Notice address {each.name} {'takes only shortened notices' if sent else 'was not reached'}."
+            for each, sent in outcomes.items()
+            if sent is not Sent.WHOLE
+        ]
+        return [each for each in self.addresses if not all(outcomes[own] for own in each.recipients)]
 
-    def _since(self, feed: Feed) -> datetime.datetime:
-        """Far enough back to cover any time in which this feed was not heard."""
+    def _brief(self, most: int = 0, settled: bool = False) -> Briefing:
         now = self._now()
-        heard = self._health.feeds[feed.name].last_data or self._health.started
-        return max(min(heard, now) - datetime.timedelta(days=self.orders.days), now - _LONGEST_CATCH_UP)
-
-    def _is_due(self, feed: Feed) -> bool:
-        times = self._health.feeds[feed.name].not_before, self._failures.get(feed.name, (0, None))[1]
-        return all(self._now() >= each for each in times if each)
-
-    def _failed(self, feed: Feed, error: FeedError) -> None:
-        count, now = self._failures.get(feed.name, (0, None))[0], self._now()
-        pause = min(
-            datetime.timedelta(seconds=self.orders.interval) * (2 ** min(count, 10) - 1), _LONGEST_BACKOFF
+        health = self._health.model_copy(
+            update={"feeds": {p.feed.name: p.health_at(now) for p in self._pollers}}
         )
-        self._failures[feed.name] = count + 1, now + pause
-        not_before = now + datetime.timedelta(seconds=error.wait) if error.wait else None
-        self._health = self._health.with_feed(feed.name, error=str(error), not_before=not_before)
-        self.problems.append(f"{feed.name}: {error}.")
+        events = list(self._logbook.events.values())
+        known = Known(self.portfolio, self._study, events, health, self._visited, now, self._days, settled)
+        return brief(known, most)
 
-    def _assess(self, event: Event) -> Update | None:
-        """Stores the event, and with it any notice that is due."""
-        choice = assessment.preferred(event, [feed.name for feed in self.feeds])
-        event, update, notice = self._revised(event, *choice) if choice else self._withdrawn(event)
-        with self.workspace.writing() as db:
-            save_event(db, event, update.risk if update else None)
-            if notice:
-                outbox.queue(db, event.portfolio, notice, self._now(), may_hold=bool(update and update.risk))
-        return update
-
-    def _withdrawn(self, event: Event) -> _Outcome:
-        if event.withdrawn:
-            return event, None, None
-        notice = notices.withdrawal_notice(event, self.orders.server) if event.told else None
-        event = event.replace(withdrawn=True, told={}, assessed="").revised(
-            "Withdrawn by its agencies", self._now()
-        )
-        return event, Update(event, next(iter(event.bulletins.values())), None), notice
-
-    def _revised(self, event: Event, feed: str, bulletin: Bulletin) -> _Outcome:
-        product = event.products and event.products.shakemap
-        bulletin = bulletin.replace(
-            planes=bulletin.planes or (event.products.planes if event.products else ())
-        )
-        facts = bulletin.model_dump_json(
-            include={"lon", "lat", "depth", "magnitude", "magnitude_type", "planes"}
-        )
-        if (inputs := facts + (product.key if product else "")) == event.assessed:
-            return event, None, None
-        event = event.replace(title=bulletin.title, time=bulletin.time, withdrawn=False, assessed=inputs)
-        try:
-            risk = self._risk(bulletin, event)
-        except InputError as error:  # One such event must neither stop the watch nor pass in silence.
-            self.problems.append(f"{event.title} could not be assessed: {error}")
-            return (
-                event,
-                None,
-                notices.failure_notice(event, str(error), self.orders.server) if self.addresses else None,
-            )
-        event, notice = (
-            event.revised(f"{risk.scenario.label} ({feed}, {bulletin.id})", self._now(), risk),
-            None,
-        )
-        if self.addresses and (needed := notices.visits(risk)) != event.told:
-            notice, event = notices.order_notice(event, risk, self.orders.server), event.replace(told=needed)
-        return event, Update(event, bulletin, risk), notice
-
-    def _risk(self, bulletin: Bulletin, event: Event) -> ScenarioRisk:
-        workspace, portfolio = self.workspace, self.portfolio
-        files = self._folder / event.id if event.products and event.products.shakemap else None
-        scenario = assessment.scenario_of(portfolio, bulletin, files, workspace.usual_gmm(portfolio))
-        rule = self.orders.rule or workspace.usual_rule(portfolio)
-        return scenario_probabilities(portfolio, fragilities_for(workspace, portfolio), scenario, rule)
-
-    def _deliver(self) -> None:
-        """An address that has failed is not tried again in the same round, as each try may take seconds."""
-        if not self._failing:
-            self._failing = outbox.deliver(self.workspace, self.portfolio.name, self.addresses)
-
-    def _ledger(self) -> Ledger:
-        return Ledger(
-            {
-                e.id: e
-                for e in recent_events(self.workspace, self.portfolio.name, most=_FOLLOWED_EVENTS)
-                if e.bulletins
-            }
-        )
-
-    def _take(self, ledger: Ledger, feed: Feed, bulletins: Sequence[Bulletin]) -> Iterator[Update]:
-        ledger.take(feed.name, bulletins, Interest(self.portfolio, self.orders.least_magnitude))
-        if ledger.merged:
-            with self.workspace.writing() as db:
-                for merged, kept in ledger.merged.items():
-                    merge_events(db, kept, merged)
-        changed = [ledger.events[key] for key in ledger.changed]
-        for event in sorted(
-            changed, key=lambda e: -max(each.magnitude or 0 for each in e.bulletins.values())
-        ):
-            if update := self._assess(event):
-                self._deliver()
-                yield update
-
-    def _follow_up(
-        self, feed: Feed, bulletins: Sequence[Bulletin], since: datetime.datetime
-    ) -> Iterator[Update]:
-        """Whether an empty reply means anything, what became of events that left it, and new products."""
-        now, last_data = self._now(), self._health.feeds[feed.name].last_data
-        missing = [b for b in self._ledger().missing(feed.name, bulletins) if b.time and b.time > since]
-        self._asked_after = {key: time for key, time in self._asked_after.items() if now - time < _HEARTBEAT}
-        missing = [each for each in missing if (feed.name, each.id) not in self._asked_after][:_LOOK_UPS]
-        alive = bool(bulletins)
-        if not alive and (missing or not last_data or now - last_data > _HEARTBEAT) and feed.has_any(now):
-            alive, self._health = True, self._health.with_feed(feed.name, last_data=now)
-        for known in missing:
-            # A service that has stopped working also answers "no data", and must not call off a visit.
-            found = feed.look_up(known) or ([known.replace(deleted=True)] if alive else [])
-            self._asked_after[feed.name, known.id] = now
-            yield from self._take(self._ledger(), feed, [*bulletins, *found])
-        events = [event for event in self._ledger().events.values() if _has_new_products(event, feed.name)]
-        for event in sorted(events, key=lambda each: -(each.bulletins[feed.name].magnitude or 0))[:_LOOK_UPS]:
-            try:
-                update = self._assess(self._with_products(feed, event))
-            except FeedError as error:
-                if error.wait:
-                    raise
-                self.problems.append(f"{feed.name}, details of {event.title}: {error}.")
-                continue
-            self._deliver()
-            yield from filter(None, [update])
-
-    def _with_products(self, feed: Feed, event: Event) -> Event:
-        listed = event.bulletins[feed.name]
-        details = (
-            next(iter(feed.read(listed.detail)), listed) if listed.detail and not listed.shakemap else listed
-        )
-        had = event.products and event.products.shakemap
-        if details.shakemap and (not had or had.key != details.shakemap.key):
-            assessment.download(feed.client, details.shakemap, self._folder / event.id)
-        return event.replace(products=details.replace(updated=listed.updated))
-
-    def _mind_silence(self) -> None:
-        now, name, health = self._now(), self.portfolio.name, self._health
-        blind = health.is_blind(now)
-        if blind:
-            self.problems.append(
-                "No feed has answered with data for too long: an earthquake would be missed."
-            )
-        self._health = health.replace(last_round=now, told_blind=blind and bool(self.addresses))
-        with self.workspace.writing() as db:
-            save_health(db, name, self._health)
-            if self._health.told_blind != health.told_blind:
-                hours = health.silent_for(now) / datetime.timedelta(hours=1)
-                server = self.orders.server
-                outbox.queue(
-                    db,
-                    name,
-                    notices.silence_notice(name, hours, server)
-                    if blind
-                    else notices.recovery_notice(name, server),
-                    now,
-                )
-
-    def round(self) -> Iterator[Update]:
-        """Every feed is asked at once, and each reply acted on as it comes. Slower questions follow."""
-        self.problems, self._failing = [], []
+    def _load(self, now: datetime.datetime) -> None:
+        self._post.begin(now, now - self._days)
         if self.portfolio.stored:
             self.portfolio = self.workspace.portfolio(self.portfolio.name)
-        self._deliver()
-        interest, answered = Interest(self.portfolio, self.orders.least_magnitude), []
-        since = {feed: self._since(feed) for feed in self.feeds if self._is_due(feed)}
-        self.problems += [
-            f"{feed.name}: it is being left alone for now." for feed in self.feeds if feed not in since
-        ]
-        with ThreadPoolExecutor(len(self.feeds)) as pool:
-            asked = {pool.submit(feed.recent, interest, start): feed for feed, start in since.items()}
-            for reply in as_completed(asked):
-                feed = asked[reply]
-                try:
-                    answered.append((feed, bulletins := reply.result()))
-                except FeedError as error:
-                    self._failed(feed, error)
-                    continue
-                self._failures.pop(feed.name, None)
-                yield from self._take(self._ledger(), feed, bulletins)
-                heard = {"last_data": self._now()} if bulletins else {}
-                self._health = self._health.with_feed(feed.name, error="", not_before=None, **heard)
-        for feed, bulletins in answered:
-            try:
-                yield from self._follow_up(feed, bulletins, since[feed])
-            except FeedError as error:
-                self._failed(feed, error)
-        self._mind_silence()
-        outbox.release_digest(
-            self.workspace,
-            self.portfolio.name,
-            notices.link_to(self.orders.server, self.portfolio.name),
-            self._now(),
-        )
-        failed = outbox.deliver(self.workspace, self.portfolio.name, self.addresses)
-        self.problems += [
-            f"Notice address {each.number} was not reached. It will be tried again." for each in failed
-        ]
-        followed = recent_events(
-            self.workspace, self.portfolio.name, self._now() - _LONGEST_CATCH_UP, _FOLLOWED_EVENTS
-        )
-        assessment.forget_files(self._folder, {event.id for event in followed})
+        self._study = study_of(self.workspace, self.portfolio, self.orders.rule, self._folder)
+        self._visited = last_visits(self.workspace, self.portfolio.name)
+        self._logbook.load(now - LONGEST_CATCH_UP - self._days)
 
+    def _ask(self, poller: Poller, now: datetime.datetime) -> Future[Heard | None]:
+        """Far enough back to cover any time in which this feed was not heard."""
+        heard = min(self._health.heard_from(poller.feed.name), now)
+        since = max(heard - self._days, now - LONGEST_CATCH_UP)
+        interest = Interest(self.portfolio, self.orders.least_magnitude)
+        return in_background(
+            partial(poller.listing, interest, since, self._logbook.standing(poller.feed.name), now)
+        )
 
-def _has_new_products(event: Event, feed: str) -> bool:
-    own = event.bulletins.get(feed)
-    if own is None or not own.can_be_assessed or not (own.detail or own.shakemap):
-        return False
-    return event.products is None or event.products.updated != own.updated
+    def _hear(self, poller: Poller, heard: Heard, asked: dict[Future[Any], Poller]) -> None:
+        now = self._now()
+        self._logbook.hear(
+            poller.feed.name, heard, Interest(self.portfolio, self.orders.least_magnitude), now
+        )
+        if not heard.is_final:
+            asked[in_background(partial(poller.follow_up, heard, now))] = poller
+            return
+        busy = {key for owner, key in self._downloads.values() if owner is poller}
+        events = self._logbook.events.values()
+        free = [each for each in events if each.id not in busy and each.time > heard.since]
+        self._downloads |= {job: (poller, key) for job, key in poller.fetch(free, self._folder).items()}
+
+    def _absorb(self, asked: dict[Future[Any], Poller]) -> bool:
+        """Whether any answer had come."""
+        done = [job for job in (*asked, *self._downloads) if job.done()]
+        for job in done:
+            poller = asked.pop(job) if job in asked else self._downloads.pop(job)[0]
+            answer: Heard | Fetched | None = job.result()
+            if isinstance(answer, Heard):
+                self._hear(poller, answer, asked)
+            elif answer:
+                self._logbook.add_details(poller.feed.name, answer, self._now())
+        return bool(done)
+
+    def _follow(self, now: datetime.datetime, deadline: float | None) -> Iterator[Update]:
+        """Each answer is acted on as it comes, and each order sent before the next is worked out."""
+        self._post.offer(self._brief())
+        asked: dict[Future[Any], Poller] = {
+            self._ask(each, now): each for each in self._pollers if each.is_due
+        }
+        while True:
+            self._absorb(asked)
+            briefing = self._brief(most=1)
+            self._logbook.record(briefing)
+            if briefing.reviewed:
+                self._post.offer(briefing)
+                yield from briefing.updates
+            left = None if deadline is None else deadline - time.monotonic()
+            if left is not None and left < 0 and not asked and not briefing.has_new_evidence:
+                return
+            if not briefing.reviewed:
+                if not (asked or self._downloads):
+                    return
+                wait([*asked, *self._downloads], None if asked else left, FIRST_COMPLETED)
+
+    def _close(self, failure: str, deadline: float | None) -> None:
+        """The evidence is all in: what lowers a priority may go, and the watch's own faults."""
+        self._health = self._health.replace(failure=failure)
+        self._post.finish(self._brief(settled=True), deadline)
+        now = self._now()
+        before, recipients = self._health.recipients, self._post.health(self._health.recipients, now)
+        self._health = self._health.replace(recipients=recipients)
+        briefing = self._brief(settled=True)
+        if recipients != before:
+            self._post.finish(briefing, deadline)
+        health = briefing.known.health
+        blind = health.is_blind(now)
+        self._health = health.replace(
+            last_round=now, told_blind=blind and bool(self.addresses), unsent=self._post.unsent
+        )
+        self.problems += [
+            *(problem for each in self._pollers for problem in each.take_problems()),
+            *(
+                f"{each.title} could not be assessed: {each.verdict.failure}"
+                for each in briefing.events
+                if each.verdict and each.verdict.failure and is_followed(each, now, self._days)
+            ),
+            *(
+                ["No feed has answered with data for too long: an earthquake would be missed."]
+                if blind
+                else []
+            ),
+            *self._post.problems(),
+        ]
+        with self.workspace.writing() as db:
+            save_health(db, self.portfolio.name, self._health)
+            self._post.tidy(db)
+
+    def round(self, patience: float | None = None) -> Iterator[Update]:
+        """Ask every feed, assess what is new or revised, and tell each recipient what they lack.
+
+        After ``patience`` seconds, slow maps and recipients are left to run on into the next round.
+        If it fails, the recipients are told before the error is raised.
+        """
+        now = self._keep_time()
+        deadline = None if patience is None else time.monotonic() + max(patience, _LEAST_PATIENCE_SECONDS)
+        self._health = self._health.at(now)
+        self.problems = []
+        for poller in self._pollers:
+            poller.health = self._health.feeds[poller.feed.name]
+            if not poller.is_due:
+                self.problems.append(f"{poller.feed.name}: it is being left alone for now.")
+        try:
+            self._load(now)
+            yield from self._follow(now, deadline)
+            self._logbook.close(forget_files=not self._downloads)
+        except Exception as error:
+            with suppress(OSError, InputError):
+                self._close(cause_of(error), deadline)
+            raise
+        self._close("", deadline)

@@ -33,6 +33,10 @@ _LOCAL_TABLES = {
         "id INTEGER PRIMARY KEY, portfolio TEXT, earthquake TEXT, created TEXT, title TEXT, body TEXT, "
         "priorities TEXT, state TEXT, reached TEXT"
     ),
+    "told": (
+        "portfolio TEXT, recipient TEXT, subject TEXT, document TEXT, "
+        "PRIMARY KEY (portfolio, recipient, subject)"
+    ),
     "watches": "portfolio TEXT PRIMARY KEY, document TEXT",
 }
 """The state of this machine's watch, which no archive holds."""

@@ -4,7 +4,7 @@ import datetime
 import json
 import sqlite3
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from stylobate.core.risk.scenario import PRIORITIES, InspectionRule, ScenarioRis
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace.store import Store, new_id
 
+NO_VISIT = len(PRIORITIES) - 1
 _ALWAYS_KEPT, _LEAST_KEPT_CHANCE = 30, 1e-3
 """An order keeps its first assets within reach, and any other that is not covered or has this chance."""
 
@@ -37,11 +38,69 @@ class Revision(Model):
     visits: tuple[int, ...] = ()
 
 
+class KeptMap(Model):
+    """A ShakeMap whose files are in ``folder``, and the earthquake that it is of."""
+
+    folder: str = Field(pattern=r"^\w+$")
+    key: str
+    updated: int
+    magnitude: float
+    lon: float
+    lat: float
+    has_grid: bool
+    is_whole: bool
+
+
+class Details(Model):
+    """What one feed has beside its bulletin of ``updated``. Unless it ``is_current``, it is asked again."""
+
+    updated: datetime.datetime | None = None
+    is_current: bool = True
+    planes: tuple[tuple[float, float, float], ...] = ()
+    map: KeptMap | None = None
+    problem: str = ""
+
+
+class Call(NamedTuple):
+    """For one visit. ``level`` is the place of its priority in ``PRIORITIES``."""
+
+    level: int
+    chance: float | None
+    of_shift: bool
+
+
+class Verdict(Model):
+    """The visits that an earthquake calls for, in order, and what a notice says of them.
+
+    Where there are none, ``alone`` has the levels that a report would give without the better evidence.
+    ``cautions`` are about the evidence, and ``notes`` about the models. ``failure`` is why its latest
+    evidence could not be assessed.
+    """
+
+    calls: dict[str, Call] = Field(default_factory=dict)
+    alone: dict[str, int] = Field(default_factory=dict)
+    magnitude: float = 0.0
+    state: str = InspectionRule().state
+    models: str = ""
+    cautions: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    failure: str = ""
+
+    @property
+    def levels(self) -> dict[str, int]:
+        return {asset: call.level for asset, call in self.calls.items()}
+
+    @property
+    def priorities(self) -> dict[str, str]:
+        return {asset: PRIORITIES[call.level] for asset, call in self.calls.items()}
+
+
 class Event(Model):
     """One earthquake, whatever its agencies call it. ``id`` never changes.
 
-    ``bulletins`` has each feed's latest, and ``products`` what was last read from its details. ``assessed``
-    identifies the inputs of its order, and ``told`` has the priorities that the last notice gave.
+    ``bulletins`` and ``details`` have each feed's latest, and ``products`` is the last detailed report.
+    ``assessed`` identifies the inputs of its ``verdict``, and ``told`` has the priorities last given out.
+    ``heard`` is when its evidence last changed, and ``absorbed`` are the events that were merged into it.
     """
 
     id: str
@@ -54,6 +113,14 @@ class Event(Model):
     revisions: tuple[Revision, ...] = ()
     assessed: str = ""
     told: dict[str, str] = Field(default_factory=dict)
+    details: dict[str, Details] = Field(default_factory=dict)
+    verdict: Verdict | None = None
+    heard: datetime.datetime | None = None
+    absorbed: tuple[str, ...] = ()
+
+    @property
+    def last_heard(self) -> datetime.datetime:
+        return self.heard or (self.revisions[-1].time if self.revisions else self.time)
 
     def revised(self, basis: str, now: datetime.datetime, risk: ScenarioRisk | None = None) -> "Event":
         counts = risk.order["priority"].value_counts() if risk else None

@@ -73,6 +73,18 @@ def latest(findings: pd.DataFrame) -> pd.DataFrame:
     return ordered.drop_duplicates("asset_id", keep="last").set_index("asset_id")
 
 
+def last_visits(workspace: Store, portfolio: str) -> dict[str, datetime.datetime]:
+    """When each asset was last inspected: never before the earthquake that it was inspected for."""
+    query = (
+        "SELECT asset, max(max(findings.time, coalesce(earthquakes.time, ''))) "
+        "FROM findings LEFT JOIN earthquakes ON earthquakes.id = earthquake "
+        "WHERE findings.portfolio = ? AND outcome != ? GROUP BY asset"
+    )
+    with workspace.reading() as db:
+        rows = db.execute(query, (portfolio, NOT_REACHED))
+        return {asset: datetime.datetime.fromisoformat(time) for asset, time in rows}
+
+
 def for_review(workspace: Store, portfolio: str) -> frozenset[str]:
     """The assets with a finding of damage that nobody has yet answered."""
     query = "SELECT asset FROM findings WHERE portfolio = ? AND NOT reviewed AND outcome IN (?, ?, ?)"

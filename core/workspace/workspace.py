@@ -215,6 +215,7 @@ class Workspace(Store):
                 "earthquakes",
                 "findings",
                 "notices",
+                "told",
                 "watches",
             ):
                 db.execute(f"DELETE FROM {table} WHERE portfolio = ?", (name,))

@@ -69,13 +69,14 @@ def _rows(updates: Iterable["Update"], watcher: "Watcher") -> "pd.DataFrame":
         }
         about |= {"time": event.time.isoformat(), "earthquake": event.id, "revision": len(event.revisions)}
         tables.append(
-            (update.risk.order if update.risk else withdrawn).assign(**about).reindex(columns=_COLUMNS)
+            (update.risk.listed if update.risk else withdrawn).assign(**about).reindex(columns=_COLUMNS)
         )
     return pd.concat(tables[1:] or tables, ignore_index=True)
 
 
 def _rounds(watcher: "Watcher", form: o.Format | None) -> None:
     """For ever. A problem is said when it starts, and no fault of one round ends the watch."""
+    from stylobate.core.watch.verdicts import cause_of
     from stylobate.dashboard.cli import output
 
     said: list[str] = []
@@ -83,7 +84,7 @@ def _rounds(watcher: "Watcher", form: o.Format | None) -> None:
     while True:
         started = time.monotonic()
         try:
-            for update in watcher.round():
+            for update in watcher.round(watcher.orders.interval):
                 output.say([f"{update.event.title}: {update.event.revisions[-1].basis}"])
                 if form:
                     output.show_more(_rows([update], watcher), form, _COLUMNS[:6], headed)
@@ -91,11 +92,8 @@ def _rounds(watcher: "Watcher", form: o.Format | None) -> None:
             problems = watcher.problems
         except BrokenPipeError:
             raise
-        except Exception as error:  # Another's message might quote an address.
-            problems = [
-                f"The round failed: "
-                f"{error if isinstance(error, InputError | OSError) else type(error).__name__}"
-            ]
+        except Exception as error:
+            problems = [f"The round failed: {cause_of(error)}"]
         output.warn(each for each in problems if each not in said)
         said = problems
         sys.stdout.flush()
@@ -145,8 +143,9 @@ def watch(
         if not notify:
             raise InputError("a test notice needs --notify, or STYLOBATE_NOTIFY.")
         failed = watcher.send_trial()
-        output.warn(f"Notice address {each.number} was not reached." for each in failed)
-        output.say([f"The test notice reached {len(notify) - len(failed)} of {len(notify)}."])
+        output.warn(watcher.problems)
+        count = len(watcher.addresses)
+        output.say([f"The test notice reached {count - len(failed)} of {count}."])
         raise Exit(bool(failed))
     output.warn([] if notify else ["No --notify is given, so nobody will be told."])
     with watcher.alone():

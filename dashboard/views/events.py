@@ -37,6 +37,8 @@ def _watch_status(study: Study, shown: str) -> None:
             "error",
             f"The watch has not run since {words.moment(health.last_round)}. An earthquake would be missed.",
         )
+    elif health.failure:
+        text.callout("error", f"The watch is failing, so an earthquake would be missed: {health.failure}")
     elif health.is_blind(now):
         text.callout("error", "No feed has answered with data for too long. An earthquake would be missed.")
     if waiting := undelivered(workspace, name):
@@ -59,6 +61,10 @@ def _pick_event(study: Study) -> Event | None:
         events += [] if asked in events else [asked]
     elif choices.get("quake"):
         text.callout("warning", "The earthquake in this link is not here.")
+    for event in [each for each in events if each.verdict and each.verdict.failure][:3]:
+        text.callout(
+            "error", f"{event.title}: its latest report could not be assessed. Judge it by other means."
+        )
     if not (listed := {event.id: event for event in events if event.revisions}):
         return None
     titles = {key: f"{event.title}: {inspections.standing(event)}" for key, event in listed.items()}
@@ -97,12 +103,13 @@ def _record(study: Study, event: Event, risk: ScenarioRisk, left: pd.DataFrame) 
 
 
 def _order(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame) -> None:
-    left, order = inspections.left_to_visit(risk, found), risk.order
+    left, order = inspections.left_to_visit(risk, found), risk.listed
     text.heading(event.title)
     if event.withdrawn:
         text.callout("warning", "Its agencies have withdrawn this earthquake. No visit is called for.")
     else:
         text.lead(inspections.summary(risk, found))
+        text.cautions(event.verdict.cautions if event.verdict else ())
     beside, main = st.container(key="list-first").columns([6, 5])
     with main:
         lines = [] if event.withdrawn else inspections.remaining_rows(risk, found)[:LISTED]
@@ -127,7 +134,8 @@ def _order(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame) 
 def _details(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame) -> None:
     basis = f"From {event.revisions[-1].basis}. Fragility: {models_in(risk.table)}."
     text.small(f"{basis} {risk.rule} {words.SCENARIO_RANGES}")
-    text.cautions(inspections.cautions(risk))
+    said = event.verdict.cautions if event.verdict else ()
+    text.cautions(each for each in inspections.cautions(risk) if each not in said)
     if len(found):
         text.heading("Findings")
         text.table(*inspections.findings_table(found, study.portfolio))

@@ -49,6 +49,7 @@ class _Handler(BaseHTTPRequestHandler):
         if isinstance(agency.fault, tuple):
             return self._reply(agency.fault[0], b"", agency.fault[1:])
         if url.path in agency.files:
+            agency.closing.wait(agency.delays.get(url.path, 0))
             return self._reply(200, agency.files[url.path].encode())
         status, content = (
             agency.answer(dict(parse_qsl(url.query))) if url.path.endswith("/query") else (404, "")
@@ -62,24 +63,29 @@ class _Handler(BaseHTTPRequestHandler):
         if agency.fault == "hang":
             agency.asked.append(self.path)
             return agency.closing.wait(30)
-        if not agency.fault:
-            agency.notices.append(json.loads(content))
-        return self._reply(500 if agency.fault else 200)
+        if agency.fault or not agency.takes(content.decode()):
+            return self._reply(500)
+        agency.notices.append(json.loads(content))
+        return self._reply(200)
 
 
 class Agency:
-    """Like the USGS if ``geojson``, and else like EMSC. ``fault`` is a word, or a status with headers."""
+    """Like the USGS if ``geojson``, and else like EMSC. ``fault`` is a word, or a status with headers.
+
+    ``delays`` are the seconds that a file takes, and ``takes`` says which notices the webhook accepts.
+    """
 
     def __init__(self, port, geojson):
         self.base, self.geojson = f"http://127.0.0.1:{port}", geojson
         self.feed, self.hook = f"{self.base}/fdsnws/event/1/query", f"json://127.0.0.1:{port}/hook/s3cr3t"
         self.events, self.files, self.asked, self.notices = [FAR_AND_SMALL], {}, [], []
         self.fault, self.closing = None, threading.Event()
+        self.delays, self.takes = {}, lambda content: True
 
     def has(self, *events):
         self.events = [*events, FAR_AND_SMALL]
 
-    def _feature(self, event, detailed):
+    def feature(self, event, detailed):
         about = {
             "mag": event["magnitude"],
             "magType": event["type"],
@@ -96,7 +102,7 @@ class Agency:
             if detailed
             else {"detail": f"{self.feed}?eventid={event['id']}&format=geojson"}
         )
-        geometry = {"type": "Point", "coordinates": [event["lon"], event["lat"], 10]}
+        geometry = {"type": "Point", "coordinates": [event["lon"], event["lat"], event.get("depth", 10)]}
         return {"type": "Feature", "id": event["id"], "properties": about, "geometry": geometry}
 
     def _matches(self, event, query):
@@ -122,7 +128,7 @@ class Agency:
                     if not found
                     else (409, "Error 409")
                     if found[0]["deleted"]
-                    else (200, json.dumps(self._feature(found[0], True)))
+                    else (200, json.dumps(self.feature(found[0], True)))
                 )
         else:
             found = [event for event in self.events if self._matches(event, query)][
@@ -130,7 +136,7 @@ class Agency:
             ]
         if as_json:
             return 200, json.dumps(
-                {"type": "FeatureCollection", "features": [self._feature(each, False) for each in found]}
+                {"type": "FeatureCollection", "features": [self.feature(each, False) for each in found]}
             )
         lines = [
             f"{e['id']}|{e['time']:%Y-%m-%dT%H:%M:%S.%f}|{e['lat']}|{e['lon']}|10|X|X|X|1|{e['type']}|{e['magnitude']}|X|{e['place']}"

@@ -81,8 +81,11 @@ def zipped(path, members):
     return path
 
 
-def shakemap(pga, bounds=(23.0, 37.0, 25.0, 39.0), sigma=0.5, event="test", rows=None):
-    """A grid whose PGA in percent of g is ``pga(lon, lat)``; with ``pga`` None, an uncertainty file."""
+def shakemap(pga, bounds=(23.0, 37.0, 25.0, 39.0), sigma=0.5, event="test", rows=None, of=(6.5, 24, 37.6)):
+    """A grid whose PGA in percent of g is ``pga(lon, lat)``; with ``pga`` None, an uncertainty file.
+
+    It is ``of`` an earthquake of that magnitude, longitude and latitude.
+    """
     west, south, east, north = bounds
     nodes = [
         (x, y)
@@ -100,7 +103,8 @@ def shakemap(pga, bounds=(23.0, 37.0, 25.0, 39.0), sigma=0.5, event="test", rows
     )
     data = "\n".join(lines[:rows])
     return (
-        f'<shakemap_grid xmlns="urn:shakemap" event_id="{event}"><event magnitude="6.5" lon="24" lat="37.6" '
+        f'<shakemap_grid xmlns="urn:shakemap" event_id="{event}">'
+        f'<event magnitude="{of[0]}" lon="{of[1]}" lat="{of[2]}" '
         f'event_description="Test"/><grid_specification lon_min="{west}" lat_min="{south}" lon_max="{east}" '
         f'lat_max="{north}" nlon="21" nlat="21"/>{fields}<grid_data>\n{data}\n</grid_data></shakemap_grid>'
     )

@@ -48,6 +48,6 @@ def fdsn_reply(text: str, origin: str) -> Reply:
                 if name in _FIELDS and cell
             }
             reply.bulletins.append(bulletin_of({"id": "", **stated}))
-        except InputError as error:
+        except (InputError, OverflowError) as error:
             reply.skipped.append(f"{origin}, line {number} ({one_line(cells[0])[:40]}): {error}")
     return reply

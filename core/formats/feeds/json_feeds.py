@@ -35,11 +35,14 @@ def _preferred(products: list[Json]) -> Json:
 
 
 def _shakemap(product: Json) -> ShakeMapProduct:
-    contents = product.get("contents") or {}
+    contents, about = product.get("contents") or {}, product.get("properties") or {}
+    epicentre: Json = about.get("longitude"), about.get("latitude")
     return ShakeMapProduct(
         source=product["source"],
         code=product["code"],
-        version=str((product.get("properties") or {}).get("version", "")),
+        version=str(about.get("version", "")),
+        magnitude=about.get("magnitude") or None,
+        epicentre=epicentre if all(epicentre) else None,
         updated=product["updateTime"],
         files={
             name.removeprefix("download/"): each["url"]

@@ -107,7 +107,7 @@ def quakeml_reply(root: Element, origin: str) -> Reply:
     for number, event in enumerate(root.iterfind("eventParameters/event"), start=1):
         try:
             reply.bulletins.append(_bulletin(event))
-        except ValueError as error:
+        except (ValueError, OverflowError) as error:
             reply.skipped.append(f"{origin}, event {number} ({one_line(_id(event))[:40]}): {error}")
     return reply
 

@@ -123,11 +123,13 @@ def test_stations_a_rupture_and_each_newer_shakemap_give_a_new_order(watch, usgs
     assert later(2, rupture_json=json.dumps(rupture)).order["asset_id"][0] == "sounion"
     assert "1 station" in later(3, stationlist_json="lon,lat,pga_g\n23.7331,37.9694,0.8\n").scenario.label
     for updated, percent_g in ((4, 66), (5, 3.3)):
-        order = later(updated, grid_xml=shakemap(lambda lon, lat, value=percent_g: value)).order
+        grid = shakemap(lambda lon, lat, value=percent_g: value, of=(6.4, 23.6, 37.85))
+        order = later(updated, grid_xml=grid).order
         assert order["intensity"][0] == pytest.approx(percent_g / 110, rel=0.01)
     asked = len(usgs.asked)
     assert watch(usgs) == [] and len(usgs.asked) == asked + 1
-    assert "ShakeMap was not used" in " ".join(later(6, grid_xml="<shakemap_grid>").notes)
+    broken = later(6, grid_xml="<shakemap_grid>")
+    assert "ShakeMap was not used" in " ".join(broken.notes) and broken.order.equals(order)
 
 
 def test_no_link_or_redirect_leads_to_another_host(watch, usgs):

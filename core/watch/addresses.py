@@ -1,0 +1,122 @@
+"""Where notices go. An address may hold a secret, so it is never stored or shown."""
+
+import copy
+import hashlib
+import logging
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from itertools import accumulate
+from typing import Any
+
+from stylobate.core.errors import InputError
+
+LONGEST = 2400
+"""Characters of a notice's body."""
+
+_SHORTER = (650, 0)
+"""What is tried where the whole is refused. With its title, the first keeps within 1,024 characters."""
+
+_SHORTENED = "There is more at the link."
+_HUNG_SECONDS = 3.0
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Plain text. ``priorities`` has those of the assets that it sends a team to."""
+
+    title: str
+    body: str
+    earthquake: str = ""
+    priorities: Mapping[str, str] = field(default_factory=dict)
+
+
+def fitted(lines: Sequence[str], link: str, most: int = LONGEST) -> str:
+    """The first lines that fit, and always the link."""
+    if len(whole := "\n".join([*lines, link])) <= most:
+        return whole
+    room = most - len(_SHORTENED) - len(link) - 1
+    count = sum(end <= room for end in accumulate(len(line) + 1 for line in lines))
+    return "\n".join([*lines[:count], _SHORTENED, link])
+
+
+class Sent(Enum):
+    WHOLE, SHORTENED, REFUSED, HUNG = range(4)
+
+    def __bool__(self) -> bool:
+        return self in (Sent.WHOLE, Sent.SHORTENED)
+
+
+def _key(text: str) -> str:
+    return hashlib.pbkdf2_hmac("sha256", text.encode(), b"notices", 50_000).hex()[:16]
+
+
+@dataclass(frozen=True, eq=False)
+class Recipient:
+    """One mailbox, channel or number of an address. ``address`` is that address's key."""
+
+    name: str
+    key: str
+    address: str
+    sender: Any = field(repr=False)
+
+    def send(self, notice: Notice) -> Sent:
+        """As text, which apprise escapes for a service that reads HTML or Markdown."""
+        *lines, link = notice.body.split("\n")
+        shorter = (fitted(lines, link, most) for most in _SHORTER if len(notice.body) > _SHORTER[0])
+        for body in (notice.body, *shorter):
+            started = time.monotonic()
+            if self.sender.notify(body, notice.title, body_format="text"):
+                return Sent.WHOLE if body == notice.body else Sent.SHORTENED
+            if time.monotonic() - started > _HUNG_SECONDS:
+                return Sent.HUNG
+        return Sent.REFUSED
+
+
+def _one_each(service: Any) -> Iterator[Any]:
+    """apprise fails as a whole if one target does, and passes over a copy of a mail that is refused."""
+    targets = getattr(service, "targets", None)
+    is_mail = service.service_name == "E-Mail"
+    if is_mail:
+        targets = [*service.targets, *((False, each) for each in sorted({*service.cc, *service.bcc}))]
+    if not isinstance(targets, list) or len(targets) < 2:
+        yield service
+        return
+    for target in targets:
+        single = copy.copy(service)
+        single.targets = [target]
+        if is_mail:
+            single.cc, single.bcc = set(), set()
+        yield single
+
+
+class Address:
+    """An apprise URL. Only its ``number`` is ever shown, and only its ``key`` stored."""
+
+    def __init__(self, url: str, number: int) -> None:
+        import apprise
+
+        logging.getLogger("apprise").disabled = True  # Its messages quote addresses.
+        asset = apprise.AppriseAsset(app_id="Stylobate", app_desc="Stylobate", async_mode=False)
+        whole = apprise.Apprise(asset=asset)
+        if not whole.add(url):
+            raise InputError(
+                f"notice address {number} is not one that apprise knows, such as mailto://, slack:// or "
+                f"json://."
+            )
+        self.number, self.key = number, _key(url)
+        self.recipients: list[Recipient] = []
+        services = [single for service in whole for single in _one_each(service)]
+        for place, service in enumerate(services, start=1):
+            if "overflow=" not in url:
+                service.overflow_mode = apprise.OverflowMode.SPLIT
+            name, key = str(number), self.key
+            if len(services) > 1:
+                name, key = f"{number} (its recipient {place})", _key(f"{url} {place}")
+            self.recipients.append(Recipient(name, key, self.key, apprise.Apprise(service, asset=asset)))
+
+    def send(self, notice: Notice) -> bool:
+        """Whether every recipient took it. Each is tried."""
+        outcomes = [each.send(notice) for each in self.recipients]
+        return all(outcomes)

@@ -1,0 +1,132 @@
+"""Which of an earthquake's reports count, and which map goes with each."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from stylobate.core.geography import distance_km
+from stylobate.core.hazard.bulletin import AGREE_KM, AGREE_MAGNITUDE, Bulletin
+from stylobate.core.workspace.earthquakes import Event, KeptMap
+
+_ROUNDING = 1e-6
+_FACTS = ("lon", "lat", "depth", "magnitude", "magnitude_type", "planes", "rake", "fault")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One feed's standing report. ``folder`` names the files of a map that fits it."""
+
+    feed: str
+    bulletin: Bulletin
+    folder: str = ""
+
+    @property
+    def magnitude(self) -> float:
+        return self.bulletin.magnitude or 0.0
+
+    @property
+    def facts(self) -> str:
+        return repr([self.folder, *(getattr(self.bulletin, name) for name in _FACTS)])
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Each monument takes the worst of ``counted``, whose first names the event. None stands if withdrawn.
+
+    ``standing`` has every feed's report, without a map.
+    """
+
+    standing: tuple[Reading, ...]
+    counted: tuple[Reading, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def key(self) -> str:
+        """Differs whenever the order could."""
+        facts = sorted({each.facts for each in (*self.standing, *self.counted)})
+        return hashlib.sha256(repr([facts, self.notes]).encode()).hexdigest()[:16]
+
+
+def _km_apart(one: Bulletin, other: Bulletin) -> float:
+    deeper = 0.0 if one.depth is None or other.depth is None else one.depth - other.depth
+    return math.hypot(distance_km(one.lon, one.lat, other.lon, other.lat), deeper)
+
+
+def _far_larger(one: float, other: float) -> bool:
+    return one > other + AGREE_MAGNITUDE + _ROUNDING
+
+
+def _same_size(one: float, other: float) -> bool:
+    return not (_far_larger(one, other) or _far_larger(other, one))
+
+
+def _agree(one: Reading, other: Reading) -> bool:
+    return _same_size(one.magnitude, other.magnitude) and _km_apart(one.bulletin, other.bulletin) <= AGREE_KM
+
+
+def _fits(kept: KeptMap, report: Reading) -> bool:
+    km = distance_km(kept.lon, kept.lat, report.bulletin.lon, report.bulletin.lat)
+    return _same_size(kept.magnitude, report.magnitude) and bool(km <= AGREE_KM)
+
+
+def _gives_way(report: Reading, better: Reading) -> bool:
+    """To a moment magnitude at the same place, unless it is far larger than that or alone has a map."""
+    return (
+        better.bulletin.is_moment
+        and not report.bulletin.is_moment
+        and not _far_larger(report.magnitude, better.magnitude)
+        and _km_apart(report.bulletin, better.bulletin) <= AGREE_KM
+        and bool(better.folder or not report.folder)
+    )
+
+
+def _sharpened(report: Reading, standing: Sequence[Reading], event: Event) -> Reading:
+    """With the newest map that fits it, and any mechanism from a report that agrees."""
+    maps = [each.map for each in event.details.values() if each.map and _fits(each.map, report)]
+    newest = max(maps, key=lambda each: (each.has_grid, each.updated), default=None)
+    sources = [each for each in standing if each.feed in event.details and _agree(each, report)]
+    planes = next(filter(None, (event.details[each.feed].planes for each in sources)), ())
+    bulletin = report.bulletin.model_copy(update={"planes": report.bulletin.planes or planes})
+    return Reading(report.feed, bulletin, newest.folder if newest else "")
+
+
+def _differences(standing: Sequence[Reading]) -> list[str]:
+    pairs = [(one, other) for one in standing for other in standing if not _agree(one, other)]
+    if not pairs:
+        return []
+    sizes = ", ".join(f"{each.bulletin.size} ({each.feed})" for each in standing)
+    km = max(_km_apart(one.bulletin, other.bulletin) for one, other in pairs)
+    apart = f", {km:.0f} km apart" if km > AGREE_KM else ""
+    return [f"The agencies differ: {sizes}{apart}. The larger shaking counts at each monument."]
+
+
+def _unused(event: Event, counted: Sequence[Reading]) -> list[str]:
+    used = {each.folder for each in counted}
+    maps = [each.map for each in event.details.values() if each.map]
+    passed_over = [
+        f"A ShakeMap of M {each.magnitude:.1f} at {each.lat:.2f}°, {each.lon:.2f}° was passed over, as it "
+        "is of another magnitude or place."
+        for each in maps
+        if each.folder not in used and not any(_fits(each, report) for report in counted)
+    ]
+    return [*passed_over, *(each.problem for each in event.details.values() if each.problem)]
+
+
+def standing_reports(event: Event, feeds: Sequence[str]) -> list[Reading]:
+    """A moment magnitude before any other, and then the feeds in the operator's order."""
+    order = {feed: place for place, feed in enumerate(feeds)}
+    living = [Reading(feed, each) for feed, each in event.bulletins.items() if each.can_be_assessed]
+    return sorted(living, key=lambda r: (not r.bulletin.is_moment, order.get(r.feed, len(order)), r.feed))
+
+
+def evidence_of(event: Event, feeds: Sequence[str]) -> Evidence:
+    standing = standing_reports(event, feeds)
+    readings = [_sharpened(each, standing, event) for each in standing]
+    counted = [each for each in readings if not any(_gives_way(each, other) for other in readings)]
+    largest = max((each.magnitude for each in counted), default=0.0)
+    counted.sort(key=lambda each: _far_larger(largest, each.magnitude))
+    facts = [each.facts for each in counted]
+    counted = [each for place, each in enumerate(counted) if facts.index(each.facts) == place]
+    notes = (*_differences(standing), *_unused(event, counted)) if standing else ()
+    return Evidence(tuple(standing), tuple(counted), notes)

@@ -1,0 +1,209 @@
+"""A notice is the difference between the briefing and what one recipient was last told."""
+
+import datetime
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from stylobate.core.model import Model
+from stylobate.core.watch import notices
+from stylobate.core.watch.briefing import Briefing, Part, is_followed
+from stylobate.core.watch.outbox import DIGEST_EVERY, FREELY_SENT, QUIET_SPELL, Notice
+from stylobate.core.workspace.earthquakes import NO_VISIT, Event, Verdict
+
+NEVER_HELD = 6.0
+"""A new earthquake of this magnitude is told at once, whatever has gone before."""
+
+_REMEMBERED = datetime.timedelta(hours=24)
+_DIGEST = "digest"
+
+
+class Told(Model):
+    """Of one earthquake or fault. ``levels`` has the place in ``PRIORITIES`` of each visit."""
+
+    at: datetime.datetime
+    levels: dict[str, int] = {}  # noqa: RUF012 - pydantic copies it.
+    failed: bool = False
+    in_digest: bool = False
+
+
+@dataclass(frozen=True)
+class Memory:
+    """One recipient's. No earthquake from before ``since`` is owed, and ``sent`` are its latest notices."""
+
+    key: str
+    since: datetime.datetime
+    told: Mapping[str, Told]
+    sent: Sequence[datetime.datetime] = ()
+
+
+@dataclass(frozen=True)
+class News:
+    """``told`` is what the recipient knows once it has the notice; None for a subject that is closed."""
+
+    subject: str
+    notice: Notice
+    told: Mapping[str, Told | None]
+
+
+def _worst(orders: Iterable[Mapping[str, int]]) -> dict[str, int]:
+    worst: dict[str, int] = {}
+    for order in orders:
+        worst |= {key: level for key, level in order.items() if level < worst.get(key, NO_VISIT)}
+    return worst
+
+
+def _above(levels: Mapping[str, int], other: Mapping[str, int]) -> list[str]:
+    return [key for key, level in levels.items() if level < other.get(key, NO_VISIT)]
+
+
+def _lately(time: datetime.datetime, now: datetime.datetime, span: datetime.timedelta) -> bool:
+    """A time that is yet to come means that the clock was set back, and proves nothing."""
+    return now - span < time <= now
+
+
+@dataclass(frozen=True, eq=False)
+class _Standing:
+    """One earthquake as it is, beside what was told of it. Both leave out the visits that are done."""
+
+    event: Event
+    verdict: Verdict
+    levels: dict[str, int]
+    told: list[Told]
+    before: dict[str, int]
+
+    @property
+    def was_failed(self) -> bool:
+        return any(each.failed for each in self.told)
+
+    @property
+    def is_news(self) -> bool:
+        if self.verdict.alone and not self.told:
+            return True
+        return self.levels != self.before or bool(self.verdict.failure) != self.was_failed
+
+    @property
+    def only_reassures(self) -> bool:
+        return not _above(self.levels, self.before) and (self.was_failed or not self.verdict.failure)
+
+    def as_told(self, now: datetime.datetime, in_digest: bool = False) -> dict[str, Told | None]:
+        failed = bool(self.verdict.failure)
+        told = Told(at=now, levels=self.verdict.levels, failed=failed, in_digest=in_digest)
+        return {**dict.fromkeys(self.event.absorbed), self.event.id: told}
+
+
+@dataclass(frozen=True, eq=False)
+class _Difference:
+    briefing: Briefing
+    memory: Memory
+    server: str
+
+    @property
+    def now(self) -> datetime.datetime:
+        return self.briefing.known.now
+
+    @cached_property
+    def standings(self) -> list[_Standing]:
+        found, left = [], self.briefing.left
+        since = min(self.memory.since, self.now - self.briefing.known.followed_for)
+        for event in self.briefing.events:
+            told = [self.memory.told[key] for key in (event.id, *event.absorbed) if key in self.memory.told]
+            if event.verdict and (told or event.last_heard >= since):
+                before = left(event, _worst(each.levels for each in told))
+                found.append(_Standing(event, event.verdict, left(event, event.verdict.levels), told, before))
+        return found
+
+    @cached_property
+    def _fresh_in_mind(self) -> list[_Standing]:
+        """Those of which the recipient has lately had a notice of their own."""
+        return [
+            each
+            for each in self.standings
+            if any(_lately(told.at, self.now, _REMEMBERED) and not told.in_digest for told in each.told)
+        ]
+
+    @cached_property
+    def _under_way(self) -> dict[str, int]:
+        return _worst(each.before for each in self._fresh_in_mind)
+
+    def _may_wait(self, news: _Standing) -> bool:
+        """In a flood of notices, if it changes nothing that the officer has to do."""
+        if sum(_lately(time, self.now, QUIET_SPELL) for time in self.memory.sent) < FREELY_SENT:
+            return False
+        others = [each for each in self._fresh_in_mind if each is not news]
+        size, failed = news.verdict.magnitude, bool(news.verdict.failure)
+        peers = (each for each in others if (each.was_failed if failed else each.before))
+        is_lesser = size < NEVER_HELD and any(each.verdict.magnitude >= size for each in peers)
+        if not is_lesser and (failed or not news.told):
+            return False
+        if _above(news.levels or self.briefing.left(news.event, news.verdict.alone), self._under_way):
+            return False
+        lowered = {key: news.before[key] for key in _above(news.before, news.levels)}
+        return not (lowered and _above(lowered, _worst(each.before for each in others)))
+
+    def _still_standing(self, news: _Standing) -> list[tuple[Event, list[str]]]:
+        """If it has lowered a priority, the other earthquakes that call for more than it now does."""
+        if not _above(news.before, news.levels):
+            return []
+        span = self.briefing.known.followed_for
+        others = (
+            each for each in self.standings if each is not news and is_followed(each.event, self.now, span)
+        )
+        ordered = sorted(others, key=lambda each: -each.verdict.magnitude)
+        return [(each.event, assets) for each in ordered if (assets := _above(each.levels, news.levels))]
+
+    def _of_earthquake(self, news: _Standing) -> News:
+        known = self.briefing.known
+        order = notices.Order(
+            news.event,
+            known.portfolio,
+            news.levels,
+            news.before if news.told else None,
+            self._still_standing(news),
+            known.health.unheard(),
+        )
+        return News(news.event.id, notices.earthquake_notice(order, self.server), news.as_told(self.now))
+
+    def _of_faults(self) -> Iterator[News]:
+        for subject, check in self.briefing.checks.items():
+            if (
+                check.works == (subject in self.memory.told)
+                and subject != f"{Part.RECIPIENT} {self.memory.key}"
+            ):
+                notice = notices.check_notice(
+                    self.briefing.known.portfolio.name, check, self.now, self.server
+                )
+                yield News(subject, notice, {subject: None if check.works else Told(at=self.now)})
+
+    def _digest(self, held: Sequence[_Standing]) -> Iterator[News]:
+        times = [
+            each.event.revisions[-1].time if each.event.revisions else each.event.last_heard for each in held
+        ]
+        if not all(_lately(time, self.now, DIGEST_EVERY) for time in times):
+            lines = [(each.event, each.levels) for each in held]
+            notice = notices.digest_notice(self.briefing.known.portfolio.name, lines, self.server)
+            told = {key: value for each in held for key, value in each.as_told(self.now, True).items()}
+            yield News(_DIGEST, notice, told)
+
+    def __iter__(self) -> Iterator[News]:
+        changed = [each for each in self.standings if each.is_news]
+        changed.sort(key=lambda each: (each.only_reassures, -each.verdict.magnitude, each.event.time))
+        settled, held = self.briefing.known.settled, []
+        for each in changed:
+            if each.only_reassures and not settled:
+                return
+            if self._may_wait(each):
+                held.append(each)
+            else:
+                yield self._of_earthquake(each)
+        if settled:
+            yield from self._of_faults()
+            yield from self._digest(held)
+
+
+def news_for(briefing: Briefing, memory: Memory, server: str) -> Iterator[News]:
+    """The most urgent first. Once one is sent, ask again: it may change the rest.
+
+    What only lowers a priority waits until the round's evidence is all in.
+    """
+    return iter(_Difference(briefing, memory, server))

@@ -1,0 +1,133 @@
+"""What one earthquake calls for, from the reports that count."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from stylobate.core.campaigns.plan import models_in
+from stylobate.core.errors import InputError
+from stylobate.core.hazard.bulletin import Bulletin
+from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
+from stylobate.core.risk.worst import worst_of
+from stylobate.core.watch.assessment import Study
+from stylobate.core.watch.evidence import Evidence, Reading
+from stylobate.core.workspace.earthquakes import Call, Event, Verdict
+
+_NOTES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Update:
+    """A new or revised event with its preferred bulletin. A withdrawn one has no ``risk``."""
+
+    event: Event
+    bulletin: Bulletin
+    risk: ScenarioRisk | None
+
+
+def cause_of(error: Exception) -> str:
+    """Another's message might quote an address, so only ours and the system's are passed on."""
+    return str(error) if isinstance(error, InputError | OSError) else type(error).__name__
+
+
+def _calls(risk: ScenarioRisk) -> dict[str, Call]:
+    order, calls = risk.order, {}
+    shifts = order.get("probability_shift", order["probability"]).tolist()
+    columns = (order[name].tolist() for name in ("asset_id", "priority", "probability"))
+    for asset, priority, chance, shift in zip(*columns, shifts, strict=True):
+        if priority in PRIORITIES[:3]:
+            calls[asset] = Call(PRIORITIES.index(priority), round(max(chance, shift), 3), shift > chance)
+    return calls
+
+
+def verdict_of(risk: ScenarioRisk, cautions: tuple[str, ...] = ()) -> Verdict:
+    return Verdict(
+        calls=_calls(risk),
+        magnitude=risk.scenario.magnitude or 0.0,
+        state=risk.rule.state,
+        models=models_in(risk.table),
+        cautions=cautions,
+        notes=risk.scenario.notes[:_NOTES],
+    )
+
+
+def _overruled(verdict: Verdict, evidence: Evidence, study: Study) -> Verdict:
+    """Where better evidence calls for no visit, the officer still hears of a report that alone would."""
+    assessed = {each.facts for each in evidence.counted}
+    alone: dict[str, int] = {}
+    reports = []
+    for reading in (each for each in evidence.standing if each.facts not in assessed):
+        if calls := _calls(study.risk(reading)):
+            reports.append(f"{reading.bulletin.size} ({reading.feed})")
+            alone |= {key: min(call.level, alone.get(key, call.level)) for key, call in calls.items()}
+    if not alone:
+        return verdict
+    note = (
+        f"By itself, the report of {' or '.join(reports)} would call for a visit. Better evidence does not."
+    )
+    return verdict.replace(alone=alone, cautions=(note, *verdict.cautions))
+
+
+def _basis(readings: Sequence[Reading], risks: Sequence[ScenarioRisk]) -> str:
+    first, *others = readings
+    also = "".join(f"; or, where worse, {each.bulletin.size} ({each.feed})" for each in others)
+    return f"{risks[0].scenario.label} ({first.feed}, {first.bulletin.id}){also}"
+
+
+def _failed(event: Event, evidence: Evidence, found: Sequence[ScenarioRisk], cause: str) -> Event:
+    """No priority falls for want of an estimate."""
+    earlier = event.verdict or Verdict(
+        calls={key: Call(PRIORITIES.index(told), None, False) for key, told in event.told.items()}
+    )
+    latest = verdict_of(worst_of(found), evidence.notes) if found else earlier
+    calls = dict(earlier.calls)
+    calls |= {key: call for key, call in latest.calls.items() if call.level <= calls.get(key, call).level}
+    ordered = dict(sorted(calls.items(), key=lambda pair: pair[1].level))
+    magnitude = evidence.counted[0].magnitude
+    return event.replace(verdict=latest.replace(calls=ordered, magnitude=magnitude, failure=cause))
+
+
+def _assessed(
+    event: Event, evidence: Evidence, study: Study, now: datetime.datetime
+) -> tuple[Event, ScenarioRisk | None]:
+    readings = evidence.counted
+    risks, cause = [], ""
+    for reading in readings:
+        try:
+            risks.append(study.risk(reading))
+        except Exception as error:  # One report must neither stop the watch nor pass in silence.
+            cause = cause_of(error)
+    if cause:
+        return _failed(event, evidence, risks, cause), None
+    risk = worst_of(risks)
+    verdict = verdict_of(risk, evidence.notes)
+    if not verdict.calls:
+        verdict = _overruled(verdict, evidence, study)
+    scenario = replace(risk.scenario, notes=(*verdict.cautions, *risk.scenario.notes))
+    risk = replace(risk, scenario=scenario, notes=(*verdict.cautions, *risk.notes))
+    return event.replace(verdict=verdict).revised(_basis(readings, risks), now, risk), risk
+
+
+def reviewed(
+    event: Event, evidence: Evidence, study: Study, now: datetime.datetime, is_told: bool
+) -> tuple[Event, Update | None]:
+    """The event with the verdict of this evidence, and an update if it has a new order or is withdrawn.
+
+    ``is_told`` is whether anyone will hear of it.
+    """
+    earlier, event = event, event.replace(assessed=f"{evidence.key} {study.key}")
+    if not evidence.counted:
+        event = event.replace(verdict=Verdict(), withdrawn=True, told={})
+        if earlier.withdrawn:
+            return event, None
+        event = event.revised("Withdrawn by its agencies", now)
+        return event, Update(event, next(iter(event.bulletins.values())), None)
+    bulletin = evidence.counted[0].bulletin
+    event = event.replace(title=bulletin.title, time=bulletin.time, withdrawn=False)
+    try:
+        event, risk = _assessed(event, evidence, study, now)
+    except Exception as error:
+        event, risk = _failed(event, evidence, (), cause_of(error)), None
+    if is_told and event.verdict:
+        event = event.replace(told=event.verdict.priorities)
+    return event, Update(event, bulletin, risk) if risk else None

@@ -1,0 +1,548 @@
+"""The watch's four promises, each against the faults that would break it. The services are on loopback."""
+
+import datetime
+import json
+import threading
+import time
+
+import httpx
+import pytest
+from agency import HEADER, NOW, agency, quake
+from mail import mail_server
+from samples import shakemap
+
+from stylobate.core import api
+from stylobate.core.watch import outbox
+from stylobate.core.watch.client import Client, FeedError
+from stylobate.core.workspace.earthquakes import stored_risk
+
+TEN_MINUTES_AGO = f"{NOW - datetime.timedelta(minutes=10):%Y-%m-%dT%H:%M:%S}"
+AT_APHAIA = {"lon": 23.55, "lat": 37.78}
+OFF = ("No monument", "Withdrawn", "no visit")
+
+
+def row(id="a1", lat=37.78, lon=23.55, depth=12, magnitude=6.4, kind="earthquake"):
+    return f"{id}|{TEN_MINUTES_AGO}|{lat}|{lon}|{depth}|XX||XX|{id}|Mw|{magnitude}|XX|Attica|{kind}"
+
+
+def lists(service, *rows):
+    service.files["/fdsnws/event/1/query"] = "\n".join([f"{HEADER}|EventType", *rows, ""])
+
+
+def summary(service, *events, generated=NOW):
+    about = {"metadata": {"generated": 1000 * generated.timestamp()}, "type": "FeatureCollection"}
+    features = [service.feature(each, False) for each in events]
+    service.files["/week.geojson"] = json.dumps({**about, "features": features})
+    service.feed = f"{service.base}/week.geojson"
+
+
+def map_of(service, updated, magnitude, percent_g, lon=23.55, lat=37.78, **files):
+    grid = shakemap(lambda *_: percent_g, of=(magnitude, lon, lat))
+    return service.shakemap(updated, grid_xml=grid, **files)
+
+
+def called_off(titles):
+    return [title for title in titles if any(word in title for word in OFF)]
+
+
+@pytest.fixture
+def lasting(workspace, attica, officer):
+    """One watcher for many rounds, whose clock the test sets."""
+
+    def start(*agencies, portfolio=attica, **orders):
+        clock = [NOW]
+        orders = api.Orders([each.feed for each in agencies], **{"notify": [officer.hook], **orders})
+        watcher = api.Watcher(workspace, portfolio, orders, lambda: clock[0])
+
+        def run(minutes=1):
+            clock[0] += datetime.timedelta(minutes=minutes)
+            return list(watcher.round())
+
+        run.watcher = watcher
+        return run
+
+    return start
+
+
+# Nothing is missed.
+
+
+@pytest.mark.parametrize("field", ["to", "cc"])
+def test_a_refused_mailbox_fails_alone_and_the_other_hears_of_it(watch, emsc, field):
+    with mail_server("gone") as server:
+        others = (
+            "to=duty@example.org,gone@example.org"
+            if field == "to"
+            else "to=duty@example.org&cc=gone@example.org"
+        )
+        notify = [f"{server.url}&{others}"]
+        emsc.has(quake())
+        for _ in range(3):
+            watch(emsc, notify=notify)
+        emsc.has(quake(), quake("large", 7.0, minutes_ago=1))
+        watch(emsc, notify=notify)
+    first, fault, second = server.subjects["duty"]
+    assert first.startswith("Mw 6.4") and second.startswith("Mw 7.0")
+    assert fault == "attica: notice address 1 (its recipient 2) cannot be reached"
+
+
+def test_a_webhook_that_refuses_long_notices_gets_them_shortened(lasting, emsc, officer, workspace):
+    officer.takes = lambda content: len(content) <= 1024
+    run = lasting(emsc, portfolio=workspace.portfolio("mediterranean"))
+    assert run.watcher.send_trial() == [] and "only shortened" in run.watcher.problems[0]
+    emsc.has(quake(magnitude=7.2, type="ML"))
+    (update,) = run()
+    *lines, link = officer.notices[1]["message"].split("\n")
+    assert (
+        lines[0].startswith("1. ") and lines[-1] == "There is more at the link." and update.event.id in link
+    )
+    assert run() == [] and len(officer.notices) == 2 and not run.watcher.problems
+
+
+def test_no_real_notice_is_longer_than_the_test_notice(lasting, emsc, officer, workspace, attica):
+    wordy = [attica.assets[0].replace(id=f"{'a' * 60}{n}", name="Ναός " * 30) for n in range(40)]
+    run = lasting(emsc, portfolio=api.Portfolio("wordy", tuple(wordy)))
+    run.watcher.send_trial()
+    emsc.has(quake(magnitude=7.5, type="mb", place="x" * 200))
+    run()
+    test, real = (len(each["message"]) for each in officer.notices)
+    assert 1024 < real <= test
+
+
+def test_a_notice_that_is_always_refused_blocks_no_later_one(watch, emsc, officer):
+    officer.takes = lambda content: "Forbidden" not in content
+    refused = [quake(f"r{n}", 7.0, minutes_ago=60 + n, place="Forbidden") for n in range(4)]
+    emsc.has(*refused)
+    watch(emsc), watch(emsc)
+    emsc.has(*refused, quake())
+    watch(emsc)
+    assert [title[:6] for title in watch.titles] == ["Mw 6.4"]
+
+
+def test_a_map_of_another_magnitude_is_passed_over_and_only_the_grid_is_required(watch, usgs, officer):
+    old = map_of(usgs, 1, 5.0, 2)
+    usgs.has(quake(magnitude=5.0, type="mb", lon=23.6, lat=37.9, products=old))
+    assert "ShakeMap of M 5.0" in watch(usgs)[-1].risk.scenario.label
+    usgs.has(quake(magnitude=6.8, updated=2, products=old, **AT_APHAIA))
+    watch(usgs)
+    assert "Mw 6.8" in watch.titles[-1] and "Inspect now" in watch.titles[-1]
+    assert "was passed over" in officer.notices[-1]["message"]
+    new = map_of(usgs, 3, 6.8, 77, stationlist_json="")
+    del usgs.files["/product/3/stationlist_json"]
+    usgs.has(quake(magnitude=6.8, updated=3, products=new, **AT_APHAIA))
+    assert watch(usgs)[-1].risk.order["intensity"][0] == pytest.approx(0.7)
+
+
+def test_a_map_of_another_place_is_passed_over(watch, usgs):
+    usgs.has(quake(magnitude=6.8, products=map_of(usgs, 1, 6.8, 1, lon=24.1), **AT_APHAIA))
+    watch(usgs)
+    assert len(watch.titles) == 1 and "Inspect now" in watch.titles[0]
+
+
+def test_a_map_without_its_uncertainty_takes_the_models(watch, usgs):
+    bare = usgs.shakemap(1, grid_xml=shakemap(lambda *_: 20, sigma=0, of=(6.4, 23.6, 37.85)))
+    usgs.has(quake(products=bare))
+    modelled, mapped = (each.risk.order.set_index("asset_id")["intensity_sigma"] for each in watch(usgs))
+    assert mapped.to_dict() == pytest.approx(modelled.to_dict())
+
+
+def test_a_second_feeds_larger_report_counts_while_the_first_is_down(watch, emsc, usgs, officer):
+    emsc.has(quake(magnitude=5.0, type="ML", lon=23.533, lat=37.754))
+    watch(emsc, usgs)
+    emsc.fault = (503,)
+    usgs.has(quake("us", 6.6, type="mb", lon=23.533, lat=37.754))
+    watch(emsc, usgs, minutes=5)
+    assert "mb 6.6" in watch.titles[-1] and "Inspect now" in watch.titles[-1]
+    assert "The agencies differ: ML 5.0" in officer.notices[-1]["message"]
+    watch(emsc, usgs, minutes=60)
+    assert (
+        watch.titles[-1] == f"attica: {emsc.base[7:]} is silent" and "503" in officer.notices[-1]["message"]
+    )
+    emsc.fault = None
+    watch(emsc, usgs, minutes=11)
+    assert watch.titles[-1].endswith("has data again")
+
+
+@pytest.mark.parametrize("last", [[quake(magnitude=4.0)], []], ids=["a stand-down", "a withdrawal"])
+@pytest.mark.parametrize("size", [5.9, 6.8])
+def test_after_a_flood_that_ends_in_calling_off_a_new_earthquake_is_told_at_once(watch, emsc, last, size):
+    for magnitude in (5.9, 7.2, 5.9, 7.2):
+        emsc.has(quake(magnitude=magnitude))
+        watch(emsc)
+    emsc.has(*last)
+    watch(emsc)
+    assert len(watch.titles) == 5 and called_off(watch.titles) == watch.titles[4:]
+    emsc.has(*last, quake("new", size, minutes_ago=1))
+    watch(emsc)
+    assert watch.titles[5].startswith(f"Mw {size}")
+
+
+def test_a_held_aftershock_is_told_once_its_monument_has_been_inspected_before_it(watch, emsc, workspace):
+    swarm = [quake(f"a{n}", 5.8, minutes_ago=200 - n, **AT_APHAIA) for n in range(outbox.FREELY_SENT)]
+    emsc.has(*swarm)
+    event = watch(emsc)[0].event
+    visit = api.Finding(asset="aphaia", outcome="no change", time=NOW - datetime.timedelta(hours=1), name="A")
+    api.record_finding(workspace, event.id, visit)
+    emsc.has(*swarm, quake("later", 5.7, **AT_APHAIA))
+    watch(emsc)
+    assert watch.titles[-1].startswith("Mw 5.7")
+
+
+def test_a_small_foreshock_hides_no_large_earthquake(watch, emsc, usgs):
+    emsc.has(quake("small", 4.1, type="ML", minutes_ago=5.2))
+    watch(emsc, usgs)
+    usgs.has(quake("large", 6.5, type="mb"))
+    watch(emsc, usgs)
+    assert watch.titles[0].startswith("mb 6.5") and len(watch.events) == 2
+
+
+def test_each_monument_takes_the_worse_of_two_places(watch, emsc, usgs, officer, workspace, attica):
+    emsc.has(quake("west", 6.5, **AT_APHAIA))
+    usgs.has(quake("east", 6.5, 24.02, 37.65))
+    watch(emsc, usgs)
+    (event,) = watch.events
+    fragilities = api.closed_form(attica.assets)
+    west, east = (
+        api.scenario_probabilities(attica, fragilities, api.reported_scenario(attica, each)).probabilities()
+        for each in sorted(event.bulletins.values(), key=lambda each: each.lon)
+    )
+    worse = stored_risk(workspace, event, attica, fragilities).probabilities()
+    assert worse.loc["aphaia"].tolist() == pytest.approx(west.loc["aphaia"].tolist(), abs=1e-5)
+    assert worse.loc["sounion"].tolist() == pytest.approx(east.loc["sounion"].tolist(), abs=1e-5)
+    assert "km apart" in officer.notices[-1]["message"]
+
+
+def test_a_report_that_alone_calls_for_a_visit_is_told_though_better_evidence_does_not(
+    watch, emsc, usgs, officer
+):
+    usgs.has(quake("us", 4.5, 23.6, 38.1, products=map_of(usgs, 1, 4.5, 1, 23.6, 38.1)))
+    watch(usgs, notify=[])
+    usgs.has(quake("us", 6.0, 23.6, 38.1, updated=2, products=map_of(usgs, 2, 6.0, 1, 23.6, 38.1)))
+    watch(usgs, notify=[])
+    watch(usgs), watch(usgs)
+    (notice,) = officer.notices
+    assert "No monument needs a visit" in notice["title"] and "By itself, the report" in notice["message"]
+
+
+@pytest.mark.parametrize(
+    "kind", ["outside of network interest", "other event", "de", "uk", "ki", "sm", "not locatable", "Σεισμός"]
+)
+def test_only_what_is_known_to_be_no_earthquake_is_left_out(watch, emsc, kind):
+    others = ("quarry blast", "km", "not existing", "nuclear explosion", "landslide")
+    lists(emsc, row(kind=kind), *(row(f"b{n}", magnitude=7, kind=each) for n, each in enumerate(others)))
+    assert [update.bulletin.id for update in watch(emsc)] == ["a1"] and len(watch.titles) == 1
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        row("a0", "", "", magnitude=4.1, kind="not locatable"),
+        row("a0", -20, 170, magnitude=-9.99),
+        row("a0", -20, 170, depth=-99),
+        row("a0", -20, 180.02),
+    ],
+)
+def test_a_bad_row_is_named_and_spoils_no_other(watch, emsc, bad):
+    lists(emsc, bad, row())
+    watch(emsc)
+    assert [title[:6] for title in watch.titles] == ["Mw 6.4"] and "a0" in watch.problems
+
+
+def test_a_bad_depth_loses_no_earthquake_and_a_row_that_turns_bad_calls_nothing_off(watch, emsc, officer):
+    lists(emsc, row(depth=-99))
+    watch(emsc)
+    assert "depth is -99" in officer.notices[0]["message"]
+    lists(emsc, row(lat="?"), row("other", 10, 10, magnitude=3))
+    watch(emsc)
+    assert len(watch.titles) == 1 and not watch.events[0].withdrawn
+
+
+def test_a_great_earthquake_reaches_further(lasting, emsc, officer, workspace):
+    mediterranean = workspace.portfolio("mediterranean")
+    evora = mediterranean.asset("evora")
+    place = {"lon": evora.lon, "lat": evora.lat - 341 / 111.2}
+    emsc.has(quake("great", 8.5, **place), quake("small", 5.5, minutes_ago=60, **place))
+    (update,) = lasting(emsc, portfolio=mediterranean)()
+    assert (
+        update.risk.listed["asset_id"].tolist() == ["evora"] and evora.name in officer.notices[0]["message"]
+    )
+
+
+def test_an_address_that_is_added_later_is_told(watch, emsc, officer):
+    emsc.has(quake(magnitude=6.8))
+    watch(emsc, notify=[])
+    watch(emsc)
+    with agency() as deputy:
+        watch(emsc, notify=[deputy.hook, officer.hook])
+        assert deputy.notices == officer.notices and len(watch.titles) == 1
+
+
+def test_an_edited_portfolio_is_assessed_anew_and_a_deleted_one_is_told_once(
+    lasting, emsc, officer, workspace, attica
+):
+    workspace.save_portfolio(attica, "mine")
+    run = lasting(emsc, portfolio=workspace.portfolio("mine"))
+    emsc.has(quake(lon=22.0))
+    run()
+    workspace.save_asset("mine", attica.assets[0].replace(id="new", name="Newcomer", lon=22.0, lat=37.85))
+    run()
+    assert "1. Newcomer: inspect" in officer.notices[-1]["message"]
+    count = len(officer.notices)
+    workspace.delete_portfolio("mine")
+    for _ in range(3):
+        with pytest.raises(api.InputError, match="unknown portfolio"):
+            run()
+    assert [each["title"] for each in officer.notices[count:]] == ["mine: the watch is failing"]
+    workspace.save_portfolio(attica, "mine")
+    run()
+    assert officer.notices[-1]["title"] == "mine: the watch works again"
+
+
+def test_details_that_lag_behind_the_list_are_asked_for_again(watch, usgs):
+    usgs.has(quake())
+    watch(usgs)
+    cached, fresh = usgs.answer({"eventid": "a1", "format": "geojson"}), usgs.answer
+    usgs.has(quake(updated=2, products=map_of(usgs, 2, 6.4, 77, 23.6, 37.85)))
+    usgs.answer = lambda query: cached if "eventid" in query else fresh(query)
+    assert watch(usgs) == []
+    usgs.answer = fresh
+    assert watch(usgs)[0].risk.order["intensity"][0] == pytest.approx(0.7)
+
+
+def test_an_earthquake_that_cannot_be_assessed_is_told_once_and_keeps_its_visits(
+    watch, emsc, officer, monkeypatch
+):
+    emsc.has(quake())
+    watch(emsc)
+    emsc.has(quake(magnitude=6.9))
+    with monkeypatch.context() as broken:
+        broken.setattr("stylobate.core.watch.assessment.scenario_of", lambda *_: 1 / 0)
+        watch(emsc), watch(emsc)
+    assert watch.titles[1].startswith("Not assessed: Mw 6.9") and "Aphaia" in officer.notices[1]["message"]
+    watch(emsc)
+    assert [title[:15] for title in watch.titles[2:]] == ["Revised: Mw 6.9"]
+
+
+# Nothing is wrongly called off.
+
+
+def test_a_smaller_report_with_a_map_of_its_own_calls_nothing_off(watch, emsc, usgs):
+    emsc.has(quake(magnitude=6.3, **AT_APHAIA))
+    told = watch(emsc, usgs)[0].event.told
+    usgs.has(quake("us", 5.2, type="mb", products=map_of(usgs, 1, 5.2, 1), **AT_APHAIA))
+    watch(emsc, usgs)
+    assert [event.told for event in watch.events] == [told] and len(watch.titles) == 1
+
+
+@pytest.mark.parametrize("size", [4.4, 5.0])
+def test_a_far_smaller_moment_magnitude_calls_nothing_off(watch, emsc, usgs, size):
+    emsc.has(quake(magnitude=6.7, type="ML"))
+    told = watch(emsc, usgs)[0].event.told
+    usgs.has(quake("us", size, lat=38.3, minutes_ago=5 - 14 / 60, type="Mwr"))
+    watch(emsc, usgs)
+    assert told in [event.told for event in watch.events] and not called_off(watch.titles)
+
+
+@pytest.mark.parametrize("service", ["emsc", "usgs"])
+@pytest.mark.parametrize("kept", [0, 1])
+def test_an_earthquake_under_two_ids_stands_when_one_is_dropped(watch, service, kept, request):
+    source, twins = request.getfixturevalue(service), [quake("one"), quake("two", minutes_ago=5 - 1 / 60)]
+    source.has(*twins)
+    watch(source)
+    source.has(twins[kept])
+    watch(source), watch(source)
+    (event,) = watch.events
+    assert event.told and not event.withdrawn and len(watch.titles) == 2
+
+
+def test_a_withdrawal_says_which_visits_another_earthquake_keeps(watch, emsc, officer):
+    emsc.has(quake(), quake("after", 6.0, minutes_ago=2))
+    watch(emsc)
+    emsc.has(quake())
+    watch(emsc)
+    body = officer.notices[-1]["message"]
+    assert "Visits still stand, because of Mw 6.4" in body and "Aphaia" in body and "are off" not in body
+
+
+def test_an_aftershock_does_not_take_the_place_of_an_event_that_a_list_has_lost(watch, emsc):
+    emsc.has(quake())
+    told, whole = watch(emsc)[0].event.told, emsc.answer
+    emsc.has(quake(), quake("after", 4.8, minutes_ago=4.9))
+    lossy = lambda text: "\n".join(line for line in text.split("\n") if not line.startswith("a1|"))  # noqa: E731
+    emsc.answer = lambda query: whole(query) if "eventid" in query else (200, lossy(whole(query)[1]))
+    watch(emsc, minutes=1)
+    assert told in [event.told for event in watch.events] and not called_off(watch.titles)
+
+
+def test_an_earlier_version_out_of_a_cache_calls_nothing_off(watch, usgs):
+    usgs.has(quake(updated=2))
+    watch(usgs)
+    usgs.has(quake(magnitude=4.5, updated=1))
+    assert watch(usgs) == [] and len(watch.titles) == 1
+
+
+def test_a_deletion_waits_for_the_other_feed_of_the_same_round(watch, emsc, usgs):
+    usgs.has(quake())
+    watch(emsc, usgs)
+    usgs.has(quake(deleted=True))
+    lists(emsc, row("e1", 37.85, 23.6, 10).replace(TEN_MINUTES_AGO, f"{quake()['time']:%Y-%m-%dT%H:%M:%S}"))
+    emsc.delays["/fdsnws/event/1/query"] = 0.4
+    watch(emsc, usgs)
+    assert len(watch.titles) == 1 and not watch.events[0].withdrawn
+
+
+# No team is sent for nothing.
+
+
+def test_a_distant_monument_is_neither_listed_nor_warned_of(command, emsc, officer, workspace):
+    emsc.has(quake(magnitude=7.8, lon=37, lat=37.2))
+    flags = "--feed", emsc.feed, "--notify", officer.hook, "--once", "--workspace", workspace.folder
+    watched = command("watch", "mediterranean", *flags)
+    stated = command("scenario", "mediterranean", "--magnitude", "7.8", "--lon", "37", "--lat", "37.2")
+    for status, printed, warned in (watched, stated):
+        assert status == 0 and "sardis" in printed and "evora" not in printed + warned
+    assert "vora" not in str(officer.notices)
+
+
+def test_a_row_that_is_listed_twice_is_one_earthquake(watch, emsc):
+    lists(emsc, row(), row())
+    assert len(watch(emsc)) == len(watch.events) == len(watch.titles) == 1 and watch(emsc) == []
+
+
+def test_a_summarys_old_events_are_not_told(watch, usgs):
+    summary(usgs, quake("old", minutes_ago=6 * 24 * 60), quake("new", 6.0))
+    watch(usgs, days=1)
+    assert [title[:6] for title in watch.titles] == ["Mw 6.0"]
+
+
+# Faults stay apart, and silence is told.
+
+
+def test_a_check_fails_on_a_feed_without_any_data_and_is_quiet_on_a_quiet_one(command, emsc, workspace):
+    flags = "watch", "attica", "--feed", emsc.feed, "--once", "--workspace", workspace.folder
+    status, printed, said = command(*flags)
+    assert (status, printed) == (0, "") and "Nothing to list" in said
+    emsc.fault = (204,)
+    status, _, said = command(*flags)
+    assert status == 1 and f"{emsc.base[7:]}: it lists no earthquake" in said
+
+
+def test_a_frozen_summary_is_blindness_and_calls_nothing_off(watch, usgs):
+    summary(usgs, quake(minutes_ago=49 * 60), generated=NOW - datetime.timedelta(days=2))
+    watch(usgs)
+    assert watch.titles[1:] == ["attica: the watch is blind"] and "has not changed since" in watch.problems
+    summary(usgs, generated=NOW - datetime.timedelta(days=3))
+    watch(usgs)
+    assert len(watch.titles) == 2
+
+
+def test_a_list_that_gains_no_earthquake_anywhere_for_a_day_is_silence(watch, emsc):
+    lists(emsc, row())
+    watch(emsc)
+    watch(emsc, minutes=26 * 60)
+    assert watch.titles[1:] == ["attica: the watch is blind"]
+
+
+@pytest.mark.parametrize("fault", [(503,), (429, ("Retry-After", 100))])
+def test_a_clock_that_is_set_back_lengthens_no_pause(lasting, emsc, fault):
+    run = lasting(emsc)
+    emsc.fault = fault
+    run(), run()
+    emsc.fault = None
+    emsc.has(quake(minutes_ago=200))
+    assert len(run(minutes=-180) + run(minutes=2)) == 1
+
+
+def test_nor_does_it_over_a_restart_or_hide_silence(watch, emsc):
+    watch(emsc)
+    emsc.fault = 429, ("Retry-After", 100)
+    watch(emsc, minutes=50)
+    asked = len(emsc.asked)
+    watch(emsc, minutes=-180)
+    watch(emsc, minutes=15)
+    assert len(emsc.asked) == asked + 1 and watch.titles == ["attica: the watch is blind"]
+
+
+def test_nobody_waits_for_a_failing_address_or_a_slow_map(lasting, emsc, usgs, officer):
+    with agency() as deputy:
+        deputy.fault, both_told, release = "down", threading.Event(), usgs.closing
+        usgs.has(quake(products=map_of(usgs, 1, 6.4, 30, 23.6, 37.85)), quake("a2", 6.1, minutes_ago=2))
+        usgs.delays["/product/1/grid_xml"] = 20
+        run = lasting(usgs, notify=[deputy.hook, officer.hook])
+        waiting = threading.Thread(target=run)
+        waiting.start()
+        for _ in range(300):
+            if len(officer.notices) == 2 and waiting.is_alive():
+                both_told.set()
+                break
+            time.sleep(0.05)
+        release.set()
+        waiting.join()
+    assert both_told.is_set()
+
+
+def test_a_slow_map_runs_on_into_the_next_round(lasting, usgs, monkeypatch):
+    monkeypatch.setattr("stylobate.core.watch.watcher._LEAST_PATIENCE_SECONDS", 0)
+    slow = quake(products=map_of(usgs, 1, 6.4, 77, 23.6, 37.85))
+    usgs.delays["/product/1/grid_xml"] = 30
+    watcher = lasting(usgs).watcher
+    usgs.has(slow)
+    assert len(list(watcher.round(0.2))) == 1
+    usgs.has(slow, quake("a2", minutes_ago=1))
+    assert [each.bulletin.id for each in watcher.round(0.2)] == ["a2"]
+    usgs.closing.set()
+    assert ["ShakeMap" in each.risk.scenario.label for each in watcher.round()] == [True]
+
+
+def test_a_recipient_who_cannot_be_reached_is_told_of_and_then_gets_the_latest_alone(watch, emsc, officer):
+    with agency() as deputy:
+        deputy.fault, both = "down", [officer.hook, deputy.hook]
+        for magnitude in (6.0, 6.0, 7.0):
+            emsc.has(quake(magnitude=magnitude))
+            watch(emsc, notify=both)
+        assert watch.titles[1] == "attica: notice address 2 cannot be reached"
+        deputy.fault = None
+        watch(emsc, notify=both), watch(emsc, notify=both)
+        assert [each["title"][:6] for each in deputy.notices] == ["Mw 7.0"]
+        assert watch.titles[3:] == ["attica: notice address 2 is reached again"]
+
+
+def test_a_workspace_that_cannot_be_written_is_told_once(lasting, emsc, officer, workspace, monkeypatch):
+    def full():
+        raise OSError("the disk is full")
+
+    run = lasting(emsc)
+    run()
+    emsc.has(quake())
+    with monkeypatch.context() as broken:
+        broken.setattr(workspace, "writing", full)
+        for _ in range(3):
+            with pytest.raises(OSError, match="disk is full"):
+                run()
+    run()
+    titles = [each["title"][:28] for each in officer.notices]
+    assert titles[0] == "attica: the watch is failing" and titles[1].startswith("Mw 6.4") and len(titles) == 3
+
+
+@pytest.mark.parametrize(
+    ("home", "target", "followed"),
+    [
+        ("http://feed.test/q", "https://feed.test/q", True),
+        ("https://feed.test/q", "http://feed.test/q", False),
+        ("http://feed.test/q", "https://other.test/q", False),
+        ("http://feed.test/q", "https://feed.test:8443/q", False),
+    ],
+)
+def test_a_redirect_may_lead_to_https_on_the_same_host(home, target, followed, tmp_path):
+    def answer(request):
+        if str(request.url) == home:
+            return httpx.Response(301, headers={"Location": target})
+        return httpx.Response(200, text="data")
+
+    client = Client(home, 1)
+    client._http = httpx.Client(transport=httpx.MockTransport(answer))
+    if followed:
+        assert client.fetch(home, tmp_path / "reply")
+    else:
+        with pytest.raises(FeedError, match="another host"):
+            client.fetch(home, tmp_path / "reply")
