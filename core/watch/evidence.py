@@ -4,6 +4,7 @@ import hashlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 from stylobate.core.geography import distance_km
 from stylobate.core.hazard.bulletin import AGREE_KM, AGREE_MAGNITUDE, Bulletin
@@ -49,6 +50,8 @@ class Evidence:
 
 
 def _km_apart(one: Bulletin, other: Bulletin) -> float:
+    if (one.lon, one.lat, one.depth) == (other.lon, other.lat, other.depth):
+        return 0.0
     deeper = 0.0 if one.depth is None or other.depth is None else one.depth - other.depth
     return math.hypot(distance_km(one.lon, one.lat, other.lon, other.lat), deeper)
 
@@ -87,12 +90,14 @@ def _sharpened(report: Reading, standing: Sequence[Reading], event: Event) -> Re
     newest = max(maps, key=lambda each: (each.has_grid, each.updated), default=None)
     sources = [each for each in standing if each.feed in event.details and _agree(each, report)]
     planes = next(filter(None, (event.details[each.feed].planes for each in sources)), ())
-    bulletin = report.bulletin.model_copy(update={"planes": report.bulletin.planes or planes})
+    bulletin = report.bulletin
+    if planes and not bulletin.planes:
+        bulletin = bulletin.model_copy(update={"planes": planes})
     return Reading(report.feed, bulletin, newest.folder if newest else "")
 
 
 def _differences(standing: Sequence[Reading]) -> list[str]:
-    pairs = [(one, other) for one in standing for other in standing if not _agree(one, other)]
+    pairs = [(one, other) for one, other in combinations(standing, 2) if not _agree(one, other)]
     if not pairs:
         return []
     sizes = ", ".join(f"{each.bulletin.size} ({each.feed})" for each in standing)

@@ -10,11 +10,19 @@ import tempfile
 from collections import Counter
 from dataclasses import replace
 from functools import cache
+from typing import ClassVar
 from unittest import mock
 
+import hypothesis
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
-from watch_world import PLACES, START, Map, Report, World
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
+from watch_world import PLACES, START, Map, Report, World, without_a_network
 
 from stylobate.core import api
 from stylobate.core.hazard.bulletin import Bulletin
@@ -96,8 +104,25 @@ class Reader:
                 self.faults.remove(title.replace(mended, fault))
 
 
+def play(count, seed=0, shrink=True):
+    """Raises AssertionError at a broken promise, whose number it starts with."""
+    chosen = hypothesis.settings(
+        max_examples=count,
+        stateful_step_count=15,
+        deadline=None,
+        database=None,
+        suppress_health_check=list(hypothesis.HealthCheck),
+        phases=[hypothesis.Phase.generate, *[hypothesis.Phase.shrink] * shrink],
+        report_multiple_bugs=False,
+    )
+    Histories.counts.clear()
+    with without_a_network():
+        run_state_machine_as_test(hypothesis.seed(seed)(lambda: Histories()), settings=chosen)
+    return Histories.counts
+
+
 class Histories(RuleBasedStateMachine):
-    counts = Counter()
+    counts: ClassVar = Counter()
 
     def __init__(self):
         super().__init__()

@@ -11,7 +11,9 @@ import httpx
 from agency import HEADER
 from samples import shakemap
 
+from stylobate.core.risk.scenario import ScenarioRisk
 from stylobate.core.watch import addresses, assessment
+from stylobate.core.workspace import earthquakes
 
 START = datetime.datetime(2026, 3, 1, 12, tzinfo=datetime.UTC)
 PLACES = {"west": (23.0, 38.0), "east": (23.6, 38.0), "far": (26.5, 38.0)}
@@ -46,7 +48,7 @@ def _grid(each):
 
 @dataclass
 class Service:
-    """``form`` is "text", "geojson" or "summary". ``served`` are its reports in the last list that it gave."""
+    """``form`` is "text", "geojson" or "summary". ``served`` are the reports in its last list."""
 
     form: str
     now: datetime.datetime = START
@@ -100,7 +102,8 @@ class Service:
             made = {"generated": 1000 * now.timestamp()} if self.form == "summary" else {}
             return json.dumps({"type": "FeatureCollection", "metadata": made, "features": features})
         rows = [
-            f"{r.id}|{r.time:%Y-%m-%dT%H:%M:%S}|{lat}|{lon}|10|||||{r.type}|{r.magnitude}||quake {r.quake}|{r.kind}"
+            f"{r.id}|{r.time:%Y-%m-%dT%H:%M:%S}|{lat}|{lon}|10|||||"
+            f"{r.type}|{r.magnitude}||quake {r.quake}|{r.kind}"
             for r in reports
             for lon, lat in [PLACES.get(r.place, (140, 36))]
         ]
@@ -176,13 +179,24 @@ def _remembered(risk):
     return remembered
 
 
+def _once_a_table(order):
+    def remembered(risk):
+        if "_order" not in vars(risk.table):
+            vars(risk.table)["_order"] = order(risk)
+        return vars(risk.table)["_order"]
+
+    return property(remembered)
+
+
 @contextmanager
 def without_a_network():
-    """Requests and notices go to the latest :class:`World`."""
+    """Requests and notices go to the latest :class:`World`. For speed, the pages' tables are not stored."""
     with ExitStack() as stack:
         client = partial(httpx.Client, transport=httpx.MockTransport(_serve), trust_env=False)
         stack.enter_context(mock.patch("httpx.Client", client))
         stack.enter_context(mock.patch("apprise.Apprise.notify", _notify))
         stack.enter_context(mock.patch.object(addresses, "_key", cache(addresses._key)))
         stack.enter_context(mock.patch.object(assessment.Study, "risk", _remembered(assessment.Study.risk)))
+        stack.enter_context(mock.patch.object(ScenarioRisk, "order", _once_a_table(ScenarioRisk.order.fget)))
+        stack.enter_context(mock.patch.object(earthquakes, "_order_document", lambda risk: ""))
         yield
