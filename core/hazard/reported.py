@@ -28,6 +28,7 @@ MAGNITUDE_DOUBT, OTHER_MAGNITUDE_DOUBT, PLACE_DOUBT_KM = 0.15, 0.3, 5.0
 _RUPTURES = 32
 _USUAL_DEPTH_KM, _LEAST_MAGNITUDE = 10.0, 3.0
 _SATURATES = 5.8
+_FELT_G = 0.01
 _OFF_FAULT_KM, _DEEPEST_FAULT_KM = 50.0, 700.0
 _FAULT_STEPS = np.linspace(0, 1, 16)
 
@@ -187,5 +188,5 @@ def reported_scenario(
     if not bulletin.is_earthquake:
         notes.append(f"Its agency lists it as '{bulletin.kind}', and not as an earthquake.")
     distance = source.distances_km(portfolio.lon, portfolio.lat).mean(axis=0)
-    notes += range_notes(portfolio, earthquake, source.model, distance)
+    notes += range_notes(portfolio, earthquake, source.model, distance, _FELT_G)
     return conditioned(portfolio, earthquake, source.model, source.predict, label, notes, stations)

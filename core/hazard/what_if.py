@@ -37,7 +37,6 @@ _DEEP_MODELS = {"interface": "bchydro-interface", "slab": "bchydro-slab"}
 _INTERFACE_DIP = 20.0
 _ASPECT_RATIO = 1.5
 _SURPRISING_EVENT_TERM = 3.5
-_FELT_G = 0.01
 
 
 class Earthquake(Model):
@@ -164,11 +163,13 @@ def _no_further(path: Path, km: float) -> Path:
     return replace(path, distance=np.minimum(path.distance, km))
 
 
-def range_notes(portfolio: Portfolio, earthquake: Earthquake, model: Branch, km: Array) -> list[str]:
-    """Where the model is extrapolated. Assets that are hardly shaken bring no warning about distance."""
+def range_notes(
+    portfolio: Portfolio, earthquake: Earthquake, model: Branch, km: Array, least_g: float = 0.0
+) -> list[str]:
+    """Where the model is extrapolated. Assets shaken by under ``least_g`` bring no warning of distance."""
     reached, vs30 = earthquake.reaches(portfolio), grounds_for(portfolio, model).vs30
     pga = np.exp(predicted(earthquake, model, "PGA", portfolio.lon, portfolio.lat, vs30, km).log_median)
-    felt = reached & (pga >= _FELT_G)
+    felt = reached & (pga >= least_g)
     return model.out_of_range(np.array([earthquake.magnitude]), km[felt], vs30[reached])
 
 

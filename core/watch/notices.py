@@ -18,6 +18,7 @@ from stylobate.core.workspace.earthquakes import NO_VISIT, Event, Verdict
 
 _LISTED = 10
 _NAME_LENGTH = 70
+_REWORKED = "Its reports are as before: the portfolio, the rule or the models have changed."
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,7 @@ def earthquake_notice(order: Order, server: str) -> Notice:
         *_still_standing(order),
         *verdict.cautions,
         *([_changes(order.before, order.levels)] if order.before else []),
+        *([_REWORKED] if order.before and verdict.is_rework else []),
         *_monuments(order, verdict),
         f"This is an estimate, from {event.revisions[-1].basis}. Fragility: {verdict.models}.",
         *(

@@ -128,6 +128,8 @@ def reviewed(
         event, risk = _assessed(event, evidence, study, now)
     except Exception as error:
         event, risk = _failed(event, evidence, (), cause_of(error)), None
-    if is_told and event.verdict:
-        event = event.replace(told=event.verdict.priorities)
+    assert event.verdict
+    is_rework = earlier.assessed.startswith(evidence.key) or earlier.heard is None
+    told = event.verdict.priorities if is_told else event.told
+    event = event.replace(verdict=event.verdict.replace(is_rework=is_rework), told=told)
     return event, Update(event, bulletin, risk) if risk else None

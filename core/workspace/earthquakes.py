@@ -74,7 +74,7 @@ class Verdict(Model):
 
     Where there are none, ``alone`` has the levels that a report would give without the better evidence.
     ``cautions`` are about the evidence, and ``notes`` about the models. ``failure`` is why its latest
-    evidence could not be assessed.
+    evidence could not be assessed. ``is_rework`` says that it came of no new evidence.
     """
 
     calls: dict[str, Call] = Field(default_factory=dict)
@@ -85,6 +85,7 @@ class Verdict(Model):
     cautions: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     failure: str = ""
+    is_rework: bool = False
 
     @property
     def levels(self) -> dict[str, int]:

@@ -60,8 +60,7 @@ def test_from_a_drum_table_to_an_adopted_dem_fragility_that_outlives_the_server(
         )
 
         visitor.go("Workbench").press("1 · Column")
-        visitor.page.get_by_text("Stone, joints and base").click()
-        visitor.type("Tilt of the base, °", 1).press("Save the column").go("Portfolio").sees("out of date")
+        visitor.type("Lean, °", 1).press("Save the column").go("Portfolio").sees("out of date")
 
         visitor.go("Data").press("Saved data").press("Delete").press("Keep it").sees(
             "Portfolio 'My monuments'"

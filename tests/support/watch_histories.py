@@ -80,8 +80,10 @@ class Reader:
         """Returns whether the notice calls every visit off."""
         if title.startswith("mine: "):
             return self._read_of_the_watch(title.removeprefix("mine: "))
-        event = same_as(body.rpartition("quake=")[2])
-        earlier = [self.orders.pop(key) for key in list(self.orders) if same_as(key) == event]
+        event = body.rpartition("quake=")[2]
+        replaces = title.startswith(("Revised", "Withdrawn"))  # Its twins too, whose links now lead to it.
+        keys = [key for key in self.orders if key == event or (replaces and same_as(key) == same_as(event))]
+        earlier = [self.orders.pop(key) for key in keys]
         order = {name: LEVELS.index(level) for name, level in re.findall(r"(?m)^\d\. (\w+): (.*) \(", body)}
         assert self.has_had_a_digest or not earlier or worst(earlier) != order, f"3: repeated: {title}"
         self.orders[event] = order

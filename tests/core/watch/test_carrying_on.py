@@ -1,0 +1,63 @@
+"""A workspace that release 2352589 left with an earthquake and its map, waiting notices and held ones."""
+
+import datetime
+import shutil
+from collections import defaultdict
+from functools import partial
+
+import httpx
+import pytest
+from samples import DATA
+from watch_sample import ADDRESSES, FEED, FIRST, LATER, NOW, Service
+
+from stylobate.core import api
+from stylobate.core.watch import notices, outbox
+
+
+@pytest.fixture
+def carried_on(tmp_path, monkeypatch):
+    workspace = api.Workspace(shutil.copytree(DATA / "stored/watch-2352589/workspace", tmp_path / "copy"))
+    service, inboxes = Service(), defaultdict(list)
+    monkeypatch.setattr("httpx.Client", partial(httpx.Client, transport=httpx.MockTransport(service.serve)))
+
+    def notify(sender, body, title, **_):
+        inboxes[sender[0].host.removesuffix(".test")].append(title)
+        return True
+
+    def run(minutes, events=FIRST + LATER, addresses=ADDRESSES):
+        service.publish(events)
+        now = NOW + datetime.timedelta(minutes=minutes)
+        orders = api.Orders([FEED], addresses)
+        list(api.Watcher(workspace, workspace.portfolio("attica"), orders, lambda: now).round())
+
+    monkeypatch.setattr("apprise.Apprise.notify", notify)
+    return workspace, run, inboxes
+
+
+@pytest.mark.parametrize("at_first", [ADDRESSES, []], ids=["at once", "after a round without addresses"])
+def test_nothing_is_lost_or_sent_again(carried_on, at_first):
+    workspace, run, inboxes = carried_on
+    before = {event.id: event.told for event in api.recent_events(workspace, "attica")}
+    assert outbox.undelivered(workspace, "attica") == 3 and len(before) == 7
+    run(2, addresses=at_first), run(3), run(4)
+    assert inboxes["officer"] == [] and outbox.undelivered(workspace, "attica") == 0
+    assert [title[:6] for title in inboxes["deputy"]] == ["Mw 6.3", "Mw 6.2", "Mw 6.1"]
+    run(200), run(201)
+    assert inboxes["officer"] == inboxes["deputy"][3:] == ["attica: 3 more earthquakes or revisions"]
+    events = api.recent_events(workspace, "attica")
+    assert {event.id: event.told for event in events} == before
+    assert events[-1].revisions[-1].basis.startswith("ShakeMap")
+
+
+def test_what_was_told_before_is_withdrawn_after(carried_on):
+    _, run, inboxes = carried_on
+    run(2, LATER)
+    assert [title[:17] for title in inboxes["officer"]] == ["Withdrawn: Mw 6.5"]
+
+
+def test_a_programs_own_notice_is_still_queued_and_delivered(carried_on):
+    workspace, _, inboxes = carried_on
+    with workspace.writing() as db:
+        outbox.queue(db, "attica", notices.trial_notice("attica", "http://localhost"), NOW)
+    assert outbox.deliver(workspace, "attica", [outbox.Address(ADDRESSES[0], 1)]) == []
+    assert inboxes == {"officer": ["attica: a test notice from Stylobate"]}
