@@ -45,10 +45,10 @@ def _failing_together(self, *arguments, start=post.Post.__init__):
         object.__setattr__(each, "send", lambda notice: min([send(notice) for send in sends], key=bool))
 
 
-def _owed_nothing(workspace, portfolio, recipient, since, load=memories.load):
-    account, told = load(workspace, portfolio, recipient, since)
-    events = memories.recent_events(workspace, portfolio)
-    return account, {e.id: news.Told(at=since, levels=e.verdict.levels) for e in events if e.verdict} | told
+def _owed_nothing(workspace, portfolio, recipient, load=memories.load):
+    account, told = load(workspace, portfolio, recipient)
+    events = [] if account else memories.recent_events(workspace, portfolio)
+    return account, {e.id: news.Told(at=e.time, levels=e.verdict.levels) for e in events if e.verdict} | told
 
 
 def _never_edited(*arguments, study_of=watcher.study_of):

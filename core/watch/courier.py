@@ -30,9 +30,9 @@ class Courier:
         self.recipient = recipient
         self.problem = ""
         self._workspace, self._portfolio, self._server = workspace, portfolio, server
-        self._account, self._told = memories.load(workspace, portfolio, recipient, since)
-        self._unsaved: dict[str, Told | None] = {}
-        self._saved_account = self._account
+        self._saved_account, self._told = memories.load(workspace, portfolio, recipient)
+        self._account = self._saved_account or memories.Account(since=since)
+        self._unsaved: dict[str, Told | None] = {} if self._saved_account else {**self._told}
         self._passed: set[int] = set()
         self._queued: Sequence[outbox.Queued] = ()
         self._briefing: Briefing | None = None

@@ -71,15 +71,10 @@ def _inherited(db: sqlite3.Connection, portfolio: str, recipient: Recipient) -> 
     return {key: each for key, each in earlier.items() if key != _OWN and (is_known or key in waiting)}
 
 
-def load(
-    workspace: Store, portfolio: str, recipient: Recipient, since: datetime.datetime
-) -> tuple[Account, dict[str, Told]]:
-    """A new recipient is owed the earthquakes from ``since``."""
-    with workspace.writing() as db:
+def load(workspace: Store, portfolio: str, recipient: Recipient) -> tuple[Account | None, dict[str, Told]]:
+    """A new recipient has no account, and nothing of it is stored yet."""
+    with workspace.reading() as db:
         rows = _rows(db, portfolio, recipient.key) or _inherited(db, portfolio, recipient)
-        own = rows.pop(_OWN, None)
-        told = {subject: Told(**json.loads(document)) for subject, document in rows.items()}
-        if own:
-            return Account(**json.loads(own)), told
-        save(db, portfolio, recipient.key, Account(since=since), told)
-    return Account(since=since), told
+    own = rows.pop(_OWN, None)
+    told = {subject: Told(**json.loads(document)) for subject, document in rows.items()}
+    return Account(**json.loads(own)) if own else None, told

@@ -134,7 +134,7 @@ class _Difference:
         size, failed = news.verdict.magnitude, bool(news.verdict.failure)
         peers = (each for each in others if (each.was_failed if failed else each.before))
         is_lesser = size < NEVER_HELD and any(each.verdict.magnitude >= size for each in peers)
-        if not is_lesser and (failed or not news.told):
+        if not is_lesser and (failed or not news.told or _above(news.levels, news.before)):
             return False
         if _above(news.levels or self.briefing.left(news.event, news.verdict.alone), self._under_way):
             return False

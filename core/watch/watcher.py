@@ -239,6 +239,9 @@ class Watcher:
             ),
             *self._post.problems(),
         ]
+        self._save_health()
+
+    def _save_health(self) -> None:
         with self.workspace.writing() as db:
             save_health(db, self.portfolio.name, self._health)
             self._post.tidy(db)
@@ -261,6 +264,7 @@ class Watcher:
             self._load(now)
             yield from self._follow(now, deadline)
             self._logbook.close(forget_files=not self._downloads)
+            self._save_health()  # A workspace that cannot be written is found before an earthquake needs it.
         except Exception as error:
             with suppress(OSError, InputError):
                 self._close(cause_of(error), deadline)

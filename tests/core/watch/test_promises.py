@@ -177,6 +177,15 @@ def test_after_a_flood_that_ends_in_calling_off_a_new_earthquake_is_told_at_once
     assert watch.titles[5].startswith(f"Mw {size}")
 
 
+def test_an_aftershock_that_proves_large_is_told_at_once_though_no_priority_is_new(watch, emsc):
+    swarm = [quake(f"a{n}", 7.2 if n else 5.8, minutes_ago=200 - n) for n in range(outbox.FREELY_SENT)]
+    emsc.has(*swarm)
+    watch(emsc)
+    emsc.has(swarm[0] | {"magnitude": 7.0}, *swarm[1:])
+    watch(emsc)
+    assert watch.titles[-1].startswith("Revised: Mw 7.0")
+
+
 def test_a_held_aftershock_is_told_once_its_monument_has_been_inspected_before_it(watch, emsc, workspace):
     swarm = [quake(f"a{n}", 5.8, minutes_ago=200 - n, **AT_APHAIA) for n in range(outbox.FREELY_SENT)]
     emsc.has(*swarm)
@@ -513,12 +522,14 @@ def test_a_workspace_that_cannot_be_written_is_told_once(lasting, emsc, officer,
 
     run = lasting(emsc)
     run()
-    emsc.has(quake())
+    run = lasting(emsc)
     with monkeypatch.context() as broken:
         broken.setattr(workspace, "writing", full)
         for _ in range(3):
             with pytest.raises(OSError, match="disk is full"):
                 run()
+            assert len(officer.notices) == 1
+            emsc.has(quake())
     run()
     titles = [each["title"][:28] for each in officer.notices]
     assert titles[0] == "attica: the watch is failing" and titles[1].startswith("Mw 6.4") and len(titles) == 3
