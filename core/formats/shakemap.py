@@ -114,12 +114,12 @@ def _grid_files(locations: Locations) -> list[_GridFile]:
     return [_read_grid(path) for path in found]
 
 
-def _magnitude(about: Mapping[str, str]) -> float | None:
+def _stated(about: Mapping[str, str], name: str, low: float, high: float) -> float | None:
     try:
-        stated = float(about["magnitude"])
+        stated = float(about[name])
     except (KeyError, ValueError):
         return None
-    return stated if 0 < stated < 10 else None
+    return stated if low < stated < high else None
 
 
 def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> ShakingGrid:
@@ -173,5 +173,13 @@ def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> 
     vs30 = Raster(grid.lon, grid.lat, grid.columns["SVEL"]) if "SVEL" in grid.columns else None
     is_mean = grid.component in _MEAN_COMPONENTS
     return ShakingGrid(
-        f"{label} ({grid.name})", medians, sigmas, epicentre, tuple(notes), is_mean, vs30, _magnitude(about)
+        f"{label} ({grid.name})",
+        medians,
+        sigmas,
+        epicentre,
+        tuple(notes),
+        is_mean,
+        vs30,
+        _stated(about, "magnitude", 0, 10),
+        _stated(about, "depth", -20, 1000),
     )

@@ -30,7 +30,7 @@ _NO_EARTHQUAKE = re.compile(
 class ShakeMapProduct(Model):
     """``files`` gives the address of each file by its name. ``updated`` is in milliseconds.
 
-    ``magnitude`` and ``epicentre`` are those that it was made for.
+    ``magnitude``, ``epicentre`` and ``depth`` are those that it was made for.
     """
 
     source: str
@@ -40,6 +40,7 @@ class ShakeMapProduct(Model):
     files: dict[str, str]
     magnitude: float | None = None
     epicentre: tuple[float, float] | None = None
+    depth: float | None = None
 
     @property
     def key(self) -> str:
@@ -75,6 +76,7 @@ class Bulletin(Model):
     rake: float | None = Field(default=None, ge=-360, le=360)
     faults: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    is_map_deleted: bool = False
 
     @field_validator("id", "magnitude_type", "place", "kind")
     @classmethod

@@ -47,6 +47,7 @@ class ShakingGrid:
     is_mean: bool = False
     vs30: Raster | None = None
     magnitude: float | None = None
+    depth: float | None = None
 
     @property
     def usual_divisors(self) -> dict[Measure, float]:

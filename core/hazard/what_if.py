@@ -164,7 +164,7 @@ def _no_further(path: Path, km: float) -> Path:
 
 
 def range_notes(
-    portfolio: Portfolio, earthquake: Earthquake, model: Branch, km: Array, least_g: float = 0.0
+    portfolio: Portfolio, earthquake: Earthquake, model: Branch, km: Array, least_g: float = 0.001
 ) -> list[str]:
     """Where the model is extrapolated. Assets shaken by under ``least_g`` bring no warning of distance."""
     reached, vs30 = earthquake.reaches(portfolio), grounds_for(portfolio, model).vs30

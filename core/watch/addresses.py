@@ -15,10 +15,11 @@ from stylobate.core.errors import InputError
 LONGEST = 2400
 """Characters of a notice's body."""
 
-_SHORTER = (650, 0)
-"""What is tried where the whole is refused. With its title, the first keeps within 1,024 characters."""
+_SHORT = 650
+"""With its title, such a body keeps within 1,024 characters."""
 
 _SHORTENED = "There is more at the link."
+_MAIL = "E-Mail"
 _HUNG_SECONDS = 3.0
 
 
@@ -64,8 +65,9 @@ class Recipient:
     def send(self, notice: Notice) -> Sent:
         """As text, which apprise escapes for a service that reads HTML or Markdown."""
         *lines, link = notice.body.split("\n")
-        shorter = (fitted(lines, link, most) for most in _SHORTER if len(notice.body) > _SHORTER[0])
-        for body in (notice.body, *shorter):
+        # A refusal does not say why, so the whole is tried once more before anything shorter.
+        again = [notice.body, fitted(lines, link, _SHORT), fitted(lines, link, 0)]
+        for body in (notice.body, *(again if len(notice.body) > _SHORT else ())):
             started = time.monotonic()
             if self.sender.notify(body, notice.title, body_format="text"):
                 return Sent.WHOLE if body == notice.body else Sent.SHORTENED
@@ -77,8 +79,7 @@ class Recipient:
 def _one_each(service: Any) -> Iterator[Any]:
     """apprise fails as a whole if one target does, and passes over a copy of a mail that is refused."""
     targets = getattr(service, "targets", None)
-    is_mail = service.service_name == "E-Mail"
-    if is_mail:
+    if is_mail := service.service_name == _MAIL:
         targets = [*service.targets, *((False, each) for each in sorted({*service.cc, *service.bcc}))]
     if not isinstance(targets, list) or len(targets) < 2:
         yield service
@@ -114,6 +115,10 @@ class Address:
             name, key = str(number), self.key
             if len(services) > 1:
                 name, key = f"{number} (its recipient {place})", _key(f"{url} {place}")
+            if (
+                service.service_name == _MAIL and service.targets
+            ):  # So that mending one repeats nothing to the rest.
+                key = _key(f"{service.smtp_host} {service.port} {service.user} {service.targets[0][1]}")
             self.recipients.append(Recipient(name, key, self.key, apprise.Apprise(service, asset=asset)))
 
     def send(self, notice: Notice) -> bool:

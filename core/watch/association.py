@@ -34,7 +34,7 @@ def _once_each(bulletins: Sequence[Bulletin]) -> list[Bulletin]:
     return sorted(kept.values(), key=lambda each: (each.deleted, -_size(each)))
 
 
-def _is_stale(bulletin: Bulletin, known: Bulletin | None) -> bool:
+def is_stale(bulletin: Bulletin, known: Bulletin | None) -> bool:
     """An earlier version, out of a cache. A larger one is taken all the same."""
     if known is None or known.id != bulletin.id or not (known.updated and bulletin.updated):
         return False
@@ -132,7 +132,7 @@ class Ledger:
             elif same:
                 event = self._merge(same)
                 is_whole = bulletin.time and bulletin.magnitude is not None  # Else it only tells of a merge.
-                if is_whole and not _is_stale(bulletin, event.bulletins.get(feed)):
+                if is_whole and not is_stale(bulletin, event.bulletins.get(feed)):
                     self._put(event, feed, bulletin)
             elif bulletin.can_be_assessed and not (
                 may_wait and unsure and self._may_succeed(feed, bulletin, unsure)

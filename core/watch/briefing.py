@@ -11,6 +11,7 @@ from stylobate.core.watch.evidence import Evidence, evidence_of
 from stylobate.core.watch.health import Health
 from stylobate.core.watch.verdicts import Update, reviewed
 from stylobate.core.workspace.earthquakes import Event
+from stylobate.core.workspace.findings import Visit
 
 ROUNDS_BEFORE_UNREACHED = 2
 """One failure may be a passing one."""
@@ -21,6 +22,7 @@ class Part(StrEnum):
 
     SIGHT = "sight"
     FEED = "feed"
+    ROW = "row"
     ROUNDS = "rounds"
     RECIPIENT = "recipient"
 
@@ -40,7 +42,7 @@ class Check:
 class Known:
     """``events`` hold each feed's bulletins, their maps, and the verdict that was last reached.
 
-    ``visited`` is when each monument was last inspected. ``study`` is None if it could not be loaded.
+    ``visited`` has each monument's last inspection. ``study`` is None if it could not be loaded.
     ``settled`` says that no more evidence is awaited in this round.
     """
 
@@ -48,7 +50,7 @@ class Known:
     study: Study | None
     events: Sequence[Event]
     health: Health
-    visited: Mapping[str, datetime.datetime]
+    visited: Mapping[str, Visit]
     now: datetime.datetime
     followed_for: datetime.timedelta
     settled: bool = True
@@ -70,10 +72,15 @@ class Briefing:
     has_new_evidence: bool = False
 
     def left(self, event: Event, levels: Mapping[str, int]) -> dict[str, int]:
-        """Without the monuments that have been inspected since this earthquake."""
+        """Without the monuments that have been inspected for this earthquake or a later one.
+
+        The time of a visit proves less: it may have been typed in long after.
+        """
         visited = self.known.visited
         return {
-            key: level for key, level in levels.items() if key not in visited or visited[key] < event.time
+            key: level
+            for key, level in levels.items()
+            if key not in visited or visited[key].after < event.time
         }
 
 
@@ -89,8 +96,8 @@ def _out_of_date(known: Known, study: Study) -> list[tuple[Event, Evidence]]:
         evidence = evidence_of(event, list(known.health.feeds))
         if event.assessed != f"{evidence.key} {study.key}":
             size = max((each.magnitude for each in evidence.counted), default=0.0)
-            found.append((event.assessed.startswith(evidence.key), -size, event, evidence))
-    return [each[2:] for each in sorted(found, key=lambda each: each[:2])]
+            found.append((event.assessed.startswith(evidence.key), -size, event.time, event, evidence))
+    return [each[3:] for each in sorted(found, key=lambda each: each[:3])]
 
 
 def _checks(health: Health, now: datetime.datetime) -> dict[str, Check]:
@@ -101,6 +108,11 @@ def _checks(health: Health, now: datetime.datetime) -> dict[str, Check]:
             checks[f"{Part.RECIPIENT} {key}"] = check
     if health.failure:  # The feeds may not have been asked.
         return checks
+    for name, feed in health.feeds.items():
+        checks |= {
+            f"{Part.ROW} {name} {key}": Check(Part.ROW, False, name, cause=why)
+            for key, why in feed.unread.items()
+        }
     is_blind = health.is_blind(now)
     checks[Part.SIGHT.value] = Check(Part.SIGHT, not is_blind, since=now - health.silent_for(now))
     for name, feed in () if is_blind else health.feeds.items():

@@ -18,8 +18,6 @@ from stylobate.core.workspace.store import Store
 _TRIES = 3
 """Failures of new notices, and as many of earlier ones, after which a round leaves the recipient alone."""
 
-_FORGOTTEN_AFTER = datetime.timedelta(days=400)
-
 
 class Courier:
     """What was told is kept in memory first, so that a workspace that cannot be written repeats nothing."""
@@ -31,7 +29,7 @@ class Courier:
         self.problem = ""
         self._workspace, self._portfolio, self._server = workspace, portfolio, server
         self._saved_account, self._told = memories.load(workspace, portfolio, recipient)
-        self._account = self._saved_account or memories.Account(since=since)
+        self._account = self._saved_account or memories.opened(workspace, portfolio, since, bool(self._told))
         self._unsaved: dict[str, Told | None] = {} if self._saved_account else {**self._told}
         self._passed: set[int] = set()
         self._queued: Sequence[outbox.Queued] = ()
@@ -39,7 +37,6 @@ class Courier:
         self._busy, self._handing_over = threading.Lock(), threading.Lock()
         self._next_run: Future[None] | None = None
         self._has_sent = self._has_failed = False
-        self.has_failed = False
         self.begin(())
 
     def begin(self, queued: Sequence[outbox.Queued]) -> None:
@@ -134,8 +131,6 @@ class Courier:
         if refused := self._account.refused:
             owed = {each.subject for each in self._owed(briefing)} | self._failed
             self._account = self._account.replace(refused={k: n for k, n in refused.items() if k in owed})
-        before = briefing.known.now - _FORGOTTEN_AFTER
-        self._remember({key: None for key, each in self._told.items() if each.at < before})
 
     @property
     def unsent(self) -> list[str]:
@@ -143,11 +138,15 @@ class Courier:
         return list(self._account.refused)
 
     def health(self, before: RecipientHealth, now: datetime.datetime) -> RecipientHealth:
-        """By what has been tried since it was last asked."""
-        self.has_failed, has_sent = self._has_failed, self._has_sent
-        self._has_failed = self._has_sent = False
-        if self.has_failed:
+        """By what has been tried since :meth:`take_failure`."""
+        if self._has_failed:
             since = before.failing_since or now
             return before.replace(failing_since=since, failed_rounds=before.failed_rounds + 1)
         is_idle = before.failed_rounds < ROUNDS_BEFORE_UNREACHED and not self._busy.locked()
-        return RecipientHealth(name=before.name) if has_sent or is_idle else before
+        return RecipientHealth(name=before.name) if self._has_sent or is_idle else before
+
+    def take_failure(self) -> bool:
+        """Whether any notice has failed since it was last asked."""
+        has_failed = self._has_failed
+        self._has_failed = self._has_sent = False
+        return has_failed

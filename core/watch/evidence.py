@@ -4,11 +4,11 @@ import hashlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 
 from stylobate.core.geography import distance_km
 from stylobate.core.hazard.bulletin import AGREE_KM, AGREE_MAGNITUDE, Bulletin
-from stylobate.core.workspace.earthquakes import Event, KeptMap
+from stylobate.core.workspace.earthquakes import Details, Event, KeptMap
 
 _ROUNDING = 1e-6
 _FACTS = ("lon", "lat", "depth", "magnitude", "magnitude_type", "planes", "rake", "fault")
@@ -49,7 +49,7 @@ class Evidence:
         return hashlib.sha256(repr([facts, self.notes]).encode()).hexdigest()[:16]
 
 
-def _km_apart(one: Bulletin, other: Bulletin) -> float:
+def _km_apart(one: Bulletin | KeptMap, other: Bulletin) -> float:
     if (one.lon, one.lat, one.depth) == (other.lon, other.lat, other.depth):
         return 0.0
     deeper = 0.0 if one.depth is None or other.depth is None else one.depth - other.depth
@@ -69,8 +69,13 @@ def _agree(one: Reading, other: Reading) -> bool:
 
 
 def _fits(kept: KeptMap, report: Reading) -> bool:
-    km = distance_km(kept.lon, kept.lat, report.bulletin.lon, report.bulletin.lat)
-    return _same_size(kept.magnitude, report.magnitude) and bool(km <= AGREE_KM)
+    return _same_size(kept.magnitude, report.magnitude) and _km_apart(kept, report.bulletin) <= AGREE_KM
+
+
+def _details(event: Event) -> list[Details]:
+    """Those of the feeds whose reports stand."""
+    standing = (feed for feed, each in event.bulletins.items() if each.can_be_assessed)
+    return [event.details[feed] for feed in standing if feed in event.details]
 
 
 def _gives_way(report: Reading, better: Reading) -> bool:
@@ -86,7 +91,7 @@ def _gives_way(report: Reading, better: Reading) -> bool:
 
 def _sharpened(report: Reading, standing: Sequence[Reading], event: Event) -> Reading:
     """With the newest map that fits it, and any mechanism from a report that agrees."""
-    maps = [each.map for each in event.details.values() if each.map and _fits(each.map, report)]
+    maps = [each.map for each in _details(event) if each.map and _fits(each.map, report)]
     newest = max(maps, key=lambda each: (each.has_grid, each.updated), default=None)
     sources = [each for each in standing if each.feed in event.details and _agree(each, report)]
     planes = next(filter(None, (event.details[each.feed].planes for each in sources)), ())
@@ -108,14 +113,14 @@ def _differences(standing: Sequence[Reading]) -> list[str]:
 
 def _unused(event: Event, counted: Sequence[Reading]) -> list[str]:
     used = {each.folder for each in counted}
-    maps = [each.map for each in event.details.values() if each.map]
+    maps = [each.map for each in _details(event) if each.map]
     passed_over = [
         f"A ShakeMap of M {each.magnitude:.1f} at {each.lat:.2f}°, {each.lon:.2f}° was passed over, as it "
-        "is of another magnitude or place."
+        "is of another magnitude, place or depth."
         for each in maps
         if each.folder not in used and not any(_fits(each, report) for report in counted)
     ]
-    return [*passed_over, *(each.problem for each in event.details.values() if each.problem)]
+    return [*passed_over, *(each.problem for each in _details(event) if each.problem)]
 
 
 def standing_reports(event: Event, feeds: Sequence[str]) -> list[Reading]:
@@ -123,6 +128,12 @@ def standing_reports(event: Event, feeds: Sequence[str]) -> list[Reading]:
     order = {feed: place for place, feed in enumerate(feeds)}
     living = [Reading(feed, each) for feed, each in event.bulletins.items() if each.can_be_assessed]
     return sorted(living, key=lambda r: (not r.bulletin.is_moment, order.get(r.feed, len(order)), r.feed))
+
+
+def are_twins(one: Event, other: Event) -> bool:
+    """Whether they are one earthquake to all appearances, though an agency lists both."""
+    pairs = product(standing_reports(one, ()), standing_reports(other, ()))
+    return any(a.bulletin.seconds_from(b.bulletin) < math.inf and _agree(a, b) for a, b in pairs)
 
 
 def evidence_of(event: Event, feeds: Sequence[str]) -> Evidence:

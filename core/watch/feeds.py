@@ -9,7 +9,7 @@ import numpy as np
 
 from stylobate.core.errors import InputError
 from stylobate.core.formats.feeds.reader import read_reply
-from stylobate.core.formats.feeds.reply import Reply
+from stylobate.core.formats.feeds.reply import Reply, Skipped
 from stylobate.core.formats.files import Scratch
 from stylobate.core.geography import KM_PER_DEGREE
 from stylobate.core.hazard.bulletin import Bulletin
@@ -30,7 +30,10 @@ REACH_KM = LEAST_REACH_KM
 """Of the smallest earthquakes. It grows with magnitude."""
 
 _LARGEST_MAGNITUDE = 9.5
+_MAY_HARM = 5.0
 _ALIVE_WITHIN = datetime.timedelta(days=1)
+_BUSY = {SERVICES["emsc"]: datetime.timedelta(hours=2)}
+"""Services that list an earthquake somewhere far more often than once a day."""
 _GEOJSON, _TEXT = {"format": "geojson", "includedeleted": "true"}, {"format": "text"}
 
 
@@ -46,6 +49,15 @@ class Interest:
             return False
         assets, epicentre = self.portfolio, (bulletin.lon, bulletin.lat)
         return bool(within_reach(bulletin.magnitude or 0, epicentre, assets.lon, assets.lat).any())
+
+    def may_hold(self, row: Skipped) -> bool:
+        """Whether what can be made out of a bad row points to an earthquake that could call for a visit."""
+        if row.magnitude is not None and row.magnitude < max(self.least_magnitude, _MAY_HARM):
+            return False
+        if row.lon is None or row.lat is None or abs(row.lat) > 90:
+            return row.magnitude is not None
+        magnitude, assets = min(row.magnitude or 0, _LARGEST_MAGNITUDE), self.portfolio
+        return bool(within_reach(magnitude, (row.lon, row.lat), assets.lon, assets.lat).any())
 
     def query(self) -> dict[str, str]:
         """A box for the largest earthquake; all round the world where it would cross 180°."""
@@ -71,12 +83,6 @@ def _stamp(time: datetime.datetime) -> str:
     return f"{time:%Y-%m-%dT%H}:00:00"
 
 
-def has_news(bulletins: Sequence[Bulletin], now: datetime.datetime) -> bool:
-    """Whether one is of the last day. A list that has none may be frozen."""
-    margin = datetime.timedelta(hours=1)
-    return any(each.time and abs(now - each.time) <= _ALIVE_WITHIN + margin for each in bulletins)
-
-
 def _named(bulletin: Bulletin) -> Bulletin:
     """A report without an id is known by its time, so that it is the same in every round."""
     is_nameless = not bulletin.id and bulletin.time and not bulletin.deleted
@@ -86,7 +92,7 @@ def _named(bulletin: Bulletin) -> Bulletin:
 def _usable(reply: Reply) -> list[Bulletin]:
     """For a question about one thing, a row that cannot be read must not pass for no row."""
     if reply.skipped and not reply.bulletins:
-        raise FeedError(f"its {reply.skipped[0]}".rstrip("."))
+        raise FeedError(f"its {reply.skipped[0].problem}".rstrip("."))
     return reply.bulletins
 
 
@@ -97,6 +103,7 @@ class Feed:
         self.name, self.client, self._address = name, Client(address, seconds), address
         url = httpx.URL(address)
         self.is_summary = url.path.endswith(".geojson")
+        self._alive_within = _BUSY.get(address, _ALIVE_WITHIN)
         stated = url.params.get("format")
         # Only GeoJSON names ShakeMaps and deletions, and a service that lacks it says so.
         self._forms = [_GEOJSON, _TEXT] if stated is None else [_GEOJSON if stated == "geojson" else {}]
@@ -139,10 +146,15 @@ class Feed:
     def recent(self, interest: Interest, since: datetime.datetime) -> list[Bulletin]:
         return _usable(self.listing(interest, since))
 
+    def has_news(self, bulletins: Sequence[Bulletin], now: datetime.datetime) -> bool:
+        """Whether one is recent, for this service. A list that has none may be frozen."""
+        within = self._alive_within + datetime.timedelta(hours=1)
+        return any(each.time and abs(now - each.time) <= within for each in bulletins)
+
     def has_any(self, now: datetime.datetime) -> bool:
-        """Whether it lists an earthquake of the last day, of any size and anywhere."""
-        query = {"starttime": _stamp(now - _ALIVE_WITHIN), "limit": "5"}
-        return not self.is_summary and has_news(_usable(self._ask(query)), now)
+        """Whether it lists a recent earthquake, of any size and anywhere."""
+        query = {"starttime": _stamp(now - self._alive_within), "limit": "5"}
+        return not self.is_summary and self.has_news(_usable(self._ask(query)), now)
 
     def look_up(self, known: Bulletin) -> list[Bulletin]:
         """What it now says of an event that has left its list; nothing if it does not know the id."""

@@ -16,6 +16,7 @@ class FeedHealth(Model):
     """``not_before`` is when the service allows the next question.
 
     ``generated`` is the time that its list last stated, and ``generated_at`` the same by our own clock.
+    ``unread`` says, by their ids, what is wrong with the rows that may be of an earthquake that matters.
     """
 
     last_data: datetime.datetime | None = None
@@ -24,6 +25,8 @@ class FeedHealth(Model):
     first_asked: datetime.datetime | None = None
     generated: datetime.datetime | None = None
     generated_at: datetime.datetime | None = None
+    is_failing: bool = False
+    unread: dict[str, str] = Field(default_factory=dict)
 
 
 class RecipientHealth(Model):
@@ -67,8 +70,7 @@ class Health(Model):
 
     def unheard(self) -> dict[str, datetime.datetime]:
         """The feeds that are failing, each with the time of its last data."""
-        failing = {name: self.heard_from(name) for name, each in self.feeds.items() if each.error}
-        return {name: time for name, time in failing.items() if self.last_round - time > self.interval / 2}
+        return {name: self.heard_from(name) for name, each in self.feeds.items() if each.is_failing}
 
     def silent_for(self, now: datetime.datetime) -> datetime.timedelta:
         return now - max(

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 
 from stylobate.core.model import Model
 from stylobate.core.risk.scenario import PRIORITIES
+from stylobate.core.watch import outbox
 from stylobate.core.watch.addresses import Recipient
 from stylobate.core.watch.briefing import Part
 from stylobate.core.watch.health import health_of
@@ -42,22 +43,33 @@ def save(
             db.execute("INSERT INTO told VALUES (?, ?, ?, ?)", (*row, document.model_dump_json()))
 
 
-def migrate(workspace: Store, portfolio: str, now: datetime.datetime) -> None:
-    """Version 2 of the workspace kept on each event what had been queued for all addresses."""
+def migrate(workspace: Store, portfolio: str, now: datetime.datetime, since: datetime.datetime) -> None:
+    """Version 2 of the workspace kept on each event what had been queued for all addresses.
+
+    What it held for a digest from ``since`` was never told, and is judged anew.
+    """
     with workspace.reading() as db:
         if _rows(db, portfolio, _EVERYONE):
             return
-    told = {
-        event.id: Told(
-            at=event.last_heard, levels={key: PRIORITIES.index(each) for key, each in event.told.items()}
-        )
-        for event in recent_events(workspace, portfolio, now - datetime.timedelta(days=60))
-        if event.told and not event.verdict
-    }
-    if (health := health_of(workspace, portfolio)) and health.told_blind:
-        told[Part.SIGHT.value] = Told(at=now)
+    events = recent_events(workspace, portfolio, now - datetime.timedelta(days=60))
+    health = health_of(workspace, portfolio)
     with workspace.writing() as db:
-        save(db, portfolio, _EVERYONE, Account(since=now), told)
+        held = outbox.take_held(db, portfolio, since)
+        queued = outbox.last_queued(db, portfolio)
+        told = {Part.SIGHT.value: Told(at=now)} if health and health.told_blind else {}
+        for event in (each for each in events if not each.verdict):
+            priorities = queued.get(event.id, {}) if event.id in held else event.told
+            if priorities or event.id in queued:
+                levels = {key: PRIORITIES.index(each) for key, each in priorities.items()}
+                told[event.id] = Told(at=event.last_heard, levels=levels)
+        save(db, portfolio, _EVERYONE, Account(since=now, sent=outbox.latest_times(db, portfolio)), told)
+
+
+def opened(workspace: Store, portfolio: str, since: datetime.datetime, is_heir: bool) -> Account:
+    """A new recipient's, who is owed the earthquakes from ``since``."""
+    with workspace.reading() as db:
+        earlier = _rows(db, portfolio, _EVERYONE).get(_OWN) if is_heir else None
+    return Account(since=since, sent=Account(**json.loads(earlier)).sent if earlier else ())
 
 
 def _inherited(db: sqlite3.Connection, portfolio: str, recipient: Recipient) -> dict[str, str]:

@@ -8,6 +8,7 @@ from functools import cached_property
 from stylobate.core.model import Model
 from stylobate.core.watch import notices
 from stylobate.core.watch.briefing import Briefing, Part, is_followed
+from stylobate.core.watch.evidence import are_twins
 from stylobate.core.watch.outbox import DIGEST_EVERY, FREELY_SENT, QUIET_SPELL, Notice
 from stylobate.core.workspace.earthquakes import NO_VISIT, Event, Verdict
 
@@ -15,6 +16,7 @@ NEVER_HELD = 6.0
 """A new earthquake of this magnitude is told at once, whatever has gone before."""
 
 _REMEMBERED = datetime.timedelta(hours=24)
+_MINUTE = datetime.timedelta(minutes=1)
 _DIGEST = "digest"
 
 
@@ -77,18 +79,31 @@ class _Standing:
         return any(each.failed for each in self.told)
 
     @property
-    def is_news(self) -> bool:
+    def is_changed(self) -> bool:
         if self.verdict.alone and not self.told:
             return True
         return self.levels != self.before or bool(self.verdict.failure) != self.was_failed
+
+    @property
+    def was_named(self) -> bool:
+        """In a notice of its own, with its monuments. A digest has only their number."""
+        return any(not each.in_digest for each in self.told)
+
+    @property
+    def upheld(self) -> dict[str, int]:
+        """The visits that were told, as far as they still stand."""
+        return {key: max(level, self.levels[key]) for key, level in self.before.items() if key in self.levels}
 
     @property
     def only_reassures(self) -> bool:
         return not _above(self.levels, self.before) and (self.was_failed or not self.verdict.failure)
 
     def as_told(self, now: datetime.datetime, in_digest: bool = False) -> dict[str, Told | None]:
-        failed = bool(self.verdict.failure)
-        told = Told(at=now, levels=self.verdict.levels, failed=failed, in_digest=in_digest)
+        if in_digest and self.was_named and self.only_reassures:  # Its own notice holds for what is left.
+            now, in_digest = max(each.at for each in self.told), False
+        told = Told(
+            at=now, levels=self.verdict.levels, failed=bool(self.verdict.failure), in_digest=in_digest
+        )
         return {**dict.fromkeys(self.event.absorbed), self.event.id: told}
 
 
@@ -124,7 +139,29 @@ class _Difference:
 
     @cached_property
     def _under_way(self) -> dict[str, int]:
-        return _worst(each.before for each in self._fresh_in_mind)
+        """The visits that have been asked for, and not made since."""
+        visited, orders = self.briefing.known.visited, []
+        for each in self._fresh_in_mind:
+            asked = max(told.at for told in each.told)
+            made = {key for key in each.before if key in visited and min(visited[key].time, self.now) > asked}
+            orders.append({key: level for key, level in each.before.items() if key not in made})
+        return _worst(orders)
+
+    @cached_property
+    def _named(self) -> dict[str, int]:
+        return _worst(told.levels for each in self.standings for told in each.told if not told.in_digest)
+
+    def _is_news(self, news: _Standing) -> bool:
+        """A twin of what was told is not. What was left to a digest is, once no notice asks for as much."""
+        if news.told:
+            return news.is_changed or (not news.was_named and bool(_above(news.levels, self._named)))
+        if not news.is_changed or not news.levels or news.verdict.failure:
+            return news.is_changed
+        return not any(
+            each.was_named and not _above(news.levels, each.before) and are_twins(news.event, each.event)
+            for each in self.standings
+            if abs(each.event.time - news.event.time) < _MINUTE
+        )
 
     def _may_wait(self, news: _Standing) -> bool:
         """In a flood of notices, if it changes nothing that the officer has to do."""
@@ -139,7 +176,7 @@ class _Difference:
         if _above(news.levels or self.briefing.left(news.event, news.verdict.alone), self._under_way):
             return False
         lowered = {key: news.before[key] for key in _above(news.before, news.levels)}
-        return not (lowered and _above(lowered, _worst(each.before for each in others)))
+        return not (lowered and _above(lowered, _worst(each.upheld for each in others)))
 
     def _still_standing(self, news: _Standing) -> list[tuple[Event, list[str]]]:
         """If it has lowered a priority, the other earthquakes that call for more than it now does."""
@@ -158,7 +195,7 @@ class _Difference:
             news.event,
             known.portfolio,
             news.levels,
-            news.before if news.told else None,
+            news.before if news.was_named or (news.told and not news.levels) else None,
             self._still_standing(news),
             known.health.unheard(),
         )
@@ -186,7 +223,7 @@ class _Difference:
             yield News(_DIGEST, notice, told)
 
     def __iter__(self) -> Iterator[News]:
-        changed = [each for each in self.standings if each.is_news]
+        changed = [each for each in self.standings if self._is_news(each)]
         changed.sort(key=lambda each: (each.only_reassures, -each.verdict.magnitude, each.event.time))
         settled, held = self.briefing.known.settled, []
         for each in changed:

@@ -84,7 +84,7 @@ def _monuments(order: Order, verdict: Verdict) -> list[str]:
     if len(order.levels) > _LISTED:
         lines.append(f"and {len(order.levels) - _LISTED:,} more.")
     if done := len(verdict.calls) - len(order.levels):
-        lines.append(f"{done:,} that have been inspected since are left out.")
+        lines.append(f"{done:,} that have been inspected are left out.")
     return lines
 
 
@@ -187,6 +187,10 @@ _FAULTS = {
         "{name} is silent",
         "It has had no new data since {since}{cause}. Another feed still answers, but a report that only "
         "{name} makes would be missed.",
+    ),
+    Part.ROW: (
+        "a report from {name} could not be read",
+        "It may be of an earthquake that calls for a visit{cause}. Look at the agency's own page.",
     ),
     Part.ROUNDS: (
         "the watch is failing",

@@ -109,6 +109,29 @@ def release_digest(workspace: Store, portfolio: str, link: str, now: datetime.da
             )
 
 
+def take_held(db: sqlite3.Connection, portfolio: str, since: datetime.datetime) -> set[str]:
+    """Remove those held from then on, and give their earthquakes."""
+    rows = "FROM notices WHERE portfolio = ? AND state = ? AND created >= ?"
+    values = portfolio, _HELD, since.isoformat()
+    earthquakes = {row[0] for row in db.execute(f"SELECT earthquake {rows}", values)}
+    db.execute(f"DELETE {rows}", values)
+    return earthquakes
+
+
+def last_queued(db: sqlite3.Connection, portfolio: str) -> dict[str, dict[str, str]]:
+    """The priorities in each earthquake's last notice."""
+    rows = db.execute(
+        "SELECT earthquake, priorities FROM notices WHERE portfolio = ? ORDER BY id", (portfolio,)
+    )
+    return {earthquake: json.loads(priorities) for earthquake, priorities in rows}
+
+
+def latest_times(db: sqlite3.Connection, portfolio: str) -> tuple[datetime.datetime, ...]:
+    query = "SELECT created FROM notices WHERE portfolio = ? AND earthquake != '' ORDER BY id DESC LIMIT ?"
+    rows = db.execute(query, (portfolio, FREELY_SENT)).fetchall()
+    return tuple(datetime.datetime.fromisoformat(row[0]) for row in reversed(rows))
+
+
 def has_any(workspace: Store, portfolio: str) -> bool:
     with workspace.reading() as db:
         return bool(db.execute("SELECT 1 FROM notices WHERE portfolio = ?", (portfolio,)).fetchone())

@@ -3,7 +3,7 @@
 import datetime
 import threading
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,9 +11,10 @@ from pathlib import Path
 
 from stylobate.core.formats.feeds.reply import Reply
 from stylobate.core.hazard.bulletin import Bulletin
+from stylobate.core.watch.association import is_stale
 from stylobate.core.watch.background import in_background
 from stylobate.core.watch.client import FeedError
-from stylobate.core.watch.feeds import Feed, Interest, has_news
+from stylobate.core.watch.feeds import Feed, Interest
 from stylobate.core.watch.health import FeedHealth, Health
 from stylobate.core.watch.products import fetch_details, wants_details
 from stylobate.core.watch.verdicts import cause_of
@@ -36,12 +37,14 @@ _NAMED_ROWS = 5
 class Heard:
     """A feed's standing reports. ``missing`` are followed ones that it lacks, and that may not be gone.
 
+    ``excused`` are those whose absence proves nothing.
     The final one of a round has the answers about those, and no reports at all if there were none.
     """
 
     bulletins: Sequence[Bulletin]
     since: datetime.datetime
     missing: Sequence[Bulletin] = ()
+    excused: Collection[str] = ()
     is_final: bool = False
 
 
@@ -50,6 +53,13 @@ class Fetched:
     event: str
     details: Details
     report: Bulletin
+
+
+def _may_still_stand(known: Bulletin, reply: Reply) -> bool:
+    """Its row may be among those that were skipped, or the list may be older than it."""
+    published = max(filter(None, [known.time, known.updated]))
+    is_older = reply.generated is not None and reply.generated < published
+    return is_older or any(each.id in ("", *known.names) for each in reply.skipped)
 
 
 class Poller:
@@ -62,7 +72,7 @@ class Poller:
         self._heartbeat = min(_HEARTBEAT, health.silence / 2)
         self._frozen_after = min(_FROZEN_AFTER, max(health.silence, _HEARTBEAT))
         asked_for = (self.health.not_before or health.last_round) - health.last_round
-        self._asked_to_wait = self._resting = steady() + asked_for.total_seconds()
+        self._asked_to_wait = self._resting = self._extras_wait = steady() + asked_for.total_seconds()
         self._failures = 0
         self._is_alive = self._is_proven = self._is_frozen = False
         self._unanswered: Counter[str] = Counter()
@@ -73,6 +83,11 @@ class Poller:
     @property
     def is_due(self) -> bool:
         return self._steady() >= max(self._resting, self._asked_to_wait)
+
+    @property
+    def _takes_extras(self) -> bool:
+        """A wait that comes with a map or a look-up is for those alone, and never stops the list."""
+        return self.is_due and self._steady() >= self._extras_wait
 
     def health_at(self, now: datetime.datetime) -> FeedHealth:
         left = self._asked_to_wait - self._steady()
@@ -87,7 +102,7 @@ class Poller:
     def _complain(self, error: Exception, about: str = "") -> str:
         cause = str(error) if isinstance(error, FeedError) else cause_of(error)
         if isinstance(error, FeedError) and error.wait:
-            self._asked_to_wait = self._steady() + error.wait
+            self._extras_wait = self._steady() + error.wait
         self._problems.append(f"{self.feed.name}{about}: {cause}.")
         return cause
 
@@ -115,27 +130,39 @@ class Poller:
             pause = self._interval * (2 ** min(self._failures, 10) - 1)
             self._resting = self._steady() + min(pause, _LONGEST_BACKOFF_SECONDS)
             self._failures += 1
-            self.health = self.health.replace(error=self._complain(error))
+            self._asked_to_wait = self._steady() + (error.wait if isinstance(error, FeedError) else 0)
+            self.health = self.health.replace(error=self._complain(error), is_failing=True)
             return None
         self._failures = 0
         self._judge(reply, now)
-        listed = {each.id for each in reply.bulletins}
+        unread = [each for each in reply.skipped if interest.may_hold(each)]
+        largest = sorted(unread, key=lambda each: -(each.magnitude or 0))[:_NAMED_ROWS]
+        self.health = self.health.replace(unread={each.id: each.problem for each in largest})
+        known = {each.id: each for each in standing}
+        bulletins = [
+            each for each in reply.bulletins if not (each.deleted and is_stale(each, known.get(each.id)))
+        ]
+        listed = {each.id for each in bulletins}
         missing = [each for each in standing if each.id not in listed and each.time and each.time > since]
-        return Heard(reply.bulletins, since, missing)
+        return Heard(
+            bulletins, since, missing, {each.id for each in missing if _may_still_stand(each, reply)}
+        )
 
     def _judge(self, reply: Reply, now: datetime.datetime) -> None:
         faults = [
             f"{each.id}: {fault}, and was left out" for each in reply.bulletins for fault in each.faults
         ]
-        faults = [*(f"a row was skipped: {each.rstrip('.')}" for each in reply.skipped), *faults]
+        faults = [*(f"a row was skipped: {each.problem.rstrip('.')}" for each in reply.skipped), *faults]
         self._problems += [f"{self.feed.name}: {each}." for each in faults[:_NAMED_ROWS]]
-        self.health = self.health.replace(error=faults[0] if reply.skipped else "")
+        self.health = self.health.replace(error=faults[0] if reply.skipped else "", is_failing=False)
         self._is_frozen = self._is_stale(reply, now)
         is_dated = self.feed.is_summary and reply.generated and (reply.bulletins or not reply.skipped)
-        self._is_alive = not self._is_frozen and bool(is_dated or has_news(reply.bulletins, now))
+        self._is_alive = not self._is_frozen and bool(is_dated or self.feed.has_news(reply.bulletins, now))
         if self._is_frozen:
             error = FeedError(f"its list has not changed since {reply.generated:%d %b %H:%M} UTC")
-            self.health = self.health.replace(last_data=self.health.generated_at, error=self._complain(error))
+            self.health = self.health.replace(
+                last_data=self.health.generated_at, error=self._complain(error), is_failing=True
+            )
         elif self._is_alive:
             self._is_proven = True
             self.health = self.health.replace(last_data=self.health.generated_at if is_dated else now)
@@ -149,9 +176,9 @@ class Poller:
         self._is_proven = False
         try:
             if not self.feed.has_any(now):
-                raise FeedError("it lists no earthquake of the last day anywhere, so it may have stopped")
+                raise FeedError("it lists no recent earthquake anywhere, so it may have stopped")
         except Exception as error:
-            self.health = self.health.replace(error=self._complain(error))
+            self.health = self.health.replace(error=self._complain(error), is_failing=True)
             return
         self._is_alive = self._is_proven = True
         self.health = self.health.replace(last_data=now)
@@ -164,7 +191,7 @@ class Poller:
         waiting = [each for each in heard.missing if each.id not in self._looked_up]
         waiting.sort(key=lambda each: (self._unanswered[each.id], -(each.magnitude or 0)))
         for known in waiting[:_LOOK_UPS]:
-            if not self.is_due or self._steady() - started > max(self._interval, 10):
+            if not self._takes_extras or self._steady() - started > max(self._interval, 10):
                 break
             try:
                 answer = self.feed.look_up(known)
@@ -173,7 +200,8 @@ class Poller:
                 self._complain(error, f", asked after {known.title}")
                 continue
             # A service that has stopped working also answers "no data", and must not call off a visit.
-            found += answer or ([known.replace(deleted=True)] if self._is_alive else [])
+            is_gone = self._is_alive and known.id not in heard.excused
+            found += answer or ([known.replace(deleted=True)] if is_gone else [])
             if not all(each.deleted for each in answer):
                 self._looked_up[known.id] = started
         self._unanswered = Counter({each.id: self._unanswered[each.id] for each in heard.missing})
@@ -185,7 +213,7 @@ class Poller:
     def _details(self, event: Event, maps: Path) -> Fetched | None:
         name = self.feed.name
         with self._downloads:
-            if not self.is_due:
+            if not self._takes_extras:
                 return None
             try:
                 return Fetched(

@@ -19,7 +19,8 @@ _GRACE_SECONDS = 2.0
 
 class Post:
     def __init__(self, workspace: Store, portfolio: str, addresses: Sequence[Address], server: str) -> None:
-        self.recipients = [each for address in addresses for each in address.recipients]
+        listed = [each for address in addresses for each in address.recipients]
+        self.recipients = [*{each.key: each for each in reversed(listed)}.values()][::-1]
         self._workspace, self._portfolio, self._server = workspace, portfolio, server
         self._couriers: list[Courier] | None = None
         self._queued: list[outbox.Queued] = []
@@ -28,7 +29,7 @@ class Post:
         """A new recipient is owed the earthquakes from ``since``."""
         workspace, portfolio = self._workspace, self._portfolio
         if self._couriers is None:
-            memories.migrate(workspace, portfolio, now)
+            memories.migrate(workspace, portfolio, now, since)
             self._couriers = [
                 Courier(workspace, portfolio, each, self._server, since) for each in self.recipients
             ]
@@ -65,13 +66,13 @@ class Post:
         subjects = {subject for each in self._couriers or () for subject in each.unsent}
         return len(subjects - {str(each.id) for each in self._queued})
 
-    def problems(self) -> list[str]:
+    def take_problems(self) -> list[str]:
         couriers = self._couriers or ()
         return [
             *(
                 f"Notice address {each.recipient.name} was not reached. It will be tried again."
                 for each in couriers
-                if each.has_failed
+                if each.take_failure()
             ),
             *(each.problem for each in couriers if each.problem),
         ]

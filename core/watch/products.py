@@ -71,7 +71,9 @@ def _described(folder: Path, product: ShakeMapProduct, report: Bulletin) -> Kept
     """A map that states no earthquake of its own is taken to be of the report that brought it."""
     grid = grid_in(folder)
     lon, lat = (grid and grid.epicentre) or product.epicentre or (report.lon, report.lat)
+    depths = (grid.depth if grid else None, product.depth, report.depth)
     return KeptMap(
+        depth=next((each for each in depths if each is not None), None),
         folder=folder.name,
         key=product.key,
         updated=product.updated,
@@ -109,7 +111,7 @@ def _with_map(
 
 
 def fetch_details(feed: Feed, listed: Bulletin, had: Details | None, maps: Path) -> tuple[Details, Bulletin]:
-    """With the report in them. A map that is in hand is given up only for a newer one that can be read."""
+    """With the report in them. A map is given up only if deleted, or for a newer one that can be read."""
     report = listed
     if listed.detail and not listed.shakemap:
         report = next(iter(feed.read(listed.detail)), listed)
@@ -118,7 +120,7 @@ def fetch_details(feed: Feed, listed: Bulletin, had: Details | None, maps: Path)
         updated=listed.updated,
         is_current=not is_behind and (report is not listed or bool(listed.shakemap)),
         planes=report.planes or (had.planes if had else ()),
-        map=had.map if had else None,
+        map=had.map if had and (is_behind or not report.is_map_deleted) else None,
     )
     if report.shakemap and _is_better(report.shakemap, details.map, maps):
         details = _with_map(feed, details, report, report.shakemap, maps)

@@ -35,7 +35,7 @@ from stylobate.core.watch.post import Post
 from stylobate.core.watch.verdicts import Update as Update
 from stylobate.core.watch.verdicts import cause_of
 from stylobate.core.workspace.earthquakes import utc_now
-from stylobate.core.workspace.findings import last_visits
+from stylobate.core.workspace.findings import Visit, last_visits
 from stylobate.core.workspace.workspace import Workspace
 
 _LEAST_PATIENCE_SECONDS = 5.0
@@ -83,7 +83,7 @@ class Watcher:
         self._pollers = [Poller(feed, self._health, self._steady) for feed in self.feeds]
         self._downloads: dict[Future[Any], tuple[Poller, str]] = {}
         self._study: Study | None = None
-        self._visited: dict[str, datetime.datetime] = {}
+        self._visited: dict[str, Visit] = {}
 
     def _resumed_health(self) -> Health:
         now, recipients = self._now(), self._post.recipients
@@ -213,17 +213,20 @@ class Watcher:
     def _close(self, failure: str, deadline: float | None) -> None:
         """The evidence is all in: what lowers a priority may go, and the watch's own faults."""
         self._health = self._health.replace(failure=failure)
-        self._post.finish(self._brief(settled=True), deadline)
-        now = self._now()
-        before, recipients = self._health.recipients, self._post.health(self._health.recipients, now)
-        self._health = self._health.replace(recipients=recipients)
-        briefing = self._brief(settled=True)
-        if recipients != before:
+        now, before = self._now(), self._health.recipients
+        for _ in range(1 + len(before)):  # Word of one who is not reached may fail to reach the next.
+            briefing = self._brief(settled=True)
             self._post.finish(briefing, deadline)
+            if (recipients := self._post.health(before, now)) == self._health.recipients:
+                break
+            self._health = self._health.replace(recipients=recipients)
         health = briefing.known.health
         blind = health.is_blind(now)
         self._health = health.replace(
-            last_round=now, told_blind=blind and bool(self.addresses), unsent=self._post.unsent
+            recipients=recipients,
+            last_round=now,
+            told_blind=blind and bool(self.addresses),
+            unsent=self._post.unsent,
         )
         self.problems += [
             *(problem for each in self._pollers for problem in each.take_problems()),
@@ -237,7 +240,7 @@ class Watcher:
                 if blind
                 else []
             ),
-            *self._post.problems(),
+            *self._post.take_problems(),
         ]
         self._save_health()
 

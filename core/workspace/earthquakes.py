@@ -47,6 +47,7 @@ class KeptMap(Model):
     magnitude: float
     lon: float
     lat: float
+    depth: float | None = None
     has_grid: bool
     is_whole: bool
 

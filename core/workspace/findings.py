@@ -1,6 +1,7 @@
 """What the teams found after an earthquake. A finding is never changed: a later one follows it."""
 
 import datetime
+from typing import NamedTuple
 
 import pandas as pd
 from pydantic import Field, field_validator
@@ -73,16 +74,22 @@ def latest(findings: pd.DataFrame) -> pd.DataFrame:
     return ordered.drop_duplicates("asset_id", keep="last").set_index("asset_id")
 
 
-def last_visits(workspace: Store, portfolio: str) -> dict[str, datetime.datetime]:
-    """When each asset was last inspected: never before the earthquake that it was inspected for."""
+class Visit(NamedTuple):
+    """When an asset was last inspected, and the time of the latest earthquake that it was inspected for."""
+
+    time: datetime.datetime
+    after: datetime.datetime
+
+
+def last_visits(workspace: Store, portfolio: str) -> dict[str, Visit]:
     query = (
-        "SELECT asset, max(max(findings.time, coalesce(earthquakes.time, ''))) "
-        "FROM findings LEFT JOIN earthquakes ON earthquakes.id = earthquake "
+        "SELECT asset, max(findings.time), max(earthquakes.time) "
+        "FROM findings JOIN earthquakes ON earthquakes.id = earthquake "
         "WHERE findings.portfolio = ? AND outcome != ? GROUP BY asset"
     )
     with workspace.reading() as db:
         rows = db.execute(query, (portfolio, NOT_REACHED))
-        return {asset: datetime.datetime.fromisoformat(time) for asset, time in rows}
+        return {asset: Visit(*map(datetime.datetime.fromisoformat, times)) for asset, *times in rows}
 
 
 def for_review(workspace: Store, portfolio: str) -> frozenset[str]:

@@ -202,6 +202,8 @@ def scenario(
         f"Expected number of assets: {expected}.",
     ]
     output.say(basis)
+    if beyond := len(result.order) - len(result.listed):
+        output.say([f"Beyond the earthquake's reach: {beyond:,} of {len(result.order):,} assets."])
     output.warn(result.notes)
     table = result.chance_of_at_least().reset_index() if counts else result.table
     output.export(table, export, result.portfolio, [*basis, *result.notes])

@@ -112,7 +112,7 @@ def _typeset(
     parts = [
         f"The {what} the first {count:,} of {len(portfolio):,} monuments."
         for what, count in zip(("table lists", "pages that follow are for"), shown, strict=True)
-        if count < len(portfolio)
+        if 0 < count < len(portfolio)
     ]
     made = f"Stylobate {product_version()}, {datetime.datetime.now(datetime.UTC):%Y-%m-%d %H:%M} UTC"
     document = {

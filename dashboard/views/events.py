@@ -42,7 +42,9 @@ def _watch_status(study: Study, shown: str) -> None:
     elif health.is_blind(now):
         text.callout("error", "No feed has answered with data for too long. An earthquake would be missed.")
     if waiting := undelivered(workspace, name):
-        text.callout("warning", f"{words.counted(waiting, 'notice')} could not be sent yet.")
+        failing = ", ".join(each.name for each in health.recipients.values() if each.failed_rounds)
+        where = f", to address {failing}" if failing else ""
+        text.callout("warning", f"{words.counted(waiting, 'notice')} could not be sent yet{where}.")
     heard = [
         f"{feed} "
         f"{f'last had data at {words.moment(each.last_data)}' if each.last_data else 'has had no data yet'}"
@@ -132,7 +134,8 @@ def _order(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame) 
 
 
 def _details(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame) -> None:
-    basis = f"From {event.revisions[-1].basis}. Fragility: {models_in(risk.table)}."
+    assessed = next((each for each in reversed(event.revisions) if each.visits), event.revisions[-1])
+    basis = f"From {assessed.basis}. Fragility: {models_in(risk.table)}."
     text.small(f"{basis} {risk.rule} {words.SCENARIO_RANGES}")
     said = event.verdict.cautions if event.verdict else ()
     text.cautions(each for each in inspections.cautions(risk) if each not in said)

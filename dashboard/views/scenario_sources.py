@@ -134,8 +134,7 @@ def reported(study: Study) -> Stated:
         return Stated(None)
     reply = visit.memo("bulletins", files, lambda: read_reply(files[0]))
     bulletins = reply.bulletins or reply.whole()
-    for problem in reply.skipped[:3]:
-        text.callout("warning", f"Left out: {problem}")
+    text.cautions(f"Left out: {each.problem}" for each in reply.skipped[:3])
     largest = sorted(
         (each for each in bulletins if each.magnitude is not None), key=lambda each: -(each.magnitude or 0)
     )

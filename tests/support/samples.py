@@ -81,7 +81,9 @@ def zipped(path, members):
     return path
 
 
-def shakemap(pga, bounds=(23.0, 37.0, 25.0, 39.0), sigma=0.5, event="test", rows=None, of=(6.5, 24, 37.6)):
+def shakemap(
+    pga, bounds=(23.0, 37.0, 25.0, 39.0), sigma=0.5, event="test", rows=None, of=(6.5, 24, 37.6), depth=10
+):
     """A grid whose PGA in percent of g is ``pga(lon, lat)``; with ``pga`` None, an uncertainty file.
 
     It is ``of`` an earthquake of that magnitude, longitude and latitude.
@@ -104,7 +106,7 @@ def shakemap(pga, bounds=(23.0, 37.0, 25.0, 39.0), sigma=0.5, event="test", rows
     data = "\n".join(lines[:rows])
     return (
         f'<shakemap_grid xmlns="urn:shakemap" event_id="{event}">'
-        f'<event magnitude="{of[0]}" lon="{of[1]}" lat="{of[2]}" '
+        f'<event magnitude="{of[0]}" lon="{of[1]}" lat="{of[2]}" depth="{depth}" '
         f'event_description="Test"/><grid_specification lon_min="{west}" lat_min="{south}" lon_max="{east}" '
         f'lat_max="{north}" nlon="21" nlat="21"/>{fields}<grid_data>\n{data}\n</grid_data></shakemap_grid>'
     )

@@ -2,7 +2,7 @@
 
 import re
 
-from stylobate.core.errors import InputError, one_line
+from stylobate.core.errors import InputError
 from stylobate.core.formats.feeds.reply import Reply, bulletin_of
 from stylobate.core.hazard.bulletin import Bulletin
 
@@ -39,15 +39,13 @@ def fdsn_reply(text: str, origin: str) -> Reply:
         if line.lstrip().startswith("#"):
             continue
         cells = [cell.strip() for cell in line.split("|")]
+        stated = {
+            _FIELDS[name]: cell for name, cell in zip(header, cells, strict=False) if name in _FIELDS and cell
+        }
         try:
             if len(cells) < len(header) - (header[-1] == "eventtype"):
                 raise InputError(f"it has {len(cells)} of {len(header)} columns. Is it cut short?")
-            stated = {
-                _FIELDS[name]: cell
-                for name, cell in zip(header, cells, strict=False)
-                if name in _FIELDS and cell
-            }
             reply.bulletins.append(bulletin_of({"id": "", **stated}))
         except (InputError, OverflowError) as error:
-            reply.skipped.append(f"{origin}, line {number} ({one_line(cells[0])[:40]}): {error}")
+            reply.skip(f"{origin}, line {number}", error, *map(stated.get, ("id", "magnitude", "lon", "lat")))
     return reply

@@ -1,10 +1,13 @@
 """The GeoJSON of the USGS and of EMSC, AFAD's JSON, and ShakeMap's ``rupture.json``."""
 
 import datetime
+import operator
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import reduce
 from typing import Any, TypeAlias
 
-from stylobate.core.errors import InputError, one_line
+from stylobate.core.errors import InputError
 from stylobate.core.formats.feeds.mechanisms import COMPONENTS, planes_of
 from stylobate.core.formats.feeds.reply import Reply, bulletin_of
 from stylobate.core.hazard.bulletin import Bulletin, ShakeMapProduct
@@ -42,6 +45,7 @@ def _shakemap(product: Json) -> ShakeMapProduct:
         code=product["code"],
         version=str(about.get("version", "")),
         magnitude=about.get("magnitude") or None,
+        depth=about.get("depth") or None,
         epicentre=epicentre if all(epicentre) else None,
         updated=product["updateTime"],
         files={
@@ -88,6 +92,7 @@ def _usgs(feature: Json) -> Bulletin:
         detail=about.get("detail"),
         planes=_planes(products),
         shakemap=shakemap and _shakemap(shakemap),
+        is_map_deleted=bool(products.get("shakemap")) and not shakemap,
     )
 
 
@@ -179,6 +184,24 @@ def _cause(error: Exception) -> str:
     return f"it lacks {error}" if isinstance(error, KeyError) else str(error)[:300].rstrip(".")
 
 
+def _legible(entry: Json) -> list[Json]:
+    """The id, magnitude, longitude and latitude of an entry that cannot be read, as far as they are there."""
+    paths = (
+        [("properties", "unid"), ("id",), ("eventID",)],
+        [("properties", "mag"), ("magnitude",)],
+        [("geometry", "coordinates", 0), ("longitude",)],
+        [("geometry", "coordinates", 1), ("latitude",)],
+    )
+
+    def first(options: Sequence[Sequence[str | int]]) -> Json:
+        for path in options:
+            with suppress(LookupError, TypeError):
+                return reduce(operator.getitem, path, entry)
+        return None
+
+    return [first(each) for each in paths]
+
+
 def _generated(document: Json) -> datetime.datetime | None:
     try:
         return _time(document["metadata"]["generated"])
@@ -205,11 +228,8 @@ def json_reply(document: Json, origin: str) -> Reply:
         try:
             reply.bulletins.append(_entry(entry, deleted))
         except _FAULTS as error:
-            name = (
-                f" ({one_line(str(entry['id']))[:40]})" if isinstance(entry, dict) and "id" in entry else ""
-            )
             expected = "" if isinstance(error, InputError) else f" {_EXPECTED}"
-            reply.skipped.append(f"{origin}, event {number}{name}: {_cause(error)}.{expected}")
+            reply.skip(f"{origin}, event {number}", f"{_cause(error)}.{expected}", *_legible(entry))
     return reply
 
 

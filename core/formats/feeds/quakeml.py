@@ -4,12 +4,13 @@ import re
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
-from stylobate.core.errors import one_line
 from stylobate.core.formats.feeds.mechanisms import COMPONENTS, planes_of
 from stylobate.core.formats.feeds.reply import Reply, bulletin_of
 from stylobate.core.hazard.bulletin import AGREE_MAGNITUDE, Bulletin
 
 _DEEPEST_KM = 700.0
+_ESTIMATE_OF_MW = re.compile(r"(?i)mw(p|[(_])")
+"""Such as Mwp and Mw(mB), which come before a moment tensor does."""
 
 
 def _named(event: Element, tag: str) -> Element | None:
@@ -50,6 +51,7 @@ def _magnitude(event: Element) -> tuple[Element, list[str]]:
     named = _named(event, "magnitude")
     sized = [each for each in _options(event, "magnitude") if _value(each, "mag")]
     moments = [each for each in sized if _type(each).lower().startswith("mw")]
+    moments = [each for each in moments if not _ESTIMATE_OF_MW.match(_type(each))] or moments
     chosen = max(moments or sized, key=_size, default=Element("magnitude"))
     if named in sized and (named in moments or not moments or _size(named) > _size(chosen) + AGREE_MAGNITUDE):
         return named, []
@@ -95,6 +97,7 @@ def _bulletin(event: Element) -> Bulletin:
             "magnitude_type": _type(magnitude),
             "place": event.findtext("description/text"),
             "planes": next(filter(None, map(_planes, _options(event, "focalMechanism"))), ()),
+            "rake": _value(event, "focalMechanism/nodalPlanes/*/rake"),
             "kind": kind,
             "deleted": kind == "not existing",
             "notes": notes,
@@ -108,7 +111,10 @@ def quakeml_reply(root: Element, origin: str) -> Reply:
         try:
             reply.bulletins.append(_bulletin(event))
         except (ValueError, OverflowError) as error:
-            reply.skipped.append(f"{origin}, event {number} ({one_line(_id(event))[:40]}): {error}")
+            legible = (
+                _value(event, each) for each in ("magnitude/mag", "origin/longitude", "origin/latitude")
+            )
+            reply.skip(f"{origin}, event {number}", error, _id(event), *legible)
     return reply
 
 

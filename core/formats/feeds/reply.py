@@ -1,28 +1,55 @@
 """What a feed or an agency's file holds. One row that cannot be read spoils no other."""
 
 import datetime
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, one_line
 from stylobate.core.hazard.bulletin import Bulletin
 
-_NOT_NEEDED = ("depth", "updated", "planes", "ids", "place")
+_NOT_NEEDED = ("depth", "updated", "planes", "rake", "ids", "place")
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A row that could not be read, with what can be made out of it."""
+
+    problem: str
+    id: str
+    magnitude: float | None
+    lon: float | None
+    lat: float | None
+
+
+def _number(cell: object) -> float | None:
+    try:
+        number = float(str(cell).replace(",", "."))
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None
 
 
 @dataclass
 class Reply:
-    """``skipped`` names each row that could not be read. ``generated`` is when the agency made the list."""
+    """``generated`` is when the agency made the list."""
 
     bulletins: list[Bulletin] = field(default_factory=list)
-    skipped: list[str] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
     generated: datetime.datetime | None = None
+
+    def skip(
+        self, place: str, cause: object, id: object, magnitude: object, lon: object, lat: object
+    ) -> None:
+        name = one_line(str(id or ""))[:200]
+        problem = f"{place}{f' ({name[:40]})' if name else ''}: {cause}"
+        self.skipped.append(Skipped(problem, name, _number(magnitude), _number(lon), _number(lat)))
 
     def whole(self) -> list[Bulletin]:
         """The bulletins, if no row was skipped."""
         if self.skipped:
-            raise InputError(self.skipped[0])
+            raise InputError(self.skipped[0].problem)
         return self.bulletins
 
 

@@ -65,7 +65,9 @@ def shaking(command, write):
 
 @pytest.mark.parametrize("preferred", ["", "<preferredMagnitudeID>mb</preferredMagnitudeID>"])
 def test_a_moment_magnitude_is_taken_wherever_it_is_listed(shaking, preferred):
-    pga, said = shaking(quakeml(one=preferred + ORIGIN.format(12000) + size(5.4, "mb") + size(6.4, "Mw")))
+    pga, said = shaking(
+        quakeml(one=preferred + ORIGIN.format(12000) + size(5.4, "mb") + size(6.9, "Mwp") + size(6.4, "Mw"))
+    )
     assert pga == pytest.approx(NORMAL_G, abs=0.001) and "the moment magnitude was taken" in said
     assert "a normal fault was assumed" in said
 

@@ -40,10 +40,13 @@ def test_nothing_is_lost_or_sent_again(carried_on, at_first):
     before = {event.id: event.told for event in api.recent_events(workspace, "attica")}
     assert outbox.undelivered(workspace, "attica") == 3 and len(before) == 7
     run(2, addresses=at_first), run(3), run(4)
-    assert inboxes["officer"] == [] and outbox.undelivered(workspace, "attica") == 0
-    assert [title[:6] for title in inboxes["deputy"]] == ["Mw 6.3", "Mw 6.2", "Mw 6.1"]
+    assert outbox.undelivered(workspace, "attica") == 0
+    assert [title[:6] for title in inboxes["officer"]] == [
+        "Mw 6.0"
+    ]  # It was held, and is too large for that.
+    assert [title[:6] for title in inboxes["deputy"]] == ["Mw 6.3", "Mw 6.2", "Mw 6.1", "Mw 6.0"]
     run(200), run(201)
-    assert inboxes["officer"] == inboxes["deputy"][3:] == ["attica: 3 more earthquakes or revisions"]
+    assert inboxes["officer"][1:] == inboxes["deputy"][4:] == ["attica: 2 more earthquakes or revisions"]
     events = api.recent_events(workspace, "attica")
     assert {event.id: event.told for event in events} == before
     assert events[-1].revisions[-1].basis.startswith("ShakeMap")
@@ -52,7 +55,7 @@ def test_nothing_is_lost_or_sent_again(carried_on, at_first):
 def test_what_was_told_before_is_withdrawn_after(carried_on):
     _, run, inboxes = carried_on
     run(2, LATER)
-    assert [title[:17] for title in inboxes["officer"]] == ["Withdrawn: Mw 6.5"]
+    assert inboxes["officer"][-1].startswith("Withdrawn: Mw 6.5")
 
 
 def test_a_programs_own_notice_is_still_queued_and_delivered(carried_on):

@@ -81,7 +81,9 @@ def test_a_refused_mailbox_fails_alone_and_the_other_hears_of_it(watch, emsc, fi
             watch(emsc, notify=notify)
         emsc.has(quake(), quake("large", 7.0, minutes_ago=1))
         watch(emsc, notify=notify)
+        watch(emsc, notify=[notify[0].replace("gone@", "mended@")])
     first, fault, second = server.subjects["duty"]
+    assert server.subjects["mended"] == [second, first]
     assert first.startswith("Mw 6.4") and second.startswith("Mw 7.0")
     assert fault == "attica: notice address 1 (its recipient 2) cannot be reached"
 
@@ -139,6 +141,28 @@ def test_a_map_of_another_place_is_passed_over(watch, usgs):
     assert len(watch.titles) == 1 and "Inspect now" in watch.titles[0]
 
 
+def test_a_map_of_another_depth_is_passed_over(watch, emsc, usgs):
+    emsc.has(quake(magnitude=6.3, **AT_APHAIA))
+    deep = usgs.shakemap(1, grid_xml=shakemap(lambda *_: 1, of=(6.3, 23.55, 37.78), depth=140))
+    usgs.has(quake("us", 6.3, depth=140, products=deep, **AT_APHAIA))
+    watch(emsc, usgs)
+    assert watch.events[0].told["aphaia"] == "Inspect within days" and not called_off(watch.titles)
+
+
+@pytest.mark.parametrize("gone", ["the map", "its event"])
+def test_visits_return_when_the_map_that_called_them_off_is_deleted(watch, emsc, usgs, gone):
+    weak = map_of(usgs, 1, 6.4, 1, 23.6, 37.85)
+    emsc.has(quake())
+    usgs.has(quake("us", products=weak))
+    watch(emsc, usgs)
+    deleted = {"shakemap": [weak["shakemap"][0] | {"status": "DELETE", "updateTime": 2}]}
+    usgs.has(quake("us", updated=2, products=deleted, deleted=gone == "its event"))
+    watch(emsc, usgs)
+    assert (
+        watch.titles[2:] == [f"Revised: {watch.titles[0]}"] and called_off(watch.titles) == watch.titles[1:2]
+    )
+
+
 def test_a_map_without_its_uncertainty_takes_the_models(watch, usgs):
     bare = usgs.shakemap(1, grid_xml=shakemap(lambda *_: 20, sigma=0, of=(6.4, 23.6, 37.85)))
     usgs.has(quake(products=bare))
@@ -189,11 +213,11 @@ def test_an_aftershock_that_proves_large_is_told_at_once_though_no_priority_is_n
 def test_a_held_aftershock_is_told_once_its_monument_has_been_inspected_before_it(watch, emsc, workspace):
     swarm = [quake(f"a{n}", 5.8, minutes_ago=200 - n, **AT_APHAIA) for n in range(outbox.FREELY_SENT)]
     emsc.has(*swarm)
-    event = watch(emsc)[0].event
+    event = watch(emsc, minutes=-120)[-1].event
     visit = api.Finding(asset="aphaia", outcome="no change", time=NOW - datetime.timedelta(hours=1), name="A")
     api.record_finding(workspace, event.id, visit)
     emsc.has(*swarm, quake("later", 5.7, **AT_APHAIA))
-    watch(emsc)
+    watch(emsc, minutes=120)
     assert watch.titles[-1].startswith("Mw 5.7")
 
 
@@ -263,7 +287,58 @@ def test_a_bad_depth_loses_no_earthquake_and_a_row_that_turns_bad_calls_nothing_
     assert "depth is -99" in officer.notices[0]["message"]
     lists(emsc, row(lat="?"), row("other", 10, 10, magnitude=3))
     watch(emsc)
-    assert len(watch.titles) == 1 and not watch.events[0].withdrawn
+    assert watch.titles[1:] == [f"attica: a report from {emsc.base[7:]} could not be read"]
+    assert not watch.events[0].withdrawn
+
+
+def test_a_bad_row_that_may_be_a_large_earthquake_nearby_is_told_once(watch, emsc, officer):
+    lists(emsc, row("near", lat="38,02", magnitude=6.9), row("small", lat="?", magnitude=4.2), row("a", 0, 0))
+    watch(emsc), watch(emsc)
+    (notice,) = officer.notices
+    assert "could not be read" in notice["title"] and "(near): lat is 38,02" in notice["message"]
+
+
+def test_a_skipped_row_does_not_make_its_feed_seem_to_fail(watch, usgs, officer):
+    summary(usgs, quake(), quake("bad", 3, lat=-95))
+    watch(usgs)
+    assert "bad" in watch.problems and "failing" not in officer.notices[0]["message"]
+
+
+def test_findings_that_are_typed_in_after_a_new_earthquake_do_not_hide_it(watch, emsc, workspace):
+    emsc.has(first := quake(minutes_ago=300))
+    event = watch(emsc)[0].event
+    for asset in event.told:
+        api.record_finding(
+            workspace, event.id, api.Finding(asset=asset, outcome="no change", time=NOW, name="A")
+        )
+    emsc.has(first | {"magnitude": 6.3}, quake("new", 6.4, minutes_ago=2))
+    watch(emsc)
+    assert (
+        len(watch.titles) == 2 and watch.titles[1].rpartition(". ")[2] == watch.titles[0].rpartition(". ")[2]
+    )
+
+
+def test_an_earthquake_in_a_digest_gets_its_own_notice_once_it_alone_calls_for_a_visit(watch, emsc):
+    large = [quake(f"a{n}", 6.5, minutes_ago=200 - n, **AT_APHAIA) for n in range(outbox.FREELY_SENT)]
+    emsc.has(*large, small := quake("small", 5.8, **AT_APHAIA))
+    watch(emsc), watch(emsc, minutes=181)
+    assert watch.titles[-1] == "attica: 1 more earthquakes or revisions"
+    emsc.has(small)
+    watch(emsc)
+    assert [title[:6] for title in watch.titles[6:] if "Withdrawn" not in title] == ["Mw 5.8"]
+
+
+def test_a_map_that_asks_for_a_wait_does_not_stop_its_feed(lasting, usgs, officer, monkeypatch):
+    def busy(*_):
+        raise FeedError("it answered with HTTP status 503", 503, wait=3600)
+
+    monkeypatch.setattr("stylobate.core.watch.products.download", busy)
+    usgs.has(small := quake("small", 4.5, products=map_of(usgs, 1, 4.5, 1)))
+    run = lasting(usgs)
+    run()
+    usgs.has(small, quake("large", 7.0, minutes_ago=1))
+    run()
+    assert officer.notices[-1]["title"].startswith("Mw 7.0")
 
 
 def test_a_great_earthquake_reaches_further(lasting, emsc, officer, workspace):
@@ -361,7 +436,7 @@ def test_an_earthquake_under_two_ids_stands_when_one_is_dropped(watch, service, 
     source.has(twins[kept])
     watch(source), watch(source)
     (event,) = watch.events
-    assert event.told and not event.withdrawn and len(watch.titles) == 2
+    assert event.told and not event.withdrawn and len(watch.titles) == 1
 
 
 def test_a_withdrawal_says_which_visits_another_earthquake_keeps(watch, emsc, officer):
@@ -388,6 +463,32 @@ def test_an_earlier_version_out_of_a_cache_calls_nothing_off(watch, usgs):
     watch(usgs)
     usgs.has(quake(magnitude=4.5, updated=1))
     assert watch(usgs) == [] and len(watch.titles) == 1
+
+
+def test_nor_does_an_earlier_deletion_or_a_list_from_before_the_earthquake(watch, usgs):
+    summary(usgs, live := quake(updated=2))
+    usgs.has(live)
+    watch(usgs)
+    summary(usgs, quake(updated=1, deleted=True))
+    watch(usgs)
+    summary(usgs, generated=NOW - datetime.timedelta(minutes=6))
+    usgs.has()
+    watch(usgs)
+    assert len(watch.titles) == 1 and not watch.events[0].withdrawn
+
+
+def test_nor_does_a_row_that_is_skipped_where_the_service_knows_no_ids(watch, emsc):
+    emsc.has(quake())
+    watch(emsc)
+    whole = emsc.answer
+
+    def garbled(query):
+        status, text = (404, "") if "eventid" in query else whole(query)
+        return status, text.replace("|37.85|", "|?|")
+
+    emsc.answer = garbled
+    watch(emsc)
+    assert "a1" in watch.problems and not watch.events[0].withdrawn
 
 
 def test_a_deletion_waits_for_the_other_feed_of_the_same_round(watch, emsc, usgs):
@@ -433,7 +534,7 @@ def test_a_check_fails_on_a_feed_without_any_data_and_is_quiet_on_a_quiet_one(co
     assert (status, printed) == (0, "") and "Nothing to list" in said
     emsc.fault = (204,)
     status, _, said = command(*flags)
-    assert status == 1 and f"{emsc.base[7:]}: it lists no earthquake" in said
+    assert status == 1 and f"{emsc.base[7:]}: it lists no recent earthquake" in said
 
 
 def test_a_frozen_summary_is_blindness_and_calls_nothing_off(watch, usgs):
