@@ -5,6 +5,8 @@ Finished batches are kept in build/histories, so a second run resumes; delete it
 """
 
 import json
+import multiprocessing
+import os
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
@@ -100,8 +102,15 @@ def batch(seed):
     return Counter(json.loads(path.read_text()))
 
 
+def _on_one_core():
+    """A round's many short threads take three times as long where they can wake on another core."""
+    if hasattr(os, "sched_setaffinity"):
+        cores = sorted(os.sched_getaffinity(0))
+        os.sched_setaffinity(0, {cores[multiprocessing.current_process()._identity[0] % len(cores)]})
+
+
 if __name__ == "__main__":
-    with ProcessPoolExecutor(usable_cores()) as pool:
+    with ProcessPoolExecutor(usable_cores(), initializer=_on_one_core) as pool:
         if sys.argv[1:] == ["--faults"]:
             for line in pool.map(hunt, FAULTS):
                 print(line, flush=True)
