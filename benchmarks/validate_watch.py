@@ -54,7 +54,7 @@ def _owed_nothing(workspace, portfolio, recipient, load=memories.load):
 
 
 def _never_edited(*arguments, study_of=watcher.study_of):
-    return replace(study_of(*arguments), key="")
+    return replace(study_of(*arguments), key="fixed")
 
 
 def _blind_or_nothing(health, now, checks=briefing._checks):

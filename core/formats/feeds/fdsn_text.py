@@ -45,6 +45,8 @@ def fdsn_reply(text: str, origin: str) -> Reply:
         try:
             if len(cells) < len(header) - (header[-1] == "eventtype"):
                 raise InputError(f"it has {len(cells)} of {len(header)} columns. Is it cut short?")
+            if re.fullmatch(r"[\d.]+", stated.get("time", "")):
+                raise InputError(f"time is {stated['time']}, but should be as 2026-03-01T10:00:00")
             reply.bulletins.append(bulletin_of({"id": "", **stated}))
         except (InputError, OverflowError) as error:
             reply.skip(f"{origin}, line {number}", error, *map(stated.get, ("id", "magnitude", "lon", "lat")))

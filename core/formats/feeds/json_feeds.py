@@ -15,6 +15,9 @@ from stylobate.core.hazard.reported import check_fault
 
 Json: TypeAlias = Any
 _RAKES = {"RS": 90.0, "NM": -90.0, "SS": 0.0}
+_SECONDS = (1e9, 4e9)
+"""Of this century. As milliseconds they are weeks of 1970, and a real report of then was updated since."""
+
 _FAULTS = (KeyError, TypeError, AttributeError, ValueError, OverflowError)
 _EXPECTED = "Expected the JSON of the USGS, EMSC or AFAD, or rupture.json."
 
@@ -74,6 +77,12 @@ def _planes(products: Json) -> Sequence[Sequence[Json]]:
 
 def _usgs(feature: Json) -> Bulletin:
     about, (lon, lat, *depth) = feature["properties"], feature["geometry"]["coordinates"]
+    if (
+        about["time"]
+        and about["time"] > _SECONDS[0]
+        and max(about["time"], about.get("updated") or 0) < _SECONDS[1]
+    ):
+        raise InputError(f"time is {about['time']}, which seems to be in seconds, and not in milliseconds")
     products = about.get("products") or {}
     shakemap = _preferred(products.get("shakemap", []))
     return _bulletin(

@@ -6,6 +6,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from agency import HEADER
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -139,3 +140,10 @@ def test_a_file_that_cannot_serve_is_named_with_what_it_lacks(shaking):
         "25 -4.800 0.020  4.700 0.020  0.100 0.020  1.200 0.060  0.100 0.060  0.200 0.020\n"
     )
     assert "Global CMT solution in NDK" in shaking(ndk)[1]
+
+
+def test_a_time_that_is_a_spreadsheets_number_or_in_seconds_is_refused(shaking):
+    in_seconds = usgs("origin").replace("1772359200000", "1772359200")
+    assert "seems to be in seconds" in shaking(in_seconds)[1]
+    serial = f"{HEADER}\na1|46082.41|38.05|23.6|12|X|X|X|1|Mw|6.4|X|Attica\n"
+    assert "line 2 (a1): time is 46082.41" in shaking(serial)[1]
