@@ -11,12 +11,15 @@ from stylobate.core.fragility import dem_formula
 from stylobate.core.fragility.by_magnitude import MAGNITUDES, USUAL_MIX, Family
 from stylobate.core.fragility.formula_doubts import Unknowns, unknowns_of
 from stylobate.core.fragility.fragility import Fragility
-from stylobate.core.fragility.limit_states import LIMIT_STATES
+from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Portfolio
 
 DEM_DOUBT, OTHER_MODEL_DOUBT, FORMULA_DOUBT = 0.25, 0.45, 0.1
 """Of a log median: by the DEM against PGV, by any other model, and of the formula against the DEM."""
+
+SHIFTS_DOUBT = 0.2
+"""Of the formula against the DEM, for the states of shifted drums."""
 
 EXTRAPOLATED_DOUBT = 0.25
 """Of the formula, for a monument unlike those that it was fitted to."""
@@ -79,7 +82,9 @@ def capacity_doubts(
         )
     slope = moves * SLOPE_DOUBT * (np.nan_to_num(magnitude, nan=USUAL_MAGNITUDE) - CHECKED_MAGNITUDE)
 
-    formula = np.where(unknowns.extrapolated[position], EXTRAPOLATED_DOUBT, FORMULA_DOUBT)
+    is_shift = ~rows["limit_state"].isin([*ROCKING_STATES, "collapse"]).to_numpy()
+    formula = np.where(is_shift, SHIFTS_DOUBT, FORMULA_DOUBT)
+    formula = np.where(unknowns.extrapolated[position], EXTRAPOLATED_DOUBT, formula)
     return CapacityDoubts(
         model=np.where(is_dem_in_pgv(model, measure), DEM_DOUBT, OTHER_MODEL_DOUBT),
         formula=formula * (model == dem_formula.MODEL),
