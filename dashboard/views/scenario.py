@@ -71,7 +71,7 @@ def _overlay(scenario: Scenario, stated: Stated) -> Overlay:
 def _map_and_order(risk: ScenarioRisk, stated: Stated, picking: bool) -> None:
     order, scenario = risk.listed, risk.scenario
     places = places_of(risk.order, risk.portfolio, theme.priority_levels(risk.order["priority"]))
-    first = places[: min(len(order), 8)]
+    first = places[: min(len(order), 8) or 1]
     bounds = bounds_of([*(place[2:4] for place in first), *filter(None, [scenario.epicentre])])
     left, right = st.container(key="list-first").columns([6, 5])
     with right:  # First, as it is the answer.
