@@ -74,7 +74,7 @@ class Reader:
 
     def __init__(self):
         self.orders, self.faults, self.quakes = {}, set(), set()
-        self.has_had_a_digest = False
+        self.last, self.has_had_a_digest = {}, False
 
     def read(self, title, body, same_as):
         """Returns whether the notice calls every visit off."""
@@ -85,7 +85,11 @@ class Reader:
         keys = [key for key in self.orders if key == event or (replaces and same_as(key) == same_as(event))]
         earlier = [self.orders.pop(key) for key in keys]
         order = {name: LEVELS.index(level) for name, level in re.findall(r"(?m)^\d\. (\w+): (.*) \(", body)}
-        assert self.has_had_a_digest or not earlier or worst(earlier) != order, f"3: repeated: {title}"
+        # Links are followed after the round, so a twin that was joined in it may seem to have been told of.
+        tells_of_a_fall = re.search(r"fallen for [1-9]", body) and self.last.get(event) != body
+        is_repeated = earlier and worst(earlier) == order and not tells_of_a_fall
+        assert self.has_had_a_digest or not is_repeated, f"3: repeated: {title}"
+        self.last[event] = body
         self.orders[event] = order
         self.quakes |= {int(number) for number in re.findall(r"quake (\d+)", title)}
         return "No monument now" in title or "are off" in body

@@ -50,3 +50,22 @@ def watch(workspace, attica, officer):
             return api.recent_events(workspace, "attica")
 
     return Watch()
+
+
+@pytest.fixture
+def lasting(workspace, attica, officer):
+    """One watcher for many rounds, whose clock the test sets."""
+
+    def start(*agencies, portfolio=attica, **orders):
+        clock = [NOW]
+        orders = api.Orders([each.feed for each in agencies], **{"notify": [officer.hook], **orders})
+        watcher = api.Watcher(workspace, portfolio, orders, lambda: clock[0])
+
+        def run(minutes=1):
+            clock[0] += datetime.timedelta(minutes=minutes)
+            return list(watcher.round())
+
+        run.watcher = watcher
+        return run
+
+    return start
