@@ -201,6 +201,7 @@ class Poller:
                 continue
             # A service that has stopped working also answers "no data", and must not call off a visit.
             is_gone = self._is_alive and known.id not in heard.excused
+            answer = [known if each.deleted and is_stale(each, known) else each for each in answer]
             found += answer or ([known.replace(deleted=True)] if is_gone else [])
             if not all(each.deleted for each in answer):
                 self._looked_up[known.id] = started

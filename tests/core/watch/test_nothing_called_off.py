@@ -68,6 +68,10 @@ def test_nor_does_an_earlier_deletion_or_a_list_from_before_the_earthquake(watch
     watch(usgs)
     summary(usgs, quake(updated=1, deleted=True))
     watch(usgs)
+    whole = usgs.answer
+    usgs.answer = lambda query: (200, usgs.files["/week.geojson"])
+    watch(usgs)
+    usgs.answer = whole
     summary(usgs, generated=NOW - datetime.timedelta(minutes=6))
     usgs.has()
     watch(usgs)
