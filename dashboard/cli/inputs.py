@@ -266,9 +266,11 @@ class Assessment:
             raise InputError(f"--earthquake does not go with {_flags(clashing)}.")
         bulletin = read_earthquake(path, self.flags["event"])
         if corrected := self._given("magnitude", "depth"):
-            bulletin = bulletin.replace(
-                **corrected, notes=(), **({"magnitude_type": "Mw"} if "magnitude" in corrected else {})
-            )
+            bulletin = bulletin.replace(**corrected)
+        if "magnitude" in corrected:
+            bulletin = bulletin.replace(magnitude_type="Mw")
+        if "depth" in corrected:  # That answers the reader's question about it.
+            bulletin = bulletin.replace(notes=())
         return api.reported_scenario(self.portfolio, bulletin, *self._model_and_stations())
 
     def _scenario(self) -> Scenario:

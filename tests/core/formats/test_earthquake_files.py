@@ -115,6 +115,7 @@ def test_a_fault_far_from_its_epicentre_is_refused(shaking):
 def test_a_depth_that_seems_to_be_in_km_is_questioned(shaking):
     in_km, in_metres = (quakeml(one=ORIGIN.format(depth) + size(6.4, "Mw")) for depth in (85, 85000))
     assert "did it lie 85 km deep?" in shaking(in_km)[1]
+    assert "did it lie 85 km deep?" in shaking(in_km, "--magnitude", "6.5")[1]
     for pga, said in (
         shaking(in_metres, "--unknown-ground", "rock"),
         shaking(in_km, "--depth", "85", "--unknown-ground", "rock"),
