@@ -115,9 +115,8 @@ class Address:
             name, key = str(number), self.key
             if len(services) > 1:
                 name, key = f"{number} (its recipient {place})", _key(f"{url} {place}")
-            if (
-                service.service_name == _MAIL and service.targets
-            ):  # So that mending one repeats nothing to the rest.
+            if service.service_name == _MAIL and service.targets:
+                # So that mending one mailbox repeats nothing to the rest.
                 key = _key(f"{service.smtp_host} {service.port} {service.user} {service.targets[0][1]}")
             self.recipients.append(Recipient(name, key, self.key, apprise.Apprise(service, asset=asset)))
 

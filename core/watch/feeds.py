@@ -61,11 +61,8 @@ class Interest:
 
     def query(self) -> dict[str, str]:
         """A box for the largest earthquake; all round the world where it would cross 180°."""
-        lon, lat, margin = (
-            self.portfolio.lon,
-            self.portfolio.lat,
-            reach_km(_LARGEST_MAGNITUDE) / KM_PER_DEGREE,
-        )
+        lon, lat = self.portfolio.lon, self.portfolio.lat
+        margin = reach_km(_LARGEST_MAGNITUDE) / KM_PER_DEGREE
         across = margin / np.cos(np.radians(min(np.abs(lat).max() + margin, 89)))
         across = 360 if np.abs(lon).max() + across > 180 else across
         limits = {

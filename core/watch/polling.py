@@ -37,8 +37,8 @@ _NAMED_ROWS = 5
 class Heard:
     """A feed's standing reports. ``missing`` are followed ones that it lacks, and that may not be gone.
 
-    ``excused`` are those whose absence proves nothing.
-    The final one of a round has the answers about those, and no reports at all if there were none.
+    The absence of the ``excused`` among them proves nothing. A round's final one also has the answers about
+    the missing, and no reports at all if none was missing.
     """
 
     bulletins: Sequence[Bulletin]
@@ -106,7 +106,7 @@ class Poller:
         self._problems.append(f"{self.feed.name}{about}: {cause}.")
         return cause
 
-    def _is_stale(self, reply: Reply, now: datetime.datetime) -> bool:
+    def _has_frozen(self, reply: Reply, now: datetime.datetime) -> bool:
         """A list that says when it was made is as old as that, and as old as it was when it last changed."""
         if reply.generated is None:
             return False
@@ -155,7 +155,7 @@ class Poller:
         faults = [*(f"a row was skipped: {each.problem.rstrip('.')}" for each in reply.skipped), *faults]
         self._problems += [f"{self.feed.name}: {each}." for each in faults[:_NAMED_ROWS]]
         self.health = self.health.replace(error=faults[0] if reply.skipped else "", is_failing=False)
-        self._is_frozen = self._is_stale(reply, now)
+        self._is_frozen = self._has_frozen(reply, now)
         is_dated = self.feed.is_summary and reply.generated and (reply.bulletins or not reply.skipped)
         self._is_alive = not self._is_frozen and bool(is_dated or self.feed.has_news(reply.bulletins, now))
         if self._is_frozen:
