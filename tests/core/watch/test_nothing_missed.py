@@ -221,6 +221,7 @@ def test_only_what_is_known_to_be_no_earthquake_is_left_out(watch, emsc, kind):
         row("a0", -20, 170, depth=-99),
         row("a0", -20, 180.02),
     ],
+    ids=["no place", "magnitude", "depth", "longitude"],
 )
 def test_a_bad_row_is_named_and_spoils_no_other(watch, emsc, bad):
     lists(emsc, bad, row())
