@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.documents import read_xml
 from stylobate.core.formats.files import Location
+from stylobate.core.formats.hazard_model.source_parts import unread_attribute, unread_part
 from stylobate.core.formats.recognition.kinds import TABLES, Kind
 from stylobate.core.formats.recognition.recogniser import require
 from stylobate.core.formats.tables.fields import Field
@@ -80,8 +81,8 @@ def _source(node: Element) -> Source:
         raise InputError("this type of source is not modelled; areaSource and pointSource are")
     if (scaling := _text(node, "magScaleRel")) not in _SCALING_IS_FINITE:
         raise InputError(f"the scaling relation {scaling} is not modelled; WC1994 and PointMSR are")
-    if node.find(".//interior") is not None:
-        raise InputError("a polygon with holes is not modelled")
+    if cause := unread_part(node):
+        raise InputError(cause)
     numbers = list(map(float, _text(node, "posList" if node.tag == "areaSource" else "pos").split()))
     magnitudes, rates = _recurrence(node)
     return Source(
@@ -111,12 +112,8 @@ def _nrml(path: Path) -> SourceModel:
     sources: dict[str, Source] = {}
     problems, regions = [], set()
     for group in models[0]:
-        if (
-            "mutex" in group.attrib.values()
-            or group.get("cluster", "").lower() == "true"
-            or float(group.get("grp_probability", 1)) != 1
-        ):
-            problems.append(f"sourceGroup '{group.get('name', '')}': dependent sources are not modelled")
+        if group.tag == "sourceGroup" and (cause := unread_attribute(group)):
+            problems.append(f"sourceGroup '{group.get('name', '')}': {cause}")
         for node in group if group.tag == "sourceGroup" else [group]:
             regions.add(node.get("tectonicRegion") or group.get("tectonicRegion") or "Active Shallow Crust")
             try:

@@ -108,6 +108,7 @@ def write_model(folder, branches, models=None, settings=""):
     (folder / "job.ini").write_text(
         "[general]\ndescription = Test model\nsource_model_logic_tree_file = tree.xml\n"
         "gsim_logic_tree_file = gmm.xml\nreference_vs30_value = 800\ntruncation_level = 3\n"
+        "reference_vs30_type = measured\n"
         f"maximum_distance = 300\nrupture_mesh_spacing = 1\narea_source_discretization = 1\n{settings}"
     )
     return folder

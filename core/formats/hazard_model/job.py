@@ -9,21 +9,8 @@ from pathlib import Path
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
+from stylobate.core.formats.hazard_model.job_keys import input_named_by, passes
 from stylobate.core.formats.text import read_text
-
-_NOT_MODELLED = (
-    "amplification_csv",
-    "reqv_file",
-    "reqv",
-    "shift_hypo",
-    "horiz_comp_to_geom_mean",
-    "minimum_distance",
-    "source_id",
-    "smlt_branch",
-    "site_labels",
-    "override_vs30",
-    "region_grid_vs30",
-)
 
 
 @dataclass(frozen=True)
@@ -40,9 +27,13 @@ class Job:
             raise InputError(
                 f"{path.name}: not readable as a job file ({' '.join(str(error).split())[:200]})."
             ) from None
-        return cls(
-            path.name, {key: value for part in parser.values() for key, value in part.items() if value}
-        )
+        settings: dict[str, str] = {}
+        for key, value in (each for part in parser.values() for each in part.items() if each[1]):
+            if settings.setdefault(key, value) != value and key != "description":
+                raise InputError(
+                    f"{path.name}: {key} is both '{settings[key][:60]}' and '{value[:60]}'. Leave one."
+                )
+        return cls(path.name, settings)
 
     def _checked(self, key: str, value: object, high: float) -> float:
         if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= high:
@@ -67,9 +58,21 @@ class Job:
     def number(self, key: str, default: float, high: float = math.inf) -> float:
         return self.by_region(key, default, high)["default"]
 
+    def inputs(self, what: str) -> list[str]:
+        """The files of one input, such as "site_model", under any of its keys."""
+        stated = (value for key, value in self.settings.items() if input_named_by(key) == what)
+        return [each for value in stated for each in value.split()]
+
+    def input(self, what: str) -> str | None:
+        """For an input that is one file, whose name may then have spaces."""
+        stated = [value for key, value in self.settings.items() if input_named_by(key) == what]
+        if len(stated) > 1:
+            raise InputError(f"{self.name}: it names its {what} twice. Keep one.")
+        return next(iter(stated), None)
+
     def not_modelled(self) -> list[str]:
         return [
             f"the setting {key} of {self.name} is not modelled"
-            for key in _NOT_MODELLED
-            if self.settings.get(key, "false").lower() not in ("false", "0")
+            for key, value in self.settings.items()
+            if not passes(key, value)
         ]

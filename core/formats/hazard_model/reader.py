@@ -1,7 +1,7 @@
 """A whole hazard model from its job, folder or zip; or from one file of sources and a model's name."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.files import Location
 from stylobate.core.formats.hazard_model.folder import ModelFolder
 from stylobate.core.formats.hazard_model.job import Job
-from stylobate.core.formats.hazard_model.site_model import read_site_model
+from stylobate.core.formats.hazard_model.job_ground import ground_of
 from stylobate.core.formats.hazard_model.sources import FileSource, Meshing, SourceReader
 from stylobate.core.formats.hazard_model.trees import (
     BranchSet,
@@ -22,13 +22,12 @@ from stylobate.core.formats.hazard_model.trees import (
 from stylobate.core.formats.recognition.kinds import TABLES, Kind
 from stylobate.core.formats.recognition.recogniser import require
 from stylobate.core.formats.source_models import read_source_model
-from stylobate.core.hazard.gmm.branch import Ground
 from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL, ground_motion
+from stylobate.core.hazard.gmm.kotha_2020 import Kotha2020
 from stylobate.core.hazard.simulation import MAX_SOURCE_DISTANCE_KM, TRUNCATION
 from stylobate.core.hazard.sources import MAGNITUDE_BIN
 from stylobate.core.hazard.tree.model import Gap, HazardModel, Region, TreeSource, of_one_branch
 from stylobate.core.quantities import Array
-from stylobate.core.structures.asset import ROCK_VS30
 
 _ANY_REGION = "*"
 _FARTHEST_KM = 1500.0
@@ -57,9 +56,14 @@ def _collapsed(branches: Sequence[Sequence[FileSource]], least: Mapping[str, flo
 
 
 def _ground_motion_sets(job: Job, folder: ModelFolder, name: str) -> dict[str, BranchSet]:
-    if tree := job.settings.get("gsim_logic_tree_file"):
+    if tree := job.input("gsim_logic_tree"):
+        if job.settings.get("gsim", "[FromFile]") != "[FromFile]":
+            raise InputError(f"{job.name}: it has both gsim and gsim_logic_tree_file. Keep one.")
         sets = read_branch_sets(folder.needed(tree, name)[1])
-        return {each.attributes.get("applyToTectonicRegionType", _ANY_REGION): each for each in sets}
+        by_region = {each.attributes.get("applyToTectonicRegionType", _ANY_REGION): each for each in sets}
+        if len(by_region) < len(sets):
+            raise InputError(f"{tree}: two of its branch sets apply to one tectonic region. Keep one.")
+        return by_region
     if "gsim" not in job.settings:
         raise InputError(f"{job.name}: it names no ground-motion model (gsim_logic_tree_file or gsim).")
     return {
@@ -70,6 +74,8 @@ def _ground_motion_sets(job: Job, folder: ModelFolder, name: str) -> dict[str, B
 def _region(branch_set: BranchSet | None, reach_km: float) -> Region:
     if branch_set is None:
         raise NotModelled("the ground-motion logic tree has no model for it")
+    if limited := {"applyToSources", "applyToBranches", "applyToSourceType"} & set(branch_set.attributes):
+        raise NotModelled(f"a ground-motion branch set with {min(limited)} is not modelled")
     if branch_set.weights_vary:
         raise NotModelled("weights that differ by measure are not modelled")
     return Region(tuple(map(ground_motion_branch, branch_set.models)), branch_set.weights, reach_km)
@@ -79,7 +85,11 @@ def _source_branches(
     job: Job, folder: ModelFolder, name: str
 ) -> tuple[list[list[str]], Array, list[BranchSet]]:
     """Each branch's files, the weights, and the later sets of branches, which would change the sources."""
-    if tree := job.settings.get("source_model_logic_tree_file"):
+    if tree := job.input("source_model_logic_tree"):
+        if job.inputs("source_model"):
+            raise InputError(
+                f"{job.name}: it has both source_model_file and a logic tree of sources. Keep one."
+            )
         name, path = folder.needed(tree, name)
         first, *later = read_branch_sets(path)
         if first.kind != "sourceModel":
@@ -91,9 +101,10 @@ def _source_branches(
             first.weights,
             later,
         )
-    if "source_model_file" not in job.settings:
+    if not (stated := job.input("source_model")):
         raise InputError(f"{job.name}: it names no source model (source_model_logic_tree_file).")
-    return [[folder.name_of(job.settings["source_model_file"], name)]], np.ones(1), []
+    files = [stated] if folder.path(folder.name_of(stated, name)) else stated.split()
+    return [[folder.name_of(each, name) for each in files]], np.ones(1), []
 
 
 def _unmodelled_branches(
@@ -108,6 +119,21 @@ def _unmodelled_branches(
             Gap(what)
         ]
     return gaps
+
+
+def _assumed(job: Job, ground: set[str], regions: Mapping[str, Region]) -> Iterator[str]:
+    """``ground`` are the site parameters that are stated."""
+    branches = [each for region in regions.values() for each in region.branches]
+    if "xvf" not in ground and any(each.tectonics != "crust" for each in branches):
+        yield "No site model gives xvf, so every site was taken to lie in the forearc, which shakes more."
+    if "vs30measured" not in ground and any(isinstance(each, Kotha2020) for each in branches):
+        yield (
+            f"{job.name} has no reference_vs30_type, so Vs30 was taken as inferred, as recent OpenQuake "
+            "engines take it. Older ones took it as measured."
+        )
+    for key, usual in (("maximum_distance", MAX_SOURCE_DISTANCE_KM), ("truncation_level", TRUNCATION)):
+        if key not in job.settings:
+            yield f"{job.name} has no {key}, so it was taken as {usual:g}."
 
 
 def _from_job(folder: ModelFolder, name: str, progress: Callable[[float], object]) -> HazardModel:
@@ -151,17 +177,9 @@ def _from_job(folder: ModelFolder, name: str, progress: Callable[[float], object
                 Gap(f"the region '{region}': {error}", each.geometry.outline, reach(region)) for each in own
             ]
 
-    measured = job.settings.get("reference_vs30_type", "measured").strip() == "measured"
-    reference = Ground(job.number("reference_vs30_value", ROCK_VS30, 4000), measured)
-    site_model, stated = None, set[str]()
-    if site_files := job.settings.get("site_model_file", "").split():
-        site_model, stated = read_site_model(folder.needed(site_files[0], name)[1], reference)
-        gaps += [Gap(f"a second site model ({each}) is not read") for each in site_files[1:]]
+    ground = ground_of(job, folder, name)
     notes = [f"As {job.name} says, sources in {some_of(discarded)} were left out."] if discarded else []
-    if "xvf" not in stated and any(each.branches[0].tectonics != "crust" for each in regions.values()):
-        notes.append(
-            "No site model gives xvf, so every site was taken to lie in the forearc, which shakes more."
-        )
+    notes += [*ground.notes, *_assumed(job, ground.stated, regions), *reader.notes]
     title = " ".join(job.settings.get("description", "").strip("[] ").split())[:100]
     return HazardModel(
         f"{title} ({job.name})" if title else job.name,
@@ -169,9 +187,9 @@ def _from_job(folder: ModelFolder, name: str, progress: Callable[[float], object
         weights,
         regions,
         job.number("truncation_level", TRUNCATION),
-        reference,
-        site_model,
-        tuple(gaps),
+        ground.reference,
+        ground.site_model,
+        (*gaps, *ground.gaps),
         "demonstration" in title.lower(),
         tuple(notes),
         tuple(without_model),
@@ -179,7 +197,8 @@ def _from_job(folder: ModelFolder, name: str, progress: Callable[[float], object
 
 
 def _from_sources(path: Path, gmm: str) -> HazardModel:
-    name, listed = SourceReader(Meshing()).read(path)
+    reader = SourceReader(Meshing())
+    name, listed = reader.read(path)
     sources = _collapsed([listed], {"default": 0})
     region = Region((branch := ground_motion(gmm),), np.ones(1), MAX_SOURCE_DISTANCE_KM)
     note = (
@@ -196,7 +215,7 @@ def _from_sources(path: Path, gmm: str) -> HazardModel:
             Gap(each.lacking, each.outline(), MAX_SOURCE_DISTANCE_KM) for each in listed if each.lacking
         ),
         demonstration="demonstration" in name.lower(),
-        notes=(note,),
+        notes=(note, *reader.notes),
     )
 
 

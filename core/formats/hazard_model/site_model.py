@@ -8,10 +8,10 @@ from stylobate.core.errors import InputError
 from stylobate.core.formats.documents import read_xml
 from stylobate.core.formats.recognition.kinds import TABLES, Kind
 from stylobate.core.formats.recognition.recogniser import require
-from stylobate.core.formats.tables.fields import LATITUDE, LONGITUDE, VS30, Field
+from stylobate.core.formats.tables.fields import LATITUDE, LONGITUDE, VS30, Field, recognised
 from stylobate.core.formats.tables.grid import grid_from_records
 from stylobate.core.formats.tables.reader import table_from_grid
-from stylobate.core.formats.tables.stream import Block, stream_table
+from stylobate.core.formats.tables.stream import Block, head_of, stream_table
 from stylobate.core.hazard.gmm.branch import Ground
 from stylobate.core.hazard.tree.model import SiteModel
 
@@ -23,6 +23,11 @@ _FIELDS = (
     Field("region", "integer", low=0, high=5),
     Field("xvf"),
 )
+
+
+def states_ground(path: Path) -> bool:
+    """Whether a list of sites has more than their places."""
+    return bool(recognised(head_of(path, _FIELDS).header, _FIELDS[2:]))
 
 
 def read_site_model(path: Path, reference: Ground) -> tuple[SiteModel, set[str]]:

@@ -1,5 +1,6 @@
 """NRML sources as geometries with rates. A geometry that recurs from file to file is built once."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -7,8 +8,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.documents import read_xml
+from stylobate.core.formats.hazard_model.source_parts import unread_attribute, unread_part
 from stylobate.core.formats.hazard_model.trees import NotModelled
 from stylobate.core.hazard.ruptures import SCALING
 from stylobate.core.hazard.sources import MAGNITUDE_BIN, Depth, NodalPlane, check_distributions
@@ -33,6 +35,13 @@ class Meshing:
     area: float | None = None
     simple_fault: float | None = None
     complex_fault: float | None = None
+
+    def stated_for(self, node: Element) -> float | None:
+        """The spacing of one source, which may state its own."""
+        if node.tag == "areaSource":
+            own = (float(e.attrib["discretization"]) for e in node.iter() if "discretization" in e.attrib)
+            return next(own, self.area)
+        return (node.tag == "complexFaultSource" and self.complex_fault) or self.simple_fault
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,19 +94,20 @@ def _places(node: Element, width: int = 2) -> Array:
 
 
 def _truncated(a: float, b: float, low: float, high: float, width: float) -> tuple[Array, Array]:
-    """Gutenberg and Richter's law. As in OpenQuake, its ends are rounded to the bins."""
-    if not (0 < b < 5 and 0 <= low < high <= 10.5 and a < 15):
+    """Gutenberg and Richter's law. As in OpenQuake, its ends are rounded to the bins, halves upwards."""
+    if not (0 < b < 5 and 0 <= low < high <= 10.5 and a < 15 and 0.001 <= width <= 5):
         raise InputError(
             f"a = {a:g}, b = {b:g} and magnitudes {low:g} to {high:g} are no Gutenberg-Richter law"
         )
-    first = round(low / width)
-    edges = width * np.arange(first, max(round(high / width), first + 1) + 1)
+    first, last = (math.floor(end / width + 0.5) for end in (low, high))
+    edges = width * np.arange(first, max(last, first + 1) + 1)
     above = 10 ** (a - b * edges)
     return edges[:-1] + width / 2, above[:-1] - above[1:]
 
 
 def _law(kind: str, values: dict[str, float], lists: dict[str, Array], width: float) -> tuple[Array, Array]:
     if kind == "truncGutenbergRichterMFD":
+        width = values.get("binWidth", width)
         return _truncated(values["aValue"], values["bValue"], values["minMag"], values["maxMag"], width)
     if kind == "incrementalMFD":
         return values["minMag"] + values["binWidth"] * np.arange(len(lists["occurRates"])), lists[
@@ -124,7 +134,8 @@ def _laws(node: Element, width: float) -> list[tuple[Array, Array]]:
         "bin_width": "binWidth",
     }
     values = {new: np.broadcast_to(lists[old], size) for old, new in names.items() if old in lists}
-    ends = np.cumsum(lists.get("lengths", np.zeros(size))).astype(int)
+    lengths = lists.get("lengths", np.zeros(1))
+    ends = np.cumsum(np.repeat(lengths, size) if len(lengths) == 1 else lengths).astype(int)
     split = {name: np.split(lists[name], ends[:-1]) for name in ("occurRates", "magnitudes") if name in lists}
     if len(ends) != size or any(len(lists[name]) != ends[-1] for name in split):
         raise InputError(f"its lengths do not match its {size} points and their rates")
@@ -141,10 +152,8 @@ def _laws(node: Element, width: float) -> list[tuple[Array, Array]]:
 
 def _rate_table(laws: list[tuple[Array, Array]]) -> tuple[Array, Array]:
     """The distinct magnitudes, and rates of shape (laws, magnitudes)."""
-    stated, rates = (
-        np.concatenate([law[0] for law in laws]).round(3),
-        np.concatenate([law[1] for law in laws]),
-    )
+    stated = np.concatenate([law[0] for law in laws]).round(3)
+    rates = np.concatenate([law[1] for law in laws])
     if (
         len(stated) != len(rates)
         or not len(rates)
@@ -164,26 +173,19 @@ def _stated(node: Element) -> dict[str, float]:
 
 
 def _points(node: Element, scaling: str, aspect_ratio: float, meshing: Meshing) -> Points:
-    if node.find(".//interior") is not None:
-        raise NotModelled("a polygon with holes is not modelled")
     planes = tuple(NodalPlane(**_stated(each)) for each in node.iter("nodalPlane"))
     depths = tuple(Depth(**_stated(each)) for each in node.iter("hypoDepth"))
     layer = _all_of(node, "upperSeismoDepth")[0], _all_of(node, "lowerSeismoDepth")[0]
     check_distributions(planes, depths, layer)
     spacing = None
     if node.tag == "areaSource":
-        own = (
-            float(each.attrib["discretization"]) for each in node.iter() if "discretization" in each.attrib
-        )
-        spacing = mesh_spacing("area", next(own, meshing.area), min(each.depth for each in depths))
+        spacing = mesh_spacing("area", meshing.stated_for(node), min(each.depth for each in depths))
         if len(np.unique(_places(node), axis=0)) < 3:
             raise InputError("its outline encloses nothing")
     return Points(_places(node), spacing, planes, depths, layer, aspect_ratio, scaling)
 
 
 def _fault(node: Element, scaling: str, aspect_ratio: float, meshing: Meshing) -> Fault:
-    if listed := [each.tag for each in node if each.tag in ("hypoList", "slipList")]:
-        raise NotModelled(f"a fault's {listed[0]} is not modelled")
     if node.tag == "simpleFaultSource":
         dip, trace = _all_of(node, "dip")[0], _places(node)
         layer = _all_of(node, "upperSeismoDepth")[0], _all_of(node, "lowerSeismoDepth")[0]
@@ -191,16 +193,14 @@ def _fault(node: Element, scaling: str, aspect_ratio: float, meshing: Meshing) -
             raise InputError(
                 "it needs a trace with two ends, a dip from 0 to 90°, and its lower depth below its upper"
             )
-        edges, spacing = (
-            simple_fault_edges(trace, dip, layer),
-            mesh_spacing("simple fault", meshing.simple_fault),
-        )
+        edges = simple_fault_edges(trace, dip, layer)
+        spacing = mesh_spacing("simple fault", meshing.stated_for(node))
     else:
         lines = [_places(each, 3) for each in node.iter() if each.tag.endswith("Edge")]
         if len(lines) < 2 or min(map(len, lines)) < 2:
             raise InputError("it needs a top and a bottom edge, each of two or more points")
         edges = tuple(in_space(line, line[:, 2]) for line in lines)
-        spacing = mesh_spacing("complex fault", meshing.complex_fault or meshing.simple_fault)
+        spacing = mesh_spacing("complex fault", meshing.stated_for(node))
     return Fault(
         edges, spacing, _all_of(node, "rake")[0], aspect_ratio, scaling, node.tag == "complexFaultSource"
     )
@@ -210,6 +210,16 @@ class SourceReader:
     def __init__(self, meshing: Meshing) -> None:
         self._meshing = meshing
         self._geometries: dict[str, Geometry] = {}
+        self._refined: set[tuple[str, float, float]] = set()
+
+    @property
+    def notes(self) -> list[str]:
+        """On what it has read so far."""
+        meshes = some_of((f"{tag} from {was:g} to {now:g} km" for tag, was, now in sorted(self._refined)), 4)
+        note = (
+            f"A coarse mesh was refined ({meshes}), so rates near a source may differ from OpenQuake's own."
+        )
+        return [note] if self._refined else []
 
     def _geometry(self, node: Element) -> Geometry:
         parts = (each for child in node if not child.tag.endswith("MFD") for each in child.iter())
@@ -220,12 +230,16 @@ class SourceReader:
             if not (aspect_ratio := _all_of(node, "ruptAspectRatio")[0]) > 0:
                 raise InputError("its ruptAspectRatio must be positive")
             build = _fault if "Fault" in node.tag else _points
-            self._geometries[key] = build(node, scaling, aspect_ratio, self._meshing)
+            built = self._geometries[key] = build(node, scaling, aspect_ratio, self._meshing)
+            if built.spacing and built.spacing < (stated := self._meshing.stated_for(node) or 0):
+                self._refined.add((node.tag, stated, built.spacing))
         return self._geometries[key]
 
     def _source(self, node: Element, region: str) -> FileSource:
         if node.tag not in _TYPES:
             raise NotModelled("this type of source is not modelled")
+        if cause := unread_part(node):
+            raise NotModelled(cause)
         geometry, laws = self._geometry(node), _laws(node, self._meshing.magnitude_bin)
         magnitudes, table = _rate_table(laws)
         rates = table.sum(axis=0)
@@ -233,27 +247,28 @@ class SourceReader:
             geometry = replace(geometry, shares=table / np.where(rates > 0, rates, 1))
         return FileSource(node.get("id", ""), region, None, geometry, magnitudes, rates)
 
-    def _group(self, group: Element) -> Iterator[tuple[Element, str, bool]]:
-        dependent = (
-            "mutex" in group.attrib.values()
-            or group.get("cluster", "").lower() == "true"
-            or group.get("grp_probability", "1").strip() not in ("1", "1.0")
-        )
+    def _group(self, group: Element) -> Iterator[tuple[Element, str, str | None]]:
+        """Each source with its region, and why its group is not modelled, if it is not."""
+        cause = unread_attribute(group) if group.tag == "sourceGroup" else None
         for node in group if group.tag == "sourceGroup" else [group]:
             region = node.get("tectonicRegion") or group.get("tectonicRegion") or "Active Shallow Crust"
-            yield node, region, dependent
+            yield node, region, cause
 
     def read(self, path: Path) -> tuple[str, list[FileSource]]:
         """The model's name, and its sources. One that is valid but not modelled is kept, as lacking."""
-        models = list(read_xml(path).iter("sourceModel"))
+        root = read_xml(path)
+        if (sections := root.find("geometryModel")) is not None:
+            lacking = f"{path.name} has fault sections for a multiFaultSource, which is not modelled"
+            return path.name, [FileSource("", "", sections, lacking=lacking)]
+        models = list(root.iter("sourceModel"))
         if len(models) != 1:
             raise InputError(f"{path.name}: expected one NRML sourceModel, and found {len(models)}.")
         sources, problems = [], []
-        for node, region, dependent in (each for group in models[0] for each in self._group(group)):
+        for node, region, cause in (each for group in models[0] for each in self._group(group)):
             name = f"{node.tag} '{node.get('id', '')}'"
             try:
-                if dependent:
-                    raise NotModelled("sources that depend on each other are not modelled")
+                if cause:
+                    raise NotModelled(cause)
                 sources.append(self._source(node, region))
             except NotModelled as error:
                 sources.append(FileSource(node.get("id", ""), region, node, lacking=f"{name}: {error}"))
