@@ -28,8 +28,8 @@ from stylobate.core.formats.tables.fields import (
     fold,
     recognised,
 )
-from stylobate.core.formats.tables.grid import grid_from_records
-from stylobate.core.formats.tables.reader import Table, read_table, table_from_grid
+from stylobate.core.formats.tables.grid import Grid, grid_from_records, read_grid
+from stylobate.core.formats.tables.reader import Table, table_from_grid
 from stylobate.core.geography import distance_km, in_classical_world
 from stylobate.core.storage import read_stamped
 from stylobate.core.structures.asset import Asset, Portfolio
@@ -45,22 +45,29 @@ def _size(name: str, spellings: str, required: bool = False, high: float = 20) -
 
 
 # The last spellings of the long names are what a shapefile leaves of them.
-HEIGHT = _size("height_m", "total height|column height|drum height|h|ύψος|yükseklik", True, 60)
+HEIGHT = _size(
+    "height_m", "total height|column height|drum height|h|ύψος|yükseklik|altezza|altezza totale", True, 60
+)
 BASE_DIAMETER = _size(
     "base_diameter_m",
     "bottom diameter|lower diameter|diameter base|diameter bottom|base diam|bottom diam|base dia|d base|d "
     "bottom"
-    "|διάμετρος βάσης|κάτω διάμετρος|taban çapı|alt çap|diameter|διάμετρος|çap|d|base diame",
+    "|διάμετρος βάσης|κάτω διάμετρος|taban çapı|alt çap|diametro di base|diametro alla base"
+    "|diametro base|diametro inferiore|imoscapo|diameter|διάμετρος|çap|diametro|d|base diame",
     True,
 )
 TOP_DIAMETER = _size(
     "top_diameter_m",
-    "upper diameter|diameter top|top diam|top dia|d top|άνω διάμετρος|διάμετρος κορυφής|üst çap|top diamet",
+    "upper diameter|diameter top|top diam|top dia|d top|άνω διάμετρος|διάμετρος κορυφής|üst çap"
+    "|diametro superiore|diametro di sommità|diametro in sommità|sommoscapo|top diamet",
 )
 FIELDS = (
-    Field("id", "text", "asset id|monument id|code|κωδικός|kod|site id", True),
+    Field("id", "text", "asset id|monument id|code|κωδικός|kod|codice|site id", True),
     Field(
-        "name", "text", "asset name|monument name|monument|site name|title|όνομα|ονομασία|μνημείο|ad|adı|isim"
+        "name",
+        "text",
+        "asset name|monument name|monument|site name|title|όνομα|ονομασία|μνημείο|ad|adı|isim|nome|monumento"
+        "|denominazione",
     ),
     LONGITUDE,
     LATITUDE,
@@ -70,31 +77,53 @@ FIELDS = (
     Field(
         "drums",
         "integer",
-        "number of drums|no of drums|n drums|drum count|σπόνδυλοι",
+        "number of drums|no of drums|n drums|drum count|σπόνδυλοι|rocchi"
+        "|numero di rocchi|numero rocchi|n rocchi",
         low=1,
         high=limits.DRUMS,
     ),
-    Field("capital_height_m", spellings="ύψος κιονοκράνου|capital he", units=LENGTH, low=0, high=10),
-    Field("capital_width_m", spellings="πλάτος κιονοκράνου|capital wi", units=LENGTH, low=0, high=20),
-    Field("columns", "integer", "number of columns|no of columns|n columns|κίονες", low=1),
+    Field(
+        "capital_height_m",
+        spellings="ύψος κιονοκράνου|altezza del capitello|altezza capitello|capital he",
+        units=LENGTH,
+        low=0,
+        high=10,
+    ),
+    Field(
+        "capital_width_m",
+        spellings="πλάτος κιονοκράνου|larghezza del capitello|larghezza capitello|capital wi",
+        units=LENGTH,
+        low=0,
+        high=20,
+    ),
+    Field(
+        "columns",
+        "integer",
+        "number of columns|no of columns|n columns|κίονες|colonne|numero di colonne",
+        low=1,
+    ),
     Field("beam_mass_ratio", spellings="gamma|beam mass", low=0, high=50),
     VS30,
-    Field("importance", spellings="importance factor|σπουδαιότητα|önem", positive=True),
-    Field("source", "text", "reference|πηγή|kaynak"),
+    Field("importance", spellings="importance factor|σπουδαιότητα|önem|importanza", positive=True),
+    Field("source", "text", "reference|πηγή|kaynak|fonte"),
     Field("approximate", "flag", "approximat"),
     Field("survey", "text"),
-    _size("spacing_m", "axial spacing|column spacing|μεταξόνιο", high=30),
-    _size("beam_height_m", "architrave height|ύψος επιστυλίου|beam heigh", high=10),
+    _size("spacing_m", "axial spacing|column spacing|μεταξόνιο|interasse", high=30),
+    _size("beam_height_m", "architrave height|ύψος επιστυλίου|altezza architrave|beam heigh", high=10),
     _size("beam_depth_m", "architrave depth|architrave width|beam width", high=10),
     Field("layout", "text"),
-    Field("standing_since", "year", "standing s|standing_s", low=-5000, high=2200),
-    Field("ground", "text", "ground type|ground class|ec8 class|ec8|έδαφος|zemin"),
-    Field("lean_deg", spellings="tilt|κλίση|eğim", units=ANGLE, low=0, high=44),
+    Field("standing_since", "year", "in piedi dal|standing s|standing_s", low=-5000, high=2200),
+    Field("ground", "text", "ground type|ground class|ec8 class|ec8|έδαφος|zemin|suolo|terreno"),
+    Field("lean_deg", spellings="tilt|κλίση|eğim|inclinazione", units=ANGLE, low=0, high=44),
     Field(
-        "base_loss", spellings="lost base|απώλεια βάσης|taban kaybı", units=SHARE, low=0, high=MOST_BASE_LOSS
+        "base_loss",
+        spellings="lost base|απώλεια βάσης|taban kaybı|perdita alla base",
+        units=SHARE,
+        low=0,
+        high=MOST_BASE_LOSS,
     ),
     Field("lone_columns", "integer", "free standing columns|lone colum", low=0, high=10_000),
-    Field("local_name", "text", "τοπική ονομασία|yerel ad"),
+    Field("local_name", "text", "τοπική ονομασία|yerel ad|nome locale"),
     replace(VS30, name="map_vs30"),
 )
 _GROUND_WORDS = {
@@ -127,6 +156,18 @@ class PortfolioReading:
     understood: tuple[str, ...]
 
 
+def _with_ids(grid: Grid, fields: tuple[Field, ...]) -> Table:
+    """Where there is no column of ids, the names serve."""
+    named = recognised(grid.header, fields)
+    if "id" in named or "name" not in named:
+        return table_from_grid(grid, fields)
+    others = (replace(each, required=True) if each.name == "name" else each for each in fields[1:])
+    table = table_from_grid(grid, tuple(others))
+    table.columns["id"] = table.columns["name"]
+    table.understood.append("It has no ids, so the names serve as those")
+    return table
+
+
 def _table(path: Path, crs: str | None, encoding: str | None) -> Table:
     kind = require(
         path, TABLES | gis.LAYERS, "a portfolio, as a table, GeoJSON, GeoPackage, KML or shapefile"
@@ -142,11 +183,12 @@ def _table(path: Path, crs: str | None, encoding: str | None) -> Table:
                 f"{path.name}: this is {kind.title} whose placemarks lack height_m or base_diameter_m. Give "
                 "each its sizes, as data or as lines like 'height: 6 m' in its description."
             )
-        table = table_from_grid(grid, FIELDS)
+        table = _with_ids(grid, FIELDS)
         table.notes += notes
         return table
     system = gis.coordinate_system(crs, path.name) if crs else None
-    table = read_table(path, _PROJECTED if system and system.is_projected else FIELDS, encoding)
+    fields = _PROJECTED if system and system.is_projected else FIELDS
+    table = _with_ids(read_grid(path, fields, encoding), fields)
     if system:
         lon, lat = gis.to_degrees(table.numbers("lon"), table.numbers("lat"), system)
         table.columns.update(lon=lon.tolist(), lat=lat.tolist())
@@ -214,7 +256,7 @@ def _looks_swapped(portfolio: Portfolio) -> np.ndarray:
     )
 
 
-def _survey_is_worse(asset: Asset) -> bool:
+def survey_is_worse(asset: Asset) -> bool:
     if not asset.survey:
         return False
     foot = asset.survey.drums[0]
@@ -247,7 +289,7 @@ def questions(portfolio: Portfolio) -> Iterator[str]:
             for a in portfolio.assets
         ],
         "Is the lean or the loss right (its survey shows more, and that counts)": [
-            _survey_is_worse(a) for a in portfolio.assets
+            survey_is_worse(a) for a in portfolio.assets
         ],
         "Is the year right (standing_since is in the future)": [
             (a.standing_since or 0) > datetime.date.today().year for a in portfolio.assets

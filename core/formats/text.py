@@ -94,6 +94,12 @@ def read_text(path: Path, limit: int = limits.DOCUMENT_BYTES) -> str:
     return decode(read_bytes(path, limit), path.name)[0]
 
 
+def encoding_of(path: Path) -> str:
+    """From the start of a file that is too large to hold."""
+    with path.open("rb") as file:
+        return _detect(file.read(8192))
+
+
 def first_text(path: Path, size: int = 8192) -> str:
     """The start of a file, to tell its kind by; empty if it is not text."""
     with path.open("rb") as file:

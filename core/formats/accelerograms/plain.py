@@ -119,6 +119,8 @@ def _take_time(columns: list[_Column], origin: str) -> Array | None:
         if TIME.recognise(each.header) is not None or (np.diff(each.values) != 1).any()
     ]
     for place, each in enumerate(columns):
+        if place and split_unit(each.header)[0].upper() == "T" and not is_clock(each.values):
+            continue  # Transverse.
         unit = TIME.recognise(each.header)
         if unit and unit not in SECONDS:
             raise InputError(f"{origin}: unknown unit in the header '{each.header}'. Use s or ms.")
@@ -216,6 +218,11 @@ def read(path: Path, lines: list[str], units: str | None, dt: float | None) -> R
     name, rows = path.name, plain_rows(path, lines)
     stated = stated_above(rows.preamble, name)
     notes: list[str] = []
+    if stated.factor:
+        notes.append(
+            f"Its header states a factor of {stated.factor}, and not whether the values include it. They "
+            "were read as they stand."
+        )
     columns, row_numbers = _columns(rows, stated.order, name)
     columns, time, per_time = _arranged(columns, name, notes)
     if any(

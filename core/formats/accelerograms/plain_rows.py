@@ -15,6 +15,7 @@ TIME = Field("time", spellings="t|seconds|sec|χρόνος|zaman", required=True
 _NUMERIC = re.compile(r"[+-]?[\d.,]*\d[\d.,]*([eEdD][+-]?\d+)?( ?[a-z%/²^2]{1,7})?")
 _NO_NUMBER = re.compile(r"(?i)[+-]?(nan|inf\w*)|n/a|#[a-z/0]+[!?]?")
 _WORD = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?|[(\[][^)\]]*[)\]]")
+_RULE = re.compile(r"[-+=_*#~|:.\s─━═┼]*")
 _LEAST_SAMPLES = 10
 
 
@@ -58,7 +59,8 @@ def split_unit(header: str) -> tuple[str, str | None]:
 def headers(rows: PlainRows, used: list[int]) -> list[str]:
     """A row of names, with any row of units under it; empty if the row above the numbers is not one."""
     found: list[list[str]] = []
-    for _, cells in reversed(rows.above[-2:]):
+    unruled = [cells for _, cells in rows.above if not _RULE.fullmatch("".join(map(str, filled(cells))))]
+    for cells in reversed(unruled[-2:]):
         text = [str(cell or "").strip().lstrip("# ") for cell in cells]
         if rows.delimiter == " " or len(text) <= max(used):  # Names may be spaced above tabbed numbers.
             words = _WORD.findall(" ".join(text))

@@ -9,7 +9,7 @@ from stylobate.core.formats.tables.fields import ACCELERATION, SECONDS, fold
 
 _IS = r"\s*[=:][\s,;]*"
 _VALUE = r"([\d.,]*\d(?:e[+-]?\d+)?)"
-_UNIT = r"(%?[a-zµ]+(?:\s?/\s?[a-z]+(?:\^|\*\*)?[2²]?)*)"
+_UNIT = r"(%?[a-zµ]+(?:\s?/\s?[a-z]+(?:\^|\*\*)?[2²]?)*(?:\s?[/*×x]\s?\d[\d.e^+-]*)?)"
 _STEP = re.compile(
     rf"(?i)(?:\b|_)(?:dt|Δt|delta|time[ _]?step|step|sampling[ _](?:interval|period))"
     rf"\s*(?:[(\[_](m?s)(?:ec)?[)\]]?)?{_IS}{_VALUE}\s*(ms)?"
@@ -21,6 +21,7 @@ _LABELLED_UNIT = re.compile(
     rf"|(?<!time )\bunits?{_IS}{_UNIT}"
 )
 _MENTIONED_UNIT = re.compile(rf"(?i)(?:\bin(?: units of)?\s+|accel\w*\s*[(\[]){_UNIT}")
+_FACTOR = re.compile(rf"(?i)\b(?:scal\w*(?:[ _]?factor)?|multiplier|factor){_IS}{_VALUE}")
 _OF_A_PEAK = re.compile(r"(?i)peak|pg[avd]|\bmax|\bmin|rms|offset")
 _ORDER = re.compile(
     rf"(?i)^\W*(?:(?:column|component|channel)s?(?:[ _]?order)?|order|data[ _]?sequence){_IS}(.*[^\W\d].*)"
@@ -30,12 +31,13 @@ _NAME = re.compile(r"[^\s,;|(\[]+(?:\s*[(\[][^)\]]*[)\]])?")
 
 @dataclass(frozen=True)
 class Stated:
-    """None, or empty, for what is not stated. ``order`` has a name for each column."""
+    """None, or empty, for what is not stated. ``order`` names each column. A ``factor`` of 1 is none."""
 
     unit: str | None
     dt: float | None
     samples: int | None
     order: tuple[str, ...]
+    factor: str | None = None
 
 
 def _unit(lines: list[str], origin: str) -> str | None:
@@ -65,6 +67,6 @@ def stated_above(lines: list[str], origin: str) -> Stated:
     counts = [int(found[1]) for line in lines if (found := _COUNT.search(line))]
     orders = [found[1] for line in lines if (found := _ORDER.search(line))]
     order = _NAME.findall(re.sub(r"\(\+\)", "", orders[-1])) if orders else []
-    return Stated(
-        _unit(lines, origin), _step("\n".join(lines), origin), next(iter(counts), None), tuple(order)
-    )
+    text = "\n".join(lines)
+    factor = next((each for each in _FACTOR.findall(text) if not re.fullmatch(r"1([.,]0*)?", each)), None)
+    return Stated(_unit(lines, origin), _step(text, origin), next(iter(counts), None), tuple(order), factor)

@@ -61,7 +61,8 @@ def _by_header(cells: list[str], comment: str, name: str) -> Kind | None:
     if names & {"pga", "pgv"} and ("hazard_map" in name or re.search("kind=.*investigation_time", comment)):
         return Kind.HAZARD_MAP
     numbers = [cell for cell in cells if BARE_LEVEL.fullmatch(cell)]
-    if len(numbers) >= max(3, len(cells) / 2) and not any(each.startswith("height") for each in names):
+    are_levels = len(set(numbers)) == len(numbers) >= max(3, len(cells) / 2)
+    if are_levels and not any(each.startswith("height") for each in names):
         return Kind.QUANTILE if _is_other_statistic(comment, name) else Kind.LEVELS_ACROSS
     return None
 

@@ -5,6 +5,8 @@ from enum import Enum
 _AS_TABLE = "Save it as XLSX or CSV."
 _MEAN_CURVES = "Give the mean hazard curves (hazard_curve-mean-PGA) with --curves."
 _AS_RECORD = "Convert it to plain columns of time and acceleration, or to PEER AT2."
+_IS_SCAN = "It serves stylobate survey."
+_AS_CLOUD = "Export the column as LAS, LAZ, PLY or XYZ; CloudCompare can."
 _IS_RECORD = "It serves --record and --records."
 
 
@@ -63,8 +65,15 @@ class Kind(Enum):
     SPECTRUM = "a response spectrum or Fourier spectrum, not a time series", "Give the acceleration file."
     UNCORRECTED = "an uncorrected (V1) accelerogram, which is not read", "Give the corrected (V2) file."
     COSMOS = "a COSMOS record, which is not read", _AS_RECORD
+    GEONET = "a GeoNet accelerogram (V1A or V2A), which is not read", _AS_RECORD
     MINISEED = "a miniSEED waveform, which is not read", _AS_RECORD
     SAC = "a SAC waveform, which is not read", _AS_RECORD
+
+    LAS = "a LAS or LAZ point cloud", _IS_SCAN
+    PLY = "a PLY point cloud or mesh", _IS_SCAN
+    E57 = "an E57 scan, which is not read", _AS_CLOUD
+    OTHER_SCAN = "a scan in PCD, PTX or a scanner's own format, which is not read", _AS_CLOUD
+    CAD = "a CAD or modelling program's own file, which is not read", "Export a mesh as OBJ, STL or glTF."
 
     ZIP = "a zip", "Unpack it, and give the file in it."
     ARCHIVE = "a gzip, tar, 7z or RAR archive, which is not read", "Unpack it, or pack it as a zip."
@@ -85,3 +94,6 @@ class Kind(Enum):
 
 TABLES = frozenset({Kind.TABLE, Kind.WORKBOOK, Kind.PROSE, Kind.EMPTY})
 """What the table reader takes, or can best explain."""
+
+NO_MESHES = frozenset({Kind.LAS, Kind.E57, Kind.OTHER_SCAN, Kind.CAD})
+"""Geometry that the mesh reader names and refuses."""

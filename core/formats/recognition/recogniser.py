@@ -31,6 +31,13 @@ _SIGNATURES = {
     rb"%PDF-": Kind.PDF,
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|CDF[\x01\x02]": Kind.IMAGE,
     rb"\x1f\x8b|7z\xbc\xaf|Rar!\x1a|\xfd7zXZ|BZh\d1AY|.{257}ustar[\0 ]": Kind.ARCHIVE,
+    rb"LASF": Kind.LAS,
+    rb"(\xef\xbb\xbf)?ply\s*[\r\n]": Kind.PLY,
+    rb"ASTM-E57": Kind.E57,
+    rb"# \.PCD|ADOCT|CCB2": Kind.OTHER_SCAN,
+    rb"(\d+ *\r?\n){2}(\S+ \S+ \S+ *\r?\n){4}\S+ \S+ \S+ 0[.0]*\s": Kind.OTHER_SCAN,
+    rb"AC10\d\d|3D Geometry File|ISO-10303-21|Kaydara FBX|BLENDER|\xff\xfe\xff\x0eS\0k\0": Kind.CAD,
+    rb"\s*0\s+SECTION\s": Kind.CAD,
     rb"MATLAB \d\.\d MAT|\x93NUMPY": Kind.MATLAB,
     rb"\d{6}[DRQM][ \0][ -~]{12}[\x07\x08].|\d{6}V 010|MS\x03": Kind.MINISEED,
     rb".{304}(\x06\0\0\0|\0\0\0\x06).{132}[ -~]{8}": Kind.SAC,
@@ -62,6 +69,7 @@ _NOT_ACCELERATION = {
     Kind.VELOCITY: r"^\W*DATA_TYPE:\s*VEL|\A\W*3 VELOCITY|^\W*(GROUND )?VELOCITY (TIME|HISTORY|IN )",
     Kind.DISPLACEMENT: r"^\W*DATA_TYPE:\s*DIS|\A\W*4 DISPL|^\W*(GROUND )?DISPLACEMENT (TIME|HISTORY|IN )",
     Kind.COSMOS: r"\A.*\(Format v0?1\.\d+ with\s+\d+ text lines\)",
+    Kind.GEONET: r"\A\s*(un)?corrected accelerogram\s+\S.*\n\s*Site \w+ +\d+ +\d+ +\d+[NS]",
     Kind.UNCORRECTED: r"\A\s*(1 )?UNCORRECTED ACCELEROGRAM",
 }
 

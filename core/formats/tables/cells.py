@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from stylobate.core.formats.tables.fields import Field, fold
 
 _BLANKS = {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}
-_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "ναι", "evet"), True) | dict.fromkeys(
-    ("false", "no", "n", "0", "οχι", "hayir"), False
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "ναι", "evet", "si", "vero"), True) | dict.fromkeys(
+    ("false", "no", "n", "0", "οχι", "hayir", "falso"), False
 )
 _NUMBER = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+))([eEdD][+-]?\d+)?\s*(\D.*)?")
 _SPACED_THOUSANDS = re.compile(r"^([+-]?\d{1,3})((?:[ '’]\d{3})+)(?!\d)")

@@ -29,7 +29,7 @@ def _units(factors: Mapping[str, float]) -> Units:
 
 LENGTH = _units(
     {
-        "m metre metres meter meters μ μέτρα": 1,
+        "m metre metres meter meters μ μέτρα metri": 1,
         "cm centimetres centimeters εκ": 0.01,
         "mm millimetres millimeters χιλ": 0.001,
         "ft feet": 0.3048,
@@ -125,7 +125,7 @@ def recognised(header: Sequence[object], fields: Sequence[Field]) -> dict[str, l
 LONGITUDE = Field(
     "lon",
     "longitude",
-    "longitude|long|lng|γεωγραφικό μήκος|boylam|reprLong|representative longitude|x|easting",
+    "longitude|long|lng|γεωγραφικό μήκος|boylam|longitudine|reprLong|representative longitude|x|easting",
     True,
     DEGREES,
     low=-180,
@@ -134,7 +134,7 @@ LONGITUDE = Field(
 LATITUDE = Field(
     "lat",
     "latitude",
-    "latitude|γεωγραφικό πλάτος|enlem|reprLat|representative latitude|y|northing",
+    "latitude|γεωγραφικό πλάτος|enlem|latitudine|reprLat|representative latitude|y|northing",
     True,
     DEGREES,
     low=-90,

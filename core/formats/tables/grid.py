@@ -94,6 +94,11 @@ def _swallowed_rows(cells: list[str], delimiter: str) -> bool:
     return any(row.search(cell[:5000]) for cell in cells)
 
 
+def _parts_every_row(text: str, delimiter: str) -> bool:
+    lines = [line for line in text.split("\n", 20)[:20] if line.strip()]
+    return all(line.count(delimiter) >= 2 for line in lines)
+
+
 def grid_from_text(text: str, origin: str, fields: Sequence[Field]) -> Grid:
     """The delimiter is the one under which some row names the most fields."""
     stated = re.match(r'\s*"?sep=(.)"?[^\n]*', text, re.IGNORECASE)
@@ -106,7 +111,11 @@ def grid_from_text(text: str, origin: str, fields: Sequence[Field]) -> Grid:
         delimiter: _best_header(_text_rows(head, delimiter, origin, False), fields)
         for delimiter in ([stated[1]] if stated else _DELIMITERS)
     }
-    delimiter = max(found, key=lambda each: found[each][0])
+    # Spaces also part the words of a header that has another delimiter, and one of those may name a field.
+    marked = [each for each in found if each != " " and _parts_every_row(head, each)]
+    delimiter = max(found, key=lambda each: found[each][0] - (2 if each == " " and marked else 0))
+    if not found[delimiter][0] and marked:
+        delimiter = max(marked, key=head.partition("\n")[0].count)
     grid = _split(origin, _text_rows(text, delimiter, origin, True), found[delimiter][1])
     grid.delimiter = delimiter
     return grid

@@ -16,7 +16,7 @@ from stylobate.core.formats.tables.places import with_places
 from stylobate.core.formats.tables.writer import unguard
 from stylobate.core.quantities import Array
 
-_TOTALS = {fold(word) for word in ("total", "totals", "sum", "σύνολο", "toplam")}
+_TOTALS = {fold(word) for word in ("total", "totals", "sum", "σύνολο", "toplam", "totale")}
 _PLAIN = re.compile(r"[0-9eE.+\- ]*")
 
 

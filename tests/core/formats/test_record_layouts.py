@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from samples import DATA
 from scipy.integrate import cumulative_trapezoid
 from scipy.ndimage import gaussian_filter1d
 
@@ -176,3 +177,30 @@ def test_a_vertical_named_zup_joins_its_two_horizontals(write):
         path = write(f"set/AB001{label}.AT2", ONE["peer"][0](values).replace("S, 90", f"S, {label}"))
     (record,) = api.read_suite(path.parent).records
     assert [each.vertical for each in record.components] == [False, False, True]
+
+
+@pytest.mark.parametrize("rule", ["-+", "=", "*", "_", "#", "= "])
+def test_names_above_a_rule_are_read(write, rule):
+    text = (DATA / "cases" / "records" / "components-above-a-rule.txt").read_text()
+    record = api.read_record(write("a.txt", text.replace("---------+", rule * 4)), "cm/s2", 0.01)
+    peaks = [np.abs(each.acceleration).max() for each in record.horizontals]
+    assert peaks == pytest.approx([0.204, 0.153], abs=5e-4) and not record.notes
+
+
+def test_a_geonet_record_is_named():
+    with pytest.raises(api.InputError, match="GeoNet accelerogram"):
+        api.read_record(DATA / "cases" / "records" / "geonet.V2A")
+
+
+def test_a_factor_in_the_header_never_passes_in_silence(write):
+    body = columns(shaking(0)[0])
+    with pytest.raises(api.InputError, match="unknown units 'g/10'"):
+        api.read_record(write("a.txt", "# units: g/10\n# dt=0.01\n" + body))
+    for factor, said in (("0.1", True), ("1.00", False)):
+        record = api.read_record(write("a.txt", f"# scale factor: {factor}\n" + body), **TOLD)
+        assert ("a factor of" in " ".join(record.notes)) == said
+
+
+def test_t_after_other_components_is_the_transverse_one(write):
+    record = api.read_record(write("a.txt", "L V T\n" + columns(*(values := shaking(0)))), **TOLD)
+    assert record.horizontals[1].acceleration == pytest.approx(values[2], abs=1e-6)

@@ -305,3 +305,15 @@ def test_no_text_crashes_a_reader(write, noise):
             assert read(write("noise.csv", text(rows) + noise)) is not None
         except api.InputError as error:
             assert "noise.csv" in str(error)
+
+
+def test_an_italian_table_without_ids_is_read(write):
+    header = "Nome;Longitudine;Latitudine;Altezza (m);Diametro di base (m);Rocchi\n"
+    (found,) = api.read_portfolio(write("p.csv", header + "Tempio di Era;15,005;40,42;6,5;1,2;5\n")).assets
+    assert (found.id, found.name, found.lon, found.lat) == ("Tempio di Era", "Tempio di Era", 15.005, 40.42)
+    assert (found.height_m, found.base_diameter_m, found.drums) == (6.5, 1.2, 5)
+
+
+def test_a_header_that_is_not_understood_is_shown_as_its_cells(write):
+    with pytest.raises(api.InputError, match=r"has: Titel, Höhe h \(m\), Durchmesser d unten\."):
+        api.read_portfolio(write("p.csv", "Titel;Höhe h (m);Durchmesser d unten\nTempel;6;1\n"))
