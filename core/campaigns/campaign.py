@@ -243,6 +243,8 @@ class Campaign:
             )
         if plan.model == "dem" and not plan.structure.is_one_column:
             notes += plan.structure.assembly.notes
+        elif plan.structure.monument:
+            notes += plan.structure.monument.cautions
         if plan.model == "rocking" and (measure or plan.measure) == "PGV":
             notes.append(
                 "A plane flatters a round column: against PGV, the DEM finds it about half as strong."

@@ -16,6 +16,8 @@ from stylobate.core.structures.blocks import blocks_of, tipping_accelerations, t
 from stylobate.core.structures.column import Column, Joints
 
 GROUND = -1
+FLAT = 0.002
+"""m. A face that departs from a plane by more is uneven."""
 
 
 class BlockError(InputError):
@@ -88,6 +90,7 @@ class Joint:
     ``frame`` has the lower face's axes as rows, the last being its outward normal. Faces are anticlockwise
     corners (x, y) about ``origin``; the ground's has none. The upper face lies ``gap`` @ (1, x, y) beyond the
     lower. A joint ``bears`` if the upper block rests on it. Its shift is measured against ``diameter``.
+    Each face is taken as flat, and the rougher is ``uneven`` by so many metres.
     """
 
     lower: int
@@ -99,6 +102,7 @@ class Joint:
     bears: bool = True
     frame: Array = field(default_factory=lambda: np.eye(3))
     gap: Array = field(default_factory=lambda: np.zeros(3))
+    uneven: float = 0.0
 
     @cached_property
     def overlap(self) -> Array:
@@ -151,6 +155,10 @@ class Assembly:
     @cached_property
     def beds(self) -> tuple[Joint, ...]:
         return tuple(joint for joint in self.joints if joint.bears)
+
+    @property
+    def uneven_beds(self) -> tuple[Joint, ...]:
+        return tuple(joint for joint in self.beds if joint.uneven > FLAT)
 
     @property
     def height(self) -> float:

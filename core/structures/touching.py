@@ -43,20 +43,24 @@ def _frame(normal: Array) -> Array:
     return np.array([across, np.cross(normal, across), normal])
 
 
-def _face(solid: Solid, frame: Array, side: int) -> tuple[Array, Array] | None:
-    """The part that looks along the frame's normal, or against it: its outline, and its height's plane."""
+def _face(solid: Solid, frame: Array, side: int) -> tuple[Array, Array, float] | None:
+    """The part that looks along the frame's normal, or against it.
+
+    Its outline, its height's plane, and how far its corners spread about that.
+    """
     facing = side * solid.hull.equations[:, :3] @ frame[2] > _PARALLEL
     corners = solid.corners[np.unique(solid.hull.simplices[facing])] @ frame.T
     if len(corners) < 3:
         return None
     plane = np.linalg.lstsq(np.column_stack([np.ones(len(corners)), corners[:, :2]]), corners[:, 2])[0]
-    return thinned(ring_of(shapely.MultiPoint(corners[:, :2])), _MOST_CORNERS), plane
+    spread = float(np.ptp(corners[:, 2] - corners[:, :2] @ plane[1:]))
+    return thinned(ring_of(shapely.MultiPoint(corners[:, :2])), _MOST_CORNERS), plane, spread
 
 
 def _joint(blocks: Sequence[Solid], lower: int, upper: int, normal: Array) -> Joint | None:
     frame = _frame(normal)
     above = _face(blocks[upper], frame, -1)
-    below = (np.zeros((0, 2)), np.zeros(3)) if lower == GROUND else _face(blocks[lower], frame, 1)
+    below = (np.zeros((0, 2)), np.zeros(3), 0.0) if lower == GROUND else _face(blocks[lower], frame, 1)
     if above is None or below is None:
         return None
     faces = [face for face in (below[0], above[0]) if len(face)]
@@ -72,7 +76,7 @@ def _joint(blocks: Sequence[Solid], lower: int, upper: int, normal: Array) -> Jo
     gap = np.array([rise[0] + middle @ rise[1:] - (gaps.min() if touches else 0), *rise[1:]])
     origin = np.array([*middle, below[1][0] + middle @ below[1][1:]]) @ frame
     about = below[0] - middle, above[0] - middle, min(map(width_of, faces)), bool(touches and is_bed)
-    return Joint(lower, upper, origin, *about, frame, gap * (gaps.max() > TOUCHING))
+    return Joint(lower, upper, origin, *about, frame, gap * (gaps.max() > TOUCHING), max(above[2], below[2]))
 
 
 def _parting(first: Solid, second: Solid) -> tuple[Array, float]:

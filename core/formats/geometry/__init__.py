@@ -1,0 +1,1 @@
+"""Surfaces and point clouds, as programs and scanners export them."""

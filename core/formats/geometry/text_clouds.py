@@ -1,0 +1,138 @@
+"""Point clouds as text: XYZ, PTS or CSV, with or without a header, colours or point numbers."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from stylobate.core.errors import InputError
+from stylobate.core.formats.geometry.surface import UNITS, units_stated_in
+from stylobate.core.formats.tables.fields import LENGTH, Field, recognised
+from stylobate.core.formats.text import encoding_of, first_text
+from stylobate.core.quantities import Array
+
+BLOCK = 500_000
+_HEAD_BYTES = 200_000
+_SPACES = r"\s+"
+_NUMBER = re.compile(r"(?i)[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|nan")
+_AXES = (
+    Field("x", spellings="easting|east|e|point x|coord x|est", units=LENGTH),
+    Field("y", spellings="northing|north|n|point y|coord y|nord", units=LENGTH),
+    Field("z", spellings="elevation|elev|height|h|level|altitude|point z|coord z|quota", units=LENGTH),
+)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    return [
+        cell.strip().strip('"') for cell in (line.split() if delimiter == _SPACES else line.split(delimiter))
+    ]
+
+
+def _numbers(line: str, delimiter: str) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in _cells(line, delimiter))
+
+
+def _named(path: Path, above: list[str], delimiter: str) -> tuple[list[int], str | None] | None:
+    """The columns that a header names, and the units that it gives them."""
+    for line in reversed(above[-3:]):
+        cells = _cells(re.sub(r"\s+(?=[(\[])", "", line.lstrip("#/% ")), delimiter)
+        if len(found := recognised(cells, _AXES)) == len(_AXES):
+            columns, units = zip(*(found[axis.name][0] for axis in _AXES), strict=True)
+            sizes = {LENGTH.get(unit, unit) for unit in units}
+            if len(sizes) > 1:
+                raise InputError(f"{path.name}: its x, y and z are not in one unit. Export them alike.")
+            known = (name for name, size in UNITS.items() if size in sizes)
+            return list(columns), next(known, units[0] or None)
+    return None
+
+
+def _unnamed(rows: list[list[str]]) -> list[int]:
+    """The first three columns of numbers, after any that numbers the points."""
+    columns = [n for n in range(min(map(len, rows))) if all(_NUMBER.fullmatch(row[n]) for row in rows)]
+    first = [row[columns[0]] for row in rows] if len(columns) > 3 else ["-"]
+    counts = all(each.isdecimal() for each in first) and np.median(np.diff(np.array(first, float))) == 1
+    return columns[int(counts) :][:3]
+
+
+@dataclass(frozen=True)
+class TextCloud:
+    """The points start after so many lines ``above``. ``rows`` is estimated from the file's size."""
+
+    path: Path
+    above: int
+    columns: tuple[int, int, int]
+    delimiter: str = _SPACES
+    decimal: str = "."
+    units: str | None = None
+    rows: float = 0
+
+    @classmethod
+    def of(cls, path: Path) -> "TextCloud":
+        head = first_text(path, _HEAD_BYTES)
+        lines = re.split(r"\r\n|\n|\r", head)[: -1 if path.stat().st_size > _HEAD_BYTES else None]
+        sample = [line for line in lines if line.strip()][-200:]
+        counts = {
+            d: np.median([_numbers(line, d) for line in sample] or 0) for d in (";", "\t", "|", _SPACES, ",")
+        }
+        delimiter = next((each for each, count in counts.items() if count >= 3), _SPACES)
+        above = next(
+            (n for n, line in enumerate(lines) if _numbers(line, delimiter) >= max(counts[delimiter], 3)), 0
+        )
+        while above and _numbers(lines[above - 1], delimiter) >= 2 and lines[above - 1][0] not in "#/":
+            above -= 1
+        rows = [_cells(line, delimiter) for line in sample if _numbers(line, delimiter) == counts[delimiter]]
+        columns, units = _named(path, lines[:above], delimiter) or (_unnamed(rows) if rows else [], None)
+        if len(columns) < 3:
+            raise InputError(f"{path.name}: no points were found. Each row needs three numbers: x, y and z.")
+        comma = delimiter != "," and any(
+            "," in cell for row in rows for cell in row if _NUMBER.fullmatch(cell)
+        )
+        units = units or units_stated_in("\n".join(lines[:above]))
+        estimate = len(lines) * max(path.stat().st_size / _HEAD_BYTES, 1)
+        x, y, z = columns
+        return cls(path, above, (x, y, z), delimiter, "," if comma else ".", units, estimate)
+
+    def _coordinates(self, block: pd.DataFrame) -> Array:
+        for column in (name for name in block if block[name].dtype.kind not in "fiu"):
+            text = block[column].astype(str).str.strip().str.replace("−", "-").str.replace(self.decimal, ".")
+            numbers = pd.to_numeric(text, errors="coerce")
+            if len(bad := block.index[numbers.isna() & block[column].notna() & (text != "")]):
+                raise InputError(
+                    f"{self.path.name}, row {self._row_of(bad[0]):,}: '{text[bad[0]][:40]}' is not a number."
+                )
+            block[column] = numbers
+        return block[list(self.columns)].to_numpy(float)
+
+    def _row_of(self, index: int) -> int:
+        with self.path.open(encoding=encoding_of(self.path), errors="replace") as file:
+            filled = (
+                n for n, line in enumerate(file, start=1) if n > self.above and line.partition("#")[0].strip()
+            )
+            return next((row for place, row in enumerate(filled) if place == index), self.above + index + 1)
+
+    def blocks(self, most: int | None = None) -> Iterator[Array]:
+        try:
+            with pd.read_csv(
+                self.path,
+                sep=self.delimiter,
+                header=None,
+                skiprows=self.above,
+                usecols=self.columns,
+                decimal=self.decimal,
+                comment="#",
+                skipinitialspace=True,
+                encoding=encoding_of(self.path),
+                encoding_errors="replace",
+                compression=None,
+                low_memory=False,
+                nrows=most,
+                chunksize=BLOCK,
+            ) as reader:
+                yield from map(self._coordinates, reader)
+        except InputError:
+            raise
+        except ValueError as error:
+            raise InputError(f"{self.path.name}: not readable as points ({str(error)[:150]}).") from None
