@@ -14,13 +14,13 @@ from stylobate.core.formats.files import Location
 from stylobate.core.formats.portfolio import BASE_DIAMETER, HEIGHT, TOP_DIAMETER
 from stylobate.core.formats.recognition.kinds import TABLES
 from stylobate.core.formats.recognition.recogniser import require
-from stylobate.core.formats.tables.fields import DEGREES, LENGTH, Field, fold
+from stylobate.core.formats.tables.fields import ANGLE, DEGREES, LENGTH, Field, fold
 from stylobate.core.formats.tables.grid import grid_from_records
 from stylobate.core.formats.tables.reader import Table, read_table, table_from_grid
 from stylobate.core.structures.column import Capital, Column, Drum
 
 FIELDS = (
-    Field("part", "text", "drum|drum no|drum number|no|number|block|type|σπόνδυλος|α/α"),
+    Field("part", "text", "drum|drum no|drum number|no|number|block|type|σπόνδυλος|α/α|rocchio"),
     HEIGHT,
     replace(BASE_DIAMETER, name="bottom_diameter_m", spellings=f"base diameter|{BASE_DIAMETER.spellings}"),
     replace(TOP_DIAMETER, required=True),
@@ -29,7 +29,11 @@ FIELDS = (
     Field("chip_depth_m", spellings="chip", units=LENGTH, low=0, high=5),
     Field("chip_direction_deg", units=DEGREES, low=-360, high=360),
 )
-_CAPITAL = {fold(word) for word in ("capital", "abacus", "κιονόκρανο", "başlık")}
+_TILT_FIELDS = (
+    Field("tilt_deg", units=ANGLE, low=0, high=44),
+    Field("tilt_direction_deg", units=DEGREES, low=-360, high=360),
+)
+_CAPITAL = {fold(word) for word in ("capital", "abacus", "κιονόκρανο", "başlık", "capitello")}
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,23 @@ def _block(cells: dict[str, Any]) -> Drum | Capital:
         return Capital(width=bottom, depth=None if top == bottom else top, **shared)
     chip = {"chip_depth": cells.get("chip_depth_m", 0), "chip_direction": cells.get("chip_direction_deg", 0)}
     return Drum(bottom_diameter=bottom, top_diameter=top, **chip, **shared)
+
+
+def _tilt(table: Table) -> dict[str, float]:
+    """The whole column's, which one row may give."""
+    found = {}
+    for each in _TILT_FIELDS:
+        cells = zip(table.lines, table.columns.get(each.name, ()), strict=False)
+        stated = {value: line for line, value in cells if value}
+        if len(stated) > 1:
+            table.complain(
+                max(stated.values()), f"{each.name} is the whole column's: give it in the first row"
+            )
+        if stated or 0 in table.columns.get(each.name, ()):
+            found[each.name.removesuffix("_deg")] = next(iter(stated), 0.0)
+    if found.get("tilt") and "tilt_direction" not in found:
+        table.complain(table.lines[0], "tilt_deg needs its tilt_direction_deg")
+    return found
 
 
 def _questions(column: Column) -> Iterator[str]:
@@ -84,9 +105,10 @@ def _reading(table: Table) -> SurveyReading:
                 capital = block
         except InputError as error:
             table.complain(line, str(error))
+    tilt = _tilt(table)
     table.checked().note_ignored()
     try:
-        column = Column(drums=tuple(drums), capital=capital)
+        column = Column(drums=tuple(drums), capital=capital).replace(**tilt)
     except InputError as error:
         raise InputError(f"{table.origin}: {error}") from None
     return SurveyReading(column, (*table.notes, *_questions(column)), tuple(table.understood))
@@ -94,7 +116,7 @@ def _reading(table: Table) -> SurveyReading:
 
 def inspect_drum_table(location: Location) -> SurveyReading:
     require(Path(location), TABLES, "a drum table, in CSV or XLSX")
-    return _reading(read_table(Path(location), FIELDS))
+    return _reading(read_table(Path(location), (*FIELDS, *_TILT_FIELDS)))
 
 
 def read_drum_table(location: Location) -> Column:
@@ -107,10 +129,10 @@ def drums_from_frame(frame: pd.DataFrame) -> SurveyReading:
     return _reading(table_from_grid(grid_from_records("drum table", frame.to_dict("records")), FIELDS))
 
 
-def drum_table(column: Column) -> pd.DataFrame:
+def drum_table(column: Column, with_tilt: bool = False) -> pd.DataFrame:
     """The table that reads back as these blocks.
 
-    For the capital, the two diameters are its width and depth.
+    For the capital, the two diameters are its width and depth. ``with_tilt`` adds any to the first row.
     """
     rows = [
         (
@@ -129,4 +151,8 @@ def drum_table(column: Column) -> pd.DataFrame:
         rows.append(
             ("capital", top.height, top.width, top.depth or top.width, top.offset_x, top.offset_y, 0.0, 0.0)
         )
-    return pd.DataFrame(rows, columns=[field.name for field in FIELDS])
+    table = pd.DataFrame(rows, columns=[field.name for field in FIELDS])
+    if with_tilt and column.tilt:
+        for each, value in zip(_TILT_FIELDS, (column.tilt, column.tilt_direction), strict=True):
+            table.loc[0, each.name] = value
+    return table

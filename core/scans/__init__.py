@@ -1,0 +1,1 @@
+"""Fitting drums to the points of a scanned column."""
