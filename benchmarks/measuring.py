@@ -65,3 +65,24 @@ def scattered(count, bounds=(23.0, 37.6, 24.1, 38.4)):
 def write_portfolio(portfolio, path):
     path.write_bytes(api.export_table(api.portfolio_table(portfolio), ".csv"))
     return path
+
+
+BUILDS = (
+    {},
+    {"lone_columns": 4, "drums": 7},
+    {"columns": 6, "layout": "corner", "beam_mass_ratio": 0.6, "lone_columns": 2},
+    {"columns": 34, "layout": "peristyle", "beam_height_m": 1.5, "drums": 5},
+)
+GROUNDS = ({}, {}, {"ground": "soft"}, {"vs30": 620})
+CONDITIONS = ({}, {}, {"lean_deg": 1.0}, {"lean_deg": 0.5, "base_loss": 0.1})
+
+
+def of_every_kind(count):
+    """Columns in Anatolia, of every build, ground and condition. Much of that is unknown."""
+    random = np.random.default_rng(1)
+
+    def varied(asset):
+        build, ground, condition = random.integers(4, size=3)
+        return asset.replace(**BUILDS[build], **GROUNDS[ground], **CONDITIONS[condition])
+
+    return api.Portfolio("many", tuple(map(varied, scattered(count, (27.5, 37.3, 42, 40)).assets)))

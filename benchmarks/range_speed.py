@@ -1,32 +1,12 @@
-"""The best estimate with its ranges for 10,000 assets on the atlas: the first answer, and another ranking.
-
-They are of every build, ground and condition, and much of that is unknown.
-"""
+"""The best estimate with its ranges for 10,000 assets on the atlas: the first answer, and another ranking."""
 
 import resource
 
-import numpy as np
-from measuring import scattered, timed
+from measuring import of_every_kind, timed
 
 from stylobate.core import api
 
-random = np.random.default_rng(1)
-BUILDS = (
-    {},
-    {"lone_columns": 4, "drums": 7},
-    {"columns": 6, "layout": "corner", "beam_mass_ratio": 0.6, "lone_columns": 2},
-    {"columns": 34, "layout": "peristyle", "beam_height_m": 1.5, "drums": 5},
-)
-GROUNDS = ({}, {}, {"ground": "soft"}, {"vs30": 620})
-CONDITIONS = ({}, {}, {"lean_deg": 1.0}, {"lean_deg": 0.5, "base_loss": 0.1})
-
-
-def varied(asset):
-    build, ground, condition = random.integers(4, size=3)
-    return asset.replace(**BUILDS[build], **GROUNDS[ground], **CONDITIONS[condition])
-
-
-many = api.Portfolio("many", tuple(map(varied, scattered(10_000, (27.5, 37.3, 42, 40)).assets)))
+many = of_every_kind(10_000)
 
 
 def first_answer():

@@ -72,7 +72,7 @@ def closed_form(
 
 
 def _cautions(structure: Asset | RockingBlock, block: RockingBlock) -> tuple[str, ...]:
-    notes = []
+    notes = [*structure.blocks.cautions] if isinstance(structure, Asset) and structure.blocks else []
     low, high = FREQUENCY_RANGE
     if not low <= block.frequency <= high:
         notes.append(f"Its size parameter p lies outside the closed form's range of {low:g} to {high:g} 1/s.")

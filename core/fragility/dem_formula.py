@@ -114,9 +114,10 @@ def log_tail(sizes: Sizes) -> Array:
     return log_medians(sizes, 7.0) - np.log1p(1.28 * bend * beta) / bend
 
 
-def size_doubt(assets: Sequence[Asset], sizes: Sizes | None = None) -> Array:
-    """The standard deviation of each log median, from sizes that are unknown or approximate."""
-    sizes = sizes or Sizes.of(assets)
+def size_effects(assets: Sequence[Asset], sizes: Sizes) -> tuple[Array, Array, Array]:
+    """On each log median: the standard deviation from approximate sizes, and its fall with the usual drums
+    and with the usual taper, where those are not known.
+    """
     approximate, no_drums, no_taper = np.array(
         [
             (
@@ -132,11 +133,24 @@ def size_doubt(assets: Sequence[Asset], sizes: Sizes | None = None) -> Array:
     others = (
         (replace(sizes, diameter=sizes.diameter * np.exp(APPROXIMATE_DIAMETER)), approximate),
         (replace(sizes, height=sizes.height * np.exp(APPROXIMATE_HEIGHT)), approximate),
-        (replace(sizes, blocks=usual_blocks), SHARE_OF_DRUMS * no_drums),
+        (replace(sizes, blocks=usual_blocks), no_drums),
         (replace(sizes, taper=np.full(len(assets), USUAL_TAPER), centre=tapered), no_taper),
     )
     stated = log_medians(sizes)
-    return np.sqrt(sum(share[:, None] * (log_medians(other) - stated) ** 2 for other, share in others))
+    wider, taller, drums, taper = (
+        applies[:, None] * (stated - log_medians(each)) for each, applies in others
+    )
+    return np.hypot(wider, taller), drums, taper
+
+
+def doubt_from(approximate: Array, drums: Array, taper: Array) -> Array:
+    """From :func:`size_effects`."""
+    return np.sqrt(approximate**2 + SHARE_OF_DRUMS * drums**2 + taper**2)
+
+
+def size_doubt(assets: Sequence[Asset], sizes: Sizes | None = None) -> Array:
+    """The standard deviation of each log median, from sizes that are unknown or approximate."""
+    return doubt_from(*size_effects(assets, sizes or Sizes.of(assets)))
 
 
 def _outside(sizes: Sizes) -> dict[str, Array]:
@@ -182,6 +196,7 @@ def _unseen(asset: Asset) -> list[str]:
             "The formula sees only its most slender part, standing free and in one piece. Run a campaign "
             "on its blocks."
         )
+        notes += asset.blocks.cautions
     return notes
 
 

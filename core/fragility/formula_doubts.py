@@ -5,7 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stylobate.core.fragility.dem_formula import is_extrapolated, log_medians, log_tail, size_doubt
+from stylobate.core.fragility.dem_formula import (
+    doubt_from,
+    is_extrapolated,
+    log_medians,
+    log_tail,
+    size_effects,
+)
 from stylobate.core.fragility.formula_terms import Sizes
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Asset
@@ -37,6 +43,10 @@ class Unknowns:
     condition: Array
     slope: Array
     extrapolated: Array
+    uncounted: Array
+    """Its fall if there are more lone columns than is taken. That is part of the condition's doubt."""
+    size_effects: tuple[Array, Array, Array]
+    """What ``sizes`` is made of."""
 
 
 def _unrecorded(asset: Asset) -> tuple[bool, bool, bool]:
@@ -44,7 +54,7 @@ def _unrecorded(asset: Asset) -> tuple[bool, bool, bool]:
     return not asset.lean_is_known, not asset.loss_is_known, not counted
 
 
-def _weakening(assets: Sequence[Asset], sizes: Sizes) -> tuple[Array, Array]:
+def _weakening(assets: Sequence[Asset], sizes: Sizes) -> tuple[Array, Array, Array]:
     no_lean, no_loss, no_count = np.array([_unrecorded(asset) for asset in assets]).T
     per_degree = np.radians(1) * sizes.centre * sizes.height / sizes.diameter / FOOTING
     as_stated, weights, falls = log_tail(sizes), [], []
@@ -65,12 +75,13 @@ def _weakening(assets: Sequence[Asset], sizes: Sizes) -> tuple[Array, Array]:
     mean, square = (np.tensordot(weights, np.array(falls) ** power, 1) for power in (1, 2))
     with_more = as_stated - log_tail(replace(sizes, lone=sizes.lone + no_count * UNCOUNTED_COLUMNS))
     variance = np.maximum(square - mean**2, 0) + SHARE_UNCOUNTED * (1 - SHARE_UNCOUNTED) * with_more**2
-    return mean + SHARE_UNCOUNTED * with_more, np.sqrt(variance)
+    return mean + SHARE_UNCOUNTED * with_more, np.sqrt(variance), with_more
 
 
 def unknowns_of(assets: Sequence[Asset]) -> Unknowns:
     sizes = Sizes.of(assets)
     slope = np.abs(log_medians(sizes, 6.0) - log_medians(sizes, 7.0))
-    return Unknowns(
-        size_doubt(assets, sizes), *_weakening(assets, sizes), slope, is_extrapolated(assets, sizes)
-    )
+    weakening, condition, uncounted = _weakening(assets, sizes)
+    extrapolated = is_extrapolated(assets, sizes)
+    effects = size_effects(assets, sizes)
+    return Unknowns(doubt_from(*effects), weakening, condition, slope, extrapolated, uncounted, effects)

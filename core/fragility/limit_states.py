@@ -23,7 +23,7 @@ _STATES = (
     LimitState(
         "damage_limitation",
         "Slight damage",
-        "rocks visibly, with no danger to the column (damage limitation)",
+        "rocks visibly, with no danger to the monument (damage limitation)",
         "rocking",
         0.15,
     ),

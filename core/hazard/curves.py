@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from stylobate.core.hazard.event_set import Hazard
-from stylobate.core.hazard.occurrence import LOG_STEP, Occurrence, levels
+from stylobate.core.hazard.occurrence import LEVELS, LOG_STEP, LOWEST, Occurrence, levels
 from stylobate.core.hazard.sites import SiteMatch
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
+
+_LOG_EDGES = {measure: np.log(levels(measure)) - LOG_STEP / 2 for measure in LOWEST}
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,13 +23,12 @@ class HazardCurve:
 
     def occurrence(self, measure: Measure) -> Array:
         """The rate in each level's bin, interpolated in log-log. All beyond the last point counts at it."""
-        log_levels = np.log(levels(measure))
         if not len(self.rates):
-            return np.zeros_like(log_levels)
-        edges = np.interp(
-            log_levels - LOG_STEP / 2, np.log(self.intensities), np.log(self.rates), right=-np.inf
-        )
-        return -np.diff(np.exp(edges), append=0.0)
+            return np.zeros(LEVELS)
+        edges = np.interp(_LOG_EDGES[measure], np.log(self.intensities), np.log(self.rates), right=-np.inf)
+        rates = np.exp(edges)
+        rates[:-1] -= rates[1:]
+        return rates
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

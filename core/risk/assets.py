@@ -58,6 +58,7 @@ def cautions(portfolio: Portfolio, fragilities: Sequence[Fragility], among: Arra
         pairs = list(compress(pairs, among))
     return grouped_notes(
         [(asset.id, note) for asset, fragility in pairs for note in fragility.notes]
+        + [(asset.id, note) for asset, _ in pairs if asset.blocks for note in asset.blocks.cautions]
         + [(asset.id, APPROXIMATE) for asset, _ in pairs if asset.approximate]
         + [(asset.id, HILLTOPS) for asset, _ in pairs if asset.map_vs30 and not (asset.vs30 or asset.ground)]
     )

@@ -48,6 +48,8 @@ class CapacityDoubts:
     magnitude: Array
     condition: Array
     weakening: Array
+    uncounted: Array
+    size_effects: tuple[Array, ...]
 
     @property
     def either_way(self) -> Array:
@@ -92,4 +94,6 @@ def capacity_doubts(
         magnitude=np.hypot(slope, astray * unknowns.slope[own]) * (measure == "PGV"),
         condition=unknowns.condition[own],
         weakening=unknowns.weakening[own],
+        uncounted=unknowns.uncounted[own],
+        size_effects=tuple(each[own] for each in unknowns.size_effects),
     )

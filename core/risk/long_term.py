@@ -1,13 +1,16 @@
 """Mean annual frequency of each limit state (Lachanas and Vamvatsikos 2022, Eq. 4 and 5)."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from stylobate.core.compiled import usable_cores
 from stylobate.core.defaults import MAX_DISTANCE_KM
 from stylobate.core.fragility import dem_formula
 from stylobate.core.fragility.by_magnitude import USUAL_MIX
@@ -34,6 +37,7 @@ from stylobate.core.risk.magnitudes import NO_MAGNITUDES, lacks_magnitudes, site
 from stylobate.core.risk.ranges import DOUBTS, log_spread, with_ranges
 from stylobate.core.structures.asset import Portfolio
 
+_MOST_THREADS = 4
 _MATTERS = 0.05
 """The share of a rate that may rest on the end of a curve before the user is told."""
 
@@ -135,6 +139,18 @@ def mean_annual_frequency(
     return LongTermRisk(portfolio, joined.fragilities, hazard, match, table, notes, by_asset)
 
 
+def ranged_rates(
+    portfolio: Portfolio,
+    fragilities: Sequence[Fragility],
+    hazard: Hazard,
+    match: SiteMatch,
+    states: Collection[str],
+) -> pd.DataFrame:
+    """Only the rates of these states and their ranges, by ``position``, at sites that are already chosen."""
+    joined = _joined(portfolio, fragilities, hazard, match, states)
+    return with_ranges(joined.table, portfolio, joined.fragilities)
+
+
 @dataclass(frozen=True, eq=False)
 class _Joined:
     """Rates with the hazard's doubts; each fragility for its site's magnitudes; and cautions by position."""
@@ -145,7 +161,11 @@ class _Joined:
 
 
 def _joined(
-    portfolio: Portfolio, fragilities: Sequence[Fragility], hazard: Hazard, match: SiteMatch
+    portfolio: Portfolio,
+    fragilities: Sequence[Fragility],
+    hazard: Hazard,
+    match: SiteMatch,
+    states: Collection[str] | None = None,
 ) -> _Joined:
     sites, rows = _rows(match)
     occurrences = {measure: hazard.occurrence(measure, sites) for measure in {f.measure for f in fragilities}}
@@ -153,12 +173,16 @@ def _joined(
     if mixes:  # So that they stack, whatever they were for.
         fragilities = tuple(each.under(USUAL_MIX) for each in fragilities)
     uplift = np.array([asset.block.tan_alpha for asset in portfolio.assets])
-    parts: list[dict[str, object]] = []
-    questioned: list[tuple[int, str]] = []
-    for assets, stack in stacks(fragilities):
-        here, ground = occurrences[stack.measure].at(rows[assets]), hazard.ground_doubt(stack.measure)
+    grounds = {measure: hazard.ground_doubt(measure) for measure in occurrences}
+
+    def of_stack(assets: Array, stack: Fragility) -> tuple[list[dict[str, object]], list[tuple[int, str]]]:
+        here, ground = occurrences[stack.measure].at(rows[assets]), grounds[stack.measure]
         resampled = stack.resampled_exceedance(levels(stack.measure))
-        for chances in chances_of(stack, here, mixes.of_sites(rows[assets]) if mixes else None):
+        found = chances_of(stack, here, mixes.of_sites(rows[assets]) if mixes else None)
+        if states is not None:
+            found = islice((each for each in found if each.state in states), len(states))
+        parts, questioned = [], []
+        for chances in found:
             columns = _rates(chances, here, resampled.get(chances.state), uplift[assets])
             columns["doubt_ground"] = (
                 0.0 if ground is None else chances.steepness * ground[sites[rows[assets]]]
@@ -166,6 +190,12 @@ def _joined(
             parts.append({"position": assets, **columns})
             for doubt, applies in _questioned_rates(stack, chances, hazard, here, columns["maf"]).items():
                 questioned += [(index, doubt) for index in assets[applies].tolist()]
+        return parts, questioned
+
+    with ThreadPoolExecutor(min(usable_cores(), _MOST_THREADS)) as pool:
+        results = list(pool.map(lambda each: of_stack(*each), stacks(fragilities)))
+    parts = [part for own, _ in results for part in own]
+    questioned = [doubt for _, own in results for doubt in own]
     if mixes:
         drawn = mixes.smoothed() if isinstance(hazard, EventSet) else mixes
         fragilities = tuple(

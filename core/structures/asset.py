@@ -280,9 +280,13 @@ class Asset(Model):
         return Asset(**kept, height_m=round(height, 4), base_diameter_m=round(width, 4), blocks=monument)
 
     def with_stones(self, stones: Column) -> "Asset":
-        """This asset with those drums and that capital. Its materials, and any stated lean and loss, stay."""
+        """This asset with those drums, that capital and any tilt of theirs.
+
+        Its materials, and any stated lean and loss, stay.
+        """
         bare = self.replace(blocks=None, lean_deg=None, base_loss=None)
-        surveyed = bare.surveyed(bare.column.replace(drums=stones.drums, capital=stones.capital))
+        tilt = {"tilt": stones.tilt, "tilt_direction": stones.tilt_direction} if stones.tilt else {}
+        surveyed = bare.surveyed(bare.column.replace(drums=stones.drums, capital=stones.capital, **tilt))
         return surveyed.replace(lean_deg=self.lean_deg, base_loss=self.base_loss)
 
     def surveyed(self, column: Column) -> "Asset":

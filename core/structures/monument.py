@@ -1,6 +1,8 @@
 """A whole monument as it was drawn: a convex solid for each block."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -10,7 +12,7 @@ from scipy.spatial import QhullError
 from stylobate.core import limits
 from stylobate.core.errors import some_of
 from stylobate.core.model import Model
-from stylobate.core.structures.assembly import GROUND, Assembly, BlockError, Joint, Solid
+from stylobate.core.structures.assembly import FLAT, GROUND, Assembly, BlockError, Joint, Solid
 from stylobate.core.structures.column import Joints
 from stylobate.core.structures.touching import TOUCHING, ground_joints, in_order, joints_among, width_of
 
@@ -53,6 +55,28 @@ class Monument(Model):
     def assembly(self) -> Assembly:
         """Raises :class:`BlockError` for blocks that float or overlap."""
         return _assembled(self)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """What every result on it must say."""
+        return _cautions(self)
+
+
+def _uneven(assembly: Assembly) -> tuple[str, ...]:
+    if not (beds := sorted(assembly.uneven_beds, key=lambda joint: -joint.uneven)):
+        return ()
+    names = dict.fromkeys(assembly.blocks[joint.upper].name for joint in beds)
+    return (
+        f"The bed under {some_of(names, 4)} is uneven, by up to {1000 * beds[0].uneven:.0f} mm, and was "
+        "taken as flat. A stone on a rounded bed can be 2 to 3 times weaker than this result says.",
+    )
+
+
+@lru_cache(maxsize=256)
+def _cautions(monument: Monument) -> tuple[str, ...]:
+    with suppress(BlockError):
+        return _uneven(monument.assembly)
+    return ()
 
 
 def _has_volume(solid: Solid) -> bool:
@@ -105,10 +129,18 @@ def _assembled(monument: Monument) -> Assembly:
     joints = in_order([*ground_joints(blocks), *found])
     beds = [joint for joint in joints if joint.bears]
     resting = {joint.upper for joint in beds}
+    rough = {joint.upper for joint in joints if joint.uneven > FLAT and joint.frame[2, 2] > 0.9} - resting
+    if perched := tuple(blocks[index].name for index in sorted(rough)):
+        raise BlockError(
+            f"{some_of(perched)}: on so uneven a bed that no face of it bears. Draw the face that it rests "
+            "on as flat.",
+            perched,
+        )
     if floating := tuple(block.name for index, block in enumerate(blocks) if index not in resting):
         raise BlockError(
             f"{some_of(floating)}: floating. Each block needs a face within {1000 * TOUCHING:g} mm of one "
             f"under it, or of the ground, which is level with the lowest block. Is the up axis right?",
             floating,
         )
-    return Assembly(tuple(blocks), joints, _watched(blocks, beds), monument.joints, notes=notes)
+    assembly = Assembly(tuple(blocks), joints, _watched(blocks, beds), monument.joints)
+    return replace(assembly, notes=(*_uneven(assembly), *notes))

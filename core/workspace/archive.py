@@ -13,17 +13,19 @@ from typing import Any
 from stylobate.core import limits
 from stylobate.core.campaigns.campaign import BATCHES, RUNS, Campaign
 from stylobate.core.errors import InputError
+from stylobate.core.formats.costs import Costs, check_amount
 from stylobate.core.formats.files import Location, open_zip
 from stylobate.core.formats.saved_fragility import read_fragility
 from stylobate.core.storage import atomically, read_stamped, stamped
 from stylobate.core.structures.asset import Asset, Structure
 from stylobate.core.workspace import bundled
+from stylobate.core.workspace.changes import bundled_as_answered
 from stylobate.core.workspace.database import TABLES
 from stylobate.core.workspace.earthquakes import Event
 from stylobate.core.workspace.findings import Finding
 from stylobate.core.workspace.store import Store, name_is_taken, new_id
 
-KIND, VERSION = "workspace", 3
+KIND, VERSION = "workspace", 4
 _INDEX = "workspace.json"
 _MEMBER = re.compile(r"items/([0-9a-f]{32})/((?:batches/)?\w+\.(?:json|parquet))")
 Tables = dict[str, list[dict[str, Any]]]
@@ -32,7 +34,9 @@ Tables = dict[str, list[dict[str, Any]]]
 def export_workspace(workspace: Store, location: Location) -> None:
     """A campaign that is running goes in as far as it has got."""
     with workspace.reading() as db:
-        tables = {name: [dict(row) for row in db.execute(f"SELECT * FROM {name}")] for name in TABLES}
+        tables = {
+            name: [dict(row) for row in db.execute(f"SELECT * FROM {name} ORDER BY rowid")] for name in TABLES
+        }
     with atomically(Path(location)) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         archive.writestr(_INDEX, json.dumps(stamped(KIND, VERSION, tables)), zipfile.ZIP_DEFLATED)
         for item in tables["items"]:
@@ -61,6 +65,10 @@ def _index(archive: zipfile.ZipFile, origin: str) -> Tables:
     events = [Event(**json.loads(row["document"])) for row in tables.get("earthquakes", [])]
     for row in tables.get("findings", []):
         Finding(**{name: row[name] for name in Finding.model_fields})
+    for row in tables.get("costs", []):
+        Costs({(row["asset"], row["action"]): row["cost"]})
+    for row in tables.get("budgets", []):
+        check_amount(row["budget"] or 0, f"{origin}: a budget")
     keys = [*(item["id"] for item in tables["items"]), *(event.id for event in events)]
     if not all(re.fullmatch("[0-9a-f]{32}", key) for key in keys):
         raise InputError(f"{origin}: its list of items is damaged.")
@@ -92,6 +100,44 @@ def _merge_earthquakes(db: sqlite3.Connection, tables: Tables, portfolios: dict[
     portfolio = "(SELECT portfolio FROM earthquakes WHERE id = :earthquake)"
     values = f":id, :earthquake, {portfolio}, :asset, :outcome, :time, :name, :note, :reviewed"
     db.executemany(f"INSERT OR IGNORE INTO findings VALUES ({values})", tables.get("findings", []))
+
+
+def _merge_costs(db: sqlite3.Connection, tables: Tables, portfolios: dict[str, str]) -> list[str]:
+    """All of a portfolio's, or none: those that are here may be in another currency."""
+    notes = []
+    for budget in tables.get("budgets", []):
+        name = portfolios.get(budget["portfolio"], budget["portfolio"])
+        own = (each for each in tables["costs"] if each["portfolio"] == budget["portfolio"])
+        rows = {(name, each["asset"], each["action"], each["cost"]) for each in own}
+        here = set(map(tuple, db.execute("SELECT * FROM costs WHERE portfolio = ?", (name,))))
+        if not here:
+            db.execute("REPLACE INTO budgets VALUES (?, ?, ?)", (name, budget["budget"], budget["currency"]))
+            db.executemany("INSERT INTO costs VALUES (?, ?, ?, ?)", rows)
+        elif here != rows:
+            notes.append(f"'{name}' keeps the costs that were saved here.")
+    return notes
+
+
+def _merge_changes(db: sqlite3.Connection, tables: Tables, portfolios: dict[str, str]) -> list[str]:
+    """An asset that was changed here, in ways that the archive lacks, stays as it is."""
+    theirs = {(row["time"], row["asset"], row["field"]) for row in tables.get("changes", [])}
+    logged = {tuple(row) for row in db.execute("SELECT portfolio, time, asset, field FROM changes")}
+    changed_here = {(row[0], row[2]) for row in logged if row[1:] not in theirs}
+    kept, names = [], set()
+    for row in tables.get("changes", []):
+        name = str(portfolios.get(row["portfolio"], row["portfolio"]))
+        if (name, row["time"], row["asset"], row["field"]) in logged:
+            continue
+        if (name, row["asset"]) in changed_here:
+            kept.append(f"{row['asset']} keeps the answers that were given here.")
+            continue
+        values = ":id, :portfolio, :asset, :time, :name, :field, :old, :new, :earthquake"
+        db.execute(f"INSERT INTO changes VALUES ({values})", {**row, "id": new_id(), "portfolio": name})
+        names.add(name)
+    for name in names & {*bundled.PORTFOLIOS, bundled.MEDITERRANEAN}:
+        if not _documents(db, name):
+            bundled_as_answered(db, name)  # It refuses values that are none.
+    return list(dict.fromkeys(kept))
 
 
 def _merge(db: sqlite3.Connection, tables: Tables, items: list[dict[str, Any]]) -> list[str]:
@@ -142,6 +188,7 @@ def _merge(db: sqlite3.Connection, tables: Tables, items: list[dict[str, Any]]) 
         ):
             notes.append(f"{row['asset']} keeps the fragility that was adopted here.")
     _merge_earthquakes(db, tables, portfolios)
+    notes += [*_merge_costs(db, tables, portfolios), *_merge_changes(db, tables, portfolios)]
     notes += [
         f"'{old}' was taken, so it came in as '{new}'." for old, new in portfolios.items() if old != new
     ]

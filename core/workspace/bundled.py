@@ -153,11 +153,16 @@ def paper_event(name: str, assets: Portfolio) -> Scenario:
 
 
 def campaign_folders(assets: Portfolio) -> list[Path]:
-    """Those for the Attica columns that a portfolio has, unchanged.
+    """Those for the Attica columns that a portfolio has, whatever is answered about them.
 
     A folder's name starts with its asset's id.
     """
-    same = {a.id for a in portfolio("attica").assets if a.id in assets.positions and assets.asset(a.id) == a}
+    same = {
+        a.id
+        for a in portfolio("attica").assets
+        if a.id in assets.positions
+        and assets.asset(a.id).replace(ground=None, lean_deg=None, base_loss=None) == a
+    }
     return [
         folder
         for folder in sorted((ROOT / "attica" / "campaigns").iterdir())

@@ -8,7 +8,7 @@ from pathlib import Path
 from stylobate.core.errors import InputError
 from stylobate.core.storage import check_version
 
-VERSION = 3
+VERSION = 4
 FILE = "workspace.sqlite"
 TABLES = {
     "portfolios": "name TEXT PRIMARY KEY, revision TEXT, hazard TEXT, notes TEXT",
@@ -27,6 +27,13 @@ TABLES = {
         "id TEXT PRIMARY KEY, earthquake TEXT, portfolio TEXT, asset TEXT, outcome TEXT, time TEXT, name "
         "TEXT, note TEXT, reviewed INTEGER"
     ),
+    # The values are JSON. For a bundled portfolio, the last of each field is also what its asset now has.
+    "changes": (
+        "id TEXT PRIMARY KEY, portfolio TEXT, asset TEXT, time TEXT, name TEXT, field TEXT, old TEXT, "
+        "new TEXT, earthquake TEXT"
+    ),
+    "costs": "portfolio TEXT, asset TEXT, action TEXT, cost REAL, PRIMARY KEY (portfolio, asset, action)",
+    "budgets": "portfolio TEXT PRIMARY KEY, budget REAL, currency TEXT",
 }
 _LOCAL_TABLES = {
     "notices": (

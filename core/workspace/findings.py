@@ -11,8 +11,8 @@ from stylobate.core.model import Model
 from stylobate.core.workspace.earthquakes import find_event, utc_now
 from stylobate.core.workspace.store import Store, new_id
 
-NOT_REACHED = "not reached"
-OUTCOMES = ("no change", "shifted", "damaged", "fallen", NOT_REACHED)
+FALLEN, NOT_REACHED = "fallen", "not reached"
+OUTCOMES = ("no change", "shifted", "damaged", FALLEN, NOT_REACHED)
 DAMAGE = OUTCOMES[1:4]
 FOR_REVIEW = "An inspection found it changed after an earthquake, so its fragility is marked for review."
 _CLOCKS_DIFFER = datetime.timedelta(minutes=10)
@@ -97,6 +97,12 @@ def for_review(workspace: Store, portfolio: str) -> frozenset[str]:
     query = "SELECT asset FROM findings WHERE portfolio = ? AND NOT reviewed AND outcome IN (?, ?, ?)"
     with workspace.reading() as db:
         return frozenset(row[0] for row in db.execute(query, (portfolio, *DAMAGE)))
+
+
+def found_fallen(workspace: Store, portfolio: str) -> frozenset[str]:
+    """Those of them whose last finding is a fall."""
+    last = latest(findings_of(workspace, portfolio))["finding"]
+    return for_review(workspace, portfolio) & frozenset(last.index[last == FALLEN])
 
 
 def mark_reviewed(workspace: Store, portfolio: str, asset: str) -> None:

@@ -4,8 +4,10 @@ import dataclasses
 import json
 import shutil
 import sqlite3
+from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from stylobate.core.campaigns.batches import plan_solver
 from stylobate.core.campaigns.campaign import RECORDS, Campaign
@@ -27,7 +29,7 @@ from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.motions.record import Suite
 from stylobate.core.risk.scenario import InspectionRule
 from stylobate.core.structures.asset import Asset, Portfolio, Structure
-from stylobate.core.workspace import atlas, bundled, jobs
+from stylobate.core.workspace import atlas, bundled, changes, jobs
 from stylobate.core.workspace.adoption import Adoption as Adoption
 from stylobate.core.workspace.store import Item, Store, checked_name, new_id
 
@@ -81,14 +83,20 @@ def _mediterranean_events() -> EventSet:
     )
 
 
+def _put_asset(db: sqlite3.Connection, portfolio: str, asset: Asset, position: int) -> None:
+    row = portfolio, asset.id, position, asset.model_dump_json(exclude_defaults=True)
+    db.execute("REPLACE INTO assets VALUES (?, ?, ?, ?)", row)
+    db.execute("UPDATE portfolios SET revision = ? WHERE name = ?", (new_id(), portfolio))
+
+
 open_campaign = lru_cache(maxsize=256)(Campaign.open)
 
 
 class Workspace(Store):
     """A folder with a SQLite file and Parquet files; by default the user's data folder.
 
-    The bundled portfolios appear in every workspace. They cannot be changed, but fragilities can be adopted
-    for their assets.
+    The bundled portfolios appear in every workspace. They cannot be replaced or added to, but their assets
+    take answers, costs and adopted fragilities.
     """
 
     # Portfolios
@@ -126,7 +134,8 @@ class Workspace(Store):
     def portfolio(self, name: str) -> Portfolio:
         """A bundled or saved portfolio. A name is never taken for a path."""
         if self.is_bundled(name):
-            return bundled.portfolio(name)
+            with self.reading() as db:
+                return changes.bundled_as_answered(db, name)
         return _stored_portfolio(self.folder, name, self._portfolio_row(name)["revision"])
 
     def save_portfolio(
@@ -136,10 +145,12 @@ class Workspace(Store):
         hazard: str = bundled.DEMONSTRATION,
         replace: bool = False,
         fragility: str | None = None,
+        by: str = "",
     ) -> None:
         """``hazard`` and ``fragility`` are its usual ones. An existing name needs ``replace``.
 
         Without a ``fragility``, a new portfolio takes the closed form, and a replaced one keeps its own.
+        Changes of ground and condition are logged as made ``by`` that person.
         """
         _check_usual(fragility or INSTANT_MODELS[0])
         name = checked_name(name)
@@ -156,6 +167,10 @@ class Workspace(Store):
                 "REPLACE INTO portfolios VALUES (?, ?, ?, ?)",
                 (name, new_id(), hazard, json.dumps(portfolio.notes)),
             )
+            before = db.execute("SELECT id, document FROM assets WHERE portfolio = ?", (name,)).fetchall()
+            for key, document in before:
+                if key in portfolio.positions:
+                    changes.log_changes(db, name, json.loads(document), portfolio.asset(key), by)
             db.execute("DELETE FROM assets WHERE portfolio = ?", (name,))
             rows = (
                 (name, a.id, place, a.model_dump_json(exclude_defaults=True))
@@ -165,7 +180,7 @@ class Workspace(Store):
             if fragility:
                 db.execute("REPLACE INTO usual_fragilities VALUES (?, ?)", (name, fragility))
 
-    def save_asset(self, portfolio: str, asset: Asset, replacing: Asset | None = None) -> None:
+    def save_asset(self, portfolio: str, asset: Asset, replacing: Asset | None = None, by: str = "") -> None:
         """Add an asset, or change the one that was read as ``replacing``.
 
         Another's change is never overwritten.
@@ -186,15 +201,41 @@ class Workspace(Store):
             last = db.execute(
                 "SELECT max(position) FROM assets WHERE portfolio = ?", (portfolio,)
             ).fetchone()[0]
-            position = row["position"] if row else (last or 0) + 1
-            db.execute(
-                "REPLACE INTO assets VALUES (?, ?, ?, ?)",
-                (portfolio, asset.id, position, asset.model_dump_json(exclude_defaults=True)),
+            _put_asset(db, portfolio, asset, row["position"] if row else (last or 0) + 1)
+            if row:
+                changes.log_changes(db, portfolio, json.loads(row["document"]), asset, by)
+
+    def answer(
+        self, portfolio: str, asset: Asset, answers: Mapping[str, Any], by: str, earthquake: str = ""
+    ) -> Asset:
+        """Set the ground, lean_deg or base_loss of an asset, as it was read. None is unknown.
+
+        Another's change of the same value is never overwritten. It may follow an ``earthquake``, by its id.
+        """
+        if not by.strip():
+            raise InputError("say who gives the answer.")
+        self.portfolio(portfolio).index(asset.id)
+        changed = {name: value for name, value in answers.items() if value != getattr(asset, name, ...)}
+        with self.writing() as db:
+            query = "SELECT position, document FROM assets WHERE portfolio = ? AND id = ?"
+            row = db.execute(query, (portfolio, asset.id)).fetchone()
+            now = (
+                Asset(**json.loads(row[1]))
+                if row
+                else changes.bundled_as_answered(db, portfolio).asset(asset.id)
             )
-            db.execute("UPDATE portfolios SET revision = ? WHERE name = ?", (new_id(), portfolio))
+            found = changes.answered(now, changed)
+            if any(
+                getattr(now, name) not in (getattr(asset, name), value) for name, value in changed.items()
+            ):
+                raise InputError(f"'{asset.id}' was changed elsewhere since you opened it. Look at it again.")
+            if row:
+                _put_asset(db, portfolio, found, row["position"])
+            changes.log_changes(db, portfolio, dict(now), found, by, earthquake)
+        return found
 
     def delete_portfolio(self, name: str) -> None:
-        """With its campaigns, adopted fragilities, earthquakes and findings."""
+        """With its campaigns, adopted fragilities, earthquakes, findings, changes and costs."""
         self.require_writable()
         self._portfolio_row(name)
         own = [item for item in self.campaigns(name) if not item.bundled]
@@ -214,6 +255,9 @@ class Workspace(Store):
                 "usual_fragilities",
                 "earthquakes",
                 "findings",
+                "changes",
+                "costs",
+                "budgets",
                 "notices",
                 "told",
                 "watches",
@@ -393,6 +437,19 @@ class Workspace(Store):
         with self.writing() as db:
             rows = "SELECT ?, asset, campaign, structure, fragility FROM adoptions WHERE portfolio = ?"
             db.execute(f"INSERT OR IGNORE INTO adoptions {rows}", (target, source))
+
+    def copy_belongings(self, source: str, target: str) -> None:
+        """For a copy of a portfolio: its adopted fragilities, costs, budget and log of changes."""
+        self.copy_adoptions(source, target)
+        copied = {
+            "costs": "?, asset, action, cost",
+            "budgets": "?, budget, currency",
+            "changes": "lower(hex(randomblob(16))), ?, asset, time, name, field, old, new, earthquake",
+        }
+        with self.writing() as db:
+            for table, columns in copied.items():
+                rows = f"SELECT {columns} FROM {table} WHERE portfolio = ? ORDER BY rowid"
+                db.execute(f"INSERT OR IGNORE INTO {table} {rows}", (target, source))
 
     def unadopt(self, portfolio: str, asset: str) -> None:
         with self.writing() as db:

@@ -78,6 +78,17 @@ def test_version_3_opens_whole(form, tmp_path):
     assert stored.adoptions(mine.name)["pair"].for_asset(pair.replace(ground="rock")) is adopted
 
 
+@pytest.mark.parametrize("form", ["folder", "archive"])
+def test_version_4_opens_whole(form, tmp_path):
+    stored = _opened(SAMPLES.with_name("v4"), form, tmp_path)
+    mine = stored.portfolio("Σχέδιο")
+    assert (mine.assets[0].ground, mine.assets[0].lean_deg, mine.assets[0].base_loss) == ("soft", 1, 0.2)
+    assert api.changes_of(stored, "Σχέδιο")["by"].tolist() == ["Συνεργείο 1"] * 3
+    assert stored.portfolio("mediterranean").asset("sounion").lean_deg == 0.5
+    costs = api.Costs({("", "plumb"): 40_000, ("gate", "fill_base"): 15_000.5}, "€")
+    assert api.saved_costs(stored, mine) == (costs, 20_000)
+
+
 @pytest.mark.parametrize(
     ("name", "key", "note"),
     [("mine", "eight", UNCOUNTED), ("mediterranean", "erechtheion_north", DESCRIBED_BEFORE)],

@@ -1,0 +1,72 @@
+"""The formula's gain from a repair, against two DEM site campaigns on the same motions.
+
+The campaigns are kept in build/repairs, so a second run resumes; delete it after changing the solver.
+"""
+
+import itertools
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+from measuring import ROOT
+from validate_formula import case, shifted
+
+from stylobate.core import api
+from stylobate.core.compiled import usable_cores
+from stylobate.core.risk.long_term import chance_in
+from stylobate.core.workspace import bundled
+
+FOLDER = ROOT / "build" / "repairs"
+SEEDS = 6
+CASES = (
+    case("Lean of 2.5°", "Nemea", "rock", 7.0, 1.1, 0.8, 6, lean_deg=2.5),
+    case("Loss of 25%", "Athens", "stiff", 8.5, 1.4, 0.8, 4, base_loss=0.25),
+    case("Lean of 1.5°, loss of 20%", "Assos", "soft", 6.0, 1.0, 0.85, 1, lean_deg=1.5, base_loss=0.2),
+    shifted(case("Drums shifted by 4%", "Agrigento", "stiff", 9.0, 1.5, 0.8, 7), 0.04),
+)
+
+
+def counted_pair(asset, seed):
+    """Rates of near collapse as found and as repaired."""
+    hazard = api.atlas_hazard(api.Portfolio("one", (asset,)))
+    plan = api.plan_campaign(asset, "dem", "site", hazard=hazard, seed=seed)
+    repaired = plan.replace(structure=plan.structure.replace(column=asset.column.restored()))
+    rates = []
+    for name, each in (("found", plan), ("repaired", repaired)):
+        folder = FOLDER / f"{asset.id}-{seed}-{name}"
+        campaign = api.Campaign.open(folder) if folder.exists() else api.Campaign.create(folder, each)
+        api.execute(campaign, workers=1)
+        rates.append(api.counted_rates(campaign.runs).set_index("limit_state")["maf"]["near_collapse"])
+    return rates
+
+
+def by_formula(asset):
+    """Its rates before and after all its works, as the plan has them."""
+    portfolio = api.Portfolio("one", (asset,))
+    risk = api.mean_annual_frequency(portfolio, api.dem_formula([asset]), api.atlas_hazard(portfolio))
+    actions = api.possible_actions(risk, closely=[])
+    return np.array([actions.rows["maf"].iloc[0], actions.benefits.table["maf_after"].iloc[-1]])
+
+
+def chances_by_doubts():
+    """How far ``p_settles`` from the doubts alone is from assessing each answer, for mediterranean."""
+    portfolio = bundled.portfolio("mediterranean")
+    risk = api.mean_annual_frequency(
+        portfolio, api.dem_formula(portfolio.assets), api.atlas_hazard(portfolio)
+    )
+    assessed, rough = (api.possible_actions(risk, closely=each).enquiries for each in (None, []))
+    apart = (assessed["p_settles"] - rough["p_settles"]).abs()[assessed["basis"] != rough["basis"]]
+    return apart.groupby(assessed["action"]).agg(["mean", "max"]).round(2)
+
+
+if __name__ == "__main__":
+    print(chances_by_doubts())
+    assets, seeds = zip(*itertools.product(CASES, range(SEEDS)), strict=True)
+    with ProcessPoolExecutor(usable_cores()) as pool:
+        pairs = np.reshape(list(pool.map(counted_pair, assets, seeds)), (len(CASES), SEEDS, 2))
+    for asset, counted in zip(CASES, pairs, strict=True):
+        rates = np.array([by_formula(asset), counted.mean(axis=0)])
+        chances, falls = chance_in(50, rates), counted @ [1, -1]
+        benefit, fall = (np.divide(*(each @ [1, -1])) for each in (chances, rates))
+        formula, dem = (f"{before:.2%} to {after:.2%}" for before, after in chances)
+        error = falls.std(ddof=1) / np.sqrt(SEEDS) / falls.mean()
+        print(f"| {asset.name} | {formula} | {dem} | {benefit:.2f} | {fall:.2f} | {error:.0%} |")

@@ -1,0 +1,86 @@
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from samples import portfolio
+
+from stylobate.core import api
+from stylobate.core.formats.costs import typed_amount
+
+TWO = portfolio((23, 38), (24, 38))
+RIGHT = {("", "plumb"): 12500.0, ("a1", "fill_base"): 1234567.5}
+
+
+@pytest.mark.parametrize(
+    ("text", "currency"),
+    [
+        ("asset_id,action,cost\n,plumb,12500\na1,fill_base,1234567.5\n", ""),
+        ("Asset_ID;Action;Cost (€)\n;Plumb;12.500\na1;fill base;1.234.567,50\n", "EUR"),
+        ('asset_id,action,cost\n,plumb,"$12,500"\na1,fill_base,"$1,234,567.50"\n', "$"),
+        ("action\tcost\tid\nplumb\t12 500 TL\t\nfill_base\t1 234 567,5 TL\ta1\n", "TRY"),
+    ],
+    ids=["plain", "european", "dollars", "spaces"],
+)
+def test_costs_are_the_same_however_they_were_written(write, text, currency):
+    costs = api.read_costs(write("costs.csv", text), TWO)
+    assert (costs.amounts, costs.currency) == (RIGHT, currency)
+    assert costs.of("a0", "plumb") == 12500 and pd.isna(costs.of("a0", "fill_base"))
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("a1,plumb,", "cost"),
+        ("a1,plumb,-5", "cost"),
+        ("a1,plumb,ask", "cost"),
+        ("a1,,5", "action"),
+        ("a1,paint,5", "unknown action 'paint'"),
+        ("a9,plumb,5", "a9"),
+        ("a0,plumb,7", "a0"),
+        ("a1,plumb,5 GBP", "several currencies"),
+    ],
+)
+def test_a_bad_entry_is_refused_by_its_row(write, row, cause):
+    with pytest.raises(api.InputError) as refusal:
+        api.read_costs(write("costs.csv", f"asset_id,action,cost\na0,plumb,€4\n{row}\n"), TWO)
+    assert all(part in str(refusal.value) for part in ("costs.csv", "row 3", cause))
+
+
+def test_a_mark_that_could_mean_either_is_said(write):
+    costs = api.read_costs(write("costs.csv", "asset_id;action;cost\n;plumb;12.500\n"), TWO)
+    assert costs.of("a0", "plumb") == 12500 and "row 2 as 12500" in costs.notes[0]
+
+
+@given(
+    st.dictionaries(
+        st.tuples(st.sampled_from(["", "a0", "a1"]), st.sampled_from(["plumb", "fill_base", "survey"])),
+        st.integers(0, 10**11).map(lambda cents: cents / 100),
+        min_size=1,
+    ),
+    st.sampled_from([".csv", ".xlsx"]),
+)
+def test_downloaded_costs_read_back(tmp_path, amounts, suffix):
+    (path := tmp_path / f"costs{suffix}").write_bytes(api.export_table(api.Costs(amounts).table(), suffix))
+    assert api.read_costs(path, TWO).amounts == amounts
+
+
+@pytest.mark.parametrize(
+    ("typed", "amount"),
+    [
+        ("8000,50", 8000.5),
+        ("1.234.567,5", 1234567.5),
+        ("1,234,567", 1234567),
+        ("12 500", 12500),
+        ("0,125", 0.125),
+        ("2e5", 2e5),
+        (" ", None),
+    ],
+)
+def test_an_amount_may_be_typed_with_either_mark(typed, amount):
+    assert typed_amount(typed, "it") == amount
+
+
+@pytest.mark.parametrize("typed", ["12.500", "12,500", "-4", "nan", "1,2,3", "a lot"])
+def test_an_amount_that_is_unclear_is_refused(typed):
+    with pytest.raises(api.InputError, match="the budget is"):
+        typed_amount(typed, "the budget")

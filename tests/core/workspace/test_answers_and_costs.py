@@ -1,0 +1,105 @@
+import datetime
+
+import pytest
+from samples import asset
+
+from stylobate.core import api
+from stylobate.core.workspace.changes import check_latest
+
+COSTS = api.Costs({("", "plumb"): 40_000.0, ("a", "fill_base"): 9_000.5}, "€")
+
+
+@pytest.fixture
+def mine(workspace):
+    workspace.save_portfolio(api.Portfolio("mine", (asset(), asset(id="b", vs30=400))), "mine")
+    return workspace.portfolio("mine")
+
+
+def log_of(workspace, name):
+    return api.changes_of(workspace, name)[["by", "field", "old", "new"]].to_numpy().tolist()
+
+
+def test_who_changed_what_is_kept_however_it_was_changed(workspace, mine):
+    workspace.answer(
+        "mine", mine.asset("a"), {"lean_deg": 1.5, "ground": "soft", "base_loss": None}, "Team 1"
+    )
+    leaning = workspace.portfolio("mine").asset("a")
+    workspace.save_asset("mine", leaning.replace(lean_deg=2), leaning, by="Team 2")
+    workspace.save_portfolio(mine, "mine", replace=True)
+    assert log_of(workspace, "mine") == [
+        ["Team 1", "ground", None, "soft"],
+        ["Team 1", "lean_deg", None, 1.5],
+        ["Team 2", "lean_deg", 1.5, 2],
+        ["", "ground", "soft", None],
+        ["", "lean_deg", 2, None],
+    ]
+
+
+def test_two_people_may_answer_different_questions_but_not_overwrite_each_other(workspace, mine):
+    opened = mine.asset("a")
+    workspace.answer("mine", opened, {"lean_deg": 1}, "Team 1")
+    assert workspace.answer("mine", opened, {"ground": "rock"}, "Team 2").lean_deg == 1
+    with pytest.raises(api.InputError, match="changed elsewhere"):
+        workspace.answer("mine", opened, {"lean_deg": 2}, "Team 2")
+
+
+@pytest.mark.parametrize(
+    ("key", "answers", "by", "cause"),
+    [
+        ("a", {"lean_deg": 30}, "Team 1", "cannot stand"),
+        ("a", {"lean_deg": 1}, " ", "say who"),
+        ("a", {"height_m": 3}, "Team 1", "cannot be answered"),
+        ("b", {"ground": "rock"}, "Team 1", "measured Vs30"),
+    ],
+)
+def test_an_answer_that_is_refused_leaves_no_trace(workspace, mine, key, answers, by, cause):
+    with pytest.raises(api.InputError, match=cause):
+        workspace.answer("mine", mine.asset(key), answers, by)
+    assert workspace.portfolio("mine").assets == mine.assets and not log_of(workspace, "mine")
+
+
+def test_a_measurement_from_before_the_last_change_is_refused(workspace, mine):
+    workspace.answer("mine", mine.asset("a"), {"lean_deg": 3}, "Team 1")
+    earlier = datetime.datetime.now(datetime.UTC) - datetime.timedelta(hours=1)
+    check_latest(workspace, "mine", "a", ["base_loss"], earlier)
+    with pytest.raises(api.InputError, match="after this visit"):
+        check_latest(workspace, "mine", "a", ["lean_deg"], earlier)
+
+
+def test_a_read_only_workspace_saves_neither(workspace, mine):
+    visitor = api.Workspace(workspace.folder, read_only=True)
+    with pytest.raises(api.InputError, match="read-only"):
+        visitor.answer("mine", mine.asset("a"), {"lean_deg": 1}, "A visitor")
+    with pytest.raises(api.InputError, match="read-only"):
+        api.save_costs(visitor, mine, COSTS)
+
+
+def test_anothers_costs_stay_when_only_a_difference_is_saved(workspace, mine):
+    api.save_costs(workspace, mine, COSTS, 50_000)
+    api.save_costs(workspace, mine, api.Costs({("b", "plumb"): 7.0}, "€"), 60_000, since=api.Costs())
+    costs, budget = api.saved_costs(workspace, mine)
+    assert costs.amounts == {**COSTS.amounts, ("b", "plumb"): 7} and budget == 60_000
+
+
+def test_an_archive_carries_answers_and_costs_also_for_a_bundled_portfolio(workspace, mine, tmp_path):
+    workspace.answer("mine", mine.asset("a"), {"base_loss": 0.1}, "Team 1")
+    workspace.answer(
+        "mediterranean", workspace.portfolio("mediterranean").asset("sounion"), {"lean_deg": 1}, "Team 2"
+    )
+    api.save_costs(workspace, mine, COSTS, 50_000)
+    api.export_workspace(workspace, tmp_path / "all.zip")
+    other = api.Workspace(tmp_path / "other")
+    assert other.portfolio("mediterranean").asset("sounion").lean_deg is None
+    for _ in range(2):
+        api.import_workspace(other, tmp_path / "all.zip")
+    assert other.portfolio("mediterranean").asset("sounion").lean_deg == 1
+    assert api.saved_costs(other, other.portfolio("mine")) == (COSTS, 50_000)
+    assert log_of(other, "mine") == [["Team 1", "base_loss", None, 0.1]]
+
+
+def test_a_deleted_portfolio_leaves_nothing_to_its_namesake(workspace, mine):
+    workspace.answer("mine", mine.asset("a"), {"base_loss": 0.1}, "Team 1")
+    api.save_costs(workspace, mine, COSTS, 50_000)
+    workspace.delete_portfolio("mine")
+    workspace.save_portfolio(mine, "mine")
+    assert api.saved_costs(workspace, mine) == (api.Costs(), None) and not log_of(workspace, "mine")
