@@ -1,5 +1,7 @@
 """A monument as it stands, in plain words: its ground, its condition, and the facts behind them."""
 
+from typing import Any
+
 from stylobate.core.structures.asset import Asset
 from stylobate.dashboard.words import dimensions
 
@@ -61,3 +63,21 @@ def condition(asset: Asset) -> str:
 
 def as_it_stands(asset: Asset) -> str:
     return " ".join(filter(None, (dimensions(asset), ground(asset), condition(asset))))
+
+
+def ground_title(name: str | None) -> str:
+    if name is None:
+        return "Not known"
+    return name.capitalize() if len(name) > 1 else f"Eurocode 8, {name}"
+
+
+def change(field: str, old: Any, new: Any) -> str:
+    """An entry of the log of changes."""
+    title, shown = {
+        "ground": ("Ground", ground_title),
+        "vs30": ("Vs30", lambda value: f"{value:,.0f} m/s"),
+        "lean_deg": ("Lean", lambda value: f"{value:g}°"),
+        "base_loss": ("Base lost", lambda value: f"{100 * value:.3g}%"),
+    }[field]
+    before, after = ("not known" if value is None else shown(value) for value in (old, new))
+    return f"{title}: from {before} to {after}"

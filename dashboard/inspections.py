@@ -10,8 +10,13 @@ from stylobate.core.risk.assets import APPROXIMATE
 from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace.earthquakes import Event
-from stylobate.core.workspace.findings import DAMAGE, NOT_REACHED, latest
-from stylobate.dashboard import rows, words
+from stylobate.core.workspace.findings import DAMAGE, NOT_REACHED, OUTCOMES, latest
+from stylobate.dashboard import rows, theme, words
+from stylobate.dashboard.figures.places import Bounds, Place, bounds_of, places_of
+
+_SHAKEN_DEGREES_AT_6 = 0.25
+"""About how far an earthquake of M 6 does damage. That doubles with each unit of magnitude."""
+_INSPECTED = {OUTCOMES[0]: theme.UNCHANGED, **dict.fromkeys(DAMAGE, theme.CHANGED)}
 
 
 def tally(visits: Sequence[int]) -> str:
@@ -39,6 +44,32 @@ def remaining_rows(risk: ScenarioRisk, found: pd.DataFrame) -> list[rows.Row]:
         replace(row, detail=f"Not reached so far. {row.detail}") if row.id in tried else row
         for row in rows.inspection_rows(risk, left_to_visit(risk, found))
     ]
+
+
+def places(risk: ScenarioRisk, found: pd.DataFrame | None = None) -> list[Place]:
+    """In the order, but the inspected last, in the colour of what was found."""
+    order = risk.order
+    seen = {} if found is None else latest(found)["finding"].to_dict()
+    levels = [
+        _INSPECTED.get(seen.get(key, ""), level)
+        for key, level in zip(order["asset_id"], theme.priority_levels(order["priority"]), strict=True)
+    ]
+    return sorted(places_of(order, risk.portfolio, levels), key=lambda place: place[5] > theme.NOT_COVERED)
+
+
+def shaken_area(risk: ScenarioRisk) -> Bounds:
+    """The epicentre's surroundings and the monuments that call for a visit, or else the first in reach."""
+    order, portfolio = risk.listed, risk.portfolio
+    called = order[order["priority"].isin(PRIORITIES[:3])]
+    epicentre = risk.scenario.epicentre
+    ids = (called if len(called) else order.head(1 if epicentre else 8))["asset_id"].tolist()
+    points = [
+        (each.lon, each.lat) for each in map(portfolio.asset, ids or ([] if epicentre else portfolio.ids))
+    ]
+    if epicentre:
+        reach = _SHAKEN_DEGREES_AT_6 * 2 ** ((risk.scenario.magnitude or 6) - 6)
+        points += [(epicentre[0] + side * reach, epicentre[1] + side * reach) for side in (-1, 1)]
+    return bounds_of(points)
 
 
 def summary(risk: ScenarioRisk, found: pd.DataFrame) -> str:

@@ -91,7 +91,7 @@ def inspection_rows(risk: ScenarioRisk, order: pd.DataFrame) -> list[Row]:
 
 
 def ranking_summary(ranking: pd.DataFrame, rule: RankingRule) -> str:
-    """Which comes first, how sure that is, and what to do next."""
+    """Which comes first, how sure that is, and how many are above the tolerable risk."""
     covered = ranking[ranking["maf"].notna()]
     if covered.empty:
         return "The hazard covers none of these monuments, so their risk is unknown."
@@ -113,9 +113,9 @@ def ranking_summary(ranking: pd.DataFrame, rule: RankingRule) -> str:
         f"{counts[VERDICTS[1]]:,} too close to call" if VERDICTS[1] in counts else "",
         f"{unknown:,} not covered" if unknown else "",
     ]
-    step = f"\nWhat next? {words.next_step(first)}" if words.next_step(first) else ""
-    counted = f"Of {words.counted(len(ranking), 'monument')}: {', '.join(filter(None, tally))}."
-    return f"{' '.join(lines)}{step}\n{counted}"
+    return (
+        f"{' '.join(lines)}\nOf {words.counted(len(ranking), 'monument')}: {', '.join(filter(None, tally))}."
+    )
 
 
 def inspection_summary(risk: ScenarioRisk) -> str:

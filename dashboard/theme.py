@@ -9,6 +9,13 @@ SEVERITY = ("#8c2d04", "#d95f0e", "#fec44f", "#fff3c4")
 """From the most urgent to the least."""
 
 NOT_COVERED = len(SEVERITY)
+UNCHANGED, CHANGED = NOT_COVERED + 1, NOT_COVERED + 2
+INSPECTED_LEGEND = ("inspected: no change", "inspected: changed")
+PINS = (*SEVERITY, "#ffffff", "#a9d6ec", "#1b3f8f")
+"""By level."""
+WORST_FIRST = (0, 1, 2, CHANGED, NOT_COVERED, 3, UNCHANGED)
+"""A cluster takes the first of these that it holds. What is not covered is never shown as safe."""
+
 PERIOD_BANDS = (500, 2_500, 10_000)
 PERIOD_LEGEND = ("under 500 years", "500 to 2,500", "2,500 to 10,000", "over 10,000", "not covered")
 PRIORITY_LEGEND = (*PRIORITIES, "not covered")

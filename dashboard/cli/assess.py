@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from stylobate.core.defaults import HORIZON_YEARS, MAX_DISTANCE_KM, REPORT_PAGES, TOLERABLE_PERIOD_YEARS
+from stylobate.core.errors import InputError
 from stylobate.dashboard.cli import options as o
 
 
@@ -255,26 +256,32 @@ def report(
     earthquake: o.EarthquakeFile = None,
     site_model: o.SiteModel = None,
     unknown_ground: o.UnknownGround = None,
+    costs: o.CostsFile = None,
+    budget: o.Budget = None,
+    annex: Annotated[bool, Option(help="Without it, only the two pages to sign: ranking and plan.")] = True,
 ) -> None:
     """A PDF report: long-term, or for one earthquake."""
     flags = dict(locals())
     from stylobate.core.hazard.event_set import EventSet
     from stylobate.core.storage import write_bytes
-    from stylobate.dashboard import words
+    from stylobate.dashboard import plans, words
     from stylobate.dashboard.cli import inputs, output
     from stylobate.dashboard.report.pdf import long_term_report, scenario_report
 
     assessment = inputs.Assessment.of(flags)
     hazard = None if assessment.names_an_earthquake else assessment.hazard()
     if hazard is None or (isinstance(hazard, EventSet) and hazard.years is None and hazard.one_earthquake):
+        if costs or budget is not None:
+            raise InputError(
+                "--costs and --budget are for the long-term report, and not for an earthquake's."
+            )
         after = assessment.after_earthquake()
-        content, notes = scenario_report(after, dispersion, pages), list(after.notes)
+        content, notes = scenario_report(after, dispersion, pages if annex else 0), list(after.notes)
     else:
-        result = assessment.long_term(hazard)
-        content, notes = (
-            long_term_report(result, assessment.ranking_rule(), dispersion, pages),
-            words.warnings(result),
-        )
+        plan = assessment.action_plan(hazard)
+        result = plan.actions.risk
+        content = long_term_report(result, plan.actions.rule, dispersion, pages, plan, annex)
+        notes = [*words.warnings(result), *plans.cautions(plan, by_name=False)]
     write_bytes(out, content)
     output.warn(notes)
     output.say([f"Wrote {out}"])

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from stylobate.core import api
 from stylobate.core.errors import InputError, some_of
+from stylobate.core.formats.costs import typed_amount
 from stylobate.core.formats.drum_table import inspect_drum_table
 from stylobate.core.formats.feeds.reader import read_earthquake
 from stylobate.core.formats.meshes import inspect_mesh
@@ -15,6 +16,7 @@ from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.hazard.what_if import PRESETS
 from stylobate.core.motions.synthetic import BUILT_IN
+from stylobate.core.planning.action_plan import ActionPlan
 from stylobate.core.quantities import MEASURES
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.scenario import ScenarioRisk
@@ -22,7 +24,7 @@ from stylobate.core.structures.asset import Structure
 from stylobate.core.workspace import bundled
 from stylobate.dashboard import words
 from stylobate.dashboard.cli.options import Intensity
-from stylobate.dashboard.cli.output import say, warn
+from stylobate.dashboard.cli.output import say, warn, without_stray_output
 
 T = TypeVar("T")
 
@@ -155,6 +157,7 @@ def describe(structure: Structure, model: str) -> None:
         warn(structure.assembly.notes)
     elif structure.monument:
         warn(["The rocking model takes the monument's most slender part as one block."])
+        warn(structure.monument.cautions)
 
 
 @dataclass(frozen=True)
@@ -218,6 +221,18 @@ class Assessment:
             weighted=flags["weighted"],
             **given(state=flags["limit_state"]),
         )
+
+    def action_plan(self, hazard: Hazard | None = None) -> ActionPlan:
+        """Saved costs and a saved budget serve where no table is given."""
+        if path := self.flags.get("costs"):
+            costs, budget = api.read_costs(path, self.portfolio), None
+        else:
+            costs, budget = api.saved_costs(self.workspace, self.portfolio)
+        if self.flags.get("budget") is not None or not costs.amounts:
+            budget = typed_amount(str(self.flags.get("budget") or ""), "--budget")
+        rule, risk = self.ranking_rule(), self.long_term(hazard)
+        with without_stray_output():
+            return api.action_plan(risk, rule, costs, budget, self.workspace)
 
     @property
     def names_an_earthquake(self) -> bool:

@@ -10,7 +10,7 @@ from typing import Annotated
 from typer import Option, Typer
 
 from stylobate.core.errors import InputError
-from stylobate.dashboard.cli import analyse, assess, keep, watching
+from stylobate.dashboard.cli import analyse, assess, keep, planning, surveying, watching
 from stylobate.dashboard.cli import options as o
 
 app = Typer(
@@ -71,8 +71,18 @@ def serve(
         server.serve(chosen, browser)
 
 
-for command in (assess.fragility, assess.risk, assess.rank, assess.scenario, assess.hazard, assess.report):
+_ASSESSING = (
+    assess.fragility,
+    assess.risk,
+    assess.rank,
+    planning.plan,
+    assess.scenario,
+    assess.hazard,
+    assess.report,
+)
+for command in _ASSESSING:
     app.command()(command)
+app.command()(surveying.survey)
 for other in (analyse.record, analyse.simulate, analyse.campaign, analyse.fit, keep.adopt, watching.watch):
     app.command()(other)
 app.add_typer(keep.app, name="workspace")

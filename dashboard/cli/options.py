@@ -208,3 +208,10 @@ UnknownGround = Annotated[
         help="Take unknown ground as rock, stiff or soft. Default: average over it.", rich_help_panel=_GROUND
     ),
 ]
+
+
+CostsFile = Annotated[
+    Path | None,
+    Option("--costs", help="A table asset_id,action,cost. Default: the portfolio's saved costs and budget."),
+]
+Budget = Annotated[str | None, Option(metavar="AMOUNT", help="For works, in the costs' currency.")]

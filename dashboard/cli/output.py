@@ -1,5 +1,6 @@
 """Results on standard output; notes and progress on standard error."""
 
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -64,6 +65,20 @@ def export(
     if path:
         write_bytes(path, export_table(table, path.suffix.lower(), portfolio, notes))
         say([f"Wrote {path}"])
+
+
+@contextmanager
+def without_stray_output() -> Iterator[None]:
+    """HiGHS, the solver behind ``milp``, prints a line now and then, which would end up in a CSV."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    try:
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
 
 
 @contextmanager

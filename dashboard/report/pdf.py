@@ -14,21 +14,22 @@ from stylobate.core.defaults import REPORT_PAGES
 from stylobate.core.formats.files import Scratch
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
-from stylobate.core.hazard.scenario import Scenario
+from stylobate.core.planning.action_plan import ActionPlan, action_plan
 from stylobate.core.quantities import UNITS
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.priorities import RankingRule, rank_assets
 from stylobate.core.risk.scenario import ScenarioRisk
 from stylobate.core.storage import product_version
 from stylobate.core.structures.asset import Asset, Portfolio
-from stylobate.dashboard import describing, inspections, rows, theme, words
+from stylobate.dashboard import describing, inspections, plans, rows, theme, words
 from stylobate.dashboard.figures.column import outlines
 from stylobate.dashboard.figures.curves import intensity_grid
 from stylobate.dashboard.figures.frame import measure_title
 from stylobate.dashboard.figures.places import SHAKING_LEGEND, places_of
 from stylobate.dashboard.report.sheet_map import sheet_map
 
-_LISTED = 2000
+_LISTED, _BRIEF = 2000, 30
+_BRIEF_MAP_MM = 84.0
 _ASSUMPTIONS = (
     "Columns stand free on a rigid base, without dowels, clamps or soil interaction, and the stone does "
     "not break.",
@@ -99,15 +100,11 @@ def _asset_page(
 
 
 def _typeset(
-    portfolio: Portfolio,
-    ranked: pd.DataFrame,
-    levels: list[int],
-    content: dict[str, Any],
-    scenario: Scenario | None = None,
+    portfolio: Portfolio, drawn: tuple[dict[str, Any], bytes | None], content: dict[str, Any]
 ) -> bytes:
     import typst
 
-    shapes, picture = sheet_map(places_of(ranked, portfolio, levels), scenario)
+    shapes, picture = drawn
     shown = len(content["rows"]), len(content["pages"])
     parts = [
         f"The {what} the first {count:,} of {len(portfolio):,} monuments."
@@ -117,12 +114,15 @@ def _typeset(
     made = f"Stylobate {product_version()}, {datetime.datetime.now(datetime.UTC):%Y-%m-%d %H:%M} UTC"
     document = {
         "findings": None,
+        "plan": None,
+        "annex": True,
+        "monuments": len(portfolio),
         **content,
         "portfolio": portfolio.name,
         "made": made,
         "map": shapes,
         "shaking": list(zip(theme.SHAKING, SHAKING_LEGEND, strict=True)) if picture else None,
-        "colours": [*theme.SEVERITY, "#ffffff"],
+        "colours": theme.PINS,
         "lines": theme.LINES,
         "partial": " ".join(parts),
         "states": [[LIMIT_STATES[state].title, LIMIT_STATES[state].meaning] for state in ROCKING_STATES],
@@ -142,12 +142,56 @@ def _typeset(
     return bytes(typst.compile(str(scratch.path / "report.typ"), root=str(scratch.path)))
 
 
+def _brief(ranking: pd.DataFrame, lines: Sequence[rows.Row], weighted: bool) -> list[dict[str, Any]]:
+    """The first page's rows, of one line each."""
+    return [
+        {
+            **asdict(line),
+            "weight": f"(importance {row.importance:g})" if weighted and row.importance != 1 else "",
+            "cells": [
+                words.best_period(row).removeprefix("about "),
+                words.period_range(row).removesuffix(" years"),
+            ],
+        }
+        for row, line in zip(ranking.head(_BRIEF).itertuples(), lines, strict=False)
+    ]
+
+
+def _plan_page(plan: ActionPlan) -> dict[str, Any]:
+    works, asked, risk = plans.proposed(plan), plans.questions(plan), plan.actions.risk
+    questioned = len(
+        risk.doubts.keys()
+        | {key for key, each in zip(risk.portfolio.ids, risk.fragilities, strict=True) if each.notes}
+    )
+    more = f"Cautions apply to {words.counted(questioned, 'monument')}: the annex or the dashboard has them."
+    return {
+        "lead": plans.lead(plan),
+        "summary": plans.summary(plan),
+        "works": [asdict(row) for row in plans.work_rows(plan, works.head(_BRIEF))],
+        "enquiries": [asdict(row) for row in plans.enquiry_rows(plan, asked.head(_BRIEF))],
+        "title": "Works" if plan.budget is None else "Works that the budget buys",
+        "counts": [len(works), len(asked)],
+        "cautions": plans.cautions(plan),
+        "basis": " ".join(
+            [plans.METHOD, *words.provenance(risk)[1:], more * bool(questioned), _ASSUMPTIONS[-1]]
+        ),
+    }
+
+
 def long_term_report(
-    risk: LongTermRisk, rule: RankingRule | None = None, dispersion: float = 0.0, pages: int = REPORT_PAGES
+    risk: LongTermRisk,
+    rule: RankingRule | None = None,
+    dispersion: float = 0.0,
+    pages: int = REPORT_PAGES,
+    plan: ActionPlan | None = None,
+    annex: bool = True,
 ) -> bytes:
-    """``dispersion`` is what was added to the fragilities; the first ``pages`` assets get a page."""
+    """Two pages to sign, the ranking and the ``plan``, which by default has no costs; and an ``annex``.
+
+    ``dispersion`` is what was added to the fragilities. The first ``pages`` assets get a page in the annex.
+    """
     rule, portfolio = rule or RankingRule(), risk.portfolio
-    ranking = rank_assets(risk, rule)
+    ranking, plan = rank_assets(risk, rule), plan or action_plan(risk, rule)
     lines = rows.ranking_rows(ranking.head(max(_LISTED, pages)), rule)
 
     def page(row: rows.Row) -> dict[str, Any]:
@@ -167,8 +211,8 @@ def long_term_report(
         page = _asset_page(row, asset, risk.fragilities[index], table, risk.doubts.get(row.id, ()))
         if history := words.history(asset, falls.p_still_standing):
             page["facts"].append(["History", history])
-        if falls.maf > 0 and not risk.hazard.demonstration:
-            page["facts"].append(["What next", words.next_step(falls)])
+        if steps := plans.next_steps(plan, row.id):
+            page["facts"].append(["To do", " ".join(steps)])
         return page
 
     content = {
@@ -182,7 +226,10 @@ def long_term_report(
         "rows": [asdict(row) for row in lines],
         "counts": None,
         "page_prefix": f"{words.title_of(rule.state)}: ",
-        "pages": [page(row) for row in lines[:pages]],
+        "pages": [page(row) for row in lines[: pages * annex]],
+        "annex": annex,
+        "brief": _brief(ranking, lines, rule.weighted),
+        "plan": _plan_page(plan),
         "notes": words.named([*portfolio.notes, *risk.notes], portfolio),
         "assumptions": [
             *words.provenance(risk)[1:],
@@ -190,7 +237,8 @@ def long_term_report(
             "monuments share.",
         ],
     }
-    return _typeset(portfolio, ranking, theme.period_levels(ranking["return_period"]), content)
+    places = places_of(ranking, portfolio, theme.period_levels(ranking["return_period"]))
+    return _typeset(portfolio, sheet_map(places, height=_BRIEF_MAP_MM), content)
 
 
 def scenario_report(
@@ -201,7 +249,7 @@ def scenario_report(
     withdrawn: bool = False,
 ) -> bytes:
     """The inspection order after one earthquake, with any ``findings``; else as :func:`long_term_report`."""
-    portfolio, order, by_asset = risk.portfolio, risk.order, risk.table.groupby("asset_id")
+    portfolio, by_asset = risk.portfolio, risk.table.groupby("asset_id")
     lines, several = (
         rows.inspection_rows(risk, risk.listed.head(max(_LISTED, pages))),
         risk.chance_of_at_least().head(3),
@@ -248,7 +296,9 @@ def scenario_report(
     }
     if withdrawn:
         content["warning"] = "Its agencies have withdrawn this earthquake. No visit is called for."
+    places = inspections.places(risk, findings)
     if findings is not None and len(findings):
         header, found = inspections.findings_table(findings, portfolio)
         content["findings"] = [header, *found]
-    return _typeset(portfolio, order, theme.priority_levels(order["priority"]), content, risk.scenario)
+        content["legend"] = ["Monuments:", (*theme.PRIORITY_LEGEND, *theme.INSPECTED_LEGEND)]
+    return _typeset(portfolio, sheet_map(places, risk.scenario, inspections.shaken_area(risk)), content)

@@ -20,7 +20,7 @@
 
 #let pin(rank, level) = box(width: 4.8mm, height: 4.8mm, radius: 2.4mm, fill: rgb(data.colours.at(level)),
   stroke: (paint: luma(50), thickness: 0.5pt, dash: if level == 4 { "dashed" } else { "solid" }),
-  align(center + horizon, text(size: if rank.len() > 3 { 5pt } else { 7.5pt }, weight: "bold", fill: if level < 2 { white } else { black }, rank)))
+  align(center + horizon, text(size: if rank.len() > 3 { 5pt } else { 7.5pt }, weight: "bold", fill: if level in (0, 1, 6) { white } else { black }, rank)))
 
 #let legend(title, entries) = block(above: 5pt, below: 5pt, small[*#title* #for (colour, words) in entries [
   #h(4pt) #box[#box(width: 7pt, height: 7pt, fill: rgb(colour), stroke: 0.3pt) #words]
@@ -30,10 +30,10 @@
   stroke: (_, _) => (bottom: rule), inset: (left: 0pt, right: 10pt, y: 4pt),
   table.header(..rows.first().map(strong)), ..rows.slice(1).flatten())
 
-#let map(m) = box(width: m.size.at(0) * 1mm, height: m.size.at(1) * 1mm, fill: sea, stroke: rule, clip: true, {
+#let map(m, whole: true) = box(width: m.size.at(0) * 1mm, height: m.size.at(1) * 1mm, fill: sea, stroke: rule, clip: true, {
   for ring in m.land { place(polygon(fill: rgb("#f6f2e8"), stroke: 0.3pt + rgb("#93a3ab"), ..ring.map(mm))) }
   for ring in m.water { place(polygon(fill: sea, stroke: 0.3pt + rgb("#93a3ab"), ..ring.map(mm))) }
-  if data.shaking != none {
+  if whole and data.shaking != none {
     place(image("shaking.png", width: 100%, height: 100%, fit: "stretch"))
     for ring in m.land { place(polygon(stroke: 0.3pt + luma(70), ..ring.map(mm))) }
   }
@@ -44,12 +44,18 @@
     let (x, y) = mm(m.epicentre)
     let corner(k) = { let r = if calc.even(k) { 3mm } else { 1.2mm }; (x + r * calc.sin(k * 36deg), y - r * calc.cos(k * 36deg)) }
     place(polygon(fill: black, stroke: 0.5pt + white, ..range(10).map(corner)))
+    place(dx: x - 4mm, dy: y - 4mm, circle(radius: 4mm, stroke: 1pt))
   }
-  for each in m.pins { place(line(start: mm(each.at), end: mm(each.spot), stroke: 0.5pt)) }
-  for each in m.pins { place(dx: (each.spot.at(0) - 2.4) * 1mm, dy: (each.spot.at(1) - 2.4) * 1mm, pin(each.rank, each.level)) }
-  place(bottom + left, dx: 4mm, dy: -4mm, box(width: m.bar.length * 1mm, inset: 2.5pt, fill: white.transparentize(30%),
+  if m.inset != none { place(line(start: mm(m.inset.origin), end: mm(m.inset.corner), stroke: 0.5pt)) }
+  for each in m.pins { place(dx: (each.at.at(0) - 2.4) * 1mm, dy: (each.at.at(1) - 2.4) * 1mm, pin(each.rank, each.level)) }
+  for each in m.pins.filter(each => each.more > 0) {
+    place(dx: (each.at.at(0) + 0.8) * 1mm, dy: (each.at.at(1) - 3.9) * 1mm,
+      box(fill: luma(40), radius: 1mm, inset: 1.2pt, text(size: 6.5pt, fill: white, "+" + str(each.more))))
+  }
+  place(bottom + left, dx: 2mm, dy: -2mm, box(width: m.bar.length * 1mm, inset: 2.5pt, fill: white.transparentize(30%),
     stroke: (left: 0.8pt, right: 0.8pt, bottom: 0.8pt), align(center, text(size: 8pt, m.bar.label))))
-  place(top + right, dx: -3mm, dy: 3mm, text(size: 9pt)[↑ N])
+  if whole { place(top + right, dx: -3mm, dy: 3mm, text(size: 9pt)[↑ N]) }
+  if m.inset != none { place(bottom + right, box(stroke: 1.2pt, inset: 0.6pt, map(m.inset, whole: false))) }
 })
 
 #let drawing(d) = box(width: 48mm, height: 68mm, {
@@ -85,55 +91,121 @@
   })
 }
 
-#text(size: 21pt, weight: "bold", fill: accent, data.title) \
-#text(size: 13pt)[Portfolio: #data.portfolio]
+// The most rows, from `count` down, that fit the room which is left.
+#let fitted(count, make) = layout(room => {
+  let n = count
+  while n > 1 and measure(block(width: room.width, make(n))).height > room.height { n -= 1 }
+  make(n)
+})
 
-#text(size: 11.5pt, data.summary)
-#if data.warning != "" { callout(data.warning) }
-#map(data.map)
-#legend(data.legend.at(0), data.colours.zip(data.legend.at(1)))
-#if data.shaking != none { legend("Median shaking (PGA), from g:", data.shaking) }
-#small[#data.basis #if data.map.epicentre != none [The star is the epicentre.]]
+// A page that never runs over: what does not fit is set smaller.
+#let one-sheet(body) = layout(room => {
+  let factor = 1.0
+  while factor > 0.3 and measure(block(width: room.width / factor, body)).height * factor > room.height { factor -= 0.04 }
+  scale(factor * 100%, reflow: true, block(width: room.width / factor, body))
+})
 
-= Ranking
-#block(sticky: true)[#data.rule #data.partial]
-#table(columns: (12mm, 1fr, 1.5fr, 37mm), stroke: (_, _) => (bottom: rule), inset: (left: 0pt, right: 7pt, y: 4.5pt),
-  table.header(..data.header.map(strong)),
-  ..data.rows.map(row => (pin(row.rank, row.level), row.name, [#row.headline \ #small(row.detail)],
-    if row.urgent { strong(row.tag) } else { row.tag }).map(body => table.cell(breakable: false, body))).flatten())
-#if data.findings != none [
-  = What the teams found
-  #plain-table(data.findings)
+#let signed(above, middle, below) = block(height: 100%, grid(rows: (auto, 1fr, auto), row-gutter: 3mm, above, middle, below))
+#let lined(columns, inset, ..cells) = table(columns: columns, stroke: (_, _) => (bottom: rule), align: horizon,
+  inset: (left: 0pt, right: 7pt, y: inset), ..cells)
+#let verdict(row) = if row.urgent { strong(row.tag) } else { row.tag }
+
+#let opening = [
+  #text(size: 21pt, weight: "bold", fill: accent, data.title) \
+  #text(size: 13pt)[Portfolio: #data.portfolio]
+
+  #text(size: 11.5pt, data.summary)
+  #if data.warning != "" { callout(data.warning) }
+  #map(data.map)
+  #legend(data.legend.at(0), data.colours.zip(data.legend.at(1)))
+  #if data.shaking != none { legend("Median shaking (PGA), from g:", data.shaking) }
+  #small[#data.basis #if data.map.epicentre != none [The ringed star is the epicentre.]
+    #if data.map.inset != none [A crowd shows its first rank and its worst colour; the inset opens the largest.]]
 ]
 
-#if data.counts != none [
-  #block(breakable: false)[
-    = How many monuments
-    #plain-table(data.counts)
+#let brief(n) = {
+  set text(size: 9pt)
+  lined((8mm, 1fr, auto, auto, auto), 1pt,
+    table.header(..("", "Monument", data.header.at(2), "Range, years", "Verdict").map(each => pad(y: 2pt, strong(each)))),
+    ..data.brief.slice(0, n).map(row => (scale(85%, reflow: true, pin(row.rank, row.level)), [#row.name #small(row.weight)], ..row.cells, verdict(row))).flatten())
+  if n < data.monuments { block(above: 5pt, small[The first #n of #data.monuments monuments. #if data.annex [The annex goes on.]]) }
+}
+
+#let steps(title, rows, shown, count) = if count > 0 {
+  set text(size: 9pt)
+  block(above: 9pt, below: 4pt, text(size: 11pt, weight: "bold", fill: accent)[#title #if shown < count { small[the first #shown of #count] }])
+  lined((8mm, 1fr, 2.3fr), 3pt, ..rows.slice(0, shown).map(row =>
+    (pin(row.rank, row.level), row.name, [#row.headline #if row.detail != "" [\ #text(size: 8pt, fill: luma(70), row.detail)]])).flatten())
+}
+
+#let plan-page(plan) = signed([
+  #text(size: 21pt, weight: "bold", fill: accent)[The plan]
+  #if data.warning != "" { callout(data.warning) }
+  #for (label, what, detail) in plan.lead { block[*#label. #what.* \ #detail] }
+
+  #plan.summary
+  #if plan.cautions.len() > 0 { callout(small(plan.cautions.join(linebreak()))) }
+], fitted(calc.max(1, plan.works.len() + plan.enquiries.len()), n => {
+  let works = calc.min(plan.works.len(), calc.max(1, n - calc.min(3, plan.enquiries.len(), calc.quo(n, 3))))
+  steps(plan.title, plan.works, works, plan.counts.at(0))
+  steps("Enquiries", plan.enquiries, calc.clamp(n - works, 0, plan.enquiries.len()), plan.counts.at(1))
+}), [
+  #text(size: 8pt, fill: luma(70))[#data.basis #data.rule #plan.basis]
+  #v(9mm)
+  #grid(columns: (1.4fr, 1.4fr, 1fr), gutter: 6mm, ..("Name and office", "Signature", "Date").map(each =>
+    block(width: 100%, stroke: (top: 0.6pt), inset: (top: 3pt), small(each))))
+])
+
+#if data.plan == none { opening } else {
+  signed(opening, fitted(data.brief.len(), brief), small(data.rule))
+  pagebreak()
+  plan-page(data.plan)
+}
+
+#let annex = [
+  #if data.plan == none [= Ranking] else [#pagebreak() #heading[Annex: the ranking in full]]
+  #block(sticky: true)[#data.rule #data.partial]
+  #table(columns: (12mm, 1fr, 1.5fr, 37mm), stroke: (_, _) => (bottom: rule), inset: (left: 0pt, right: 7pt, y: 4.5pt),
+    table.header(..data.header.map(strong)),
+    ..data.rows.map(row => (pin(row.rank, row.level), row.name, [#row.headline \ #small(row.detail)],
+      verdict(row)).map(body => table.cell(breakable: false, body))).flatten())
+  #if data.findings != none [
+    = What the teams found
+    #plain-table(data.findings)
   ]
-]
 
-#for asset in data.pages [
+  #if data.counts != none [
+    #block(breakable: false)[
+      = How many monuments
+      #plain-table(data.counts)
+    ]
+  ]
+
+  #for asset in data.pages {
+    pagebreak()
+    one-sheet[
+      #heading[#if asset.rank != "–" [#asset.rank. ]#asset.name]
+      #text(size: 11.5pt)[#if asset.tag != "" [*#asset.tag.*] #if asset.rank != "–" { data.page_prefix }#asset.headline] \
+      #small(asset.detail)
+      #plain-table(asset.table)
+      #v(4mm)
+      #grid(columns: (54mm, 1fr), [*The structure* #v(2mm) #drawing(asset.drawing)], [*Chance of each state, by strength of shaking* #v(2mm) #plot(asset.plot)])
+      #table(columns: (28mm, 1fr), stroke: none, inset: (x: 0pt, y: 4pt), ..asset.facts.map(((name, value)) => (strong(name), value)).flatten())
+      #if asset.notes.len() > 0 { callout(asset.notes.join(linebreak())) }
+      #small(data.basis)
+    ]
+  }
+
   #pagebreak()
-  #heading[#if asset.rank != "–" [#asset.rank. ]#asset.name]
-  #text(size: 11.5pt)[*#asset.tag.* #if asset.rank != "–" { data.page_prefix }#asset.headline] \
-  #small(asset.detail)
-  #plain-table(asset.table)
-  #v(4mm)
-  #grid(columns: (54mm, 1fr), [*The structure* #v(2mm) #drawing(asset.drawing)], [*Chance of each state, by strength of shaking* #v(2mm) #plot(asset.plot)])
-  #table(columns: (28mm, 1fr), stroke: none, inset: (x: 0pt, y: 4pt), ..asset.facts.map(((name, value)) => (strong(name), value)).flatten())
-  #if asset.notes.len() > 0 { callout(asset.notes.join(linebreak())) }
-  #small(data.basis)
+  = What the limit states mean
+  #terms(..data.states.map(((name, meaning)) => terms.item(name, meaning)))
+  = Assumptions
+  #list(..data.assumptions)
+  #if data.notes.len() > 0 [
+    = Cautions for this portfolio
+    #list(..data.notes)
+  ]
+  = Provenance
+  #list(..data.provenance)
 ]
-
-#pagebreak()
-= What the limit states mean
-#terms(..data.states.map(((name, meaning)) => terms.item(name, meaning)))
-= Assumptions
-#list(..data.assumptions)
-#if data.notes.len() > 0 [
-  = Cautions for this portfolio
-  #list(..data.notes)
-]
-= Provenance
-#list(..data.provenance)
+#if data.annex { annex }
