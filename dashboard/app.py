@@ -1,10 +1,10 @@
-"""The script that Streamlit runs at every click: the frame round the six pages."""
+"""The script that Streamlit runs at every click: the frame round the pages."""
 
 from pathlib import Path
 
 import streamlit as st
 
-from stylobate.dashboard.views import asset, data, events, portfolio, scenario
+from stylobate.dashboard.views import asset, data, events, plan, portfolio, scenario
 from stylobate.dashboard.views.workbench import page as workbench
 from stylobate.dashboard.widgets import choices, text, visit
 
@@ -16,6 +16,7 @@ text.style()
 pages = {
     "portfolio": portfolio,
     "asset": asset,
+    "plan": plan,
     "scenario": scenario,
     "events": events,
     "workbench": workbench,

@@ -9,10 +9,10 @@ from samples import ROOT
 LAYERS = (
     ("errors", "defaults", "quantities", "limits", "model", "storage", "geography", "compiled", "__init__"),
     ("structures", "motions"),
-    ("solvers", "fragility", "hazard"),
+    ("solvers", "fragility", "hazard", "scans"),
     ("formats", "campaigns", "risk"),
     ("workspace",),
-    ("watch",),
+    ("watch", "planning"),
     ("api",),
     ("dashboard",),
 )

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from stylobate.core.errors import InputError
 from stylobate.core.quantities import Array
 from stylobate.core.solvers.interface import Replay
-from stylobate.core.structures.assembly import Joint, Solid, column_solids
+from stylobate.core.structures.assembly import FLAT, Joint, Solid, column_solids
 from stylobate.core.structures.asset import Asset, Structure
 from stylobate.core.structures.blocks import to_base_frame
 from stylobate.core.structures.colonnade import USUAL_SPACING
@@ -171,13 +171,21 @@ def understood_3d(solids: Sequence[Solid], joints: Sequence[Joint], faulty: Sequ
     """The blocks with their joints outlined; ``faulty`` ones are coloured, and named."""
     colours = [_FAULTY if solid.name in faulty else theme.STONE for solid in solids]
     traces = [_mesh(solids, None, colours) | _labels(solids, [solid.name for solid in solids])]
-    for index, (bears, name) in enumerate(((True, "Bed joints"), (False, "Joints that can close"))):
-        rings = [joint.in_space(1.03 * joint.overlap) for joint in joints if joint.bears == bears]
+    uneven = [joint for joint in joints if joint.bears and joint.uneven > FLAT]
+    kinds = (
+        ("Bed joints", line(0)["color"], [each for each in joints if each.bears and each not in uneven]),
+        ("Joints that can close", line(1)["color"], [each for each in joints if not each.bears]),
+        ("Uneven beds, as they were assumed", _FAULTY, uneven),
+    )
+    if uneven:  # The assumed face lies within the stone.
+        traces[0]["opacity"] = 0.35
+    for name, colour, own in kinds:
+        rings = [joint.in_space(1.03 * joint.overlap) for joint in own]
         if rings:
             points = np.vstack([np.vstack([ring, ring[:1], np.full((1, 3), np.nan)]) for ring in rings])
             style: dict[str, Any] = {
                 "mode": "lines",
-                "line": {"color": line(index)["color"], "width": 4},
+                "line": {"color": colour, "width": 4},
                 "hoverinfo": "skip",
             }
             traces.append(

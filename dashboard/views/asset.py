@@ -8,7 +8,6 @@ import pandas as pd
 import streamlit as st
 from scipy.special import ndtri
 
-from stylobate.core.defaults import TOLERABLE_PERIOD_YEARS
 from stylobate.core.errors import InputError
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import ROCKING_STATES
@@ -17,15 +16,15 @@ from stylobate.core.hazard.event_set import EventSet
 from stylobate.core.quantities import TAILS, Measure
 from stylobate.core.risk.drivers import Drivers, disaggregate
 from stylobate.core.risk.long_term import LongTermRisk
-from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.risk.ranges import chance_above, reducible_doubts
 from stylobate.core.risk.scenario import PRIORITIES
 from stylobate.core.structures.asset import Asset
 from stylobate.core.workspace import bundled, earthquakes, findings
 from stylobate.core.workspace.models import candidates
-from stylobate.dashboard import describing, words
+from stylobate.dashboard import describing, plans, words
 from stylobate.dashboard.figures import column, curves
-from stylobate.dashboard.widgets import choices, downloads, models, text, visit
+from stylobate.dashboard.views import asset_answers
+from stylobate.dashboard.widgets import choices, downloads, models, planning, text, visit
 from stylobate.dashboard.widgets.study import (
     STATES,
     Study,
@@ -63,16 +62,19 @@ def _rates_table(rates: pd.DataFrame) -> None:
     )
 
 
-def _how_sure(risk: LongTermRisk, asset: Asset, row: pd.Series) -> None:
-    tolerable = choices.number_in("tolerable", TOLERABLE_PERIOD_YEARS, 1, 900_000)
+def _how_sure(study: Study, risk: LongTermRisk, asset: Asset, row: pd.Series) -> None:
+    rule = planning.chosen_rule().replace(state="near_collapse")
     lines = [words.history(asset, row.p_still_standing)]
     if not risk.hazard.demonstration:
-        chance = words.rough_percent(chance_above(row.to_frame().T, 1 / tolerable)[0])
-        verdict = (
-            f"The chance that it is above the tolerable risk (once in {tolerable:,.0f} years) is {chance}."
+        period = rule.tolerable_period
+        chance = words.rough_percent(chance_above(row.to_frame().T, 1 / period)[0])
+        lines.insert(
+            0, f"The chance that it is above the tolerable risk (once in {period:,.0f} years) is {chance}."
         )
-        lines = [verdict, words.next_step(row), *lines]
     text.paragraph(" ".join(lines))
+    if steps := plans.next_steps(planning.plan_of_one(study, risk, rule, asset.id), asset.id):
+        text.paragraph(f"What could be done, for its chance of near collapse in {rule.horizon:g} years:")
+        text.bullets(steps)
 
 
 def _doubts(rates: pd.DataFrame) -> None:
@@ -161,7 +163,7 @@ def _with_hazard(
     with top:
         models.rate_cards(rates)
         if risk.match.covered[position]:
-            _how_sure(risk, asset, rates.loc["near_collapse"])
+            _how_sure(study, risk, asset, rates.loc["near_collapse"])
         offer_better(risk)
         where = (
             ""
@@ -258,10 +260,7 @@ def _facts(asset: Asset) -> None:
 def _open_on_the_first(study: Study) -> None:
     if choices.get("asset") not in study.portfolio.positions:
         with suppress(InputError):  # The page itself says why there are no rates.
-            rule = RankingRule(
-                state=choices.one_of("state", list(STATES)), weighted=choices.get("weighted") != "False"
-            )
-            choices.put(asset=ranking_of(study.risk(), rule)["asset_id"].iloc[0])
+            choices.put(asset=ranking_of(study.risk(), planning.chosen_rule())["asset_id"].iloc[0])
 
 
 def _fragility_in_use(study: Study, asset: Asset) -> Fragility:
@@ -282,6 +281,7 @@ def show() -> None:
         text.heading(asset.name)
         text.paragraph(". ".join(filter(None, [asset.local_name, describing.as_it_stands(asset)])))
     top = st.container()
+    asset_answers.show(study, asset)
     _facts(asset)
     _inspections(study, asset)
     drawing, middle, beside = st.columns([3, 4, 4])

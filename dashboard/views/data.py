@@ -101,7 +101,9 @@ def _portfolio(study: Study) -> None:
     if (name := saved.name_and_save(study, suggested, "portfolio", doubtful)) is not None:
         known = name in study.workspace.portfolio_names() and not study.workspace.is_bundled(name)
         hazard, model = (study.workspace.usual_hazard(name), None) if known else (atlas.NAME, "dem_formula")
-        study.workspace.save_portfolio(replace(portfolio, notes=()), name, hazard, overwrite, model)
+        study.workspace.save_portfolio(
+            replace(portfolio, notes=()), name, hazard, overwrite, model, visit.editor()
+        )
         visit.forget("portfolio")
         visit.done(
             f"Saved '{name}'. It is now the portfolio on every page.",

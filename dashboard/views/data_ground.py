@@ -25,7 +25,7 @@ def _save(study: Study, mapped: api.Portfolio) -> None:
         name = named
         workspace.save_portfolio(mapped, name, atlas.NAME, fragility="dem_formula")
         if portfolio.stored:
-            workspace.copy_adoptions(portfolio.name, name)
+            workspace.copy_belongings(portfolio.name, name)
     else:
         return
     visit.forget("site-model")

@@ -11,11 +11,11 @@ from stylobate.core.risk.scenario import ScenarioRisk
 from stylobate.core.watch.health import health_of
 from stylobate.core.watch.outbox import undelivered
 from stylobate.core.workspace import earthquakes, findings
+from stylobate.core.workspace.changes import answered, check_latest
 from stylobate.core.workspace.earthquakes import Event
 from stylobate.dashboard import inspections, theme, words
-from stylobate.dashboard.figures.places import bounds_of, places_of
 from stylobate.dashboard.report.pdf import scenario_report
-from stylobate.dashboard.widgets import choices, downloads, text, visit
+from stylobate.dashboard.widgets import choices, condition, downloads, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
 from stylobate.dashboard.widgets.study import Study, bar, may_edit
 
@@ -81,13 +81,19 @@ def _record(study: Study, event: Event, risk: ScenarioRisk, left: pd.DataFrame) 
         return
     ordered = dict.fromkeys([*left["asset_id"], *risk.order["asset_id"], *study.portfolio.ids[:2000]])
     asset = choices.select("Monument", "inspected", {key: study.portfolio.asset(key).name for key in ordered})
-    with st.form(f"finding-{st.session_state.setdefault('findings-made', 0)}", border=False):
+    with st.form(
+        f"finding-{st.session_state.setdefault('findings-made', 0)}", border=False, enter_to_submit=False
+    ):
         outcome = st.radio(
             "What was found", findings.OUTCOMES, None, format_func=str.capitalize, horizontal=True
         )
         name = st.text_input("Inspected by", st.session_state.get("inspector", ""), max_chars=200)
         note = st.text_area("Note", max_chars=5000, height=80)
         when = st.text_input("Time of the visit, UTC", placeholder="Now, or such as 2026-03-14 09:30")
+        monument = study.portfolio.asset(asset)
+        with st.expander("Its ground, lean and base, if they were measured"):
+            typed = condition.questions(monument, f"found-{study.portfolio.name}", sketched=False)
+            condition.warn_of_adoption(study, monument)
         if not st.form_submit_button("Save the finding", type="primary"):
             return
     if not (outcome and name.strip()):
@@ -99,13 +105,20 @@ def _record(study: Study, event: Event, risk: ScenarioRisk, left: pd.DataFrame) 
             "error", "Give the time as year-month-day hour:minute, or leave it empty for now."
         )
     finding = findings.Finding(asset=asset, outcome=outcome, time=time, name=name, note=note)
+    if (answers := typed()) and outcome == findings.NOT_REACHED:
+        return text.callout("error", "A monument that was not reached cannot have been measured.")
+    answered(monument, answers)  # So that a refusal comes before anything is saved.
+    if when.strip():
+        check_latest(study.workspace, study.portfolio.name, asset, answers, time)
     findings.record_finding(study.workspace, event.id, finding)
+    if answers:
+        study.workspace.answer(study.portfolio.name, monument, answers, visit.signed_in() or name, event.id)
     st.session_state.update({"inspector": name, "findings-made": st.session_state["findings-made"] + 1})
-    visit.done(f"Saved: {study.portfolio.asset(asset).name}, {outcome}.", inspected=None)
+    visit.done(f"Saved: {monument.name}, {outcome}.", inspected=None)
 
 
 def _order(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame) -> None:
-    left, order = inspections.left_to_visit(risk, found), risk.listed
+    left = inspections.left_to_visit(risk, found)
     text.heading(event.title)
     if event.withdrawn:
         text.callout("warning", "Its agencies have withdrawn this earthquake. No visit is called for.")
@@ -119,12 +132,10 @@ def _order(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame) 
         with text.errors_shown():
             _record(study, event, risk, left)
     with beside:
-        places = places_of(order, risk.portfolio, theme.priority_levels(order["priority"]))
-        stars = [risk.scenario.epicentre] if risk.scenario.epicentre else []
-        overlay = Overlay(
-            [("star", *each) for each in stars], None, [legend("Monuments:", theme.PRIORITY_LEGEND)]
-        )
-        bounds = bounds_of([*(place[2:4] for place in places[:5]), *stars])
+        stars = [("star", *risk.scenario.epicentre)] if risk.scenario.epicentre else []
+        titles = (*theme.PRIORITY_LEGEND, *(theme.INSPECTED_LEGEND if len(found) else ()))
+        overlay = Overlay(stars, None, [legend("Monuments:", titles)])
+        places, bounds = inspections.places(risk, found), inspections.shaken_area(risk)
         click = show_map("event-map", places, bounds, event.id, overlay, height=450)
     if (asset_id := click.asset_id or opened) in study.portfolio.positions:
         if study.workspace.read_only:

@@ -21,10 +21,9 @@ from stylobate.core.workspace.adoption import AS_DRAWN, DESCRIBED_BEFORE, UNCOUN
 from stylobate.core.workspace.findings import FOR_REVIEW
 from stylobate.core.workspace.models import OUT_OF_DATE
 from stylobate.core.workspace.workspace import INSTANT_MODELS
-from stylobate.dashboard import rows, theme, words
+from stylobate.dashboard import plans, rows, theme, words
 from stylobate.dashboard.figures.places import SHAKING_LEGEND, bounds_of, hazard_overlay, places_of, rank_text
-from stylobate.dashboard.report.pdf import long_term_report
-from stylobate.dashboard.widgets import choices, downloads, text, visit
+from stylobate.dashboard.widgets import choices, downloads, planning, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
 from stylobate.dashboard.widgets.study import (
     STATES,
@@ -39,6 +38,7 @@ from stylobate.dashboard.widgets.study import (
 _FILTERS = {"all": "All", **{verdict: verdict for verdict in (*VERDICTS, "Not covered")}}
 _CHANGING = {OUT_OF_DATE, NO_PGV, FOR_REVIEW, UNCOUNTED, AS_DRAWN, DESCRIBED_BEFORE}
 _TRIED_DISPERSION = 0.4
+_PLANNED_UNASKED = 2000
 
 _joint_rates = kept_with_risk(joint_rates)
 
@@ -54,33 +54,33 @@ def _searchable(portfolio: Portfolio) -> pd.Series:
 def _controls(portfolio: Portfolio) -> tuple[RankingRule, str, str]:
     columns = st.container(key="controls-ranking").columns([3, 2, 3, 3, 3], vertical_alignment="bottom")
     with columns[0]:
-        state = choices.select("Rank by the chance of", "state", STATES)
+        choices.select("Rank by the chance of", "state", STATES)
     with columns[1]:
-        horizon = choices.number("Within, years", "horizon", HORIZON_YEARS, (1, 10_000), 10)
+        choices.number("Within, years", "horizon", HORIZON_YEARS, planning.HORIZONS, 10)
     with columns[2]:
         meaning = (
             "Your policy: a monument that reaches the state more often than this is above the tolerable risk."
         )
-        tolerable = choices.number(
-            "Tolerable: once in, years", "tolerable", TOLERABLE_PERIOD_YEARS, (1, 900_000), 500, help=meaning
+        choices.number(
+            "Tolerable: once in, years",
+            "tolerable",
+            TOLERABLE_PERIOD_YEARS,
+            planning.TOLERABLE_PERIODS,
+            500,
+            help=meaning,
         )
     with columns[3]:
         verdict = choices.select("Show", "show", _FILTERS)
     with columns[4]:
         search = choices.words("Search", "search", "Name")
-    weighted = not any(asset.importance for asset in portfolio.assets) or choices.switch(
-        "Weight by importance", "weighted", True
-    )
-    return (
-        RankingRule(state=state, horizon=horizon, tolerable_period=tolerable, weighted=weighted),
-        verdict,
-        search,
-    )
+    if any(asset.importance for asset in portfolio.assets):
+        choices.switch("Weight by importance", "weighted", True)
+    return planning.chosen_rule(), verdict, search
 
 
 def _map_and_list(portfolio: Portfolio, shown: pd.DataFrame, rule: RankingRule, subject: str) -> None:
     places = places_of(shown, portfolio, theme.period_levels(shown["return_period"]))
-    left, right = st.columns([6, 5])
+    left, right = st.container(key="list-first").columns([6, 5])
     with right:  # First, as it is the answer.
         opened = show_ranking("ranking", "Ranking", rows.ranking_rows(shown.head(LISTED), rule), height=470)
         more = (
@@ -175,24 +175,34 @@ def _without_hazard(portfolio: Portfolio, error: InputError) -> None:
         visit.go("asset", asset=opened)
 
 
+def _first_step(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
+    if len(study.portfolio) <= _PLANNED_UNASKED and (
+        step := plans.first_step(planning.plan_of(study, risk, rule))
+    ):
+        text.lead(f"First step. {step}")
+    if st.button("See the plan"):
+        visit.go("plan")
+
+
 def show() -> None:
     study = bar("What is most at risk?")
     try:
         risk = study.risk()
     except InputError as error:
         return _without_hazard(study.portfolio, error)
-    summary = st.container()
+    summary = st.container(key="summary")
     rule, verdict, search = _controls(study.portfolio)
     ranking = shown = ranking_of(risk, rule)
     with summary:
         text.lead(rows.ranking_summary(ranking, rule))
+        step = st.container(horizontal=True, vertical_alignment="center")
         offer_better(risk)
     if verdict != "all":
         shown = shown[shown["verdict"] == verdict]
     if search:
         found = _searchable(study.portfolio)
         shown = shown[shown["asset_id"].isin(found.index[found.str.contains(fold(search), regex=False)])]
-    with st.container():
+    with st.container(key="answer"):
         if shown.empty:
             text.callout("info", "No monument matches. Clear the search, or show all.")
         else:
@@ -205,13 +215,8 @@ def show() -> None:
     provenance(study, risk)
     _cautions(risk)
     notes = [*words.provenance(risk, study.dispersion), str(rule), *words.warnings(risk)]
-    with st.container(horizontal=True):
-        downloads.button(
-            "Report (PDF)",
-            "stylobate-report.pdf",
-            lambda: long_term_report(risk, rule, study.dispersion),
-            primary=True,
-        )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        planning.report_button(study, risk, rule)
         downloads.table("ranking", lambda: ranking, study.portfolio, notes)
     panels: dict[str, tuple[str, Callable[[LongTermRisk, RankingRule], None]]] = {
         "sensitivity": ("How the ranking moves with the model", partial(_sensitivity, study)),
@@ -222,3 +227,5 @@ def show() -> None:
         with panel, text.errors_shown():
             if panel.open:
                 fill(risk, rule)
+    with step:  # Last, so that the list does not wait for it.
+        _first_step(study, risk, rule)

@@ -59,7 +59,10 @@ def show(study: Study) -> None:
     text.heading("In the workspace")
     names = [name for name in workspace.portfolio_names() if not workspace.is_bundled(name)]
     things = [
-        (f"Portfolio '{name}', with its campaigns and findings,", partial(workspace.delete_portfolio, name))
+        (
+            f"Portfolio '{name}', with its campaigns, findings and costs,",
+            partial(workspace.delete_portfolio, name),
+        )
         for name in names
     ]
     for item in workspace.items(*_KINDS):

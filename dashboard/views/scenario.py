@@ -13,8 +13,6 @@ from stylobate.dashboard import inspections, rows, theme, words
 from stylobate.dashboard.figures import curves
 from stylobate.dashboard.figures.places import (
     SHAKING_LEGEND,
-    bounds_of,
-    places_of,
     rank_text,
     shaking_overlay,
 )
@@ -70,9 +68,6 @@ def _overlay(scenario: Scenario, stated: Stated) -> Overlay:
 
 def _map_and_order(risk: ScenarioRisk, stated: Stated, picking: bool) -> None:
     order, scenario = risk.listed, risk.scenario
-    places = places_of(risk.order, risk.portfolio, theme.priority_levels(risk.order["priority"]))
-    first = places[: min(len(order), 8) or 1]
-    bounds = bounds_of([*(place[2:4] for place in first), *filter(None, [scenario.epicentre])])
     left, right = st.container(key="list-first").columns([6, 5])
     with right:  # First, as it is the answer.
         opened = show_ranking(
@@ -84,8 +79,8 @@ def _map_and_order(risk: ScenarioRisk, stated: Stated, picking: bool) -> None:
     with left:
         click = show_map(
             "scenario-map",
-            places,
-            bounds,
+            inspections.places(risk),
+            inspections.shaken_area(risk),
             f"{risk.portfolio.name} {stated.subject}",
             _overlay(scenario, stated),
             picking,

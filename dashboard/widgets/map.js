@@ -1,5 +1,6 @@
 // The map. Plotly's own script supplies the MapLibre canvas, and our own coastline is its only style, so it needs
-// no network. Pins are buttons above the canvas, moved apart where they would overlap. Text is only ever set as text.
+// no network. Pins are buttons above the canvas, each at its own place; crowded ones gather under the first of them.
+// Text is only ever set as text.
 const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
 const PIN = 28;
 const address = (name) => new URL(`map/${name}`, document.baseURI).href;
@@ -58,8 +59,6 @@ async function create(frame, view) {
   const map = (view.map = canvas._fullLayout.map._subplot.map);
   map.dragRotate.disable();
   map.touchZoomRotate.disableRotation();
-  view.leaders = frame.appendChild(document.createElementNS("http://www.w3.org/2000/svg", "svg"));
-  view.leaders.classList.add("leaders");
   view.pins = add(frame, "div", "pins");
   view.scale = add(frame, "div", "scale");
   const credit = add(frame, "div", "credit", "Coast: GSHHG");
@@ -67,6 +66,7 @@ async function create(frame, view) {
   const controls = [["+", "Zoom in", () => map.zoomIn()], ["−", "Zoom out", () => map.zoomOut()], ["⌂", "Show all", () => fit(view)]];
   for (const [sign, title, onclick] of controls) Object.assign(add(zoom, "button", "", sign), { title, ariaLabel: title, onclick });
   map.on("move", () => place(frame, view));
+  map.on("movestart", () => frame.querySelector(".chooser")?.remove());
   map.on("click", (event) => click(frame, view, event));
   const watcher = new ResizeObserver(() => {
     if (!frame.isConnected) {
@@ -88,54 +88,81 @@ async function create(frame, view) {
 }
 
 function fit(view) {
-  view.map.fitBounds(view.data.bounds, { padding: 50, maxZoom: 11, animate: false });
+  view.map.fitBounds(view.data.bounds, { padding: Math.min(50, view.map.getContainer().clientWidth / 14), maxZoom: 11, animate: false });
+}
+
+// The places whose dots lie within so many pixels, in their order.
+function dotsNear(view, { x, y }, pixels) {
+  const near = view.map.queryRenderedFeatures([[x - pixels, y - pixels], [x + pixels, y + pixels]], { layers: ["dots"] });
+  return [...new Set(near.map((dot) => dot.properties.index))].sort((a, b) => a - b).map((index) => view.data.places[index]);
+}
+
+function open(frame, view, places, { x, y }) {
+  frame.querySelector(".chooser")?.remove();
+  if (places.length === 1) view.send("opened", places[0][0]);
+  if (places.length <= 1) return;
+  const chooser = add(frame, "div", "chooser");
+  const [lons, lats] = [2, 3].map((axis) => places.map((each) => each[axis]));
+  const bounds = [Math.min(...lons), Math.min(...lats), Math.max(...lons), Math.max(...lats)];
+  add(chooser, "button", "closer", `Zoom in on these ${places.length}`).onclick = () => {
+    chooser.remove();
+    view.map.fitBounds(bounds, { padding: 60, maxZoom: 17, animate: false });
+  };
+  for (const [id, name, , , rank, level] of places.slice(0, 200)) {
+    const line = Object.assign(add(chooser, "button", "", `${rank}. ${name}`), { onclick: () => view.send("opened", id) });
+    line.style.borderLeft = `7px solid ${view.data.colours[level]}`;
+  }
+  const within = (wanted, room) => `${Math.max(0, Math.min(wanted, room))}px`;
+  chooser.style.left = within(x + 16, frame.clientWidth - chooser.offsetWidth - 4);
+  chooser.style.top = within(y - 14, frame.clientHeight - chooser.offsetHeight - 4);
 }
 
 function click(frame, view, event) {
-  frame.querySelector(".chooser")?.remove();
-  const { x, y } = event.point;
-  const near = view.map.queryRenderedFeatures([[x - 5, y - 5], [x + 5, y + 5]], { layers: ["dots"] });
-  const places = [...new Set(near.map((dot) => dot.properties.index))].sort((a, b) => a - b).map((index) => view.data.places[index]);
-  if (view.data.picking) return view.send("picked", [event.lngLat.wrap().lng, event.lngLat.lat]);
-  if (places.length === 1) return view.send("opened", places[0][0]);
-  if (!places.length) return;
-  const chooser = add(frame, "div", "chooser");
-  Object.assign(chooser.style, { left: `${Math.min(x, frame.clientWidth - 225)}px`, top: `${Math.min(y, frame.clientHeight - 205)}px` });
-  for (const [id, name, , , rank] of places.slice(0, 200)) add(chooser, "button", "", `${rank}. ${name}`).onclick = () => view.send("opened", id);
+  if (frame.querySelector(".chooser") || !view.data.picking) return open(frame, view, dotsNear(view, event.point, 5), event.point);
+  view.send("picked", [event.lngLat.wrap().lng, event.lngLat.lat]);
 }
 
-function freeSpot(at, taken) {
-  for (let turn = 0; ; turn++) {
-    const radius = turn && PIN * 0.62 * Math.sqrt(turn + 1);
-    const spot = { x: at.x + radius * Math.cos(turn * 2.4 - 3), y: at.y + radius * Math.sin(turn * 2.4 - 3) };
-    if (taken.every((other) => Math.hypot(other.x - spot.x, other.y - spot.y) >= PIN)) return spot;
+// Each pin joins the first before it that it would overlap. That one stays where it is, in the colour of their worst.
+function gather(view) {
+  const { worstFirst, colours } = view.data, shown = [];
+  for (const pin of view.pinned) {
+    pin.at = view.map.project(pin.place.slice(2, 4));
+    pin.members = [];
+    const first = shown.find(({ at }) => Math.hypot(at.x - pin.at.x, at.y - pin.at.y) < PIN) ?? pin;
+    first.members.push(pin.place);
+    if (first === pin) shown.push(pin);
+    pin.element.hidden = first !== pin;
+    pin.label.style.visibility = "hidden";
   }
+  for (const { element, place, members } of shown) {
+    const level = worstFirst.find((each) => members.some((member) => member[5] === each));
+    element.className = `sty-pin level-${level}`;
+    element.style.setProperty("--fill", colours[level]);
+    element.dataset.more = members.length > 1 ? `+${members.length - 1}` : "";
+    element.title = element.ariaLabel = place[1] + (members.length > 1 ? `, and ${members.length - 1} more` : "");
+  }
+  return shown;
 }
 
 function place(frame, view) {
   const { map } = view;
   const moveTo = (element, x, y) => (element.style.transform = `translate(${x}px, ${y}px)`);
-  const spots = [], lines = [];
   for (const { element, lon, lat } of view.marks) {
     const at = map.project([lon, lat]);
     moveTo(element, at.x, at.y);
   }
-  for (const { element, lon, lat } of view.pinned) {
-    const at = map.project([lon, lat]), spot = freeSpot(at, spots);
-    spots.push(spot);
-    moveTo(element, spot.x, spot.y);
-    if (spot.x !== at.x) lines.push(`<line x1="${at.x}" y1="${at.y}" x2="${spot.x}" y2="${spot.y}"/><circle cx="${at.x}" cy="${at.y}" r="2"/>`);
-  }
-  view.leaders.innerHTML = lines.join("");
-  const boxes = spots.map(({ x, y }) => [x - 13, y - 13, x + 13, y + 13]);
+  const shown = gather(view);
+  const boxes = shown.map(({ at: { x, y }, members }) => [x - 13, y - (members.length > 1 ? 23 : 13), x + 13, y + 13]);
   const clear = (a) => a[0] > 0 && a[2] < frame.clientWidth && boxes.every((b) => a[2] < b[0] || a[0] > b[2] || a[3] < b[1] || a[1] > b[3]);
-  view.pinned.forEach(({ label, width }, index) => {
-    const { x, y } = spots[index];
-    const sides = [[x + 15, y - 8], [x - 15 - width, y - 8], [x - width / 2, y + 15], [x - width / 2, y - 31]];
+  for (const { element, label, width, at: { x, y } } of shown) {
+    moveTo(element, x, y);
+    const sides = [[x + 15, y - 5], [x - 15 - width, y - 8], [x - width / 2, y + 15], [x - width / 2, y - 40]];
     const box = sides.map(([left, top]) => [left, top, left + width, top + 16]).find(clear);
-    label.style.visibility = box ? "visible" : "hidden";
-    if (box) boxes.push(box) && moveTo(label, box[0], box[1]);
-  });
+    if (!box) continue;
+    boxes.push(box);
+    moveTo(label, box[0], box[1]);
+    label.style.visibility = "visible";
+  }
   const middle = frame.clientHeight / 2;
   const metres = map.unproject([0, middle]).distanceTo(map.unproject([100, middle]));
   const power = 10 ** Math.floor(Math.log10(metres));
@@ -156,16 +183,17 @@ function draw(frame, view) {
   }
   view.pins.replaceChildren();
   view.marks = data.marks.map(([kind, lon, lat]) => ({ element: add(view.pins, "span", kind, kind === "star" ? "★" : "▲"), lon, lat }));
-  view.pinned = data.places.slice(0, data.pins).map(([id, name, lon, lat, rank, level]) => {
-    const element = Object.assign(add(view.pins, "button", `sty-pin level-${level}`, rank), { title: name, ariaLabel: name });
-    element.style.setProperty("--fill", data.colours[level]);
-    element.onclick = () => view.send("opened", id);
-    return { element, label: add(view.pins, "span", "label", name), lon, lat };
+  view.pinned = data.places.slice(0, data.pins).map((each) => {
+    const pin = { place: each, label: add(view.pins, "span", "label", each[1]), element: add(view.pins, "button", "", each[4]) };
+    pin.element.onclick = () => open(frame, view, [...pin.members, ...dotsNear(view, pin.at, PIN / 2)], pin.at);
+    return pin;
   });
   for (const pin of view.pinned) pin.width = pin.label.offsetWidth;
   map.getCanvas().style.cursor = data.picking ? "crosshair" : "";
-  if (view.subject !== data.subject) fit(view);
-  view.subject = data.subject;
+  const epicentre = data.marks.find(([kind]) => kind === "star")?.slice(1);
+  const movedAway = epicentre && `${epicentre}` !== view.epicentre && !map.getBounds().contains(epicentre);
+  if (view.subject !== data.subject || movedAway) fit(view);
+  Object.assign(view, { subject: data.subject, epicentre: `${epicentre}` });
   place(frame, view);
   frame.dataset.ready = "true";
 }

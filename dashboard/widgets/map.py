@@ -19,7 +19,7 @@ PINS = 40
 """The first places get numbered pins; the rest are dots."""
 
 LISTED = 100
-COLOURS = (*theme.SEVERITY, "#ffffff")
+COLOURS = theme.PINS
 Legend = tuple[str, list[tuple[str, str]]]
 
 
@@ -46,7 +46,7 @@ class Overlay:
 
 
 def legend(title: str, labels: Sequence[str], colours: Sequence[str] = COLOURS) -> Legend:
-    return title, list(zip(colours, labels, strict=True))
+    return title, list(zip(colours[: len(labels)], labels, strict=True))
 
 
 def show_map(
@@ -70,7 +70,13 @@ def show_map(
     }
     result = _component("map", '<div class="sty sty-map"></div><div class="legends"></div>')(
         key=key,
-        data={**data, "colours": COLOURS, "pins": pins, "tiles": settings.current.tiles},
+        data={
+            **data,
+            "colours": COLOURS,
+            "worstFirst": theme.WORST_FIRST,
+            "pins": pins,
+            "tiles": settings.current.tiles,
+        },
         on_opened_change=lambda: None,
         on_picked_change=lambda: None,
     )

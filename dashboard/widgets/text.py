@@ -3,6 +3,7 @@
 Streamlit's own labels, alerts and tables read Markdown, so they are given fixed words only.
 """
 
+from base64 import b64encode
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -62,13 +63,19 @@ def bullets(lines: Iterable[str]) -> None:
     _element("ul", "", "".join(f"<li>{escape(line)}</li>" for line in lines))
 
 
-def cards(facts: Iterable[tuple[str, str, str]], least_width: int = 220) -> None:
-    """Each fact is a label, a value and a line of detail."""
+def sketch(name: str, described: str) -> None:
+    """One of the drawings that come with the product."""
+    drawing = b64encode(asset_text(f"../static/{name}.svg").encode()).decode()
+    _element("div", "sketch", f'<img src="data:image/svg+xml;base64,{drawing}" alt="{escape(described)}">')
+
+
+def cards(facts: Iterable[tuple[str, str, str]], least_width: int = 220, plain: bool = False) -> None:
+    """Each fact is a label, a value and a line of detail, which is in small type unless ``plain``."""
     cells = (
         f"<div>{escape(label)}<b>{escape(value)}</b><small>{escape(detail)}</small></div>"
         for label, value, detail in facts
     )
-    _element("div", "cards", "".join(cells), f'style="--least: {least_width}px"')
+    _element("div", "cards plain" if plain else "cards", "".join(cells), f'style="--least: {least_width}px"')
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -61,6 +61,16 @@ def workspace() -> Workspace:
     return Workspace(settings.current.workspace, read_only=not settings.current.may_edit(claims))
 
 
+def signed_in() -> str:
+    """The address with which this visitor signed in, if they did."""
+    return str((settings.current.sign_in and st.user.get("email")) or "")
+
+
+def editor() -> str:
+    """That address, or else the name that they last gave, if any."""
+    return signed_in() or str(st.session_state.get("inspector", ""))
+
+
 def go(page: str, **chosen: object) -> NoReturn:
     choices.put(**chosen)
     st.switch_page(current().pages[page])

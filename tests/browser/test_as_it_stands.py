@@ -5,7 +5,7 @@ from stylobate.core import api
 
 def test_the_asset_page_opens_on_the_first_and_shows_where_its_facts_come_from(visit, address):
     visitor = visit(address, maps=False).open()
-    first = visitor.page.locator("p.lead").text_content().partition(" comes first")[0]
+    first = visitor.page.locator("p.lead").first.text_content().partition(" comes first")[0]
     expect(visitor.go("Asset").page.locator("h2.sty").first).to_have_text(first)
     visitor.choose("Monument", "Corinth").sees("A corner of 5 columns under beams and 2 lone columns")
     visitor.sees("It stands on stiff ground").sees("A look, with a plumb line").sees("Plan")

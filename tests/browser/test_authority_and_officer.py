@@ -63,8 +63,9 @@ def test_an_epicentre_stations_and_a_shakemap_each_give_an_order(visit, address,
 def test_close_sites_stay_clickable_and_the_ranking_can_be_searched_and_questioned(visit, address):
     visitor = visit(address).open("?portfolio=aegean")
     pins = visitor.map.locator("button.sty-pin")
-    expect(pins).to_have_count(16)
-    for pin in pins.all():
+    expect(pins.first).to_be_visible()
+    assert sum(1 + int(pin.get_attribute("data-more") or 0) for pin in pins.all()) == 16
+    for pin in pins.filter(visible=True).all():
         pin.click(trial=True)
     for panel, shown in (
         ("How the ranking moves", "Dispersion of 0.4 added"),

@@ -6,8 +6,8 @@ from stylobate.core.workspace import bundled
 def test_the_first_screen_says_which_comes_first_how_sure_and_what_next(visit, address):
     visitor = visit(address).open()
     lead = visitor.page.locator("p.lead")
-    for words in ("comes first: near collapse about once in", "(range ", "truly is first", "What next?"):
-        expect(lead).to_contain_text(words)
+    for words in ("comes first: near collapse about once in", "(range ", "truly is first", "First step."):
+        expect(lead.filter(has_text=words)).to_have_count(1)
     expect(visitor.rows.first).to_contain_text("chance of being above the tolerable risk")
     expect(visitor.page.locator(".callout.warning")).to_have_count(0)
     assert not [
@@ -18,9 +18,9 @@ def test_the_first_screen_says_which_comes_first_how_sure_and_what_next(visit, a
     visitor.page.get_by_text("How often one earthquake harms").click()
     visitor.sees("2 or more")
     visitor.rows.filter(has_text="Hephaisteion").click()
-    visitor.sees("The largest doubt that work can lessen is").sees("It has stood since 444 BC").sees(
-        "Closed form"
-    ).sees("What makes the range")
+    visitor.sees("What could be done").sees("It has stood since 444 BC").sees("Closed form").sees(
+        "What makes the range"
+    )
 
 
 def test_a_released_portfolio_offers_the_best_estimate(visit, address):

@@ -59,7 +59,7 @@ def test_from_a_drum_table_to_an_adopted_dem_fragility_that_outlives_the_server(
             0.04,
         )
 
-        visitor.go("Workbench").press("1 · Column")
+        visitor.go("Workbench").press("1 · Describe")
         visitor.type("Lean, °", 1).press("Save the column").go("Portfolio").sees("out of date")
 
         visitor.go("Data").press("Saved data").press("Delete").press("Keep it").sees(
@@ -77,7 +77,7 @@ def test_from_a_mesh_to_a_replay(visit, address, write):
     )
     expect(visitor.page.get_by_role("button", name="Use as a new monument")).to_have_count(0)
     visitor.choose("Units of the file", "m").choose("Its up axis", "z").press("Use as a new monument")
-    visitor.press("Save the column").sees("Saved New column").press("2 · Run")
+    visitor.press("Save the monument").sees("Saved New monument").press("2 · Run")
     launch_dem(visitor)
     visitor.press("3 · Results").press("Block by block").sees("lintel").press("Replay")
     clock = visitor.page.locator(".slider-label").filter(has_text="Time, s")

@@ -9,7 +9,7 @@ from stylobate.core import limits
 from stylobate.core.formats.drum_table import drum_table, inspect_drum_table
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.workspace.store import new_id
-from stylobate.dashboard.views.workbench.mesh import uploaded_monument
+from stylobate.dashboard.views.workbench.geometry import uploaded_geometry
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 
 _TEMPLATES: dict[str, dict[str, float]] = {
@@ -48,7 +48,7 @@ _STARTS = {
     "template": "A template",
     "form": "A form",
     "table": "A drum table",
-    "mesh": "A mesh",
+    "mesh": "A scan or a drawing",
 }
 
 
@@ -84,12 +84,12 @@ def draft_of(portfolio: Portfolio, asset: Asset) -> Draft:
     return draft
 
 
-def _new(portfolio: Portfolio, draft: Draft, sizes: dict[str, Any]) -> Asset:
+def _new(portfolio: Portfolio, draft: Draft, sizes: dict[str, Any], noun: str = "column") -> Asset:
     """A new monument, a little way from the selected one until it is placed."""
-    number = next(n for n in range(1, len(portfolio) + 2) if f"column-{n}" not in portfolio.positions)
+    number = next(n for n in range(1, len(portfolio) + 2) if f"{noun}-{n}" not in portfolio.positions)
     return Asset(
-        id=f"column-{number}",
-        name=f"New column {number}",
+        id=f"{noun}-{number}",
+        name=f"New {noun} {number}",
         lon=draft.opened.lon,
         lat=draft.opened.lat,
         **sizes,
@@ -110,13 +110,15 @@ def _form(portfolio: Portfolio, draft: Draft) -> None:
             draft.restart(_new(portfolio, draft, sizes))
 
 
-def _chosen_host(portfolio: Portfolio, draft: Draft, label_for_this: str) -> Asset | None:
+def _chosen_host(
+    portfolio: Portfolio, draft: Draft, label_for_this: str, noun: str = "column"
+) -> Asset | None:
     """The monument that an upload is for, once a button says which."""
     with st.container(horizontal=True):
         as_new, for_this = st.button("Use as a new monument", type="primary"), st.button(label_for_this)
     if for_this:
         return draft.edited
-    return _new(portfolio, draft, {"height_m": 1, "base_diameter_m": 1}) if as_new else None
+    return _new(portfolio, draft, {"height_m": 1, "base_diameter_m": 1}, noun) if as_new else None
 
 
 def _from_table(portfolio: Portfolio, draft: Draft) -> None:
@@ -141,13 +143,20 @@ def _from_table(portfolio: Portfolio, draft: Draft) -> None:
         st.rerun()
 
 
-def _from_mesh(portfolio: Portfolio, draft: Draft) -> None:
-    if not (monument := uploaded_monument(draft.edited)):
+def _from_geometry(portfolio: Portfolio, draft: Draft) -> None:
+    if not (use := uploaded_geometry(draft.edited)):
         return
-    if host := _chosen_host(portfolio, draft, "Use for this monument"):
-        draft.restart(host.with_blocks(monument))
+    if host := _chosen_host(portfolio, draft, "Use for this monument", "monument"):
+        draft.restart(use(host))
         visit.forget("mesh")
+        choices.put(start=None)
         st.rerun()
+
+
+def is_reading_geometry() -> bool:
+    """Whether a scan or a drawing is on show, and has yet to be given to a monument."""
+    files = visit.current().files
+    return choices.get("start") == "mesh" and "mesh" in files and bool(files["mesh"][1])
 
 
 def start(portfolio: Portfolio, draft: Draft) -> None:
@@ -164,6 +173,6 @@ def start(portfolio: Portfolio, draft: Draft) -> None:
     elif how == "table":
         _from_table(portfolio, draft)
     elif how == "mesh":
-        _from_mesh(portfolio, draft)
+        _from_geometry(portfolio, draft)
     elif draft.unsaved and st.button("Discard the edits"):
         draft.restart(draft.opened)

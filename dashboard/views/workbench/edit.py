@@ -19,10 +19,11 @@ from stylobate.core.structures.monument import Monument
 from stylobate.core.workspace import atlas, bundled
 from stylobate.core.workspace.models import instant
 from stylobate.dashboard import theme, words
+from stylobate.dashboard.describing import ground_title
 from stylobate.dashboard.figures import curves
 from stylobate.dashboard.figures.column import column_3d
 from stylobate.dashboard.figures.places import bounds_of
-from stylobate.dashboard.views.workbench.draft import Draft, draft_of, start
+from stylobate.dashboard.views.workbench.draft import Draft, draft_of, is_reading_geometry, start
 from stylobate.dashboard.widgets import downloads, models, text, visit
 from stylobate.dashboard.widgets.map import Overlay, show_map
 from stylobate.dashboard.widgets.study import Study, may_edit
@@ -150,7 +151,7 @@ def _edited(draft: Draft) -> Asset:
     if monument := draft.base.blocks:
         text.paragraph(words.blocks_and_joints(monument.assembly))
         fields |= condition | {
-            "lone_columns": _optional(draft, "Lone columns", draft.base.lone_columns, (0, 500), 1)
+            "lone_columns": _optional(draft, "How many stand alike", draft.base.lone_columns, (0, 500), 1)
         }
         text.small(
             "The instant estimate takes the lean, the loss and the count. The DEM takes the blocks as drawn."
@@ -185,7 +186,7 @@ def _condition(draft: Draft) -> dict[str, Any]:
 
 def _ground(draft: Draft) -> str | None:
     titles = {"": "From a site model" if draft.base.map_vs30 else "Not known"}
-    titles |= {name: name.capitalize() if len(name) > 1 else f"Eurocode 8, {name}" for name in GROUNDS}
+    titles |= {name: ground_title(name) for name in GROUNDS}
     start_at, key = list(titles).index(draft.base.ground or ""), f"ground-{draft.revision}"
     return st.selectbox("Ground", list(titles), start_at, titles.__getitem__, key=key, width=170) or None
 
@@ -261,10 +262,8 @@ def _hazard_at(study: Study, alone: Portfolio) -> Hazard:
 
 def _instant_risk(study: Study, asset: Asset) -> None:
     text.heading(f"At once, by the {words.MODEL_TITLES[study.instant_model].lower()}")
-    alone, fragility = (
-        Portfolio(asset.id, (asset,)),
-        instant([asset], study.instant_model)[0].widened(study.dispersion),
-    )
+    alone = Portfolio(asset.id, (asset,))
+    fragility = instant([asset], study.instant_model)[0].widened(study.dispersion)
     left, right = st.columns(2)
     with right, text.errors_shown():
         with st.spinner("Preparing the hazard at this place"):
@@ -281,7 +280,8 @@ def _instant_risk(study: Study, asset: Asset) -> None:
 
 def _save(study: Study, draft: Draft) -> None:
     workspace, portfolio, asset = study.workspace, study.portfolio, draft.edited
-    if not may_edit(workspace, "save a column"):
+    noun = "monument" if asset.blocks else "column"
+    if not may_edit(workspace, f"save a {noun}"):
         return
     own = portfolio.stored and not workspace.is_bundled(portfolio.name)
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -294,12 +294,13 @@ def _save(study: Study, draft: Draft) -> None:
                 ).split()
             )
         )
-        pressed = st.button("Save the column", type="primary", disabled=own and not draft.unsaved)
-        downloads.table("drums", lambda: drum_table(asset.column), prefix="Drum table,")
+        pressed = st.button(f"Save the {noun}", type="primary", disabled=own and not draft.unsaved)
+        if not asset.blocks:
+            downloads.table("drums", lambda: drum_table(asset.column, with_tilt=True), prefix="Drum table,")
     if not pressed:
         return
     if own:
-        workspace.save_asset(name, asset, replacing=draft.opened)
+        workspace.save_asset(name, asset, replacing=draft.opened, by=visit.editor())
     else:
         if asset.id != draft.opened.id and asset.id in portfolio.positions:
             raise api.InputError(f"the id '{asset.id}' is taken. Choose another.")
@@ -307,7 +308,7 @@ def _save(study: Study, draft: Draft) -> None:
         hazard = study.hazard_name if study.hazard_name != visit.UNSAVED else atlas.NAME
         workspace.save_portfolio(Portfolio(name, assets), name, hazard, fragility=study.instant_model)
         if portfolio.stored:
-            workspace.copy_adoptions(portfolio.name, name)
+            workspace.copy_belongings(portfolio.name, name)
     if not own or asset.id != draft.opened.id:
         draft.restart(draft.opened)
     visit.done(
@@ -322,6 +323,8 @@ def show(study: Study, asset: Asset) -> None:
     draft = draft_of(study.portfolio, asset)
     with st.container(), text.errors_shown():
         start(study.portfolio, draft)
+    if is_reading_geometry():
+        return
     if (
         f"name-{draft.revision}" not in st.session_state
     ):  # Back from elsewhere: the widgets have lost their values.

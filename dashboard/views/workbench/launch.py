@@ -12,6 +12,7 @@ from stylobate.core.formats.records import P695_SETS
 from stylobate.core.motions.synthetic import BUILT_IN
 from stylobate.core.structures.asset import Asset, Structure
 from stylobate.core.structures.colonnade import USUAL_SPACING
+from stylobate.core.structures.works import FILL_BASE, PLUMB, filled, set_plumb, works_for
 from stylobate.core.workspace import jobs
 from stylobate.core.workspace.store import Item
 from stylobate.core.workspace.workspace import open_campaign
@@ -30,6 +31,7 @@ _PLANS = {
     "psycharis2013": "The study of Psycharis et al. (2013)",
 }
 _AS_FOUND, _REALIGNED, _RESTORED = "as found", "drums realigned", "realigned, filled and levelled"
+_PLUMB, _FILLED = "set plumb", "base filled"
 _BEAMS_OFF, _BEAMS_ON = "beams taken off", "beams put back"
 _p695 = lru_cache(maxsize=4)(api.read_suite)
 _estimate = lru_cache(maxsize=64)(api.estimate_seconds)
@@ -78,11 +80,14 @@ def _variant(asset: Asset) -> tuple[str, Structure]:
     if structure.monument:
         return _AS_FOUND, structure
     variants = {_AS_FOUND: structure}
-    for name, column in (
-        (_REALIGNED, structure.column.realigned()),
-        (_RESTORED, structure.column.restored()),
+    found, works = structure.column, works_for(asset)
+    for name, column, applies in (
+        (_REALIGNED, found.realigned(), True),
+        (_PLUMB, set_plumb(found), found.tilt),
+        (_FILLED, filled(found), FILL_BASE in works),
+        (_RESTORED, found.restored(), PLUMB in works and FILL_BASE in works),
     ):
-        if (repaired := structure.replace(column=column)) not in variants.values():
+        if applies and (repaired := structure.replace(column=column)) not in variants.values():
             variants[name] = repaired
     chosen = st.selectbox("Variant", [*variants, _BEAMS_OFF if asset.is_colonnade else _BEAMS_ON], width=260)
     if chosen == _BEAMS_ON:

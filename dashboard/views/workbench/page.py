@@ -7,7 +7,7 @@ from stylobate.dashboard.widgets import choices
 from stylobate.dashboard.widgets.study import bar
 
 _STEPS = {
-    "column": ("1 · Column", edit),
+    "column": ("1 · Describe", edit),
     "run": ("2 · Run", launch),
     "results": ("3 · Results", results),
     "adopt": ("4 · Compare and adopt", compare),

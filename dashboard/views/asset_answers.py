@@ -1,0 +1,82 @@
+"""On the Asset page: answer its ground, lean and base, see the rank that follows, and who changed what."""
+
+import datetime
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from stylobate.core.errors import InputError
+from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.workspace.changes import answered, changes_of
+from stylobate.core.workspace.earthquakes import find_event
+from stylobate.dashboard import describing, words
+from stylobate.dashboard.widgets import condition, planning, text, visit
+from stylobate.dashboard.widgets.study import Study, may_edit, ranking_of
+
+
+def _standing(study: Study, asset: Asset) -> str:
+    rule = planning.chosen_rule()
+    row = ranking_of(study.risk(), rule).set_index("asset_id").loc[asset.id]
+    if not row.maf >= 0:
+        return "this hazard does not cover it"
+    return f"{words.title_of(rule.state).lower()} {words.estimate(row)}, and rank {row['rank']:,}"
+
+
+def _tried(study: Study, asset: Asset, answers: dict[str, Any]) -> None:
+    changed = answered(asset, answers)
+
+    def portfolio() -> Portfolio:
+        assets = tuple(changed if each.id == asset.id else each for each in study.portfolio.assets)
+        return replace(study.portfolio, assets=assets)
+
+    other = replace(study, portfolio=visit.memo("tried-answers", (study.portfolio, changed), portfolio))
+    try:
+        lines = f"With these answers: {_standing(other, changed)}.\nAs recorded: {_standing(study, asset)}."
+    except InputError as error:
+        lines = f"No rate can be shown for these answers: {error}"
+    text.callout("info", f"{lines}\nThey are not saved.")
+
+
+def _answer(study: Study, asset: Asset) -> None:
+    typed = condition.questions(asset, f"answer-{study.portfolio.name}")
+    condition.warn_of_adoption(study, asset)
+    with text.errors_shown():
+        if answers := typed():
+            _tried(study, asset, answers)
+        if not study.portfolio.stored:
+            return text.small("To keep an answer, first save this portfolio on the Data page.")
+        if not may_edit(study.workspace, "save an answer"):
+            return
+        with st.form("answered", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+            name = visit.signed_in() or st.text_input("Your name", visit.editor(), 200, width=260)
+            pressed = st.form_submit_button("Save the answers", type="primary")
+        if pressed and not answers:
+            text.callout("info", "Nothing differs from what is recorded.")
+        elif pressed:
+            study.workspace.answer(study.portfolio.name, asset, answers, name)
+            st.session_state["inspector"] = name
+            visit.done("Saved. The ranking and the plan now use these answers.")
+
+
+def _history(study: Study, asset: Asset) -> None:
+    changes = changes_of(study.workspace, study.portfolio.name, asset.id)[::-1]
+    if changes.empty or not study.portfolio.stored:
+        return
+
+    def line(change: Any) -> list[str]:
+        event = find_event(study.workspace, change.earthquake) if change.earthquake else None
+        return [
+            words.moment(datetime.datetime.fromisoformat(change.time)),
+            (change.by or "Not named") + (f", after {event.title}" if event else ""),
+            describing.change(change.field, change.old, change.new),
+        ]
+
+    text.table(["When", "Who", "Changed"], map(line, changes.itertuples()))
+
+
+def show(study: Study, asset: Asset) -> None:
+    asked = st.session_state.get("asked-about") == asset.id
+    with st.expander("Record its ground, lean and base", expanded=asked):
+        st.fragment(_answer)(study, asset)
+        _history(study, asset)

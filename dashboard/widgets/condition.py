@@ -1,0 +1,98 @@
+"""The three questions that anyone on site can answer: its ground, its lean and its base."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from stylobate.core.errors import InputError
+from stylobate.core.structures.asset import MOST_BASE_LOSS, Asset
+from stylobate.core.structures.ground import GROUNDS
+from stylobate.dashboard import describing
+from stylobate.dashboard.widgets import text
+from stylobate.dashboard.widgets.study import Study
+
+HOW = {
+    "ground": (
+        "Rock: it stands on bedrock, or on foundations that reach it. Stiff: hard clay, marl, dense sand or "
+        "gravel. Soft: river or marsh deposits, or deep fill."
+    ),
+    "lean": (
+        "Stand back, and hold a plumb line so that it covers the middle of the top. Have a helper measure "
+        "from where it crosses the foot to the foot's middle (a). Walk round, and take the largest. "
+        "Lean = 57 × a ÷ h, in degrees."
+    ),
+    "base": (
+        "At the foot, measure how deep the stone is missing (d), where it is worst, and the whole width (D). "
+        "Lost = 100 × d ÷ D, in %."
+    ),
+}
+
+
+def _box(label: str, value: float | None, key: str) -> str:
+    """For text, as a browser's box for numbers makes 4 of 0,4."""
+    return st.text_input(label, _shown(value), 20, f"{key}-{value}", placeholder="Not known")
+
+
+def _shown(value: float | None) -> str:
+    return "" if value is None else f"{value:.3g}"
+
+
+def _number(typed: str, what: str, most: float) -> float | None:
+    if not (bare := typed.strip().rstrip("°% ").replace(",", ".")):
+        return None
+    if not re.fullmatch(r"\d+\.?\d*|\.\d+", bare) or float(bare) > most:
+        raise InputError(f"{what} is '{typed}'; it must be a number from 0 to {most:g}.")
+    return float(bare)
+
+
+def _ground(asset: Asset, key: str) -> str | None:
+    names = ["", *(name for name in GROUNDS if len(name) > 1 or name == asset.ground)]
+    chosen = st.selectbox(
+        "Ground",
+        names,
+        names.index(asset.ground or ""),
+        lambda name: (
+            "Its Vs30 is measured" if asset.vs30 and not name else describing.ground_title(name or None)
+        ),
+        key=f"{key}-ground-{asset.ground}",
+        disabled=bool(asset.vs30),
+        help="Its measured Vs30 goes before a class." if asset.vs30 else None,
+    )
+    return chosen or None
+
+
+def questions(asset: Asset, key: str, sketched: bool = True) -> Callable[[], dict[str, Any]]:
+    """The function that it returns gives the answers that differ from what is recorded, or refuses them."""
+    key, (first, second, third) = f"{key}-{asset.id}", st.columns(3)
+    percent = None if asset.base_loss is None else 100 * asset.base_loss
+    with first:
+        ground = _ground(asset, key)
+    with second:
+        lean = _box("Lean, °", asset.lean_deg, f"{key}-lean")
+    with third:
+        lost = _box("Base lost, %", percent, f"{key}-loss")
+    for column, (name, how) in zip((first, second, third), HOW.items() if sketched else (), strict=False):
+        with column:
+            text.sketch(name, f"How to tell its {name}")
+            text.small(how)
+
+    def answers() -> dict[str, Any]:
+        given: dict[str, Any] = {"ground": ground}
+        if lean != _shown(asset.lean_deg):
+            given["lean_deg"] = _number(lean, "the lean", 44)
+        if lost != _shown(percent):
+            share = _number(lost, "the base lost", 100 * MOST_BASE_LOSS)
+            given["base_loss"] = share and round(share / 100, 9)
+        return {name: value for name, value in given.items() if value != getattr(asset, name)}
+
+    return answers
+
+
+def warn_of_adoption(study: Study, asset: Asset) -> None:
+    adoption = study.portfolio.stored and study.workspace.adoptions(study.portfolio.name).get(asset.id)
+    if adoption and adoption.for_asset(asset):
+        text.small(
+            "Another lean or loss puts its adopted fragility out of date, until a new campaign is run."
+        )

@@ -1,0 +1,128 @@
+import io
+import math
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pypdf
+import pytest
+from browsing import STYLOBATE
+from damaged import TABLE, damaged_portfolio, on_the_atlas
+from hypothesis import given
+from hypothesis import strategies as st
+from samples import hostile_portfolio
+
+from stylobate.core import api
+from stylobate.core.workspace import earthquakes
+from stylobate.dashboard import inspections, theme
+from stylobate.dashboard.report.pdf import long_term_report
+from stylobate.dashboard.report.sheet_map import sheet_map
+
+BEST = "--curves", "eshm20", "--fragility", "dem_formula"
+COSTS = "asset_id,action,cost\n,plumb,40000\n,fill_base,15000\n"
+
+
+def pages_of(content):
+    return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(io.BytesIO(content)).pages]
+
+
+def test_the_command_prints_the_contracts_columns_and_nothing_else(write):
+    flags = (
+        write("p.csv", TABLE),
+        *BEST,
+        "--costs",
+        write("c.csv", COSTS),
+        "--budget",
+        "55000",
+        "--format",
+        "csv",
+    )
+    done = subprocess.run([STYLOBATE, "plan", *flags], capture_output=True, text=True, check=True)
+    assert done.stdout.startswith("asset_id,action,benefit,p_settles,cost,chosen,")
+    table = pd.read_csv(io.StringIO(done.stdout))
+    assert table["cost"][table["chosen"]].sum() == 55_000
+    assert f"First: {table['name'][0]}" in done.stderr and "ESHM20" in done.stderr
+
+
+def test_the_command_takes_saved_costs_and_refuses_a_budget_without_any(command, write, workspace):
+    workspace.save_portfolio(
+        api.read_portfolio(write("p.csv", TABLE)), "mine", "eshm20", fragility="dem_formula"
+    )
+    flags = "plan", "mine", "--workspace", workspace.folder
+    code, _, said = command(*flags, "--budget", 100)
+    assert code == 2 and "needs costs" in said
+    api.save_costs(
+        workspace, workspace.portfolio("mine"), api.Costs({("", "fill_base"): 15_000}, "TRY"), 20_000
+    )
+    code, _, said = command(*flags)
+    assert code == 0 and "20,000 TRY buys 1 work" in said and "No cost was given" in said
+
+
+def test_nothing_is_proposed_for_a_monument_that_was_found_fallen(workspace, write):
+    workspace.save_portfolio(
+        api.read_portfolio(write("p.csv", TABLE)), "mine", "eshm20", fragility="dem_formula"
+    )
+    mine, now = workspace.portfolio("mine"), earthquakes.utc_now()
+    scenario = api.what_if(mine, api.Earthquake(magnitude=6.5, lon=22.7, lat=37.8))
+    after = api.scenario_probabilities(mine, api.fragilities_for(workspace, mine), scenario)
+    event = earthquakes.keep_scenario(workspace, after, "A drill", now)
+    for key, outcome in (("nemea", "fallen"), ("olympia", "shifted")):
+        api.record_finding(
+            workspace, event.id, api.Finding(asset=key, outcome=outcome, time=now, name="Team 1")
+        )
+    risk = api.mean_annual_frequency(mine, api.fragilities_for(workspace, mine), api.atlas_hazard(mine))
+    plan = api.action_plan(risk, None, api.Costs({("", "plumb"): 1, ("", "fill_base"): 1}), 9, workspace)
+    assert plan.table["asset_id"][plan.table["chosen"]].tolist() == ["olympia"]
+    assert "nemea" not in plan.enquiries["asset_id"].tolist()
+    signed = pages_of(long_term_report(risk, plan=plan, annex=False))[1]
+    assert "has reviewed them: Nemea column" in signed and "out of date: Olympia column" in signed
+
+
+def test_the_report_leads_with_two_pages_and_gives_each_monument_one(command, tmp_path):
+    assert command("report", "mediterranean", "--no-annex", "--out", tmp_path / "short.pdf")[0] == 0
+    ranking, plan = pages_of((tmp_path / "short.pdf").read_bytes())
+    assert "comes first" in ranking and "of 30 monuments" in ranking
+    assert "Find out first" in plan and "Signature" in plan and "ESHM20" in plan
+    risk = on_the_atlas(*damaged_portfolio(0).assets)
+    assert len(pages_of(long_term_report(risk))) == len(pages_of(long_term_report(risk, pages=0))) + 4
+
+
+def test_long_and_hostile_names_stay_text_and_within_the_two_pages():
+    many = [
+        each.replace(id=f"{each.id}{copy}", name=f"{each.name} " * 4, lean_deg=1, base_loss=0.1)
+        for each in hostile_portfolio().assets
+        for copy in range(6)
+    ]
+    risk = on_the_atlas(*many)
+    plan = api.action_plan(risk, None, api.Costs({("", "plumb"): 1, ("", "fill_base"): 1}, "#x *y*"), 70)
+    ranking, signed = pages_of(long_term_report(risk, plan=plan, annex=False))
+    assert "70 #x *y* buys 70 works" in signed and "the first" in signed and "of 42 monuments" in ranking
+
+
+@given(st.lists(st.tuples(st.floats(10, 30), st.floats(35, 42), st.integers(0, 4)), min_size=2, max_size=12))
+def test_a_printed_pin_stands_at_its_place_and_counts_what_it_hides(spots):
+    places = [(str(n), "", lon, lat, str(n + 1), level) for n, (lon, lat, level) in enumerate(spots)]
+    pins = sheet_map(places)[0]["pins"]
+    assert sum(1 + pin["more"] for pin in pins) == len(places)
+    assert min(theme.WORST_FIRST.index(pin["level"]) for pin in pins) == min(
+        theme.WORST_FIRST.index(level) for *_, level in spots
+    )
+    own = np.array([spots[int(pin["rank"]) - 1][:2] for pin in pins])
+    projected = np.column_stack(
+        [np.radians(own[:, 0]), -np.log(np.tan(math.pi / 4 + np.radians(own[:, 1]) / 2))]
+    )
+    drawn = np.array([pin["at"] for pin in pins])
+    if len(pins) > 1:
+        scale = np.ptp(drawn, axis=0).sum() / np.ptp(projected, axis=0).sum()
+        assert drawn - drawn[0] == pytest.approx(scale * (projected - projected[0]), abs=0.05)
+
+
+def test_the_shaken_area_has_the_epicentre_and_every_visit_and_not_the_far_monuments(workspace):
+    portfolio = workspace.portfolio("mediterranean")
+    scenario = api.what_if(portfolio, api.Earthquake(magnitude=6.8, lon=23.5, lat=38.1))
+    risk = api.scenario_probabilities(portfolio, api.fragilities_for(workspace, portfolio), scenario)
+    west, south, east, north = inspections.shaken_area(risk)
+    visits = risk.order["asset_id"][risk.order["priority"].str.startswith("Inspect")]
+    points = [(23.5, 38.1), *((each.lon, each.lat) for each in map(portfolio.asset, visits))]
+    assert len(points) > 2 and east - west < 4
+    assert all(west <= lon <= east and south <= lat <= north for lon, lat in points)
