@@ -77,7 +77,7 @@ def _within(value: float, field: Field) -> bool:
 
 def _factor(unit: str, field: Field) -> float:
     if fold(unit) not in field.units:
-        accepted = f"; use one of {', '.join(list(field.units)[:8])}" if field.units else ""
+        accepted = f"; use one of {field.some_units}" if field.units else ""
         raise CellError(f"is not a number with a known unit{accepted}" if field.units else "is not a number")
     return field.units[fold(unit)]
 
@@ -166,7 +166,7 @@ def check_range(value: float, field: Field) -> None:
     if field.low == 0 and value < 0:
         raise CellError("is negative, and must be 0 or more")
     if not _within(value, field):
-        unit = f" {next(iter(field.units))}" if field.units else ""
+        unit = f" {field.unit_name()}" if field.units else ""
         hint = ""
         if field.kind in ("longitude", "latitude"):
             hint = ". For a projected grid, state the coordinate system (such as EPSG:2100)"

@@ -22,9 +22,18 @@ def fold(text: str) -> str:
     return "".join(letter for letter in plain if letter.isalnum())
 
 
+class _Spelt(dict[str, float]):
+    """Factors by folded unit. ``spellings`` has each as people write it, since "m/s" folds to "ms"."""
+
+    def __init__(self, factors: Mapping[str, float]) -> None:
+        written = {spelling: factor for each, factor in factors.items() for spelling in each.split()}
+        super().__init__({fold(spelling): factor for spelling, factor in written.items()})
+        self.spellings = {fold(spelling): spelling for spelling in reversed(written)}
+
+
 def _units(factors: Mapping[str, float]) -> Units:
     """The first spelling is the unit of the result."""
-    return {fold(spelling): factor for spellings, factor in factors.items() for spelling in spellings.split()}
+    return _Spelt(factors)
 
 
 LENGTH = _units(
@@ -78,6 +87,15 @@ class Field:
     @property
     def is_whole(self) -> bool:
         return self.kind in ("integer", "year")
+
+    def unit_name(self, unit: str = "") -> str:
+        """A folded unit as it is written; by default, the unit of the result."""
+        unit = unit or next(iter(self.units))
+        return self.units.spellings[unit] if isinstance(self.units, _Spelt) else unit
+
+    @property
+    def some_units(self) -> str:
+        return ", ".join(map(self.unit_name, list(self.units)[:8]))
 
     def recognise(self, header: str) -> str | None:
         """The folded unit that ``header`` states ("" for none); None if it names another field."""

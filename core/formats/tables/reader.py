@@ -107,7 +107,7 @@ def unit_factor(grid: Grid, wanted: Field, column: int, unit: str) -> float:
     if unit and unit not in wanted.units:
         raise InputError(
             f"{grid.origin}: unknown unit in the header '{grid.header[column]}'. "
-            f"Use one of {', '.join(list(wanted.units)[:8])}."
+            f"Use one of {wanted.some_units}."
         )
     return wanted.units.get(unit, 1.0)
 
@@ -237,7 +237,7 @@ def table_from_grid(grid: Grid, fields: Sequence[Field]) -> Table:
             )
         table.units[name], table.headers[name] = unit, header
         in_unit = (
-            f", in {unit or next(iter(wanted.units)) + ' unless a cell says otherwise'}"
+            f", in {wanted.unit_name(unit)}{'' if unit else ' unless a cell says otherwise'}"
             if wanted.units
             else ""
         )

@@ -317,3 +317,9 @@ def test_an_italian_table_without_ids_is_read(write):
 def test_a_header_that_is_not_understood_is_shown_as_its_cells(write):
     with pytest.raises(api.InputError, match=r"has: Titel, Höhe h \(m\), Durchmesser d unten\."):
         api.read_portfolio(write("p.csv", "Titel;Höhe h (m);Durchmesser d unten\nTempel;6;1\n"))
+
+
+def test_units_are_named_as_they_are_written(write):
+    rows = "id,lon,lat,height_m,base_diameter_m,vs30\na,23,38,8,1,20\nb,23,38,8,1,300 ft\n"
+    with pytest.raises(api.InputError, match=r"(?s)from 50 to 4000 m/s\..*one of m/s, m/sec, mps, km/s"):
+        api.read_portfolio(write("ground.csv", rows))
