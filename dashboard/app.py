@@ -13,6 +13,7 @@ STATIC = Path(__file__).parent / "static"
 st.set_page_config(page_title="Stylobate", page_icon=str(STATIC / "icon.svg"), layout="wide")
 st.logo(str(STATIC / "logo.svg"), size="large")
 text.style()
+text.take_decimal_commas()
 pages = {
     "portfolio": portfolio,
     "asset": asset,

@@ -47,7 +47,7 @@ def condition(asset: Asset) -> str:
         return f"Its lean, shifts and chips take up to {min(taken, 1):.0%} of its resistance to tipping."
     if not (asset.lean_is_known or asset.loss_is_known):
         return "Its lean and its base are not recorded."
-    leaning = f"It leans by {asset.lean_deg:g}°" if asset.lean_deg else "It stands plumb"
+    leaning = f"It leans by {asset.lean_deg:.3g}°" if asset.lean_deg else "It stands plumb"
     lost = (
         f"{100 * asset.base_loss:.3g}% of its base's width is lost"
         if asset.base_loss
@@ -76,7 +76,7 @@ def change(field: str, old: Any, new: Any) -> str:
     title, shown = {
         "ground": ("Ground", ground_title),
         "vs30": ("Vs30", lambda value: f"{value:,.0f} m/s"),
-        "lean_deg": ("Lean", lambda value: f"{value:g}°"),
+        "lean_deg": ("Lean", lambda value: f"{value:.3g}°"),
         "base_loss": ("Base lost", lambda value: f"{100 * value:.3g}%"),
     }[field]
     before, after = ("not known" if value is None else shown(value) for value in (old, new))

@@ -93,7 +93,7 @@ def _named(plan: ActionPlan, step: Any) -> str:
 
 def _fault(asset: Asset, action: str) -> str:
     if action == works.PLUMB:
-        return f"It leans by {asset.lean_deg:g}°" if asset.lean_deg else "Its survey shows a lean or shifts"
+        return f"It leans by {asset.lean_deg:.3g}°" if asset.lean_deg else "Its survey shows a lean or shifts"
     if action == works.FILL_BASE and asset.base_loss:
         return f"It has lost {100 * asset.base_loss:.3g}% of its base's width"
     return "Its survey shows lost stone" if action == works.FILL_BASE else "Its beams are down"

@@ -31,7 +31,7 @@ HOW = {
 
 
 def _box(label: str, value: float | None, key: str) -> str:
-    """For text, as a browser's box for numbers makes 4 of 0,4."""
+    """For text, so that it takes 2,5° and 20%."""
     return st.text_input(label, _shown(value), 20, f"{key}-{value}", placeholder="Not known")
 
 

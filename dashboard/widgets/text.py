@@ -25,6 +25,11 @@ def style() -> None:
     st.html(f"<style>{asset_text('style.css')}</style>")
 
 
+def take_decimal_commas() -> None:
+    with st.container(key="unseen"):
+        st.html(f"<script>{asset_text('decimal_comma.js')}</script>", unsafe_allow_javascript=True)
+
+
 def _element(tag: str, classes: str, content: str, attributes: str = "") -> None:
     st.html(f'<{tag} class="sty {classes}" {attributes}>{content}</{tag}>')
 

@@ -17,6 +17,9 @@ def test_an_engineer_records_a_lean_and_the_ground(visit, address, folder):
     visitor = visit(address, maps=False).open("workbench?portfolio=mediterranean&asset=sardis_artemis")
     cards = visitor.page.locator(".sty.cards").last
     before = cards.text_content()
+    for label, typed, taken in (("Lean, °", "0,4", "0.4"), ("Vs30, m/s, if measured", "1,200", "1200")):
+        (box := visitor.page.locator(f'input[aria-label="{label}"]')).press_sequentially(typed)
+        expect(box).to_have_value(taken)
     visitor.type("Lean, °", 20).sees("cannot stand with a lean_deg of 20")
     visitor.type("Lean, °", 2).type("Lost share of the base", 0).type("Lone columns", 3).choose(
         "Ground", "Soft"
