@@ -1,7 +1,9 @@
 """A monument as it stands, in plain words: its ground, its condition, and the facts behind them."""
 
+from collections.abc import Sequence
 from typing import Any
 
+from stylobate.core.errors import some_of
 from stylobate.core.structures.asset import Asset
 from stylobate.dashboard.words import dimensions
 
@@ -81,3 +83,10 @@ def change(field: str, old: Any, new: Any) -> str:
     }[field]
     before, after = ("not known" if value is None else shown(value) for value in (old, new))
     return f"{title}: from {before} to {after}"
+
+
+def dropped_surveys(names: Sequence[str]) -> str:
+    return (
+        f"The table lacks the saved drums or drawing of {some_of(names)}, so they are dropped. A table that "
+        "is downloaded from the saved portfolio has the drums; a drawing must be uploaded again."
+    )

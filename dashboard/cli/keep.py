@@ -78,10 +78,15 @@ def add_portfolio(
         str | None, Option(help="Its usual fragility: closed_form (default) or dem_formula.")
     ] = None,
     site_model: o.SiteModel = None,
+    keep_answers: Annotated[
+        bool, Option(help="With --replace, keep recorded answers where the file has none, or older ones.")
+    ] = True,
 ) -> None:
     """Save a portfolio file under a name."""
     from stylobate.core import api
     from stylobate.core.formats.portfolio import inspect_portfolio
+    from stylobate.core.workspace import replacing
+    from stylobate.dashboard import describing
     from stylobate.dashboard.cli import output
 
     store, reading = api.Workspace(workspace), inspect_portfolio(file, crs, encoding)
@@ -94,6 +99,17 @@ def add_portfolio(
         mapped = api.with_ground_map(portfolio, api.read_ground_map(site_model))
         output.warn(mapped.notes[len(portfolio.notes) :])
         portfolio = dataclasses.replace(mapped, notes=portfolio.notes)
+    if replace and (dropped := replacing.dropped_surveys(store, name, portfolio)):
+        output.warn([describing.dropped_surveys(dropped)])
+    if replace and keep_answers and (newer := replacing.newer_answers(store, name, portfolio)):
+        portfolio = replacing.with_answers(portfolio, newer)
+        output.warn(
+            [
+                f"{key}: kept what was recorded, as --no-keep-answers was not given. The file would change "
+                f"{describing.change(*rest)}."
+                for key, *rest in newer
+            ]
+        )
     store.save_portfolio(portfolio, name, hazard, replace, fragility)
 
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from stylobate.core import api, limits
 from stylobate.core.formats.portfolio import inspect_portfolio, questions
-from stylobate.core.workspace import atlas, bundled
+from stylobate.core.workspace import atlas, bundled, replacing
 from stylobate.dashboard import describing, theme, words
 from stylobate.dashboard.figures.places import bounds_of
 from stylobate.dashboard.views import data_ground, data_hazard, saved
@@ -33,6 +33,17 @@ def _portfolio_template() -> pd.DataFrame:
     monuments = bundled.portfolio(bundled.MEDITERRANEAN)
     examples = api.Portfolio("template", (monuments.asset("olympia_zeus"), monuments.asset("corinth_apollo")))
     return api.portfolio_table(examples).drop(columns=["survey", "approximate", "source", "map_vs30"])
+
+
+def _answers_to_keep(study: Study, name: str, table: api.Portfolio) -> list[replacing.NewerAnswer]:
+    if dropped := replacing.dropped_surveys(study.workspace, name, table):
+        text.callout("warning", describing.dropped_surveys([table.asset(key).name for key in dropped]))
+    if not (newer := replacing.newer_answers(study.workspace, name, table)):
+        return []
+    text.callout("warning", "This table would undo what has been recorded since:")
+    lines = ([table.asset(key).name, describing.change(*rest)] for key, *rest in newer[:_PREVIEWED])
+    text.table(["Monument", "The table would change"], lines)
+    return newer if st.checkbox("Keep what was recorded", True) else []
 
 
 def _portfolio(study: Study) -> None:
@@ -98,7 +109,12 @@ def _portfolio(study: Study) -> None:
         visit.go("portfolio", portfolio=visit.UNSAVED, asset=None, hazard=None, model=None)
     overwrite = not study.workspace.read_only and st.checkbox("Replace a saved portfolio of the same name")
     suggested = f"my {portfolio.name}" if study.workspace.is_bundled(portfolio.name) else portfolio.name
-    if (name := saved.name_and_save(study, suggested, "portfolio", doubtful)) is not None:
+    at_stake = st.container()
+    name, pressed = saved.name_and_button(study, suggested, "portfolio", doubtful)
+    with at_stake:
+        kept = _answers_to_keep(study, name, portfolio) if overwrite else []
+    if pressed:
+        portfolio = replacing.with_answers(portfolio, kept)
         known = name in study.workspace.portfolio_names() and not study.workspace.is_bundled(name)
         hazard, model = (study.workspace.usual_hazard(name), None) if known else (atlas.NAME, "dem_formula")
         study.workspace.save_portfolio(
@@ -106,7 +122,8 @@ def _portfolio(study: Study) -> None:
         )
         visit.forget("portfolio")
         visit.done(
-            f"Saved '{name}'. It is now the portfolio on every page.",
+            f"Saved '{name}'{', with the answers that were recorded' * bool(kept)}. It is now the portfolio "
+            "on every page.",
             portfolio=name,
             asset=None,
             hazard=None,

@@ -92,10 +92,10 @@ def show(study: Study) -> None:
         visit.done("\n".join(notes))
 
 
-def name_and_save(study: Study, suggested: str, key: str, blocked: bool = False) -> str | None:
-    """The name, once the user has asked to save."""
+def name_and_button(study: Study, suggested: str, key: str, blocked: bool = False) -> tuple[str, bool]:
+    """The name, and whether the user has asked to save."""
     if not may_edit(study.workspace, "save here"):
-        return None
+        return "", False
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.text_input(
             "Name to save it under",
@@ -104,8 +104,10 @@ def name_and_save(study: Study, suggested: str, key: str, blocked: bool = False)
             key=f"name-{key}-{hash(suggested)}",
             width=320,
         )
-        return (
-            " ".join(name.split())
-            if st.button("Save", type="primary", key=f"save-{key}", disabled=blocked)
-            else None
-        )
+        return " ".join(name.split()), st.button("Save", type="primary", key=f"save-{key}", disabled=blocked)
+
+
+def name_and_save(study: Study, suggested: str, key: str, blocked: bool = False) -> str | None:
+    """The name, once the user has asked to save."""
+    name, pressed = name_and_button(study, suggested, key, blocked)
+    return name if pressed else None

@@ -45,6 +45,11 @@ def test_from_a_table_to_a_signed_plan_and_back_after_a_restart(visit, viewport,
         expect(visitor.page.locator("tr").filter(has_text="Lean: from not known to 1°")).to_contain_text(
             "Team 1"
         )
+        if viewport is LAPTOP:
+            visitor.go("Data").upload(write("Our columns.csv", TABLE))
+            visitor.page.get_by_text("Replace a saved portfolio").click()
+            visitor.sees("Base lost: from 30% to not known").settle().press("Save").sees("with the answers")
+            assert api.Workspace(tmp_path / "workspace").portfolio("Our columns").asset("gate").lean_deg == 1
 
 
 def test_a_read_only_visitor_tries_an_answer_and_costs_and_saves_neither(visit, workspace, write):

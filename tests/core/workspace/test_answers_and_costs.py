@@ -103,3 +103,26 @@ def test_a_deleted_portfolio_leaves_nothing_to_its_namesake(workspace, mine):
     workspace.delete_portfolio("mine")
     workspace.save_portfolio(mine, "mine")
     assert api.saved_costs(workspace, mine) == (api.Costs(), None) and not log_of(workspace, "mine")
+
+
+def test_saving_a_table_again_keeps_the_answers_that_are_newer_than_it(workspace, command, write):
+    def saved_after(row, *flags):
+        table = write(
+            "p.csv", f"id,lon,lat,height_m,base_diameter_m,lean_deg,base_loss,ground\na,23,38,8,1.4,{row}\n"
+        )
+        code, _, said = command(
+            "workspace", "add-portfolio", table, "--name", "p", "--workspace", workspace.folder, *flags
+        )
+        found = workspace.portfolio("p").asset("a")
+        assert code == 0
+        return (found.lean_deg, found.base_loss, found.ground), said
+
+    saved_after("2,,rock")
+    workspace.answer("p", workspace.portfolio("p").asset("a"), {"lean_deg": 3.5, "base_loss": 0.1}, "Team 1")
+    values, said = saved_after("2,,soft", "--replace")
+    assert values == (3.5, 0.1, "soft") and "Lean: from 3.5° to 2°" in said
+    assert saved_after("1,,soft", "--replace")[0] == (1, 0.1, "soft")
+    found = workspace.portfolio("p").asset("a")
+    workspace.save_asset("p", found.surveyed(found.column), found)
+    values, said = saved_after("2,,soft", "--replace", "--no-keep-answers")
+    assert values == (2, None, "soft") and "drums or drawing of a" in said
