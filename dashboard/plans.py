@@ -55,13 +55,15 @@ _SETTLED = {
 }
 METHOD = (
     "A work's gain is the fall in its monument's chance, in points of a hundred, times its importance. Its "
-    "range leaves out the doubts that are the same before and after. Works are on paper: an engineer must "
-    "design them."
+    "range leaves out the doubts that are the same before and after. Works on one monument overlap, so their "
+    "gains do not add up. Works are on paper: an engineer must design them."
 )
 _WITHIN_ERROR = " That is within the model's error, so it may not help: have an engineer simulate it first."
 _FALLEN = "Found fallen, and so left out of the plan until an engineer has reviewed them"
 _CHANGED = "Found changed after an earthquake, and not yet reviewed, so their figures may be out of date"
 _WORTH_ASKING = 0.025
+_POOR_VALUE = 0.02
+"""Of the whole plan's gain for its cost."""
 
 
 def money(amount: float, currency: str) -> str:
@@ -129,7 +131,7 @@ def outcome(step: Any) -> str:
     """What an enquiry may bring."""
     if pd.isna(step.maf) or step.maf == 0:
         return "this hazard gives it no rate"
-    if step.action == works.INSPECT and step.verdict == VERDICTS[0]:
+    if step.action == works.INSPECT and (step.verdict == VERDICTS[0] or step.p_settles < _WORTH_ASKING):
         return "it may show what to repair"
     if pd.isna(step.p_settles):
         return "it would narrow the range"
@@ -138,13 +140,15 @@ def outcome(step: Any) -> str:
 
 
 def _worth_asking(asked: pd.DataFrame) -> pd.DataFrame:
-    """Those with some chance of settling anything; and looks that may find a work where one is needed.
+    """Those with some chance of settling anything; and looks that may find a work where one may be needed.
 
     Without a cost, the first is the quickest at its monument that is at least half as likely to settle it.
     """
-    finding = (asked["action"] == works.INSPECT) & (asked["verdict"] == VERDICTS[0])
-    telling = asked[~finding & ~(asked["p_settles"] < _WORTH_ASKING)]
-    listed = pd.concat([asked[finding].sort_values("rank"), telling])
+    looks, unlikely = asked["action"] == works.INSPECT, asked["p_settles"] < _WORTH_ASKING
+    finding = looks & (asked["verdict"] == VERDICTS[0])
+    may_find = asked[looks & unlikely & (asked["verdict"] == VERDICTS[1])]
+    telling = asked[~finding & ~unlikely]
+    listed = pd.concat([asked[finding].sort_values("rank"), telling, may_find.sort_values("rank")])
     best = _first(listed)
     if best is None or finding.any() or pd.isna(best.p_settles) or not pd.isna(best.cost):
         return listed
@@ -202,9 +206,12 @@ def _no_work(plan: ActionPlan) -> str:
         return "No work can be proposed: no monument has a recorded lean, lost stone or fallen beams."
     if plan.helpful.empty:
         return "None of the possible works is known to help."
-    return (
+    none = (
         f"A budget of {money(plan.budget or 0, plan.costs.currency)} buys none of the works that have a cost."
     )
+    if not (work := _first(plan.helpful.dropna(subset="cost").nsmallest(1, "cost"))):
+        return none
+    return f"{none} The cheapest that helps {cost_of(plan, work)}. {_named(plan, work)}."
 
 
 def lead(plan: ActionPlan) -> list[tuple[str, str, str]]:
@@ -251,6 +258,11 @@ def cautions(plan: ActionPlan, by_name: bool = True) -> list[str]:
     notes, unknown = list(plan.costs.notes), plan.works[plan.works["effect"] == Effect.UNKNOWN]
     if plan.budget is not None and len(unpriced := plan.helpful[plan.helpful["cost"].isna()]):
         notes.append(f"No cost was given for these works, so the budget leaves them out: {listed(unpriced)}.")
+    bought = plan.works[plan.works["chosen"]]
+    if len(poor := bought[bought["benefit_added"] * plan.spent < _POOR_VALUE * plan.gain * bought["cost"]]):
+        notes.append(
+            f"The budget reaches these works, but they add very little for their cost: {listed(poor)}."
+        )
     if (unknown["basis"] == Basis.UNSEEN).any():
         notes.append("The closed form sees neither lean nor lost stone. Plan with the formula (dem_formula).")
     if len(unrated := unknown[unknown["basis"] == Basis.NO_RATE]):
@@ -285,35 +297,51 @@ def _rows(plan: ActionPlan, steps: pd.DataFrame, lines: list[tuple[str, list[str
     ]
 
 
-def _cost(plan: ActionPlan, step: Any) -> str:
+def cost_of(plan: ActionPlan, step: Any) -> str:
     return "" if pd.isna(step.cost) else f"costs {money(step.cost, plan.costs.currency)}"
+
+
+def _is_joint(step: Any) -> bool:
+    """Whether it is bought together with another work on its monument."""
+    return bool(step.chosen and step.chance_in_plan != step.chance_after)
+
+
+def _in_the_plan(step: Any) -> str:
+    if not _is_joint(step):
+        return effect(step)
+    before, after = words.percent(step.chance), words.percent(step.chance_in_plan)
+    return f"with its other works, its chance falls from {before} to {after}"
+
+
+def _gains(step: Any) -> str:
+    alone = _gain(step.benefit, step.benefit_low, step.benefit_high) if step.benefit > 0 else ""
+    if not _is_joint(step):
+        return alone and f"Gains {alone}"
+    otherwise = f"done alone it gains {alone}" if alone else f"done alone, {effect(step)}"
+    return f"Adds {points(step.benefit_added)} points to them; {otherwise}"
 
 
 def work_rows(plan: ActionPlan, steps: pd.DataFrame) -> list[Row]:
     def line(step: Any) -> tuple[str, list[str], str]:
         known = step.effect != Effect.UNKNOWN and step.basis != Basis.STATICS
-        jointly = step.chosen and step.chance_in_plan != step.chance_after
         weighted = plan.actions.rule.weighted and step.importance != 1
         details = [
-            f"Gains {_gain(step.benefit, step.benefit_low, step.benefit_high)}" if step.benefit > 0 else "",
-            f"importance {step.importance:g}" if weighted else "",
-            f"with all its works in the budget, it falls to {words.percent(step.chance_in_plan)}"
-            if jointly
-            else "",
-            _cost(plan, step),
+            _gains(step),
+            f"points count {step.importance:g} times, for its importance" if weighted else "",
+            cost_of(plan, step),
             ""
             if pd.isna(step.p_chosen)
             else f"{words.rough_percent(step.p_chosen)} chance of being in the best plan",
             _BASES[step.basis] if known else "",
         ]
-        return effect(step), details, "In the budget" if step.chosen else ""
+        return _in_the_plan(step), details, "In the budget" if step.chosen else ""
 
     return _rows(plan, steps, [line(step) for step in steps.itertuples()])
 
 
 def enquiry_rows(plan: ActionPlan, steps: pd.DataFrame) -> list[Row]:
     lines = [
-        (outcome(step), ["" if step.verdict == NO_VERDICT else step.verdict, _cost(plan, step)], "")
+        (outcome(step), ["" if step.verdict == NO_VERDICT else step.verdict, cost_of(plan, step)], "")
         for step in steps.itertuples()
     ]
     return _rows(plan, steps, lines)

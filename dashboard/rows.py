@@ -1,10 +1,12 @@
 """Ranked results as lines of words, for the pages and the report alike."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from stylobate.core.errors import some_of
 from stylobate.core.risk.priorities import NO_VERDICT, VERDICTS, RankingRule
 from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
 from stylobate.core.workspace.workspace import INSTANT_MODELS
@@ -90,8 +92,17 @@ def inspection_rows(risk: ScenarioRisk, order: pd.DataFrame) -> list[Row]:
     return rows
 
 
-def ranking_summary(ranking: pd.DataFrame, rule: RankingRule) -> str:
-    """Which comes first, how sure that is, and how many are above the tolerable risk."""
+def ranking_summary(ranking: pd.DataFrame, rule: RankingRule, fallen: Collection[str] = ()) -> str:
+    """Which comes first, how sure that is, and how many are above the tolerable risk.
+
+    ``fallen`` are the ids of those that were found so.
+    """
+    down = ranking["name"][ranking["asset_id"].isin(fallen)]
+    said = f"Found fallen, and ranked as they stood until an engineer has reviewed them: {some_of(down, 4)}."
+    return f"{said}\n" * bool(len(down)) + _first_and_tally(ranking, rule)
+
+
+def _first_and_tally(ranking: pd.DataFrame, rule: RankingRule) -> str:
     covered = ranking[ranking["maf"].notna()]
     if covered.empty:
         return "The hazard covers none of these monuments, so their risk is unknown."

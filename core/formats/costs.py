@@ -48,10 +48,15 @@ def check_amount(amount: float, what: str) -> None:
         raise InputError(f"{what} is {amount:g}; it must be a number from 0 to {MOST_COST:g}.")
 
 
-def typed_amount(text: str, what: str) -> float | None:
-    """As a person types it, with either decimal mark. None if it is empty."""
-    if not (bare := re.sub(r"[\s'’]", "", text)):
+def typed_amount(text: str, what: str, currency: str = "") -> float | None:
+    """As a person types it, with either decimal mark, and perhaps the ``currency``. None if it is empty."""
+    named: dict[str, int] = {}
+    if not (bare := re.sub(r"[\s'’]", "", str(_bare(text, named, 0)))):
         return None
+    if named and _currency(currency.strip()) not in named:
+        raise InputError(
+            f"{what} is '{text[:40]}', but {next(iter(named))} is not the currency that is given."
+        )
     if _EITHER_WAY.fullmatch(bare):
         raise InputError(
             f"{what} is '{bare}', whose mark may be decimal or for thousands. Leave the mark out."

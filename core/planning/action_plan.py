@@ -27,6 +27,7 @@ COLUMNS = (
     "asset_id", "action", "benefit", "p_settles", "cost", "chosen", "name", "kind", "effect", "benefit_low",
     "benefit_high", "p_chosen", "benefit_in_plan", "chance", "chance_after", "chance_in_plan", "maf",
     "maf_after", "importance", "rank", "verdict", "doubt_removed", "basis", "model", "hazard",
+    "benefit_added",
 )  # fmt: skip
 
 
@@ -86,8 +87,16 @@ class ActionPlan:
 
     @property
     def total_score(self) -> float:
-        """Of all the covered assets, as they stand."""
-        return float(self.actions.rows["score"].sum())
+        """Of all the covered assets that stand, before any work."""
+        return _standing_score(self.actions.rows)
+
+    @property
+    def fallen(self) -> list[str]:
+        return list(self.actions.rows["asset_id"][self.actions.rows["fallen"]])
+
+
+def _standing_score(rows: pd.DataFrame) -> float:
+    return float(rows["score"][~rows["fallen"]].sum())
 
 
 def possible_actions(
@@ -127,6 +136,17 @@ def _worthwhile(bundles: pd.DataFrame) -> Array:
     return np.array([gains[key] > of_parts(*key) + 1e-9 * abs(gains[key]) for key in keys], bool)
 
 
+def _added(bundles: pd.DataFrame, taken: Array) -> dict[tuple[int, str], float]:
+    """By position and work: what its chosen set would lose without it."""
+    keys = list(zip(bundles["position"].tolist(), bundles["works"], strict=True))
+    gains = dict(zip(keys, bundles["benefit"].tolist(), strict=True))
+    return {
+        (at, work): gains[at, works] - gains.get((at, tuple(each for each in works if each != work)), 0.0)
+        for at, works in itertools.compress(keys, taken)
+        for work in works
+    }
+
+
 def _work_rows(actions: Actions, taken: Array, shares: Array) -> pd.DataFrame:
     """A row for each single work. A chosen set's gain is shared among its works as their own gains are."""
     bundles = actions.benefits.table.assign(taken=taken, share=shares)
@@ -155,6 +175,8 @@ def _work_rows(actions: Actions, taken: Array, shares: Array) -> pd.DataFrame:
     table.loc[table["effect"] == Effect.UNKNOWN, ["benefit_low", "benefit_high"]] = np.nan
     own = table["benefit"].clip(lower=1e-30).where(table["chosen"])
     table["benefit_in_plan"] = sums["together"] * own / own.groupby(table["position"]).transform("sum")
+    added, keys = _added(bundles, taken), zip(table["position"].tolist(), table["action"], strict=True)
+    table["benefit_added"] = np.array([added.get(key, np.nan) for key in keys], float)
     return table
 
 
@@ -211,7 +233,7 @@ def within_budget(actions: Actions, costs: Costs | None = None, budget: float | 
     table = _listed(actions, _work_rows(actions, taken, shares), costs)
     steps = set(zip(table["asset_id"].tolist(), table["action"].tolist(), strict=True))
     low, high = _range(gain[taken].sum(), drawn := draws[taken].sum(axis=0))
-    total, totals = actions.rows["score"].sum(), actions.benefits.total_draws
+    total, totals = _standing_score(actions.rows), actions.benefits.total_draws
     least, most = _range(gain[taken].sum() / (total or 1), drawn / np.maximum(totals, 1e-300))
     return ActionPlan(
         actions,

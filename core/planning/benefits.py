@@ -56,7 +56,7 @@ class _Bundle(NamedTuple):
 class Benefits:
     """``table`` has a row for each set of ``works`` at a ``position``, and ``draws`` their benefits.
 
-    ``total_draws`` are those of the whole portfolio's score, as it stands.
+    ``total_draws`` are those of the score of all that stand, before any work.
     """
 
     table: pd.DataFrame
@@ -165,4 +165,5 @@ def benefits_of(
     after = before * ratio[known, None] * np.exp(table["doubt"].to_numpy()[known, None] * errors)
     draws = np.full((len(table), count), np.nan)
     draws[known] = weight[known, None] * (chance_in(rule.horizon, before) - chance_in(rule.horizon, after))
-    return Benefits(table, draws, rows["weight"].to_numpy()[covered] @ chance_in(rule.horizon, rates))
+    standing = rows["weight"].where(~rows["fallen"], 0).to_numpy()[covered]
+    return Benefits(table, draws, standing @ chance_in(rule.horizon, rates))

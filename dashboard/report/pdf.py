@@ -167,7 +167,10 @@ def _plan_page(plan: ActionPlan) -> dict[str, Any]:
     return {
         "lead": plans.lead(plan),
         "summary": plans.summary(plan),
-        "works": [asdict(row) for row in plans.work_rows(plan, works.head(_BRIEF))],
+        "works": [
+            {**asdict(row), "cost": plans.cost_of(plan, step)}
+            for row, step in zip(plans.work_rows(plan, works.head(_LISTED)), works.itertuples(), strict=False)
+        ],
         "enquiries": [asdict(row) for row in plans.enquiry_rows(plan, asked.head(_BRIEF))],
         "title": "Works" if plan.budget is None else "Works that the budget buys",
         "counts": [len(works), len(asked)],
@@ -217,7 +220,7 @@ def long_term_report(
 
     content = {
         "title": "Long-term seismic risk",
-        "summary": rows.ranking_summary(ranking, rule),
+        "summary": rows.ranking_summary(ranking, rule, plan.fallen),
         "warning": (words.DEMONSTRATION if risk.hazard.demonstration else ""),
         "basis": words.basis(risk.fragilities, risk.hazard.title, dispersion),
         "rule": str(rule),

@@ -131,12 +131,27 @@
   if n < data.monuments { block(above: 5pt, small[The first #n of #data.monuments monuments. #if data.annex [The annex goes on.]]) }
 }
 
-#let steps(title, rows, shown, count) = if count > 0 {
+// Without `details`, a row has only its cost beside its headline.
+#let steps(title, rows, shown, count, details: true) = if count > 0 {
   set text(size: 9pt)
   block(above: 9pt, below: 4pt, text(size: 11pt, weight: "bold", fill: accent)[#title #if shown < count { small[the first #shown of #count] }])
-  lined((8mm, 1fr, 2.3fr), 3pt, ..rows.slice(0, shown).map(row =>
-    (pin(row.rank, row.level), row.name, [#row.headline #if row.detail != "" [\ #text(size: 8pt, fill: luma(70), row.detail)]])).flatten())
+  let grey(words) = text(size: 8pt, fill: luma(70), words)
+  let more(row) = if not details [#h(1fr) #box(grey(row.at("cost", default: "")))] else if row.detail != "" [\ #grey(row.detail)]
+  lined((8mm, 1fr, if details { 2.3fr } else { 4fr }), if details { 3pt } else { 1.5pt },
+    ..rows.slice(0, shown).map(row => (pin(row.rank, row.level), row.name, [#row.headline #more(row)])).flatten())
 }
+
+// As many works as fit are signed for, so their details give way first. The annex has them all.
+#let works-and-enquiries(plan) = layout(room => {
+  let (works, enquiries) = (calc.min(30, plan.works.len()), plan.enquiries.len())
+  let make(n, details) = {
+    let shown = calc.min(works, calc.max(1, n - calc.min(3, enquiries, calc.quo(n, 3))))
+    steps(plan.title, plan.works, shown, plan.counts.at(0), details: details)
+    steps("Enquiries", plan.enquiries, calc.clamp(n - shown, 0, enquiries), plan.counts.at(1), details: details)
+  }
+  let details = measure(block(width: room.width, make(works + calc.min(3, enquiries), true))).height <= room.height
+  fitted(calc.max(1, works + enquiries), n => make(n, details))
+})
 
 #let plan-page(plan) = signed([
   #text(size: 21pt, weight: "bold", fill: accent)[The plan]
@@ -145,11 +160,7 @@
 
   #plan.summary
   #if plan.cautions.len() > 0 { callout(small(plan.cautions.join(linebreak()))) }
-], fitted(calc.max(1, plan.works.len() + plan.enquiries.len()), n => {
-  let works = calc.min(plan.works.len(), calc.max(1, n - calc.min(3, plan.enquiries.len(), calc.quo(n, 3))))
-  steps(plan.title, plan.works, works, plan.counts.at(0))
-  steps("Enquiries", plan.enquiries, calc.clamp(n - works, 0, plan.enquiries.len()), plan.counts.at(1))
-}), [
+], works-and-enquiries(plan), [
   #text(size: 8pt, fill: luma(70))[#data.basis #data.rule #plan.basis]
   #v(9mm)
   #grid(columns: (1.4fr, 1.4fr, 1fr), gutter: 6mm, ..("Name and office", "Signature", "Date").map(each =>
@@ -169,6 +180,9 @@
     table.header(..data.header.map(strong)),
     ..data.rows.map(row => (pin(row.rank, row.level), row.name, [#row.headline \ #small(row.detail)],
       verdict(row)).map(body => table.cell(breakable: false, body))).flatten())
+  #if data.plan != none and data.plan.works.len() > 3 {
+    steps(data.plan.title, data.plan.works, data.plan.works.len(), data.plan.counts.at(0))
+  }
   #if data.findings != none [
     = What the teams found
     #plain-table(data.findings)

@@ -35,7 +35,10 @@ def _lists(plan: ActionPlan) -> None:
         with columns[0]:
             worked = _list("Works", plan.works, plan, True, f"{chance} The number is the monument's rank.")
     with columns[-1]:
-        how = "First come those that may settle the monuments most at risk. Click one to give its answer."
+        how = (
+            "First come those that may settle the monuments most at risk. Click one to give its answer. The "
+            "download also has those that are unlikely to settle anything."
+        )
         asked = _list("Enquiries", plans.questions(plan), plan, False, how)
     if (asset_id := worked or asked) in plan.actions.risk.portfolio.positions:
         st.session_state["asked-about"] = asked
@@ -82,9 +85,14 @@ def _typed(study: Study, plan: ActionPlan) -> None:
             text.small("What you try here lasts for this visit, and is not saved.")
         if not st.form_submit_button("Save and plan" if planning.can_save(study) else "Try", type="primary"):
             return
-    read = {key: typed_amount(each, f"the cost of '{plans.TITLES[key[1]]}'") for key, each in typed.items()}
+
+    def what(asset_id: str, action: str) -> str:
+        where = asset_id and f" at {study.portfolio.asset(asset_id).name}"
+        return f"the cost of '{plans.TITLES[action]}'{where}"
+
+    read = {key: typed_amount(each, what(*key), currency) for key, each in typed.items()}
     amounts = {key: amount for key, amount in {**costs.amounts, **read}.items() if amount is not None}
-    budget = typed_amount(wanted, "the budget")
+    budget = typed_amount(wanted, "the budget", currency)
     visit.done(planning.keep_costs(study, Costs(amounts, currency.strip()), budget, costs))
 
 

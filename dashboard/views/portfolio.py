@@ -18,7 +18,7 @@ from stylobate.core.risk.priorities import VERDICTS, RankingRule, compare_rankin
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace import atlas, bundled
 from stylobate.core.workspace.adoption import AS_DRAWN, DESCRIBED_BEFORE, UNCOUNTED
-from stylobate.core.workspace.findings import FOR_REVIEW
+from stylobate.core.workspace.findings import FOR_REVIEW, found_fallen
 from stylobate.core.workspace.models import OUT_OF_DATE
 from stylobate.core.workspace.workspace import INSTANT_MODELS
 from stylobate.dashboard import plans, rows, theme, words
@@ -194,7 +194,8 @@ def show() -> None:
     rule, verdict, search = _controls(study.portfolio)
     ranking = shown = ranking_of(risk, rule)
     with summary:
-        text.lead(rows.ranking_summary(ranking, rule))
+        fallen = found_fallen(study.workspace, study.portfolio.name) if study.portfolio.stored else ()
+        text.lead(rows.ranking_summary(ranking, rule, fallen))
         step = st.container(horizontal=True, vertical_alignment="center")
         offer_better(risk)
     if verdict != "all":

@@ -39,12 +39,22 @@ def _shown(value: float | None) -> str:
     return "" if value is None else f"{value:.3g}"
 
 
-def _number(typed: str, what: str, most: float) -> float | None:
-    if not (bare := typed.strip().rstrip("°% ").replace(",", ".")):
+def _number(typed: str, what: str, most: float, unit: str) -> float | None:
+    if not (bare := typed.strip().removesuffix(unit).strip().replace(",", ".")):
         return None
     if not re.fullmatch(r"\d+\.?\d*|\.\d+", bare) or float(bare) > most:
-        raise InputError(f"{what} is '{typed}'; it must be a number from 0 to {most:g}.")
+        raise InputError(f"{what} is '{typed}'; it must be a number from 0 to {most:g}{unit}.")
     return float(bare)
+
+
+def _share_lost(typed: str) -> float | None:
+    percent = _number(typed, "the base lost", 100 * MOST_BASE_LOSS, "%")
+    if percent and percent <= MOST_BASE_LOSS and "%" not in typed:
+        raise InputError(
+            f"the base lost is '{typed}', which may be a share or a percentage. Type {100 * percent:g}, or "
+            f"{percent:g}% if it is so little."
+        )
+    return percent and round(percent / 100, 9)
 
 
 def _ground(asset: Asset, key: str) -> str | None:
@@ -81,10 +91,9 @@ def questions(asset: Asset, key: str, sketched: bool = True) -> Callable[[], dic
     def answers() -> dict[str, Any]:
         given: dict[str, Any] = {"ground": ground}
         if lean != _shown(asset.lean_deg):
-            given["lean_deg"] = _number(lean, "the lean", 44)
+            given["lean_deg"] = _number(lean, "the lean", 44, "°")
         if lost != _shown(percent):
-            share = _number(lost, "the base lost", 100 * MOST_BASE_LOSS)
-            given["base_loss"] = share and round(share / 100, 9)
+            given["base_loss"] = _share_lost(lost)
         return {name: value for name, value in given.items() if value != getattr(asset, name)}
 
     return answers

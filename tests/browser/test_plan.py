@@ -59,6 +59,8 @@ def test_a_read_only_visitor_tries_an_answer_and_costs_and_saves_neither(visit, 
     with serving(workspace.folder, "--read-only") as address:
         visitor = visit(address, maps=False).open("asset?portfolio=mine&asset=gate")
         visitor.page.get_by_text("Record its ground, lean and base").click()
+        visitor.type("Lean, °", "3%").sees("from 0 to 44°").type("Lean, °", "")
+        visitor.type("Base lost, %", "0,3").sees("a share or a percentage")
         visitor.type("Base lost, %", 30).sees("With these answers").sees("nobody can save an answer")
         expect(visitor.page.get_by_role("button", name="Save the answers")).to_have_count(0)
         visitor.go("Plan").page.get_by_text("Costs from a table").click()

@@ -1,5 +1,6 @@
 import io
 import math
+import re
 import subprocess
 
 import numpy as np
@@ -14,7 +15,7 @@ from samples import hostile_portfolio
 
 from stylobate.core import api
 from stylobate.core.workspace import earthquakes
-from stylobate.dashboard import inspections, theme
+from stylobate.dashboard import inspections, plans, theme
 from stylobate.dashboard.report.pdf import long_term_report
 from stylobate.dashboard.report.sheet_map import sheet_map
 
@@ -58,6 +59,21 @@ def test_the_command_takes_saved_costs_and_refuses_a_budget_without_any(command,
     assert code == 0 and "20,000 TRY buys 1 work" in said and "No cost was given" in said
 
 
+def test_a_plan_says_what_buys_little_what_is_out_of_reach_and_every_work_that_is_signed_for():
+    portfolio = damaged_portfolio(0, 6)
+    risk = on_the_atlas(*portfolio.assets)
+    actions = api.possible_actions(risk, closely=[])
+    costs = api.Costs({("", "plumb"): 10, ("", "fill_base"): 7})
+    assert "The cheapest that helps costs 7." in plans.summary(api.within_budget(actions, costs, 5))
+    plan = api.within_budget(actions, costs, 1000)
+    signed = pages_of(long_term_report(risk, plan=plan, annex=False))[1]
+    assert signed.count("costs 10") >= 6 and "the first" not in signed.partition("Enquiries")[0]
+    last = plan.works[plan.works["chosen"]].nsmallest(1, "benefit_added").iloc[0]
+    dear = api.Costs({**costs.amounts, (last.asset_id, last.action): 500})
+    said = " ".join(plans.cautions(api.within_budget(actions, dear, 1000), by_name=False))
+    assert f"very little for their cost: {last.asset_id} (" in said
+
+
 def test_nothing_is_proposed_for_a_monument_that_was_found_fallen(workspace, write):
     workspace.save_portfolio(
         api.read_portfolio(write("p.csv", TABLE)), "mine", "eshm20", fragility="dem_formula"
@@ -74,7 +90,11 @@ def test_nothing_is_proposed_for_a_monument_that_was_found_fallen(workspace, wri
     plan = api.action_plan(risk, None, api.Costs({("", "plumb"): 1, ("", "fill_base"): 1}), 9, workspace)
     assert plan.table["asset_id"][plan.table["chosen"]].tolist() == ["olympia"]
     assert "nemea" not in plan.enquiries["asset_id"].tolist()
-    signed = pages_of(long_term_report(risk, plan=plan, annex=False))[1]
+    assert plan.total_score == pytest.approx(
+        api.rank_assets(risk).query("asset_id != 'nemea'")["score"].sum()
+    )
+    first, signed = pages_of(long_term_report(risk, plan=plan, annex=False))
+    assert re.search("Found fallen[^.]*: Nemea column", first)
     assert "has reviewed them: Nemea column" in signed and "out of date: Olympia column" in signed
 
 

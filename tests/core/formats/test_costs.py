@@ -84,3 +84,9 @@ def test_an_amount_may_be_typed_with_either_mark(typed, amount):
 def test_an_amount_that_is_unclear_is_refused(typed):
     with pytest.raises(api.InputError, match="the budget is"):
         typed_amount(typed, "the budget")
+
+
+def test_a_typed_amount_may_carry_the_currency_and_no_other():
+    assert typed_amount("30.000,00 €", "it", "EUR") == typed_amount("EUR 30000", "it", "€") == 30_000
+    with pytest.raises(api.InputError, match="GBP is not the currency"):
+        typed_amount("£30000", "it", "EUR")

@@ -60,6 +60,11 @@ def test_the_budget_buys_the_best_of_all_sets_of_works(seed):
         chosen = plan.works[plan.works["chosen"]]
         best = every[every[:, 0] <= budget, 1].max()
         assert plan.gain == pytest.approx(best) and chosen["benefit_in_plan"].sum() == pytest.approx(best)
+        for key, own in chosen.groupby("asset_id"):
+            together = set(own["action"])
+            parts = [together, *(together - {work} for work in own["action"])]
+            after = scores([mended(portfolio.asset(key), part) for part in parts])
+            assert own["benefit_added"].tolist() == pytest.approx(after[1:] - after[0])
         assert chosen["cost"].sum() == plan.spent <= budget and not plan.shortfall
         assert plan.curve["gain"][plan.curve["budget"] <= budget].max() == pytest.approx(best)
         assert plan.share_range[0] <= plan.gain / plan.total_score <= plan.share_range[1] < 1

@@ -111,7 +111,7 @@ def test_saving_a_table_again_keeps_the_answers_that_are_newer_than_it(workspace
             "p.csv", f"id,lon,lat,height_m,base_diameter_m,lean_deg,base_loss,ground\na,23,38,8,1.4,{row}\n"
         )
         code, _, said = command(
-            "workspace", "add-portfolio", table, "--name", "p", "--workspace", workspace.folder, *flags
+            "workspace", "add-portfolio", table, "p", "--workspace", workspace.folder, *flags
         )
         found = workspace.portfolio("p").asset("a")
         assert code == 0
