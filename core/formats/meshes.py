@@ -22,6 +22,7 @@ from stylobate.core.formats.geometry.surface import (
     Surface,
     as_taken,
     check_choices,
+    coarse_step,
     likely_units,
     settled_units,
 )
@@ -93,7 +94,8 @@ def _named(pieces: list[Piece]) -> list[str]:
 def _likelier_up(pieces: list[Piece]) -> str:
     """The axis along which something rests on a level face.
 
-    If both, that which ends in a crown where the other ends alike; else the taller with more level faces.
+    If both, that which ends in a crown where the other ends alike; else the taller, if it has more level
+    faces or if no block would lie on another the other way.
     """
     corners = np.vstack([piece.triangles for piece in pieces])
     areas = np.abs(area_vectors(corners))
@@ -115,7 +117,9 @@ def _likelier_up(pieces: list[Piece]) -> str:
     for axis, own, other in (("y", y, z), ("z", z, y)):
         if own[1] < 0.1 * own[0] and abs(other[0] - other[1]) < 0.01 * other[0]:
             return axis
-    return "y" if y[2] > z[2] and np.ptp(corners[..., 1]) > np.ptp(corners[..., 2]) else "z"
+    undersides, depth = [piece.triangles[..., 2].min() for piece in pieces], np.ptp(corners[..., 2])
+    side_by_side = len(pieces) > 1 and np.ptp(undersides) < 1e-2 * depth
+    return "y" if (y[2] > z[2] or side_by_side) and np.ptp(corners[..., 1]) > depth else "z"
 
 
 def _hollow(triangles: Array, hull: ConvexHull) -> float:
@@ -174,6 +178,11 @@ def _reading(
     names = np.array(_named(pieces))
     asked = [as_taken(name, unit, axis, metres)] if guessed else []
     asked += _questions(pieces, names)
+    if step := coarse_step(np.vstack([piece.triangles for piece in pieces]).reshape(-1, 3)):
+        asked.append(
+            f"It lies far from the origin, and its coordinates go in steps of {step:g} {unit}. Were they "
+            "rounded? If so, export it again, moved near the origin."
+        )
     made = (_stone(str(n), p, UP_AXES[axis] * UNITS[unit]) for n, p in zip(names, pieces, strict=True))
     stones, solidity, divided = zip(*made, strict=True)
     if any(divided):

@@ -89,3 +89,14 @@ def check_single_precision(name: str, points: Array, what: str) -> None:
                 f"{name}: {what} cannot hold coordinates as large as {farthest:,.0f}: they were rounded to "
                 f"{step:.2g}. Export it again, moved near the origin, or as OBJ or LAS."
             )
+
+
+def coarse_step(points: Array) -> float:
+    """The step of far coordinates that have six or seven digits alone, if that is too coarse; else 0."""
+    size = np.ptp(points, axis=0).max()
+    for along in points.T:
+        if (farthest := np.abs(along).max()) > 100 * size > 0:
+            for step in 10.0 ** (np.floor(np.log10(farthest)) - np.array([5, 6])):
+                if step > _COARSEST * size and np.abs(along / step - np.round(along / step)).max() < 1e-4:
+                    return float(step)
+    return 0.0

@@ -158,3 +158,15 @@ def test_evoras_blocks_need_neither_names_nor_an_order(outside, write, seed):
     shuffled = write("a.obj", "\n".join([*vertices, *np.random.default_rng(seed).permutation(faces)]))
     found, true = (described([s.corners for s in api.read_mesh(each).stones]) for each in (shuffled, drawn))
     assert found == pytest.approx(true, abs=1e-3)
+
+
+def test_a_pier_of_square_blocks_with_y_up_is_not_laid_on_its_side(write):
+    blocks = {f"b{n}": box(0, 1.2 * n, [0.8, 0.8, 1.2])[:, [1, 2, 0]] for n in range(4)}
+    assert inspect_mesh(write("pier.obj", obj(blocks))).up == "y"
+
+
+def test_far_coordinates_in_six_digits_are_questioned(write):
+    blocks = {f"b{n}": box(76_000.03, 1.2 * n, [0.83, 0.83, 1.2], 42_000.02) for n in range(4)}
+    assert not inspect_mesh(write("a.obj", obj(blocks)), "m", "z").questions
+    rounded = obj({name: corners.round(1) for name, corners in blocks.items()})
+    assert "steps of 0.1 m" in inspect_mesh(write("b.obj", rounded), "m", "z").questions[0]
