@@ -90,15 +90,21 @@ class Profile:
         kept = np.flatnonzero(seen >= 0.6 * np.median(seen[seen > 0]))
         return cls(thickness * (kept + 0.5), median_filter(np.sqrt(np.nanmean(reach[kept] ** 2, axis=1)), 3))
 
-    def flare(self, end: float, length: float, wider: float) -> float | None:
-        """Where the shaft meets a part at that ``end``, within that ``length``, that is so much ``wider``."""
+    def flare(self, end: float, length: float, wider: float, moulded: bool = False) -> float | None:
+        """Where the shaft meets a part at that ``end``, within that ``length``, that is so much ``wider``.
+
+        A ``moulded`` part may narrow and swell again, as between the tori of an Attic base.
+        """
         order = np.argsort(np.abs(self.level - end))
         order = order[np.abs(self.level[order] - end) < length]
         if len(order) < 4:
             return None
         level, size = self.level[order], self.size[order]
         widest = size.argmax()
-        at = np.flatnonzero(size > (size[widest] + size[widest:].min()) / 2 - 1e-9)[-1] + 1
+        halfway = (size[widest] + size[widest:].min()) / 2
+        if moulded:
+            halfway = min(halfway, 1.12 * size[-max(len(size) // 5, 1) :].max())
+        at = np.flatnonzero(size > halfway - 1e-9)[-1] + 1
         ahead = max(1, round(0.05 / np.median(np.abs(np.diff(level)))))
         either_side = [max(at - ahead - 1, 0), min(at + ahead, len(size) - 1)]
         if -np.diff(size[either_side])[0] < 0.8 * _STEEP * np.ptp(level[either_side]):

@@ -1,4 +1,4 @@
-"""Finding the one column among a scan's points, and the pavement that it stands on. Metres, with z up."""
+"""Finding the one column among a scan's points. Metres, with z up."""
 
 from dataclasses import dataclass
 
@@ -48,6 +48,17 @@ def _crowds(points: Array, size: float) -> Array:
     return counts[voxel]
 
 
+def _strays_in_a_voxel(lone: Array, size: float) -> float:
+    """From the number of lone points, or from the room that they leave empty: a surface leaves much."""
+    if not len(lone):
+        return 0.0
+    low, high = np.quantile(lone, [0.1, 0.9], axis=0)
+    by_number = len(lone) / np.maximum((high - low) / 0.8 / size, 10).prod()
+    room, cells = np.maximum((high - low) // (_LAYER * size), 1), (lone - low) // (_LAYER * size)
+    filled = len(np.unique(_keys(cells[((cells >= 0) & (cells < room)).all(axis=1)], 1.0))) / room.prod()
+    return float(min(by_number, -np.log(max(1 - filled, 1e-12)) / _LAYER**3, 1.0))
+
+
 def without_strays(points: Array) -> tuple[Array, float]:
     """The points in voxels that are fuller than strays would make them; and the voxels' size.
 
@@ -58,9 +69,7 @@ def without_strays(points: Array) -> tuple[Array, float]:
     for size in _VOXELS:
         if np.quantile(crowds := _crowds(points, size), 0.3) >= 5:
             break
-    lone = points[crowds <= 2]
-    spans = np.ptp(np.quantile(lone, [0.1, 0.9], axis=0), axis=0) / 0.8 if len(lone) else np.ones(3)
-    strays = min(len(lone) / np.maximum(spans / size, 10).prod(), 1.0)
+    strays = _strays_in_a_voxel(points[crowds <= 2], size)
     dense = crowds > max(poisson.isf(_BY_CHANCE, strays), 1)
     thin = _crowds(points[~dense], _LAYER * size)
     in_all = _crowds(points, _LAYER * size)[~dense]
@@ -131,32 +140,3 @@ def find_stem(points: Array, size: float) -> Stem:
     if up[2] < np.cos(np.radians(20)):
         raise NoColumn("no upright column was found: what is round leans by over 20°. Is the scan levelled?")
     return Stem(np.array([x, y, level]), up, radius, own[:, 2].min(), own[:, 2].max(), len(others))
-
-
-def find_floor(points: Array, stem: Stem) -> Array | None:
-    """The highest wide surface round the foot, as the plane z = (1, x, y) @ floor; None if there is none."""
-    low = points[points[:, 2] < stem.low + 0.3]
-    about = low[:, :2] - (stem.middle + stem.up * (stem.low - stem.middle[2]) / stem.up[2])[:2]
-    reach = np.hypot(*about.T) / stem.radius
-    around = (reach > 1.35) & (reach < 3.5)
-    low, about, reach = low[around], about[around], reach[around]
-    terms = np.column_stack([np.ones(len(low)), low[:, :2]])
-    cell = (np.arctan2(*about.T) // (np.pi / 12) + 12).astype(int) * 20 + (5 * reach).astype(int)
-    options = []
-    for heights in (low[:, 2], low @ stem.up):
-        levels = np.unique((heights // 0.02).astype(int) * 1000 + cell) // 1000
-        bins, covered = np.unique(np.r_[levels, levels + 1], return_counts=True)
-        if len(wide := np.flatnonzero(covered >= max(30, 0.3 * covered.max(initial=0)))):
-            top = wide[bins[wide] > bins[wide[-1]] - 3]
-            best = top[covered[top].argmax()]
-            options.append((covered[best], np.abs(heights - 0.02 * bins[best]) < 0.025))
-    if not options:
-        return None
-    on = max(options, key=lambda option: option[0])[1]
-    for _ in range(4):
-        floor = np.linalg.lstsq(terms[on], low[on, 2])[0]
-        misses = np.abs(low[:, 2] - terms @ floor)
-        on = misses < max(4.5 * np.median(misses[on]), 0.002)
-    # The sides of a wide base are as dense at any height. A pavement is far denser than what is just above.
-    above = (low[:, 2] - terms @ floor > 0.06) & (misses < 0.12)
-    return floor if (misses < 0.03).sum() > 2 * above.sum() and np.ptp(reach[on]) > 0.4 else None

@@ -21,6 +21,7 @@ from stylobate.core.structures.condition import MOST_BASE_LOSS
 
 _THINNEST_GIVEN = 0.05
 _HIDDEN_FOOT, _WORTH_SAYING = 0.05, 0.05
+_GAP, _CLEAR_OF_A_GAP = 0.014, 0.004
 _POINTS_IN_A_BAND, _DRAWN_POINTS = 500, 4000
 
 
@@ -110,26 +111,42 @@ def _in_view(shaft: Shaft, centre: Array, radius: float) -> Array:
     return sectors_with(paving[np.hypot(*paving.T) < radius + 0.1]) & sectors_with(higher)
 
 
-def _loss(shaft: Shaft, cone: _Cone, at_top: bool) -> Loss:
+def _loss(shaft: Shaft, cone: _Cone, at_top: bool, shift: float = 0.0) -> Loss:
+    """At one end of a drum, from which its neighbour has that ``shift``."""
     level, points, sections = cone.high if at_top else cone.low, shaft.points, shaft.sections
     away = level - points[:, 2] if at_top else points[:, 2] - level
     clear, radius = max(0.012, sections.thickness / 2), cone.radii[at_top] * shaft.arrises
     if not level:
         away, clear = np.minimum(away, shaft.above_floor), min(max(0.008, 4.5 * sections.noise), 0.04)
+        if not len(shaft.paving):  # A mesh's underside may be level, and not square to its axis.
+            clear += 2 * radius * float(np.hypot(*shaft.up[:2]))
     band = np.clip(_POINTS_IN_A_BAND * shaft.height / len(points), 0.04, 0.25)
     shape = _own_sections(sections, cone.low, cone.high).line_at(max(level, shaft.base), shaft.radius)[0]
-    gone = None if level else _in_view(shaft, shape[:2], radius)
-    for start in (clear, clear + _HIDDEN_FOOT):
-        near = np.flatnonzero((away > start) & (away < min(start + band, cone.high - cone.low - clear)))
+
+    def within(start: float, height: float, gone: Array | None) -> Loss:
+        near = np.flatnonzero((away > start) & (away < min(start + height, cone.high - cone.low - clear)))
         near = near[:: 1 + len(near) // 5000]
         misses = misses_of(points[near], shape, sections.flutes)[0]
         if gone is not None and not shaft.moulded:
             kept, hidden = unhidden(points[near, :2] - shape[:2], misses, radius, sections.noise)
             near, misses, gone = near[kept], misses[kept], gone & ~hidden
-        found = loss_at(points[near, :2] - shape[:2], away[near], misses, radius, sections.noise, gone)
-        if found.seen:
-            break
+        return loss_at(points[near, :2] - shape[:2], away[near], misses, radius, sections.noise, gone)
+
+    in_view = None if level else _in_view(shaft, shape[:2], radius)
+    if not (found := within(clear, band, in_view)).seen:
+        return within(clear + _HIDDEN_FOOT, band, in_view)
+    if level or len(shaft.paving):
+        # A gap takes the bearing away however thin it is, and the whole face above it would outvote it.
+        gap = within(_CLEAR_OF_A_GAP if level else clear, max(band / 4, _GAP), in_view)
+        flutes = 2 * (radius - cone.radii[at_top])
+        if gap.depth > found.depth + _WORTH_SAYING * 2 * radius + flutes + shift:
+            return gap._replace(seen=found.seen)
     return found
+
+
+def _loss_between(shaft: Shaft, below: _Cone, above: _Cone) -> Loss:
+    shift = float(np.hypot(*(above.centre - below.centre))) + abs(above.radii[0] - below.radii[1])
+    return max(_loss(shaft, above, False, shift), _loss(shaft, below, True, shift))
 
 
 def _loss_at_the_base(shaft: Shaft, cones: list[_Cone]) -> Loss:
@@ -195,7 +212,7 @@ def fit_drums(shaft: Shaft, drums: int | None = None, joints: Sequence[float] | 
     """With so many ``drums``, or ``joints`` at these heights above the foot, or else those that are shown."""
     cones, slope = _cones(shaft, _levels(shaft, drums, joints))
     foot = _loss_at_the_base(shaft, cones)
-    losses = [foot, *(max(_loss(shaft, c, False), _loss(shaft, below, True)) for below, c in pairwise(cones))]
+    losses = [foot, *(_loss_between(shaft, *pair) for pair in pairwise(cones))]
     stones = [_drum(shaft, *each) for each in zip(cones, [cones[0], *cones], losses, strict=False)]
     left_out = [(cone.low, loss.opposite) for cone, loss in zip(cones, losses, strict=True)]
     if cones[-1].high < shaft.height:

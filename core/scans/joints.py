@@ -63,6 +63,8 @@ def _grooves(points: Array, sections: Sections) -> list[tuple[float, float]]:
     depth = -np.nan_to_num(medians_by(band, misses, band[-1] + 1, 10))
     depth -= median_filter(depth, 17, mode="nearest")
     least = max(_LEAST_GROOVE, 9 * float(np.median(np.abs(depth))))
+    # Far from the scanner a band has few points, and its median strays further.
+    depth[depth < 6 * sections.noise / np.sqrt(np.maximum(np.bincount(band), 1))] = 0
     whole = median_filter(sections.intact, 5, mode="nearest") > 0.8 * np.median(sections.intact)
     whole = minimum_filter1d(whole.astype(int), 5)
     depth *= whole[sections.nearest(points[0, 2] + width * np.arange(len(depth)))]

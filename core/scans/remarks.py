@@ -14,6 +14,8 @@ ALL_ROUND = 0.95
 _POOR_FIT, _BENT, _OFF_CENTRE, _TALLEST_CAPITAL = 0.015, 0.01, 0.03, 1.2
 """In base diameters: the median miss, a stray of the axis, a capital's shift, and its height."""
 _UNSEEN_BAND, _LOW_GROWTH = 0.4, 0.1
+_LEVEL_ENOUGH = 0.5
+"""Degrees."""
 
 
 def understood(shaft: Shaft, fit: Fit, count: int) -> str:
@@ -44,6 +46,13 @@ def _of_its_top(column: Column) -> Iterator[str]:
         yield f"All of its top {capital.height:.2f} m was taken as the capital. Does another stone lie on it?"
 
 
+def _tilts_with_its_pavement(shaft: Shaft, tilt: float) -> bool:
+    if tilt < _LEVEL_ENOUGH or not len(paving := shaft.paving):
+        return False
+    slope = np.linalg.lstsq(np.column_stack([paving[:, :2], np.ones(len(paving))]), paving[:, 2])[0][:2]
+    return bool(np.degrees(np.hypot(*slope)) < tilt / 4)
+
+
 def questions(shaft: Shaft, fit: Fit, unaided: bool) -> Iterator[str]:
     if unaided and not shaft.shown:
         yield "It shows no joint in the shaft. Is that a monolith? If not, give the drums' number or heights."
@@ -65,10 +74,17 @@ def questions(shaft: Shaft, fit: Fit, unaided: bool) -> Iterator[str]:
         )
     if not fit.paved:
         yield "No pavement was found, so its lowest points were taken as its foot. Is that where it stands?"
+    if _tilts_with_its_pavement(shaft, fit.column.tilt):
+        yield (
+            f"What it stands on is tilted with it, by {fit.column.tilt:.1f}°. Is the scan levelled? If not, "
+            "that lean is false."
+        )
     if shaft.carries:
         yield (
             f"What spreads out above {shaft.height:.2f} m was left out, as a beam. Does the column end there?"
         )
+    if fit.foot_seen < LEAST_GIRTH and fit.column.drums[0].chip_depth:
+        yield "Stone is lost at its foot, most of which is hidden. Is the loss larger than was seen?"
     if fit.foot_inferred:
         yield "Points are missing at its foot where the pavement was seen. Is stone lost there, as was taken?"
     try:
@@ -90,6 +106,11 @@ def notes(shaft: Shaft, fit: Fit, drums: int | None, joints: Sequence[float] | N
     levels = np.cumsum([0, *(drum.height for drum in fit.column.drums)])
     if unused := [f"{each:.2f}" for each in sorted(shaft.shown) if np.abs(levels - each).min() > 0.1]:
         yield f"It also shows what may be joints, at {', '.join(unused)} m. They were not taken as such."
+    if shaft.raised:
+        yield (
+            "It was measured from the top of the plinth, step or pedestal under it, which counts as firm and "
+            "whole."
+        )
     if shaft.moulded:
         yield (
             f"Its moulded base, {shaft.base:.2f} m high, was given the diameter of the shaft that stands on "

@@ -8,7 +8,8 @@ import numpy as np
 from stylobate.core.errors import InputError
 from stylobate.core.quantities import Array
 from stylobate.core.scans.ends import REACH, Profile, extent, is_a_surface, sharpened, under_a_bell
-from stylobate.core.scans.finding import Stem, find_floor, find_stem, without_strays
+from stylobate.core.scans.finding import Stem, find_stem, without_strays
+from stylobate.core.scans.floor import find_floor, heights_above
 from stylobate.core.scans.joints import shown_joints
 from stylobate.core.scans.sections import (
     Sections,
@@ -33,6 +34,7 @@ class Shaft:
     The shaft runs from ``base`` to the ``neck`` under any capital. Below it is a ``moulded`` base, or else
     what hides its foot. ``arrises`` is the radius over the flutes' edges, as a multiple of the mean.
     ``shown`` are the joints, the clearest first. The ``sections`` go on as far as a capital widens slowly.
+    It is ``raised`` if the ground is lower all round what it stands on.
     """
 
     points: Array
@@ -49,6 +51,7 @@ class Shaft:
     shown: tuple[float, ...]
     girth: float
     carries: bool
+    raised: bool
     others: int
 
 
@@ -103,6 +106,7 @@ class _Stood(NamedTuple):
     paving: Array
     height: float
     carries: bool
+    raised: bool
 
 
 def _stood_up(points: Array, stem: Stem, up: Array) -> _Stood:
@@ -111,7 +115,7 @@ def _stood_up(points: Array, stem: Stem, up: Array) -> _Stood:
         foot, top, carries = extent(about, stem.radius)
         above = about[:, 2] - foot
     else:
-        above = points[:, 2] - floor[0] - points[:, :2] @ floor[1:]
+        above = heights_above(points, floor)
         foot = (floor[0] + stem.middle[:2] @ floor[1:] - stem.middle[2]) / (up[2] - up[:2] @ floor[1:])
         _, top, carries = extent(about[above > 0.05], stem.radius)
     near = np.hypot(*about[:, :2].T) < REACH * stem.radius
@@ -119,13 +123,14 @@ def _stood_up(points: Array, stem: Stem, up: Array) -> _Stood:
     own = own[np.argsort(about[own, 2])]
     about[:, 2] -= foot
     paving = about[(np.abs(above) < 0.02) & (floor is not None)]
-    return _Stood(about[own], above[own], paving, float(top - foot), carries)
+    raised = floor is not None and girth_of(about[above < -0.1]) > LEAST_GIRTH
+    return _Stood(about[own], above[own], paving, float(top - foot), carries, raised)
 
 
 def _base_and_neck(stone: Array, radius: float, height: float, thickness: float) -> tuple[float, float]:
     ends = stone[(stone[:, 2] < 2 * radius) | (stone[:, 2] > height - 5 * radius)]
     profile = Profile.of(ends, thickness)
-    base = profile.flare(0, min(1.9 * radius, height / 3), 1.15)
+    base = profile.flare(0, min(1.9 * radius, height / 3), 1.15, moulded=True)
     neck = profile.flare(height, min(4.5 * radius, height / 2), 1.1)
     return base or 0.0, sharpened(ends, neck, thickness) if neck else height
 

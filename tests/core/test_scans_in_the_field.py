@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from samples import asset
 from scans import Look, scan_of, write_scan
+from scipy.spatial.transform import Rotation
 
 from stylobate.core import api
 from stylobate.core.structures.column import equal_drums
@@ -56,6 +57,46 @@ def test_a_loss_above_a_moulded_base_is_a_loss_at_the_base(tmp_path, drums):
     assert reading.base_loss == pytest.approx(0.2, abs=0.03)
 
 
+@pytest.mark.parametrize("level", [0, 2.5], ids=["at the foot", "at a joint"])
+def test_a_thin_and_deep_gap_is_a_loss(tmp_path, level):
+    points = scan_of(SOUND, 300_000, np.random.default_rng(0), Look(unseen=0, noise=0.002))
+    points = cut_back(points, level + 0.001, level + 0.025, -0.2)
+    drums = api.inspect_scan(write_scan(tmp_path / "a.ply", points), joints=[2.5]).column.drums
+    expected = [0, 0.25] if level else [0.3, 0]
+    assert [drum.chip_depth for drum in drums] == pytest.approx(expected, abs=0.03)
+
+
+def lifted(points, height):
+    """The column alone, from the pavement."""
+    return points + np.outer((points[:, 2] > 0.012) & (np.hypot(*points[:, :2].T) < 0.9), [0, 0, height])
+
+
+def test_an_attic_base_ends_above_its_upper_torus(tmp_path):
+    rise, radius = [0, 0.3, 0.4, 0.5, 0.6, 0.8, 0.95, 1], [0.8, 0.8, 0.62, 0.56, 0.56, 0.62, 0.58, 0.52]
+    base = turned(20_000, lambda up, _: np.interp(up, rise, radius), lambda up: 0.6 * up)
+    reading = api.inspect_scan(write_scan(tmp_path / "a.ply", np.vstack([lifted(points_of(), 0.6), base])))
+    assert [drum.height for drum in reading.column.drums] == pytest.approx([0.6, 5], abs=0.03)
+    assert reading.column.base_diameter == pytest.approx(1, rel=0.02) and reading.base_loss == 0
+
+
+def test_a_narrow_step_is_what_it_stands_on(read):
+    slab = np.random.default_rng(2).uniform([-0.58, -0.58, 0], [0.58, 0.58, 0.35], (20_000, 3))
+    top, sides = slab[:10_000] * [1, 1, 0] + [0, 0, 0.35], slab[10_000:]
+    sides[:, :2] *= 0.58 / np.abs(sides[:, :2]).max(axis=1, keepdims=True)
+    reading = read(np.vstack([lifted(points_of(CHIPPED), 0.35), top[np.hypot(*top[:, :2].T) > 0.5], sides]))
+    assert (reading.column.height, reading.base_loss) == pytest.approx((5.4, 0.2), abs=0.02)
+    assert "plinth, step or pedestal" in " ".join(reading.notes)
+
+
+def test_a_scan_from_tripods_keeps_its_capital_and_gains_no_joints(tmp_path):
+    column = api.Column(drums=equal_drums(10, 1.5, 1.2, 6), capital=api.Capital(height=0.7, width=1.7))
+    look = Look(groove=0.008, unseen=0, strays=0.0005)
+    points = scan_of(column, 1_500_000, random := np.random.default_rng(0), look)
+    seen = random.random(len(points)) < (1 + ((points[:, 2] - 1.5) / 2.4) ** 2) ** -1.5
+    fitted = api.inspect_scan(write_scan(tmp_path / "a.ply", points[seen])).column
+    assert fitted.capital and len(fitted.drums) <= 6 and fitted.height == pytest.approx(10.7, rel=0.005)
+
+
 def test_lowest_points_with_no_pavement_do_not_prove_a_whole_foot(read):
     points = points_of(CHIPPED)
     reading = read(points[points[:, 2] > 0.5])
@@ -91,8 +132,12 @@ def _kinked():
         (lambda: cut_back(points_of(), 4.6, 4.99, -0.2), "20 cm deep at a height of 5.00 m"),
         (lambda: points_of(api.Column(drums=equal_drums(5, 0.8, 1, 1))), "upside down"),
         (_kinked, "a drum tilted on its bed"),
+        (
+            lambda: Rotation.from_euler("x", 3, degrees=True).apply(points_of()),
+            "by 3.0°. Is the scan levelled",
+        ),
     ],
-    ids=["shifted capital", "tall capital", "both sides", "under the capital", "inverted", "kinked"],
+    ids=["shifted capital", "tall capital", "both sides", "under the capital", "inverted", "kinked", "askew"],
 )
 def test_what_the_drums_may_not_hold_is_questioned(read, points, asked):
     assert asked in " ".join(read(points()).questions)
