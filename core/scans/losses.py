@@ -36,6 +36,18 @@ def sectors_with(about: Array) -> Array:
     return np.asarray(minimum_filter1d(widened, gap | 1, mode="wrap"))
 
 
+def _have_more_than(share: float, sector: Array, marked: Array) -> Array:
+    """The sectors in the 15° round which more than that share of the points is marked."""
+    counts = (np.bincount(each, minlength=_SECTORS) for each in (sector[marked], sector))
+    of_marked, of_all = (uniform_filter1d(each.astype(float), 5, mode="wrap") for each in counts)
+    return np.asarray(of_marked > share * of_all + 1e-6)
+
+
+def _is_a_stretch(about: Array, broken: Array) -> bool:
+    """As a break is. Deep flutes put a few points inside the fitted face, all the way round."""
+    return bool(_have_more_than(0.5, sector_of(about, _SECTORS), broken).any())
+
+
 def unhidden(about: Array, misses: Array, radius: float, noise: float) -> tuple[Array, Array]:
     """Which points to judge by, and the sectors where something stands before the face.
 
@@ -43,9 +55,7 @@ def unhidden(about: Array, misses: Array, radius: float, noise: float) -> tuple[
     """
     sector, beyond = sector_of(about, _SECTORS), misses > 0.08 * radius + 3 * noise
     close = misses < radius / 2
-    counts = (np.bincount(sector, each, _SECTORS) for each in (beyond & close, close))
-    before, in_all = (uniform_filter1d(each.astype(float), 5, mode="wrap") for each in counts)
-    hidden = before > 0.25 * in_all + 1e-6
+    hidden = _have_more_than(0.25, sector[close], beyond[close])
     return ~beyond & (~hidden[sector] | (misses < -2 * _LEAST_LOSS * radius - 3 * noise)), hidden
 
 
@@ -103,9 +113,9 @@ def loss_at(
     broken, inferred = misses < -0.7 * least, bool(missing.sum() > _GAPS[1])
     shown = ~broken | _is_outermost(about, away, 0.08 * radius + 3 * noise)
     about, away, broken = about[shown], away[shown], broken[shown]
-    if broken.mean() < 0.025 and not inferred:
-        return Loss(0.0, 0.0, seen)
     nearest = away <= np.median(away)
+    if not inferred and (broken.mean() < 0.025 or not _is_a_stretch(about[nearest], broken[nearest])):
+        return Loss(0.0, 0.0, seen)
     depths = _short_of_the_rim(about[nearest], radius, ~visible & ~missing)
     depth, outward = float(depths.max()), _WAYS[depths.argmax()]
     flat = _flat_break(about @ [1, 1j], away, broken, radius, noise)

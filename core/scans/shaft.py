@@ -25,6 +25,8 @@ LEAST_GIRTH = 0.55
 _POINTS_IN_A_SLICE, _THINNEST, _THICKEST = 100, 0.02, 0.2
 _ABOVE_PAVING = 0.006
 _TO_FIND, _TO_MEASURE = 400_000, 600_000
+_SEED = 730_914_265
+"""A common seed may also have made the points, and would then sample them by their height."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +58,7 @@ class Shaft:
 
 
 def _some(points: Array, most: int) -> Array:
-    return points[np.random.default_rng(0).random(len(points)) < most / max(len(points), 1)]
+    return points[np.random.default_rng(_SEED).random(len(points)) < most / max(len(points), 1)]
 
 
 def _face(points: Array, radius: float, low: float, high: float) -> Array:

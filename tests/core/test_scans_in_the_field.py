@@ -103,6 +103,16 @@ def test_lowest_points_with_no_pavement_do_not_prove_a_whole_foot(read):
     assert "where it stands" in " ".join(reading.questions) and not reading.for_asset(asset()).loss_is_known
 
 
+def test_deep_flutes_are_no_loss(tmp_path):
+    random = np.random.default_rng(0)
+    rise, turn = random.uniform(0, 6, 700_000), random.uniform(0, 2 * np.pi, 700_000)
+    across = (24 * turn / np.pi) % 2 - 1
+    place = (0.45 - 0.047 * np.sqrt((1 - (across / 0.8) ** 2).clip(0))) * np.exp(1j * turn)
+    points = np.column_stack([place.real, place.imag, rise]) + random.normal(0, 0.004, (len(rise), 3))
+    column = api.inspect_scan(write_scan(tmp_path / "a.ply", points), 12, None, "m", "z").column
+    assert column.height == pytest.approx(6, abs=0.02) and not any(drum.chip_depth for drum in column.drums)
+
+
 def test_a_bell_is_capital_from_where_it_starts(read):
     bell = turned(25_000, lambda up, _: 0.43 + 0.25 * up**2.5, lambda up: 5 + up)
     column = read(np.vstack([points_of(SOUND.replace(capital=None)), bell])).column

@@ -39,7 +39,8 @@ class Cloud:
 def gathered(name: str, blocks: Iterable[Array], expected: float, units: str | None = None) -> Cloud:
     """A seeded sample, so that memory does not grow with the file."""
     limits.check(name, expected, limits.SCAN_POINTS, "points")
-    random, kept, count, empty = np.random.default_rng(0), [np.zeros((0, 3))], 0, 0
+    random = np.random.default_rng(518_203_947)  # An uncommon seed, which cannot have made the points too.
+    kept, count, empty = [np.zeros((0, 3))], 0, 0
     for block in blocks:
         sound = (np.abs(block) < 1e12).all(axis=1)
         count, empty = count + len(block), empty + int((~sound).sum())
