@@ -59,6 +59,11 @@ def unhidden(about: Array, misses: Array, radius: float, noise: float) -> tuple[
     return ~beyond & (~hidden[sector] | (misses < -2 * _LEAST_LOSS * radius - 3 * noise)), hidden
 
 
+def shows_a_bed(about: Array, radius: float) -> bool:
+    """Points deep inside and all round the axis: a drawing's stones have them, and no scanner sees them."""
+    return bool(sectors_with(about[np.hypot(*about.T) < 0.6 * radius]).mean() > 0.75)
+
+
 def _is_outermost(about: Array, away: Array, tolerance: float) -> Array:
     """What lies behind a face is a bed, which a drawing has, and no break."""
     cells, reach = (sector_of(about, _SECTORS), ((away - away.min()) // 0.01).astype(int)), np.hypot(*about.T)

@@ -66,6 +66,13 @@ def test_a_thin_and_deep_gap_is_a_loss(tmp_path, level):
     assert [drum.chip_depth for drum in drums] == pytest.approx(expected, abs=0.03)
 
 
+def test_the_beds_inside_a_drawn_column_are_no_gap(tmp_path):
+    bed = turned(60_000, lambda _, out: 0.45 * np.sqrt(out), lambda up: 2.5 + 0.004 * up)
+    bed[:, 2] += 0.03 * bed[:, 0]
+    scan = write_scan(tmp_path / "a.ply", np.vstack([points_of(), bed]))
+    assert not any(drum.chip_depth for drum in api.inspect_scan(scan, joints=[2.5]).column.drums)
+
+
 def lifted(points, height):
     """The column alone, from the pavement."""
     return points + np.outer((points[:, 2] > 0.012) & (np.hypot(*points[:, :2].T) < 0.9), [0, 0, height])
