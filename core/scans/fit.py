@@ -13,7 +13,7 @@ from stylobate.core.errors import InputError
 from stylobate.core.quantities import Array
 from stylobate.core.scans.ends import capital_of
 from stylobate.core.scans.joints import joints_for
-from stylobate.core.scans.losses import Loss, loss_at, sectors_with, shows_a_bed, unhidden
+from stylobate.core.scans.losses import Loss, loss_at, reach_of_a_bed, sectors_with, unhidden
 from stylobate.core.scans.sections import Sections, misses_of, upright
 from stylobate.core.scans.shaft import Shaft
 from stylobate.core.structures.column import Capital, Column, Drum
@@ -133,9 +133,12 @@ def _loss(shaft: Shaft, cone: _Cone, at_top: bool, shift: float = 0.0) -> Loss:
         return loss_at(points[near, :2] - shape[:2], away[near], misses, radius, sections.noise, gone)
 
     in_view = None if level else _in_view(shaft, shape[:2], radius)
+    close = np.abs(away) < band
+    if (bed := reach_of_a_bed(points[close, :2] - shape[:2], away[close], radius)) is not None:
+        clear = max(clear, bed + 2 * sections.noise)
     if not (found := within(clear, band, in_view)).seen:
         return within(clear + _HIDDEN_FOOT, band, in_view)
-    if (level or len(shaft.paving)) and not shows_a_bed(points[np.abs(away) < band, :2] - shape[:2], radius):
+    if (level or len(shaft.paving)) and bed is None:
         # A gap takes the bearing away however thin it is, and the whole face above it would outvote it.
         gap = within(_CLEAR_OF_A_GAP if level else clear, max(band / 4, _GAP), in_view)
         flutes = 2 * (radius - cone.radii[at_top])

@@ -14,6 +14,7 @@ _WAYS = np.exp(1j * np.radians(np.arange(360)))
 _LEAST_LOSS = 0.025
 """Of the diameter. Less is wear, or the scan's own scatter."""
 _GAPS, _LEAST_SEEN = (4, 14), 0.3
+_INNER = 0.6
 
 
 class Loss(NamedTuple):
@@ -59,9 +60,15 @@ def unhidden(about: Array, misses: Array, radius: float, noise: float) -> tuple[
     return ~beyond & (~hidden[sector] | (misses < -2 * _LEAST_LOSS * radius - 3 * noise)), hidden
 
 
-def shows_a_bed(about: Array, radius: float) -> bool:
-    """Points deep inside and all round the axis: a drawing's stones have them, and no scanner sees them."""
-    return bool(sectors_with(about[np.hypot(*about.T) < 0.6 * radius]).mean() > 0.75)
+def reach_of_a_bed(about: Array, away: Array, radius: float) -> float | None:
+    """How far from its joint a bed may lie at the rim. None if none shows.
+
+    A drawing's stones have points deep inside and all round the axis, where no scanner sees.
+    """
+    inner = np.hypot(*about.T) < _INNER * radius
+    if sectors_with(about[inner]).mean() < 0.75:
+        return None
+    return float(np.quantile(away[inner], 0.95)) / _INNER
 
 
 def _is_outermost(about: Array, away: Array, tolerance: float) -> Array:
