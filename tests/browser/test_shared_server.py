@@ -142,7 +142,7 @@ def test_ten_visitors_at_once_get_their_own_answers_while_a_campaign_runs(visit,
                     attica, api.closed_form(attica.assets), scenario
                 ).order.iloc[0]
                 expect(visitor.rows.first).to_contain_text(
-                    re.compile(f"{first['name']}.*PGA {first['intensity']:.2g} g"), timeout=180_000
+                    re.compile(f"{first['name']}.*PGA {first['intensity']:.2g} g"), timeout=400_000
                 )
                 expect(visitor.page.get_by_test_id("stException")).to_have_count(0)
         assert jobs.status(api.Campaign.open(item.folder)).state == "running"

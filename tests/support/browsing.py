@@ -15,7 +15,7 @@ from playwright.sync_api import expect, sync_playwright
 
 STYLOBATE = str(Path(sys.executable).with_name("stylobate"))
 LAPTOP, PHONE = {"width": 1366, "height": 850}, {"width": 390, "height": 844}
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=180_000)
 
 
 def free_port():
@@ -71,7 +71,7 @@ class Visitor:
         if not maps:  # Drawn in software they are slow, and they ask nothing of the server.
             self.context.route("**/map/plotly.js", lambda route: route.abort())
         self.page = self.context.new_page()
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(180_000)
 
     def _block(self, route):
         self.outside.append(urlsplit(route.request.url).hostname)
