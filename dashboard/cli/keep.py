@@ -85,7 +85,7 @@ def add_portfolio(
     """Save a portfolio file under a name."""
     from stylobate.core import api
     from stylobate.core.formats.portfolio import inspect_portfolio
-    from stylobate.core.workspace import replacing
+    from stylobate.core.workspace import changes, replacing
     from stylobate.dashboard import describing
     from stylobate.dashboard.cli import output
 
@@ -101,7 +101,9 @@ def add_portfolio(
         portfolio = dataclasses.replace(mapped, notes=portfolio.notes)
     if replace and (dropped := replacing.dropped_surveys(store, name, portfolio)):
         output.warn([describing.dropped_surveys(dropped)])
-    if replace and keep_answers and (newer := replacing.newer_answers(store, name, portfolio)):
+    recorded = replacing.newer_answers(store, name, portfolio) if replace and keep_answers else []
+    # Released scripts rely on --replace to set any vs30.
+    if newer := [each for each in recorded if each.field in changes.ANSWERED]:
         portfolio = replacing.with_answers(portfolio, newer)
         output.warn(
             [
