@@ -61,12 +61,13 @@ def _press(link: Link, trials: Array) -> None:
 
 
 @inlined
-def _damp(link: Link, state: State, lost: Lanes) -> Lanes:
+def _damp(link: Link, state: State, dt: Lanes, lost: Lanes) -> Lanes:
     """Add the dashpots, which never pull. Returns ``lost`` with the energy that they took."""
+    dashpot = link.normal_stiffness * link.damping_time / dt
     for number in range(link.points):
         anchor, trial = state.anchors[link.first_point + number], state.trials[number]
         pressed, opening = load(trial.force, 2), load(trial.opening, 0)
-        relief = smaller(link.normal_stiffness * link.damping_steps * opening, pressed) * exceeds(pressed, 0)
+        relief = smaller(dashpot * opening, pressed) * exceeds(pressed, 0)
         lost += (relief + load(anchor.relief, 0)) * opening * 0.5
         store(anchor.relief, 0, relief)
         store(trial.force, 2, pressed - relief)
@@ -75,7 +76,7 @@ def _damp(link: Link, state: State, lost: Lanes) -> Lanes:
 
 @inlined
 def contact_forces(
-    link: Link, plane: Vector, move: Vector, turn: Vector, state: State
+    link: Link, plane: Vector, move: Vector, turn: Vector, state: State, dt: Lanes
 ) -> tuple[Vector, Vector, Lanes]:
     """The force on the upper block, its moment about the origin, and the energy lost in this step.
 
@@ -84,7 +85,7 @@ def contact_forces(
     _stretch(link, plane, move, turn, state)
     _press(link, state.trials)
     rubbed = zero = constant(plane.x, 0)
-    damped = _damp(link, state, zero) if link.damping_steps > 0 else zero
+    damped = _damp(link, state, dt, zero) if link.damping_time > 0 else zero
     force, moment, friction = Vector(zero, zero, zero), Vector(zero, zero, zero), link.friction
     for number in range(link.points):
         point, trial = state.points[link.first_point + number], state.trials[number]

@@ -22,6 +22,7 @@ from stylobate.core.solvers.dem.layout import (
     Track,
 )
 from stylobate.core.solvers.dem.overlap import place_points
+from stylobate.core.solvers.dem.pace import choose_pace, goes_on
 from stylobate.core.solvers.dem.survey import survey
 from stylobate.core.solvers.dem.vectors import inlined
 
@@ -30,12 +31,6 @@ RESIDUAL_SECONDS = 2.0
 
 _ON_EDGE = 2
 """A block has uplifted once it bears on no more points than this: an edge or a corner."""
-
-_FAR_OUT, _EXTENSIONS = 0.6, 5
-"""A run that ends with a top farther out than this many diameters may be falling, and is given more time."""
-
-_STILL_SLIDING = 0.01
-"""After the shaking, a run goes on while its last stretch has this share of all its heat."""
 
 _UNSTABLE_ENERGY = 0.25
 """A run is unstable once it has made this fraction of its energy out of nothing."""
@@ -74,11 +69,14 @@ class Scratch(NamedTuple):
 
 @inlined
 def _fill_shaking(
-    settings: Settings, motion: Motion, samples: Array, strides: int, shared: Shared, lane: int
+    settings: Settings, motion: Motion, samples: Array, track: Track, shared: Shared, lane: int
 ) -> None:
-    gain, turn, pace = -GRAVITY * motion.scale, settings.to_base, settings.dt / motion.dt
+    shared.dt[0, lane] = track.pace * settings.dt
+    gain = -GRAVITY * motion.scale
+    turn = settings.to_base
+    samples_in_step = settings.dt / motion.dt
     for step in range(STRIDE):
-        position = (strides * STRIDE + step) * pace
+        position = (track.strides * STRIDE + step * track.pace) * samples_in_step
         sample, east, north, up = int(position), 0.0, 0.0, 0.0
         if sample < motion.samples - 1:
             row, after = motion.first + sample, gain * (position - sample)
@@ -148,14 +146,14 @@ def _fallen_joint(model: Model, state: State, lane: int, body: int) -> int:
 
 
 @inlined
-def _goes_on(track: Track, motion: Motion, top: float, floor: float) -> bool:
-    """At the end of a last stretch: whether the run needs another."""
-    if track.strides < motion.end and (
-        top >= _FAR_OUT or track.late_heat > _STILL_SLIDING * max(track.heat, floor)
-    ):
-        return True
-    track.extensions += 1
-    return top >= _FAR_OUT and track.extensions <= _EXTENSIONS
+def _begin(settings: Settings, motion: Motion, track: Track, run: int) -> None:
+    track.run = run
+    track.strides = motion.start
+    track.end = motion.quiet
+    track.pace = 1
+    track.extensions = 0
+    track.turnover = settings.energy_floor
+    track.work = track.heat = track.late_heat = track.late_top = track.power = track.drift = 0.0
 
 
 @inlined
@@ -164,7 +162,8 @@ def _observe(
 ) -> int:
     """Bring one lane's contacts and results up to date after a stride. Returns the run's status."""
     settings, outcome = model.settings[0], queue.outcomes[track.run]
-    track.strides += 1
+    track.strides += track.pace
+    outcome.steps += STRIDE
     outcome.seconds = track.strides * STRIDE * settings.dt
     track.work += shared.work[0, lane]
     track.heat += shared.heat[0, lane]
@@ -184,15 +183,19 @@ def _observe(
         outcome.fallen_joint = _fallen_joint(model, state, lane, unsupported)
         return COLLAPSED
 
-    window, motion = int(RESIDUAL_SECONDS / (STRIDE * settings.dt)), queue.motions[track.run]
+    motion = queue.motions[track.run]
+    window = 2 * int(RESIDUAL_SECONDS / (2 * STRIDE * settings.dt))
     if track.strides > track.end - window:
-        _add_shifts(model, state.joints, lane, 1 / window, queue.shifts[track.run])
+        _add_shifts(model, state.joints, lane, track.pace / window, queue.shifts[track.run])
         track.late_heat += shared.heat[0, lane]
+        track.late_top = max(track.late_top, shared.top[0, lane])
+    choose_pace(settings, motion, track, shared.heat[0, lane], outcome.energy_error)
     if track.strides < track.end:
         return RUNNING
-    if not _goes_on(track, motion, shared.top[0, lane], settings.energy_floor):
+    if not goes_on(track, motion, shared.top[0, lane], outcome.u_top, settings.energy_floor):
         return STANDING
-    track.end, track.late_heat = track.end + window, 0.0
+    track.end += window
+    track.late_heat = track.late_top = 0.0
     for index in range(queue.shifts.shape[1]):
         queue.shifts[track.run, index, 0] = queue.shifts[track.run, index, 1] = 0
     return RUNNING
@@ -213,14 +216,13 @@ def _run_queue(model: Model, state: State, shared: Shared, queue: Queue, work: S
         for lane in range(width):
             track = tracks[lane]
             if track.run < 0 and waiting < len(queue.motions):
-                motion = queue.motions[waiting]
-                track.run, track.strides, track.end, track.extensions = waiting, motion.start, motion.quiet, 0
-                track.work, track.heat, track.late_heat, track.turnover = 0.0, 0.0, 0.0, settings.energy_floor
+                _begin(settings, queue.motions[waiting], track, waiting)
+                shared.last_dt[0, lane] = settings.dt
                 waiting += 1
                 for index in range(lane, len(work.numbers), width):
                     work.numbers[index] = work.start_numbers[index]
             if track.run >= 0:
-                _fill_shaking(settings, queue.motions[track.run], queue.samples, track.strides, shared, lane)
+                _fill_shaking(settings, queue.motions[track.run], queue.samples, track, shared, lane)
         _stride(model, state, shared, True)
         for lane in range(width):
             track = tracks[lane]
@@ -265,7 +267,7 @@ def _compiled(sources: str) -> Any:
     return kernel
 
 
-_FILES = ("lanes", "vectors", "layout", "contact", "dynamics", "survey", "overlap")
+_FILES = ("lanes", "vectors", "layout", "contact", "dynamics", "survey", "overlap", "pace")
 kernel = _compiled(
     hashlib.sha256(b"".join(Path(__file__).with_stem(name).read_bytes() for name in _FILES)).hexdigest()
 )

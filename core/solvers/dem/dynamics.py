@@ -67,22 +67,19 @@ def plane_of(joint: Joint, origin: Vector, normal: Vector) -> Vector:
 
 
 @inlined
-def _press(link: Link, joint: Joint, state: State, dt: float) -> Lanes:
-    """Add one joint's force and torque to both its blocks. Returns the energy that it lost."""
+def _press(link: Link, joint: Joint, state: State, dt: Lanes) -> Lanes:
+    """Add one joint's force and torque to its blocks, after a step of ``dt``. Returns the energy lost."""
     lower, upper = state.bodies[link.lower], state.bodies[link.upper]
     lower_arm, upper_arm, between = face_to_face(link, lower, upper)
-    lower_spin, upper_spin, frame = (
-        load_vector(lower.spin, 0),
-        load_vector(upper.spin, 0),
-        load_turn(lower.turn),
-    )
+    lower_spin, upper_spin = load_vector(lower.spin, 0), load_vector(upper.spin, 0)
+    frame = load_turn(lower.turn)
     drift = load_vector(upper.velocity, 0) - load_vector(lower.velocity, 0)
     drift = drift + cross(upper_spin, upper_arm) - cross(lower_spin, lower_arm)
     plane = plane_of(
         joint, into_joint(link, frame, between), upper_axis(link, frame, load_turn(upper.turn), 2)
     )
     move, turn = into_joint(link, frame, drift * dt), into_joint(link, frame, (upper_spin - lower_spin) * dt)
-    force, moment, lost = contact_forces(link, plane, move, turn, state)
+    force, moment, lost = contact_forces(link, plane, move, turn, state, dt)
     frame = load_turn(lower.turn)
     force, moment = _out_of_joint(link, frame, force), _out_of_joint(link, frame, moment)
     add_to(upper.force, force)
@@ -93,18 +90,21 @@ def _press(link: Link, joint: Joint, state: State, dt: float) -> Lanes:
 
 
 @inlined
-def _move(shape: Shape, body: Body, field: Vector, dt: float) -> Vector:
-    """Advance one block under its force and torque, and a field of acceleration; twice its mean momentum."""
+def _move(shape: Shape, body: Body, field: Vector, kick: Lanes, dt: Lanes) -> Vector:
+    """Advance one block under its force and torque, and a field of acceleration; twice its mean momentum.
+
+    They act for ``kick``, from the middle of the last step to the middle of this one.
+    """
     before = load_vector(body.velocity, 0)
-    velocity = before + (load_vector(body.force, 0) * shape.inverse_mass + field) * dt
+    velocity = before + (load_vector(body.force, 0) * shape.inverse_mass + field) * kick
     store_vector(body.velocity, 0, velocity)
     add_to(body.displacement, velocity * dt)
 
     # The gyroscopic torque does no work if it is taken at the middle of the step.
     torque, momentum = into(load_turn(body.turn), load_vector(body.torque, 0)), load_vector(body.momentum, 0)
-    middle = momentum + (torque - load_vector(body.gyration, 0)) * (dt * 0.5)
+    middle = momentum + (torque - load_vector(body.gyration, 0)) * (kick * 0.5)
     gyration = cross(times(shape.inverse_inertia, middle), middle)
-    momentum = momentum + (torque - gyration) * dt
+    momentum = momentum + (torque - gyration) * kick
     spin = times(shape.inverse_inertia, momentum)
     store_vector(body.gyration, 0, gyration)
     store_vector(body.momentum, 0, momentum)
@@ -123,16 +123,21 @@ def _move(shape: Shape, body: Body, field: Vector, dt: float) -> Vector:
 def advance(shapes: Array, links: Array, state: State, shared: Shared) -> None:
     """A stride of steps, which leaves the work of the shaking and the energy lost in ``shared``."""
     work = heat = zero = constant(load(shared.work, 0), 0)
-    dt, nothing = shared.dt, Vector(zero, zero, zero)
+    dt, last_dt = load(shared.dt, 0), load(shared.last_dt, 0)
+    nothing = Vector(zero, zero, zero)
     for step in range(STRIDE):
         for index in range(len(shapes)):
             store_vector(state.bodies[index].force, 0, nothing)
             store_vector(state.bodies[index].torque, 0, nothing)
         for index in range(len(links)):
-            heat += _press(links[index], state.joints[index], state, dt)
+            heat += _press(links[index], state.joints[index], state, last_dt)
         shaking, momentum = load_vector(shared.shaking, 3 * step), nothing
+        field = plus(shaking, shared.gravity)
+        kick = (last_dt + dt) * 0.5
         for index in range(1, len(shapes)):
-            momentum = momentum + _move(shapes[index], state.bodies[index], plus(shaking, shared.gravity), dt)
-        work += dot(shaking, momentum)
-    store(shared.work, 0, work * dt * 0.5)
+            momentum = momentum + _move(shapes[index], state.bodies[index], field, kick, dt)
+        work += dot(shaking, momentum) * kick
+        last_dt = dt
+    store(shared.last_dt, 0, dt)
+    store(shared.work, 0, work * 0.5)
     store(shared.heat, 0, heat)

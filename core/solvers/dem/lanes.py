@@ -111,12 +111,30 @@ exceeds = _binary(lambda b, left, right: b.uitofp(b.fcmp_ordered(">", left, righ
 """1 where the first is the greater, else 0."""
 
 
+def _estimated_root(context: Any, builder: Any, lanes: LanesType, value: Any) -> Any:
+    """By the one instruction that x86 processors have for it in single precision; None elsewhere."""
+    features = context.codegen().magic_tuple()[2].split(",")
+    if lanes.dtype.bitwidth == 32 and lanes.width == 8 and "+avx" in features:
+        name, arguments = "llvm.x86.avx.rsqrt.ps.256", [value]
+    elif lanes.dtype.bitwidth == 32 and lanes.width == 16 and "+avx512f" in features:
+        name, arguments = "llvm.x86.avx512.rsqrt14.ps.512", [value, value, ir.IntType(16)(-1)]
+    else:
+        return None
+    kind = ir.FunctionType(value.type, [each.type for each in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+
 @intrinsic
 def inverse_sqrt(_: Any, lanes: Any) -> Any:
-    """To 5e-6, from the number's bits and two of Newton's steps. The processor's divider is slower."""
+    """To 4e-4 by the processor's estimate, or else to 5e-6 from the number's bits and two of Newton's steps.
+
+    The processor's divider is slower than either.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         value, bits = values[0], lanes.dtype.bitwidth
+        if (estimate := _estimated_root(context, builder, lanes, value)) is not None:
+            return estimate
         whole = ir.VectorType(ir.IntType(bits), lanes.width)
         halved = builder.lshr(builder.bitcast(value, whole), whole([1] * lanes.width))
         guess = builder.bitcast(builder.sub(whole([_ROOT_BITS[bits]] * lanes.width), halved), value.type)

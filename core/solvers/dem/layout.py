@@ -37,10 +37,7 @@ def _record(**fields: Any) -> np.dtype:
 
 FACES = _record(
     lower_count=np.int64,
-    lower=(
-        np.float64,
-        (MAX_CORNERS, 3),
-    ),  # Each edge's outward normal x, y, and its distance from the origin.
+    lower=(np.float64, (MAX_CORNERS, 3)),  # Each edge's outward normal x, y, and distance from the origin.
     upper_count=np.int64,
     upper=(np.float64, (MAX_CORNERS, 2)),  # Corners, anticlockwise.
     aims=(np.float64, (MAX_CORNERS, 2)),  # For each point, the direction in which it seeks its corner.
@@ -48,7 +45,8 @@ FACES = _record(
     closure=np.float64,  # m, at rest.
 )
 SETTINGS = _record(
-    dt=np.float64,
+    dt=np.float64,  # The short step. Times are counted in strides of it.
+    may_double=np.bool_,  # Whether a run may take steps twice as long.
     to_base=(np.float64, (3, 3)),  # From east, north and up.
     fallen_cosine=np.float64,  # A block tilted further than this has fallen.
     leaning_cosine=np.float64,  # In a collapse, a block tilted further than this is among the falling.
@@ -65,16 +63,21 @@ MOTION = _record(
     sin=np.float64,
     start=np.int64,  # Strides: when the shaking begins to matter,
     quiet=np.int64,  # when the run may first end,
+    faded=np.int64,  # when the last of the shaking that can raise a peak is over,
     end=np.int64,  # and when it ends unless it is falling.
 )
 TRACK = _record(
     run=np.int64,  # -1 while the lane is idle.
     strides=np.int64,
+    pace=np.int64,  # Its step over the short one: 1 or 2.
+    drift=np.float64,  # Its energy error, smoothed.
+    power=np.float64,  # The rate at which it makes heat, smoothed.
     end=np.int64,
     extensions=np.int64,
     work=np.float64,  # Done on the blocks by the shaking.
     heat=np.float64,  # Lost to friction and damping.
     late_heat=np.float64,  # Of that, in the last stretch.
+    late_top=np.float64,  # The farthest that a top has been in that stretch.
     turnover=np.float64,  # The largest energy that the run has handled.
 )
 OUTCOME = _record(
@@ -84,6 +87,7 @@ OUTCOME = _record(
     fallen_joint=np.int64,
     seconds=np.float64,
     energy_error=np.float64,
+    steps=np.int64,
 )
 
 
@@ -129,7 +133,7 @@ def records(real: type, width: int) -> Records:
             normal_stiffness=real,  # N/m of each point.
             shear_stiffness=real,
             friction=real,
-            damping_steps=real,  # A contact's dashpot over its spring, in steps.
+            damping_time=real,  # A contact's dashpot over its spring, s.
             diameter=real,
         ),
         body=_record(
@@ -171,8 +175,9 @@ def records(real: type, width: int) -> Records:
             stalest=lanes(1),
             fewest_touching=lanes(1),
             least_upright=lanes(1),
+            dt=lanes(1),  # The step of this stride,
+            last_dt=lanes(1),  # and of the one before.
             gravity=(real, (3,)),
-            dt=real,
         ),
     )
 

@@ -29,13 +29,17 @@ _FRAME_SECONDS = 0.04
 _LONGEST_EXTENSION_SECONDS = 16
 _SETTLING_TIME_CONSTANTS = 20
 _SETTLED_TILT = 0.1
+_USUAL_PACE = 1.7
+"""For an estimate of time: a run's mean step over the short one."""
 
 
 class DemSolver:
     """A column or any assembly of rigid blocks, settled under its own weight and ready to be shaken.
 
     ``step`` (s), ``precision`` and ``lanes`` are derived, and are settable for convergence studies and
-    benchmarks. Runs go on for ``tail_seconds`` after their shaking. One solver may serve many threads.
+    benchmarks. A step that is given is kept throughout; a derived one is doubled while a run is calm. Runs go
+    on for ``tail_seconds`` after their shaking. ``whole`` runs take no shortcut: they go through all of their
+    records at the one step. One solver may serve many threads.
     """
 
     def __init__(
@@ -45,6 +49,7 @@ class DemSolver:
         precision: type | None = None,
         lanes: int | None = None,
         tail_seconds: float = TAIL_SECONDS,
+        whole: bool = False,
     ) -> None:
         if step is not None and not 1e-7 <= step <= 0.01:
             raise InputError(f"a step of {step:g} s is not between 1e-7 and 0.01 s.")
@@ -53,14 +58,12 @@ class DemSolver:
         self.step = step or self.stack.stable_step
         self.precision = precision or self.stack.precision
         self.lanes = lanes or VECTOR_BYTES // np.dtype(self.precision).itemsize
-        self._tail_seconds, self._shapes, self._faces = (
-            tail_seconds,
-            self.stack.shapes(self.precision),
-            self.stack.faces(),
-        )
-        self._links = {
-            each: self.stack.links(self.precision, each) for each in (self.step, self.stack.stable_step)
-        }
+        self._tail_seconds = tail_seconds
+        self._shapes = self.stack.shapes(self.precision)
+        self._faces = self.stack.faces()
+        self._links = self.stack.links(self.precision)
+        self._whole = whole
+        self._may_double = step is None and not whole
         height, width = self.assembly.slenderest
         self._slenderness = math.atan(width / height)
         self._start, self._start_numbers = self._allocate()
@@ -80,28 +83,29 @@ class DemSolver:
         kept: float = 1.0,
     ) -> Array:
         settings = np.zeros(1, layout.SETTINGS)
-        settings["dt"], settings["to_base"], settings["frame_strides"] = (
-            step,
-            self.assembly.to_base,
-            self._frame_strides,
-        )
+        settings["dt"] = step
+        settings["may_double"] = self._may_double
+        settings["to_base"] = self.assembly.to_base
+        settings["frame_strides"] = self._frame_strides
         fallen = np.clip(math.degrees(self._slenderness) + 25, 35, 80)
         settings["fallen_cosine"], settings["leaning_cosine"] = np.cos(
             [math.radians(fallen), self._slenderness]
         )
-        settings["start_energy"], settings["energy_floor"] = self._start_energy, self._energy_floor
+        settings["start_energy"] = self._start_energy
+        settings["energy_floor"] = self._energy_floor
         shared = np.zeros(1, layout.records(self.precision, self.lanes).shared)
-        shared["gravity"], shared["dt"] = self.assembly.to_base @ [0, 0, -GRAVITY], step
+        shared["gravity"] = self.assembly.to_base @ [0, 0, -GRAVITY]
+        shared["dt"] = shared["last_dt"] = step
         tracks = np.zeros(self.lanes, layout.TRACK)
         tracks["run"] = -1
-        model = Model(settings, self._shapes, self._links[step], self._faces, self._start)
+        model = Model(settings, self._shapes, self._links, self._faces, self._start)
         scratch = Scratch(tracks, np.zeros(RINGS), state[1], self._start_numbers)
         kernel(model, state[0], shared, queue, scratch, strides, kept)
         return shared
 
     @property
     def _frame_strides(self) -> int:
-        return math.ceil(_FRAME_SECONDS / (STRIDE * self.step))
+        return 2 * math.ceil(_FRAME_SECONDS / (2 * STRIDE * self.step))
 
     def _pose(self, displacements: Array, rotations: Rotation) -> None:
         """Start every lane with its blocks moved so."""
@@ -117,9 +121,8 @@ class DemSolver:
         step, slowest = stack.stable_step, max(stack.slowest, 0.5)
         strides = math.ceil(_SETTLING_TIME_CONSTANTS / (slowest * STRIDE * step))
         kept = math.exp(-min(2 * slowest * STRIDE * step, 1))
-        for _ in range(
-            10
-        ):  # An assembly that is near its limit creeps to rest, or away from it, more slowly.
+        # An assembly that is near its limit creeps to rest, or away from it, more slowly.
+        for _ in range(10):
             before = moved.copy()
             shared = self._call((self._start, self._start_numbers), self._queue([]), step, strides, kept)
             parted = self._start.joints["apart"][: len(self.assembly.beds)].any()
@@ -138,7 +141,7 @@ class DemSolver:
 
     def _queue(self, excitations: Sequence[Excitation], frames: int = 0) -> Queue:
         motions, samples = schedule(
-            excitations, math.tan(self._slenderness), STRIDE * self.step, self._tail_seconds
+            excitations, math.tan(self._slenderness), STRIDE * self.step, self._tail_seconds, self._whole
         )
         return Queue(
             motions,
@@ -170,6 +173,7 @@ class DemSolver:
                 "collapse_joint": pd.arrays.IntegerArray(outcomes["fallen_joint"] + 1, ~collapsed),
                 "energy_error": outcomes["energy_error"],
                 "seconds": outcomes["seconds"],
+                "steps": outcomes["steps"],
                 "seconds_skipped": queue.motions["start"] * STRIDE * self.step,
                 **{f"u_d_{number}": shift for number, shift in enumerate(shifts.T, start=1)},
             }
@@ -180,6 +184,7 @@ class DemSolver:
 
         Those are empty after a collapse, which is "total" if over half the height falls and else "local".
         ``energy_error`` is the energy unaccounted for at the end, over the most that the run handled.
+        ``steps`` is how many it took.
         """
         queue = self._queue(excitations)
         # With the long records first, the lanes finish together.
@@ -193,7 +198,8 @@ class DemSolver:
         trial = processor_seconds(
             lambda: self._call(self._fresh_state(), self._queue([]), self.step, strides)
         )
-        return trial / (strides * self.lanes) * float(np.mean(motions["quiet"] - motions["start"]))
+        pace = _USUAL_PACE if self._may_double else 1
+        return trial / (strides * self.lanes * pace) * float(np.mean(motions["faded"] - motions["start"]))
 
     def replay(self, excitation: Excitation) -> Replay:
         record, interval = excitation.record, self._frame_strides * STRIDE * self.step

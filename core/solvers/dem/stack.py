@@ -146,7 +146,7 @@ class Stack:
         shapes["first_bed"] = np.cumsum(shapes["beds"]) - shapes["beds"]
         return table
 
-    def links(self, real: type, dt: float) -> Array:
+    def links(self, real: type) -> Array:
         """The kernel's record for each joint."""
         materials, links = self.assembly.materials, np.zeros(len(self.points), records(real, 1).link)
         centres = [*(block.centre for block in self.blocks), np.zeros(3)]  # The ground's is the last.
@@ -165,7 +165,7 @@ class Stack:
         links["normal_stiffness"] = share = self.stiffness / links["points"]
         links["shear_stiffness"] = share * materials.shear_stiffness / materials.normal_stiffness
         links["friction"] = math.tan(math.radians(materials.friction_angle))
-        links["damping_steps"] = self.damping_time / dt
+        links["damping_time"] = self.damping_time
         return links
 
     def faces(self) -> Array:

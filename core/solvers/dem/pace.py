@@ -1,0 +1,46 @@
+"""How long a run's steps are, and when it ends: the two ways in which it is spared steps."""
+
+from stylobate.core.solvers.dem.layout import STRIDE, Motion, Settings, Track
+from stylobate.core.solvers.dem.vectors import inlined
+
+_CALM_POWER, _POWER_SECONDS = 0.03, 0.25
+"""Steps lose energy where joints rub and strike. They are long only while the joints turn less than this
+share of the run's energy into heat in a second, as a mean over this long."""
+
+_CALM_ERROR, _ERROR_STRIDES, _BACK_UNDER = 0.003, 64, 0.9
+"""Nor are they long while the energy balance, as a mean over this many strides, is out by more. It must come
+back under a share of that, so that the step does not flicker."""
+
+_FAR_OUT, _EXTENSIONS = 0.6, 5
+"""A run that ends with a top farther out than this many diameters may be falling, and is given more time."""
+
+_STILL_SLIDING = 0.01
+"""After the shaking, a run goes on while its last stretch has this share of all its heat."""
+
+_NEAR_PEAK, _SWAYING = 0.7, 0.1
+"""Until the shaking has faded, it also goes on while its last stretch comes this near to its peak, if that is
+over this many diameters: a little more energy could still raise it."""
+
+
+@inlined
+def choose_pace(settings: Settings, motion: Motion, track: Track, heat: float, error: float) -> None:
+    """After a stride that made ``heat``. A long stride begins at an even count, and skips no sample."""
+    track.power += (heat - track.power * track.pace * STRIDE * settings.dt) / _POWER_SECONDS
+    track.drift += (error - track.drift) * track.pace / _ERROR_STRIDES
+    if settings.may_double and track.strides % 2 == 0 and 2 * settings.dt <= motion.dt:
+        allowed = _CALM_ERROR if track.pace == 2 else _CALM_ERROR * _BACK_UNDER
+        calm = track.power < _CALM_POWER * track.turnover and abs(track.drift) < allowed
+        track.pace = 2 if calm else 1
+
+
+@inlined
+def goes_on(track: Track, motion: Motion, top: float, peak: float, floor: float) -> bool:
+    """At the end of a last stretch: whether the run needs another."""
+    if track.strides < motion.faded and track.late_top > max(_NEAR_PEAK * peak, _SWAYING):
+        return True
+    if track.strides < motion.end and (
+        top >= _FAR_OUT or track.late_heat > _STILL_SLIDING * max(track.heat, floor)
+    ):
+        return True
+    track.extensions += 1
+    return top >= _FAR_OUT and track.extensions <= _EXTENSIONS
