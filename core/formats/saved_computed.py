@@ -65,12 +65,15 @@ def _packed(whole: Array, smooth: bool) -> bytes:
     return folded.T.tobytes()
 
 
-def _unpacked(content: bytes, sites: int, name: str) -> Array:
-    low, high = np.frombuffer(content, np.uint8).reshape(2, -1, sites).astype(np.uint16)
-    folded = low | (high << 8)
-    values = ((folded >> 1) ^ -(folded & 1)).view(np.int16).cumsum(axis=1, dtype=np.int16)
-    values = values.T.reshape(sites, *_SHAPES[name])
-    return values.cumsum(axis=-1, dtype=np.int16) if name in _SMOOTH else values
+def _unpacked(content: pa.Buffer, sites: int, name: str) -> Array:
+    """With the sites first. A smooth table is still in differences from level to level."""
+    low, high = np.frombuffer(content, np.uint8).reshape(2, -1, sites)
+    values = high.astype(np.uint16)
+    values <<= 7
+    values |= low >> 1
+    values = values.view(np.int16)
+    values ^= -(low & 1).view(np.int8)
+    return values.cumsum(axis=1, dtype=np.int16, out=values).T.reshape(sites, *_SHAPES[name])
 
 
 def packed_block(tables: Mapping[str, Array], steps: Steps) -> dict[str, bytes]:
@@ -142,7 +145,7 @@ class StoredTables:
     def _read_block(self, name: str, number: int) -> Array:
         try:
             with pq.ParquetFile(self._files[PARTS[1]], page_checksum_verification=True) as file:
-                content = file.read_row_group(number, [name])[0][0].as_py()
+                content = file.read_row_group(number, [name])[0][0].as_buffer()
             return _unpacked(content, min(BLOCK, len(self.sites) - number * BLOCK), name)
         except (KeyError, IndexError, ValueError, TypeError, OSError, pa.ArrowException):
             raise self.damaged() from None
@@ -151,7 +154,10 @@ class StoredTables:
         """For rising site numbers."""
         blocks, within = np.divmod(rows, BLOCK)
         parts = [self._block(name, number)[within[blocks == number]] for number in np.unique(blocks).tolist()]
-        return np.concatenate(parts) * np.float32(getattr(self._steps, name))
+        values = np.concatenate(parts)
+        if name in _SMOOTH:
+            values = values.cumsum(axis=-1, dtype=np.int16)
+        return values * np.float32(getattr(self._steps, name))
 
     def log_rates(self, rows: Array) -> tuple[Array, Array]:
         """The logarithms of the mean and of the fractiles; that of the least rate stands for none."""

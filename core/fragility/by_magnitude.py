@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 from scipy.special import ndtr
 
 from stylobate.core.fragility.curves import Tabulated
@@ -71,6 +70,8 @@ class Mix:
 
     def smoothed(self) -> "Mix":
         """For drawing a curve where the shares come from a few sampled events."""
+        from scipy.ndimage import gaussian_filter1d  # Slow to import.
+
         assert self.pgv is not None
         width = _SMOOTHING / np.log(self.pgv[1] / self.pgv[0])
         return replace(self, shares=gaussian_filter1d(self.shares, width, axis=-2, mode="nearest"))

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from stylobate.core.hazard.computed import CLASS_STEP, MAGNITUDE_EDGES, ComputedCurves
 from stylobate.core.hazard.event_set import EventSet, Hazard
@@ -94,6 +93,8 @@ def _of_events(hazard: EventSet, sites: Array) -> MagnitudeShares:
                     rates.reshape(-1), (first + knot) * count + size, hazard.rates[event] * part * weight
                 )
     if scatter := hazard.scatter("PGV"):
+        from scipy.ndimage import gaussian_filter1d  # Slow to import.
+
         rates = gaussian_filter1d(rates, scatter / _KNOT_STEP, axis=1, truncate=6)
     return MagnitudeShares(sites, _EVENT_MAGNITUDES, _shares(rates))
 

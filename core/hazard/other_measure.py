@@ -6,7 +6,6 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from stylobate.core.geography import distance_km
 from stylobate.core.hazard.correlation import PGA_PGV_CORRELATION
@@ -90,6 +89,8 @@ class WithDerivedPgv(EventSet):
     """Its rows hold the median PGV. The scatter round that is in its rates of occurrence."""
 
     def occurrence(self, measure: Measure, sites: Array) -> Occurrence:
+        from scipy.ndimage import gaussian_filter1d  # Slow to import.
+
         found = super().occurrence(measure, sites)
         if measure == "PGA" or found.squares is None:
             return found

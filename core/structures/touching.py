@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from scipy.optimize import linprog
 
 from stylobate.core.quantities import Array
 from stylobate.core.structures.assembly import GROUND, Joint, Solid, ring_of, thinned
@@ -90,6 +89,8 @@ def _parting(first: Solid, second: Solid) -> tuple[Array, float]:
 
 def _overlap_depth(first: Solid, second: Solid) -> float:
     """The diameter of the largest ball that lies in both."""
+    from scipy.optimize import linprog  # Slow to import.
+
     planes = np.vstack([first.hull.equations, second.hull.equations])
     limits = np.column_stack([planes[:, :3], np.ones(len(planes))])
     return -2 * float(linprog([0, 0, 0, -1], limits, -planes[:, 3], bounds=(None, None)).fun)

@@ -1,30 +1,28 @@
 """From names and flags to portfolios, hazard and scenarios. Only commands take a name for a path."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from stylobate.core import api
 from stylobate.core.errors import InputError, some_of
-from stylobate.core.formats.costs import typed_amount
-from stylobate.core.formats.drum_table import inspect_drum_table
-from stylobate.core.formats.feeds.reader import read_earthquake
-from stylobate.core.formats.meshes import inspect_mesh
 from stylobate.core.hazard.event_set import EventSet, Hazard
-from stylobate.core.hazard.scenario import Scenario
-from stylobate.core.hazard.stations import Stations
-from stylobate.core.hazard.what_if import PRESETS
-from stylobate.core.motions.synthetic import BUILT_IN
-from stylobate.core.planning.action_plan import ActionPlan
 from stylobate.core.quantities import MEASURES
-from stylobate.core.risk.long_term import LongTermRisk
-from stylobate.core.risk.scenario import ScenarioRisk
-from stylobate.core.structures.asset import Structure
 from stylobate.core.workspace import bundled
 from stylobate.dashboard import words
 from stylobate.dashboard.cli.options import Intensity
 from stylobate.dashboard.cli.output import say, warn, without_stray_output
+
+if TYPE_CHECKING:
+    from stylobate.core.hazard.scenario import Scenario
+    from stylobate.core.hazard.stations import Stations
+    from stylobate.core.planning.action_plan import ActionPlan
+    from stylobate.core.risk.long_term import LongTermRisk
+    from stylobate.core.risk.scenario import ScenarioRisk
+    from stylobate.core.structures.asset import Structure
 
 T = TypeVar("T")
 
@@ -70,6 +68,8 @@ def open_suite(
     workspace: api.Workspace, name: str | None, units: str | None, dt: float | None
 ) -> api.Suite | None:
     """None stands for the built-in suite."""
+    from stylobate.core.motions.synthetic import BUILT_IN
+
     if name is None or name == BUILT_IN:
         return None
     saved = not Path(name).exists() and name in (item.name for item in workspace.items("records"))
@@ -114,6 +114,8 @@ def altered(
             blocks=monument.replace(joints=monument.joints.replace(**joints), **given(density=density))
         )
     if drums:
+        from stylobate.core.formats.drum_table import inspect_drum_table
+
         survey = inspect_drum_table(drums)
         warn(survey.notes)
         asset = asset.with_stones(survey.column)
@@ -127,6 +129,8 @@ def rebuilt(
 ) -> api.Asset:
     """The asset as the monument in a mesh, or with its beams taken off or put back."""
     if blocks:
+        from stylobate.core.formats.meshes import inspect_mesh
+
         reading = inspect_mesh(blocks, units, up)
         warn(reading.notes)
         if asset.lean_deg or asset.base_loss or asset.lone_columns:
@@ -169,7 +173,7 @@ class Assessment:
     portfolio: api.Portfolio
 
     @classmethod
-    def of(cls, flags: Mapping[str, Any]) -> "Assessment":
+    def of(cls, flags: Mapping[str, Any]) -> Assessment:
         workspace = api.Workspace(flags["workspace"], read_only=True)
         ground = flags.get("site_model"), flags.get("unknown_ground")
         return cls(flags, workspace, open_portfolio(workspace, flags["portfolio"], flags["crs"], *ground))
@@ -224,6 +228,8 @@ class Assessment:
 
     def action_plan(self, hazard: Hazard | None = None) -> ActionPlan:
         """Saved costs and a saved budget serve where no table is given."""
+        from stylobate.core.formats.costs import typed_amount
+
         if path := self.flags.get("costs"):
             costs, budget = api.read_costs(path, self.portfolio), None
         else:
@@ -251,6 +257,8 @@ class Assessment:
         )
 
     def _what_if(self) -> Scenario:
+        from stylobate.core.hazard.what_if import PRESETS
+
         stated = self._given("magnitude", "lon", "lat", "depth", "rake", "strike", "dip")
         if preset := PRESETS.get(self.flags["event"]):
             earthquake = preset.replace(**stated)
@@ -265,6 +273,8 @@ class Assessment:
         return self.flags["gmm"] or self.workspace.usual_gmm(self.portfolio), stations
 
     def _reported(self, path: Path) -> Scenario:
+        from stylobate.core.formats.feeds.reader import read_earthquake
+
         others = (
             "lon",
             "lat",
@@ -303,6 +313,8 @@ class Assessment:
         )
 
     def _from_one_source(self) -> Scenario:
+        from stylobate.core.hazard.what_if import PRESETS
+
         flags, event = self.flags, self.flags["event"]
         if path := flags.get("earthquake"):
             return self._reported(path)

@@ -1,5 +1,7 @@
 """The ``stylobate`` command."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -12,6 +14,8 @@ from typer import Option, Typer
 from stylobate.core.errors import InputError
 from stylobate.dashboard.cli import analyse, assess, keep, planning, surveying, watching
 from stylobate.dashboard.cli import options as o
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = Typer(
     help=(
@@ -90,6 +94,9 @@ app.add_typer(keep.app, name="workspace")
 
 def main() -> None:
     """Bad input exits with 2 and a message."""
+    # Imports make objects that all live to the end, and searching them for garbage takes a fifth of a start.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     arguments = sys.argv[1:]
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

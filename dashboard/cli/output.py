@@ -8,8 +8,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
-from rich.console import Console
-from rich.progress import Progress
 
 from stylobate.core.formats.results import export_table
 from stylobate.core.formats.tables import writer
@@ -84,6 +82,9 @@ def without_stray_output() -> Iterator[None]:
 @contextmanager
 def progress_bar(what: str) -> Iterator[Callable[[float, float], None]]:
     """Yields a function of the work done and the total. Without a terminal, prints a line per tenth."""
+    from rich.console import Console
+    from rich.progress import Progress
+
     console, said = Console(stderr=True), {0}
     with Progress(console=console, disable=not console.is_terminal, redirect_stdout=False) as bar:
         task = bar.add_task(what)

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from stylobate.core.quantities import STANDARD_GRAVITY
@@ -100,10 +100,11 @@ class Field:
     def recognise(self, header: str) -> str | None:
         """The folded unit that ``header`` states ("" for none); None if it names another field."""
         folded = fold(header)
-        stems = self._stems()
-        for stem in stems:
-            if folded == stem:
-                return ""
+        stems = self._stems
+        if folded in stems:
+            return ""
+        if not folded.startswith(stems):
+            return None
         for stem in stems:
             unit = folded.removeprefix(stem)
             if (
@@ -114,7 +115,7 @@ class Field:
         bracketed = re.fullmatch(r"(.+?)[(\[](.+)[)\]]\s*", header)
         return fold(bracketed[2]) if self.units and bracketed and fold(bracketed[1]) in stems else None
 
-    @lru_cache(maxsize=256)  # noqa: B019 - fields are module-level constants.
+    @cached_property
     def _stems(self) -> tuple[str, ...]:
         stem, _, unit = self.name.rpartition("_")
         own = stem if stem and unit in self.units else self.name
@@ -123,8 +124,8 @@ class Field:
     def preference(self, header: str) -> int:
         """Lower for a closer spelling: decides between two columns that could both be this field."""
         folded = fold(header)
-        matching = [stem for stem in self._stems() if folded.startswith(stem)]
-        return self._stems().index(max(matching, key=len)) if matching else len(self._stems())
+        matching = [stem for stem in self._stems if folded.startswith(stem)]
+        return self._stems.index(max(matching, key=len)) if matching else len(self._stems)
 
 
 def recognised(header: Sequence[object], fields: Sequence[Field]) -> dict[str, list[tuple[int, str]]]:
