@@ -1,10 +1,10 @@
-"""The DEM against MuJoCo, and with other lanes. Usage: dem_speed [MESH.obj] [--study [RELEASE]]
+"""What a run costs, against MuJoCo, on the Parthenon's site motions. Usage: dem_speed [MESH.obj]
 
-With a mesh, that monument too. With --study, the Parthenon study, in turn with the command RELEASE if given.
+With a mesh, that monument too.
 """
 
+import math
 import sys
-import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
@@ -12,75 +12,82 @@ from multiprocessing import get_context
 
 import mujoco_peer
 import numpy as np
-from measuring import STYLOBATE, in_a_process, timed
+from measuring import timed
 
 from stylobate.core import api
-from stylobate.core.motions.synthetic import near_fault_record
-from stylobate.core.solvers.dem.solver import DemSolver
-from stylobate.core.solvers.interface import Excitation
+from stylobate.core.campaigns.batches import excitations
+from stylobate.core.campaigns.plan import planned_runs
+from stylobate.core.solvers.dem.layout import STRIDE
+from stylobate.core.solvers.dem.schedule import schedule
+from stylobate.core.solvers.dem.solver import TAIL_SECONDS, DemSolver
 from stylobate.core.workspace import bundled
 
-STEP, ROUNDS = 5e-4, 3
-VARIANTS = {"production": (None, None), "8 lanes, float32": (np.float32, 8), "float64": (np.float64, None)}
+ROUNDS, BATCH = 5, 128
+VARIANTS = {"8 lanes of float32": (np.float32, 8), "float64": (np.float64, None)}
+ATTICA = bundled.portfolio("attica")
 
 
 @cache
 def motions():
-    return [
-        Excitation(near_fault_record(m, 10, n, 64, 0, False), azimuth=37.0 * n)
-        for n in range(64)
-        for m in (6.0, 6.5)
-    ]
+    hazard = api.atlas_hazard(ATTICA)
+    plan = api.plan_campaign(ATTICA.asset("parthenon"), "dem", "site", hazard=hazard, runs=ROUNDS * BATCH)
+    return list(excitations(plan, None, planned_runs(plan, None)))
 
 
 @cache
-def assembly_of(mesh):
-    return (
-        api.read_mesh(mesh) if mesh else bundled.portfolio("attica").asset("parthenon").structure
-    ).assembly
+def solver_of(mesh, precision=None, lanes=None):
+    structure = api.read_mesh(mesh) if mesh else ATTICA.asset("parthenon").structure
+    return DemSolver(structure.assembly, None, precision, lanes)
 
 
-def cost(name, mesh, turn):
-    """CPU seconds for each second that is stepped. All take 0.5 ms, but our DEM on a mesh its own step."""
-    if name == "MuJoCo":
-        return mujoco_peer.cost(
-            mujoco_peer.build(assembly_of(mesh), STEP), motions()[turn], 0.5 if mesh else 5
-        )
-    solver, sample = (
-        DemSolver(assembly_of(mesh), None if mesh else STEP, *VARIANTS[name]),
-        motions()[: 32 if mesh else 128],
-    )
-    spent, runs = timed(lambda: solver.run(sample), time.process_time)
-    return spent / (runs["seconds"] - runs["seconds_skipped"]).sum()
+def ours(mesh, turn, *variant):
+    """Seconds for a run and for a step; and the stretch of each record that MuJoCo must step through.
+
+    MuJoCo is spared the quiet ends of every record, any extension, and all that follows a collapse.
+    """
+    solver, batch = solver_of(mesh, *variant), motions()[turn * BATCH :][:BATCH]
+    spent, runs = timed(lambda: solver.run(batch), time.process_time)
+    height, width = solver.assembly.slenderest
+    spans = schedule(batch, width / height, STRIDE * solver.step, TAIL_SECONDS)[0]
+    start, end = (spans[name] * STRIDE * solver.step for name in ("start", "faded"))
+    end = np.where(runs["collapsed"].fillna(True), np.minimum(runs["seconds"], end), end)
+    return spent / BATCH, spent / runs["steps"].sum(), start, end
 
 
-def compare(mesh, names):
+def peer(mesh, turn, start, end):
+    """Seconds for a run and for a step, from the run of median length; for a mesh, from a second of it."""
+    solver, run = solver_of(mesh), np.argsort(end - start)[BATCH // 2]
+    span = start[run], end[run]
+    if mesh:
+        span = np.mean(span) + np.array([-0.5, 0.5])
+    model = mujoco_peer.build(solver.assembly, solver.step)
+    second = mujoco_peer.cost(model, motions()[turn * BATCH + run], *span)
+    return second * np.mean(end - start), second * solver.step
+
+
+def compare(mesh, variants):
     # Each has a process of its own, as a second kernel in one process can run slower. They take turns,
     # so that all feel the same load on the machine.
-    pools = {name: ProcessPoolExecutor(1, get_context("spawn")) for name in names}
-    rounds = [
-        {name: pool.submit(cost, name, mesh, turn).result() for name, pool in pools.items()}
-        for turn in range(ROUNDS)
-    ]
-    for name in names:
-        ratios = [each[name] / each["production"] for each in rounds]
-        print(
-            f"{mesh or 'Parthenon'}, {name}: {np.median([each[name] for each in rounds]):.5f} CPU s per "
-            f"simulated s; {np.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f}) times production"
-        )
-
-
-def campaign(program, *flags):
-    with tempfile.TemporaryDirectory() as folder:
-        command = program, "campaign", "attica", "parthenon", "--model", "dem", *flags, "--out", folder
-        return "{:.0f} s, {:.0f} MB".format(*in_a_process(*command)[:2])
+    pools = {name: ProcessPoolExecutor(1, get_context("spawn")) for name in ("shipped", "MuJoCo", *variants)}
+    costs = {name: [] for name in pools}
+    for turn in range(ROUNDS):
+        *cost, start, end = pools["shipped"].submit(ours, mesh, turn).result()
+        costs["shipped"].append(cost)
+        costs["MuJoCo"].append(pools["MuJoCo"].submit(peer, mesh, turn, start, end).result())
+        for name, variant in variants.items():
+            costs[name].append(pools[name].submit(ours, mesh, turn, *variant).result()[:2])
+    solver = solver_of(mesh)
+    print(f"{mesh or 'Parthenon'}: {len(solver.assembly.blocks)} blocks, a step of {1e3 * solver.step:g} ms")
+    for name, cost in costs.items():
+        for column, what in enumerate(("run", "step")):
+            own = np.array(cost)[:, column]
+            ratios = own / np.array(costs["shipped"])[:, column]
+            digits = max(2 - math.floor(math.log10(ratios.min())), 0)
+            low, middle, high = (f"{each:.{digits}f}" for each in np.quantile(ratios, [0, 0.5, 1]))
+            print(f"  {name}, a {what}: {np.median(own):.3g} s; {middle} ({low} to {high}) times shipped")
 
 
 if __name__ == "__main__":
-    compare(None, ("MuJoCo", *VARIANTS))
-    for mesh in (each for each in sys.argv[1:] if each.endswith(".obj")):
-        compare(mesh, ("MuJoCo", "production"))
-        print(f"Its stripes: {campaign(STYLOBATE, '--plan', 'stripes', '--blocks', mesh)}")
-    if "--study" in sys.argv:
-        for program in (STYLOBATE, *sys.argv[sys.argv.index("--study") + 1 :]):
-            print(f"The 3,500-run study by {program}: {campaign(program, '--plan', 'psycharis2013')}")
+    compare(None, VARIANTS)
+    for mesh in sys.argv[1:]:
+        compare(mesh, {})

@@ -13,6 +13,8 @@ import numpy as np
 
 from stylobate.core import api
 
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Commands are timed as users have them.
+
 ROOT = Path(__file__).parents[1]
 STYLOBATE = str(Path(sys.executable).with_name("stylobate"))
 
@@ -39,6 +41,21 @@ def in_a_process(*command, cores=None):
     if status:
         raise SystemExit(f"failed: {command}")
     return time.perf_counter() - started, usage.ru_maxrss / 1000, output
+
+
+def in_turns(measure, programs, rounds):
+    """Print the median of each figure that ``measure`` names, and this release's over any other's."""
+    results = [[measure(program) for program in programs] for _ in range(rounds)]
+    for name in results[0][0]:
+        values = np.array([[each[name] for each in turn] for turn in results])
+        line = f"{name}: {np.median(values[:, 0]):.3g}"
+        for other in values.T[1:]:
+            ratios = values[:, 0] / other
+            line += (
+                f" against {np.median(other):.3g}; {np.median(ratios):.2f} times "
+                f"({ratios.min():.2f} to {ratios.max():.2f})"
+            )
+        print(line, flush=True)
 
 
 def scattered(count, bounds=(23.0, 37.6, 24.1, 38.4)):

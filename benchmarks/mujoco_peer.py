@@ -37,16 +37,15 @@ def _gravities(excitation, times):
     return -GRAVITY * np.column_stack([east, north, 1 + z])
 
 
-def cost(model, excitation, seconds):
-    """CPU seconds inside MuJoCo's own step for each simulated second, round the record's peak."""
-    record, step, data, spent = excitation.record, model.opt.timestep, mujoco.MjData(model), 0.0
-    start = max(np.abs(record.axes()[:, 0]).argmax() * record.dt - seconds / 2, 0)
-    for gravity in _gravities(excitation, np.arange(start, start + seconds, step)):
+def cost(model, excitation, start, end):
+    """Seconds inside MuJoCo's own step for each simulated second, between two times of a record."""
+    data, spent = mujoco.MjData(model), 0.0
+    for gravity in _gravities(excitation, np.arange(start, end, model.opt.timestep)):
         model.opt.gravity = gravity
-        before = time.process_time()
+        before = time.perf_counter()
         mujoco.mj_step(model, data)
-        spent += time.process_time() - before
-    return spent / seconds
+        spent += time.perf_counter() - before
+    return spent / (end - start)
 
 
 def u_top(model, assembly, excitation):

@@ -7,6 +7,9 @@ HORIZON_YEARS = 50.0
 TOLERABLE_PERIOD_YEARS = 2475.0
 """A chance of 2% in 50 years."""
 
+SITE_ERROR = 0.1
+"""The standard error, over the rate, to which the Workbench runs a site's campaign."""
+
 REPORT_PAGES = 200
 
 WORKER_WAIT_SECONDS = 30.0

@@ -4,8 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from stylobate.dashboard.views import asset, data, events, plan, portfolio, scenario
-from stylobate.dashboard.views.workbench import page as workbench
+from stylobate.dashboard.loading import lazily
 from stylobate.dashboard.widgets import choices, text, visit
 
 STATIC = Path(__file__).parent / "static"
@@ -15,17 +14,17 @@ st.logo(str(STATIC / "logo.svg"), size="large")
 text.style()
 text.take_decimal_commas()
 pages = {
-    "portfolio": portfolio,
-    "asset": asset,
-    "plan": plan,
-    "scenario": scenario,
-    "events": events,
-    "workbench": workbench,
-    "data": data,
+    "portfolio": lazily("portfolio"),
+    "asset": lazily("asset"),
+    "plan": lazily("plan"),
+    "scenario": lazily("scenario"),
+    "events": lazily("events"),
+    "workbench": lazily("workbench.page"),
+    "data": lazily("data"),
 }
 visit.current().pages = {
-    name: st.Page(module.show, title=name.capitalize(), url_path=name, default=name == "portfolio")
-    for name, module in pages.items()
+    name: st.Page(show, title=name.capitalize(), url_path=name, default=name == "portfolio")
+    for name, show in pages.items()
 }
 with text.errors_shown():
     st.navigation(list(visit.current().pages.values()), position="top").run()

@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
-from stylobate.dashboard import settings, theme
+from stylobate.dashboard import loading, settings, theme
 from stylobate.dashboard.settings import Settings
 
 HERE = Path(__file__).parent
@@ -183,6 +183,7 @@ def serve(chosen: Settings, browser: bool) -> None:
         middleware=[Middleware(_own_names_only)],
         secrets={"auth": chosen.sign_in} if chosen.sign_in else None,
     )
+    loading.prepare_first_page(chosen)
     app.run(
         config={
             "server.address": chosen.host,

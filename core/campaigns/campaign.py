@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import math
 import re
 import shutil
 import zlib
@@ -18,6 +19,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from stylobate.core.campaigns import stopping
 from stylobate.core.campaigns.batches import batch_size, excitations, plan_solver
 from stylobate.core.campaigns.plan import Plan, planned_runs
 from stylobate.core.campaigns.stored_suite import read_stored_suite, write_stored_suite
@@ -39,11 +41,15 @@ from stylobate.core.storage import (
 from stylobate.core.structures.ground import ROCK_VS30, UNKNOWN
 
 KIND, VERSION = "campaign", 3
-ENGINE = 2
+ENGINE = 3
 """Raised whenever a solver or a generator of motions gives other numbers."""
 
 _UNCHANGED_SINCE = {"rocking": 1, "dem": 2}
 """For each model, the earliest engine whose runs can stand beside today's."""
+
+_STAGE_BATCHES = 2
+"""A stage is a multiple of this many batches, so that two cores finish it together."""
+
 RUNS, RECORDS, BATCHES, LOCK = "runs.parquet", "records.parquet", "batches", ".lock"
 
 
@@ -154,6 +160,10 @@ class Campaign:
     def suite(self) -> Suite | None:
         return read_stored_suite(self.folder / RECORDS) if self.plan.records_digest else None
 
+    @cached_property
+    def _planned(self) -> pd.DataFrame:
+        return planned_runs(self.plan, self.suite)
+
     @property
     def finished(self) -> bool:
         return (self.folder / RUNS).is_file()
@@ -161,32 +171,73 @@ class Campaign:
     @property
     def by_earlier_solver(self) -> bool:
         """Whether its runs came from a solver that has since changed, so that a replay differs from them."""
-        return self.plan.model == "dem" and "seconds_skipped" not in self.runs
+        return self.plan.model == "dem" and (
+            "steps" not in self.runs or bool(self.runs["steps"].isna().any())
+        )
 
     def _batch_path(self, number: int | str) -> Path:
         """A campaign that an earlier solver began starts again, and the two never share a table."""
-        begun_earlier = self.manifest["engine"] < _UNCHANGED_SINCE[self.plan.model]
-        return self.folder / BATCHES / f"{number}{f'_{ENGINE}' if begun_earlier else ''}.parquet"
+        since = _UNCHANGED_SINCE[self.plan.model]
+        suffix = f"_{since}" if self.manifest["engine"] < since else ""
+        return self.folder / BATCHES / f"{number}{suffix}.parquet"
 
     def _batch_files(self) -> dict[int, Path]:
         paths = sorted((self.folder / BATCHES).glob(self._batch_path("[0-9]" * 6).name))
         return {int(path.name[:6]): path for path in paths}
 
+    def _first_runs(self, count: int) -> pd.DataFrame | None:
+        """None unless they are all saved. They stand for the rate of the whole plan."""
+        files, numbers = self._batch_files(), range(math.ceil(count / self.manifest["batch_size"]))
+        if not all(number in files for number in numbers):
+            return None
+        runs = pd.concat([self._read(files[number]) for number in numbers], ignore_index=True)
+        return runs.assign(rate=runs["rate"] * self.plan.size / count) if count < self.plan.size else runs
+
+    @property
+    def size(self) -> int:
+        """How many runs it has once finished. Until then, with an error to reach, how many it needs at least.
+
+        That error is looked at after stages which the earlier runs alone decide, so neither workers nor
+        interruptions change where it stops.
+        """
+        if self.plan.error is None:
+            return self.plan.size
+        if self.finished:
+            return len(self.runs)
+        count, wanted, stage = 0, stopping.FIRST_RUNS, _STAGE_BATCHES * self.manifest["batch_size"]
+        while wanted > count:
+            count = min(stage * math.ceil(wanted / stage), self.plan.size)
+            try:
+                runs = self._first_runs(count) if count < self.plan.size else None
+            except InputError:
+                if self.finished:  # Its process has just joined the batches, and removed them.
+                    return len(self.runs)
+                raise
+            if runs is None:
+                break
+            wanted = stopping.runs_wanted(runs, self.plan.error)
+        return count
+
+    @property
+    def description(self) -> str:
+        """The plan's, with the runs that it took."""
+        return self.plan.described(f"{self.size:,}") if self.finished else self.plan.description
+
     @property
     def runs_done(self) -> int:
         size, total = self.manifest["batch_size"], self.plan.size
         done = sum(min(size, total - number * size) for number in self._batch_files())
-        return total if self.finished else done
+        return self.size if self.finished else done
 
     def pending(self) -> dict[int, pd.DataFrame]:
-        """The rows of each batch that has not been saved, by its number."""
+        """The rows of each batch that has not been saved, by its number. A later stage may add more."""
         if self.finished:
             return {}
         if self.manifest["engine"] > ENGINE:
             raise InputError(
                 f"{self.folder}: it was begun by a later release, whose solvers differ. Use that one."
             )
-        rows, done = planned_runs(self.plan, self.suite), self._batch_files()
+        rows, done = self._planned.head(self.size), self._batch_files()
         return {
             number: batch
             for number, batch in rows.groupby(rows["run"] // self.manifest["batch_size"])
@@ -198,11 +249,8 @@ class Campaign:
 
     def finish(self) -> None:
         """Once every batch is saved, join them into the table of runs."""
-        if not self.finished and self.runs_done == self.plan.size:
-            write_bytes(
-                self.folder / RUNS,
-                _parquet(pd.concat(map(self._read, self._batch_files().values()), ignore_index=True)),
-            )
+        if not self.finished and (runs := self._first_runs(self.size)) is not None:
+            write_bytes(self.folder / RUNS, _parquet(runs))
         if self.finished:
             shutil.rmtree(self.folder / BATCHES, ignore_errors=True)
 
@@ -222,10 +270,16 @@ class Campaign:
         """A row per run."""
         if not self.finished:
             raise InputError(
-                f"{self.folder}: {self.runs_done:,} of {self.plan.size:,} runs are done. Run the same "
+                f"{self.folder}: {self.runs_done:,} of {self.size:,} runs are done. Run the same "
                 "command again to finish it."
             )
         return self._read(self.folder / RUNS)
+
+    @property
+    def shortfall(self) -> list[str]:
+        """A caution, if it took all its runs and did not reach its error."""
+        short = stopping.falls_short(self.runs, self.plan.error)
+        return [stopping.error_statement(self.runs, self.plan.error)] if short else []
 
     def fit(self, method: str = "mle", measure: Measure | None = None) -> Fragility:
         """By "mle", "stripes", "stripes-lognormal" or "cloud"; by default against the plan's measure."""
@@ -249,11 +303,12 @@ class Campaign:
             notes.append(
                 "A plane flatters a round column: against PGV, the DEM finds it about half as strong."
             )
+        notes += self.shortfall
         about = Fragility(
             plan.model,
             measure or plan.measure,
             {},
-            plan.description,
+            self.description,
             "geometric_mean" if paired else "single",
             tuple(notes),
         )
@@ -261,6 +316,6 @@ class Campaign:
 
     def replay(self, run: int) -> Replay:
         """Repeat one run, keeping its history."""
-        if not 0 <= run < self.plan.size:
-            raise InputError(f"there is no run {run}; they are numbered from 0 to {self.plan.size - 1}.")
+        if not 0 <= run < self.size:
+            raise InputError(f"there is no run {run}; they are numbered from 0 to {self.size - 1}.")
         return plan_solver(self.plan).replay(next(excitations(self.plan, self.suite, self.runs.iloc[[run]])))

@@ -11,6 +11,7 @@ from stylobate.core.campaigns.batches import excitations, plan_solver, run_batch
 from stylobate.core.campaigns.campaign import Campaign, locked
 from stylobate.core.campaigns.cluster import Batch, on_cluster
 from stylobate.core.campaigns.plan import Plan, planned_runs
+from stylobate.core.campaigns.stopping import usual_runs
 from stylobate.core.compiled import processor_seconds, usable_cores
 from stylobate.core.defaults import WORKER_WAIT_SECONDS
 from stylobate.core.errors import InputError
@@ -32,6 +33,12 @@ def _on_threads(batches: list[Batch], workers: int) -> Iterator[Batch]:
         pool.shutdown(cancel_futures=True)
 
 
+def _pending(campaigns: Sequence[Campaign]) -> list[Batch]:
+    """With the long records first."""
+    batches = [(each, number, rows) for each in campaigns for number, rows in each.pending().items()]
+    return sorted(batches, key=lambda batch: -batch[1] if batch[0].plan.by_scenario else batch[1])
+
+
 def execute(
     campaigns: Campaign | Sequence[Campaign],
     workers: int | None = None,
@@ -42,8 +49,9 @@ def execute(
 ) -> None:
     """Run whatever is not yet saved. Results depend on neither ``workers`` nor ``scheduler``.
 
-    ``progress`` is called with the runs done and the total. Once ``cancelled`` is true, work stops after the
-    next batch, and can be resumed. ``wait`` is how many seconds a cluster may be without any worker.
+    ``progress`` is called with the runs done and the total, which grows while a campaign is short of its
+    error. Once ``cancelled`` is true, work stops after the next batch, and can be resumed. ``wait`` is how
+    many seconds a cluster may be without any worker.
     """
     if workers is not None and workers < 1:
         raise InputError(f"--workers is {workers}; it must be 1 or more.")
@@ -54,35 +62,39 @@ def execute(
         for campaign in unfinished:
             stack.enter_context(locked(campaign.folder))
             plan_solver(campaign.plan)  # Whatever cannot stand is refused here, before the first step.
-        batches = [(each, number, rows) for each in unfinished for number, rows in each.pending().items()]
-        batches.sort(
-            key=lambda batch: -batch[1] if batch[0].plan.by_scenario else batch[1]
-        )  # Long records first.
-        total = sum(each.plan.size for each in unfinished)
-        done = total - sum(len(rows) for _, _, rows in batches)
         report = progress or (lambda done, total: None)
-        report(done, total)
-        results = (
-            on_cluster(batches, scheduler, wait)
-            if scheduler
-            else _on_threads(batches, workers or usable_cores())
-        )
-        for campaign, number, table in stack.enter_context(closing(results)):  # type: ignore[type-var]
-            campaign.save_batch(number, table)
-            report(done := done + len(table), total)
-            if cancelled and cancelled():
-                break
+        stopped = False
+        while not stopped and (batches := _pending(unfinished)):
+            total = sum(each.size for each in unfinished)
+            done = total - sum(len(rows) for _, _, rows in batches)
+            report(done, total)
+            results = (
+                on_cluster(batches, scheduler, wait)
+                if scheduler
+                else _on_threads(batches, workers or usable_cores())
+            )
+            with closing(results):  # type: ignore[type-var]
+                for campaign, number, table in results:
+                    campaign.save_batch(number, table)
+                    report(done := done + len(table), total)
+                    if stopped := bool(cancelled and cancelled()):
+                        break
         for campaign in unfinished:
             campaign.finish()
 
 
 def estimate_seconds(plan: Plan, suite: Suite | None = None, workers: int | None = None) -> float:
-    """Roughly how long the plan takes on this machine, from a short trial. Collapses make it shorter."""
+    """Roughly how long the plan takes on this machine, from a short trial. Collapses make it shorter.
+
+    A plan with an error is taken to need the usual number of runs for it.
+    """
     rows, solver = planned_runs(plan, suite), plan_solver(plan)
+    if plan.error:
+        rows = rows.head(usual_runs(plan.error))
     few = rows.iloc[np.linspace(0, len(rows) - 1, 8).astype(int)]
     sample = list(excitations(plan, suite, few))
     making = (
         processor_seconds(lambda: list(excitations(plan, suite, few))) / len(few) * rows["record"].nunique()
     )
-    running = solver.seconds_per_run(sample) * plan.size
+    running = solver.seconds_per_run(sample) * len(rows)
     return (making + running) / (workers or usable_cores())

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from stylobate.core import limits
-from stylobate.core.campaigns import site
+from stylobate.core.campaigns import site, stopping
 from stylobate.core.defaults import MAX_DISTANCE_KM
 from stylobate.core.errors import InputError
 from stylobate.core.fragility.closed_form import normalised_median
@@ -33,6 +33,8 @@ MODEL_TITLES = {
     "dem_formula": "Discrete-element formula",
 }
 
+LEAST_ERROR, MOST_ERROR = 0.01, 0.5
+
 _STRIPES = {("rocking", "stripes"): 30, ("rocking", "ida"): 60, ("dem", "stripes"): 12, ("dem", "ida"): 24}
 _CLOUD_RUNS, _SITE_RUNS = 400, 1200
 _GUESSED_STATES = (
@@ -51,7 +53,9 @@ class Plan(Model):
 
     ``levels`` are the stripes' intensities in ``measure``; a built-in cloud spans them. ``records`` is the
     name of the suite, and ``records_digest`` its content. A site's plan has its ``earthquakes`` as rows of
-    :data:`site.COLUMNS`, and its hazard's title as ``records``. Make one with :func:`plan_campaign`.
+    :data:`site.COLUMNS`, and its hazard's title as ``records``. With an ``error``, it stops once its rates'
+    standard errors are within that share of them, and ``runs`` is the most that it may take. Make one with
+    :func:`plan_campaign`.
     """
 
     structure: Structure
@@ -69,10 +73,12 @@ class Plan(Model):
     restitution: float | None = Field(default=None, ge=0, le=1)
     step: float | None = Field(default=None, ge=1e-7, le=0.01)
     earthquakes: tuple[tuple[float, float, float, float, float, float], ...] = Field(default=(), repr=False)
+    error: float | None = None
 
     @model_validator(mode="after")
     def _runnable(self) -> "Plan":
         check_model(self.structure, self.model, self.restitution, self.step)
+        _check_error(self.error, self.kind)
         limits.check("the campaign", self.size, limits.RUNS, "runs")
         if not all(4.5 <= m <= 8 for m in self.magnitudes) or not all(1 <= d <= 200 for d in self.distances):
             raise ValueError(
@@ -98,10 +104,23 @@ class Plan(Model):
 
     @property
     def description(self) -> str:
+        return self.described(f"up to {self.size:,}" if self.error else f"{self.size:,}")
+
+    def described(self, runs: str) -> str:
         motions = f"{'synthetic' if self.records == BUILT_IN else self.records} records"
         if self.kind == "site":
             motions = f"motions that match {self.records}"
-        return f"{MODEL_TITLES[self.model]}: {self.kind}, {self.size:,} runs on {motions}, seed {self.seed}"
+        return f"{MODEL_TITLES[self.model]}: {self.kind}, {runs} runs on {motions}, seed {self.seed}"
+
+
+def _check_error(error: float | None, kind: str) -> None:
+    if error is not None and kind != "site":
+        raise InputError("only the plan site counts rates, and so only it can run to an error.")
+    if error is not None and not LEAST_ERROR <= error <= MOST_ERROR:
+        raise InputError(
+            f"the error is {error:g}; give it as a share of the rate, from {LEAST_ERROR} to {MOST_ERROR}, "
+            "such as 0.1 for 10%."
+        )
 
 
 def check_model(
@@ -181,14 +200,17 @@ def plan_campaign(
     step: float | None = None,
     hazard: Hazard | None = None,
     max_distance_km: float = MAX_DISTANCE_KM,
+    error: float | None = None,
 ) -> Plan:
     """A plan with its defaults filled in. Without a ``suite`` the records are synthetic.
 
     ``levels`` are intensities, or how many to spread over the range that matters for this structure.
-    The plan "site" takes an asset and its ``hazard``, and is always against PGV.
+    The plan "site" takes an asset and its ``hazard``, and is always against PGV. Given an ``error``, such as
+    0.1, it runs until its rates are that certain, or until it has taken ``runs``.
     """
     structure = subject.structure_for(model) if isinstance(subject, Asset) else subject
     check_model(structure, model)
+    _check_error(error, kind)
     if (kind == "site") != (hazard is not None):
         raise InputError("the plan site needs a hazard, and no other plan takes one.")
     if hazard:
@@ -197,13 +219,15 @@ def plan_campaign(
                 "the plan site makes its own motions for an asset: it takes no records, levels, magnitudes "
                 "or distances."
             )
-        count = _SITE_RUNS if runs is None else runs
+        usual = stopping.most_runs(error) if error else _SITE_RUNS
+        count = usual if runs is None else runs
         earthquakes = _site_earthquakes(subject, model, hazard, max_distance_km, count, seed)
         options: dict[str, Any] = {
             "seed": seed,
             "restitution": restitution,
             "step": step,
             "earthquakes": earthquakes,
+            "error": error,
         }
         return Plan(
             structure=structure,

@@ -14,6 +14,7 @@ from pathlib import Path
 import filelock
 
 from stylobate.core.campaigns.campaign import LOCK, Campaign
+from stylobate.core.errors import InputError
 
 QUEUE, ALIVE, STARTING, CANCEL, ERROR = ".queue", ".alive", ".starting", ".cancel", ".error"
 _START_SECONDS = 60
@@ -70,7 +71,11 @@ def status(campaign: Campaign) -> JobStatus:
     else:
         error = (folder / ERROR).read_text("utf-8") if (folder / ERROR).exists() else ""
         state = "failed" if error else "stopped"
-    return JobStatus(state, campaign.runs_done, campaign.plan.size, error)
+    try:
+        done, total = campaign.runs_done, campaign.size
+    except InputError as damaged:
+        return JobStatus(state, 0, campaign.plan.size, str(damaged))
+    return JobStatus(state, done, max(total, done), error)
 
 
 def start(folder: Path, queue: Path) -> None:

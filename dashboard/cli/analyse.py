@@ -180,11 +180,18 @@ def campaign(
     max_distance: o.MaxDistance = MAX_DISTANCE_KM,
     site_model: o.SiteModel = None,
     unknown_ground: o.UnknownGround = None,
+    error: Annotated[
+        float | None,
+        Option(
+            help="For a site: run until the rates have this standard error, such as 0.1, or up to --runs."
+        ),
+    ] = None,
 ) -> None:
     """Many runs by a plan, saved as they finish. The plan site takes the hazard flags of risk."""
     import pandas as pd
 
     from stylobate.core import api
+    from stylobate.core.campaigns import stopping
     from stylobate.core.campaigns.batches import plan_solver
     from stylobate.core.campaigns.campaign import folder_name
     from stylobate.core.campaigns.plan import MODEL_TITLES
@@ -218,6 +225,7 @@ def campaign(
             step=step,
             hazard=hazard,
             max_distance_km=max_distance,
+            error=error,
         )
         inputs.describe(plans[each.id].structure, model)
         plan_solver(plans[each.id])
@@ -248,7 +256,12 @@ def campaign(
     ]
     if unstable := sum(each.runs["unstable"].sum() for each in campaigns.values()):
         output.warn([f"{unstable} runs went numerically unstable; a fit counts them as collapses."])
-    output.say([f"{next(iter(plans.values())).description}. Saved in {folder}; fit it with `stylobate fit`."])
+    for key, each in campaigns.items() if hazard else ():
+        tell = output.warn if each.shortfall else output.say
+        tell([f"{key}: {stopping.error_statement(each.runs, error)}"])
+    first = next(iter(campaigns.values()))
+    description = first.plan.description if whole else first.description
+    output.say([f"{description}. Saved in {folder}; fit it with `stylobate fit`."])
     output.show(pd.concat(tables, ignore_index=True), form)
 
 

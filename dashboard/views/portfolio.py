@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
+from pathlib import Path
 
 import pandas as pd
 import streamlit as st
@@ -20,7 +21,7 @@ from stylobate.core.workspace import atlas, bundled
 from stylobate.core.workspace.adoption import AS_DRAWN, DESCRIBED_BEFORE, UNCOUNTED
 from stylobate.core.workspace.findings import FOR_REVIEW, found_fallen
 from stylobate.core.workspace.models import OUT_OF_DATE
-from stylobate.core.workspace.workspace import INSTANT_MODELS
+from stylobate.core.workspace.workspace import INSTANT_MODELS, Workspace
 from stylobate.dashboard import plans, rows, theme, words
 from stylobate.dashboard.figures.places import SHAKING_LEGEND, bounds_of, hazard_overlay, places_of, rank_text
 from stylobate.dashboard.widgets import choices, downloads, planning, text, visit
@@ -31,6 +32,7 @@ from stylobate.dashboard.widgets.study import (
     bar,
     kept_with_risk,
     offer_better,
+    opening_risk,
     provenance,
     ranking_of,
 )
@@ -182,6 +184,11 @@ def _first_step(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
         text.lead(f"First step. {step}")
     if st.button("See the plan"):
         visit.go("plan")
+
+
+def prepare(folder: Path | None) -> None:
+    """Work out what a visitor who has chosen nothing is shown, into the caches that visitors share."""
+    ranking_of(opening_risk(Workspace(folder, read_only=True)), RankingRule())
 
 
 def show() -> None:

@@ -17,8 +17,12 @@ function once(name, start) {
   return (window.stylobate[name] ??= new Promise(start));
 }
 
+// Reading Plotly's script holds up all else for a while, so the page's answer is drawn first.
 const plotly = () => once("plotly", (resolve, reject) => {
-  Object.assign(add(document.head, "script"), { onload: () => resolve(window.Plotly), onerror: reject, src: address("plotly.js") });
+  const load = () =>
+    Object.assign(add(document.head, "script"), { onload: () => resolve(window.Plotly), onerror: reject, src: address("plotly.js") });
+  if (window.requestIdleCallback) requestIdleCallback(load, { timeout: 1000 });
+  else setTimeout(load, 200);
 });
 
 // Unreachable tiles would stall the map, so they are added only after one has loaded.

@@ -129,6 +129,14 @@ def _opening_portfolio() -> str:
     return "attica" if choices.any_made() and not choices.get("portfolio") else bundled.MEDITERRANEAN
 
 
+def opening_risk(workspace: Workspace) -> LongTermRisk:
+    """That of the portfolio on which the dashboard opens, under its usual assumptions."""
+    portfolio = workspace.portfolio(bundled.MEDITERRANEAN)
+    hazard = workspace.hazard(workspace.usual_hazard(portfolio.name), portfolio)
+    fragilities = fragilities_for(workspace, portfolio, "adopted", 0.0)
+    return _shared_risk(portfolio, fragilities, hazard, MAX_DISTANCE_KM)
+
+
 def _assumptions(portfolio: Portfolio) -> tuple[str, float, float]:
     with st.popover("Assumptions"):
         model = choices.select(

@@ -30,7 +30,8 @@ def choose_pace(settings: Settings, motion: Motion, track: Track, heat: float, e
     if settings.may_double and track.strides % 2 == 0 and 2 * settings.dt <= motion.dt:
         allowed = _CALM_ERROR if track.pace == 2 else _CALM_ERROR * _BACK_UNDER
         calm = track.power < _CALM_POWER * track.turnover and abs(track.drift) < allowed
-        track.pace = 2 if calm else 1
+        # Velocities lag by half a step, which blurs the energy. So the balance is struck on a short one.
+        track.pace = 2 if calm and track.strides + 2 != track.end else 1
 
 
 @inlined

@@ -7,7 +7,15 @@ from typing import Any
 import streamlit as st
 
 from stylobate.core import api, limits
-from stylobate.core.campaigns.plan import MODEL_TITLES, PAPER_DISTANCES_KM, PAPER_MAGNITUDES
+from stylobate.core.campaigns import stopping
+from stylobate.core.campaigns.plan import (
+    LEAST_ERROR,
+    MODEL_TITLES,
+    MOST_ERROR,
+    PAPER_DISTANCES_KM,
+    PAPER_MAGNITUDES,
+)
+from stylobate.core.defaults import SITE_ERROR
 from stylobate.core.formats.records import P695_SETS
 from stylobate.core.motions.synthetic import BUILT_IN
 from stylobate.core.structures.asset import Asset, Structure
@@ -99,6 +107,25 @@ def _variant(asset: Asset) -> tuple[str, Structure]:
     return chosen, variants[chosen]
 
 
+def _until_error() -> dict[str, Any]:
+    meaning = "It runs until the standard errors of the three ranking rates are within this share of them."
+    least, most, usual = (round(100 * each) for each in (LEAST_ERROR, MOST_ERROR, SITE_ERROR))
+    error = st.number_input("Error, %", least, most, usual, help=meaning, width=150) / 100
+    placeholder = f"{stopping.most_runs(error):,}"
+    runs = st.number_input("Runs at most", 1, limits.RUNS, None, placeholder=placeholder, width=150)
+    return {"error": error, "runs": runs}
+
+
+def _counts(usual: api.Plan) -> dict[str, Any]:
+    label = {"cloud": "Runs", "stripes": "Runs per stripe", "ida": "Runs per stripe"}.get(
+        usual.kind, "Runs per pair"
+    )
+    counts = {"runs": st.number_input(label, 1, limits.RUNS, usual.runs, width=150)}
+    if usual.kind in ("stripes", "ida"):
+        counts["levels"] = st.number_input("Stripes", 2, 200, len(usual.levels), width=150)
+    return counts
+
+
 def _form(study: Study, asset: Asset) -> tuple[api.Plan, api.Suite | None, str]:
     structure, suite = asset.structure, None
     options: dict[str, Any] = {}
@@ -120,17 +147,10 @@ def _form(study: Study, asset: Asset) -> tuple[api.Plan, api.Suite | None, str]:
             options |= {"hazard": study.hazard(), "max_distance_km": study.max_distance}
         else:
             suite = _suite(study)
-        usual = api.plan_campaign(asset, model, kind, suite=suite, **options)
-        per = (
-            "Runs per pair"
-            if usual.by_scenario
-            else "Runs"
-            if kind in ("cloud", "site")
-            else "Runs per stripe"
-        )
-        options["runs"] = st.number_input(per, 1, limits.RUNS, usual.runs, width=150)
-        if kind in ("stripes", "ida"):
-            options["levels"] = st.number_input("Stripes", 2, 200, len(usual.levels), width=150)
+        if kind == "site":
+            options |= _until_error()
+        else:
+            options |= _counts(api.plan_campaign(asset, model, kind, suite=suite, **options))
         options["seed"] = st.number_input("Seed", 0, 10**9, 0, width=150)
         if model == "rocking":
             options["restitution"] = st.number_input(
@@ -153,9 +173,10 @@ def _planner(study: Study, asset: Asset) -> None:
     with st.spinner("Preparing the solver. The first time, this takes about half a minute."):
         jobs.compile_solvers()
         seconds = _estimate(plan, suite)
-    text.paragraph(
-        f"{plan.size:,} runs: {words.duration(seconds)} on this machine. It goes on if you close this tab."
-    )
+    runs = f"{plan.size:,} runs"
+    if plan.error and (usual := stopping.usual_runs(plan.error)) < plan.size:
+        runs = f"An error of {plan.error:.0%} usually takes about {round(usual, -2):,} runs"
+    text.paragraph(f"{runs}: {words.duration(seconds)} on this machine. It goes on if you close this tab.")
     if st.button("Launch", type="primary"):
         study.workspace.launch(
             item := study.workspace.add_campaign(study.portfolio.name, asset.id, name, plan, suite)
@@ -167,6 +188,7 @@ def _job(study: Study, asset: Asset, item: Item) -> bool:
     """One campaign's row. Returns whether it is still at work."""
     campaign, workspace = open_campaign(item.folder), study.workspace
     status = jobs.status(campaign)
+    open_ended = status.state != "finished" and campaign.plan.error and status.total < campaign.plan.size
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
             other = (
@@ -176,7 +198,7 @@ def _job(study: Study, asset: Asset, item: Item) -> bool:
             )
             text.paragraph(
                 f"{item.name}{(' (bundled)' if item.bundled else '')}: {status.state}, {status.done:,} of "
-                f"{status.total:,} runs.{other}"
+                f"{'at least ' if open_ended else ''}{status.total:,} runs.{other}"
             )
             if status.state == "finished" and st.button("See results", key=f"see-{item.id}"):
                 visit.go("workbench", step="results", campaign=item.id)

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from stylobate.core import api
+from stylobate.core.campaigns import stopping
 from stylobate.core.campaigns.by_block import block_frequencies
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.fragility.runs import METHODS, stable
@@ -44,7 +45,7 @@ def finished_campaigns(study: Study, asset: Asset) -> dict[str, Item]:
 
 def title_of(item: Item) -> str:
     when = "bundled" if item.bundled else f"{item.created[:19].replace('T', ' ')} UTC"
-    return f"{item.name} ({open_campaign(item.folder).plan.size:,} runs, {when})"
+    return f"{item.name} ({open_campaign(item.folder).size:,} runs, {when})"
 
 
 def _parameters(fragility: api.Fragility, uplift: float) -> None:
@@ -85,6 +86,9 @@ def _counted(campaign: api.Campaign) -> None:
         )
         for row in rates.loc[list(ROCKING_STATES)].itertuples()
     )
+    if campaign.plan.error and not campaign.shortfall:
+        text.paragraph(stopping.error_statement(campaign.runs, campaign.plan.error))
+    text.cautions(campaign.shortfall)
     text.small(
         f"By direct counting, on {campaign.plan.records}. That error is of the runs alone; step 4 has the "
         f"range."
@@ -122,7 +126,8 @@ def _curves(study: Study, item: Item, campaign: api.Campaign) -> None:
         "the records."
     )
     converted = ["If it is adopted, it is converted to the geometric mean, as hazard is given."]
-    text.cautions([*fragility.notes, *(converted if fragility.component == "single" else [])])
+    notes = [note for note in fragility.notes if note not in campaign.shortfall]  # That one stands above.
+    text.cautions([*notes, *(converted if fragility.component == "single" else [])])
     with st.container(horizontal=True):
         adopt = not study.workspace.read_only and st.button("Adopt this fit", type="primary")
         downloads.table("runs", lambda: campaign.runs, prefix="Runs,")
@@ -190,7 +195,7 @@ def _replay(study: Study, item: Item, campaign: api.Campaign) -> None:
     }
     numbers = {name: int(rows["run"].iloc[0]) for name, rows in notable.items() if len(rows)}
     number = st.number_input(
-        "Run", 0, campaign.plan.size - 1, next(iter(numbers.values())), key=f"run-{item.id}", width=200
+        "Run", 0, campaign.size - 1, next(iter(numbers.values())), key=f"run-{item.id}", width=200
     )
     text.small(
         "; ".join(f"Run {run} is {name}" for name, run in numbers.items())
