@@ -20,21 +20,22 @@ const note = (name, selector) => {
   requestAnimationFrame(() => (seen[name] = Date.now() / 1000));
 };
 new MutationObserver(() => {
-  note("answer", ".sty-list button");
+  note("answer", "#opening .answer, .sty.lead");
+  note("list", ".sty-list button");
   note("map", '.sty-map[data-ready="true"]');
 }).observe(document, {subtree: true, childList: true, attributes: true});
 """
 
 
 def visit(context, address):
-    """The times at which the address was asked for, and at which the ranked list and the map were drawn."""
+    """When the address was asked for, and when the answer, the ranked list and the map were drawn."""
     page = context.pages[0]
     asked = time.time()
     page.goto(address, wait_until="commit")
-    page.wait_for_function("window.seen?.answer && window.seen?.map", timeout=120_000, polling=500)
+    page.wait_for_function("window.seen?.list && window.seen?.map", timeout=120_000, polling=500)
     seen = page.evaluate("window.seen")
     context.close()
-    return asked, seen["answer"], seen["map"]
+    return {"asked": asked, **seen}
 
 
 def new_visitor(browser):
@@ -51,14 +52,13 @@ def starts(program, browser):
         first = new_visitor(browser)
         started = time.time()
         with serving(workspace, "--no-tiles", program=(program,)) as address:
-            asked, answer, drawn = visit(first, address)
+            cold = visit(first, address)
             later = visit(new_visitor(browser), address)
+    parts = "answer", "list", "map"
     return {
         "rank mediterranean": rank,
-        "From the command to the first page's answer": answer - started,
-        "Of that, from asking for the page": answer - asked,
-        "From the command to its map": drawn - started,
-        "A later visitor's answer": later[1] - later[0],
+        **{f"From the command to the {part}": cold[part] - started for part in parts},
+        **{f"On a running server, a new visitor's {part}": later[part] - later["asked"] for part in parts},
     }
 
 

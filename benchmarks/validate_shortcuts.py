@@ -93,5 +93,6 @@ for side, way in enumerate(("As shipped", "Whole")):
     print(
         f"{way}: {len(runs)} runs of {runs['steps'].mean():,.0f} steps; energy out by "
         f"{percent.median():.2f}% in the median and {percent.max():.2f}% at most, over 1% in "
-        f"{(percent > 1).sum()} {runs['build'][percent > 1].value_counts().to_dict()}; unstable {runs['unstable'].sum()}"
+        f"{(percent > 1).sum()} {runs['build'][percent > 1].value_counts().to_dict()}; "
+        f"unstable {runs['unstable'].sum()}"
     )

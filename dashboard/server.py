@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
-from stylobate.dashboard import loading, settings, theme
+from stylobate.dashboard import opening, settings, theme
 from stylobate.dashboard.settings import Settings
 
 HERE = Path(__file__).parent
@@ -164,6 +164,7 @@ def _own_names_only(app: Any) -> Any:
 def serve(chosen: Settings, browser: bool) -> None:
     import streamlit as st
     from starlette.middleware import Middleware
+    from starlette.routing import Route
     from streamlit import net_util
 
     from stylobate.core.workspace.workspace import Workspace
@@ -179,11 +180,11 @@ def serve(chosen: Settings, browser: bool) -> None:
         threading.Thread(target=_open_browser, args=(chosen,), daemon=True).start()
     app = st.App(
         HERE / "app.py",
-        routes=_static_routes(),
+        routes=[Route("/", opening.front_page), *_static_routes()],
         middleware=[Middleware(_own_names_only)],
         secrets={"auth": chosen.sign_in} if chosen.sign_in else None,
     )
-    loading.prepare_first_page(chosen)
+    opening.prepare()
     app.run(
         config={
             "server.address": chosen.host,

@@ -5,6 +5,7 @@ neighbours. A block is read only when one of its sites is asked for.
 """
 
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -16,6 +17,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from stylobate.core import limits
+from stylobate.core.compiled import usable_cores
 from stylobate.core.errors import InputError
 from stylobate.core.formats.files import Location
 from stylobate.core.formats.saved_event_set import check_replaceable
@@ -42,6 +44,7 @@ _SHAPES = {
     "causes": (len(MEASURES), len(CAUSE_RATES), *CAUSE_SHAPE),
     "ground": (-1, len(MEASURES), len(CAUSE_RATES)),
 }
+_MOST_READERS = 4
 _SMOOTH = ("mean", "fractiles")
 """These are stored as differences from level to level too."""
 
@@ -135,7 +138,8 @@ class StoredTables:
         try:
             self._steps = Steps(**self.manifest["steps"])
             limits.check(origin, pq.read_metadata(files[PARTS[0]]).num_rows, limits.TABLE_ROWS, "sites")
-            self.sites = pq.read_table(files[PARTS[0]]).to_pandas(ignore_metadata=True)
+            with pq.ParquetFile(files[PARTS[0]]) as file:
+                self.sites = file.read().to_pandas(ignore_metadata=True)
         except (KeyError, TypeError, OSError, pa.ArrowException):
             raise self.damaged() from None
 
@@ -153,8 +157,13 @@ class StoredTables:
     def _values(self, name: str, rows: Array) -> Array:
         """For rising site numbers."""
         blocks, within = np.divmod(rows, BLOCK)
-        parts = [self._block(name, number)[within[blocks == number]] for number in np.unique(blocks).tolist()]
-        values = np.concatenate(parts)
+        numbers = np.unique(blocks).tolist()
+
+        def part(number: int) -> Array:
+            return self._block(name, number)[within[blocks == number]]
+
+        with ThreadPoolExecutor(min(usable_cores(), _MOST_READERS)) as pool:
+            values = np.concatenate(list((pool.map if len(numbers) > 1 else map)(part, numbers)))
         if name in _SMOOTH:
             values = values.cumsum(axis=-1, dtype=np.int16)
         return values * np.float32(getattr(self._steps, name))

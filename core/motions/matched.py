@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
+import scipy
 from scipy.special import gammaincinv
 
 from stylobate.core.motions.record import Record, velocity
@@ -76,7 +76,7 @@ def _noise(duration: float, random: np.random.Generator) -> Array:
     early, late, end = gammaincinv(2 * _RISE + 1, [0.05, 0.95, 0.9999]) / (2 * _DECAY)
     x = np.arange(0, end, DT * (late - early) / duration)
     padding = round(_PADDING_SECONDS / DT)
-    noise = np.zeros((2, 2 * next_fast_len(len(x) // 2 + padding + 1)))
+    noise = np.zeros((2, 2 * scipy.fft.next_fast_len(len(x) // 2 + padding + 1)))
     noise[:, padding : padding + len(x)] = (
         x**_RISE * np.exp(-_DECAY * x) * random.standard_normal((2, len(x)))
     )
@@ -95,7 +95,7 @@ def matched_record(shaking: Shaking, random: np.random.Generator, name: str = ""
         log_duration + duration_sigma * np.clip(random.standard_normal(), -_TRUNCATION, _TRUNCATION)
     )
     noise = _noise(float(lasting), random)
-    spectra, frequencies = rfft(noise), np.maximum(rfftfreq(noise.shape[1], DT), 1e-6)
+    spectra, frequencies = scipy.fft.rfft(noise), np.maximum(scipy.fft.rfftfreq(noise.shape[1], DT), 1e-6)
     spectra /= np.sqrt((np.abs(spectra) ** 2).mean(axis=1, keepdims=True)) * DT
     spectra *= np.minimum(frequencies / knots[0], 1) ** 2 / np.sqrt(1 + (_LOWEST_HZ / frequencies) ** 8)
     place = np.interp(np.log(frequencies), np.log(knots), np.arange(len(knots)))
@@ -103,7 +103,7 @@ def matched_record(shaking: Shaking, random: np.random.Generator, name: str = ""
     residuals, wanted = root @ random.standard_normal(len(knots)), np.log([shaking.pga_g, shaking.pgv_cms])
     for remaining in range(_CONDITIONINGS, -1, -1):
         shaped = spectra * np.exp(np.interp(place, np.arange(len(knots)), median + residuals))
-        components = irfft(shaped)
+        components = scipy.fft.irfft(shaped)
         misfit = wanted - _log_peaks(components)
         if remaining:  # A peak moves with each frequency by that frequency's share of the energy.
             energy = (np.abs(shaped) ** 2).sum(axis=0)

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
+import scipy
 
 from stylobate.core.quantities import STANDARD_GRAVITY, Array
 
@@ -63,9 +63,9 @@ def stochastic_motion(
     noise = random.standard_normal(len(x)) * 26.3118 * x**1.25315 * np.exp(-6.26575 * x)
     # Shaping the spectrum spreads the motion by about the source's longest period.
     quiet = math.ceil(max(padding, 1 / _lower_corner_hz(magnitude), 2.0) / DT)
-    samples = next_fast_len(len(noise) + 2 * quiet, real=True)
-    spectrum = rfft(np.concatenate([np.zeros(quiet), noise]), samples)
-    spectrum *= fourier_amplitude(rfftfreq(samples, DT), magnitude, distance_km, with_depth) / np.sqrt(
-        np.mean(np.abs(spectrum) ** 2)
-    )
-    return irfft(spectrum, samples) / (DT * 100 * STANDARD_GRAVITY)
+    samples = scipy.fft.next_fast_len(len(noise) + 2 * quiet, real=True)
+    spectrum = scipy.fft.rfft(np.concatenate([np.zeros(quiet), noise]), samples)
+    spectrum *= fourier_amplitude(
+        scipy.fft.rfftfreq(samples, DT), magnitude, distance_km, with_depth
+    ) / np.sqrt(np.mean(np.abs(spectrum) ** 2))
+    return scipy.fft.irfft(spectrum, samples) / (DT * 100 * STANDARD_GRAVITY)

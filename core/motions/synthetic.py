@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.fft import irfft, rfft
+import scipy
 
 from stylobate.core.motions.pulse import Pulse, sample_pulses
 from stylobate.core.motions.record import Record, Suite, velocity
@@ -23,10 +23,10 @@ def with_pulse(high_frequency: Array, pulse: Pulse) -> Array:
     """The six steps of Psycharis et al. (2013). As there, the difference of amplitudes may be negative."""
     peak = np.abs(velocity(high_frequency, DT)).argmax()
     low_frequency = pulse.acceleration((np.arange(len(high_frequency)) - peak) * DT)
-    spectrum = rfft(high_frequency)
+    spectrum = scipy.fft.rfft(high_frequency)
     amplitude = np.abs(spectrum)
-    remainder = spectrum * (1 - np.abs(rfft(low_frequency)) / np.maximum(amplitude, 1e-300))
-    return irfft(remainder, len(high_frequency)) + low_frequency
+    remainder = spectrum * (1 - np.abs(scipy.fft.rfft(low_frequency)) / np.maximum(amplitude, 1e-300))
+    return scipy.fft.irfft(remainder, len(high_frequency)) + low_frequency
 
 
 def _trimmed(name: str, *components: Array) -> Record:

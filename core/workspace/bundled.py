@@ -9,13 +9,10 @@ import numpy as np
 import pandas as pd
 
 from stylobate.core.errors import InputError
-from stylobate.core.formats.fields import read_fields
 from stylobate.core.formats.intensities import read_intensities
 from stylobate.core.formats.portfolio import read_portfolio
-from stylobate.core.formats.source_models import read_source_model
 from stylobate.core.hazard.event_set import EventSet
 from stylobate.core.hazard.scenario import Scenario
-from stylobate.core.hazard.simulation import MAX_SOURCE_DISTANCE_KM, simulate_event_set
 from stylobate.core.hazard.sites import match_sites
 from stylobate.core.hazard.sources import SourceModel
 from stylobate.core.structures.asset import ROCK_VS30, Asset, Portfolio, Structure
@@ -81,11 +78,15 @@ def described_before(asset: Asset, structure: Structure) -> bool:
 
 @cache
 def event_set(portfolio_name: str, name: str) -> EventSet:
+    from stylobate.core.formats.fields import read_fields
+
     return read_fields(ROOT / portfolio_name / name)
 
 
 @cache
 def demonstration_model() -> SourceModel:
+    from stylobate.core.formats.source_models import read_source_model
+
     return replace(
         read_source_model(ROOT / "aegean" / "cells.csv"),
         name="Aegean demonstration model",
@@ -95,6 +96,8 @@ def demonstration_model() -> SourceModel:
 
 def source_model(location: Path | None) -> SourceModel:
     """A user's model, or the demonstration one, which stays labelled so under any file name."""
+    from stylobate.core.formats.source_models import read_source_model
+
     model = read_source_model(location) if location else demonstration_model()
     return demonstration_model() if model.sources == demonstration_model().sources else model
 
@@ -119,6 +122,8 @@ def demonstration_hazard(assets: Portfolio) -> EventSet:
 
 @lru_cache(maxsize=16)
 def _simulated(places: tuple[tuple[str, float, float, float], ...]) -> EventSet:
+    from stylobate.core.hazard.simulation import MAX_SOURCE_DISTANCE_KM, simulate_event_set
+
     assets = (
         Asset(id=key, name=key, lon=lon, lat=lat, vs30=vs30, height_m=1, base_diameter_m=1)
         for key, lon, lat, vs30 in places

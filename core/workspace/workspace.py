@@ -14,8 +14,6 @@ from stylobate.core.campaigns.campaign import RECORDS, Campaign
 from stylobate.core.campaigns.plan import Plan
 from stylobate.core.campaigns.stored_suite import read_stored_suite, write_stored_suite
 from stylobate.core.errors import InputError, some_of
-from stylobate.core.formats.fields import read_fields
-from stylobate.core.formats.hazard_curves import read_curves
 from stylobate.core.formats.saved_computed import write_computed
 from stylobate.core.formats.saved_curves import read_saved_curves, write_saved_curves
 from stylobate.core.formats.saved_event_set import write_event_set
@@ -47,6 +45,9 @@ def _check_usual(model: str) -> None:
 # Stored folders never change, and a portfolio's revision changes with it, so these caches cannot go stale.
 @lru_cache(maxsize=8)
 def _stored_hazard(folder: Path, kind: str) -> Hazard:
+    from stylobate.core.formats.fields import read_fields
+    from stylobate.core.formats.hazard_curves import read_curves
+
     if kind == "events":
         return read_fields(folder)
     return read_saved_curves(folder / _CURVES) if (folder / _CURVES).exists() else read_curves(folder)

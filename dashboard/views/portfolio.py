@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
-from pathlib import Path
 
 import pandas as pd
 import streamlit as st
@@ -19,11 +18,12 @@ from stylobate.core.risk.priorities import VERDICTS, RankingRule, compare_rankin
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace import atlas, bundled
 from stylobate.core.workspace.adoption import AS_DRAWN, DESCRIBED_BEFORE, UNCOUNTED
-from stylobate.core.workspace.findings import FOR_REVIEW, found_fallen
+from stylobate.core.workspace.findings import FOR_REVIEW
 from stylobate.core.workspace.models import OUT_OF_DATE
-from stylobate.core.workspace.workspace import INSTANT_MODELS, Workspace
+from stylobate.core.workspace.workspace import INSTANT_MODELS
 from stylobate.dashboard import plans, rows, theme, words
 from stylobate.dashboard.figures.places import SHAKING_LEGEND, bounds_of, hazard_overlay, places_of, rank_text
+from stylobate.dashboard.views.headline import TITLE, headline
 from stylobate.dashboard.widgets import choices, downloads, planning, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
 from stylobate.dashboard.widgets.study import (
@@ -32,7 +32,6 @@ from stylobate.dashboard.widgets.study import (
     bar,
     kept_with_risk,
     offer_better,
-    opening_risk,
     provenance,
     ranking_of,
 )
@@ -186,13 +185,8 @@ def _first_step(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
         visit.go("plan")
 
 
-def prepare(folder: Path | None) -> None:
-    """Work out what a visitor who has chosen nothing is shown, into the caches that visitors share."""
-    ranking_of(opening_risk(Workspace(folder, read_only=True)), RankingRule())
-
-
 def show() -> None:
-    study = bar("What is most at risk?")
+    study = bar(TITLE)
     try:
         risk = study.risk()
     except InputError as error:
@@ -201,8 +195,7 @@ def show() -> None:
     rule, verdict, search = _controls(study.portfolio)
     ranking = shown = ranking_of(risk, rule)
     with summary:
-        fallen = found_fallen(study.workspace, study.portfolio.name) if study.portfolio.stored else ()
-        text.lead(rows.ranking_summary(ranking, rule, fallen))
+        text.lead(headline(study.workspace, study.portfolio, ranking, rule))
         step = st.container(horizontal=True, vertical_alignment="center")
         offer_better(risk)
     if verdict != "all":
