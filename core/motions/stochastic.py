@@ -65,7 +65,6 @@ def stochastic_motion(
     quiet = math.ceil(max(padding, 1 / _lower_corner_hz(magnitude), 2.0) / DT)
     samples = scipy.fft.next_fast_len(len(noise) + 2 * quiet, real=True)
     spectrum = scipy.fft.rfft(np.concatenate([np.zeros(quiet), noise]), samples)
-    spectrum *= fourier_amplitude(
-        scipy.fft.rfftfreq(samples, DT), magnitude, distance_km, with_depth
-    ) / np.sqrt(np.mean(np.abs(spectrum) ** 2))
+    amplitude = fourier_amplitude(scipy.fft.rfftfreq(samples, DT), magnitude, distance_km, with_depth)
+    spectrum *= amplitude / np.sqrt(np.mean(np.abs(spectrum) ** 2))
     return scipy.fft.irfft(spectrum, samples) / (DT * 100 * STANDARD_GRAVITY)

@@ -256,9 +256,9 @@ def campaign(
     ]
     if unstable := sum(each.runs["unstable"].sum() for each in campaigns.values()):
         output.warn([f"{unstable} runs went numerically unstable; a fit counts them as collapses."])
-    for key, each in campaigns.items() if hazard else ():
-        tell = output.warn if each.shortfall else output.say
-        tell([f"{key}: {stopping.error_statement(each.runs, error)}"])
+    for key, done in campaigns.items() if hazard else ():
+        tell = output.warn if done.shortfall else output.say
+        tell([f"{key}: {stopping.error_statement(done.runs, error)}"])
     first = next(iter(campaigns.values()))
     description = first.plan.description if whole else first.description
     output.say([f"{description}. Saved in {folder}; fit it with `stylobate fit`."])

@@ -33,9 +33,8 @@ def test_the_recommended_campaign_is_the_sites(visit, address):
     visitor = (
         visit(address, maps=False)
         .open("workbench?portfolio=mediterranean&asset=olympia_hera&step=run")
-        .sees("1,200 runs:")
+        .sees("An error of 10% usually takes about 2,000 runs:")
     )
-    visitor.type("Runs", 300).press("Launch").sees("site, as found: finished").settle()
-    visitor.press("See results").sees("By direct counting").press("Adopt this fit").sees(
-        "Adopted, against PGV"
-    )
+    visitor.type("Runs at most", 300).press("Launch").sees("site, as found: finished, 300 of 300").settle()
+    visitor.press("See results").sees("By direct counting").sees("falls short of the 10% asked for")
+    visitor.press("Adopt this fit").sees("Adopted, against PGV")

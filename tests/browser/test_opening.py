@@ -1,0 +1,32 @@
+"""The first page's answer comes with its HTML."""
+
+from urllib.request import urlopen
+
+from playwright.sync_api import expect
+
+from stylobate.core import api
+
+
+def without_scripts(visit, address):
+    visitor = visit(address)
+    visitor.context.route("**/static/js/*", lambda route: route.abort())
+    visitor.page.goto(address)
+    return visitor.page.locator("#opening")
+
+
+def test_it_is_the_pages_own_answer_with_its_basis_and_then_gives_way(visit, address):
+    opening = without_scripts(visit, address)
+    visitor = visit(address, maps=False).open()
+    assert opening.locator(".answer").text_content() == visitor.page.locator(".sty.lead").first.text_content()
+    visitor.sees(opening.locator(".aside").first.text_content())
+    expect(opening).to_contain_text("ESHM20")
+    expect(visitor.page.locator("#opening")).to_have_count(0)
+
+
+def test_another_question_or_a_users_own_portfolio_never_gets_that_answer(address, folder, attica):
+    def served(path):
+        return urlopen(f"{address}/{path}").read().decode()
+
+    assert "comes first" in served("") and "comes first" not in served("?state=damage_limitation")
+    api.Workspace(folder).save_portfolio(attica, "mediterranean")
+    assert "comes first" not in served("") and 'id="root"' in served("")
