@@ -43,7 +43,11 @@ def plan_solver(plan: Plan) -> Solver:
 def batch_size(plan: Plan) -> int:
     """Small enough to share among workers and to lose in a crash; large enough to keep the lanes full."""
     least, most = _BATCH_RUNS[plan.model]
-    return min(max(16 * math.ceil(plan.size / _BATCHES_WANTED / 16), least), most)
+    size = min(max(16 * math.ceil(plan.size / _BATCHES_WANTED / 16), least), most)
+    if size < most or plan.error:
+        return size
+    pairs = math.ceil(plan.size / (2 * most))  # An even number of equal ones, so that no core is left idle.
+    return math.ceil(plan.size / (2 * pairs))
 
 
 def _record(plan: Plan, suite: Suite | None, row: Any) -> Record:

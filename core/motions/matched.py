@@ -88,28 +88,39 @@ def _log_peaks(components: Array) -> Array:
     return np.log(peaks).mean(axis=0)
 
 
+def _unit_spectra(noise: Array, lowest_knot: float) -> tuple[Array, Array, Array]:
+    """Its frequencies; its spectra, flat but for a taper under the model's range; and their summed power."""
+    spectra = scipy.fft.rfft(noise)
+    frequencies = np.maximum(scipy.fft.rfftfreq(noise.shape[1], DT), 1e-6)
+    power = spectra.real**2 + spectra.imag**2
+    filtered = np.square(np.square(np.square(_LOWEST_HZ / frequencies)))
+    taper = np.minimum(frequencies / lowest_knot, 1) ** 2 / np.sqrt(1 + filtered)
+    gain = taper / (np.sqrt(power.mean(axis=1, keepdims=True)) * DT)
+    return frequencies, spectra * gain, (power * gain**2).sum(axis=0)
+
+
 def matched_record(shaking: Shaking, random: np.random.Generator, name: str = "") -> Record:
     """Two horizontal components, with that PGV exactly and that PGA nearly."""
     knots, median, sigma, (log_duration, duration_sigma) = _empirical(shaking)
     lasting = np.exp(
         log_duration + duration_sigma * np.clip(random.standard_normal(), -_TRUNCATION, _TRUNCATION)
     )
-    noise = _noise(float(lasting), random)
-    spectra, frequencies = scipy.fft.rfft(noise), np.maximum(scipy.fft.rfftfreq(noise.shape[1], DT), 1e-6)
-    spectra /= np.sqrt((np.abs(spectra) ** 2).mean(axis=1, keepdims=True)) * DT
-    spectra *= np.minimum(frequencies / knots[0], 1) ** 2 / np.sqrt(1 + (_LOWEST_HZ / frequencies) ** 8)
+    frequencies, spectra, power = _unit_spectra(_noise(float(lasting), random), knots[0])
     place = np.interp(np.log(frequencies), np.log(knots), np.arange(len(knots)))
-    nearest, root = place.round().astype(int), sigma[:, None] * _correlation_root()
-    residuals, wanted = root @ random.standard_normal(len(knots)), np.log([shaking.pga_g, shaking.pgv_cms])
+    below = np.minimum(place.astype(int), len(knots) - 2)
+    beyond = place - below
+    nearest = place.round().astype(int)
+    powers = np.array([power, power / frequencies**2])  # Of acceleration, and of velocity.
+    root = sigma[:, None] * _correlation_root()
+    residuals = root @ random.standard_normal(len(knots))
+    wanted = np.log([shaking.pga_g, shaking.pgv_cms])
     for remaining in range(_CONDITIONINGS, -1, -1):
-        shaped = spectra * np.exp(np.interp(place, np.arange(len(knots)), median + residuals))
-        components = scipy.fft.irfft(shaped)
+        logs = median + residuals
+        gain = np.exp(logs[below] + np.diff(logs)[below] * beyond)
+        components = scipy.fft.irfft(spectra * gain, overwrite_x=True)
         misfit = wanted - _log_peaks(components)
         if remaining:  # A peak moves with each frequency by that frequency's share of the energy.
-            energy = (np.abs(shaped) ** 2).sum(axis=0)
-            shares = np.array(
-                [np.bincount(nearest, each, len(knots)) for each in (energy, energy / frequencies**2)]
-            )
+            shares = np.array([np.bincount(nearest, each, len(knots)) for each in powers * gain**2])
             moved = shares / shares.sum(axis=1, keepdims=True) @ root
             residuals = residuals + root @ moved.T @ np.linalg.solve(moved @ moved.T, misfit)
     title = name or f"M {shaking.magnitude:.1f} at {shaking.distance_km:.0f} km"

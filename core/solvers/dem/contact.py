@@ -55,7 +55,8 @@ def _press(link: Link, trials: Array) -> None:
     for number in range(link.points):
         trial = trials[number]
         sticking_x, sticking_y, compression = load_vector(trial.force, 0)
-        acting = smaller(compression / (absolute(load(trial.opening, 0)) + 1e-20), 1)
+        opening = load(trial.opening, 0)
+        acting = smaller(compression * inverse_sqrt(opening * opening + 1e-30), 1)
         store(trial.force, 2, compression * (acting * half + half))
         store(trial.inverse_shear, 0, inverse_sqrt(sticking_x * sticking_x + 1e-12 + sticking_y * sticking_y))
 
@@ -105,5 +106,5 @@ def contact_forces(
             pressed - lean_x * shear_x - lean_y * shear_y,
         )
         force = force + here
-        moment = Vector(moment.x + y * here.z, moment.y - x * here.z, moment.z + (x * here.y - y * here.x))
-    return force, moment, rubbed * 0.5 / link.shear_stiffness + damped
+        moment = Vector(moment.x + y * here.z, moment.y - x * here.z, moment.z + x * here.y - y * here.x)
+    return force, moment, rubbed * (0.5 / link.shear_stiffness) + damped

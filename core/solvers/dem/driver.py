@@ -4,7 +4,7 @@ import hashlib
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from numba import int64, njit
+from numba import float32, int64, njit, uint64
 
 from stylobate.core.compiled import compiled
 from stylobate.core.quantities import GRAVITY, Array
@@ -71,23 +71,29 @@ class Scratch(NamedTuple):
 def _fill_shaking(
     settings: Settings, motion: Motion, samples: Array, track: Track, shared: Shared, lane: int
 ) -> None:
+    """A stride of the record, on its own axes."""
     shared.dt[0, lane] = track.pace * settings.dt
-    gain = -GRAVITY * motion.scale
-    turn = settings.to_base
     samples_in_step = settings.dt / motion.dt
+    first, last = motion.first, motion.samples - 1
+    steps, pace = track.strides * STRIDE, track.pace
     for step in range(STRIDE):
-        position = (track.strides * STRIDE + step * track.pace) * samples_in_step
-        sample, east, north, up = int(position), 0.0, 0.0, 0.0
-        if sample < motion.samples - 1:
-            row, after = motion.first + sample, gain * (position - sample)
-            x = (gain - after) * samples[row, 0] + after * samples[row + 1, 0]
-            y = (gain - after) * samples[row, 1] + after * samples[row + 1, 1]
-            up = (gain - after) * samples[row, 2] + after * samples[row + 1, 2]
-            east, north = motion.cos * x - motion.sin * y, motion.sin * x + motion.cos * y
+        position = (steps + step * pace) * samples_in_step
+        sample = int(position)
+        row, after = uint64(first + min(sample, last - 1)), float32(position - sample)
+        within = float32(sample < last)
         for axis in range(3):
-            shared.shaking[3 * step + axis, lane] = (
-                turn[axis, 0] * east + turn[axis, 1] * north + turn[axis, 2] * up
-            )
+            before = samples[row, axis]
+            value = before + after * (samples[row + uint64(1), axis] - before)
+            shared.shaking[3 * step + axis, lane] = value * within
+
+
+@inlined
+def _aim_shaking(settings: Settings, motion: Motion, shared: Shared, lane: int) -> None:
+    gain, turn = -GRAVITY * motion.scale, settings.to_base
+    for axis in range(3):
+        shared.aim[axis, lane] = gain * (turn[axis, 0] * motion.cos + turn[axis, 1] * motion.sin)
+        shared.aim[3 + axis, lane] = gain * (turn[axis, 1] * motion.cos - turn[axis, 0] * motion.sin)
+        shared.aim[6 + axis, lane] = gain * turn[axis, 2]
 
 
 @inlined
@@ -217,6 +223,7 @@ def _run_queue(model: Model, state: State, shared: Shared, queue: Queue, work: S
             track = tracks[lane]
             if track.run < 0 and waiting < len(queue.motions):
                 _begin(settings, queue.motions[waiting], track, waiting)
+                _aim_shaking(settings, queue.motions[waiting], shared, lane)
                 shared.last_dt[0, lane] = settings.dt
                 waiting += 1
                 for index in range(lane, len(work.numbers), width):

@@ -131,7 +131,11 @@ def advance(shapes: Array, links: Array, state: State, shared: Shared) -> None:
             store_vector(state.bodies[index].torque, 0, nothing)
         for index in range(len(links)):
             heat += _press(links[index], state.joints[index], state, last_dt)
-        shaking, momentum = load_vector(shared.shaking, 3 * step), nothing
+        x, y, z = load_vector(shared.shaking, 3 * step)
+        shaking = (
+            load_vector(shared.aim, 0) * x + load_vector(shared.aim, 3) * y + load_vector(shared.aim, 6) * z
+        )
+        momentum = nothing
         field = plus(shaking, shared.gravity)
         kick = (last_dt + dt) * 0.5
         for index in range(1, len(shapes)):

@@ -167,7 +167,8 @@ def records(real: type, width: int) -> Records:
         ),
         trial=_record(force=lanes(3), opening=lanes(1), inverse_shear=lanes(1)),  # A point, within a step.
         shared=_record(
-            shaking=lanes(3 * STRIDE),  # Minus the ground's acceleration, for each step of the stride.
+            shaking=lanes(3 * STRIDE),  # The record's x, y and z, for each step of the stride.
+            aim=lanes(9),  # What a unit of each takes from the ground's acceleration, in the base's axes.
             work=lanes(1),
             heat=lanes(1),
             energy=lanes(1),
