@@ -11,7 +11,7 @@ from pathlib import Path
 from browsing import LAPTOP, chromium, serving
 from measuring import STYLOBATE, in_a_process, in_turns
 
-ROUNDS = 2
+ROUNDS = 7
 WATCH = """
 window.seen = {};
 const note = (name, selector) => {

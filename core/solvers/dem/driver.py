@@ -10,6 +10,7 @@ from stylobate.core.compiled import compiled
 from stylobate.core.quantities import GRAVITY, Array
 from stylobate.core.solvers.dem.dynamics import advance
 from stylobate.core.solvers.dem.layout import (
+    BEAT,
     COLLAPSED,
     RUNNING,
     STANDING,
@@ -190,7 +191,7 @@ def _observe(
         return COLLAPSED
 
     motion = queue.motions[track.run]
-    window = 2 * int(RESIDUAL_SECONDS / (2 * STRIDE * settings.dt))
+    window = BEAT * round(RESIDUAL_SECONDS / (BEAT * STRIDE * settings.dt))
     if track.strides > track.end - window:
         _add_shifts(model, state.joints, lane, track.pace / window, queue.shifts[track.run])
         track.late_heat += shared.heat[0, lane]

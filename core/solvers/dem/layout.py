@@ -14,6 +14,9 @@ MAX_CORNERS = 26
 STRIDE = 8
 """Steps between two looks at the runs: their contacts, their peaks and whether they have ended."""
 
+BEAT = 6
+"""Runs start, end and keep frames at multiples of this many strides, which every pace divides."""
+
 RUNNING, STANDING, COLLAPSED, UNSTABLE = range(4)
 
 # numba's records have no Python class. Each alias names the record below whose fields it has.
@@ -46,7 +49,7 @@ FACES = _record(
 )
 SETTINGS = _record(
     dt=np.float64,  # The short step. Times are counted in strides of it.
-    may_double=np.bool_,  # Whether a run may take steps twice as long.
+    longest_pace=np.int64,
     to_base=(np.float64, (3, 3)),  # From east, north and up.
     fallen_cosine=np.float64,  # A block tilted further than this has fallen.
     leaning_cosine=np.float64,  # In a collapse, a block tilted further than this is among the falling.
@@ -69,7 +72,7 @@ MOTION = _record(
 TRACK = _record(
     run=np.int64,  # -1 while the lane is idle.
     strides=np.int64,
-    pace=np.int64,  # Its step over the short one: 1 or 2.
+    pace=np.int64,  # Its step over the short one: 1, 2 or 3.
     drift=np.float64,  # Its energy error, smoothed.
     power=np.float64,  # The rate at which it makes heat, smoothed.
     end=np.int64,

@@ -3,11 +3,11 @@
 from stylobate.core.solvers.dem.layout import STRIDE, Motion, Settings, Track
 from stylobate.core.solvers.dem.vectors import inlined
 
-_CALM_POWER, _POWER_SECONDS = 0.03, 0.25
-"""Steps lose energy where joints rub and strike. They are long only while the joints turn less than this
-share of the run's energy into heat in a second, as a mean over this long."""
+_CALM_POWER, _STILL_POWER, _POWER_SECONDS = 0.04, 0.002, 0.25
+"""Steps lose energy where joints rub and strike. They are doubled, or trebled, only while the joints turn
+less than these shares of the run's energy into heat in a second, as a mean over this long."""
 
-_CALM_ERROR, _ERROR_STRIDES, _BACK_UNDER = 0.003, 64, 0.9
+_CALM_ERROR, _ERROR_STRIDES, _BACK_UNDER = 0.004, 64, 0.9
 """Nor are they long while the energy balance, as a mean over this many strides, is out by more. It must come
 back under a share of that, so that the step does not flicker."""
 
@@ -24,14 +24,20 @@ over this many diameters: a little more energy could still raise it."""
 
 @inlined
 def choose_pace(settings: Settings, motion: Motion, track: Track, heat: float, error: float) -> None:
-    """After a stride that made ``heat``. A long stride begins at an even count, and skips no sample."""
+    """After a stride that made ``heat``. A long one begins at a multiple of its pace, and skips no sample."""
     track.power += (heat - track.power * track.pace * STRIDE * settings.dt) / _POWER_SECONDS
     track.drift += (error - track.drift) * track.pace / _ERROR_STRIDES
-    if settings.may_double and track.strides % 2 == 0 and 2 * settings.dt <= motion.dt:
-        allowed = _CALM_ERROR if track.pace == 2 else _CALM_ERROR * _BACK_UNDER
-        calm = track.power < _CALM_POWER * track.turnover and abs(track.drift) < allowed
-        # Velocities lag by half a step, which blurs the energy. So the balance is struck on a short one.
-        track.pace = 2 if calm and track.strides + 2 != track.end else 1
+    allowed = _CALM_ERROR if track.pace > 1 else _CALM_ERROR * _BACK_UNDER
+    pace = 1
+    if abs(track.drift) < allowed and track.power < _CALM_POWER * track.turnover:
+        pace = 3 if track.power < _STILL_POWER * track.turnover else 2
+    pace = min(pace, settings.longest_pace)
+    # Velocities lag by half a step, which blurs the energy. So the last balance is struck on a short one.
+    while pace > 1 and (
+        track.strides % pace or track.strides + pace == track.end or pace * settings.dt > motion.dt
+    ):
+        pace -= 1
+    track.pace = pace
 
 
 @inlined

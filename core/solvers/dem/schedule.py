@@ -7,7 +7,7 @@ import numpy as np
 
 from stylobate.core.motions.record import Record
 from stylobate.core.quantities import Array
-from stylobate.core.solvers.dem.layout import MOTION
+from stylobate.core.solvers.dem.layout import BEAT, MOTION
 from stylobate.core.solvers.interface import Excitation
 
 _LEFT_OUT = 1e-3
@@ -64,7 +64,7 @@ def schedule(
     tail_seconds: float,
     whole: bool = False,
 ) -> tuple[Array, Array]:
-    """The kernel's record of each motion, and all their samples. Times are even counts of strides."""
+    """The kernel's record of each motion, and all their samples. Times are in strides."""
     records = {id(each.record): each.record for each in excitations}
     activities = {key: _Activity(record) for key, record in records.items()}
     first = dict(zip(records, np.cumsum([0, *(record.samples for record in records.values())]), strict=False))
@@ -77,7 +77,7 @@ def schedule(
         seconds = np.array([*span, record.samples]) * record.dt
         seconds[1:] += tail_seconds
         place = first[id(record)], record.samples, record.dt
-        strides = 2 * (seconds // (2 * stride_seconds))
+        strides = BEAT * (seconds // (BEAT * stride_seconds))
         motions.append((*place, each.scale, math.cos(turn), math.sin(turn), *strides))
     samples: list[Array] = [np.zeros((0, 3)), *(each.axes for each in activities.values())]
     return np.array(motions, MOTION), np.concatenate(samples, dtype=np.float32)

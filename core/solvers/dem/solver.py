@@ -13,7 +13,7 @@ from stylobate.core.errors import InputError
 from stylobate.core.quantities import GRAVITY, Array
 from stylobate.core.solvers.dem import layout
 from stylobate.core.solvers.dem.driver import Model, Queue, Scratch, kernel
-from stylobate.core.solvers.dem.layout import STRIDE
+from stylobate.core.solvers.dem.layout import BEAT, STRIDE
 from stylobate.core.solvers.dem.overlap import RINGS
 from stylobate.core.solvers.dem.schedule import schedule
 from stylobate.core.solvers.dem.stack import Stack
@@ -29,7 +29,7 @@ _FRAME_SECONDS = 0.04
 _LONGEST_EXTENSION_SECONDS = 16
 _SETTLING_TIME_CONSTANTS = 20
 _SETTLED_TILT = 0.1
-_USUAL_PACE = 1.7
+_USUAL_PACE = 2
 """For an estimate of time: a run's mean step over the short one."""
 
 
@@ -37,7 +37,7 @@ class DemSolver:
     """A column or any assembly of rigid blocks, settled under its own weight and ready to be shaken.
 
     ``step`` (s), ``precision`` and ``lanes`` are derived, and are settable for convergence studies and
-    benchmarks. A step that is given is kept throughout; a derived one is doubled while a run is calm. Runs go
+    benchmarks. A step that is given is kept throughout; a derived one is lengthened while a run is calm. Runs go
     on for ``tail_seconds`` after their shaking. ``whole`` runs take no shortcut: they go through all of their
     records at the one step. One solver may serve many threads.
     """
@@ -63,7 +63,7 @@ class DemSolver:
         self._faces = self.stack.faces()
         self._links = self.stack.links(self.precision)
         self._whole = whole
-        self._may_double = step is None and not whole
+        self._longest_pace = 1 if step or whole else self.stack.longest_pace
         height, width = self.assembly.slenderest
         self._slenderness = math.atan(width / height)
         self._start, self._start_numbers = self._allocate()
@@ -84,7 +84,7 @@ class DemSolver:
     ) -> Array:
         settings = np.zeros(1, layout.SETTINGS)
         settings["dt"] = step
-        settings["may_double"] = self._may_double
+        settings["longest_pace"] = self._longest_pace
         settings["to_base"] = self.assembly.to_base
         settings["frame_strides"] = self._frame_strides
         fallen = np.clip(math.degrees(self._slenderness) + 25, 35, 80)
@@ -105,7 +105,7 @@ class DemSolver:
 
     @property
     def _frame_strides(self) -> int:
-        return 2 * math.ceil(_FRAME_SECONDS / (2 * STRIDE * self.step))
+        return BEAT * max(round(_FRAME_SECONDS / (BEAT * STRIDE * self.step)), 1)
 
     def _pose(self, displacements: Array, rotations: Rotation) -> None:
         """Start every lane with its blocks moved so."""
@@ -198,7 +198,7 @@ class DemSolver:
         trial = processor_seconds(
             lambda: self._call(self._fresh_state(), self._queue([]), self.step, strides)
         )
-        pace = _USUAL_PACE if self._may_double else 1
+        pace = _USUAL_PACE if self._longest_pace > 1 else 1
         return trial / (strides * self.lanes * pace) * float(np.mean(motions["faded"] - motions["start"]))
 
     def replay(self, excitation: Excitation) -> Replay:

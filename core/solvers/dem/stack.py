@@ -18,6 +18,8 @@ STEP_SAFETY = 0.3
 LONGEST_STEP = 5e-4
 """s. In a longer one, a wobbling block's corners would land too hard."""
 
+_LONGEST_TREBLED_STEP = 1.2e-3
+
 _RESOLVED = 50
 """Single precision is used if the least loaded joint closes by this many roundings of a column's width."""
 
@@ -125,6 +127,11 @@ class Stack:
         step = min(STEP_SAFETY * self.critical_step, LONGEST_STEP)
         unit = 10.0 ** (math.floor(math.log10(step)) - 1)
         return float(f"{math.floor(step / unit + 1e-9) * unit:.2g}")
+
+    @property
+    def longest_pace(self) -> int:
+        """How many stable steps a calm run may take in one: up to 0.9 of the critical step."""
+        return 3 if 3 * self.stable_step <= _LONGEST_TREBLED_STEP else 2
 
     @property
     def precision(self) -> type:

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stylobate.core import api
-from stylobate.core.solvers.dem.layout import STRIDE
+from stylobate.core.solvers.dem.layout import BEAT, STRIDE
 from stylobate.core.solvers.dem.schedule import schedule
 from stylobate.core.solvers.dem.solver import DemSolver
 from stylobate.core.solvers.interface import Excitation
@@ -70,5 +70,8 @@ def test_a_run_is_never_planned_to_end_before_the_shaking_that_could_tip_it(seed
     motion = schedule([Excitation(record, scale)], TIPPING_G, stride, 4.0)[0][0]
     size = scale * np.linalg.norm(record.axes(), axis=1)
     telling = np.r_[np.flatnonzero(size > TIPPING_G / 2), size.argmax()] * record.dt
-    assert motion["start"] * stride <= telling.min() and telling.max() + 3.99 <= motion["quiet"] * stride
+    assert (
+        motion["start"] * stride <= telling.min()
+        and telling.max() + 4 - BEAT * stride <= motion["quiet"] * stride
+    )
     assert motion["quiet"] <= motion["faded"] <= motion["end"]
