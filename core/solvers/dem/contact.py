@@ -9,7 +9,6 @@ split into short loops, which the processor overlaps better than one long chain.
 from stylobate.core.quantities import Array
 from stylobate.core.solvers.dem.lanes import (
     Lanes,
-    absolute,
     constant,
     exceeds,
     inverse_sqrt,

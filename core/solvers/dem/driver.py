@@ -4,6 +4,7 @@ import hashlib
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from numba import float32, int64, njit, uint64
 
 from stylobate.core.compiled import compiled
@@ -23,7 +24,7 @@ from stylobate.core.solvers.dem.layout import (
     Track,
 )
 from stylobate.core.solvers.dem.overlap import place_points
-from stylobate.core.solvers.dem.pace import choose_pace, goes_on
+from stylobate.core.solvers.dem.pace import choose_pace, goes_on, must_repeat
 from stylobate.core.solvers.dem.survey import survey
 from stylobate.core.solvers.dem.vectors import inlined
 
@@ -106,6 +107,12 @@ def _add_shifts(model: Model, joints: Array, lane: int, weight: float, shifts: A
 
 
 @inlined
+def _forget_shifts(shifts: Array) -> None:
+    for index in range(len(shifts)):
+        shifts[index, 0] = shifts[index, 1] = 0
+
+
+@inlined
 def _keep_frame(bodies: Array, lane: int, frame: Array) -> None:
     for index in range(len(bodies)):
         for row in range(3):
@@ -152,9 +159,27 @@ def _fallen_joint(model: Model, state: State, lane: int, body: int) -> int:
     return int(joint)
 
 
-@inlined
-def _begin(settings: Settings, motion: Motion, track: Track, run: int) -> None:
+@_called
+def _begin(
+    model: Model, shared: Shared, queue: Queue, work: Scratch, lane: int, run: int, longest_pace: int
+) -> None:
+    """Put a run in a lane, without any results but the steps that it has already cost."""
+    settings, motion, track, outcome = (
+        model.settings[0],
+        queue.motions[run],
+        work.tracks[lane],
+        queue.outcomes[run],
+    )
+    for index in range(lane, len(work.numbers), len(work.tracks)):
+        work.numbers[index] = work.start_numbers[index]
+    _aim_shaking(settings, motion, shared, lane)
+    shared.last_dt[0, lane] = settings.dt
+    outcome.u_top, outcome.uplifted, outcome.fallen_joint = 0.0, False, 0
+    _forget_shifts(queue.shifts[run])
+    for frame in range(motion.start // settings.frame_strides + 1, len(queue.frames) if run == 0 else 0):
+        queue.frames[frame, 0, 0] = np.nan
     track.run = run
+    track.longest_pace = longest_pace
     track.strides = motion.start
     track.end = motion.quiet
     track.pace = 1
@@ -203,8 +228,7 @@ def _observe(
         return STANDING
     track.end += window
     track.late_heat = track.late_top = 0.0
-    for index in range(queue.shifts.shape[1]):
-        queue.shifts[track.run, index, 0] = queue.shifts[track.run, index, 1] = 0
+    _forget_shifts(queue.shifts[track.run])
     return RUNNING
 
 
@@ -223,12 +247,8 @@ def _run_queue(model: Model, state: State, shared: Shared, queue: Queue, work: S
         for lane in range(width):
             track = tracks[lane]
             if track.run < 0 and waiting < len(queue.motions):
-                _begin(settings, queue.motions[waiting], track, waiting)
-                _aim_shaking(settings, queue.motions[waiting], shared, lane)
-                shared.last_dt[0, lane] = settings.dt
+                _begin(model, shared, queue, work, lane, waiting, settings.longest_pace)
                 waiting += 1
-                for index in range(lane, len(work.numbers), width):
-                    work.numbers[index] = work.start_numbers[index]
             if track.run >= 0:
                 _fill_shaking(settings, queue.motions[track.run], queue.samples, track, shared, lane)
         _stride(model, state, shared, True)
@@ -237,7 +257,9 @@ def _run_queue(model: Model, state: State, shared: Shared, queue: Queue, work: S
             if track.run >= 0:
                 status = _observe(model, state, shared, queue, track, lane, work.rings)
                 queue.outcomes[track.run].status = status
-                if status != RUNNING:
+                if status != RUNNING and must_repeat(track, queue.outcomes[track.run].energy_error):
+                    _begin(model, shared, queue, work, lane, track.run, int64(1))
+                elif status != RUNNING:
                     track.run, finished = -1, finished + 1
 
 

@@ -73,6 +73,7 @@ TRACK = _record(
     run=np.int64,  # -1 while the lane is idle.
     strides=np.int64,
     pace=np.int64,  # Its step over the short one: 1, 2 or 3.
+    longest_pace=np.int64,
     drift=np.float64,  # Its energy error, smoothed.
     power=np.float64,  # The rate at which it makes heat, smoothed.
     end=np.int64,

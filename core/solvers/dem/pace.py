@@ -11,6 +11,9 @@ _CALM_ERROR, _ERROR_STRIDES, _BACK_UNDER = 0.004, 64, 0.9
 """Nor are they long while the energy balance, as a mean over this many strides, is out by more. It must come
 back under a share of that, so that the step does not flicker."""
 
+_MOST_ERROR = 0.01
+"""A hard blow can fall within a long step. A run whose balance ends out by more is repeated in short ones."""
+
 _FAR_OUT, _EXTENSIONS = 0.6, 5
 """A run that ends with a top farther out than this many diameters may be falling, and is given more time."""
 
@@ -31,13 +34,18 @@ def choose_pace(settings: Settings, motion: Motion, track: Track, heat: float, e
     pace = 1
     if abs(track.drift) < allowed and track.power < _CALM_POWER * track.turnover:
         pace = 3 if track.power < _STILL_POWER * track.turnover else 2
-    pace = min(pace, settings.longest_pace)
+    pace = min(pace, track.longest_pace)
     # Velocities lag by half a step, which blurs the energy. So the last balance is struck on a short one.
     while pace > 1 and (
         track.strides % pace or track.strides + pace == track.end or pace * settings.dt > motion.dt
     ):
         pace -= 1
     track.pace = pace
+
+
+@inlined
+def must_repeat(track: Track, error: float) -> bool:
+    return track.longest_pace > 1 and not abs(error) <= _MOST_ERROR
 
 
 @inlined

@@ -37,9 +37,9 @@ class DemSolver:
     """A column or any assembly of rigid blocks, settled under its own weight and ready to be shaken.
 
     ``step`` (s), ``precision`` and ``lanes`` are derived, and are settable for convergence studies and
-    benchmarks. A step that is given is kept throughout; a derived one is lengthened while a run is calm. Runs go
-    on for ``tail_seconds`` after their shaking. ``whole`` runs take no shortcut: they go through all of their
-    records at the one step. One solver may serve many threads.
+    benchmarks. A step that is given is kept throughout; a derived one is lengthened while a run is calm.
+    Runs go on for ``tail_seconds`` after their shaking. ``whole`` runs take no shortcut: they go through all
+    of their records at the one step. One solver may serve many threads.
     """
 
     def __init__(

@@ -42,14 +42,14 @@ def test_a_state_that_no_run_reached_is_not_taken_as_certain():
 
 @pytest.fixture(scope="module")
 def reached(tmp_path_factory):
-    api.execute(campaign := api.Campaign.create(tmp_path_factory.mktemp("runs"), plan_to(0.15)))
+    api.execute(campaign := api.Campaign.create(tmp_path_factory.mktemp("runs"), plan_to(0.12)))
     return campaign
 
 
 def test_it_stops_once_it_has_its_error_and_its_runs_stand_for_the_whole_hazard(reached):
     runs, rates = reached.runs, api.counted_rates(reached.runs).head(3)
     assert stopping.FIRST_RUNS < len(runs) < reached.plan.size and not reached.shortfall
-    assert (rates["maf_std_error"] <= 0.15 * rates["maf"]).all()
+    assert (rates["maf_std_error"] <= 0.12 * rates["maf"]).all()
     levels, curve = api.mean_annual_frequency(
         ALONE, api.dem_formula([COLUMN]), api.atlas_hazard(ALONE)
     ).hazard_curve("a")

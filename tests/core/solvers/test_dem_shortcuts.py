@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from monuments import box, monument
 
 from stylobate.core import api
 from stylobate.core.solvers.dem.layout import BEAT, STRIDE
@@ -75,3 +76,14 @@ def test_a_run_is_never_planned_to_end_before_the_shaking_that_could_tip_it(seed
         and telling.max() + 4 - BEAT * stride <= motion["quiet"] * stride
     )
     assert motion["quiet"] <= motion["faded"] <= motion["end"]
+
+
+def test_a_run_that_a_blow_in_a_long_step_puts_out_of_balance_is_repeated_in_short_ones():
+    posts = monument({"stiff": box(0, 0, [1.2, 1, 3]), "slender": box(0.82, 0, [0.4, 1, 3])})
+    pulse = np.sin(np.linspace(0, np.pi, 2000)) ** 2
+    pushes = [Excitation(api.Record.of("push", 0.002, size * pulse)) for size in (0.17, 0.25, 0.3)]
+    solver = DemSolver(posts.assembly)
+    shipped, short = solver.run(pushes), DemSolver(posts.assembly, solver.step).run(pushes)
+    assert shipped["energy_error"].abs().max() < 0.01 and (shipped["steps"] > short["steps"]).all()
+    assert shipped.drop(columns="steps").equals(short.drop(columns="steps"))
+    assert solver.replay(pushes[0]).times[-1] == pytest.approx(shipped["seconds"][0], abs=0.1)
