@@ -24,7 +24,12 @@ _PADDING_SECONDS = 15.0
 _RISE, _DECAY = 1.25315, 6.26575
 """Of Saragoni and Hart's window, x^rise exp(−decay x), as Boore (2003) sets it."""
 
-_CONDITIONINGS = 3
+_CONDITIONINGS, _MOST_CONDITIONINGS, _NEAR_ENOUGH = 3, 12, 0.25
+"""It goes on from the first number to the second while ln PGA is out by more than the third."""
+
+_LONGEST_MOVE = 6.0
+"""Of a logarithm, in one conditioning. Peaks that no earthquake gives together would ask for any."""
+
 _SHALLOWEST_KM = 3.0
 _TRUNCATION = 2.5
 
@@ -114,14 +119,17 @@ def matched_record(shaking: Shaking, random: np.random.Generator, name: str = ""
     root = sigma[:, None] * _correlation_root()
     residuals = root @ random.standard_normal(len(knots))
     wanted = np.log([shaking.pga_g, shaking.pgv_cms])
-    for remaining in range(_CONDITIONINGS, -1, -1):
+    for done in range(_MOST_CONDITIONINGS + 1):
         logs = median + residuals
         gain = np.exp(logs[below] + np.diff(logs)[below] * beyond)
         components = scipy.fft.irfft(spectra * gain, overwrite_x=True)
         misfit = wanted - _log_peaks(components)
-        if remaining:  # A peak moves with each frequency by that frequency's share of the energy.
-            shares = np.array([np.bincount(nearest, each, len(knots)) for each in powers * gain**2])
-            moved = shares / shares.sum(axis=1, keepdims=True) @ root
-            residuals = residuals + root @ moved.T @ np.linalg.solve(moved @ moved.T, misfit)
+        if done >= _CONDITIONINGS and abs(misfit[0] - misfit[1]) < _NEAR_ENOUGH:
+            break
+        # A peak moves with each frequency by that frequency's share of the energy.
+        shares = np.array([np.bincount(nearest, each, len(knots)) for each in powers * gain**2])
+        moved = shares / shares.sum(axis=1, keepdims=True) @ root
+        move = root @ moved.T @ np.linalg.solve(moved @ moved.T, misfit)
+        residuals = residuals + move / max(np.abs(move).max() / _LONGEST_MOVE, 1)
     title = name or f"M {shaking.magnitude:.1f} at {shaking.distance_km:.0f} km"
     return Record.of(title, DT, *components * np.exp(misfit[1]))

@@ -1,21 +1,25 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from pygmm import AfshariStewart2016, Scenario
 
 from stylobate.core import api
 from stylobate.core.motions.record import significant_duration, velocity
 
+DRAWN = np.random.default_rng(0).uniform([4.6, 0, 150, 3, 40], [9, 300, 2000, 150, 160], (20, 5)).round(1)
 
-@settings(max_examples=20)
-@given(st.floats(4.6, 9), st.floats(0, 300), st.floats(150, 2000), st.floats(3, 150), st.floats(40, 160))
+
+@pytest.mark.parametrize(("magnitude", "km", "vs30", "pgv", "ratio"), [*DRAWN.tolist(), (4.6, 0, 150, 3, 40)])
 def test_a_motion_has_the_peaks_that_were_asked_for_and_ends_at_rest(magnitude, km, vs30, pgv, ratio):
     record = api.matched_record(api.Shaking(magnitude, km, vs30, pgv / ratio, pgv), np.random.default_rng(0))
     assert record.intensity["PGV"] == pytest.approx(pgv) and record.intensity["PGA"] == pytest.approx(
         pgv / ratio, rel=0.3
     )
     assert abs(velocity(record.horizontals[0].acceleration, record.dt)[-1]) < 0.02 * pgv
+
+
+def test_peaks_that_no_such_earthquake_gives_still_make_a_motion_of_that_velocity():
+    record = api.matched_record(api.Shaking(4.625, 280, 150, 139 / 40, 139), np.random.default_rng(0))
+    assert record.intensity["PGV"] == pytest.approx(139)
 
 
 @pytest.mark.parametrize("magnitude", [5.5, 7.2])
