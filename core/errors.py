@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from stylobate.core.language.phrases import Some, arranged, joined, message_of, plural
+
 LISTED_PROBLEMS = 200
 
 
@@ -14,18 +16,22 @@ class InputError(ValueError):
         """One error for all the problems of a file, so that they can be mended together."""
         found = list(problems)
         if len(found) == 1:
-            return cls(f"{origin}: {found[0]}")
-        lines = [f"{origin}: {len(found)} problems", *(f"  {line}" for line in found[:LISTED_PROBLEMS])]
+            return cls(arranged("{file}: {problem}", file=origin, problem=found[0]))
+        count = plural("{file}: {count} problem", "{file}: {count} problems", len(found), file=origin)
+        lines = [count, *found[:LISTED_PROBLEMS]]
         if len(found) > LISTED_PROBLEMS:
-            lines.append(f"  and {len(found) - LISTED_PROBLEMS} more")
-        return cls("\n".join(lines))
+            lines.append(plural("and {count} more", "and {count} more", len(found) - LISTED_PROBLEMS))
+        return cls(joined(lines, "\n  "))
+
+    @property
+    def message(self) -> str:
+        """As ``str`` gives it, but a language can say it, if it is in the catalogues."""
+        return message_of(self)
 
 
 def some_of(names: Iterable[object], shown: int = 8) -> str:
     """The first few names, for a message."""
-    listed = [str(name) for name in names]
-    rest = f" and {len(listed) - shown:,} more" if len(listed) > shown else ""
-    return ", ".join(listed[:shown]) + rest
+    return Some(tuple(name if isinstance(name, str) else str(name) for name in names), shown, ", ")
 
 
 def one_line(text: str) -> str:

@@ -1,6 +1,7 @@
 """Limits on input, set above real use, so that a wrong or hostile file is refused quickly."""
 
 from stylobate.core.errors import InputError
+from stylobate.core.language.phrases import arranged, phrase
 
 MEGABYTE = 1_000_000
 
@@ -34,9 +35,17 @@ SCENARIO_VALUES = 50_000_000
 def check(origin: str, found: float, limit: float, what: str) -> None:
     """Refuse ``found`` of ``what`` if that is more than ``limit``."""
     if found > limit:
-        raise InputError(f"{origin}: {found:,.0f} {what} is over the limit of {limit:,.0f}.")
+        raise InputError(
+            phrase(
+                "{file}: {found:,.0f} {things} is over the limit of {limit:,.0f}.",
+                file=origin,
+                found=found,
+                things=what,
+                limit=limit,
+            )
+        )
 
 
 def check_bytes(origin: str, found: int, limit: int, what: str) -> None:
     """Refuse a size over ``limit``, in megabytes."""
-    check(origin, found / MEGABYTE, limit / MEGABYTE, f"MB {what}")
+    check(origin, found / MEGABYTE, limit / MEGABYTE, arranged("MB {what}", what=what))

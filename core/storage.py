@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from stylobate.core.errors import InputError
+from stylobate.core.language.phrases import phrase
+from stylobate.core.language.stored import packed, unpacked
 
 PARTIAL = ".partial-"
 MANIFEST = "manifest.json"
@@ -71,13 +73,9 @@ def write_bytes(target: Path, content: bytes) -> None:
 
 
 def stamped(kind: str, format_version: int, content: Mapping[str, Any]) -> dict[str, Any]:
-    """``content`` under the name and version of its format."""
-    return {
-        "format": f"stylobate-{kind}",
-        "version": format_version,
-        "written_by": product_version(),
-        **content,
-    }
+    """``content`` under the name and version of its format, with the parts of any words in it."""
+    stamp = {"format": f"stylobate-{kind}", "version": format_version, "written_by": product_version()}
+    return packed({**stamp, **content})
 
 
 def write_json(target: Path, document: Mapping[str, Any]) -> None:
@@ -89,16 +87,21 @@ def read_stamped(text: str | bytes, origin: str, kind: str, newest: int) -> dict
     try:
         document = json.loads(text)
     except (ValueError, RecursionError):
-        raise InputError(f"{origin}: not a readable Stylobate {kind}.") from None
+        raise InputError(phrase("{file}: not a readable Stylobate {kind}.", file=origin, kind=kind)) from None
     if not isinstance(document, dict) or document.get("format") != f"stylobate-{kind}":
-        raise InputError(f"{origin}: not a Stylobate {kind}.")
+        raise InputError(phrase("{file}: not a Stylobate {kind}.", file=origin, kind=kind))
     check_version(document.get("version"), origin, newest)
-    return document
+    return unpacked(document)
 
 
 def check_version(found: object, origin: str, newest: int) -> None:
     if not isinstance(found, int) or not 1 <= found <= newest:
         raise InputError(
-            f"{origin}: stored in format version {found}, and this release reads up to {newest}. "
-            "Upgrade Stylobate; nothing was changed."
+            phrase(
+                "{file}: stored in format version {found}, and this release reads up to {newest}. Upgrade "
+                "Stylobate; nothing was changed.",
+                file=origin,
+                found=found,
+                newest=newest,
+            )
         )

@@ -7,7 +7,18 @@ import tomllib
 from samples import ROOT
 
 LAYERS = (
-    ("errors", "defaults", "quantities", "limits", "model", "storage", "geography", "compiled", "__init__"),
+    (
+        "errors",
+        "defaults",
+        "quantities",
+        "limits",
+        "model",
+        "storage",
+        "geography",
+        "compiled",
+        "language",
+        "__init__",
+    ),
     ("structures", "motions"),
     ("solvers", "fragility", "hazard", "scans"),
     ("formats", "campaigns", "risk"),
