@@ -26,6 +26,7 @@ from stylobate.core.campaigns.stored_suite import read_stored_suite, write_store
 from stylobate.core.errors import InputError
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.runs import fit_runs
+from stylobate.core.language.notes import caution
 from stylobate.core.motions.record import Suite
 from stylobate.core.quantities import Measure
 from stylobate.core.solvers.interface import Replay
@@ -221,7 +222,7 @@ class Campaign:
     @property
     def description(self) -> str:
         """The plan's, with the runs that it took."""
-        return self.plan.described(f"{self.size:,}") if self.finished else self.plan.description
+        return self.plan.described(self.size) if self.finished else self.plan.description
 
     @property
     def runs_done(self) -> int:
@@ -283,17 +284,24 @@ class Campaign:
 
     def fit(self, method: str = "mle", measure: Measure | None = None) -> Fragility:
         """By "mle", "stripes", "stripes-lognormal" or "cloud"; by default against the plan's measure."""
-        plan, notes = self.plan, []
+        plan = self.plan
+        notes: list[str] = []
         paired = not plan.by_scenario and all(
             len(record.horizontals) == 2 for record in (self.suite.records if self.suite else ())
         )
         if plan.by_scenario and plan.pulse:
             notes.append(
-                "Its motions are all near-fault pulses, which may not be what the site's hazard brings."
+                caution(
+                    "only_pulses",
+                    "Its motions are all near-fault pulses, which may not be what the site's hazard brings.",
+                )
             )
         if plan.model == "rocking" and plan.structure.column.is_damaged:
             notes.append(
-                "The rocking model ignores the surveyed shifts, chips and tilt; only the DEM sees them."
+                caution(
+                    "damage_unseen",
+                    "The rocking model ignores the surveyed shifts, chips and tilt; only the DEM sees them.",
+                )
             )
         if plan.model == "dem" and not plan.structure.is_one_column:
             notes += plan.structure.assembly.notes
@@ -301,7 +309,10 @@ class Campaign:
             notes += plan.structure.monument.cautions
         if plan.model == "rocking" and (measure or plan.measure) == "PGV":
             notes.append(
-                "A plane flatters a round column: against PGV, the DEM finds it about half as strong."
+                caution(
+                    "plane_flatters",
+                    "A plane flatters a round column: against PGV, the DEM finds it about half as strong.",
+                )
             )
         notes += self.shortfall
         about = Fragility(

@@ -14,7 +14,8 @@ from stylobate.core.errors import InputError
 from stylobate.core.fragility.closed_form import normalised_median
 from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.hazard.event_set import Hazard
-from stylobate.core.model import Model
+from stylobate.core.language.phrases import AND, joined, phrase, plural, term
+from stylobate.core.model import Model, Text
 from stylobate.core.motions.record import Suite
 from stylobate.core.motions.synthetic import BUILT_IN, BUILT_IN_RECORDS
 from stylobate.core.quantities import Array, Measure
@@ -26,11 +27,18 @@ PlanName: TypeAlias = Literal["stripes", "ida", "cloud", "scenarios", "psycharis
 PAPER_MAGNITUDES = (5.5, 6.0, 6.5, 7.0, 7.5)
 PAPER_DISTANCES_KM = (5.0, 7.5, 10.0, 12.5, 15.0, 17.5, 20.0)
 MODEL_TITLES = {
-    "closed_form": "Closed form",
-    "rocking": "Rocking runs",
-    "dem": "Discrete elements",
-    "table": "Counts",
-    "dem_formula": "Discrete-element formula",
+    "closed_form": phrase("Closed form"),
+    "rocking": phrase("Rocking runs"),
+    "dem": phrase("Discrete elements"),
+    "table": phrase("Counts"),
+    "dem_formula": phrase("Discrete-element formula"),
+}
+MODEL_NAMES = {
+    "closed_form": term("a model, within a sentence", "closed form"),
+    "rocking": term("a model, within a sentence", "rocking runs"),
+    "dem": term("a model, within a sentence", "discrete elements"),
+    "table": term("a model, within a sentence", "counts"),
+    "dem_formula": term("a model, within a sentence", "discrete-element formula"),
 }
 
 LEAST_ERROR, MOST_ERROR = 0.01, 0.5
@@ -68,7 +76,7 @@ class Plan(Model):
     magnitudes: tuple[float, ...] = ()
     distances: tuple[float, ...] = ()
     pulse: bool = True
-    records: str = BUILT_IN
+    records: Text = BUILT_IN
     records_digest: str = ""
     restitution: float | None = Field(default=None, ge=0, le=1)
     step: float | None = Field(default=None, ge=1e-7, le=0.01)
@@ -104,13 +112,24 @@ class Plan(Model):
 
     @property
     def description(self) -> str:
-        return self.described(f"up to {self.size:,}" if self.error else f"{self.size:,}")
+        if self.error:
+            return self._described(plural("up to {count:,} run", "up to {count:,} runs", self.size))
+        return self.described(self.size)
 
-    def described(self, runs: str) -> str:
-        motions = f"{'synthetic' if self.records == BUILT_IN else self.records} records"
+    def described(self, runs: int) -> str:
+        return self._described(plural("{count:,} run", "{count:,} runs", runs))
+
+    def _described(self, runs: str) -> str:
+        about = {"model": MODEL_TITLES[self.model], "plan": self.kind, "runs": runs, "seed": self.seed}
         if self.kind == "site":
-            motions = f"motions that match {self.records}"
-        return f"{MODEL_TITLES[self.model]}: {self.kind}, {runs} runs on {motions}, seed {self.seed}"
+            return phrase(
+                "{model}: {plan}, {runs} on motions that match {hazard}, seed {seed}",
+                hazard=self.records,
+                **about,
+            )
+        if self.records == BUILT_IN:
+            return phrase("{model}: {plan}, {runs} on synthetic records, seed {seed}", **about)
+        return phrase("{model}: {plan}, {runs} on {suite} records, seed {seed}", suite=self.records, **about)
 
 
 def _check_error(error: float | None, kind: str) -> None:
@@ -138,7 +157,7 @@ def check_model(
 
 def models_in(results: pd.DataFrame) -> str:
     """In words, the models that some results rest on."""
-    return " and ".join(MODEL_TITLES[model].lower() for model in results["model"].unique())
+    return joined((MODEL_NAMES[model] for model in results["model"].unique()), AND)
 
 
 def _default_levels(structure: Structure, model: str, measure: Measure, count: int) -> tuple[float, ...]:

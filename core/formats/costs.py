@@ -18,6 +18,8 @@ from stylobate.core.formats.tables.cells import decimal_marks, tidy
 from stylobate.core.formats.tables.fields import Field, fold
 from stylobate.core.formats.tables.grid import Grid, read_grid
 from stylobate.core.formats.tables.reader import choose_columns, table_from_grid
+from stylobate.core.language.notes import question
+from stylobate.core.language.phrases import phrase
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.works import ENQUIRIES, WORKS
 
@@ -45,7 +47,14 @@ _EITHER_WAY = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 
 def check_amount(amount: float, what: str) -> None:
     if not (math.isfinite(amount) and 0 <= amount <= MOST_COST):
-        raise InputError(f"{what} is {amount:g}; it must be a number from 0 to {MOST_COST:g}.")
+        raise InputError(
+            phrase(
+                "{what} is {amount:g}; it must be a number from 0 to {most_cost:g}.",
+                what=what,
+                amount=amount,
+                most_cost=MOST_COST,
+            )
+        )
 
 
 def typed_amount(text: str, what: str, currency: str = "") -> float | None:
@@ -55,18 +64,29 @@ def typed_amount(text: str, what: str, currency: str = "") -> float | None:
         return None
     if named and _currency(currency.strip()) not in named:
         raise InputError(
-            f"{what} is '{text[:40]}', but {next(iter(named))} is not the currency that is given."
+            phrase(
+                "{what} is '{text}', but {named} is not the currency that is given.",
+                what=what,
+                text=text[:40],
+                named=next(iter(named)),
+            )
         )
     if _EITHER_WAY.fullmatch(bare):
         raise InputError(
-            f"{what} is '{bare}', whose mark may be decimal or for thousands. Leave the mark out."
+            phrase(
+                "{what} is '{bare}', whose mark may be decimal or for thousands. Leave the mark out.",
+                what=what,
+                bare=bare,
+            )
         )
     if grouped := re.fullmatch(r"\d{1,3}([.,])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", bare):
         bare = bare if bare.startswith("0") else bare.replace(grouped[1], "")
     try:
         amount = float(bare.replace(",", "."))
     except ValueError:
-        raise InputError(f"{what} is '{text[:40]}', which is not a number.") from None
+        raise InputError(
+            phrase("{what} is '{text}', which is not a number.", what=what, text=text[:40])
+        ) from None
     check_amount(amount, what)
     return amount
 
@@ -82,7 +102,13 @@ class Costs:
     def __post_init__(self) -> None:
         for (asset_id, action), amount in self.amounts.items():
             if action not in _ACTIONS.values():
-                raise InputError(f"unknown action '{action}'. Choose from {', '.join(_ACTIONS.values())}.")
+                raise InputError(
+                    phrase(
+                        "unknown action '{action}'. Choose from {names}.",
+                        action=action,
+                        names=some_of(_ACTIONS.values()),
+                    )
+                )
             check_amount(amount, f"the cost of {action} for {asset_id or 'any asset'}")
 
     def of(self, asset_id: str, action: str) -> float:
@@ -124,8 +150,17 @@ def _as_plain_amounts(grid: Grid, column: int) -> str:
     for line, cells in rows:
         cells[column] = _bare(cells[column], currencies, line)
     if len(currencies.keys() - {"$"}) > 1 or ("$" in currencies and currencies.keys() - {"$", "USD"}):
-        where = ", ".join(f"{currency} in row {line}" for currency, line in currencies.items())
-        raise InputError(f"{grid.origin}: its costs are in several currencies: {where}. Give them in one.")
+        where = some_of(
+            phrase("{currency} in row {line}", currency=currency, line=line)
+            for currency, line in currencies.items()
+        )
+        raise InputError(
+            phrase(
+                "{file}: its costs are in several currencies: {where}. Give them in one.",
+                file=grid.origin,
+                where=where,
+            )
+        )
     texts = [cells[column] for _, cells in rows if isinstance(cells[column], str)]
     grouping = {mark for text in texts for mark in ".," if text.count(mark) > 1}
     shown = decimal_marks(texts) or ({".", ","} - grouping if grouping else set())
@@ -135,10 +170,23 @@ def _as_plain_amounts(grid: Grid, column: int) -> str:
         found = isinstance(cells[column], str) and _EITHER_WAY.fullmatch(cells[column])
         if found and len(decimal) == 1:
             cells[column] = float(found[0].replace(found[1], "." if found[1] in decimal else ""))
-            guessed += [] if shown else [f"'{found[0]}' in row {line} as {cells[column]:g}"]
+            guessed += (
+                []
+                if shown
+                else [
+                    phrase(
+                        "'{found}' in row {line} as {cells:g}", found=found[0], line=line, cells=cells[column]
+                    )
+                ]
+            )
     if guessed:
         grid.notes.append(
-            f"{grid.origin}: a mark may be decimal or for thousands. Read {some_of(guessed, 3)}."
+            question(
+                "ambiguous_mark",
+                "{file}: a mark may be decimal or for thousands. Read {names}.",
+                file=grid.origin,
+                names=some_of(guessed, 3),
+            )
         )
     grid.rows = list(rows)
     return next(iter(currencies), "")
@@ -147,12 +195,15 @@ def _as_plain_amounts(grid: Grid, column: int) -> str:
 def read_costs(location: Location, portfolio: Portfolio) -> Costs:
     """A table asset_id,action,cost. An empty ``asset_id`` serves all."""
     path = Path(location)
-    require(path, TABLES, "a table asset_id,action,cost")
+    require(path, TABLES, phrase("a table asset_id,action,cost"))
     grid = read_grid(path, FIELDS)
     chosen = choose_columns(grid, FIELDS)
     if "asset_id" not in chosen:  # Else a misspelt header would make each cost that of every asset.
         raise InputError(
-            f"{grid.origin}: no column for asset_id. Leave its cell empty for a cost that serves all."
+            phrase(
+                "{file}: no column for asset_id. Leave its cell empty for a cost that serves all.",
+                file=grid.origin,
+            )
         )
     currency = _as_plain_amounts(grid, chosen["cost"][0])
     table = table_from_grid(grid, FIELDS)
@@ -164,12 +215,17 @@ def read_costs(location: Location, portfolio: Portfolio) -> Costs:
     ):
         if action and action not in _ACTIONS.values():
             table.complain(
-                line, f"unknown action '{action[:50]}'. Choose from {', '.join(_ACTIONS.values())}"
+                line,
+                phrase(
+                    "unknown action '{action}'. Choose from {names}",
+                    action=action[:50],
+                    names=some_of(_ACTIONS.values()),
+                ),
             )
         try:
             if asset_id and len(table.problems) < 100:  # Looking for a near spelling is slow.
                 portfolio.index(asset_id)
         except InputError as error:
-            table.complain(line, str(error))
+            table.complain(line, error.message)
     rows = [cells for _, cells in table.checked().sound_rows()]
     return Costs({(r["asset_id"], r["action"]): r["cost"] for r in rows}, currency, tuple(table.notes))

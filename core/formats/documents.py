@@ -11,6 +11,7 @@ from defusedxml import DefusedXmlException, ElementTree
 from stylobate.core import limits
 from stylobate.core.errors import InputError
 from stylobate.core.formats.text import decode, read_bytes, read_text
+from stylobate.core.language.phrases import phrase
 
 _ELEMENTS = 3_000_000
 
@@ -30,10 +31,15 @@ def read_xml(path: Path) -> Element:
         )
     except DefusedXmlException:
         raise InputError(
-            f"{path.name}: XML with entities or an outside DOCTYPE is not read. Remove the declaration."
+            phrase(
+                "{file}: XML with entities or an outside DOCTYPE is not read. Remove the declaration.",
+                file=path.name,
+            )
         ) from None
     except ParseError as error:
-        raise InputError(f"{path.name}: the XML is damaged or cut short ({error}).") from None
+        raise InputError(
+            phrase("{file}: the XML is damaged or cut short ({error}).", file=path.name, error=error)
+        ) from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     return root
@@ -48,7 +54,12 @@ def read_json(path: Path, encoding: str | None = None, notes: list[str] | None =
         return json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{path.name}, line {error.lineno}: the JSON is damaged or cut short ({error.msg})."
+            phrase(
+                "{file}, line {lineno}: the JSON is damaged or cut short ({msg}).",
+                file=path.name,
+                lineno=error.lineno,
+                msg=error.msg,
+            )
         ) from None
     except RecursionError:
-        raise InputError(f"{path.name}: the JSON is nested too deeply.") from None
+        raise InputError(phrase("{file}: the JSON is nested too deeply.", file=path.name)) from None

@@ -15,6 +15,7 @@ from stylobate.core.formats.tables.fields import LATITUDE, LONGITUDE, PGA, PGV, 
 from stylobate.core.formats.tables.stream import Block, stream_table
 from stylobate.core.hazard.event_set import EventSet, FieldRows
 from stylobate.core.hazard.sites import Sites
+from stylobate.core.language.notes import caution
 from stylobate.core.quantities import COLUMNS, Array, Measure
 
 SITE = Field("site", "text", "custom_site_id|site_id|sid|asset_id|asset|id", True)
@@ -86,10 +87,13 @@ def stream_rows(
 
 def not_shown_to_be_one(origin: str, events: int) -> tuple[str, ...]:
     """The warning for fields that have neither a time nor a rupture, and so may be pooled as one scenario."""
-    note = (
-        f"Nothing in {origin} shows that its {events:,} events are fields of one earthquake. If they are "
+    note = caution(
+        "perhaps_many_earthquakes",
+        "Nothing in {file} shows that its {events:,} events are fields of one earthquake. If they are "
         "different earthquakes, pooling them means nothing: name one with --event, or add the run's events "
-        "file."
+        "file.",
+        file=origin,
+        events=events,
     )
     return (note,) if events > 1 else ()
 

@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import TypeAlias
 
 from stylobate.core import limits
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, some_of
+from stylobate.core.language.phrases import phrase, term
 from stylobate.core.storage import is_litter
 
 Location: TypeAlias = str | PathLike[str]
@@ -30,15 +31,25 @@ def open_zip(path: Path, limit: int = limits.UNPACKED_BYTES) -> Iterator[zipfile
     """A zip whose stated sizes are within the limits. ``zipfile`` never yields more than is stated."""
     try:
         with zipfile.ZipFile(path) as archive:
-            limits.check(path.name, len(archive.infolist()), limits.ARCHIVE_FILES, "files")
+            limits.check(
+                path.name,
+                len(archive.infolist()),
+                limits.ARCHIVE_FILES,
+                term("follows a large number", "files"),
+            )
             limits.check_bytes(
-                path.name, sum(item.file_size for item in archive.infolist()), limit, "unpacked"
+                path.name,
+                sum(item.file_size for item in archive.infolist()),
+                limit,
+                term("follows MB", "unpacked"),
             )
             if any(item.flag_bits & 1 for item in archive.infolist()):
-                raise InputError(f"{path.name}: the zip has a password. Unpack it first.")
+                raise InputError(phrase("{file}: the zip has a password. Unpack it first.", file=path.name))
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
-        raise InputError(f"{path.name}: the zip is damaged or cut short ({error}).") from None
+        raise InputError(
+            phrase("{file}: the zip is damaged or cut short ({error}).", file=path.name, error=error)
+        ) from None
 
 
 def _is_clutter(parts: Iterable[str]) -> bool:
@@ -71,8 +82,8 @@ class Bundle:
             [Path(locations)] if isinstance(locations, str | PathLike) else [Path(each) for each in locations]
         )
         if not given:
-            raise InputError("no file was given.")
-        self.name = given[0].resolve().name + (f" and {len(given) - 1} more" if len(given) > 1 else "")
+            raise InputError(phrase("no file was given."))
+        self.name = some_of([given[0].resolve().name, *given[1:]], 1)
         self.single_file = len(given) == 1 and given[0].is_file()
         self.files: list[Path] = []
         self._scratch: Scratch | None = None
@@ -80,20 +91,22 @@ class Bundle:
             if path.is_dir():
                 self._add_folder(path)
             elif not path.is_file():
-                raise InputError(f"{path}: no such file or folder.")
+                raise InputError(phrase("{file}: no such file or folder.", file=path))
             elif is_zip(path) and path.suffix.lower() not in (".xlsx", ".xlsm"):
                 self._unpack(path)
             else:
                 self.files.append(path)
         if not self.files:
-            raise InputError(f"{self.name}: there are no files in it.")
+            raise InputError(phrase("{name}: there are no files in it.", name=self.name))
 
     def _add_folder(self, folder: Path) -> None:
         found = []
         for path in folder.rglob("*"):
             if path.is_file() and not _is_clutter(path.relative_to(folder).parts):
                 found.append(path)
-                limits.check(folder.name, len(found), limits.ARCHIVE_FILES, "files")
+                limits.check(
+                    folder.name, len(found), limits.ARCHIVE_FILES, term("follows a large number", "files")
+                )
         self.files += sorted(found)
 
     def _unpack(self, path: Path) -> None:

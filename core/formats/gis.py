@@ -15,13 +15,15 @@ import numpy as np
 import pandas as pd
 
 from stylobate.core import limits
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.documents import read_json
 from stylobate.core.formats.files import Bundle, Scratch, is_zip
 from stylobate.core.formats.kml import read_placemarks
 from stylobate.core.formats.recognition.kinds import Kind
 from stylobate.core.formats.recognition.recogniser import recognise, require
 from stylobate.core.formats.text import decode, read_bytes
+from stylobate.core.language.notes import remark
+from stylobate.core.language.phrases import AND, joined, phrase, term
 from stylobate.core.quantities import Array
 
 WGS84 = "EPSG:4326"
@@ -43,7 +45,11 @@ def coordinate_system(name: str, origin: str) -> Any:
         return pyproj.CRS.from_epsg(int(code))
     except (ValueError, pyproj.exceptions.CRSError):
         raise InputError(
-            f"{origin}: unknown coordinate system '{name[:80]}'. Give an EPSG code, such as EPSG:2100."
+            phrase(
+                "{file}: unknown coordinate system '{name}'. Give an EPSG code, such as EPSG:2100.",
+                file=origin,
+                name=name[:80],
+            )
         ) from None
 
 
@@ -71,18 +77,21 @@ def _geojson(path: Path, encoding: str | None, notes: list[str]) -> tuple[Record
         stated = document.get("crs")
         if stated and stated["type"] != "name":
             raise InputError(
-                f"{path.name}: its coordinate system is a link, which is not followed. Name an EPSG code."
+                phrase(
+                    "{file}: its coordinate system is a link, which is not followed. Name an EPSG code.",
+                    file=path.name,
+                )
             )
         return records, shapes, coordinate_system(stated["properties"]["name"], path.name) if stated else None
     except InputError:
         raise
     except Exception:  # Any shape of JSON can arrive here.
-        raise InputError(f"{path.name}: not a GeoJSON collection of features.") from None
+        raise InputError(phrase("{file}: not a GeoJSON collection of features.", file=path.name)) from None
 
 
 def _geopackage(path: Path) -> tuple[Path, str]:
     if not read_bytes(path, limits.DOCUMENT_BYTES).startswith(b"SQLite format 3\0"):
-        raise InputError(f"{path.name}: not a GeoPackage.")
+        raise InputError(phrase("{file}: not a GeoPackage.", file=path.name))
     try:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as database:
             schema = database.execute("SELECT type, name, rootpage, sql FROM sqlite_master").fetchall()
@@ -95,19 +104,26 @@ def _geopackage(path: Path) -> tuple[Path, str]:
                 )
             ]
     except sqlite3.DatabaseError:
-        raise InputError(f"{path.name}: not a GeoPackage, or a damaged one.") from None
+        raise InputError(phrase("{file}: not a GeoPackage, or a damaged one.", file=path.name)) from None
     index = re.compile(r'CREATE VIRTUAL TABLE "?[^"/*\n]+"? USING rtree\(\s*id[\w\s,]*\)', re.IGNORECASE)
     stored = {name for kind, name, page, _ in schema if kind == "table" and page}
     if set(layers) - stored or any(
         k == "table" and not page and not index.fullmatch(sql) for k, _, page, sql in schema
     ):
         raise InputError(
-            f"{path.name}: it has views or virtual tables, which can point at other files and are not read."
+            phrase(
+                "{file}: it has views or virtual tables, which can point at other files and are not read.",
+                file=path.name,
+            )
         )
     if len(layers) != 1:
         raise InputError(
-            f"{path.name}: it has {len(layers)} layers ({', '.join(layers)}). Export the one with the "
-            "monuments."
+            phrase(
+                "{file}: it has {number} layers ({names}). Export the one with the monuments.",
+                file=path.name,
+                number=len(layers),
+                names=some_of(layers, 20),
+            )
         )
     return path, layers[0]
 
@@ -117,14 +133,26 @@ def _shapefile(path: Path, scratch: Scratch) -> tuple[Path, str | None]:
     bundle = Bundle(path if is_zip(path) else [p for p in path.parent.iterdir() if p.stem == path.stem])
     shapes = [file for file in bundle.files if file.suffix.lower() == ".shp"]
     if len(shapes) != 1:
-        raise InputError(f"{path.name}: expected one shapefile in it, and found {len(shapes)}.")
+        raise InputError(
+            phrase(
+                "{file}: expected one shapefile in it, and found {number}.",
+                file=path.name,
+                number=len(shapes),
+            )
+        )
     parts = {file.suffix.lower(): file for file in bundle.files if file.stem == shapes[0].stem}
     if missing := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
         raise InputError(
-            f"{path.name}: the shapefile lacks its {' and '.join(missing)}. Zip all its files together."
+            phrase(
+                "{file}: the shapefile lacks its {names}. Zip all its files together.",
+                file=path.name,
+                names=joined(missing, AND),
+            )
         )
     if not read_bytes(shapes[0], limits.DOCUMENT_BYTES).startswith(b"\x00\x00\x27\x0a"):
-        raise InputError(f"{path.name}: {shapes[0].name} is not a shapefile.")
+        raise InputError(
+            phrase("{file}: {shapes} is not a shapefile.", file=path.name, shapes=shapes[0].name)
+        )
     for suffix in parts.keys() & {".shp", ".shx", ".dbf", ".prj", ".cpg"}:
         shutil.copyfile(parts[suffix], scratch.path / f"layer{suffix}")
     return scratch.path / "layer.shp", None if ".cpg" in parts else "ISO-8859-1"
@@ -141,8 +169,10 @@ def _through_gdal(path: Path, encoding: str | None, notes: list[str]) -> tuple[R
     try:
         frame = pyogrio.read_dataframe(source, layer=layer, encoding=as_bytes, max_features=limits.ASSETS + 1)
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError) as error:
-        raise InputError(f"{path.name}: the layer cannot be read ({type(error).__name__}).") from None
-    limits.check(path.name, len(frame), limits.ASSETS, "or more features")
+        raise InputError(
+            phrase("{file}: the layer cannot be read ({name}).", file=path.name, name=type(error).__name__)
+        ) from None
+    limits.check(path.name, len(frame), limits.ASSETS, term("follows a large number", "or more features"))
     attributes = pd.DataFrame(frame.drop(columns=frame.geometry.name))
     if as_bytes:  # No code page is stated: tell it from all the text together, as for a table.
         texts = attributes.select_dtypes(["object", "string"]).fillna("").replace(r"[\r\n]", " ", regex=True)
@@ -150,7 +180,11 @@ def _through_gdal(path: Path, encoding: str | None, notes: list[str]) -> tuple[R
         attributes[texts.columns] = np.reshape(joined.split("\n")[: texts.size], texts.shape)
         notes += inferred
     if frame.crs and re.search(r"(?i)PARAMETERFILE|grids=|init=", frame.crs.to_wkt()):
-        raise InputError(f"{path.name}: its coordinate system points at other files, which are not followed.")
+        raise InputError(
+            phrase(
+                "{file}: its coordinate system points at other files, which are not followed.", file=path.name
+            )
+        )
     records = attributes.astype(object).where(attributes.notna(), None).to_dict("records")
     return records, list(frame.geometry), frame.crs
 
@@ -160,20 +194,29 @@ def read_layer(path: Path, crs: str | None = None, encoding: str | None = None) 
     import shapely
 
     notes: list[str] = []
-    kind = require(path, LAYERS, "a layer: GeoJSON, GeoPackage, KML or a zipped shapefile")
+    kind = require(path, LAYERS, phrase("a layer: GeoJSON, GeoPackage, KML or a zipped shapefile"))
     if kind in (Kind.KML, Kind.KMZ):
         records, shapes = read_placemarks(path, notes)
         stated = coordinate_system(WGS84, path.name)
     else:
         records, shapes, stated = (_geojson if kind == Kind.GEOJSON else _through_gdal)(path, encoding, notes)
     if not records:
-        raise InputError(f"{path.name}: the layer has no features.")
+        raise InputError(phrase("{file}: the layer has no features.", file=path.name))
     if stated is None and crs is None and kind != Kind.GEOJSON:
         raise InputError(
-            f"{path.name}: the layer states no coordinate system. Add its .prj file, or give the EPSG code."
+            phrase(
+                "{file}: the layer states no coordinate system. Add its .prj file, or give the EPSG code.",
+                file=path.name,
+            )
         )
     if any(shape is not None and shape.geom_type != "Point" for shape in shapes):
-        notes.append(f"{path.name}: features that are not points were placed at their centres.")
+        notes.append(
+            remark(
+                "centres",
+                "{file}: features that are not points were placed at their centres.",
+                file=path.name,
+            )
+        )
     centres = [None if shape is None or shape.is_empty else shape.centroid for shape in shapes]
     lon, lat = to_degrees(
         shapely.get_x(centres), shapely.get_y(centres), stated or coordinate_system(crs or WGS84, path.name)

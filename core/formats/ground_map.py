@@ -6,11 +6,13 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import KDTree
 
-from stylobate.core.errors import InputError, some_of
+from stylobate.core.errors import InputError
 from stylobate.core.formats.files import Location
 from stylobate.core.formats.hazard_model.site_model import read_site_model
 from stylobate.core.geography import chord_to_km, unit_vectors
 from stylobate.core.hazard.gmm.branch import Ground
+from stylobate.core.language.notes import caution, monuments, remark
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.ground import GROUNDS
@@ -35,7 +37,9 @@ def read_ground_map(location: Location) -> GroundMap:
     model, stated = read_site_model(path, Ground(0.0))
     given = model.ground.vs30 > 0
     if "vs30" not in stated or not given.any():
-        raise InputError(f"{path.name}: it gives no vs30. A site model needs lon, lat and vs30.")
+        raise InputError(
+            phrase("{file}: it gives no vs30. A site model needs lon, lat and vs30.", file=path.name)
+        )
     return GroundMap(path.name, model.lon[given], model.lat[given], model.ground.vs30[given])
 
 
@@ -46,23 +50,54 @@ def with_ground_map(portfolio: Portfolio, ground: GroundMap) -> Portfolio:
     km, ids = chord_to_km(chords), np.array(portfolio.ids)
     if km.min() > REACH_KM:
         raise InputError(
-            f"{ground.name}: its nearest point is {km.min():,.0f} km from any asset of {portfolio.name}, and "
-            f"{REACH_KM:g} km are allowed. Is it of another region, or are longitude and latitude swapped?"
+            phrase(
+                "{ground}: its nearest point is {km:,.0f} km from any asset of {portfolio}, and "
+                "{reach_km:g} km are allowed. Is it of another region, or are longitude and latitude "
+                "swapped?",
+                ground=ground.name,
+                km=km.min(),
+                portfolio=portfolio.name,
+                reach_km=REACH_KM,
+            )
         )
     wanting = np.array([not (asset.vs30 or asset.ground) for asset in portfolio.assets])
     taking = wanting & (km <= REACH_KM)
-    remarks = {
-        f"Ground from {ground.name}": taking,
-        f"The nearest point of {ground.name} is over {_FAR_KM:g} km away": taking & (km > _FAR_KM),
-        f"No point of {ground.name} lies within {REACH_KM:g} km, so it was not used": wanting & ~taking,
-        f"Their own ground goes before that of {ground.name}": ~wanting & (km <= REACH_KM),
-    }
-    notes = [f"{remark}: {some_of(ids[which])}." for remark, which in remarks.items() if which.any()]
+    model = ground.name
+    notes = (
+        remark(
+            "ground_mapped",
+            "Ground from {model}: {monuments}.",
+            model=model,
+            monuments=monuments(ids[taking]),
+        ),
+        caution(
+            "far_site_model",
+            "The nearest point of {model} is over {km:g} km away: {monuments}.",
+            model=model,
+            km=_FAR_KM,
+            monuments=monuments(ids[taking & (km > _FAR_KM)]),
+        ),
+        caution(
+            "beyond_site_model",
+            "No point of {model} lies within {km:g} km, so it was not used: {monuments}.",
+            model=model,
+            km=REACH_KM,
+            monuments=monuments(ids[wanting & ~taking]),
+        ),
+        remark(
+            "own_ground",
+            "Their own ground goes before that of {model}: {monuments}.",
+            model=model,
+            monuments=monuments(ids[~wanting & (km <= REACH_KM)]),
+        ),
+    )
     assets = tuple(
         asset.model_copy(update={"map_vs30": vs30}) if takes else asset
         for asset, takes, vs30 in zip(portfolio.assets, taking, ground.vs30[nearest].tolist(), strict=True)
     )
-    return replace(portfolio, assets=assets, notes=(*portfolio.notes, *notes))
+    return replace(
+        portfolio, assets=assets, notes=(*portfolio.notes, *(each for each in notes if each.monuments))
+    )
 
 
 def with_unknown_ground(portfolio: Portfolio, ground: str) -> Portfolio:
@@ -77,5 +112,10 @@ def with_unknown_ground(portfolio: Portfolio, ground: str) -> Portfolio:
         asset if asset.known_ground else asset.model_copy(update={"ground": name})
         for asset in portfolio.assets
     )
-    note = f"Unknown ground was taken as {name}, as asked: {some_of(np.array(portfolio.ids)[unknown])}."
+    note = caution(
+        "ground_as_asked",
+        "Unknown ground was taken as {name}, as asked: {monuments}.",
+        name=name,
+        monuments=monuments(np.array(portfolio.ids)[unknown]),
+    )
     return replace(portfolio, assets=assets, notes=(*portfolio.notes, note))

@@ -13,6 +13,8 @@ from stylobate.core.formats.files import Bundle, Locations
 from stylobate.core.formats.recognition.kinds import Kind
 from stylobate.core.formats.recognition.recogniser import kinds_of, none_among, recognise
 from stylobate.core.hazard.curves import HazardCurve, HazardCurves
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Measure
 from stylobate.core.storage import MANIFEST
 
@@ -45,10 +47,19 @@ def _joined(files: list[CurveFile], origin: str, title: str) -> HazardCurves:
     notes = [note for each in files for note in each.notes]
     if not files[0].is_mean:
         notes.append(
-            f"{origin} holds the curves of one logic-tree branch. Unless that is the only one, give the mean."
+            caution(
+                "one_branch",
+                "{file} holds the curves of one logic-tree branch. Unless that is the only one, give the "
+                "mean.",
+                file=origin,
+            )
         )
     return HazardCurves(
-        label=f"{title} in {origin}", sites=sites, measures=tuple(curves), curves=curves, notes=tuple(notes)
+        label=phrase("{curves} in {file}", curves=title, file=origin),
+        sites=sites,
+        measures=tuple(curves),
+        curves=curves,
+        notes=tuple(notes),
     )
 
 
@@ -81,5 +92,5 @@ def read_curves(
             files += nrml.read(path, years, measure)
         else:
             files.append(across.read(path, years, measure, bare=kinds[path] == Kind.LEVELS_ACROSS))
-    title = "OpenQuake hazard curves" if kinds[paths[0]] == Kind.CURVES else "Hazard curves"
+    title = phrase("OpenQuake hazard curves") if kinds[paths[0]] == Kind.CURVES else phrase("Hazard curves")
     return _joined(files, bundle.name, title)

@@ -5,13 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from stylobate.core.errors import InputError, some_of
+from stylobate.core.errors import InputError
 from stylobate.core.formats.files import Location
 from stylobate.core.formats.recognition.kinds import TABLES
 from stylobate.core.formats.recognition.recogniser import require
 from stylobate.core.formats.tables.fields import PGA, PGV, Field
 from stylobate.core.formats.tables.reader import read_table
 from stylobate.core.hazard.scenario import Scenario, correlated_field
+from stylobate.core.language.notes import caution, monuments
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import COLUMNS
 from stylobate.core.structures.asset import Portfolio
 
@@ -28,18 +30,18 @@ FIELDS = (
 
 def read_intensities(location: Location, portfolio: Portfolio, label: str | None = None) -> Scenario:
     """Geometric-mean intensities by ``asset_id``, taken as exact unless there is a column ``ln_sigma``."""
-    require(Path(location), TABLES, "a table asset_id,pga_g for one earthquake")
+    require(Path(location), TABLES, phrase("a table asset_id,pga_g for one earthquake"))
     table = read_table(Path(location), FIELDS)
     measures = [measure for measure, name in COLUMNS.items() if name in table]
     if not measures:
-        raise InputError(f"{table.origin}: no column for pga_g.")
+        raise InputError(phrase("{file}: no column for pga_g.", file=table.origin))
     table.require_distinct("asset_id")
     for line, asset_id in zip(table.lines, table.columns["asset_id"], strict=True):
         try:
             if asset_id is not None:
                 portfolio.index(asset_id)
         except InputError as error:
-            table.complain(line, str(error))
+            table.complain(line, error.message)
     table.checked().note_ignored()
     rows = [portfolio.index(asset_id) for asset_id in table.columns["asset_id"]]
     fields = {}
@@ -50,5 +52,11 @@ def read_intensities(location: Location, portfolio: Portfolio, label: str | None
         fields[measure] = correlated_field(portfolio, measure, median, sigma)
     notes = table.notes
     if (absent := np.isnan(fields[measures[0]].median)).any():
-        notes.append(f"Not covered (no intensity is given): {some_of(np.array(portfolio.ids)[absent])}.")
-    return Scenario(label or f"Intensities in {table.origin}", fields, tuple(notes))
+        notes.append(
+            caution(
+                "not_covered",
+                "Not covered (no intensity is given): {monuments}.",
+                monuments=monuments(np.array(portfolio.ids)[absent]),
+            )
+        )
+    return Scenario(label or phrase("Intensities in {file}", file=table.origin), fields, tuple(notes))

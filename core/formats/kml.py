@@ -12,6 +12,8 @@ from stylobate.core.errors import InputError
 from stylobate.core.formats.documents import read_xml
 from stylobate.core.formats.files import Bundle, is_zip
 from stylobate.core.formats.tables.fields import fold
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import phrase
 
 _ENTRY = re.compile(r"\s*([^:=]{1,40}?)\s*[:=]\s*(\S.*?)\s*")
 
@@ -38,7 +40,9 @@ def _shape(placemark: Element, place: str) -> Any:
             return shapely.MultiPoint(points).convex_hull
         return shapely.Point(points[0]) if points else None
     except (ValueError, TypeError, shapely.errors.ShapelyError):
-        raise InputError(f"{place}: its coordinates are not longitude,latitude.") from None
+        raise InputError(
+            phrase("{place}: its coordinates are not longitude,latitude.", place=place)
+        ) from None
 
 
 def read_placemarks(path: Path, notes: list[str]) -> tuple[list[dict[str, Any]], list[Any]]:
@@ -47,7 +51,11 @@ def read_placemarks(path: Path, notes: list[str]) -> tuple[list[dict[str, Any]],
     documents = [each for each in bundle.files if each.suffix.lower() == ".kml"] if is_zip(path) else [path]
     roots = [read_xml(each) for each in documents]
     if any(root.find(".//NetworkLink") is not None for root in roots):
-        notes.append(f"{path.name} links to other layers, which were not followed.")
+        notes.append(
+            caution(
+                "links_not_followed", "{file} links to other layers, which were not followed.", file=path.name
+            )
+        )
     placemarks = [each for root in roots for each in root.iter("Placemark")]
     limits.check(path.name, len(placemarks), limits.ASSETS, "placemarks")
     shapes = [_shape(each, f"{path.name}, placemark {n}") for n, each in enumerate(placemarks, start=1)]

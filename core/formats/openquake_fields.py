@@ -25,6 +25,7 @@ from stylobate.core.formats.tables.reader import choose_columns, read_table, tab
 from stylobate.core.formats.tables.stream import head_of, stream_table
 from stylobate.core.hazard.event_set import EventSet
 from stylobate.core.hazard.sites import Sites
+from stylobate.core.language.phrases import phrase
 
 SITE_FIELDS = (
     Field("custom_site_id", "text"),
@@ -147,7 +148,7 @@ def read_openquake_fields(exports: dict[str, Export], origin: str, years: float 
     found, one_rupture = event_rates(exports, hdf5, events, years, origin), is_one_rupture(events)
     unproven = found.years is None and "rup_id" not in events
     return EventSet(
-        label=f"OpenQuake fields in {origin}",
+        label=phrase("OpenQuake fields in {file}", file=origin),
         sites=sites,
         measures=measures,
         notes=(*found.notes, *(not_shown_to_be_one(origin, len(events)) if unproven else ())),

@@ -16,6 +16,7 @@ from stylobate.core.formats.openquake_files import Export
 from stylobate.core.formats.openquake_hdf5 import Hdf5Export
 from stylobate.core.formats.tables.fields import Field
 from stylobate.core.formats.tables.reader import read_table
+from stylobate.core.language.notes import caution
 from stylobate.core.quantities import Array
 
 REALIZATION = Field("rlz_id", "integer", "rlzi|ordinal|rlz", low=0)
@@ -119,13 +120,17 @@ def event_rates(
     if "realizations" in exports:
         return EventRates(weights * realizations / years, years)
     if realizations:  # A branch in which nothing happened leaves no trace in the other files.
-        note = (
-            f"The realizations file is missing from {origin}, so it was taken to have one logic-tree branch. "
-            "If it has others that no event belongs to, the rates are too high: add that file."
+        note = caution(
+            "no_realizations",
+            "The realizations file is missing from {file}, so it was taken to have one logic-tree branch. "
+            "If it has others that no event belongs to, the rates are too high: add that file.",
+            file=origin,
         )
         return EventRates(weights / years, years, (note,))
-    note = (
-        f"{origin} has no realizations file: all its events were given the same rate, which is wrong if its "
-        "logic-tree branches differ in weight."
+    note = caution(
+        "no_realizations",
+        "{file} has no realizations file: all its events were given the same rate, which is wrong if its "
+        "logic-tree branches differ in weight.",
+        file=origin,
     )
     return EventRates(weights / years, years, (note,))

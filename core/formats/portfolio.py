@@ -9,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from stylobate.core import limits
-from stylobate.core.errors import InputError, some_of
+from stylobate.core.errors import InputError
 from stylobate.core.formats import gis
 from stylobate.core.formats.files import Location
 from stylobate.core.formats.recognition.kinds import TABLES, Kind
@@ -31,6 +32,8 @@ from stylobate.core.formats.tables.fields import (
 from stylobate.core.formats.tables.grid import Grid, grid_from_records, read_grid
 from stylobate.core.formats.tables.reader import Table, table_from_grid
 from stylobate.core.geography import distance_km, in_classical_world
+from stylobate.core.language.notes import about, monuments, question
+from stylobate.core.language.phrases import phrase, term
 from stylobate.core.storage import read_stamped
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.structures.condition import MOST_BASE_LOSS, lean_of
@@ -62,7 +65,7 @@ TOP_DIAMETER = _size(
     "|diametro superiore|diametro di sommità|diametro in sommità|sommoscapo|top diamet",
 )
 FIELDS = (
-    Field("id", "text", "asset id|monument id|code|κωδικός|kod|codice|site id", True),
+    Field("id", "text", "asset id|monument id|code|κωδικός|kod|codice|site id|identificativo|kimlik", True),
     Field(
         "name",
         "text",
@@ -77,21 +80,23 @@ FIELDS = (
     Field(
         "drums",
         "integer",
-        "number of drums|no of drums|n drums|drum count|σπόνδυλοι|rocchi"
+        "number of drums|no of drums|n drums|drum count|σπόνδυλοι|αριθμός σπονδύλων|tambur|tambur "
+        "sayısı|rocchi"
         "|numero di rocchi|numero rocchi|n rocchi",
         low=1,
         high=limits.DRUMS,
     ),
     Field(
         "capital_height_m",
-        spellings="ύψος κιονοκράνου|altezza del capitello|altezza capitello|capital he",
+        spellings="ύψος κιονοκράνου|başlık yüksekliği|altezza del capitello|altezza capitello|capital he",
         units=LENGTH,
         low=0,
         high=10,
     ),
     Field(
         "capital_width_m",
-        spellings="πλάτος κιονοκράνου|larghezza del capitello|larghezza capitello|capital wi",
+        spellings="πλάτος κιονοκράνου|başlık genişliği|larghezza del capitello|larghezza capitello"
+        "|capital wi",
         units=LENGTH,
         low=0,
         high=20,
@@ -99,22 +104,50 @@ FIELDS = (
     Field(
         "columns",
         "integer",
-        "number of columns|no of columns|n columns|κίονες|colonne|numero di colonne",
+        "number of columns|no of columns|n columns|κίονες|colonne|numero di colonne|numero colonne"
+        "|κίονες με επιστύλιο|colonne con architrave|sütun sayısı|arşitravlı sütunlar",
         low=1,
     ),
-    Field("beam_mass_ratio", spellings="gamma|beam mass", low=0, high=50),
+    Field(
+        "beam_mass_ratio",
+        spellings="gamma|beam mass|λόγος μάζας επιστυλίων|rapporto di massa degli architravi"
+        "|arşitrav kütle oranı",
+        low=0,
+        high=50,
+    ),
     VS30,
     Field("importance", spellings="importance factor|σπουδαιότητα|önem|importanza", positive=True),
     Field("source", "text", "reference|πηγή|kaynak|fonte"),
-    Field("approximate", "flag", "approximat"),
+    Field("approximate", "flag", "approximat|κατά προσέγγιση|approssimato|approssimativo|yaklaşık"),
     Field("survey", "text"),
-    _size("spacing_m", "axial spacing|column spacing|μεταξόνιο|interasse", high=30),
-    _size("beam_height_m", "architrave height|ύψος επιστυλίου|altezza architrave|beam heigh", high=10),
-    _size("beam_depth_m", "architrave depth|architrave width|beam width", high=10),
-    Field("layout", "text"),
-    Field("standing_since", "year", "in piedi dal|standing s|standing_s", low=-5000, high=2200),
-    Field("ground", "text", "ground type|ground class|ec8 class|ec8|έδαφος|zemin|suolo|terreno"),
-    Field("lean_deg", spellings="tilt|κλίση|eğim|inclinazione", units=ANGLE, low=0, high=44),
+    _size("spacing_m", "axial spacing|column spacing|μεταξόνιο|interasse|aks aralığı", high=30),
+    _size(
+        "beam_height_m",
+        "architrave height|ύψος επιστυλίου|altezza architrave|altezza dell'architrave"
+        "|arşitrav yüksekliği|beam heigh",
+        high=10,
+    ),
+    _size(
+        "beam_depth_m",
+        "architrave depth|architrave width|beam width|πλάτος επιστυλίου|larghezza architrave"
+        "|larghezza dell'architrave|arşitrav genişliği",
+        high=10,
+    ),
+    Field("layout", "text", "διάταξη|disposizione|düzen"),
+    Field(
+        "standing_since",
+        "year",
+        "in piedi dal|όρθιο από|ayakta olduğu ilk yıl|standing s|standing_s",
+        low=-5000,
+        high=2200,
+    ),
+    Field(
+        "ground",
+        "text",
+        "ground type|ground class|ec8 class|ec8|έδαφος|zemin|suolo|terreno"
+        "|categoria di sottosuolo|sottosuolo|tipo di terreno|zemin sınıfı",
+    ),
+    Field("lean_deg", spellings="tilt|κλίση|eğim|inclinazione|eğiklik", units=ANGLE, low=0, high=44),
     Field(
         "base_loss",
         spellings="lost base|απώλεια βάσης|taban kaybı|perdita alla base",
@@ -122,26 +155,47 @@ FIELDS = (
         low=0,
         high=MOST_BASE_LOSS,
     ),
-    Field("lone_columns", "integer", "free standing columns|lone colum", low=0, high=10_000),
+    Field(
+        "lone_columns",
+        "integer",
+        "free standing columns|ελεύθεροι κίονες|colonne isolate|serbest sütunlar|lone colum",
+        low=0,
+        high=10_000,
+    ),
     Field("local_name", "text", "τοπική ονομασία|yerel ad|nome locale"),
     replace(VS30, name="map_vs30"),
 )
-_GROUND_WORDS = {
-    fold(word): name
-    for name, words in {
-        "rock": "rock bedrock βράχος βραχώδες kaya roccia",
-        "stiff": "stiff firm στιφρό σκληρό sert sıkı rigido",
-        "soft": "soft μαλακό yumuşak soffice",
+
+
+def _meanings(words: dict[str, str]) -> dict[str, str]:
+    return {fold(word): name for name, own in words.items() for word in own.split()}
+
+
+GROUND_WORDS = _meanings(
+    {
+        "rock": "rock bedrock βράχος βραχώδες kaya kayalık roccia roccioso",
+        "stiff": "stiff firm στιφρό σκληρό sert sıkı rigido compatto consistente",
+        "soft": "soft μαλακό yumuşak soffice molle tenero",
         "A": "A Α",  # The second is Greek, and looks the same.
         "B": "B Β",
         "C": "C",
         "D": "D",
         "E": "E Ε",
-        "": "unknown άγνωστο bilinmiyor sconosciuto",
-    }.items()
-    for word in words.split()
-}
-_GROUND_FILLERS = re.compile(r"\b(ground|soil|class|type|ec8|eurocode 8|έδαφος|zemin)\b", re.IGNORECASE)
+        "": "unknown άγνωστο bilinmiyor sconosciuto ignoto non_noto",
+    }
+)
+LAYOUT_WORDS = _meanings(
+    {
+        "row": "σειρά sıra fila",
+        "corner": "γωνία köşe angolo",
+        "peristyle": "περίσταση περιστύλιο peristasis peristil peristasi peristilio",
+    }
+)
+_GROUND_FILLERS = re.compile(
+    r"\b(ground|soil|class|type|ec8|eurocode 8|έδαφος|κατηγορία"
+    r"|zemin|sınıfı?|terreno|suolo|categoria|classe|tipo)\b",
+    re.IGNORECASE,
+)
 _PROJECTED = tuple(
     replace(each, kind="number", low=-1e8, high=1e8, units=LENGTH) if each in (LONGITUDE, LATITUDE) else each
     for each in FIELDS
@@ -164,13 +218,13 @@ def _with_ids(grid: Grid, fields: tuple[Field, ...]) -> Table:
     others = (replace(each, required=True) if each.name == "name" else each for each in fields[1:])
     table = table_from_grid(grid, tuple(others))
     table.columns["id"] = table.columns["name"]
-    table.understood.append("It has no ids, so the names serve as those")
+    table.understood.append(phrase("It has no ids, so the names serve as those"))
     return table
 
 
 def _table(path: Path, crs: str | None, encoding: str | None) -> Table:
     kind = require(
-        path, TABLES | gis.LAYERS, "a portfolio, as a table, GeoJSON, GeoPackage, KML or shapefile"
+        path, TABLES | gis.LAYERS, phrase("a portfolio, as a table, GeoJSON, GeoPackage, KML or shapefile")
     )
     if kind in gis.LAYERS:
         records, notes = gis.read_layer(path, crs, encoding)
@@ -180,8 +234,12 @@ def _table(path: Path, crs: str | None, encoding: str | None) -> Table:
             and not {"height_m", "base_diameter_m"} <= recognised(grid.header, FIELDS).keys()
         ):
             raise InputError(
-                f"{path.name}: this is {kind.title} whose placemarks lack height_m or base_diameter_m. Give "
-                "each its sizes, as data or as lines like 'height: 6 m' in its description."
+                phrase(
+                    "{file}: this is {kind} whose placemarks lack height_m or base_diameter_m. Give each "
+                    "its sizes, as data or as lines like 'height: 6 m' in its description.",
+                    file=path.name,
+                    kind=kind.title,
+                )
             )
         table = _with_ids(grid, FIELDS)
         table.notes += notes
@@ -192,19 +250,22 @@ def _table(path: Path, crs: str | None, encoding: str | None) -> Table:
     if system:
         lon, lat = gis.to_degrees(table.numbers("lon"), table.numbers("lat"), system)
         table.columns.update(lon=lon.tolist(), lat=lat.tolist())
-        table.understood.append(f"Coordinates converted from {system.name}")
+        table.understood.append(phrase("Coordinates converted from {system}", system=system.name))
     return table
 
 
 def _ground(cell: str) -> str | None:
     if is_blank(cell) or cell == "?":
         return None
-    if (word := fold(_GROUND_FILLERS.sub("", cell))) not in _GROUND_WORDS:
+    if (word := fold(_GROUND_FILLERS.sub("", cell))) not in GROUND_WORDS:
         raise InputError(
-            f"ground '{cell[:50]}' is not rock, stiff, soft, or one of Eurocode 8's A to E (rename a column "
-            "that holds something else)"
+            phrase(
+                "ground '{cell}' is not rock, stiff, soft, or one of Eurocode 8's A to E (rename a column "
+                "that holds something else)",
+                cell=cell[:50],
+            )
         )
-    return _GROUND_WORDS[word] or None
+    return GROUND_WORDS[word] or None
 
 
 def inspect_portfolio(
@@ -216,7 +277,7 @@ def inspect_portfolio(
     """
     path = Path(location)
     table = _table(path, crs, encoding)
-    limits.check(path.name, len(table), limits.ASSETS, "assets")
+    limits.check(path.name, len(table), limits.ASSETS, term("follows a large number", "assets"))
     table.require_distinct("id")
     assets = []
     for line, cells in table.sound_rows():
@@ -226,15 +287,15 @@ def inspect_portfolio(
                     "column"
                 )
             if "layout" in cells:
-                cells["layout"] = cells["layout"].lower()
+                cells["layout"] = LAYOUT_WORDS.get(fold(cells["layout"]), cells["layout"].lower())
             if "ground" in cells:
                 cells["ground"] = _ground(cells["ground"])
             assets.append(Asset(**{"name": cells["id"], **cells}))
         except InputError as error:
-            table.complain(line, str(error))
+            table.complain(line, error.message)
     table.checked().note_ignored()
     portfolio = Portfolio(path.stem, tuple(assets))
-    notes = (*table.notes, *(f"{path.name}: {question}" for question in questions(portfolio)))
+    notes = (*table.notes, *(about(path.name, each) for each in questions(portfolio)))
     return PortfolioReading(replace(portfolio, notes=notes), tuple(table.understood))
 
 
@@ -267,40 +328,71 @@ def survey_is_worse(asset: Asset) -> bool:
 
 def questions(portfolio: Portfolio) -> Iterator[str]:
     """What is possible but unlikely, for the user to confirm."""
-    checks = {
-        "Are longitude and latitude swapped": _looks_swapped(portfolio),
-        "Is the place really 0°, 0°": (portfolio.lon == 0) & (portfolio.lat == 0),
-        "Is the height right (columns are 1 to 30 m tall)": [
-            not 1 <= a.height_m <= 30 for a in portfolio.assets
-        ],
-        "Are height and diameter right (columns are 2.5 to 15 diameters tall)": [
-            not 2.5 <= a.height_m / a.base_diameter_m <= 15 for a in portfolio.assets
-        ],
-        "Is the top diameter right (it is over the base's, or under half of it)": [
-            not 0.5 <= (a.top_diameter_m or a.base_diameter_m) / a.base_diameter_m <= 1.001
-            for a in portfolio.assets
-        ],
-        "Is the ground right (its Vs30, which goes first, is unlike it)": [
-            abs(np.log(a.vs30 / GROUNDS[a.ground].vs30)) > _UNLIKE_GROUND if a.vs30 and a.ground else False
-            for a in portfolio.assets
-        ],
-        "Are columns counted twice (those with a beam_mass_ratio of 0 are added to lone_columns)": [
-            a.beam_mass_ratio == 0 and a.columns is not None and a.columns == a.lone_columns
-            for a in portfolio.assets
-        ],
-        "Is the lean or the loss right (its survey shows more, and that counts)": [
-            survey_is_worse(a) for a in portfolio.assets
-        ],
-        "Is the year right (standing_since is in the future)": [
-            (a.standing_since or 0) > datetime.date.today().year for a in portfolio.assets
-        ],
-        "Does a column stand (lone_columns is 0, and none is under a beam, so one is taken)": [
-            a.lone_columns == 0 and not a.columns for a in portfolio.assets
-        ],
-    }
-    for question, flagged in checks.items():
-        if np.any(flagged):
-            yield f"{question} for {some_of(np.array(portfolio.ids)[np.array(flagged)])}?"
+    ids, assets = np.array(portfolio.ids), portfolio.assets
+
+    def among(flagged: ArrayLike) -> str:
+        return monuments(ids[np.array(flagged)])
+
+    def unlike_its_class(a: Asset) -> bool:
+        return bool(a.vs30 and a.ground and abs(np.log(a.vs30 / GROUNDS[a.ground].vs30)) > _UNLIKE_GROUND)
+
+    tapers = [(a.top_diameter_m or a.base_diameter_m) / a.base_diameter_m for a in assets]
+    twice = [a.beam_mass_ratio == 0 and a.columns is not None and a.columns == a.lone_columns for a in assets]
+    asked = (
+        question(
+            "swapped",
+            "Are longitude and latitude swapped for {monuments}?",
+            monuments=among(_looks_swapped(portfolio)),
+        ),
+        question(
+            "null_island",
+            "Is the place really 0°, 0° for {monuments}?",
+            monuments=among((portfolio.lon == 0) & (portfolio.lat == 0)),
+        ),
+        question(
+            "height",
+            "Is the height right (columns are 1 to 30 m tall) for {monuments}?",
+            monuments=among([not 1 <= a.height_m <= 30 for a in assets]),
+        ),
+        question(
+            "slenderness",
+            "Are height and diameter right (columns are 2.5 to 15 diameters tall) for {monuments}?",
+            monuments=among([not 2.5 <= a.height_m / a.base_diameter_m <= 15 for a in assets]),
+        ),
+        question(
+            "taper",
+            "Is the top diameter right (it is over the base's, or under half of it) for {monuments}?",
+            monuments=among([not 0.5 <= taper <= 1.001 for taper in tapers]),
+        ),
+        question(
+            "ground",
+            "Is the ground right (its Vs30, which goes first, is unlike it) for {monuments}?",
+            monuments=among(list(map(unlike_its_class, assets))),
+        ),
+        question(
+            "counted_twice",
+            "Are columns counted twice (those with a beam_mass_ratio of 0 are added to lone_columns) for "
+            "{monuments}?",
+            monuments=among(twice),
+        ),
+        question(
+            "survey_worse",
+            "Is the lean or the loss right (its survey shows more, and that counts) for {monuments}?",
+            monuments=among(list(map(survey_is_worse, assets))),
+        ),
+        question(
+            "future",
+            "Is the year right (standing_since is in the future) for {monuments}?",
+            monuments=among([(a.standing_since or 0) > datetime.date.today().year for a in assets]),
+        ),
+        question(
+            "no_column",
+            "Does a column stand (lone_columns is 0, and none is under a beam, so one is taken) for "
+            "{monuments}?",
+            monuments=among([a.lone_columns == 0 and not a.columns for a in assets]),
+        ),
+    )
+    yield from (each for each in asked if each.monuments)
 
 
 def portfolio_table(portfolio: Portfolio) -> pd.DataFrame:

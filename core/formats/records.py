@@ -15,6 +15,7 @@ from stylobate.core.formats.files import Bundle, Location, Locations
 from stylobate.core.formats.recognition.kinds import TABLES, Kind
 from stylobate.core.formats.recognition.recogniser import RECORD_FORMATS, kinds_of, none_among, require
 from stylobate.core.formats.text import read_text
+from stylobate.core.language.notes import caution
 from stylobate.core.motions.record import Component, Record, Suite
 
 P695_SETS = {
@@ -109,5 +110,7 @@ def read_suite(locations: Locations, units: str | None = None, dt: float | None 
     records, notes = pairing.pair(files)
     if skipped:
         listed = some_of(f"{path.name} ({kind.title})" for path, kind in skipped.items())
-        notes.append(f"Passed over, as no accelerogram that is read: {listed}.")
+        notes.append(
+            caution("passed_over", "Passed over, as no accelerogram that is read: {listed}.", listed=listed)
+        )
     return Suite(bundle.name, tuple(records), tuple(notes))

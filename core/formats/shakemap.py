@@ -14,6 +14,8 @@ from stylobate.core.formats.recognition.kinds import Kind
 from stylobate.core.formats.recognition.recogniser import kinds_of, none_among
 from stylobate.core.formats.tables.fields import ACCELERATION, VELOCITY, fold
 from stylobate.core.hazard.shaking_grid import Raster, ShakingGrid
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import Figure, phrase
 from stylobate.core.quantities import MEASURES, Array, Measure
 
 _UNITS = {"PGA": {**ACCELERATION, "": 0.01}, "PGV": {**VELOCITY, "": 1.0}}
@@ -34,11 +36,22 @@ class _GridFile:
     def median(self, measure: Measure) -> Raster:
         values, unit = self.columns[measure], fold(self.units[measure])
         if unit not in _UNITS[measure]:
-            raise InputError(f"{self.name}: unknown unit '{self.units[measure]}' for {measure}.")
+            raise InputError(
+                phrase(
+                    "{name}: unknown unit '{units}' for {measure}.",
+                    name=self.name,
+                    units=self.units[measure],
+                    measure=measure,
+                )
+            )
         if not (values > 0).any():
             raise InputError(
-                f"{self.name}: its {measure} values are all zero or negative, so the map is faulty. Get a "
-                "later version."
+                phrase(
+                    "{name}: its {measure} values are all zero or negative, so the map is faulty. Get a "
+                    "later version.",
+                    name=self.name,
+                    measure=measure,
+                )
             )
         return Raster(self.lon, self.lat, np.where(values > 0, values * _UNITS[measure][unit], np.nan))
 
@@ -62,7 +75,7 @@ def _read_grid(path: Path) -> _GridFile:
     root = read_xml(path)
     specification, event = root.find("grid_specification"), root.find("event")
     if root.tag != "shakemap_grid" or specification is None:
-        raise InputError(f"{path.name}: not a ShakeMap grid.")
+        raise InputError(phrase("{file}: not a ShakeMap grid.", file=path.name))
     try:
         west, east, south, north = (
             float(specification.attrib[key]) for key in ("lon_min", "lon_max", "lat_min", "lat_max")
@@ -74,7 +87,9 @@ def _read_grid(path: Path) -> _GridFile:
         columns = {name: data[:, int(field.attrib["index"]) - 1] for name, field in fields.items()}
         stated_lon, stated_lat = columns["LON"], columns["LAT"]
     except (KeyError, ValueError, IndexError) as error:
-        raise InputError(f"{path.name}: the grid is damaged ({error}).") from None
+        raise InputError(
+            phrase("{file}: the grid is damaged ({error}).", file=path.name, error=error)
+        ) from None
     if len(data) != across * down or min(across, down) < 2:
         raise InputError(
             f"{path.name}: the grid is cut short or damaged: it has {len(data):,} rows, where {across} × "
@@ -88,7 +103,10 @@ def _read_grid(path: Path) -> _GridFile:
     )
     if not (off_lon <= 1.01 and off_lat <= 1.01 and north > south):
         raise InputError(
-            f"{path.name}: its rows do not run west to east and north to south over the stated bounds."
+            phrase(
+                "{file}: its rows do not run west to east and north to south over the stated bounds.",
+                file=path.name,
+            )
         )
     about = {**root.attrib, **({} if event is None else event.attrib)}
     grids = {name: values.reshape(down, across)[::-1] for name, values in columns.items()}
@@ -108,8 +126,11 @@ def _grid_files(locations: Locations) -> list[_GridFile]:
         found = [path for path in found if not any(name in fold(path.name) for name in _COMPONENTS)]
     if len(found) > 4:
         raise InputError(
-            f"{bundle.name}: it holds {len(found)} ShakeMap files. Give one grid.xml, and its "
-            "uncertainty.xml."
+            phrase(
+                "{bundle}: it holds {number} ShakeMap files. Give one grid.xml, and its uncertainty.xml.",
+                bundle=bundle.name,
+                number=len(found),
+            )
         )
     return [_read_grid(path) for path in found]
 
@@ -134,7 +155,13 @@ def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> 
         )
     grid = with_medians[0]
     if grid.component and grid.component not in _MEAN_COMPONENTS:
-        raise InputError(f"{grid.name}: this is a map of the {grid.component} component. Give grid.xml.")
+        raise InputError(
+            phrase(
+                "{grid}: this is a map of the {component} component. Give grid.xml.",
+                grid=grid.name,
+                component=grid.component,
+            )
+        )
     sigmas: dict[Measure, Raster] = {}
     notes = []
     for file in files:
@@ -147,24 +174,43 @@ def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> 
             if file.has_log_sigma(measure):
                 sigmas[measure] = file.sigma(measure)
                 continue
-            fault = (
-                f"{file.name}: STD{measure} is in '{file.units[f'STD{measure}']}', and no natural-log sigma"
-            )
+            stated = {"file": file.name, "column": f"STD{measure}", "unit": file.units[f"STD{measure}"]}
             if file is not grid:
-                raise InputError(f"{fault}. Get a later version of the map, or give the grid alone.")
-            notes.append(f"{fault}, so it was not used.")
+                raise InputError(
+                    phrase(
+                        "{file}: {column} is in '{unit}', and no natural-log sigma. Get a later version of "
+                        "the map, or give the grid alone.",
+                        **stated,
+                    )
+                )
+            notes.append(
+                caution(
+                    "sigma_unused",
+                    "{file}: {column} is in '{unit}', and no natural-log sigma, so it was not used.",
+                    **stated,
+                )
+            )
     medians = {measure: grid.median(measure) for measure in MEASURES if measure in grid.columns}
     if any(np.isnan(raster.values).any() for raster in medians.values()):
-        notes.append(f"{grid.name} has zero or negative values; assets beside them are not covered.")
+        notes.append(
+            caution(
+                "faulty_values",
+                "{grid} has zero or negative values; assets beside them are not covered.",
+                grid=grid.name,
+            )
+        )
     if len({file.about.get("shakemap_version") for file in files}) > 1:
-        notes.append("The grid and its uncertainty are of different versions of the map.")
+        notes.append(
+            caution("versions_differ", "The grid and its uncertainty are of different versions of the map.")
+        )
     about = grid.about
-    kind = (
-        "ShakeMap" if about.get("shakemap_event_type", "ACTUAL").upper() == "ACTUAL" else "Scenario ShakeMap"
-    )
-    label = (
-        f"{kind} of M {about.get('magnitude', '?')} {about.get('event_description', '')}, "
-        f"{about.get('event_timestamp', '')[:10]}"
+    is_actual = about.get("shakemap_event_type", "ACTUAL").upper() == "ACTUAL"
+    label = phrase(
+        "{map} of M {magnitude} {place}, {day}",
+        map="ShakeMap" if is_actual else phrase("Scenario ShakeMap"),
+        magnitude=Figure(about.get("magnitude", "?")),
+        place=about.get("event_description", ""),
+        day=about.get("event_timestamp", "")[:10],
     )
     try:
         epicentre = float(about["lon"]), float(about["lat"])

@@ -13,6 +13,7 @@ from stylobate.core.formats.recognition.recogniser import require
 from stylobate.core.formats.tables.fields import Field
 from stylobate.core.formats.tables.reader import read_table
 from stylobate.core.hazard.sources import Depth, NodalPlane, Source, SourceModel, gutenberg_richter
+from stylobate.core.language.notes import caution
 
 _CELL_FIELDS = (
     *(Field(f"lon_{end}", required=True, low=-180, high=180) for end in ("min", "max")),
@@ -129,9 +130,14 @@ def _nrml(path: Path) -> SourceModel:
         raise InputError.listing(path.name, problems or ["it has no sources"])
     others = sorted(region for region in regions if not region.lower().startswith("active shallow"))
     notes = [
-        f"{path.name} names no ground-motion model, and its sources in {some_of(others)} were given one for "
-        "active shallow crust, which may be far out. If it is part of a published model, give that model's "
-        "job.ini."
+        caution(
+            "gmm_assumed",
+            "{file} names no ground-motion model, and its sources in {names} were given one for active "
+            "shallow crust, which may be far out. If it is part of a published model, give that model's "
+            "job.ini.",
+            file=path.name,
+            names=some_of(others),
+        )
     ]
     name = models[0].get("name") or path.name
     return SourceModel(

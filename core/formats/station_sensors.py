@@ -10,6 +10,8 @@ import numpy as np
 
 from stylobate.core.errors import some_of
 from stylobate.core.formats.accelerograms.parts import is_vertical
+from stylobate.core.language.notes import Note, as_note, caution, remark
+from stylobate.core.language.phrases import arranged, phrase
 from stylobate.core.quantities import COLUMNS, Measure
 
 _SEED_CODE = re.compile(r"(?:(.*)[._])?([A-Z])([NGLHP])([ENZUV123RT])")
@@ -63,9 +65,13 @@ def _sensors(station: Station, left_out: dict[str, list[str]]) -> list[_Sensor]:
         spelt = unicodedata.normalize("NFKC", channel.name).replace(" ", "").rstrip(".").upper()
         code = None if is_own_name else _SEED_CODE.fullmatch(spelt)
         if channel.flagged:
-            left_out["Channels left out as flagged"].append(f"{station.id} {channel.name}")
+            left_out[remark("channels_left_out", "Channels left out as flagged")].append(
+                f"{station.id} {channel.name}"
+            )
         if code[4] in "ZUV" if code else is_vertical(channel.name.rpartition(".")[2]) and not is_own_name:
-            left_out["Channels left out as vertical"].append(f"{station.id} {channel.name}")
+            left_out[remark("channels_left_out", "Channels left out as vertical")].append(
+                f"{station.id} {channel.name}"
+            )
         elif channel.peaks:
             kind = _UNKNOWN if not code else _ACCELEROMETER if code[3] in "NGL" else _SEISMOMETER
             grouped[spelt[:-1] if code else "unnamed", kind].append(channel)
@@ -97,6 +103,14 @@ def _merged(stations: Iterable[Station]) -> list[Station]:
     return list(merged.values())
 
 
+def _listing(what: str, names: list[str]) -> Note:
+    heading = as_note(what)
+    listed = arranged(
+        "{note} ({number:,}): {names}.", note=heading, number=len(names), names=some_of(names, 4)
+    )
+    return Note(heading.kind, heading.weight.value, listed)
+
+
 def readings_of(stations: Iterable[Station]) -> tuple[list[dict[str, object]], list[str]]:
     """A record for each station that has a reading; and notes, which count and name all that is left out."""
     said: dict[str, list[str]] = defaultdict(list)
@@ -110,27 +124,49 @@ def readings_of(stations: Iterable[Station]) -> tuple[list[dict[str, object]], l
     records: list[dict[str, object]] = []
     for station, own in zip(stations, sensors, strict=True):
         if not own:
-            reason = "as felt reports" if station.felt else "for want of a sound horizontal reading"
-            said[f"Stations left out {reason}"].append(station.id)
+            felt = remark("stations_left_out", "Stations left out as felt reports")
+            unsound = remark("stations_left_out", "Stations left out for want of a sound horizontal reading")
+            said[felt if station.felt else unsound].append(station.id)
             continue
         best = accelerometers.get(_place(station), own[0]) if own[0].kind == _SEISMOMETER else own[0]
         for other in (each for each in own if each is not best):
-            said["Sensors left out for a better one at the same place"].append(f"{station.id} {other.name}")
+            said[remark("channels_left_out", "Sensors left out for a better one at the same place")].append(
+                f"{station.id} {other.name}"
+            )
             used, unused = best.reading("PGA"), other.reading("PGA")
             if used and unused and max(used / unused, unused / used) > _WIDELY:
-                said["Sensors at one place disagree widely, so one may be clipped or faulty"].append(
-                    f"{station.id} ({best.name} {used:.2g} g, used; {other.name} {unused:.2g} g)"
+                said[
+                    caution(
+                        "sensors_disagree",
+                        "Sensors at one place disagree widely, so one may be clipped or faulty",
+                    )
+                ].append(
+                    phrase(
+                        "{station} ({best} {used:.2g} g, used; {other} {unused:.2g} g)",
+                        station=station.id,
+                        best=best.name,
+                        used=used,
+                        other=other.name,
+                        unused=unused,
+                    )
                 )
         if best is not own[0]:
             continue
         if len(best.peaks["PGA"]) == 1:
-            said["With one horizontal channel only, taken as the geometric mean"].append(station.id)
+            said[
+                caution("one_channel", "With one horizontal channel only, taken as the geometric mean")
+            ].append(station.id)
         if len(best.peaks["PGA"]) > 2:
             said[
-                "With more than two channels that may be horizontal, of which the largest two were taken"
+                caution(
+                    "many_channels",
+                    "With more than two channels that may be horizontal, of which the largest two were taken",
+                )
             ].append(station.id)
         if best.kind == _SEISMOMETER:
-            said["With a seismometer only, which strong shaking may have clipped"].append(station.id)
+            said[
+                caution("may_be_clipped", "With a seismometer only, which strong shaking may have clipped")
+            ].append(station.id)
         place = {"station_id": station.id, "lon": station.lon, "lat": station.lat, "vs30": station.vs30}
         records.append({**place, "ln_sigma": best.sigma, **{c: best.reading(m) for m, c in COLUMNS.items()}})
-    return records, [f"{what} ({len(names):,}): {some_of(names, 4)}." for what, names in said.items()]
+    return records, [_listing(what, names) for what, names in said.items()]

@@ -27,6 +27,8 @@ from stylobate.core.formats.tables.grid import grid_from_records
 from stylobate.core.formats.tables.reader import Table, read_table, table_from_grid
 from stylobate.core.hazard.shaking_grid import LARGER_OVER_MEAN
 from stylobate.core.hazard.stations import Stations
+from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.quantities import COLUMNS
 from stylobate.core.structures.asset import ROCK_VS30
 
@@ -51,7 +53,9 @@ def _stations(table: Table) -> Stations:
     usable = np.isfinite([*readings.values(), np.full(len(table), np.nan)]).any(axis=0)
     usable &= np.array([fold(kind or "") != "macroseismic" for kind in kinds])
     if not usable.any():
-        raise InputError(f"{table.origin}: no instrument with a reading. Give lon, lat and pga_g.")
+        raise InputError(
+            phrase("{file}: no instrument with a reading. Give lon, lat and pga_g.", file=table.origin)
+        )
     limits.check(table.origin, usable.sum(), limits.STATIONS, "stations")
     ids = [
         name or f"row {line}"
@@ -60,12 +64,20 @@ def _stations(table: Table) -> Stations:
     vs30, notes = table.numbers("vs30"), table.notes
     if not usable.all():
         notes.append(
-            f"Stations left out as felt reports, or for want of a reading ({(~usable).sum():,}): "
-            f"{some_of(np.array(ids)[~usable])}."
+            remark(
+                "stations_left_out",
+                "Stations left out as felt reports, or for want of a reading ({number:,}): {names}.",
+                number=len(usable) - usable.sum(),
+                names=some_of(np.array(ids)[~usable]),
+            )
         )
     if (unknown := np.isnan(vs30) & usable).any():
         notes.append(
-            f"Stations without a Vs30 were taken to stand on rock: {some_of(np.array(ids)[unknown])}."
+            caution(
+                "stations_on_rock",
+                "Stations without a Vs30 were taken to stand on rock: {names}.",
+                names=some_of(np.array(ids)[unknown]),
+            )
         )
     sigma = np.nan_to_num(table.numbers("ln_sigma"))
     stations = Stations(
@@ -83,7 +95,9 @@ def _stations(table: Table) -> Stations:
 def _from_channels(stations: list[Station], origin: str, notes: Sequence[str] = ()) -> Stations:
     records, said = readings_of(stations)
     if not records:
-        raise InputError(" ".join([f"{origin}: no instrument with a horizontal reading.", *said]))
+        raise InputError(
+            joined([phrase("{file}: no instrument with a horizontal reading.", file=origin), *said])
+        )
     table = table_from_grid(grid_from_records(origin, records), FIELDS)
     table.notes += [*notes, *said]
     return _stations(table)
@@ -111,13 +125,24 @@ def _from_table(path: Path) -> Stations:
             table.numbers(COLUMNS[measure]) / LARGER_OVER_MEAN[measure]
         ).tolist()
         table.notes.append(
-            f"{path.name} is laid out as GEM's tables are, which hold the larger horizontal component: "
-            f"{measure} was divided by {LARGER_OVER_MEAN[measure]:.2f}. If it is the geometric mean, head it "
-            f"{COLUMNS[measure]}."
+            caution(
+                "station_component",
+                "{file} is laid out as GEM's tables are, which hold the larger horizontal component: "
+                "{measure} was divided by {larger_over_mean:.2f}. If it is the geometric mean, head it "
+                "{columns}.",
+                file=path.name,
+                measure=measure,
+                larger_over_mean=LARGER_OVER_MEAN[measure],
+                columns=COLUMNS[measure],
+            )
         )
     if not larger:
         table.notes.append(
-            f"The readings in {path.name} were taken as geometric means of the two horizontal components."
+            remark(
+                "station_component",
+                "The readings in {file} were taken as geometric means of the two horizontal components.",
+                file=path.name,
+            )
         )
     return _stations(table)
 
@@ -126,10 +151,14 @@ def read_stations(location: Location) -> Stations:
     """A geometric mean for each station, from one of its sensors. The notes name all that is left out."""
     path = Path(location)
     lists = {Kind.STATIONS_JSON: stations_in_json, Kind.STATIONS_XML: stations_in_xml}
-    kind = require(path, {*TABLES, *lists}, "ShakeMap's stationlist.json or .xml, or a table lon,lat,pga_g")
+    kind = require(
+        path, {*TABLES, *lists}, phrase("ShakeMap's stationlist.json or .xml, or a table lon,lat,pga_g")
+    )
     return _from_channels(lists[kind](path), path.name) if kind in lists else _from_table(path)
 
 
 def stations_from_frame(frame: pd.DataFrame) -> Stations:
     """Readings that were typed into a page."""
-    return _stations(table_from_grid(grid_from_records("station table", frame.to_dict("records")), FIELDS))
+    return _stations(
+        table_from_grid(grid_from_records(phrase("station table"), frame.to_dict("records")), FIELDS)
+    )

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import phrase, term
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,18 +18,18 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = {
-    "cp1253": "Greek",
-    "iso8859-7": "Greek",
-    "cp1254": "Turkish",
-    "cp1252": "Western",
-    "latin-1": "Western",
+    "cp1253": phrase("Greek"),
+    "iso8859-7": phrase("Greek"),
+    "cp1254": phrase("Turkish"),
+    "cp1252": phrase("Western"),
+    "latin-1": phrase("Western"),
 }
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
     if not path.is_file():
-        raise InputError(f"{path}: no such file.")
-    limits.check_bytes(path.name, path.stat().st_size, limit, "of file")
+        raise InputError(phrase("{file}: no such file.", file=path))
+    limits.check_bytes(path.name, path.stat().st_size, limit, term("follows MB", "of file"))
     return path.read_bytes()
 
 
@@ -71,20 +73,33 @@ def decode(content: bytes, origin: str, encoding: str | None = None) -> tuple[st
     try:
         text = content.decode(chosen)
     except LookupError:
-        raise InputError(f"{origin}: unknown encoding '{encoding}'.") from None
+        raise InputError(
+            phrase("{file}: unknown encoding '{encoding}'.", file=origin, encoding=encoding)
+        ) from None
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{origin}, line {line}: not readable as {chosen} text. Save the file as UTF-8."
+            phrase(
+                "{file}, line {line}: not readable as {chosen} text. Save the file as UTF-8.",
+                file=origin,
+                line=line,
+                chosen=chosen,
+            )
         ) from None
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise InputError(f"{origin}: a binary file, where text was expected.")
-    notes = []
+        raise InputError(phrase("{file}: a binary file, where text was expected.", file=origin))
+    notes: list[str] = []
     if not encoding and chosen in _CODE_PAGES:
         notes.append(
-            f"{origin} does not state its encoding and was read as {_CODE_PAGES[chosen]} ({chosen}). "
-            "If names look wrong, save it as UTF-8."
+            caution(
+                "encoding_inferred",
+                "{file} does not state its encoding and was read as {code_pages} ({chosen}). If names look "
+                "wrong, save it as UTF-8.",
+                file=origin,
+                code_pages=_CODE_PAGES[chosen],
+                chosen=chosen,
+            )
         )
     text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
     return unicodedata.normalize("NFC", text), notes

@@ -10,6 +10,7 @@ from scipy.special import ndtr
 
 from stylobate.core.fragility.curves import Tabulated
 from stylobate.core.fragility.limit_states import LIMIT_STATES
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 
 MAGNITUDES = np.linspace(5, 8, 13)
@@ -50,7 +51,9 @@ class Mix:
     @classmethod
     def only(cls, magnitude: float) -> "Mix":
         held = min(max(magnitude, MAGNITUDES[0]), MAGNITUDES[-1])
-        title = f"magnitude {magnitude:.1f}" + (f", taken as {held:g}" if held != magnitude else "")
+        title = phrase("magnitude {magnitude:.1f}", magnitude=magnitude)
+        if held != magnitude:
+            title = phrase("magnitude {magnitude:.1f}, taken as {held:g}", magnitude=magnitude, held=held)
         return cls(np.array([magnitude], float), np.ones(1), title)
 
     def at(self, pgv: Array) -> tuple[Array, Any]:
@@ -80,7 +83,7 @@ class Mix:
 USUAL_MIX = Mix(
     np.array([5.5, 6.0, 6.5, 7.0, 7.5, 8.0]),
     np.array([0.1, 0.2, 0.25, 0.25, 0.15, 0.05]),
-    "a usual mix of magnitudes, 5.5 to 8",
+    phrase("a usual mix of magnitudes, 5.5 to 8"),
     known=False,
 )
 """With it the bundled monuments' rates are, in the median, those of their sites' own earthquakes."""

@@ -12,6 +12,8 @@ from stylobate.core.errors import InputError
 from stylobate.core.fragility.curves import Lognormal
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
+from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Asset
 from stylobate.core.structures.rocking_block import RockingBlock
@@ -19,7 +21,7 @@ from stylobate.core.structures.rocking_block import RockingBlock
 FREQUENCY_RANGE = (0.7, 5.0)
 """The span of p, 1/s, that the expressions are thought to cover; the source paper was not checked for it."""
 
-BASIS = "Closed-form rocking block (Lachanas and Vamvatsikos 2022)"
+BASIS = phrase("Closed-form rocking block (Lachanas and Vamvatsikos 2022)")
 _ONSET = 0.9631  # C1 of Table 1
 
 
@@ -75,23 +77,49 @@ def _cautions(structure: Asset | RockingBlock, block: RockingBlock) -> tuple[str
     notes = [*structure.blocks.cautions] if isinstance(structure, Asset) and structure.blocks else []
     low, high = FREQUENCY_RANGE
     if not low <= block.frequency <= high:
-        notes.append(f"Its size parameter p lies outside the closed form's range of {low:g} to {high:g} 1/s.")
+        notes.append(
+            caution(
+                "extrapolated",
+                "Its size parameter p lies outside the closed form's range of {low:g} to {high:g} 1/s.",
+                low=low,
+                high=high,
+            )
+        )
     if block.tan_alpha > 0.6:
-        notes.append("So squat a block may slide before it rocks, which the closed form leaves out.")
+        notes.append(
+            caution(
+                "may_slide", "So squat a block may slide before it rocks, which the closed form leaves out."
+            )
+        )
     if block.beam_mass_ratio:
         notes.append(
-            "A colonnade enters the closed form with its frame's p: an extension of the published method."
+            remark(
+                "frame_extension",
+                "A colonnade enters the closed form with its frame's p: an extension of the published "
+                "method.",
+            )
         )
     if isinstance(structure, Asset):
         if structure.survey and structure.survey.is_damaged:
             notes.append(
-                "The closed form ignores the surveyed shifts, chips and tilt; the DEM and its formula "
-                "see them."
+                caution(
+                    "damage_unseen",
+                    "The closed form ignores the surveyed shifts, chips and tilt; the DEM and its formula "
+                    "see them.",
+                )
             )
         elif structure.lean_deg or structure.base_loss:
             notes.append(
-                "The closed form ignores its lean and its lost base; the DEM and its formula see them."
+                caution(
+                    "damage_unseen",
+                    "The closed form ignores its lean and its lost base; the DEM and its formula see them.",
+                )
             )
         if structure.standing_free > (0 if structure.is_colonnade else 1):
-            notes.append("The closed form does not count its lone columns, any of which may fall.")
+            notes.append(
+                caution(
+                    "lone_uncounted",
+                    "The closed form does not count its lone columns, any of which may fall.",
+                )
+            )
     return tuple(notes)

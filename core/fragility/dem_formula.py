@@ -24,12 +24,14 @@ from stylobate.core.fragility.formula_terms import USUAL_TAPER as USUAL_TAPER
 from stylobate.core.fragility.formula_terms import Sizes as Sizes
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Asset
 from stylobate.core.structures.column import Joints
 
 MODEL = "dem_formula"
-BASIS = "Formula fitted to discrete-element runs"
+BASIS = phrase("Formula fitted to discrete-element runs")
 COEFFICIENTS = Path(__file__).with_suffix(".csv")
 CENTRAL_MAGNITUDE = 6.5
 MAGNITUDE_FACTORS: dict[str, Callable[[Array], Array]] = {
@@ -157,26 +159,35 @@ def _outside(sizes: Sizes) -> dict[str, Array]:
     def beyond(values: Array, span: tuple[float, float]) -> Array:
         return (values < span[0] / _MARGIN) | (values > span[1] * _MARGIN)
 
+    def span(ends: tuple[float, float]) -> dict[str, float]:
+        return {"low": ends[0], "high": ends[1]}
+
+    def many_in(layout: str) -> Array:
+        return beamed & (sizes.layout == layout) & (sizes.columns > _MORE_COLUMNS * MOST_COLUMNS[layout])
+
     beamed = sizes.beams > 0
     return {
-        "heights of {:g} to {:g} m".format(*HEIGHT_RANGE): beyond(sizes.height, HEIGHT_RANGE),
-        "heights of {:g} to {:g} diameters".format(*SLENDERNESS_RANGE): beyond(
+        phrase("heights of {low:g} to {high:g} m", **span(HEIGHT_RANGE)): beyond(sizes.height, HEIGHT_RANGE),
+        phrase("heights of {low:g} to {high:g} diameters", **span(SLENDERNESS_RANGE)): beyond(
             sizes.height / sizes.diameter, SLENDERNESS_RANGE
         ),
-        f"up to {MOST_BLOCKS - 1} drums": sizes.blocks > MOST_BLOCKS,
-        "tops of {:g} to {:g} base diameters".format(*TAPER_RANGE): beyond(sizes.taper, TAPER_RANGE),
-        "beams of {:g} to {:g} times the columns' mass".format(*BEAM_RANGE): beamed
-        & beyond(sizes.beams, BEAM_RANGE),
-        f"beams up to {BEAM_HEIGHT_RANGE[1]:g} base diameters high": sizes.beam_height
-        > BEAM_HEIGHT_RANGE[1] * _MARGIN,
-        f"up to {MOST_COLUMNS['lone']} lone columns": sizes.lone > _MORE_COLUMNS * MOST_COLUMNS["lone"],
-        **{
-            f"a {layout} of up to {most} columns": beamed
-            & (sizes.layout == layout)
-            & (sizes.columns > _MORE_COLUMNS * most)
-            for layout, most in MOST_COLUMNS.items()
-        },
-        f"a lean and a loss that take up to {MOST_USED:.0%} of a column's footing": (
+        phrase("up to {most} drums", most=MOST_BLOCKS - 1): sizes.blocks > MOST_BLOCKS,
+        phrase("tops of {low:g} to {high:g} base diameters", **span(TAPER_RANGE)): beyond(
+            sizes.taper, TAPER_RANGE
+        ),
+        phrase("beams of {low:g} to {high:g} times the columns' mass", **span(BEAM_RANGE)): (
+            beamed & beyond(sizes.beams, BEAM_RANGE)
+        ),
+        phrase("beams up to {most:g} base diameters high", most=BEAM_HEIGHT_RANGE[1]): (
+            sizes.beam_height > BEAM_HEIGHT_RANGE[1] * _MARGIN
+        ),
+        phrase("up to {most} lone columns", most=MOST_COLUMNS["lone"]): (
+            sizes.lone > _MORE_COLUMNS * MOST_COLUMNS["lone"]
+        ),
+        phrase("a row of up to {most} columns", most=MOST_COLUMNS["row"]): many_in("row"),
+        phrase("a corner of up to {most} columns", most=MOST_COLUMNS["corner"]): many_in("corner"),
+        phrase("a peristyle of up to {most} columns", most=MOST_COLUMNS["peristyle"]): many_in("peristyle"),
+        phrase("a lean and a loss that take up to {most:.0%} of a column's footing", most=MOST_USED): (
             sizes.lean * sizes.beams_leverage + sizes.loss > MOST_USED * _MARGIN
         ),
     }
@@ -188,13 +199,19 @@ def is_extrapolated(assets: Sequence[Asset], sizes: Sizes) -> Array:
 
 
 def _unseen(asset: Asset) -> list[str]:
-    notes, survey = [], asset.survey
+    notes: list[str] = []
+    survey = asset.survey
     if survey and (survey.joints != Joints() or survey.sides != type(survey).model_fields["sides"].default):
-        notes.append("The formula does not see the surveyed joints. Run a campaign.")
+        notes.append(
+            caution("joints_unseen", "The formula does not see the surveyed joints. Run a campaign.")
+        )
     if asset.blocks:
         notes.append(
-            "The formula sees only its most slender part, standing free and in one piece. Run a campaign "
-            "on its blocks."
+            caution(
+                "blocks_unseen",
+                "The formula sees only its most slender part, standing free and in one piece. Run a "
+                "campaign on its blocks.",
+            )
         )
         notes += asset.blocks.cautions
     return notes
@@ -215,10 +232,13 @@ def dem_formula(assets: Sequence[Asset], magnitude: float | None = None) -> list
     tables = np.stack([_in_order(_of_any_column(sizes, MAGNITUDES)), *shape, distance], axis=2)
     notes = [_unseen(asset) for asset in assets]
     for span, outside in _outside(sizes).items():
+        note = caution(
+            "extrapolated",
+            "The formula was fitted to {span}, and is extrapolated here. Run a campaign.",
+            span=span,
+        )
         for index in np.flatnonzero(outside).tolist():
-            notes[index].append(
-                f"The formula was fitted to {span}, and is extrapolated here. Run a campaign."
-            )
+            notes[index].append(note)
     return [
         Fragility(MODEL, "PGV", Family(table, mix), BASIS, notes=tuple(own))
         for table, own in zip(tables, notes, strict=True)

@@ -13,6 +13,8 @@ from stylobate.core.errors import InputError
 from stylobate.core.fragility.by_magnitude import BentCurve, Family, Mix
 from stylobate.core.fragility.curves import AnyCurve, Lognormal, Tabulated, parameter_interval
 from stylobate.core.fragility.limit_states import LIMIT_STATES
+from stylobate.core.language.notes import remark
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import TAILS, UNITS, Array, Measure
 
 Component: TypeAlias = Literal["geometric_mean", "single"]
@@ -55,7 +57,9 @@ class Fragility:
     @property
     def description(self) -> str:
         """Its basis, and the magnitudes that it is for."""
-        return f"{self.basis}, for {self.curves.mix.title}" if isinstance(self.curves, Family) else self.basis
+        if not isinstance(self.curves, Family):
+            return self.basis
+        return phrase("{basis}, for {magnitudes}", basis=self.basis, magnitudes=self.curves.mix.title)
 
     def under(self, mix: Mix) -> "Fragility":
         """For those magnitudes, if it sees them."""
@@ -129,10 +133,12 @@ class Fragility:
         """Against the geometric mean of two horizontal components, as hazard is given."""
         if self.component == "geometric_mean":
             return self
-        note = (
+        note = remark(
+            "single_components",
             "Fitted to single components and converted to the geometric mean: same median, with a "
-            f"dispersion of {COMPONENT_DISPERSION} added. A second component acting at once was not "
-            "simulated."
+            "dispersion of {component_dispersion} added. A second component acting at once was not "
+            "simulated.",
+            component_dispersion=COMPONENT_DISPERSION,
         )
         return replace(
             self.widened(COMPONENT_DISPERSION), component="geometric_mean", notes=(*self.notes, note)

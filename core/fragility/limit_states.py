@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from stylobate.core.language.phrases import phrase, term
+
 
 @dataclass(frozen=True)
 class LimitState:
@@ -18,52 +20,73 @@ class LimitState:
     threshold: float
     after: str | None = None
 
+    @property
+    def in_chance(self) -> str:
+        """Its name as it follows "chance of", where a language may inflect it."""
+        return _IN_CHANCE.get(self.name, self.title.lower())
+
+
+_IN_CHANCE = {
+    "damage_limitation": term("follows 'chance of'", "slight damage"),
+    "significant_damage": term("follows 'chance of'", "significant damage"),
+    "near_collapse": term("follows 'chance of'", "near collapse"),
+}
+SHIFTED_DRUMS = term("follows 'chance of'", "shifted drums")
 
 _STATES = (
     LimitState(
         "damage_limitation",
-        "Slight damage",
-        "rocks visibly, with no danger to the monument (damage limitation)",
+        phrase("Slight damage"),
+        phrase("rocks visibly, with no danger to the monument (damage limitation)"),
         "rocking",
         0.15,
     ),
     LimitState(
         "significant_damage",
-        "Significant damage",
-        "joints open wide; edges chip and drums shift",
+        phrase("Significant damage"),
+        phrase("joints open wide; edges chip and drums shift"),
         "rocking",
         0.35,
         "damage_limitation",
     ),
     LimitState(
         "near_collapse",
-        "Near collapse",
-        "on the point of falling, or fallen",
+        phrase("Near collapse"),
+        phrase("on the point of falling, or fallen"),
         "rocking",
         1.0,
         "significant_damage",
     ),
     LimitState(
-        "limited_deformation", "Limited drum shift", "a drum stays shifted by 0.5% of its width", "u_d", 0.005
+        "limited_deformation",
+        phrase("Limited drum shift"),
+        phrase("a drum stays shifted by 0.5% of its width"),
+        "u_d",
+        0.005,
     ),
     LimitState(
         "light_deformation",
-        "Light drum shift",
-        "a drum stays shifted by 1% of its width",
+        phrase("Light drum shift"),
+        phrase("a drum stays shifted by 1% of its width"),
         "u_d",
         0.01,
         "limited_deformation",
     ),
     LimitState(
         "significant_deformation",
-        "Significant drum shift",
-        "a drum stays shifted by 2% of its width",
+        phrase("Significant drum shift"),
+        phrase("a drum stays shifted by 2% of its width"),
         "u_d",
         0.02,
         "light_deformation",
     ),
     LimitState(
-        "collapse", "Collapse", "some or all of the drums fall", "collapse", float("inf"), "near_collapse"
+        "collapse",
+        phrase("Collapse"),
+        phrase("some or all of the drums fall"),
+        "collapse",
+        float("inf"),
+        "near_collapse",
     ),
 )
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, some_of
 from stylobate.core.fragility.against_counts import rate_over_counted
 from stylobate.core.fragility.curves import Curve, Tabulated
 from stylobate.core.fragility.fits import (
@@ -18,13 +18,15 @@ from stylobate.core.fragility.fits import (
 )
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES, LimitState
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import joined, phrase, plural, term
 from stylobate.core.quantities import COLUMNS, TAILS, Array, Measure
 
 METHODS = {
-    "mle": "maximum likelihood",
-    "stripes": "counting each stripe",
-    "stripes-lognormal": "a lognormal in each stripe",
-    "cloud": "regression on the cloud",
+    "mle": term("follows 'fitted by'", "maximum likelihood"),
+    "stripes": term("follows 'fitted by'", "counting each stripe"),
+    "stripes-lognormal": term("follows 'fitted by'", "a lognormal in each stripe"),
+    "cloud": term("follows 'fitted by'", "regression on the cloud"),
 }
 _UNCHECKED = ("fitted by stripes", "fitted by cloud regression")
 """How the basis of a stored fit ends if the release that made it did not hold it to its runs."""
@@ -73,12 +75,18 @@ def _curve(observations: Observations, threshold: float, method: str, striped: b
 
 
 def _far_from_counts(ratios: dict[str, float]) -> str:
-    listed = ", ".join(
-        f"{ratio:.2g} times for {LIMIT_STATES[state].title.lower()}" for state, ratio in ratios.items()
+    listed = joined(
+        (
+            phrase("{ratio:.2g} times ({state})", ratio=ratio, state=LIMIT_STATES[state].title)
+            for state, ratio in ratios.items()
+        ),
+        ", ",
     )
-    return (
-        f"This fit gives rates far from those of counting its own runs: about {listed}, under a typical "
-        "hazard. Prefer another method, such as stripes, which counts them."
+    return caution(
+        "far_from_counts",
+        "This fit gives rates far from those of counting its own runs: about {listed}, under a typical "
+        "hazard. Prefer another method, such as stripes, which counts them.",
+        listed=listed,
     )
 
 
@@ -95,9 +103,10 @@ def with_cautions(stored: Fragility) -> Fragility:
     """A stored fit, with a warning if its method can invent exceedances and was never checked for that."""
     if not stored.basis.endswith(_UNCHECKED):
         return stored
-    note = (
+    note = caution(
+        "fit_unchecked",
         "Its adopted fit was not checked against its runs, and that method can give several times their "
-        "rate. Adopt the campaign again."
+        "rate. Adopt the campaign again.",
     )
     return replace(stored, notes=(*stored.notes, note))
 
@@ -128,23 +137,42 @@ def fit_runs(
     notes = list(about.notes)
     if unstable := runs["unstable"].sum():
         notes.append(
-            f"{unstable} of {len(runs):,} runs went numerically unstable. They count as collapses, which "
-            f"errs on the safe side."
+            caution(
+                "unstable_runs",
+                "{unstable} of {number:,} runs went numerically unstable. They count as collapses, which "
+                "errs on the safe side.",
+                unstable=unstable,
+                number=len(runs),
+            )
         )
     if (records := kept["record"].nunique()) < _FEW_RECORDS:
         notes.append(
-            f"Fitted to {records} record{('s' if records > 1 else '')} only: too few to know their scatter."
+            caution(
+                "few_records",
+                plural(
+                    "Fitted to {count} record only: too few to know their scatter.",
+                    "Fitted to {count} records only: too few to know their scatter.",
+                    records,
+                ),
+            )
         )
-    if unsure := [
-        LIMIT_STATES[state].title.lower() for state, curve in curves.items() if curve.replicates is None
-    ]:
-        notes.append(f"The runs are too few to give an interval for {', '.join(unsure)}.")
+    if unsure := [LIMIT_STATES[state].title for state, curve in curves.items() if curve.replicates is None]:
+        notes.append(
+            caution(
+                "no_interval",
+                "The runs are too few to give an interval for these states: {names}.",
+                names=some_of(unsure),
+            )
+        )
     if any(
         isinstance(curve, Tabulated) and curve.probabilities[0] > _ALREADY_LIKELY for curve in curves.values()
     ):
         notes.append(
-            "The weakest runs already reach a limit state, and these curves take weaker shaking as harmless: "
-            "rates from them are too low. Add weaker runs, or fit by likelihood."
+            caution(
+                "weakest_runs",
+                "The weakest runs already reach a limit state, and these curves take weaker shaking as "
+                "harmless: rates from them are too low. Add weaker runs, or fit by likelihood.",
+            )
         )
     if ratios:
         notes.append(_far_from_counts(ratios))
@@ -152,7 +180,7 @@ def fit_runs(
         about,
         curves=curves,
         missing=missing,
-        basis=f"{about.basis}, fitted by {METHODS[method]}",
+        basis=phrase("{basis}, fitted by {method}", basis=about.basis, method=METHODS[method]),
         notes=tuple(notes),
         fitted_range=(float(intensity.min()), float(intensity.max())),
         magnitudes=_shaping_magnitudes(kept, curves) if "rate" in kept and about.measure == "PGV" else {},

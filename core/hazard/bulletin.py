@@ -8,7 +8,8 @@ from pydantic import Field, field_validator
 
 from stylobate.core.errors import one_line
 from stylobate.core.geography import distance_km
-from stylobate.core.model import Model
+from stylobate.core.language.phrases import arranged, joined, moment, phrase
+from stylobate.core.model import Model, Text
 
 Corner: TypeAlias = tuple[float, float, float]
 """Longitude, latitude, and depth in km."""
@@ -74,8 +75,8 @@ class Bulletin(Model):
     detail: str = ""
     shakemap: ShakeMapProduct | None = None
     rake: float | None = Field(default=None, ge=-360, le=360)
-    faults: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    faults: tuple[Text, ...] = ()
+    notes: tuple[Text, ...] = ()
     is_map_deleted: bool = False
 
     @field_validator("id", "magnitude_type", "place", "kind")
@@ -110,13 +111,13 @@ class Bulletin(Model):
     @property
     def size(self) -> str:
         if self.magnitude is None:
-            return "Unknown magnitude"
-        return f"{self.magnitude_type or 'M'} {self.magnitude:.1f}"
+            return phrase("Unknown magnitude")
+        return arranged("{scale} {magnitude:.1f}", scale=self.magnitude_type or "M", magnitude=self.magnitude)
 
     @property
     def title(self) -> str:
-        when = f", {self.time:%d %b %Y %H:%M} UTC" if self.time else ""
-        return f"{self.size}, {self.place or f'{self.lat:.2f}°, {self.lon:.2f}°'}{when}"
+        place = self.place or arranged("{lat:.2f}°, {lon:.2f}°", lat=self.lat, lon=self.lon)
+        return joined([self.size, place, moment(self.time) if self.time else ""], ", ")
 
     def seconds_from(self, other: "Bulletin") -> float:
         """Infinite unless the two may be of one earthquake."""

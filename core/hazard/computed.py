@@ -9,6 +9,7 @@ import numpy as np
 from stylobate.core.hazard.curves import HazardCurve, HazardCurves
 from stylobate.core.hazard.gmm.branch import TECTONICS
 from stylobate.core.hazard.occurrence import COARSE, Occurrence, levels
+from stylobate.core.language.notes import caution
 from stylobate.core.quantities import MEASURES, Array, Measure
 
 LEVEL_STEP = 0.2
@@ -88,8 +89,12 @@ class ComputedCurves(HazardCurves):
 
     def omissions(self, occurrence: Occurrence, probability: Array) -> dict[str, Array]:
         """Its levels are fixed, so a user cannot add any."""
-        beyond = "Shaking stronger than this hazard lists still matters here: rates are too low."
-        below = "It can fail under weaker shaking than this hazard lists: rates are too low."
+        beyond = caution(
+            "curve_stops", "Shaking stronger than this hazard lists still matters here: rates are too low."
+        )
+        below = caution(
+            "curve_starts", "It can fail under weaker shaking than this hazard lists: rates are too low."
+        )
         return dict(zip((beyond, below), super().omissions(occurrence, probability).values(), strict=True))
 
     def site_cautions(self) -> Mapping[str, Array]:

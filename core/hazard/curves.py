@@ -8,6 +8,7 @@ import numpy as np
 from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.hazard.occurrence import LEVELS, LOG_STEP, LOWEST, Occurrence, levels
 from stylobate.core.hazard.sites import SiteMatch
+from stylobate.core.language.notes import caution
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
 
@@ -46,12 +47,20 @@ class HazardCurves(Hazard):
     def match(self, portfolio: Portfolio, max_distance_km: float) -> SiteMatch:
         if not self.everywhere:
             return super().match(portfolio, max_distance_km)
-        notes = ("The hazard curve names no place, so it is applied to every asset.",)
+        notes = (
+            caution("curve_everywhere", "The hazard curve names no place, so it is applied to every asset."),
+        )
         return SiteMatch(np.zeros(len(portfolio), int), np.full(len(portfolio), np.nan), notes)
 
     def omissions(self, occurrence: Occurrence, probability: Array) -> dict[str, Array]:
-        stops = "The hazard curve stops where it still matters: rates are too low. Add stronger levels."
-        starts = "The hazard curve starts where it already matters: rates are too low. Add weaker levels."
+        stops = caution(
+            "curve_stops",
+            "The hazard curve stops where it still matters: rates are too low. Add stronger levels.",
+        )
+        starts = caution(
+            "curve_starts",
+            "The hazard curve starts where it already matters: rates are too low. Add weaker levels.",
+        )
         return {
             stops: occurrence.above_the_strongest(probability),
             starts: occurrence.below_the_weakest(probability),

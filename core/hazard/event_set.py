@@ -11,6 +11,8 @@ from stylobate.core import limits
 from stylobate.core.errors import InputError
 from stylobate.core.hazard.occurrence import LEVELS, LOWEST, Occurrence, levels
 from stylobate.core.hazard.sites import SiteMatch, Sites, match_sites
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import AND, joined, phrase
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
 
@@ -52,14 +54,21 @@ class Hazard:
     @property
     def title(self) -> str:
         """The label, which owns up to demonstration data."""
-        return f"{self.label} (demonstration hazard)" if self.demonstration else self.label
+        return (
+            phrase("{hazard} (demonstration hazard)", hazard=self.label) if self.demonstration else self.label
+        )
 
     def require(self, measure: Measure) -> None:
         if measure not in self.measures:
             raise InputError(
-                f"{self.label} has {' and '.join(self.measures)} only, and the fragility is against "
-                f"{measure}. "
-                f"Give hazard with {measure}, or use a fragility fitted to {self.measures[0]}."
+                phrase(
+                    "{hazard} has {names} only, and the fragility is against {measure}. Give hazard with "
+                    "{measure}, or use a fragility fitted to {measures}.",
+                    hazard=self.label,
+                    names=joined(self.measures, AND),
+                    measure=measure,
+                    measures=self.measures[0],
+                )
             )
 
     def occurrence(self, measure: Measure, sites: Array) -> Occurrence:
@@ -126,13 +135,15 @@ class EventSet(Hazard):
         return Occurrence(measure, wanted[..., 0], wanted[..., 1], self.resolution)
 
     def omissions(self, occurrence: Occurrence, probability: Array) -> dict[str, Array]:
-        cut = (
+        cut = caution(
+            "weak_rows_cut",
             "The weakest shaking in these fields already matters, so weaker rows were cut (by OpenQuake's "
-            "minimum_intensity?): rates are too low. Lower that limit."
+            "minimum_intensity?): rates are too low. Lower that limit.",
         )
-        thinned = (
+        thinned = caution(
+            "thinned_on_pga",
             "This compact set was thinned on PGA alone, so against PGV its range is too narrow: the true "
-            "rate lies above it about one time in seven. A newly simulated set is thinned on both."
+            "rate lies above it about one time in seven. A newly simulated set is thinned on both.",
         )
         strong = levels(occurrence.measure) > 1.1 * ALWAYS_KEPT[occurrence.measure]
         stand_for_many = strong & (occurrence.squares > 1.1 * self.resolution * occurrence.rates)  # type: ignore[operator]
@@ -159,7 +170,13 @@ class EventSet(Hazard):
         found = np.flatnonzero(ids == (int(event_id) if numeric else event_id))
         if not len(found):
             raise InputError(
-                f"{self.label} has no event '{event_id}'. Its ids run from {ids.iloc[0]} to {ids.iloc[-1]}."
+                phrase(
+                    "{hazard} has no event '{event_id}'. Its ids run from {first} to {last}.",
+                    hazard=self.label,
+                    event_id=event_id,
+                    first=ids.iloc[0],
+                    last=ids.iloc[-1],
+                )
             )
         return int(found[0])
 

@@ -16,15 +16,18 @@ from stylobate.core.hazard.gmm.kotha_2020 import Kotha2020
 from stylobate.core.hazard.occurrence import LOG_STEP, Occurrence
 from stylobate.core.hazard.scenario import LognormalField, Scenario, correlated_field
 from stylobate.core.hazard.subduction import CRUST_KM
+from stylobate.core.language.notes import about, caution
 from stylobate.core.quantities import MEASURES, Array, Measure
 from stylobate.core.structures.asset import Portfolio
 
 SCATTER = 0.44
 """Of ln PGV given PGA: a sigma of 0.65 times the root of one less their correlation squared."""
 
-DERIVED = (
+DERIVED = caution(
+    "pgv_derived",
     "It has PGA alone. PGV was derived from that, with each earthquake's magnitude and distance, and a "
-    f"scatter of {SCATTER:g}."
+    "scatter of {scatter:g}.",
+    scatter=SCATTER,
 )
 _MODELS = Kotha2020(), Interface(), Slab()
 _DEPTHS_KM = 10.0, 30.0, 80.0
@@ -126,7 +129,7 @@ def with_pgv(hazard: Hazard) -> Hazard:
             )
 
     same: dict[str, Any] = {each.name: getattr(hazard, each.name) for each in fields(hazard) if each.init}
-    notes = (*hazard.notes, f"{hazard.label}: {DERIVED}")
+    notes = (*hazard.notes, about(hazard.label, DERIVED))
     same.update(measures=MEASURES, chunks=chunks, notes=notes)
     derived = WithDerivedPgv(**same)
     object.__setattr__(derived, "_tallied", _derived.setdefault(hazard, {}))
@@ -147,5 +150,5 @@ def scenario_with_pgv(scenario: Scenario, portfolio: Portfolio) -> Scenario:
     pgv: LognormalField = correlated_field(
         portfolio, "PGV", expected.other("PGA", pga.median), np.hypot(carried, SCATTER)
     )
-    notes: dict[Measure, str] = {**(scenario.measure_notes or {}), "PGV": f"{scenario.label}: {DERIVED}"}
+    notes: dict[Measure, str] = {**(scenario.measure_notes or {}), "PGV": about(scenario.label, DERIVED)}
     return replace(scenario, fields={**scenario.fields, "PGV": pgv}, measure_notes=notes)

@@ -18,7 +18,9 @@ from stylobate.core.hazard.gmm.model import Prediction
 from stylobate.core.hazard.ruptures import Ruptures
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.stations import Stations
-from stylobate.core.hazard.what_if import Earthquake, conditioned, model_for, predicted, range_notes
+from stylobate.core.hazard.what_if import FAULTS, Earthquake, conditioned, model_for, predicted, range_notes
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
 
@@ -134,34 +136,84 @@ def check_fault(bulletin: Bulletin) -> None:
     km = source.distances_km(np.array([bulletin.lon]), np.array([bulletin.lat])).item()
     if km > _OFF_FAULT_KM:
         raise InputError(
-            f"the fault lies {km:,.0f} km from the epicentre. Is it of another earthquake, or are its "
-            "corners' longitude and latitude swapped? The longitude comes first."
+            phrase(
+                "the fault lies {km:,.0f} km from the epicentre. Is it of another earthquake, or are its "
+                "corners' longitude and latitude swapped? The longitude comes first.",
+                km=km,
+            )
         )
     if (deepest := corners[..., 2].max()) > _DEEPEST_FAULT_KM:
-        raise InputError(f"the fault goes {deepest:,.0f} km deep. Its corners' depths must be in km.")
+        raise InputError(
+            phrase(
+                "the fault goes {deepest:,.0f} km deep. Its corners' depths must be in km.", deepest=deepest
+            )
+        )
 
 
 def _notes(bulletin: Bulletin, earthquake: Earthquake) -> list[str]:
-    notes = [*bulletin.notes, *(f"A bad value was left out: {each}." for each in bulletin.faults)]
+    notes = [
+        *bulletin.notes,
+        *(
+            caution("bad_value", "A bad value was left out: {fault}.", fault=fault)
+            for fault in bulletin.faults
+        ),
+    ]
     kind = bulletin.magnitude_type
     if kind and not bulletin.is_moment:
-        notes.append(f"The magnitude is {kind}, and not Mw. It was taken as Mw, with more doubt.")
+        notes.append(
+            caution(
+                "not_mw",
+                "The magnitude is {kind}, and not Mw. It was taken as Mw, with more doubt.",
+                kind=kind,
+            )
+        )
     elif not kind:
-        notes.append("The magnitude's type is not stated. It was taken as Mw.")
+        notes.append(caution("not_mw", "The magnitude's type is not stated. It was taken as Mw."))
     if kind and not bulletin.is_moment and (bulletin.magnitude or 0) >= _SATURATES:
         notes.append(
-            f"{kind} levels off for large earthquakes, so this one may be larger. Expect a revision."
+            caution(
+                "may_saturate",
+                "{kind} levels off for large earthquakes, so this one may be larger. Expect a revision.",
+                kind=kind,
+            )
         )
     if bulletin.depth is None:
-        notes.append(f"No depth is given, so {_USUAL_DEPTH_KM:g} km was taken.")
+        notes.append(
+            caution(
+                "no_depth",
+                "No depth is given, so {usual_depth_km:g} km was taken.",
+                usual_depth_km=_USUAL_DEPTH_KM,
+            )
+        )
     if not bulletin.planes and bulletin.rake is None:
-        notes.append(f"No mechanism is given, so a {earthquake.mechanism} fault was assumed.")
+        notes.append(
+            caution(
+                "no_mechanism",
+                "No mechanism is given, so a {fault} was assumed.",
+                fault=FAULTS[earthquake.mechanism],
+            )
+        )
     if (bulletin.magnitude or 0) < _LEAST_MAGNITUDE:
         notes.append(
-            f"The models start at magnitude {_LEAST_MAGNITUDE:g}, so that was taken: it overstates the "
-            f"shaking."
+            caution(
+                "extrapolated",
+                "The models start at magnitude {least_magnitude:g}, so that was taken: it overstates the "
+                "shaking.",
+                least_magnitude=_LEAST_MAGNITUDE,
+            )
         )
     return notes
+
+
+def _label(bulletin: Bulletin, model: Branch) -> str:
+    named = {"earthquake": bulletin.title, "model": model.title}
+    if bulletin.fault:
+        return phrase("{earthquake}, on its finite fault, with doubt about its magnitude; {model}", **named)
+    if bulletin.planes:
+        return phrase(
+            "{earthquake}, on either nodal plane, with doubt about its magnitude and place; {model}", **named
+        )
+    return phrase("{earthquake}, on any strike, with doubt about its magnitude and place; {model}", **named)
 
 
 def reported_scenario(
@@ -169,24 +221,27 @@ def reported_scenario(
 ) -> Scenario:
     """As :func:`what_if`, averaged over what the bulletin leaves in doubt."""
     if bulletin.deleted:
-        raise InputError(f"{bulletin.title}: its agency has deleted it.")
+        raise InputError(phrase("{bulletin}: its agency has deleted it.", bulletin=bulletin.title))
     if bulletin.magnitude is None or bulletin.time is None:
         raise InputError(
-            f"the event '{bulletin.id}' has no magnitude or no time: it may have been merged into another."
+            phrase(
+                "the event '{id}' has no magnitude or no time: it may have been merged into another.",
+                id=bulletin.id,
+            )
         )
     check_fault(bulletin)
     earthquake = _central(bulletin)
     source = _Source(bulletin, earthquake, model_for(earthquake, gmm))
-    doubts = (
-        "its finite fault" if bulletin.fault else "either nodal plane" if bulletin.planes else "any strike"
-    )
-    label = (
-        f"{bulletin.title}, on {doubts}, with doubt about its "
-        f"magnitude{'' if bulletin.fault else ' and place'}; {source.model.title}"
-    )
+    label = _label(bulletin, source.model)
     notes = _notes(bulletin, earthquake)
     if not bulletin.is_earthquake:
-        notes.append(f"Its agency lists it as '{bulletin.kind}', and not as an earthquake.")
+        notes.append(
+            caution(
+                "no_earthquake",
+                "Its agency lists it as '{kind}', and not as an earthquake.",
+                kind=bulletin.kind,
+            )
+        )
     distance = source.distances_km(portfolio.lon, portfolio.lat).mean(axis=0)
     notes += range_notes(portfolio, earthquake, source.model, distance, _FELT_G)
     return conditioned(portfolio, earthquake, source.model, source.predict, label, notes, stations)

@@ -11,6 +11,7 @@ from stylobate.core.errors import InputError
 from stylobate.core.hazard.correlation import correlation_between, square_root
 from stylobate.core.hazard.event_set import EventSet
 from stylobate.core.hazard.sites import match_sites
+from stylobate.core.language.phrases import AND, joined, phrase
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
 
@@ -128,16 +129,29 @@ class Scenario:
     """The ground that given shaking is for at each asset; NaN where its source does not say."""
     reached: Array | None = None
     """Which assets lie within the earthquake's reach, where that is known. The others are not shaken."""
+    demonstration: bool = False
 
     def of_magnitude(self, magnitude: float) -> "Scenario":
         """The same shaking, from an earthquake whose magnitude a user states."""
-        return replace(self, label=f"{self.label}, taken as M {magnitude:.1f}", magnitude=magnitude)
+        return replace(
+            self,
+            label=phrase(
+                "{earthquake}, taken as M {magnitude:.1f}", earthquake=self.label, magnitude=magnitude
+            ),
+            magnitude=magnitude,
+        )
 
     def field(self, measure: Measure) -> Field:
         if measure not in self.fields:
             raise InputError(
-                f"{self.label} has {' and '.join(self.fields)} only, and the fragility is against {measure}. "
-                "Give that measure too, or choose the closed form as the fragility model."
+                phrase(
+                    "{earthquake} has {names} only, and the fragility is against {measure}. Give that "
+                    "measure "
+                    "too, or choose the closed form as the fragility model.",
+                    earthquake=self.label,
+                    names=joined(self.fields, AND),
+                    measure=measure,
+                )
             )
         return self.fields[measure]
 
@@ -152,19 +166,27 @@ def scenario_from_fields(
     label, epicentre, magnitude = fields.title, None, None
     if event_id is not None:
         events, weights = np.array([fields.position(event_id)]), np.ones(1)
-        label = f"Event {event_id} of {fields.title}"
+        label = phrase("Event {event_id} of {hazard}", event_id=event_id, hazard=fields.title)
         if fields.has_ruptures:
             event = fields.events.iloc[events[0]]
-            label = f"M {event['magnitude']:.1f}, event {event_id} of {fields.title}"
-            epicentre = float(event["lon"]), float(event["lat"])
             magnitude = float(event["magnitude"])
+            label = phrase(
+                "M {magnitude:.1f}, event {event_id} of {hazard}",
+                magnitude=magnitude,
+                event_id=event_id,
+                hazard=fields.title,
+            )
+            epicentre = float(event["lon"]), float(event["lat"])
     elif fields.years is None and fields.one_earthquake:
         events, weights = np.arange(len(fields.events)), fields.rates
         if fields.has_ruptures and np.ptp(fields.events["magnitude"]) < 0.01:
             magnitude = float(fields.events["magnitude"].iloc[0])
     else:
         raise InputError(
-            f"{fields.label} holds many earthquakes, not one scenario. Name one of them with --event."
+            phrase(
+                "{hazard} holds many earthquakes, not one scenario. Name one of them with --event.",
+                hazard=fields.label,
+            )
         )
     match = match_sites(portfolio, fields.sites, max_distance_km)
     dense = fields.intensities(events, np.maximum(match.index, 0))
@@ -181,4 +203,5 @@ def scenario_from_fields(
         match.distance_km,
         magnitude=magnitude,
         vs30=fields.sites.vs30[match.index],
+        demonstration=fields.demonstration,
     )

@@ -9,6 +9,8 @@ from scipy.interpolate import RegularGridInterpolator
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.hazard.scenario import LognormalField, Scenario, correlated_field
 from stylobate.core.hazard.sites import on_other_ground
+from stylobate.core.language.notes import caution, monuments, remark
+from stylobate.core.language.phrases import AND, joined, phrase, plural
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
 
@@ -55,6 +57,19 @@ class ShakingGrid:
         return dict.fromkeys(LARGER_OVER_MEAN, 1.0) if self.is_mean else LARGER_OVER_MEAN
 
 
+def _conversion(grid: ShakingGrid, divisor: Mapping[Measure, float]) -> str:
+    given = (
+        phrase("The map gives a mean of the horizontal components.")
+        if grid.is_mean
+        else phrase("The map gives the larger horizontal component.")
+    )
+    if all(divisor[measure] == 1 for measure in grid.medians):
+        return remark("map_component", joined([given, phrase("It was used as it is.")]))
+    each = (phrase("{measure} by {divisor:.2f}", measure=m, divisor=divisor[m]) for m in grid.medians)
+    divided = phrase("For the geometric mean it was divided: {divisions}.", divisions=joined(each, AND))
+    return remark("map_component", joined([given, divided]))
+
+
 def scenario_from_grid(
     portfolio: Portfolio,
     grid: ShakingGrid,
@@ -67,21 +82,27 @@ def scenario_from_grid(
     """
     divisor = {**grid.usual_divisors, **(divisors or {})}
     if not all(1 <= value <= 2 for value in divisor.values()):
-        raise InputError("the larger component over the geometric mean must be from 1 to 2.")
-    converted = " and ".join(f"{measure} by {divisor[measure]:.2f}" for measure in grid.medians)
-    component = "a mean of the horizontal components" if grid.is_mean else "the larger horizontal component"
-    divided = any(divisor[measure] != 1 for measure in grid.medians)
-    use = f"for the geometric mean it was divided: {converted}" if divided else "it was used as it is"
-    notes = [*grid.notes, f"The map gives {component}; {use}."]
+        raise InputError(phrase("the larger component over the geometric mean must be from 1 to 2."))
+    notes = [*grid.notes, _conversion(grid, divisor)]
     ground = grid.vs30.at(portfolio.lon, portfolio.lat) if grid.vs30 else None
     if ground is not None:
         unlike = [
-            f"{portfolio.ids[index]} ({ground[index]:,.0f} m/s on the map, {portfolio.vs30[index]:,.0f} its "
-            f"own)"
+            phrase(
+                "{monument} ({mapped:,.0f} m/s on the map, {own:,.0f} its own)",
+                monument=monuments([portfolio.ids[index]]),
+                mapped=ground[index],
+                own=portfolio.vs30[index],
+            )
             for index in np.flatnonzero(on_other_ground(portfolio, ground))
         ]
         if unlike:
-            notes.append(f"The map's shaking is for other ground (Vs30) than that of {some_of(unlike, 4)}.")
+            notes.append(
+                caution(
+                    "other_ground",
+                    "The map's shaking is for other ground (Vs30) than that of {names}.",
+                    names=some_of(unlike, 4),
+                )
+            )
     fields: dict[Measure, LognormalField] = {}
     exact: dict[Measure, str] = {}
     mapped: dict[Measure, Array] = {}
@@ -94,10 +115,19 @@ def scenario_from_grid(
         )
         mapped[measure] = np.isfinite(median)
         if (np.isnan(sigma) & mapped[measure]).any():
-            exact[measure] = f"The map has no {measure} uncertainty at some or all assets, so " + (
-                "the model's was taken."
+            exact[measure] = (
+                remark(
+                    "sigma_modelled",
+                    "The map has no {measure} uncertainty at some or all assets, so the model's was taken.",
+                    measure=measure,
+                )
                 if modelled
-                else "its medians were taken as exact. That understates small chances: add uncertainty.xml."
+                else caution(
+                    "sigma_missing",
+                    "The map has no {measure} uncertainty at some or all assets, so its medians were taken "
+                    "as exact. That understates small chances: add uncertainty.xml.",
+                    measure=measure,
+                )
             )
         if modelled:
             other = modelled.fields[measure]
@@ -107,13 +137,27 @@ def scenario_from_grid(
     first, raster = next(iter(grid.medians.items()))
     outside = ~mapped[first]
     if outside.all():
+        west, east, south, north = raster.lon[0], raster.lon[-1], raster.lat[0], raster.lat[-1]
         raise InputError(
-            f"{grid.label} covers no asset of {portfolio.name}. It spans longitudes {raster.lon[0]:g} to "
-            f"{raster.lon[-1]:g} "
-            f"and latitudes {raster.lat[0]:g} to {raster.lat[-1]:g}."
+            phrase(
+                "{grid} covers no asset of {portfolio}. It spans longitudes {west:g} to {east:g} and "
+                "latitudes {south:g} to {north:g}.",
+                grid=grid.label,
+                portfolio=portfolio.name,
+                west=west,
+                east=east,
+                south=south,
+                north=north,
+            )
         )
     if outside.any() and not modelled:
-        notes.append(f"Not covered (outside the map): {some_of(np.array(portfolio.ids)[outside])}.")
+        notes.append(
+            caution(
+                "not_covered",
+                "Not covered (outside the map): {monuments}.",
+                monuments=monuments(np.array(portfolio.ids)[outside]),
+            )
+        )
     pga_at = (lambda lon, lat: raster.at(lon, lat) / divisor["PGA"]) if first == "PGA" else None
     scenario = Scenario(
         grid.label,
@@ -129,7 +173,14 @@ def scenario_from_grid(
         return scenario
     reached = ~outside | (True if modelled.reached is None else modelled.reached)
     beyond = (outside & reached).sum()
-    label = grid.label + (f"; the model for {beyond:,} beyond it" if beyond else "")
+    label = grid.label
+    if beyond:
+        label = plural(
+            "{map}; the model for {count:,} beyond it",
+            "{map}; the model for {count:,} beyond it",
+            beyond,
+            map=label,
+        )
     return replace(
         scenario, label=label, epicentre=modelled.epicentre, magnitude=modelled.magnitude, reached=reached
     )

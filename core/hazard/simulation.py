@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from stylobate.core import limits
-from stylobate.core.errors import InputError, some_of
+from stylobate.core.errors import InputError
 from stylobate.core.geography import distance_km
 from stylobate.core.hazard.batches import BATCH, Batch, Residuals
 from stylobate.core.hazard.event_set import ALWAYS_KEPT, RUPTURE_COLUMNS, EventSet, FieldRows
@@ -26,6 +26,8 @@ from stylobate.core.hazard.sources import SourceModel
 from stylobate.core.hazard.spool import Spool
 from stylobate.core.hazard.tree import sampling
 from stylobate.core.hazard.tree.model import HazardModel, Placed, of_one_branch, place
+from stylobate.core.language.notes import caution, monuments
+from stylobate.core.language.phrases import arranged, phrase
 from stylobate.core.quantities import MEASURES, Array, Measure
 from stylobate.core.structures.asset import Portfolio
 
@@ -107,17 +109,33 @@ def _covered_sites(portfolio: Portfolio, model: SourceModel) -> tuple[Sites, lis
     covered = distance <= (0 if model.demonstration else MAX_SOURCE_DISTANCE_KM)
     if not covered.any():
         raise InputError(
-            f"{model.name} covers none of the assets: the nearest is {distance.min():,.0f} km from its "
-            "sources."
+            phrase(
+                "{model} covers none of the assets: the nearest is {distance:,.0f} km from its sources.",
+                model=model.name,
+                distance=distance.min(),
+            )
         )
-    notes = []
+    notes: list[str] = []
     if not covered.all():
-        notes.append(f"Outside {model.name}, and so not covered: {some_of(ids[~covered])}.")
+        notes.append(
+            caution(
+                "not_covered",
+                "Outside {model}, and so not covered: {monuments}.",
+                model=model.name,
+                monuments=monuments(ids[~covered]),
+            )
+        )
     if (
         any(len(source.outline) > 1 for source in model.sources)
         and (outside := covered & (distance > 0)).any()
     ):
-        notes.append(f"In no area source, so nearby earthquakes may be missing: {some_of(ids[outside])}.")
+        notes.append(
+            caution(
+                "outside_sources",
+                "In no area source, so nearby earthquakes may be missing: {monuments}.",
+                monuments=monuments(ids[outside]),
+            )
+        )
     limits.check(portfolio.name, covered.sum(), limits.HAZARD_SITES, "sites for the built-in hazard")
     return Sites.of(
         ids[covered].tolist(), portfolio.lon[covered], portfolio.lat[covered], portfolio.vs30[covered]
@@ -130,7 +148,7 @@ def _of_sources(
     sites, notes = _covered_sites(portfolio, model)
     magnitudes = np.concatenate([source.magnitudes for source in model.sources])
     return _Simulation(
-        f"{model.name}, {gmm.title}",
+        arranged("{model}, {gmm}", model=model.name, gmm=gmm.title),
         sites,
         (*model.notes, *notes, *gmm.out_of_range(magnitudes, np.zeros(1), sites.vs30)),
         model.annual_rate,
@@ -168,7 +186,7 @@ def simulate_event_set(
     the same rates from a far smaller set. ``progress`` is called with the fraction done.
     """
     if not 0 < years < np.inf or seed < 0:
-        raise InputError("the years must be a positive number, and the seed 0 or more.")
+        raise InputError(phrase("the years must be a positive number, and the seed 0 or more."))
     if isinstance(model, HazardModel):
         simulation = _of_tree(place(model, portfolio, skip_unsupported), years, seed)
     elif (branch := ground_motion(gmm)).metric == "surface":
@@ -193,10 +211,19 @@ def simulate_event_set(
             progress(min(1.0, done / expected))
     if not spool.events:
         raise InputError(
-            f"no earthquake of {model.name} reached an asset in {years:,.0f} years. Simulate more years."
+            phrase(
+                "no earthquake of {model} reached an asset in {years:,.0f} years. Simulate more years.",
+                model=model.name,
+                years=years,
+            )
         )
     return EventSet(
-        label=f"{simulation.label}, {years:,.0f} years, seed {seed}",
+        label=phrase(
+            "{simulation}, {years:,.0f} years, seed {seed}",
+            simulation=simulation.label,
+            years=years,
+            seed=seed,
+        ),
         sites=simulation.sites,
         measures=MEASURES,
         demonstration=model.demonstration,

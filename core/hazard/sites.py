@@ -10,6 +10,8 @@ from scipy.spatial import KDTree
 from stylobate.core.defaults import MAX_DISTANCE_KM
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.geography import chord_to_km, distance_km, unit_vectors
+from stylobate.core.language.notes import caution, monuments
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Portfolio
 
@@ -66,9 +68,23 @@ def _strangers(portfolio: Portfolio, sites: Sites) -> list[str]:
     spelt = {loosely(key): key for key in portfolio.ids}
     if near := [key for key in unknown if loosely(key) in spelt]:
         raise InputError(
-            f"the hazard names '{near[0]}', and the portfolio '{spelt[loosely(near[0])]}'. Spell them alike."
+            phrase(
+                "the hazard names '{near}', and the portfolio '{spelt}'. Spell them alike.",
+                near=near[0],
+                spelt=spelt[loosely(near[0])],
+            )
         )
-    return [f"The hazard's rows for {some_of(unknown)} name no asset, and were not used."] if unknown else []
+    return (
+        [
+            caution(
+                "unknown_sites",
+                "The hazard's rows for {names} name no asset, and were not used.",
+                names=some_of(unknown),
+            )
+        ]
+        if unknown
+        else []
+    )
 
 
 def on_other_ground(portfolio: Portfolio, vs30: Array) -> Array:
@@ -81,7 +97,12 @@ def on_other_ground(portfolio: Portfolio, vs30: Array) -> Array:
 def match_sites(portfolio: Portfolio, sites: Sites, max_distance_km: float = MAX_DISTANCE_KM) -> SiteMatch:
     """Give each asset the nearest site within ``max_distance_km``."""
     if not max_distance_km >= 0:
-        raise InputError(f"the site distance is {max_distance_km:g} km; it must be 0 or more.")
+        raise InputError(
+            phrase(
+                "the site distance is {max_distance_km:g} km; it must be 0 or more.",
+                max_distance_km=max_distance_km,
+            )
+        )
     named = pd.Index(sites.ids).get_indexer(portfolio.ids)
     if sites.located:
         chord, nearest = KDTree(unit_vectors(sites.lon, sites.lat)).query(
@@ -92,14 +113,30 @@ def match_sites(portfolio: Portfolio, sites: Sites, max_distance_km: float = MAX
         own = (named >= 0) & (to_named < _SAME_PLACE_KM)
         distance = np.where(own, to_named, chord_to_km(chord))
         index = np.where(distance <= max_distance_km + 1e-6, np.where(own, named, nearest), -1)
-        reason = f"no hazard site within {max_distance_km:g} km"
     else:
         index, distance = named, np.where(named >= 0, 0.0, np.nan)
-        reason = "the hazard names no such asset"
     ids, notes = np.array(portfolio.ids), [] if sites.located else _strangers(portfolio, sites)
     if (index < 0).any():
-        notes.append(f"Not covered ({reason}): {some_of(ids[index < 0])}.")
+        left = monuments(ids[index < 0])
+        notes.append(
+            caution(
+                "not_covered",
+                "Not covered (no hazard site within {km:g} km): {monuments}.",
+                km=max_distance_km,
+                monuments=left,
+            )
+            if sites.located
+            else caution(
+                "not_covered", "Not covered (the hazard names no such asset): {monuments}.", monuments=left
+            )
+        )
     unlike = (index >= 0) & on_other_ground(portfolio, sites.vs30[index])
     if unlike.any():
-        notes.append(f"The hazard was computed for other ground (Vs30) than that of {some_of(ids[unlike])}.")
+        notes.append(
+            caution(
+                "other_ground",
+                "The hazard was computed for other ground (Vs30) than that of {monuments}.",
+                monuments=monuments(ids[unlike]),
+            )
+        )
     return SiteMatch(index, distance, tuple(notes))

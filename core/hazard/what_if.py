@@ -19,7 +19,9 @@ from stylobate.core.hazard.ruptures import SCALING, Ruptures, finite_ruptures
 from stylobate.core.hazard.scenario import LognormalField, Scenario
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.hazard.subduction import INTERFACE_KM, forearc_km, tectonics_of
-from stylobate.core.model import Model
+from stylobate.core.language.notes import about, caution, monuments, question, remark
+from stylobate.core.language.phrases import phrase, plural
+from stylobate.core.model import Model, Text
 from stylobate.core.quantities import MEASURES, Array, Measure
 from stylobate.core.structures.asset import ROCK_VS30, Portfolio
 from stylobate.core.structures.ground import Grounds
@@ -29,10 +31,17 @@ Predict: TypeAlias = Callable[[Measure, Array, Array, Array], Prediction]
 
 AUTOMATIC = {"auto": DEFAULT_MODEL, "eshm20": "kotha2020"}
 """Choices that take BC Hydro where depth and place call for it, each with its model for the crust."""
-TAKEN_AS_ROCK = (
+TAKEN_AS_ROCK = caution(
+    "taken_as_rock",
     "Its ground is not recorded, and this model takes it as rock. Softer ground would shake more: ESHM20's "
-    "models allow for that."
+    "models allow for that.",
 )
+FAULTS = {
+    "normal": phrase("normal fault"),
+    "reverse": phrase("reverse fault"),
+    "strike-slip": phrase("strike-slip fault"),
+}
+"""By mechanism."""
 _DEEP_MODELS = {"interface": "bchydro-interface", "slab": "bchydro-slab"}
 _INTERFACE_DIP = 20.0
 _ASPECT_RATIO = 1.5
@@ -53,7 +62,7 @@ class Earthquake(Model):
     rake: float = Field(default=-90.0, ge=-180, le=180)
     strike: float = Field(default=90.0, ge=0, le=360)
     dip: float | None = Field(default=None, gt=0, le=90)
-    name: str = ""
+    name: Text = ""
 
     @property
     def mechanism(self) -> str:
@@ -88,9 +97,11 @@ class Earthquake(Model):
 PRESETS = {
     # Magnitudes and epicentres are the USGS's. The Athens plane is that of its ShakeMap, after Tselentis and
     # Zahradnik (2000); the rakes, and the Corinth depth and north-dipping plane, are assumed.
-    "athens-1999": Earthquake(name="Athens 1999", magnitude=6.0, lon=23.605, lat=38.119, strike=123, dip=63),
+    "athens-1999": Earthquake(
+        name=phrase("Athens 1999"), magnitude=6.0, lon=23.605, lat=38.119, strike=123, dip=63
+    ),
     "corinth-1981": Earthquake(
-        name="Corinth 1981", magnitude=6.7, lon=22.934, lat=38.222, strike=270, dip=45
+        name=phrase("Corinth 1981"), magnitude=6.7, lon=22.934, lat=38.222, strike=270, dip=45
     ),
 }
 
@@ -180,10 +191,14 @@ def what_if(
     model = model_for(earthquake, gmm)
     distance = earthquake.distance_km(model.metric, portfolio.lon, portfolio.lat)
     notes = range_notes(portfolio, earthquake, model, distance)
-    place = earthquake.name or f"What-if at {earthquake.lat:.3f}°, {earthquake.lon:.3f}°"
-    label = (
-        f"{place}: M {earthquake.magnitude:.1f}, {earthquake.mechanism} fault striking "
-        f"{earthquake.strike:g}°, {model.title}"
+    place = phrase("What-if at {lat:.3f}°, {lon:.3f}°", lat=earthquake.lat, lon=earthquake.lon)
+    label = phrase(
+        "{earthquake}: M {magnitude:.1f}, {fault} striking {strike:g}°, {model}",
+        earthquake=earthquake.name or place,
+        magnitude=earthquake.magnitude,
+        fault=FAULTS[earthquake.mechanism],
+        strike=earthquake.strike,
+        model=model.title,
     )
     return conditioned(
         portfolio, earthquake, model, partial(predicted, earthquake, model), label, notes, stations
@@ -202,39 +217,63 @@ def conditioned(
     """The scenario that ``predict`` gives, sharpened by any stations."""
     grounds, reached = grounds_for(portfolio, model), earthquake.reaches(portfolio)
     if (as_rock := reached & ~grounds.known & (grounds.doubt == 0)).any():
-        notes = [*notes, f"{some_of(np.array(portfolio.ids)[as_rock])}: {TAKEN_AS_ROCK}"]
+        notes = [*notes, about(monuments(np.array(portfolio.ids)[as_rock]), TAKEN_AS_ROCK)]
     if (model.tectonics == "crust") != (earthquake.tectonics == "crust"):
-        kind = "shallow" if model.tectonics == "crust" else "subduction"
-        notes = [
-            *notes,
-            f"The model is for {kind} earthquakes; at a depth of {earthquake.depth:g} km it may be far out.",
-        ]
+        unsuited = (
+            phrase(
+                "The model is for shallow earthquakes; at a depth of {depth:g} km it may be far out.",
+                depth=earthquake.depth,
+            )
+            if model.tectonics == "crust"
+            else phrase(
+                "The model is for subduction earthquakes; at a depth of {depth:g} km it may be far out.",
+                depth=earthquake.depth,
+            )
+        )
+        notes = [*notes, caution("unsuited_model", unsuited)]
     if stations:
         near = earthquake.distance_km("surface", stations.lon, stations.lat) <= model.max_distance_km
         if not near.any():
             raise InputError(
-                f"no station lies within {model.max_distance_km:g} km of this earthquake. Are they of "
-                "another event, or are longitude and latitude swapped?"
+                phrase(
+                    "no station lies within {max_distance_km:g} km of this earthquake. Are they of another "
+                    "event, or are longitude and latitude swapped?",
+                    max_distance_km=model.max_distance_km,
+                )
             )
         notes += stations.notes
         if far := np.array(stations.ids)[~near].tolist():
             notes.append(
-                f"Stations left out as beyond {model.max_distance_km:g} km ({len(far):,}): {some_of(far, 4)}."
+                remark(
+                    "stations_left_out",
+                    "Stations left out as beyond {max_distance_km:g} km ({number:,}): {names}.",
+                    max_distance_km=model.max_distance_km,
+                    number=len(far),
+                    names=some_of(far, 4),
+                )
             )
         stations = stations.take(np.flatnonzero(near))
-        label += f", conditioned on {len(stations)} station{('s' if len(stations) > 1 else '')}"
+        label = plural(
+            "{earthquake}, conditioned on {count} station",
+            "{earthquake}, conditioned on {count} stations",
+            len(stations),
+            earthquake=label,
+        )
     models = {measure: _conditioner(measure, predict, stations) for measure in MEASURES}
     if stations:
         notes += _station_notes(models["PGA"], int((stations.readings.get("PGA", np.zeros(0)) > 0).sum()))
     measure_notes: dict[Measure, str] = {"PGV": model.caveat} if model.caveat else {}
     for measure, each in models.items():
         if stations and each.stations.empty:
-            measure_notes[measure] = (
-                f"No station has a {measure} reading, so {measure} is that of the model alone."
+            measure_notes[measure] = caution(
+                "no_reading",
+                "No station has a {measure} reading, so {measure} is that of the model alone.",
+                measure=measure,
             )
         elif stations and each.stations["borrowed"].all():
-            measure_notes[measure] = (
-                "No station has a PGV reading, so PGV was inferred from their PGA, and is less sure."
+            measure_notes[measure] = caution(
+                "pgv_inferred",
+                "No station has a PGV reading, so PGV was inferred from their PGA, and is less sure.",
             )
     fields = {measure: _on_own_ground(each, portfolio, grounds) for measure, each in models.items()}
     return Scenario(
@@ -252,21 +291,34 @@ def conditioned(
 def _station_notes(pga: Conditioner, readings: int) -> list[str]:
     if not readings:
         return []
-    term = pga.event_term[0]
-    notes = [
-        f"The stations put this earthquake's PGA at {np.exp(term * pga.stations['tau'].mean()):.2f} times "
-        "the model's median."
+    event_term = pga.event_term[0]
+    ratio = np.exp(event_term * pga.stations["tau"].mean())
+    notes: list[str] = [
+        remark(
+            "event_term",
+            "The stations put this earthquake's PGA at {ratio:.2f} times the model's median.",
+            ratio=ratio,
+        )
     ]
-    if abs(term) > _SURPRISING_EVENT_TERM or pga.stations["residual"].abs().max() > np.log(20):
+    if abs(event_term) > _SURPRISING_EVENT_TERM or pga.stations["residual"].abs().max() > np.log(20):
         notes.append(
-            "Some readings are very far from the model. Check their units, and the magnitude and epicentre."
+            question(
+                "odd_readings",
+                "Some readings are very far from the model. Check their units, and the magnitude and "
+                "epicentre.",
+            )
         )
     if len(pga.stations) < readings:
-        notes.append("Instruments that share a place were averaged.")
+        notes.append(remark("stations_averaged", "Instruments that share a place were averaged."))
     if len(pga.stations) > 2:
         alone, conditioned = np.sqrt((pga.leave_one_out() ** 2).mean())
         notes.append(
-            f"Leaving out one station at a time, the root-mean-square error of ln PGA is {alone:.2f} for "
-            f"the model alone and {conditioned:.2f} conditioned."
+            remark(
+                "leave_one_out",
+                "Leaving out one station at a time, the root-mean-square error of ln PGA is {alone:.2f} for "
+                "the model alone and {conditioned:.2f} conditioned.",
+                alone=alone,
+                conditioned=conditioned,
+            )
         )
     return notes

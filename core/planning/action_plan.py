@@ -10,6 +10,7 @@ import pandas as pd
 
 from stylobate.core.errors import InputError
 from stylobate.core.formats.costs import EVERY_ASSET, Costs, check_amount
+from stylobate.core.language.phrases import phrase
 from stylobate.core.planning import budget as budgets
 from stylobate.core.planning.benefits import Basis, Benefits, benefits_of
 from stylobate.core.planning.enquiries import enquiries_of
@@ -215,9 +216,11 @@ def within_budget(actions: Actions, costs: Costs | None = None, budget: float | 
     costs, bundles, draws = costs or Costs(), actions.benefits.table, actions.benefits.draws
     ids, positions = actions.risk.portfolio.ids, bundles["position"].to_numpy()
     if budget is not None:
-        check_amount(budget, "the budget")
+        check_amount(budget, phrase("the budget"))
         if not costs.amounts:
-            raise InputError("a budget needs costs, and none is given. Stylobate has none of its own.")
+            raise InputError(
+                phrase("a budget needs costs, and none is given. Stylobate has none of its own.")
+            )
     pairs = zip(positions.tolist(), bundles["works"], strict=True)
     cost = np.array([sum(costs.of(ids[at], work) for work in works) for at, works in pairs], float)
     gain = bundles["benefit"].to_numpy()

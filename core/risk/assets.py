@@ -8,19 +8,21 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from stylobate.core.errors import InputError, some_of
+from stylobate.core.errors import InputError
 from stylobate.core.fragility import dem_formula
 from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.language.notes import about, caution, monuments, remark
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.ground import HILLTOPS
 
 NOT_COVERED = "not covered"
-APPROXIMATE = "Dimensions are approximate, not surveyed."
-NO_PGV = (
+APPROXIMATE = remark("approximate", "Dimensions are approximate, not surveyed.")
+NO_PGV = caution(
+    "no_pgv",
     "The hazard has PGA alone, and no magnitudes or distances from which PGV could be derived. So the "
-    "published closed form is used in place of the best estimate."
+    "published closed form is used in place of the best estimate.",
 )
 
 
@@ -45,7 +47,7 @@ def grouped_notes(notes: Iterable[tuple[str, str]]) -> list[str]:
     assets = defaultdict(list)
     for asset_id, note in notes:
         assets[note].append(asset_id)
-    return [f"{some_of(dict.fromkeys(ids))}: {note}" for note, ids in assets.items()]
+    return [about(monuments(dict.fromkeys(ids)), note) for note, ids in assets.items()]
 
 
 def cautions(portfolio: Portfolio, fragilities: Sequence[Fragility], among: Array | None = None) -> list[str]:

@@ -14,6 +14,7 @@ from stylobate.core.hazard.event_set import EventSet
 from stylobate.core.hazard.gmm.branch import TECTONICS
 from stylobate.core.hazard.magnitudes import knows_magnitudes
 from stylobate.core.hazard.occurrence import COARSE, levels
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 from stylobate.core.risk.counts import at_least
 from stylobate.core.risk.long_term import LongTermRisk
@@ -39,7 +40,7 @@ class Drivers:
 
 def _event_set(risk: LongTermRisk) -> EventSet:
     if not isinstance(risk.hazard, EventSet):
-        raise InputError("hazard curves hold no events; this needs an event set.")
+        raise InputError(phrase("hazard curves hold no events; this needs an event set."))
     return risk.hazard
 
 
@@ -72,7 +73,9 @@ def disaggregate(risk: LongTermRisk, asset_id: str, state: str) -> Drivers:
     """Split one asset's rate of ``state`` among the events, or among the classes of them."""
     position = risk.portfolio.index(asset_id)
     if not risk.match.covered[position]:
-        raise InputError(f"{asset_id} is not covered by {risk.hazard.label}.")
+        raise InputError(
+            phrase("{asset_id} is not covered by {hazard}.", asset_id=asset_id, hazard=risk.hazard.label)
+        )
     fragility, asset = risk.fragilities[position], risk.portfolio.assets[position]
     if isinstance(risk.hazard, computed.ComputedCurves):
         return _from_curves(risk.hazard, risk.match.index[position], fragility, state)
@@ -112,7 +115,11 @@ def joint_rates(risk: LongTermRisk, state: str) -> pd.DataFrame:
     covered = np.flatnonzero(risk.match.covered)
     if not 0 < len(covered) <= JOINT_ASSETS:
         raise InputError(
-            f"joint rates are worked out for 1 to {JOINT_ASSETS} covered assets, not {len(covered):,}."
+            phrase(
+                "joint rates are worked out for 1 to {joint_assets} covered assets, not {number:,}.",
+                joint_assets=JOINT_ASSETS,
+                number=len(covered),
+            )
         )
     fragilities = [risk.fragilities[index] for index in covered.tolist()]
     fragilities = [each.widened(event_set.scatter(each.measure)) for each in fragilities]

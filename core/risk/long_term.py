@@ -22,6 +22,7 @@ from stylobate.core.hazard.magnitudes import knows_magnitudes
 from stylobate.core.hazard.occurrence import Occurrence, levels
 from stylobate.core.hazard.other_measure import with_pgv
 from stylobate.core.hazard.sites import SiteMatch
+from stylobate.core.language.notes import caution
 from stylobate.core.quantities import TAILS, Array
 from stylobate.core.risk.assets import (
     NOT_COVERED,
@@ -42,15 +43,24 @@ _MATTERS = 0.05
 """The share of a rate that may rest on the end of a curve before the user is told."""
 
 
-_NO_SHAKING = "The hazard holds no shaking that reaches a limit state here; the rate is unknown, not nil."
+_NO_SHAKING = caution(
+    "no_shaking", "The hazard holds no shaking that reaches a limit state here; the rate is unknown, not nil."
+)
 UNLIKELY_SURVIVAL = 0.05
-_OUTLIVED = (
-    f"By this estimate it had under a {UNLIKELY_SURVIVAL:.0%} chance of standing as long as it has. The "
-    f"estimate may be too gloomy, or it was lucky."
+_OUTLIVED = caution(
+    "outlived",
+    "By this estimate it had under a {unlikely_survival:.0%} chance of standing as long as it has. The "
+    "estimate may be too gloomy, or it was lucky.",
+    unlikely_survival=UNLIKELY_SURVIVAL,
 )
 _HARD_VS30 = 700.0
-_ON_ROCK = "Its ground is not recorded, and this hazard is for rock. On softer ground its rate is higher."
-_BEYOND_FIT = "Over a fifth of the rate comes from intensities outside those of the campaign."
+_ON_ROCK = caution(
+    "taken_as_rock",
+    "Its ground is not recorded, and this hazard is for rock. On softer ground its rate is higher.",
+)
+_BEYOND_FIT = caution(
+    "beyond_fit", "Over a fifth of the rate comes from intensities outside those of the campaign."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -316,7 +326,7 @@ def _questioned_rates(
     stack: Fragility, chances: Chances, hazard: Hazard, occurrence: Occurrence, maf: Array
 ) -> dict[str, Array]:
     """For each doubt about one state's rates, whether it applies to each asset."""
-    doubts = {_NO_SHAKING: maf == 0}
+    doubts: dict[str, Array] = {_NO_SHAKING: maf == 0}
     if stack.fitted_range:
         grid = levels(stack.measure)
         beyond = (grid < stack.fitted_range[0]) | (grid > stack.fitted_range[1])

@@ -10,16 +10,22 @@ from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.hazard.magnitudes import KNOTS, magnitude_shares
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Asset, Portfolio
 
-NO_MAGNITUDES = (
-    f"No magnitude is given, so {USUAL_MIX.title}, was taken, with more doubt. At one PGV a large earthquake "
-    "does far more harm than a small one."
+NO_MAGNITUDES = caution(
+    "no_magnitudes",
+    "No magnitude is given, so a usual mix of magnitudes, {low:g} to {high:g}, was taken, with more doubt. "
+    "At one PGV a large earthquake does far more harm than a small one.",
+    low=USUAL_MIX.magnitudes[0],
+    high=USUAL_MIX.magnitudes[-1],
 )
-NOT_ADJUSTED = (
+NOT_ADJUSTED = caution(
+    "not_adjusted",
     "Its fragility holds for the earthquakes of its own campaign, and is not adjusted for this one's "
-    "magnitude. That needs the magnitude, and a site's campaign that was adopted with its magnitudes."
+    "magnitude. That needs the magnitude, and a site's campaign that was adopted with its magnitudes.",
 )
 
 
@@ -28,7 +34,9 @@ def site_mixes(hazard: Hazard, sites: Array) -> Mix | None:
     found = magnitude_shares(hazard, sites)
     if found is None:
         return None
-    mixes = Mix(found.magnitudes, found.shares, "its site's earthquakes", True, KNOTS, found.remoteness)
+    mixes = Mix(
+        found.magnitudes, found.shares, phrase("its site's earthquakes"), True, KNOTS, found.remoteness
+    )
     return mixes if len(found.sites) == len(sites) else mixes.of_sites(np.searchsorted(found.sites, sites))
 
 
@@ -47,7 +55,11 @@ def _adjusted(fitted: Fragility, asset: Asset, magnitude: float) -> Fragility:
     return replace(
         fitted,
         curves=curves,
-        basis=f"{fitted.basis}, moved to magnitude {magnitude:.1f} by the formula's slope",
+        basis=phrase(
+            "{basis}, moved to magnitude {magnitude:.1f} by the formula's slope",
+            basis=fitted.basis,
+            magnitude=magnitude,
+        ),
         magnitudes=dict.fromkeys(curves, magnitude),
     )
 

@@ -8,13 +8,18 @@ from pydantic import Field, field_validator
 
 from stylobate.core.defaults import HORIZON_YEARS, TOLERABLE_PERIOD_YEARS
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
+from stylobate.core.language.phrases import joined, plural, term
 from stylobate.core.model import Model
 from stylobate.core.quantities import TAILS, Array
 from stylobate.core.risk.assets import NOT_COVERED
 from stylobate.core.risk.long_term import LongTermRisk, chance_in
 from stylobate.core.risk.ranges import chance_above, common_draws
 
-VERDICTS = ("Above tolerable risk", "Too close to call", "Within tolerable risk")
+VERDICTS = (
+    term("a verdict", "Above tolerable risk"),
+    term("a verdict", "Too close to call"),
+    term("a verdict", "Within tolerable risk"),
+)
 NO_VERDICT = "No verdict"
 _DRAWN_RATES = 2_000_000
 
@@ -37,13 +42,35 @@ class RankingRule(Model):
             raise ValueError(f"'{state}' is not one of {', '.join(ROCKING_STATES)}")
         return state
 
-    def __str__(self) -> str:
-        weight = ", times importance where it is given" if self.weighted else ""
-        return (
-            f"Ranked by the chance of {LIMIT_STATES[self.state].title.lower()} in {self.horizon:g} "
-            f"years{weight}. "
-            f"Tolerable: once in {self.tolerable_period:,.0f} years, or rarer."
+    @property
+    def description(self) -> str:
+        state = LIMIT_STATES[self.state].in_chance
+        order = plural(
+            "Ranked by the chance of {state} in {count:g} year.",
+            "Ranked by the chance of {state} in {count:g} years.",
+            self.horizon,
+            state=state,
         )
+        if self.weighted:
+            order = plural(
+                "Ranked by the chance of {state} in {count:g} year, times importance where it is given.",
+                "Ranked by the chance of {state} in {count:g} years, times importance where it is given.",
+                self.horizon,
+                state=state,
+            )
+        return joined(
+            [
+                order,
+                plural(
+                    "Tolerable: once in {count:,.0f} year, or rarer.",
+                    "Tolerable: once in {count:,.0f} years, or rarer.",
+                    self.tolerable_period,
+                ),
+            ]
+        )
+
+    def __str__(self) -> str:
+        return str(self.description)
 
 
 def _rank_spread(table: pd.DataFrame, weight: Array, horizon: float) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from stylobate.core.fragility.fragility import Fragility, stacks
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.hazard.other_measure import scenario_with_pgv
 from stylobate.core.hazard.scenario import CORRELATED_ASSETS, Scenario
+from stylobate.core.language.phrases import phrase, term
 from stylobate.core.model import Model
 from stylobate.core.quantities import TAILS, Array
 from stylobate.core.risk.assets import NOT_COVERED, cautions, check_one_each, result_rows, suited
@@ -20,7 +21,18 @@ from stylobate.core.risk.counts import at_least
 from stylobate.core.risk.magnitudes import NO_MAGNITUDES, for_earthquake, lacks_magnitudes
 from stylobate.core.structures.asset import Portfolio
 
-PRIORITIES = ("Inspect now", "Inspect within days", "Inspect when possible", "No special visit")
+PRIORITIES = (
+    term("a priority", "Inspect now"),
+    term("a priority", "Inspect within days"),
+    term("a priority", "Inspect when possible"),
+    term("a priority", "No special visit"),
+)
+PRIORITIES_IN_TEXT = (
+    term("a priority, within a sentence", "inspect now"),
+    term("a priority, within a sentence", "inspect within days"),
+    term("a priority, within a sentence", "inspect when possible"),
+    term("a priority, within a sentence", "no special visit"),
+)
 SHIFT_STATE = "significant_deformation"
 _NEGLIGIBLE = 1e-6
 
@@ -42,7 +54,7 @@ class InspectionRule(Model):
         if self.state not in ROCKING_STATES:
             raise ValueError(f"the limit state is '{self.state}'; choose from {', '.join(ROCKING_STATES)}")
         if not self.now >= self.within_days >= self.when_possible:
-            raise ValueError("the three thresholds must fall, from 'now' to 'when possible'")
+            raise ValueError(phrase("the three thresholds must fall, from 'now' to 'when possible'"))
         return self
 
     def priority(self, probability: Array) -> Array:
@@ -51,13 +63,30 @@ class InspectionRule(Model):
         ]
         return np.select(reached, PRIORITIES, "")
 
-    def __str__(self) -> str:
-        return (
-            f"By the chance of "
-            f"{LIMIT_STATES[self.state].title.lower()}{' or of shifted drums' if self.shifts else ''}: "
-            f"inspect now from {100 * self.now:g}%, within days from {100 * self.within_days:g}%, when "
-            f"possible from {100 * self.when_possible:g}%."
+    @property
+    def description(self) -> str:
+        percents = {
+            "now": 100 * self.now,
+            "days": 100 * self.within_days,
+            "possible": 100 * self.when_possible,
+        }
+        state = LIMIT_STATES[self.state].in_chance
+        if self.shifts:
+            return phrase(
+                "By the chance of {state} or of shifted drums: inspect now from {now:g}%, within days from "
+                "{days:g}%, when possible from {possible:g}%.",
+                state=state,
+                **percents,
+            )
+        return phrase(
+            "By the chance of {state}: inspect now from {now:g}%, within days from {days:g}%, when possible "
+            "from {possible:g}%.",
+            state=state,
+            **percents,
         )
+
+    def __str__(self) -> str:
+        return str(self.description)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,8 @@ from pydantic import Field, field_validator, model_validator
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError, one_line, some_of
+from stylobate.core.language.countries import language_at
+from stylobate.core.language.phrases import Name, joined, phrase, term
 from stylobate.core.model import Model
 from stylobate.core.quantities import Array
 from stylobate.core.structures.blocks import tipping_accelerations
@@ -92,22 +94,31 @@ class Asset(Model):
     @model_validator(mode="after")
     def _consistent(self) -> "Asset":
         if (self.capital_height_m or 0) >= self.height_m:
-            raise ValueError("capital_height_m must be less than height_m, which includes the capital")
+            raise ValueError(
+                phrase("capital_height_m must be less than height_m, which includes the capital")
+            )
         if (self.columns or 1) > 1 and self.beam_mass_ratio is None and not self.beam_height_m:
             raise ValueError(
-                f"{self.columns} columns need a beam_mass_ratio (beam mass over the mass of all the "
-                "columns; 0 if they carry nothing), or a beam_height_m"
+                phrase(
+                    "{columns} columns need a beam_mass_ratio (beam mass over the mass of all the columns; "
+                    "0 if they carry nothing), or a beam_height_m",
+                    columns=self.columns,
+                )
             )
         self.colonnade  # noqa: B018 - it refuses a layout that so many columns cannot make.
         if self.beam_mass_ratio and (self.columns or 1) == 1:
-            raise ValueError("a beam_mass_ratio needs 2 or more columns under the beam")
+            raise ValueError(phrase("a beam_mass_ratio needs 2 or more columns under the beam"))
         if self.survey and not (
             math.isclose(self.survey.height, self.height_m, rel_tol=1e-6)
             and math.isclose(self.survey.base_diameter, self.base_diameter_m, rel_tol=1e-6)
         ):
             raise ValueError(
-                f"its survey is {self.survey.height:g} × {self.survey.base_diameter:g} m, unlike height_m "
-                "and base_diameter_m: correct them, or empty the survey"
+                phrase(
+                    "its survey is {height:g} × {base_diameter:g} m, unlike height_m and base_diameter_m: "
+                    "correct them, or empty the survey",
+                    height=self.survey.height,
+                    base_diameter=self.survey.base_diameter,
+                )
             )
         if self.lean_deg or self.base_loss:
             self._check_that_it_stands()
@@ -122,11 +133,30 @@ class Asset(Model):
         if share < 1 and stated < Joints().friction_angle:
             return
         most = min(math.degrees(math.atan(math.tan(math.radians(stated)) / share)), Joints().friction_angle)
-        lost = f" and a base_loss of {self.base_loss:g}" if self.base_loss else ""
+        if not self.base_loss:
+            raise ValueError(
+                phrase(
+                    "it cannot stand with a lean_deg of {lean:g}: such a column falls at {most:.1f}°. Is "
+                    "the lean in degrees?",
+                    lean=stated,
+                    most=most,
+                )
+            )
         raise ValueError(
-            f"it cannot stand with a lean_deg of {stated:g}{lost}: such a column falls at {most:.1f}°. Is "
-            "the lean in degrees?"
+            phrase(
+                "it cannot stand with a lean_deg of {lean:g} and a base_loss of {loss:g}: such a column "
+                "falls at {most:.1f}°. Is the lean in degrees?",
+                lean=stated,
+                loss=self.base_loss,
+                most=most,
+            )
         )
+
+    @property
+    def title(self) -> str:
+        """Its name, which the language of its own country says as its ``local_name``."""
+        code = self.local_name and language_at(self.lon, self.lat, self.local_name)
+        return Name(self.name, self.local_name, code) if code else self.name
 
     @property
     def known_ground(self) -> GroundBelief | None:
@@ -326,10 +356,16 @@ class Portfolio:
 
     def __post_init__(self) -> None:
         if not self.assets:
-            raise InputError(f"{self.name}: the portfolio has no assets.")
-        limits.check(self.name, len(self.assets), limits.ASSETS, "assets")
+            raise InputError(phrase("{name}: the portfolio has no assets.", name=self.name))
+        limits.check(self.name, len(self.assets), limits.ASSETS, term("follows a large number", "assets"))
         if repeated := [key for key, count in Counter(self.ids).items() if count > 1]:
-            raise InputError(f"{self.name}: duplicate id {some_of(repeated)}; each asset needs its own.")
+            raise InputError(
+                phrase(
+                    "{name}: duplicate id {names}; each asset needs its own.",
+                    name=self.name,
+                    names=some_of(repeated),
+                )
+            )
 
     def __len__(self) -> int:
         return len(self.assets)
@@ -366,9 +402,20 @@ class Portfolio:
     def index(self, asset_id: str) -> int:
         if asset_id not in self.positions:
             near = get_close_matches(asset_id.lower(), self.ids, n=1)
-            hint = f"Did you mean '{near[0]}'?" if near else f"It has {some_of(self.ids)}."
-            raise InputError(f"unknown asset '{asset_id}' in portfolio {self.name}. {hint}")
+            unknown = phrase(
+                "unknown asset '{id}' in portfolio {portfolio}.", id=asset_id, portfolio=self.name
+            )
+            hint = (
+                phrase("Did you mean '{id}'?", id=near[0])
+                if near
+                else phrase("It has {ids}.", ids=some_of(self.ids))
+            )
+            raise InputError(joined([unknown, hint]))
         return self.positions[asset_id]
 
     def asset(self, asset_id: str) -> Asset:
         return self.assets[self.index(asset_id)]
+
+    def title_of(self, asset_id: str) -> str:
+        """Its asset's title, or the id itself if it has no such asset."""
+        return self.asset(asset_id).title if asset_id in self.positions else asset_id

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from stylobate.core.errors import InputError
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 from stylobate.core.structures.column import Capital, Column, Drum
 
@@ -132,14 +133,20 @@ def tipping_edges(column: Column) -> list[tuple[float, Array]]:
     """
     if column.tilt >= column.joints.friction_angle:
         raise InputError(
-            f"the column cannot stand: a tilt of {column.tilt:g}° makes it slide, at a friction angle of "
-            f"{column.joints.friction_angle:g}°."
+            phrase(
+                "the column cannot stand: a tilt of {tilt:g}° makes it slide, at a friction angle of "
+                "{friction_angle:g}°.",
+                tilt=column.tilt,
+                friction_angle=column.joints.friction_angle,
+            )
         )
     blocks = blocks_of(column)
     lean = math.tan(math.radians(column.tilt)) * direction(column.tilt_direction)
     areas, edges = contact_areas(blocks), []
     if loose := [block.name for block, area in zip(blocks, areas, strict=True) if area.area == 0]:
-        raise InputError(f"impossible geometry: {loose[0]} does not rest on the block below it.")
+        raise InputError(
+            phrase("impossible geometry: {loose} does not rest on the block below it.", loose=loose[0])
+        )
     for index, area in enumerate(areas):
         block, above = blocks[index], blocks[index:]
         centre = np.average([part.centre for part in above], axis=0, weights=[part.mass for part in above])
@@ -148,8 +155,12 @@ def tipping_edges(column: Column) -> list[tuple[float, Array]]:
         margin = area.exterior.distance(thrust)
         if not area.contains(thrust):
             raise InputError(
-                f"the column cannot stand: the weight of {block.name} and all above it falls "
-                f"{margin:.3f} m outside the joint under it."
+                phrase(
+                    "the column cannot stand: the weight of {block} and all above it falls {margin:.3f} m "
+                    "outside the joint under it.",
+                    block=block.name,
+                    margin=margin,
+                )
             )
         ends = shapely.get_coordinates(shapely.shortest_line(thrust, area.exterior))
         edges.append((margin / lever, ends[1] - ends[0]))

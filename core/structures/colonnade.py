@@ -7,7 +7,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from stylobate.core import limits
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, some_of
+from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.phrases import phrase
 from stylobate.core.model import Model
 from stylobate.core.quantities import Array
 from stylobate.core.structures.assembly import Assembly, Solid, column_assembly, prism
@@ -48,9 +50,9 @@ class Colonnade(Model):
     @model_validator(mode="after")
     def _closes(self) -> "Colonnade":
         if self.layout == "corner" and self.columns < 3:
-            raise ValueError("a corner needs 3 or more columns")
+            raise ValueError(phrase("a corner needs 3 or more columns"))
         if self.layout == "peristyle" and (self.columns < 4 or self.columns % 2):
-            raise ValueError("a closed peristyle needs an even number of columns, 4 or more")
+            raise ValueError(phrase("a closed peristyle needs an even number of columns, 4 or more"))
         return self
 
     @property
@@ -70,25 +72,46 @@ class Colonnade(Model):
     def completed(self, column: Column, mass_ratio: float) -> tuple["Colonnade", list[str]]:
         """With every size, and a sentence for each that was derived or that contradicts the mass ratio."""
         volume = mass_ratio * self.columns * _volume(column)
-        section, notes = volume / self._length(column), []
+        section = volume / self._length(column)
+        notes: list[str] = []
         spacing = self.spacing or USUAL_SPACING * column.base_diameter
         depth = self.beam_depth or (
             section / self.beam_height if self.beam_height else column.drums[-1].top_diameter
         )
         height = self.beam_height or section / depth
         derived = [
-            *([] if self.spacing else [f"a spacing of {spacing:.2f} m ({USUAL_SPACING:g} base diameters)"]),
-            *([] if self.beam_depth else [f"beams {depth:.2f} m deep"]),
-            *([] if self.beam_height else [f"beams {height:.2f} m high"]),
+            *(
+                []
+                if self.spacing
+                else [
+                    phrase(
+                        "a spacing of {spacing:.2f} m ({usual_spacing:g} base diameters)",
+                        spacing=spacing,
+                        usual_spacing=USUAL_SPACING,
+                    )
+                ]
+            ),
+            *([] if self.beam_depth else [phrase("beams {depth:.2f} m deep", depth=depth)]),
+            *([] if self.beam_height else [phrase("beams {height:.2f} m high", height=height)]),
         ]
         if derived:
             notes.append(
-                f"Not given, and so derived for a mass ratio of {mass_ratio:.2g}: {', '.join(derived)}."
+                remark(
+                    "derived_sizes",
+                    "Not given, and so derived for a mass ratio of {mass_ratio:.2g}: {names}.",
+                    mass_ratio=mass_ratio,
+                    names=some_of(derived),
+                )
             )
         if abs(height * depth / section - 1) > 0.2:
             notes.append(
-                f"The beams' sizes give a mass ratio of {mass_ratio * height * depth / section:.2g}, and not "
-                f"{mass_ratio:.2g}. The DEM takes the sizes."
+                caution(
+                    "beams_disagree",
+                    "The beams' sizes give a mass ratio of {mass_ratio:.2g}, and not "
+                    "{stated:.2g}. The DEM takes the sizes.",
+                    mass_ratio=mass_ratio * height * depth / section,
+                    stated=mass_ratio,
+                )
             )
         return self.model_copy(update={"spacing": spacing, "beam_height": height, "beam_depth": depth}), notes
 
@@ -122,7 +145,13 @@ def colonnade_assembly(column: Column, colonnade: Colonnade, mass_ratio: float) 
     each, headings = len(one.blocks), sized.headings()
     limits.check("the colonnade", each * sized.columns + sized.bays, limits.BLOCKS, "blocks")
     if sized.spacing < (widest := max(np.ptp(block.corners[:, :2], axis=0).max() for block in one.blocks)):
-        raise InputError(f"columns {widest:.2f} m wide cannot stand at a spacing of {sized.spacing:.2f} m.")
+        raise InputError(
+            phrase(
+                "columns {widest:.2f} m wide cannot stand at a spacing of {spacing:.2f} m.",
+                widest=widest,
+                spacing=sized.spacing,
+            )
+        )
     axes = np.vstack([[0, 0], np.cumsum(headings, axis=0) * sized.spacing])
     axes -= (axes.min(axis=0) + axes.max(axis=0)) / 2
     blocks, joints = [], []
@@ -140,7 +169,11 @@ def colonnade_assembly(column: Column, colonnade: Colonnade, mass_ratio: float) 
     found, overlapping = joints_among(blocks, [*heads, *range(heads[-1] + 1, len(blocks))])
     if overlapping:
         raise InputError(
-            f"beams {sized.beam_depth:.2f} m deep do not fit a spacing of {sized.spacing:.2f} m."
+            phrase(
+                "beams {beam_depth:.2f} m deep do not fit a spacing of {spacing:.2f} m.",
+                beam_depth=sized.beam_depth,
+                spacing=sized.spacing,
+            )
         )
     watched = dict.fromkeys(heads, column.base_diameter)
     return Assembly(

@@ -5,6 +5,7 @@ import math
 from pydantic import Field, model_validator
 
 from stylobate.core import limits
+from stylobate.core.language.phrases import phrase
 from stylobate.core.model import Model
 
 
@@ -26,7 +27,12 @@ class Drum(Model):
     @model_validator(mode="after")
     def _chip_leaves_a_face(self) -> "Drum":
         if self.chip_depth >= self.bottom_diameter / 2:
-            raise ValueError(f"a chip of {self.chip_depth:g} m removes half of the drum's face or more")
+            raise ValueError(
+                phrase(
+                    "a chip of {chip_depth:g} m removes half of the drum's face or more",
+                    chip_depth=self.chip_depth,
+                )
+            )
         return self
 
 

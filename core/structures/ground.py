@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from stylobate.core.language.notes import caution
 from stylobate.core.quantities import Array
 
 GroundName: TypeAlias = Literal["rock", "stiff", "soft", "A", "B", "C", "D", "E"]
@@ -38,9 +39,10 @@ UNKNOWN = GroundBelief(480.0, 0.4)
 SITE_MODEL_DOUBT = 0.3
 """Of a Vs30 that a site model infers, as most do from the slope."""
 
-HILLTOPS = (
-    "Its ground is from a site model. One that is made from slope misses a rocky hilltop: where the "
-    "ground is known, state it."
+HILLTOPS = caution(
+    "site_model_ground",
+    "Its ground is from a site model. One that is made from slope misses a rocky hilltop: where the ground "
+    "is known, state it.",
 )
 
 

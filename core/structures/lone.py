@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from stylobate.core import limits
+from stylobate.core.language.notes import caution
 from stylobate.core.structures.assembly import Assembly, Joint, Solid, column_assembly
 from stylobate.core.structures.colonnade import USUAL_SPACING
 from stylobate.core.structures.column import Column
@@ -42,7 +43,14 @@ def lone_assembly(column: Column, count: int, beside: Assembly | None = None) ->
     watched, notes = (dict(beside.watched), list(beside.notes)) if beside else ({}, [])
     shaken = max(min(count, MOST_SHAKEN, (limits.BLOCKS - len(blocks)) // len(one.blocks)), 1)
     if shaken < count:
-        notes.append(f"Of its {count} lone columns {shaken} are shaken, so its rates are a little too low.")
+        notes.append(
+            caution(
+                "lone_unshaken",
+                "Of its {count} lone columns {shaken} are shaken, so its rates are a little too low.",
+                count=count,
+                shaken=shaken,
+            )
+        )
     spacing = USUAL_SPACING * max(np.ptp(block.corners[:, :2], axis=0).max() for block in one.blocks)
     south = min(block.corners[:, 1].min() for block in blocks) - spacing if blocks else 0.0
     for number in range(shaken):

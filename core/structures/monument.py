@@ -11,6 +11,8 @@ from scipy.spatial import QhullError
 
 from stylobate.core import limits
 from stylobate.core.errors import some_of
+from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.phrases import phrase
 from stylobate.core.model import Model
 from stylobate.core.structures.assembly import FLAT, GROUND, Assembly, BlockError, Joint, Solid
 from stylobate.core.structures.column import Joints
@@ -67,8 +69,13 @@ def _uneven(assembly: Assembly) -> tuple[str, ...]:
         return ()
     names = dict.fromkeys(assembly.blocks[joint.upper].name for joint in beds)
     return (
-        f"The bed under {some_of(names, 4)} is uneven, by up to {1000 * beds[0].uneven:.0f} mm, and was "
-        "taken as flat. A stone on a rounded bed can be 2 to 3 times weaker than this result says.",
+        caution(
+            "uneven_bed",
+            "The bed under {names} is uneven, by up to {uneven:.0f} mm, and was taken as flat. A stone on a "
+            "rounded bed can be 2 to 3 times weaker than this result says.",
+            names=some_of(names, 4),
+            uneven=1000 * beds[0].uneven,
+        ),
     )
 
 
@@ -114,7 +121,12 @@ def _assembled(monument: Monument) -> Assembly:
     blocks = monument.solids()
     found, overlapping = joints_among(blocks, range(len(blocks)))
     described = {
-        pair: f"{blocks[pair[0]].name} with {blocks[pair[1]].name} by {100 * depth:.1f} cm"
+        pair: phrase(
+            "{block} with {other} by {depth:.1f} cm",
+            block=blocks[pair[0]].name,
+            other=blocks[pair[1]].name,
+            depth=100 * depth,
+        )
         for pair, depth in overlapping.items()
     }
     sizes = np.cbrt([block.hull.volume for block in blocks])
@@ -124,7 +136,15 @@ def _assembled(monument: Monument) -> Assembly:
             tuple(blocks[index].name for pair in deep for index in pair),
         )
     notes = (
-        (f"Slight overlaps were taken as joints: {some_of(list(described.values()))}.",) if described else ()
+        (
+            remark(
+                "slight_overlaps",
+                "Slight overlaps were taken as joints: {names}.",
+                names=some_of(list(described.values())),
+            ),
+        )
+        if described
+        else ()
     )
     joints = in_order([*ground_joints(blocks), *found])
     beds = [joint for joint in joints if joint.bears]

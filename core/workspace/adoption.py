@@ -5,20 +5,24 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.language.notes import caution
 from stylobate.core.structures.asset import Asset, Structure
 from stylobate.core.workspace import bundled
 
-UNCOUNTED = (
-    "Its adopted fragility does not count its lone columns. Any of eight falls about twice as often as "
-    "one: a new DEM campaign shakes them all."
+UNCOUNTED = caution(
+    "lone_uncounted_by_adoption",
+    "Its adopted fragility does not count its lone columns. Any of eight falls about twice as often as one: "
+    "a new DEM campaign shakes them all.",
 )
-AS_DRAWN = (
-    "Its adopted fragility is of its blocks as they are drawn, without any lean, loss or lone columns "
-    "that only its description has."
+AS_DRAWN = caution(
+    "as_drawn",
+    "Its adopted fragility is of its blocks as they are drawn, without any lean, loss or lone columns that "
+    "only its description has.",
 )
-DESCRIBED_BEFORE = (
+DESCRIBED_BEFORE = caution(
+    "described_before",
     "Its adopted fragility is for the monument as it was described before its beams, drums and columns were "
-    "recorded. It stays in use until you adopt a new campaign, or go back to the instant estimate."
+    "recorded. It stays in use until you adopt a new campaign, or go back to the instant estimate.",
 )
 
 

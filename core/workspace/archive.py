@@ -16,6 +16,8 @@ from stylobate.core.errors import InputError
 from stylobate.core.formats.costs import Costs, check_amount
 from stylobate.core.formats.files import Location, open_zip
 from stylobate.core.formats.saved_fragility import read_fragility
+from stylobate.core.language.notes import remark
+from stylobate.core.language.phrases import joined, phrase, plural, term
 from stylobate.core.storage import atomically, read_stamped, stamped
 from stylobate.core.structures.asset import Asset, Structure
 from stylobate.core.workspace import bundled
@@ -54,15 +56,19 @@ def export_workspace(workspace: Store, location: Location) -> None:
 
 def _index(archive: zipfile.ZipFile, origin: str) -> Tables:
     if _INDEX not in archive.namelist():
-        raise InputError(f"{origin}: not an exported workspace; it has no {_INDEX}.")
-    limits.check_bytes(origin, archive.getinfo(_INDEX).file_size, limits.DOCUMENT_BYTES, "of index")
+        raise InputError(
+            phrase("{file}: not an exported workspace; it has no {index}.", file=origin, index=_INDEX)
+        )
+    limits.check_bytes(
+        origin, archive.getinfo(_INDEX).file_size, limits.DOCUMENT_BYTES, term("follows MB", "of file")
+    )
     tables = read_stamped(archive.read(_INDEX), origin, KIND, VERSION)
     for row in tables["assets"]:
         Asset(**json.loads(row["document"]))
     for row in tables["adoptions"]:
         Structure(**json.loads(row["structure"]))
         read_fragility(row["fragility"], origin)
-    events = [Event(**json.loads(row["document"])) for row in tables.get("earthquakes", [])]
+    events = [Event.from_document(row["document"]) for row in tables.get("earthquakes", [])]
     for row in tables.get("findings", []):
         Finding(**{name: row[name] for name in Finding.model_fields})
     for row in tables.get("costs", []):
@@ -71,7 +77,7 @@ def _index(archive: zipfile.ZipFile, origin: str) -> Tables:
         check_amount(row["budget"] or 0, f"{origin}: a budget")
     keys = [*(item["id"] for item in tables["items"]), *(event.id for event in events)]
     if not all(re.fullmatch("[0-9a-f]{32}", key) for key in keys):
-        raise InputError(f"{origin}: its list of items is damaged.")
+        raise InputError(phrase("{file}: its list of items is damaged.", file=origin))
     return tables
 
 
@@ -102,9 +108,13 @@ def _merge_earthquakes(db: sqlite3.Connection, tables: Tables, portfolios: dict[
     db.executemany(f"INSERT OR IGNORE INTO findings VALUES ({values})", tables.get("findings", []))
 
 
+def _renamed(old: str, new: str) -> str:
+    return remark("renamed", "'{old}' was taken, so it came in as '{new}'.", old=old, new=new)
+
+
 def _merge_costs(db: sqlite3.Connection, tables: Tables, portfolios: dict[str, str]) -> list[str]:
     """All of a portfolio's, or none: those that are here may be in another currency."""
-    notes = []
+    notes: list[str] = []
     for budget in tables.get("budgets", []):
         name = portfolios.get(budget["portfolio"], budget["portfolio"])
         own = (each for each in tables["costs"] if each["portfolio"] == budget["portfolio"])
@@ -114,7 +124,7 @@ def _merge_costs(db: sqlite3.Connection, tables: Tables, portfolios: dict[str, s
             db.execute("REPLACE INTO budgets VALUES (?, ?, ?)", (name, budget["budget"], budget["currency"]))
             db.executemany("INSERT INTO costs VALUES (?, ?, ?, ?)", rows)
         elif here != rows:
-            notes.append(f"'{name}' keeps the costs that were saved here.")
+            notes.append(remark("kept_here", "'{name}' keeps the costs that were saved here.", name=name))
     return notes
 
 
@@ -129,7 +139,11 @@ def _merge_changes(db: sqlite3.Connection, tables: Tables, portfolios: dict[str,
         if (name, row["time"], row["asset"], row["field"]) in logged:
             continue
         if (name, row["asset"]) in changed_here:
-            kept.append(f"{row['asset']} keeps the answers that were given here.")
+            kept.append(
+                remark(
+                    "kept_here", "{monument} keeps the answers that were given here.", monument=row["asset"]
+                )
+            )
             continue
         values = ":id, :portfolio, :asset, :time, :name, :field, :old, :new, :earthquake"
         db.execute(f"INSERT INTO changes VALUES ({values})", {**row, "id": new_id(), "portfolio": name})
@@ -165,7 +179,7 @@ def _merge(db: sqlite3.Connection, tables: Tables, items: list[dict[str, Any]]) 
             hazards[item["name"]] = name
         row = {**item, "name": name, "portfolio": portfolios.get(item["portfolio"], item["portfolio"])}
         db.execute("INSERT INTO items VALUES (:id, :kind, :name, :portfolio, :asset, :created)", row)
-        notes += [f"'{item['name']}' was taken, so it came in as '{name}'."] if name != item["name"] else []
+        notes += [_renamed(item["name"], name)] if name != item["name"] else []
     for row in added:
         db.execute(
             "INSERT INTO portfolios VALUES (:name, :revision, :hazard, :notes)",
@@ -186,13 +200,23 @@ def _merge(db: sqlite3.Connection, tables: Tables, items: list[dict[str, Any]]) 
             ).fetchone()[0]
             != row["fragility"]
         ):
-            notes.append(f"{row['asset']} keeps the fragility that was adopted here.")
+            notes.append(
+                remark(
+                    "kept_here",
+                    "{monument} keeps the fragility that was adopted here.",
+                    monument=row["asset"],
+                )
+            )
     _merge_earthquakes(db, tables, portfolios)
     notes += [*_merge_costs(db, tables, portfolios), *_merge_changes(db, tables, portfolios)]
-    notes += [
-        f"'{old}' was taken, so it came in as '{new}'." for old, new in portfolios.items() if old != new
-    ]
-    return [f"Added {len(added)} portfolios, and {len(items)} sets of hazard, records or runs.", *notes]
+    notes += [_renamed(old, new) for old, new in portfolios.items() if old != new]
+    new = plural("Added {count} portfolio.", "Added {count} portfolios.", len(added))
+    sets = plural(
+        "Added {count} set of hazard, records or runs.",
+        "Added {count} sets of hazard, records or runs.",
+        len(items),
+    )
+    return [joined([new, sets]), *notes]
 
 
 def import_workspace(workspace: Store, location: Location, limit: int = limits.UNPACKED_BYTES) -> list[str]:
@@ -200,7 +224,7 @@ def import_workspace(workspace: Store, location: Location, limit: int = limits.U
     workspace.require_writable()
     path = Path(location)
     if not path.is_file():
-        raise InputError(f"{path}: no such file.")
+        raise InputError(phrase("{file}: no such file.", file=path))
     unpacked: list[Path] = []
     try:
         with open_zip(path, limit) as archive:
@@ -216,7 +240,13 @@ def import_workspace(workspace: Store, location: Location, limit: int = limits.U
                         with archive.open(member[0]) as packed, (scratch / member[2]).open("wb") as file:
                             shutil.copyfileobj(packed, file)
                     if not scratch.exists():
-                        raise InputError(f"{path.name}: the files of '{item['name']}' are missing.")
+                        raise InputError(
+                            phrase(
+                                "{file}: the files of '{item}' are missing.",
+                                file=path.name,
+                                item=item["name"],
+                            )
+                        )
                     if item["kind"] == "campaign":
                         Campaign.open(scratch)
         with workspace.writing() as db:
@@ -226,5 +256,7 @@ def import_workspace(workspace: Store, location: Location, limit: int = limits.U
         for folder in set(unpacked) - listed:
             shutil.rmtree(folder, ignore_errors=True)
         if isinstance(error, KeyError | TypeError | json.JSONDecodeError):
-            raise InputError(f"{path.name}: the archive's index is damaged. Nothing was imported.") from None
+            raise InputError(
+                phrase("{file}: the archive's index is damaged. Nothing was imported.", file=path.name)
+            ) from None
         raise

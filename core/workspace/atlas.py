@@ -9,10 +9,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from stylobate.core.defaults import MAX_DISTANCE_KM
-from stylobate.core.errors import some_of
 from stylobate.core.formats.saved_computed import StoredTables
 from stylobate.core.geography import chord_to_km, unit_vectors
-from stylobate.core.hazard.atlas_regions import region_of
+from stylobate.core.hazard.atlas_regions import TITLES, region_of
 from stylobate.core.hazard.computed import (
     CAUSE_RATES,
     LEVEL_STEP,
@@ -22,14 +21,16 @@ from stylobate.core.hazard.computed import (
     log_interpolated,
 )
 from stylobate.core.hazard.sites import SiteMatch, Sites
+from stylobate.core.language.notes import caution, monuments
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import MEASURES, Array, Measure
 from stylobate.core.structures.asset import ROCK_VS30, Portfolio
 from stylobate.core.structures.ground import UNKNOWN
 
 NAME = "eshm20"
 FOLDER = Path(str(resources.files("stylobate.portfolios"))) / "atlas"
-LABEL = "Mediterranean atlas, derived from ESHM20, background approximated"
-CREDIT = (
+LABEL = phrase("Mediterranean atlas, derived from ESHM20, background approximated")
+CREDIT = phrase(
     "The atlas is computed by Stylobate from the European Seismic Hazard Model 2020 (Danciu et al. 2021, "
     "EFEHR; CC BY 4.0). It is not ESHM20's own result, and its authors have not endorsed it."
 )
@@ -42,12 +43,14 @@ _NEIGHBOURS, _NEIGHBOUR_KM = 4, 12.0
 _CHECKS_WELL = 0.15
 _LEAST_CHECKED_PGA = 0.1
 """g at 475 years. The published values that check the atlas are all of places that shake more."""
-_INCOMPLETE = (
-    "The atlas leaves out volcanic and cratonic earthquakes, and here they matter: rates are too low."
+_INCOMPLETE = caution(
+    "atlas_incomplete",
+    "The atlas leaves out volcanic and cratonic earthquakes, and here they matter: rates are too low.",
 )
-_QUIET = (
+_QUIET = caution(
+    "atlas_unchecked",
     "The atlas could not be checked in so quiet a place. At one in Germany, its method gave shaking about "
-    "40% too strong."
+    "40% too strong.",
 )
 
 
@@ -112,22 +115,36 @@ def _site_slopes(shifts: Array) -> Array:
 def _cautions(lon: Array, lat: Array, nearest: Array, vs30: Array) -> dict[str, Array]:
     stored, regions = _stored(), region_of(lon, lat)
     quiet = stored.sites["map_pga"].to_numpy()[nearest] < _LEAST_CHECKED_PGA
-    cautions = {
+    cautions: dict[str, Array] = {
         _INCOMPLETE: stored.sites["incomplete"].to_numpy()[nearest],
         _QUIET: quiet,
-        f"Ground softer than {OTHER_VS30[0]:g} m/s was taken as that, and needs a study of its own.": vs30
-        < OTHER_VS30[0],
+        caution(
+            "ground_too_soft",
+            "Ground softer than {least:g} m/s was taken as that, and needs a study of its own.",
+            least=OTHER_VS30[0],
+        ): vs30 < OTHER_VS30[0],
     }
     for region in np.unique(regions[~quiet]).tolist():
         here = (regions == region) & ~quiet
         if region not in stored.manifest["checks"]:
-            cautions["The atlas could not be checked against published values in this region."] = here
+            cautions[
+                caution(
+                    "atlas_unchecked",
+                    "The atlas could not be checked against published values in this region.",
+                )
+            ] = here
             continue
         low, _, high = stored.manifest["checks"][region]
         if max(1 - low, high - 1) > _CHECKS_WELL:
             cautions[
-                f"In {region} the atlas checks badly: its shaking is {low:.2f} to {high:.2f} times ESHM20's "
-                f"own."
+                caution(
+                    "atlas_checks_badly",
+                    "In {region} the atlas checks badly: its shaking is {low:.2f} to {high:.2f} times "
+                    "ESHM20's own.",
+                    region=TITLES[region],
+                    low=low,
+                    high=high,
+                )
             ] = here
     return {text: applies for text, applies in cautions.items() if applies.any()}
 
@@ -144,7 +161,17 @@ class AtlasCurves(ComputedCurves):
     def match(self, portfolio: Portfolio, max_distance_km: float) -> SiteMatch:
         found = super().match(portfolio, 0.0)
         outside = np.array(portfolio.ids)[~found.covered]
-        notes = (f"Not covered (outside the atlas): {some_of(outside)}.",) if len(outside) else ()
+        notes = (
+            (
+                caution(
+                    "not_covered",
+                    "Not covered (outside the atlas): {monuments}.",
+                    monuments=monuments(outside),
+                ),
+            )
+            if len(outside)
+            else ()
+        )
         return SiteMatch(found.index, np.where(found.covered, 0.0, np.nan), notes)
 
 

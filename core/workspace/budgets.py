@@ -2,6 +2,7 @@
 
 from stylobate.core.errors import InputError, one_line
 from stylobate.core.formats.costs import EVERY_ASSET, Costs, check_amount
+from stylobate.core.language.phrases import phrase
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace.store import Store
 
@@ -35,9 +36,9 @@ def save_costs(
     With ``since``, only what differs from those is written, so that another's changes stay.
     """
     if not portfolio.stored:
-        raise InputError("costs are kept with their portfolio, so save that first.")
+        raise InputError(phrase("costs are kept with their portfolio, so save that first."))
     if budget is not None:
-        check_amount(budget, "the budget")
+        check_amount(budget, phrase("the budget"))
     name, before = portfolio.name, since.amounts if since else {}
     changed = {key: amount for key, amount in costs.amounts.items() if before.get(key) != amount}
     for asset_id in {asset_id for asset_id, _ in changed} - {EVERY_ASSET}:

@@ -15,6 +15,8 @@ from stylobate.core.hazard.event_set import EventSet
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.sites import match_sites
 from stylobate.core.hazard.sources import SourceModel
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import arranged, phrase
 from stylobate.core.structures.asset import ROCK_VS30, Asset, Portfolio, Structure
 
 ROOT = Path(str(resources.files("stylobate.portfolios")))
@@ -28,12 +30,16 @@ INSTANT_ASSETS = 300
 INSTANT_YEARS = 300_000
 
 PAPER_EVENTS = {
-    "lv-1": ("Event 1, M 6.9 in the Saronic Gulf", (23.5383, 37.8342)),
-    "lv-2": ("Event 2, M 7.1 at Aspropyrgos", (23.6544, 38.0141)),
-    "lv-3": ("Event 3, M 7.1 off Cape Sounion", (24.0671, 37.5370)),
+    "lv-1": (phrase("Event 1, M 6.9 in the Saronic Gulf"), (23.5383, 37.8342)),
+    "lv-2": (phrase("Event 2, M 7.1 at Aspropyrgos"), (23.6544, 38.0141)),
+    "lv-3": (phrase("Event 3, M 7.1 off Cape Sounion"), (24.0671, 37.5370)),
 }
 """Table 4 of Lachanas and Vamvatsikos (2022): simulated events, with no value for the Parthenon."""
 
+_DEMONSTRATION_MODEL = phrase("Aegean demonstration model")
+_WITHOUT_VOLCANOES = caution(
+    "atlas_incomplete", "Volcanic and cratonic earthquakes are left out, which matters round Rome."
+)
 _PAPER_MAGNITUDES = {"lv-1": 6.9, "lv-2": 7.1, "lv-3": 7.1}
 
 
@@ -78,9 +84,27 @@ def described_before(asset: Asset, structure: Structure) -> bool:
 
 @cache
 def event_set(portfolio_name: str, name: str) -> EventSet:
+    """Its files stay as they were released, so its label and its notes are made words here."""
     from stylobate.core.formats.fields import read_fields
 
-    return read_fields(ROOT / portfolio_name / name)
+    fields = read_fields(ROOT / portfolio_name / name)
+    if name == OPENQUAKE_SET:
+        return replace(
+            fields, label=phrase("OpenQuake 3.26 fields for Attica, {years:,.0f} years", years=fields.years)
+        )
+    if name == MEDITERRANEAN_EVENTS:
+        label = phrase(
+            "{years:,.0f} years of earthquakes derived from ESHM20, background approximated",
+            years=fields.years,
+        )
+        return replace(fields, label=label, notes=(_WITHOUT_VOLCANOES,))
+    model = arranged("{model}, {gmm}", model=_DEMONSTRATION_MODEL, gmm=phrase("Boore and Atkinson (2008)"))
+    return replace(
+        fields,
+        label=phrase(
+            "{simulation}, {years:,.0f} years, seed {seed}", simulation=model, years=fields.years, seed=0
+        ),
+    )
 
 
 @cache
@@ -89,7 +113,7 @@ def demonstration_model() -> SourceModel:
 
     return replace(
         read_source_model(ROOT / "aegean" / "cells.csv"),
-        name="Aegean demonstration model",
+        name=_DEMONSTRATION_MODEL,
         demonstration=True,
     )
 
@@ -111,10 +135,14 @@ def demonstration_hazard(assets: Portfolio) -> EventSet:
             return ready
     if len(assets) > INSTANT_ASSETS:
         raise InputError(
-            f"the demonstration hazard is worked out at once for up to {INSTANT_ASSETS} assets, and "
-            f"{assets.name} has "
-            f"{len(assets):,}. Build an event set on the Data page or with `stylobate hazard`, or bring "
-            "your own."
+            phrase(
+                "the demonstration hazard is worked out at once for up to {instant_assets} assets, and "
+                "{assets} has {number:,}. Build an event set on the Data page or with `stylobate hazard`, "
+                "or bring your own.",
+                instant_assets=INSTANT_ASSETS,
+                assets=assets.name,
+                number=len(assets),
+            )
         )
     places = zip(assets.ids, assets.lon.tolist(), assets.lat.tolist(), assets.vs30.tolist(), strict=True)
     return _simulated(tuple(places))
@@ -145,10 +173,14 @@ def has_paper_events(assets: Portfolio) -> bool:
 def paper_event(name: str, assets: Portfolio) -> Scenario:
     if not has_paper_events(assets):
         raise InputError(
-            f"{name} gives intensities at three columns of the attica portfolio, which {assets.name} lacks."
+            phrase(
+                "{name} gives intensities at three columns of the attica portfolio, which {assets} lacks.",
+                name=name,
+                assets=assets.name,
+            )
         )
     title, epicentre = PAPER_EVENTS[name]
-    label = f"{title}: a simulated event, from Table 4 of Lachanas and Vamvatsikos (2022)"
+    label = phrase("{title}: a simulated event, from Table 4 of Lachanas and Vamvatsikos (2022)", title=title)
     return replace(
         read_intensities(ROOT / "attica" / "events" / f"{name}.csv", assets, label),
         epicentre=epicentre,

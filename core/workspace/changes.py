@@ -12,6 +12,7 @@ import pandas as pd
 
 from stylobate.core.errors import InputError, one_line
 from stylobate.core.formats.portfolio import survey_is_worse
+from stylobate.core.language.phrases import phrase
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.workspace import bundled
 from stylobate.core.workspace.store import Store, new_id
@@ -28,13 +29,17 @@ def answered(asset: Asset, answers: Mapping[str, Any]) -> Asset:
         )
     changed = {name: value for name, value in answers.items() if value != getattr(asset, name)}
     if changed.get("ground") and asset.vs30:
-        raise InputError("its measured Vs30 goes before a class of ground. Change that on the Workbench.")
+        raise InputError(
+            phrase("its measured Vs30 goes before a class of ground. Change that on the Workbench.")
+        )
     found = asset.replace(**changed)
     alone = {name: changed.get(name) for name in ("lean_deg", "base_loss")}
     if survey_is_worse(found.model_copy(update=alone)):
         raise InputError(
-            "its survey shows more lean or loss than that, and would still count. Change its drums on the "
-            "Workbench."
+            phrase(
+                "its survey shows more lean or loss than that, and would still count. Change its drums on "
+                "the Workbench."
+            )
         )
     return found
 
@@ -77,8 +82,12 @@ def check_latest(
     for change in changes_of(workspace, portfolio, asset)[::-1].itertuples():
         if change.field in fields and (time := datetime.datetime.fromisoformat(change.time)) > measured:
             raise InputError(
-                f"its {change.field} was changed at {time:%d %b %Y %H:%M} UTC, after this visit. Put this "
-                "measurement in the note; or if it is the better one, give it on the Asset page."
+                phrase(
+                    "its {field} was changed at {time}, after this visit. Put this measurement in the note; "
+                    "or if it is the better one, give it on the Asset page.",
+                    field=change.field,
+                    time=time,
+                )
             )
 
 

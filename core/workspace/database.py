@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from stylobate.core.errors import InputError
+from stylobate.core.language.phrases import phrase
 from stylobate.core.storage import check_version
 
 VERSION = 4
@@ -66,11 +67,17 @@ def transaction(folder: Path, writing: bool) -> Iterator[sqlite3.Connection]:
             database.execute("COMMIT")
     except sqlite3.OperationalError as error:
         raise OSError(
-            f"the workspace could not be {'written' if writing else 'read'} ({error}); nothing was changed"
+            phrase("the workspace could not be written ({error}); nothing was changed", error=error)
+            if writing
+            else phrase("the workspace could not be read ({error}); nothing was changed", error=error)
         ) from None
     except sqlite3.DatabaseError as error:
         raise InputError(
-            f"{path}: the workspace is damaged ({error}). Restore it from an exported archive."
+            phrase(
+                "{file}: the workspace is damaged ({error}). Restore it from an exported archive.",
+                file=path,
+                error=error,
+            )
         ) from None
 
 

@@ -14,7 +14,9 @@ from stylobate.core.errors import InputError
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.hazard.scenario import Scenario, correlated_field
-from stylobate.core.model import Model
+from stylobate.core.language.phrases import phrase
+from stylobate.core.language.stored import packed, unpacked
+from stylobate.core.model import Model, Text
 from stylobate.core.quantities import MEASURES
 from stylobate.core.risk.magnitudes import for_earthquake
 from stylobate.core.risk.scenario import PRIORITIES, InspectionRule, ScenarioRisk
@@ -34,7 +36,7 @@ class Revision(Model):
     """``visits`` counts the assets of each priority that asks for one."""
 
     time: datetime.datetime
-    basis: str
+    basis: Text
     visits: tuple[int, ...] = ()
 
 
@@ -59,7 +61,7 @@ class Details(Model):
     is_current: bool = True
     planes: tuple[tuple[float, float, float], ...] = ()
     map: KeptMap | None = None
-    problem: str = ""
+    problem: Text = ""
 
 
 class Call(NamedTuple):
@@ -82,10 +84,10 @@ class Verdict(Model):
     alone: dict[str, int] = Field(default_factory=dict)
     magnitude: float = 0.0
     state: str = InspectionRule().state
-    models: str = ""
-    cautions: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
-    failure: str = ""
+    models: Text = ""
+    cautions: tuple[Text, ...] = ()
+    notes: tuple[Text, ...] = ()
+    failure: Text = ""
     is_rework: bool = False
 
     @property
@@ -108,7 +110,7 @@ class Event(Model):
     id: str
     portfolio: str
     time: datetime.datetime
-    title: str = ""
+    title: Text = ""
     bulletins: dict[str, Bulletin] = Field(default_factory=dict)
     products: Bulletin | None = None
     withdrawn: bool = False
@@ -137,18 +139,19 @@ def _order_document(risk: ScenarioRisk) -> str:
     rows = json.loads(
         kept.drop(columns=["hazard", "name"]).to_json(orient="split", index=False, double_precision=5)
     )
-    about: dict[str, Any] = {
+    described = {
         "label": risk.scenario.label,
         "epicentre": risk.scenario.epicentre,
         "notes": risk.notes,
+        "magnitude": risk.scenario.magnitude,
+        "demonstration": risk.scenario.demonstration,
     }
-    about["magnitude"] = risk.scenario.magnitude
-    return json.dumps({**about, "rule": risk.rule.model_dump(), "rows": rows})
+    return json.dumps({**packed(described), "rule": risk.rule.model_dump(), "rows": rows})
 
 
 def save_event(db: sqlite3.Connection, event: Event, risk: ScenarioRisk | None = None) -> None:
     """Within the caller's transaction, so that a notice can be queued with it or not at all."""
-    row = event.id, event.portfolio, event.time.isoformat(), event.model_dump_json(exclude_defaults=True)
+    row = event.id, event.portfolio, event.time.isoformat(), event.to_document(exclude_defaults=True)
     db.execute("REPLACE INTO earthquakes VALUES (?, ?, ?, '', ?)", row)
     if risk:
         db.execute("REPLACE INTO orders VALUES (?, ?)", (event.id, _order_document(risk)))
@@ -178,7 +181,7 @@ def recent_events(
         rows = db.execute(
             f"{query} ORDER BY time DESC LIMIT ?", (portfolio, since.isoformat() if since else "", most)
         )
-        return [Event(**json.loads(row[0])) for row in rows]
+        return [Event.from_document(row[0]) for row in rows]
 
 
 def find_event(workspace: Store, event_id: str) -> Event | None:
@@ -186,18 +189,18 @@ def find_event(workspace: Store, event_id: str) -> Event | None:
     query = f"SELECT document FROM earthquakes WHERE id = ({kept})"
     with workspace.reading() as db:
         row = db.execute(query, (event_id,)).fetchone()
-    return Event(**json.loads(row[0])) if row else None
+    return Event.from_document(row[0]) if row else None
 
 
 def _order(workspace: Store, event_id: str) -> tuple[dict[str, Any], pd.DataFrame]:
     with workspace.reading() as db:
         row = db.execute("SELECT document FROM orders WHERE earthquake = ?", (event_id,)).fetchone()
     if row is None:
-        raise InputError("this earthquake has not been assessed.")
+        raise InputError(phrase("this earthquake has not been assessed."))
     document = json.loads(row[0])
-    table = pd.DataFrame(**document["rows"])
+    table = pd.DataFrame(**document.pop("rows"))
     numbers = [name for name in table if name.startswith(("probability", "intensity"))]
-    return document, table.astype({"rank": "Int64", **dict.fromkeys(numbers, float)})
+    return unpacked(document), table.astype({"rank": "Int64", **dict.fromkeys(numbers, float)})
 
 
 def stored_risk(
@@ -222,6 +225,7 @@ def stored_risk(
         fields,
         epicentre=document["epicentre"] and tuple(document["epicentre"]),
         magnitude=document.get("magnitude"),
+        demonstration=document.get("demonstration", False),
     )
     fragilities = for_earthquake(portfolio, fragilities, scenario.magnitude)
     rule = InspectionRule(**document["rule"])

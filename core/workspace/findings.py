@@ -6,7 +6,9 @@ from typing import NamedTuple
 import pandas as pd
 from pydantic import Field, field_validator
 
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, some_of
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import phrase
 from stylobate.core.model import Model
 from stylobate.core.workspace.earthquakes import find_event, utc_now
 from stylobate.core.workspace.store import Store, new_id
@@ -14,7 +16,9 @@ from stylobate.core.workspace.store import Store, new_id
 FALLEN, NOT_REACHED = "fallen", "not reached"
 OUTCOMES = ("no change", "shifted", "damaged", FALLEN, NOT_REACHED)
 DAMAGE = OUTCOMES[1:4]
-FOR_REVIEW = "An inspection found it changed after an earthquake, so its fragility is marked for review."
+FOR_REVIEW = caution(
+    "for_review", "An inspection found it changed after an earthquake, so its fragility is marked for review."
+)
 _CLOCKS_DIFFER = datetime.timedelta(minutes=10)
 
 
@@ -31,20 +35,22 @@ class Finding(Model):
     @classmethod
     def _known(cls, outcome: str) -> str:
         if outcome not in OUTCOMES:
-            raise ValueError(f"'{outcome}' is not one of {', '.join(OUTCOMES)}")
+            raise ValueError(
+                phrase("'{outcome}' is not one of {names}", outcome=outcome, names=some_of(OUTCOMES))
+            )
         return outcome
 
 
 def record_finding(workspace: Store, event_id: str, finding: Finding) -> None:
     """A time without a zone is UTC."""
     if (event := find_event(workspace, event_id)) is None:
-        raise InputError(f"there is no earthquake '{event_id}' in the workspace.")
+        raise InputError(phrase("there is no earthquake '{event_id}' in the workspace.", event_id=event_id))
     time = (finding.time if finding.time.tzinfo else finding.time.replace(tzinfo=datetime.UTC)).astimezone(
         datetime.UTC
     )
     if not event.time - _CLOCKS_DIFFER <= time <= utc_now() + _CLOCKS_DIFFER:
         raise InputError(
-            f"the visit must lie between the earthquake, at {event.time:%d %b %Y %H:%M} UTC, and now."
+            phrase("the visit must lie between the earthquake, at {time}, and now.", time=event.time)
         )
     row = (
         new_id(),

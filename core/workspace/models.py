@@ -15,6 +15,8 @@ from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.hazard.other_measure import with_pgv
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Measure
 from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.structures.asset import Asset, Portfolio
@@ -23,14 +25,15 @@ from stylobate.core.workspace.store import Item
 from stylobate.core.workspace.workspace import INSTANT_MODELS, Adoption, Workspace, open_campaign
 
 CHOICES = {
-    "adopted": "Adopted, else the portfolio's usual",
-    "dem_formula": "Best instant estimate (DEM formula) for all",
-    "closed_form": "Published closed form for all",
-    "rocking": "Rocking runs, where there are any",
-    "dem": "Discrete elements, where there are any",
+    "adopted": phrase("Adopted, else the portfolio's usual"),
+    "dem_formula": phrase("Best instant estimate (DEM formula) for all"),
+    "closed_form": phrase("Published closed form for all"),
+    "rocking": phrase("Rocking runs, where there are any"),
+    "dem": phrase("Discrete elements, where there are any"),
 }
-OUT_OF_DATE = (
-    "Its adopted fragility is out of date, because its geometry has changed: the instant one is used."
+OUT_OF_DATE = caution(
+    "out_of_date",
+    "Its adopted fragility is out of date, because its geometry has changed: the instant one is used.",
 )
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from stylobate.core.errors import InputError
+from stylobate.core.language.phrases import phrase
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.workspace.changes import changes_of
 from stylobate.core.workspace.workspace import Workspace
@@ -45,7 +46,13 @@ def with_answers(table: Portfolio, answers: Sequence[NewerAnswer]) -> Portfolio:
         try:
             assets[table.index(key)] = table.asset(key).replace(**values)
         except InputError as error:
-            raise InputError(f"{key}, with the table's sizes and its recorded answers: {error}") from None
+            raise InputError(
+                phrase(
+                    "{monument}, with the table's sizes and its recorded answers: {error}",
+                    monument=key,
+                    error=error,
+                )
+            ) from None
     return replace(table, assets=tuple(assets))
 
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from stylobate.core.errors import InputError
+from stylobate.core.language.phrases import phrase
 from stylobate.core.workspace import database
 
 
@@ -46,7 +47,7 @@ def new_id() -> str:
 def checked_name(name: str) -> str:
     tidy = " ".join(name.split())
     if not 0 < len(tidy) <= 100 or not tidy.isprintable():
-        raise InputError("give it a name, of at most 100 characters.")
+        raise InputError(phrase("give it a name, of at most 100 characters."))
     return tidy
 
 
@@ -57,11 +58,15 @@ class Store:
         self.folder = Path(folder or default_folder()).expanduser().absolute()
         self.read_only = read_only
         if self.folder.is_file():
-            raise InputError(f"{self.folder}: a workspace is a folder, and this is a file.")
+            raise InputError(
+                phrase("{folder}: a workspace is a folder, and this is a file.", folder=self.folder)
+            )
 
     def require_writable(self) -> None:
         if self.read_only:
-            raise ReadOnlyError("this workspace is read-only: nothing can be saved, deleted or launched.")
+            raise ReadOnlyError(
+                phrase("this workspace is read-only: nothing can be saved, deleted or launched.")
+            )
 
     def reading(self) -> AbstractContextManager[sqlite3.Connection]:
         return database.transaction(self.folder, writing=False)
@@ -111,4 +116,6 @@ def name_is_taken(db: sqlite3.Connection, kind: str, name: str) -> bool:
 
 def refuse_taken_name(db: sqlite3.Connection, kind: str, name: str) -> None:
     if name_is_taken(db, kind, name):
-        raise InputError(f"'{name}' is already saved. Choose another name, or delete that one first.")
+        raise InputError(
+            phrase("'{name}' is already saved. Choose another name, or delete that one first.", name=name)
+        )

@@ -24,6 +24,8 @@ from stylobate.core.fragility.runs import with_cautions
 from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.curves import HazardCurves
 from stylobate.core.hazard.event_set import EventSet, Hazard
+from stylobate.core.language.phrases import phrase
+from stylobate.core.language.stored import packed, unpacked
 from stylobate.core.motions.record import Suite
 from stylobate.core.risk.scenario import InspectionRule
 from stylobate.core.structures.asset import Asset, Portfolio, Structure
@@ -53,6 +55,12 @@ def _stored_hazard(folder: Path, kind: str) -> Hazard:
     return read_saved_curves(folder / _CURVES) if (folder / _CURVES).exists() else read_curves(folder)
 
 
+def _read_notes(text: str) -> tuple[str, ...]:
+    """Before version 3 they were a bare list."""
+    document = json.loads(text)
+    return tuple(document if isinstance(document, list) else unpacked(document)["notes"])
+
+
 @lru_cache(maxsize=8)
 def _stored_portfolio(folder: Path, name: str, revision: str) -> Portfolio:
     with Store(folder).reading() as db:
@@ -63,7 +71,7 @@ def _stored_portfolio(folder: Path, name: str, revision: str) -> Portfolio:
     return Portfolio(
         name,
         tuple(Asset(**json.loads(row[0])) for row in rows),
-        tuple(json.loads(notes[0]) if notes else ()),
+        _read_notes(notes[0]) if notes else (),
         stored=True,
     )
 
@@ -127,9 +135,19 @@ class Workspace(Store):
                 "SELECT * FROM portfolios WHERE name = ?", (name,)
             ).fetchone()
         if self.is_bundled(name):
-            raise InputError(f"'{name}' is a bundled portfolio, which cannot be changed. Save a copy of it.")
+            raise InputError(
+                phrase(
+                    "'{name}' is a bundled portfolio, which cannot be changed. Save a copy of it.", name=name
+                )
+            )
         if row is None:
-            raise InputError(f"unknown portfolio '{name}'. There are {some_of(self.portfolio_names(), 20)}.")
+            raise InputError(
+                phrase(
+                    "unknown portfolio '{name}'. There are {names}.",
+                    name=name,
+                    names=some_of(self.portfolio_names(), 20),
+                )
+            )
         return row
 
     def portfolio(self, name: str) -> Portfolio:
@@ -157,16 +175,22 @@ class Workspace(Store):
         name = checked_name(name)
         if name in bundled.PORTFOLIOS:
             raise InputError(
-                f"'{name}' is a bundled portfolio, which cannot be changed. Choose another name."
+                phrase(
+                    "'{name}' is a bundled portfolio, which cannot be changed. Choose another name.",
+                    name=name,
+                )
             )
         with self.writing() as db:
             if not replace and db.execute("SELECT 1 FROM portfolios WHERE name = ?", (name,)).fetchone():
                 raise InputError(
-                    f"a portfolio named '{name}' is already saved. Choose another name, or replace it."
+                    phrase(
+                        "a portfolio named '{name}' is already saved. Choose another name, or replace it.",
+                        name=name,
+                    )
                 )
             db.execute(
                 "REPLACE INTO portfolios VALUES (?, ?, ?, ?)",
-                (name, new_id(), hazard, json.dumps(portfolio.notes)),
+                (name, new_id(), hazard, json.dumps(packed({"notes": portfolio.notes}))),
             )
             before = db.execute("SELECT id, document FROM assets WHERE portfolio = ?", (name,)).fetchall()
             for key, document in before:
@@ -214,7 +238,7 @@ class Workspace(Store):
         Another's change of the same value is never overwritten. It may follow an ``earthquake``, by its id.
         """
         if not by.strip():
-            raise InputError("say who gives the answer.")
+            raise InputError(phrase("say who gives the answer."))
         self.portfolio(portfolio).index(asset.id)
         changed = {name: value for name, value in answers.items() if value != getattr(asset, name, ...)}
         with self.writing() as db:
@@ -229,7 +253,9 @@ class Workspace(Store):
             if any(
                 getattr(now, name) not in (getattr(asset, name), value) for name, value in changed.items()
             ):
-                raise InputError(f"'{asset.id}' was changed elsewhere since you opened it. Look at it again.")
+                raise InputError(
+                    phrase("'{id}' was changed elsewhere since you opened it. Look at it again.", id=asset.id)
+                )
             if row:
                 _put_asset(db, portfolio, found, row["position"])
             changes.log_changes(db, portfolio, dict(now), found, by, earthquake)
@@ -327,7 +353,7 @@ class Workspace(Store):
 
     def save_hazard(self, hazard: Hazard, name: str) -> None:
         if checked_name(name) in (bundled.DEMONSTRATION, bundled.OPENQUAKE_SET):
-            raise InputError(f"'{name}' is the name of a bundled hazard. Choose another.")
+            raise InputError(phrase("'{name}' is the name of a bundled hazard. Choose another.", name=name))
         with self.adding("events" if isinstance(hazard, EventSet) else "curves", name) as item:
             if isinstance(hazard, EventSet):
                 write_event_set(hazard, item.folder)
@@ -353,9 +379,9 @@ class Workspace(Store):
         """A fragility that was adopted from a campaign outlives it."""
         self.require_writable()
         if item.bundled:
-            raise InputError("what is bundled cannot be deleted.")
+            raise InputError(phrase("what is bundled cannot be deleted."))
         if item.kind == "campaign" and jobs.is_active(item.folder):
-            raise InputError(f"'{item.name}' is still running. Cancel it first.")
+            raise InputError(phrase("'{item}' is still running. Cancel it first.", item=item.name))
         with self.writing() as db:
             db.execute("DELETE FROM items WHERE id = ?", (item.id,))
         shutil.rmtree(self.item_folder(item.id), ignore_errors=True)

@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from stylobate.core.language.notes import question
 from stylobate.core.quantities import STANDARD_GRAVITY, Array
 
 _CLEARLY = 0.6
@@ -40,17 +41,19 @@ def doubts(values: Array) -> list[str]:
     """Signs that a series was cut off or put out of order, which no header could show."""
     centred = values - values.mean()
     if len(values) < 100:
-        return [f"It has only {len(values)} samples. Is it cut short?"]
+        return [question("cut_short", "It has only {number} samples. Is it cut short?", number=len(values))]
     if not centred.any():
-        return ["All its samples are equal. Is it cut short?"]
-    found = []
+        return [question("cut_short", "All its samples are equal. Is it cut short?")]
+    found: list[str] = []
     if np.abs(centred[-max(len(values) // 50, 5) :]).max() > 0.5 * np.abs(centred).max():
-        found.append("It ends during strong shaking. Is it cut short?")
+        found.append(question("cut_short", "It ends during strong shaking. Is it cut short?"))
     steps = np.abs(np.diff(values))
     growth = steps[1:] / np.where(steps[:-1] > 0, steps[:-1], np.inf)
     jumps_between_lines = any(
         np.median(growth[width - 2 :: width]) > 3 for width in range(2, min(11, len(values) // 20))
     )
     if jumps_between_lines or np.mean(steps**2) > 1.4 * centred.var():
-        found.append("Its samples hardly follow on from each other. Are its lines in order?")
+        found.append(
+            question("out_of_order", "Its samples hardly follow on from each other. Are its lines in order?")
+        )
     return found

@@ -11,6 +11,7 @@ from stylobate.core.errors import InputError
 from stylobate.core.formats.accelerograms.arrangement import doubts
 from stylobate.core.formats.accelerograms.parts import RecordFile, is_vertical
 from stylobate.core.formats.tables.fields import fold
+from stylobate.core.language.notes import about, caution
 from stylobate.core.motions.record import Component, Record
 
 _IN_NAME = re.compile(
@@ -74,7 +75,7 @@ def joined(files: Sequence[RecordFile]) -> Record:
     if not all(math.isclose(file.dt, files[0].dt, rel_tol=1e-6) for file in files):
         raise InputError(f"{name}: their time steps differ, so they are not components of one recording.")
     notes = [
-        f"{file.name}: {note}"
+        about(file.name, note)
         for file in files
         for note in (*file.notes, *(doubt for each in file.components for doubt in doubts(each.acceleration)))
     ]
@@ -102,12 +103,12 @@ def pair(files: Sequence[RecordFile]) -> tuple[list[Record], list[str]]:
     )
     notes = [note for record in records for note in record.notes]
     notes += [
-        f"{r.name}: no second horizontal component was found for it."
+        caution("unpaired", "{r}: no second horizontal component was found for it.", r=r.name)
         for r in records
         if len(r.horizontals) == 1
     ]
     notes += [
-        f"{r.name}: a vertical component with no horizontal one; left out."
+        caution("vertical_alone", "{r}: a vertical component with no horizontal one; left out.", r=r.name)
         for r in records
         if not r.horizontals
     ]

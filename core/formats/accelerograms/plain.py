@@ -28,6 +28,8 @@ from stylobate.core.formats.accelerograms.preamble import stated_above
 from stylobate.core.formats.tables.fields import ACCELERATION, SECONDS, Field
 from stylobate.core.formats.tables.grid import Grid
 from stylobate.core.formats.tables.reader import table_from_grid
+from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.phrases import phrase
 from stylobate.core.motions.record import Component
 from stylobate.core.quantities import Array
 
@@ -150,7 +152,9 @@ def _arranged(
 ) -> tuple[list[_Column], Array | None, int]:
     """The series, any times, and how many samples there are to each time."""
     if len(columns) in range(4, 21, 2) and all(is_clock(each.values[:-1]) for each in columns[::2]):
-        notes.append("It was read as pairs of time and acceleration along the rows.")
+        notes.append(
+            caution("layout_assumed", "It was read as pairs of time and acceleration along the rows.")
+        )
         return [_along_rows(columns[1::2])], _along_rows(columns[::2]).values, 1
     time = _take_time(columns, origin)
     if len(columns) < 2 or not _are_unnamed(columns):
@@ -159,13 +163,20 @@ def _arranged(
     direction = direction_of_time(values[:-1]) if len(values) > 3 else None
     if direction == "rows" or (direction is None and len(columns) > 3):
         notes.append(
-            f"It was read as one component that runs along the rows, {len(columns)} values to a row."
+            caution(
+                "layout_assumed",
+                "It was read as one component that runs along the rows, {number} values to a row.",
+                number=len(columns),
+            )
         )
         return [replace(_along_rows(columns), header="")], time, len(columns)
     if direction is None:
         notes.append(
-            "Each column was taken as a component, but the numbers do not show that. If one series runs "
-            "along the rows, put one value on each line."
+            caution(
+                "layout_assumed",
+                "Each column was taken as a component, but the numbers do not show that. If one series runs "
+                "along the rows, put one value on each line.",
+            )
         )
     return columns, time, 1
 
@@ -179,8 +190,12 @@ def _without_integrals(columns: list[_Column], dt: float, notes: list[str]) -> l
     ]
     if len(kept) < len(columns):
         notes.append(
-            f"{len(columns) - len(kept)} of its columns are integrals of another, so velocity or "
-            "displacement, and were left out."
+            remark(
+                "integrals_left_out",
+                "{number} of its columns are integrals of another, so velocity or displacement, and were "
+                "left out.",
+                number=len(columns) - len(kept),
+            )
         )
     return kept
 
@@ -206,9 +221,17 @@ def _components(
     if len(components) == 3 and not any(each.vertical for each in components):
         raise InputError(f"{origin}: which of its three columns is vertical? Name that one z, UD or up.")
     if assumed:
-        order = "two horizontals" if len(columns) == 2 else "two horizontals and then the vertical"
+        order = (
+            phrase("two horizontals")
+            if len(columns) == 2
+            else phrase("two horizontals and then the vertical")
+        )
         notes.append(
-            f"Its columns are not named, and were taken as {order}. To change that, head them x, y or z."
+            caution(
+                "components_assumed",
+                "Its columns are not named, and were taken as {order}. To change that, head them x, y or z.",
+                order=order,
+            )
         )
     return tuple(components)
 
@@ -220,8 +243,12 @@ def read(path: Path, lines: list[str], units: str | None, dt: float | None) -> R
     notes: list[str] = []
     if stated.factor:
         notes.append(
-            f"Its header states a factor of {stated.factor}, and not whether the values include it. They "
-            "were read as they stand."
+            caution(
+                "factor_unused",
+                "Its header states a factor of {factor}, and not whether the values include it. They were "
+                "read as they stand.",
+                factor=stated.factor,
+            )
         )
     columns, row_numbers = _columns(rows, stated.order, name)
     columns, time, per_time = _arranged(columns, name, notes)
@@ -246,6 +273,9 @@ def read(path: Path, lines: list[str], units: str | None, dt: float | None) -> R
         and components[0].acceleration[0] == dt * to_g(stated.unit or units or "g", name)
     ):
         notes.append(
-            "Its first value equals the time step, and was taken as a sample. If it is none, delete it."
+            caution(
+                "first_value",
+                "Its first value equals the time step, and was taken as a sample. If it is none, delete it.",
+            )
         )
     return RecordFile(name, dt, components, notes=tuple(notes))

@@ -22,6 +22,7 @@ from stylobate.core.formats.tables.fields import ACCELERATION, LATITUDE, LONGITU
 from stylobate.core.formats.tables.grid import Grid, read_grid
 from stylobate.core.formats.tables.reader import table_from_grid
 from stylobate.core.hazard.sites import Sites
+from stylobate.core.language.notes import caution
 from stylobate.core.quantities import MEASURES, Measure
 
 _PLACE_FIELDS = (
@@ -72,10 +73,24 @@ def read(path: Path, years: float | None, measure: Measure | None, bare: bool) -
             for line, row in zip(table.lines, rates, strict=True)
         ]
     notes = list(table.notes)
-    if bare:
-        meaning = "annual rates of exceedance" if are_rates else f"probabilities in {span or years:g} years"
-        other = " If they are probabilities, give their years with --years." if are_rates else ""
-        notes.append(f"The values in {path.name} were taken as {meaning}.{other}")
+    if are_rates:
+        notes.append(
+            caution(
+                "values_assumed",
+                "The values in {file} were taken as annual rates of exceedance. If they are probabilities, "
+                "give their years with --years.",
+                file=path.name,
+            )
+        )
+    elif bare:
+        notes.append(
+            caution(
+                "values_assumed",
+                "The values in {file} were taken as probabilities in {years:g} years.",
+                file=path.name,
+                years=span or years,
+            )
+        )
     named = table.columns.get("custom_site_id") or table.columns.get("site_id") or [None] * len(table)
     ids = [name or str(row) for row, name in enumerate(named)]
     sites = Sites.of(ids, table.numbers("lon"), table.numbers("lat"), table.numbers("vs30"))

@@ -13,6 +13,8 @@ from stylobate.core.formats.tables.fields import LATITUDE, LONGITUDE, PER_YEAR, 
 from stylobate.core.formats.tables.reader import Table, read_table
 from stylobate.core.hazard.curves import HazardCurves
 from stylobate.core.hazard.sites import Sites
+from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import COLUMNS, Array, Measure
 
 _FIELDS = (
@@ -36,7 +38,13 @@ def _rates(table: Table, years: float | None) -> Array:
     if "rate" not in table and "return_period" not in table:
         return annual_rates(table.numbers("poe"), None, years, table.origin)
     if years is not None:
-        table.notes.append(f"{table.origin} holds rates or return periods, so the years were not used.")
+        table.notes.append(
+            remark(
+                "years_unused",
+                "{file} holds rates or return periods, so the years were not used.",
+                file=table.origin,
+            )
+        )
     return table.numbers("rate") if "rate" in table else 1 / table.numbers("return_period")
 
 
@@ -55,7 +63,11 @@ def read(path: Path, years: float | None, measure: Measure | None) -> HazardCurv
         )
     if not measure and fold(table.headers.get(unnamed, "")).startswith(("im", "intensity")):
         table.notes.append(
-            f"The intensities in {path.name} were taken as PGA. If they are PGV, say so with --im."
+            caution(
+                "measure_assumed",
+                "The intensities in {file} were taken as PGA. If they are PGV, say so with --im.",
+                file=path.name,
+            )
         )
     rates, lon, lat = _rates(table, years), table.numbers("lon"), table.numbers("lat")
     keys = table.columns.get("site") or [
@@ -74,7 +86,7 @@ def read(path: Path, years: float | None, measure: Measure | None) -> HazardCurv
         refuse_probabilities(rates[rows], path.name, "Head that column poe, and give the years with --years.")
     first = [rows[0] for rows in groups.values()]
     return HazardCurves(
-        label=f"Hazard curves in {path.name}",
+        label=phrase("Hazard curves in {file}", file=path.name),
         sites=Sites.of(list(groups), lon[first], lat[first]),
         measures=measures,
         notes=tuple(table.notes),

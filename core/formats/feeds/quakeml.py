@@ -7,7 +7,11 @@ from xml.etree.ElementTree import Element
 from stylobate.core.formats.feeds.mechanisms import COMPONENTS, planes_of
 from stylobate.core.formats.feeds.reply import Reply, bulletin_of
 from stylobate.core.hazard.bulletin import AGREE_MAGNITUDE, Bulletin
+from stylobate.core.language.notes import question, remark
+from stylobate.core.language.phrases import phrase
 
+DEPTH_UNIT = "depth_unit"
+"""The kind of the question whether a depth is in metres."""
 _DEEPEST_KM = 700.0
 _ESTIMATE_OF_MW = re.compile(r"(?i)mw(p|[(_])")
 """Such as Mwp and Mw(mB), which come before a moment tensor does."""
@@ -57,8 +61,16 @@ def _magnitude(event: Element) -> tuple[Element, list[str]]:
         return named, []
     if len(set(sized)) < 2:
         return chosen, []
-    which = "moment magnitude" if len(moments) == 1 else "largest Mw" if moments else "largest"
-    return chosen, [f"The file gives {len(set(sized))} magnitudes, and the {which} was taken."]
+    count = len(set(sized))
+    if len(moments) == 1:
+        taken = phrase(
+            "The file gives {number} magnitudes, and the moment magnitude was taken.", number=count
+        )
+    elif moments:
+        taken = phrase("The file gives {number} magnitudes, and the largest Mw was taken.", number=count)
+    else:
+        taken = phrase("The file gives {number} magnitudes, and the largest was taken.", number=count)
+    return chosen, [remark("magnitude_chosen", taken)]
 
 
 def _planes(mechanism: Element) -> Sequence[Sequence[object]]:
@@ -77,14 +89,18 @@ def _kind(event: Element) -> str:
 
 def _bulletin(event: Element) -> Bulletin:
     if not (origins := _options(event, "origin")):
-        raise ValueError("it has no origin, so neither time nor place")
+        raise ValueError(phrase("it has no origin, so neither time nor place"))
     origin, kind = origins[0], _kind(event)
     magnitude, notes = _magnitude(event)
     metres = float(stated) if (stated := _value(origin, "depth")) else None
     if metres and 1 <= metres <= _DEEPEST_KM:
         notes.append(
-            f"Its depth is {metres:g}, and was taken as metres, as QuakeML has it. Some older files give km: "
-            f"did it lie {metres:g} km deep?"
+            question(
+                DEPTH_UNIT,
+                "Its depth is {metres:g}, and was taken as metres, as QuakeML has it. Some older files give "
+                "km: did it lie {metres:g} km deep?",
+                metres=metres,
+            )
         )
     return bulletin_of(
         {

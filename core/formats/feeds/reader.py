@@ -16,6 +16,7 @@ from stylobate.core.formats.recognition.kinds import Kind
 from stylobate.core.formats.recognition.recogniser import recognise, refusal
 from stylobate.core.formats.text import read_text
 from stylobate.core.hazard.bulletin import Bulletin
+from stylobate.core.language.phrases import phrase
 
 
 def read_bulletins(location: Location) -> list[Bulletin]:
@@ -37,9 +38,13 @@ def read_reply(location: Location) -> Reply:
             return json_reply(read_json(path), path.name)
         if error := re.match(r"\s*(Error \d{3}\b.*)", text):
             raise InputError(
-                f"{path.name}: this is a service's error message, and holds no event ({error[1][:200]})."
+                phrase(
+                    "{file}: this is a service's error message, and holds no event ({error}).",
+                    file=path.name,
+                    error=error[1][:200],
+                )
             )
-    raise refusal(path, kind, "FDSN event text, QuakeML, an agency's JSON, or rupture.json")
+    raise refusal(path, kind, phrase("FDSN event text, QuakeML, an agency's JSON, or rupture.json"))
 
 
 def chosen_bulletin(bulletins: Sequence[Bulletin], origin: str, event_id: str | None = None) -> Bulletin:
@@ -48,7 +53,7 @@ def chosen_bulletin(bulletins: Sequence[Bulletin], origin: str, event_id: str | 
     if len(set(map(Bulletin.model_dump_json, options))) == 1:
         return options[0]
     if not bulletins:
-        raise InputError(f"{origin}: there is no earthquake in it.")
+        raise InputError(phrase("{file}: there is no earthquake in it.", file=origin))
     listed = some_of(
         f"{each.id} ({each.title})" for each in sorted(bulletins, key=lambda b: -(b.magnitude or 0))
     )

@@ -8,6 +8,7 @@ from typing import Any
 
 from stylobate.core.errors import InputError, one_line
 from stylobate.core.hazard.bulletin import Bulletin
+from stylobate.core.language.phrases import arranged, joined
 
 _NOT_NEEDED = ("depth", "updated", "planes", "rake", "ids", "place")
 
@@ -43,7 +44,7 @@ class Reply:
         self, place: str, cause: object, id: object, magnitude: object, lon: object, lat: object
     ) -> None:
         name = one_line(str(id or ""))[:200]
-        problem = f"{place}{f' ({name[:40]})' if name else ''}: {cause}"
+        problem = arranged("{place}: {cause}", place=joined([place, name and f"({name[:40]})"]), cause=cause)
         self.skipped.append(Skipped(problem, name, _number(magnitude), _number(lon), _number(lat)))
 
     def whole(self) -> list[Bulletin]:
@@ -65,5 +66,5 @@ def bulletin_of(stated: Mapping[str, Any]) -> Bulletin:
         try:
             bulletin = bulletin.replace(**{name: known[name]})
         except InputError as error:
-            bulletin = bulletin.replace(faults=(*bulletin.faults, f"{error}"))
+            bulletin = bulletin.replace(faults=(*bulletin.faults, error.message))
     return bulletin

@@ -7,6 +7,7 @@ from pathlib import Path
 from stylobate.core import limits
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.files import Scratch, is_zip, open_zip
+from stylobate.core.language.phrases import term
 from stylobate.core.storage import is_litter
 
 
@@ -67,7 +68,10 @@ class ModelFolder:
         target = self._scratch.place_for(name)
         with open_zip(self.root) as archive:
             limits.check_bytes(
-                name, archive.getinfo(self._members[name]).file_size, limits.DOCUMENT_BYTES, "of file"
+                name,
+                archive.getinfo(self._members[name]).file_size,
+                limits.DOCUMENT_BYTES,
+                term("follows MB", "of file"),
             )
             with archive.open(self._members[name]) as packed, target.open("wb") as unpacked:
                 shutil.copyfileobj(packed, unpacked)

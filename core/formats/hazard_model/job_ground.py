@@ -8,6 +8,7 @@ from stylobate.core.formats.hazard_model.job import Job
 from stylobate.core.formats.hazard_model.site_model import read_site_model, states_ground
 from stylobate.core.hazard.gmm.branch import Ground
 from stylobate.core.hazard.tree.model import Gap, SiteModel
+from stylobate.core.language.notes import caution, remark
 from stylobate.core.structures.asset import ROCK_VS30
 
 
@@ -47,9 +48,20 @@ def ground_of(job: Job, folder: ModelFolder, name: str) -> JobGround:
         found.gaps += [Gap(f"a second site model ({each}) is not read") for each in files[1:]]
     if "vs30" in found.stated and "reference_vs30_value" in job.settings and not job.inputs("site_model"):
         found.notes.append(
-            f"The Vs30 in {files[0]} was used, and not the reference_vs30_value of {job.name}."
+            remark(
+                "site_model_used",
+                "The Vs30 in {files} was used, and not the reference_vs30_value of {job}.",
+                files=files[0],
+                job=job.name,
+            )
         )
     if "vs30" not in found.stated and "reference_vs30_value" not in job.settings:
-        found.notes.append(f"{job.name} gives no Vs30, so its reference ground was taken as rock.")
+        found.notes.append(
+            caution(
+                "taken_as_rock",
+                "{job} gives no Vs30, so its reference ground was taken as rock.",
+                job=job.name,
+            )
+        )
     found.stated |= {"vs30measured"} if "reference_vs30_type" in job.settings else set()
     return found

@@ -27,6 +27,7 @@ from stylobate.core.hazard.gmm.kotha_2020 import Kotha2020
 from stylobate.core.hazard.simulation import MAX_SOURCE_DISTANCE_KM, TRUNCATION
 from stylobate.core.hazard.sources import MAGNITUDE_BIN
 from stylobate.core.hazard.tree.model import Gap, HazardModel, Region, TreeSource, of_one_branch
+from stylobate.core.language.notes import caution, remark
 from stylobate.core.quantities import Array
 
 _ANY_REGION = "*"
@@ -65,7 +66,13 @@ def _ground_motion_sets(job: Job, folder: ModelFolder, name: str) -> dict[str, B
             raise InputError(f"{tree}: two of its branch sets apply to one tectonic region. Keep one.")
         return by_region
     if "gsim" not in job.settings:
-        raise InputError(f"{job.name}: it names no ground-motion model (gsim_logic_tree_file or gsim).")
+        raise InputError(
+            caution(
+                "gmm_assumed",
+                "{job}: it names no ground-motion model (gsim_logic_tree_file or gsim).",
+                job=job.name,
+            )
+        )
     return {
         _ANY_REGION: BranchSet({"uncertaintyType": "gmpeModel"}, [job.settings["gsim"]], np.ones(1), False)
     }
@@ -125,15 +132,28 @@ def _assumed(job: Job, ground: set[str], regions: Mapping[str, Region]) -> Itera
     """``ground`` are the site parameters that are stated."""
     branches = [each for region in regions.values() for each in region.branches]
     if "xvf" not in ground and any(each.tectonics != "crust" for each in branches):
-        yield "No site model gives xvf, so every site was taken to lie in the forearc, which shakes more."
+        yield caution(
+            "forearc_assumed",
+            "No site model gives xvf, so every site was taken to lie in the forearc, which shakes more.",
+        )
     if "vs30measured" not in ground and any(isinstance(each, Kotha2020) for each in branches):
         yield (
-            f"{job.name} has no reference_vs30_type, so Vs30 was taken as inferred, as recent OpenQuake "
-            "engines take it. Older ones took it as measured."
+            caution(
+                "vs30_inferred",
+                "{job} has no reference_vs30_type, so Vs30 was taken as inferred, as recent OpenQuake "
+                "engines take it. Older ones took it as measured.",
+                job=job.name,
+            )
         )
     for key, usual in (("maximum_distance", MAX_SOURCE_DISTANCE_KM), ("truncation_level", TRUNCATION)):
         if key not in job.settings:
-            yield f"{job.name} has no {key}, so it was taken as {usual:g}."
+            yield remark(
+                "usual_setting",
+                "{job} has no {key}, so it was taken as {usual:g}.",
+                job=job.name,
+                key=key,
+                usual=usual,
+            )
 
 
 def _from_job(folder: ModelFolder, name: str, progress: Callable[[float], object]) -> HazardModel:
@@ -178,7 +198,18 @@ def _from_job(folder: ModelFolder, name: str, progress: Callable[[float], object
             ]
 
     ground = ground_of(job, folder, name)
-    notes = [f"As {job.name} says, sources in {some_of(discarded)} were left out."] if discarded else []
+    notes: list[str] = (
+        [
+            remark(
+                "sources_discarded",
+                "As {job} says, sources in {names} were left out.",
+                job=job.name,
+                names=some_of(discarded),
+            )
+        ]
+        if discarded
+        else []
+    )
     notes += [*ground.notes, *_assumed(job, ground.stated, regions), *reader.notes]
     title = " ".join(job.settings.get("description", "").strip("[] ").split())[:100]
     return HazardModel(
@@ -201,10 +232,13 @@ def _from_sources(path: Path, gmm: str) -> HazardModel:
     name, listed = reader.read(path)
     sources = _collapsed([listed], {"default": 0})
     region = Region((branch := ground_motion(gmm),), np.ones(1), MAX_SOURCE_DISTANCE_KM)
-    note = (
-        f"{path.name} names no ground-motion model, so all its sources "
-        f"({some_of({s.region for s in sources})}) were given {branch.title}. If it is part of a published "
-        f"model, give that model's job.ini instead."
+    note = caution(
+        "gmm_assumed",
+        "{file} names no ground-motion model, so all its sources ({names}) were given {branch}. If it is "
+        "part of a published model, give that model's job.ini instead.",
+        file=path.name,
+        names=some_of({s.region for s in sources}),
+        branch=branch.title,
     )
     return HazardModel(
         name,
@@ -245,6 +279,15 @@ def read_hazard_model(
     model = _from_job(folder, name, progress or (lambda done: None))
     if kind != Kind.JOB and not job and len(jobs := folder.jobs()) > 1:
         return replace(
-            model, notes=(*model.notes, f"Of its {len(jobs)} jobs, {name} was read; --job names another.")
+            model,
+            notes=(
+                *model.notes,
+                remark(
+                    "job_chosen",
+                    "Of its {number} jobs, {name} was read; --job names another.",
+                    number=len(jobs),
+                    name=name,
+                ),
+            ),
         )
     return model

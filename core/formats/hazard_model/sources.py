@@ -22,6 +22,8 @@ from stylobate.core.hazard.tree.geometry import (
     mesh_spacing,
     simple_fault_edges,
 )
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 
 _TYPES = ("areaSource", "pointSource", "multiPointSource", "simpleFaultSource", "complexFaultSource")
@@ -215,9 +217,17 @@ class SourceReader:
     @property
     def notes(self) -> list[str]:
         """On what it has read so far."""
-        meshes = some_of((f"{tag} from {was:g} to {now:g} km" for tag, was, now in sorted(self._refined)), 4)
-        note = (
-            f"A coarse mesh was refined ({meshes}), so rates near a source may differ from OpenQuake's own."
+        meshes = some_of(
+            (
+                phrase("{tag} from {was:g} to {now:g} km", tag=tag, was=was, now=now)
+                for tag, was, now in sorted(self._refined)
+            ),
+            4,
+        )
+        note = caution(
+            "mesh_refined",
+            "A coarse mesh was refined ({meshes}), so rates near a source may differ from OpenQuake's own.",
+            meshes=meshes,
         )
         return [note] if self._refined else []
 

@@ -11,6 +11,7 @@ from stylobate.core.formats.recognition.hazard_tables import hazard_table
 from stylobate.core.formats.recognition.kinds import Kind
 from stylobate.core.formats.tables.grid import first_rows_of_sheets
 from stylobate.core.formats.text import first_text
+from stylobate.core.language.phrases import arranged, joined, phrase
 
 RECORD_FORMATS = {
     Kind.ESM: esm,
@@ -140,7 +141,7 @@ def _of_text(head: str, name: str) -> Kind:
 def recognise(path: Path) -> Kind:
     """The file's kind, from its first 64 kB. Only a zip that cannot be opened raises."""
     if not path.is_file():
-        raise InputError(f"{path}: no such file.")
+        raise InputError(phrase("{file}: no such file.", file=path))
     with path.open("rb") as file:
         start = file.read(512)
     if start.startswith(b"PK\x03\x04"):
@@ -152,8 +153,12 @@ def recognise(path: Path) -> Kind:
 def refusal(path: Path, kind: Kind, wanted: str) -> InputError:
     """One line that names what the file is, and what is ``wanted``."""
     return InputError(
-        " ".join(
-            filter(None, [f"{path.name}: this is {kind.title}.", kind.advice, f"Needed here: {wanted}."])
+        joined(
+            [
+                phrase("{file}: this is {kind}.", file=path.name, kind=kind.title),
+                kind.advice,
+                phrase("Needed here: {wanted}.", wanted=wanted),
+            ]
         )
     )
 
@@ -181,5 +186,9 @@ def none_among(origin: str, kinds: dict[Path, Kind], wanted: str) -> InputError:
     telling = [path for path, kind in kinds.items() if kind.advice]
     if len(set(kinds.values())) == 1 and (telling or len(kinds) == 1):
         return refusal(*next(iter(kinds.items())), wanted)
-    listed = some_of(f"{path.name} ({kinds[path].title})" for path in telling or kinds)
-    return InputError(f"{origin}: it has {listed}. Needed here: {wanted}.")
+    listed = some_of(
+        arranged("{file} ({kind})", file=path.name, kind=kinds[path].title) for path in telling or kinds
+    )
+    return InputError(
+        phrase("{file}: it has {listed}. Needed here: {wanted}.", file=origin, listed=listed, wanted=wanted)
+    )

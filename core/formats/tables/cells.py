@@ -6,11 +6,12 @@ import re
 from collections.abc import Iterable
 
 from stylobate.core.formats.tables.fields import Field, fold
+from stylobate.core.language.phrases import figure, joined, phrase, term
 
 _BLANKS = {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}
-_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "ναι", "evet", "si", "vero"), True) | dict.fromkeys(
-    ("false", "no", "n", "0", "οχι", "hayir", "falso"), False
-)
+_FLAGS = dict.fromkeys(
+    ("true", "yes", "y", "1", "ναι", "evet", "si", "vero", "αληθεσ", "dogru"), True
+) | dict.fromkeys(("false", "no", "n", "0", "οχι", "hayir", "falso", "ψευδεσ", "yanlis"), False)
 _NUMBER = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+))([eEdD][+-]?\d+)?\s*(\D.*)?")
 _SPACED_THOUSANDS = re.compile(r"^([+-]?\d{1,3})((?:[ '’]\d{3})+)(?!\d)")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -35,6 +36,13 @@ _WITH_ERA = re.compile(r"(\D*?)(\d{1,4})(?:\s*[-/]\s*(\d{1,4}))?(\D*)")
 
 class CellError(Exception):
     """Why a cell cannot be read, in words that follow the cell's text."""
+
+    def of(self, header: str, cell: object) -> str:
+        return phrase("{header} '{cell}' {fault}", header=header, cell=str(cell).strip()[:50], fault=self)
+
+
+def in_row(line: int, problem: str) -> str:
+    return phrase("row {row}: {problem}", row=line, problem=problem)
 
 
 def tidy(cell: str) -> str:
@@ -77,8 +85,15 @@ def _within(value: float, field: Field) -> bool:
 
 def _factor(unit: str, field: Field) -> float:
     if fold(unit) not in field.units:
-        accepted = f"; use one of {field.some_units}" if field.units else ""
-        raise CellError(f"is not a number with a known unit{accepted}" if field.units else "is not a number")
+        if not field.units:
+            raise CellError(term("follows a cell", "is not a number"))
+        raise CellError(
+            term(
+                "follows a cell",
+                "is not a number with a known unit; use one of {some_units}",
+                some_units=field.some_units,
+            )
+        )
     return field.units[fold(unit)]
 
 
@@ -94,7 +109,7 @@ def parse_number(text: str, field: Field, factor: float, marks: set[str]) -> flo
     """
     found = _NUMBER.fullmatch(_SPACED_THOUSANDS.sub(lambda m: m[1] + re.sub(r"\D", "", m[2]), text))
     if not found:
-        raise CellError("is not a number")
+        raise CellError(term("follows a cell", "is not a number"))
     if found[3]:
         factor = _factor(found[3], field)
     readings = {}
@@ -102,7 +117,7 @@ def parse_number(text: str, field: Field, factor: float, marks: set[str]) -> flo
         if (value := _with_decimal(found[1], mark)) is not None:
             readings[mark] = _scaled(float(f"{value:.20f}e{found[2][1:]}") if found[2] else value, factor)
     if not readings:
-        raise CellError("is not a number")
+        raise CellError(term("follows a cell", "is not a number"))
     if len(set(readings.values())) == 1:
         return next(iter(readings.values()))
     written = "," if "," in found[1] else "."
@@ -117,9 +132,14 @@ def parse_number(text: str, field: Field, factor: float, marks: set[str]) -> flo
         return possible[0]
     if len(marks) == 1:
         return readings[next(iter(marks))]
+    less, more = sorted(readings.values())
     raise CellError(
-        f"could be {min(readings.values()):g} or {max(readings.values()):g}; write it without a thousands "
-        "mark"
+        term(
+            "follows a cell",
+            "could be {less:g} or {more:g}; write it without a thousands mark",
+            less=less,
+            more=more,
+        )
     )
 
 
@@ -131,9 +151,13 @@ def _parse_angle(text: str, field: Field, marks: set[str]) -> float:
     degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
     side = (before + after).upper()
     if side not in (("", "E", "W") if field.kind == "longitude" else ("", "N", "S")):
-        raise CellError(f"is not a {field.kind}; are longitude and latitude swapped?")
+        raise CellError(
+            term("follows a cell", "is not a longitude; are longitude and latitude swapped?")
+            if field.kind == "longitude"
+            else term("follows a cell", "is not a latitude; are longitude and latitude swapped?")
+        )
     if minutes >= 60 or seconds >= 60 or (minutes and degrees % 1) or (seconds and minutes % 1):
-        raise CellError("is not degrees, minutes and seconds")
+        raise CellError(term("follows a cell", "is not degrees, minutes and seconds"))
     return (degrees + minutes / 60 + seconds / 3600) * (-1 if sign == "-" or side in ("W", "S") else 1)
 
 
@@ -153,36 +177,47 @@ def _parse_year(text: str, field: Field, marks: set[str]) -> float:
     try:
         return parse_number(text, field, 1, marks)
     except CellError:
-        raise CellError("is not one year; write it as 1905, AD 120 or 444 BC") from None
+        raise CellError(
+            term("follows a cell", "is not one year; write it as 1905, AD 120 or 444 BC")
+        ) from None
+
+
+def _out_of_range(field: Field) -> str:
+    high = joined([figure(field.high), field.unit_name() if field.units else ""])
+    span = term("follows a cell", "must be from {low:g} to {high}", low=field.low, high=high)
+    if field.low == -math.inf:
+        span = term("follows a cell", "must be at most {high}", high=high)
+    if field.kind in ("longitude", "latitude"):
+        return joined(
+            [span, phrase("For a projected grid, state the coordinate system (such as EPSG:2100)")], ". "
+        )
+    if len(set(field.units.values())) > 1:
+        return joined([span, phrase("If it is in another unit, name that in the header")], ". ")
+    return span
 
 
 def check_range(value: float, field: Field) -> None:
     if not math.isfinite(value):
-        raise CellError("is not a finite number")
+        raise CellError(term("follows a cell", "is not a finite number"))
     if field.is_whole and value % 1:
-        raise CellError("must be a whole number")
+        raise CellError(term("follows a cell", "must be a whole number"))
     if field.positive and value <= 0:
-        raise CellError("is negative, and must be greater than 0" if value else "must be greater than 0")
-    if field.low == 0 and value < 0:
-        raise CellError("is negative, and must be 0 or more")
-    if not _within(value, field):
-        unit = f" {field.unit_name()}" if field.units else ""
-        hint = ""
-        if field.kind in ("longitude", "latitude"):
-            hint = ". For a projected grid, state the coordinate system (such as EPSG:2100)"
-        elif len(set(field.units.values())) > 1:
-            hint = ". If it is in another unit, name that in the header"
-        span = (
-            f"at most {field.high:g}" if field.low == -math.inf else f"from {field.low:g} to {field.high:g}"
+        raise CellError(
+            term("follows a cell", "is negative, and must be greater than 0")
+            if value
+            else term("follows a cell", "must be greater than 0")
         )
-        raise CellError(f"must be {span}{unit}{hint}")
+    if field.low == 0 and value < 0:
+        raise CellError(term("follows a cell", "is negative, and must be 0 or more"))
+    if not _within(value, field):
+        raise CellError(_out_of_range(field))
 
 
 def parse_cell(cell: object, field: Field, factor: float, marks: set[str]) -> float | bool:
     """A non-blank cell of any field but text."""
     if field.kind == "flag":
         if (key := fold(str(cell).removesuffix(".0"))) not in _FLAGS:
-            raise CellError("is neither yes nor no")
+            raise CellError(term("follows a cell", "is neither yes nor no"))
         return _FLAGS[key]
     if field.kind == "year" and isinstance(cell, str | datetime.date):
         value = _parse_year(tidy(cell), field, marks) if isinstance(cell, str) else cell.year
@@ -196,6 +231,8 @@ def parse_cell(cell: object, field: Field, factor: float, marks: set[str]) -> fl
     elif isinstance(cell, int | float) and not isinstance(cell, bool):
         value = _scaled(cell, factor)
     else:
-        raise CellError("is not a number; the spreadsheet may have turned it into a date")
+        raise CellError(
+            term("follows a cell", "is not a number; the spreadsheet may have turned it into a date")
+        )
     check_range(value, field)
     return value

@@ -38,9 +38,9 @@ def _units(factors: Mapping[str, float]) -> Units:
 
 LENGTH = _units(
     {
-        "m metre metres meter meters μ μέτρα metri": 1,
-        "cm centimetres centimeters εκ": 0.01,
-        "mm millimetres millimeters χιλ": 0.001,
+        "m metre metres meter meters μ μέτρα metri metro": 1,
+        "cm centimetres centimeters εκ centimetri": 0.01,
+        "mm millimetres millimeters χιλ millimetri": 0.001,
         "ft feet": 0.3048,
     }
 )
@@ -61,7 +61,7 @@ WAVE_SPEED = _units({"m/s m/sec mps": 1, "km/s": 1000})
 DISTANCE = _units({"km": 1, "m": 0.001})
 DEGREES = _units({"deg degree degrees dd dms wgs84 degE degN E N": 1})
 ANGLE = _units({"deg degree degrees μοίρες derece gradi": 1})
-SHARE = _units({"share fraction": 1, "% percent": 0.01})
+SHARE = _units({"share fraction κλάσμα frazione oran": 1, "% percent": 0.01})
 SECONDS = _units({"s sec secs seconds": 1, "ms": 0.001})
 YEARS = _units({"years year yr yrs y a": 1})
 PER_YEAR = _units({"1/yr 1/year 1/y 1/a per_year /yr /year": 1})

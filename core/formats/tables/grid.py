@@ -11,14 +11,22 @@ from pathlib import Path
 from typing import Any
 
 from stylobate.core import limits
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.files import is_zip, open_zip
 from stylobate.core.formats.tables.fields import Field, recognised
 from stylobate.core.formats.text import decode, read_bytes
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import phrase, term
 
 Row = tuple[int, Sequence[object]]
 _HEADER_WITHIN = 60
-_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
+_DELIMITERS = {
+    ",": term("follows 'rows of'", "text separated by commas"),
+    ";": term("follows 'rows of'", "text separated by semicolons"),
+    "\t": term("follows 'rows of'", "text separated by tabs"),
+    "|": term("follows 'rows of'", "text separated by bars"),
+    " ": term("follows 'rows of'", "text separated by spaces"),
+}
 _UNCOMPUTED = "(a formula that was never calculated)"
 
 
@@ -36,11 +44,10 @@ class Grid:
 
     @property
     def layout(self) -> str:
-        return (
-            f"text separated by {_DELIMITERS.get(self.delimiter, self.delimiter)}"
-            if self.delimiter
-            else "cells"
-        )
+        if not self.delimiter:
+            return term("follows 'rows of'", "cells")
+        other = term("follows 'rows of'", "text separated by {mark}", mark=self.delimiter)
+        return _DELIMITERS.get(self.delimiter, other)
 
 
 def _filled(rows: Iterable[Row]) -> Iterator[Row]:
@@ -62,11 +69,11 @@ def _split(origin: str, rows: Iterable[Row], place: int) -> Grid:
     filled = _filled(rows)
     above = list(islice(filled, place + 1))
     if not above:
-        raise InputError(f"{origin}: the file is empty.")
+        raise InputError(phrase("{file}: the file is empty.", file=origin))
     line, header = above.pop()
-    limits.check(origin, len(header), limits.TABLE_COLUMNS, "columns")
+    limits.check(origin, len(header), limits.TABLE_COLUMNS, term("follows a large number", "columns"))
     body = list(islice(filled, limits.TABLE_ROWS + 1))
-    limits.check(origin, len(body), limits.TABLE_ROWS, "or more rows")
+    limits.check(origin, len(body), limits.TABLE_ROWS, term("follows a large number", "or more rows"))
     preamble = "\n".join(",".join(str(cell) for cell in cells if cell is not None) for _, cells in above)
     return Grid(origin, header, body, line, preamble)
 
@@ -80,12 +87,25 @@ def _text_rows(text: str, delimiter: str, origin: str, strict: bool) -> Iterator
     try:
         for cells in reader:
             if strict and reader.line_num > start and _swallowed_rows(cells, delimiter):
-                raise InputError(f"{origin}, row {start}: a quotation mark is opened and not closed.")
+                raise InputError(
+                    phrase(
+                        "{file}, row {start}: a quotation mark is opened and not closed.",
+                        file=origin,
+                        start=start,
+                    )
+                )
             yield start, cells
             start = reader.line_num + 1
     except csv.Error as error:
         if strict:
-            raise InputError(f"{origin}, row {start}: not readable as a table ({error}).") from None
+            raise InputError(
+                phrase(
+                    "{file}, row {start}: not readable as a table ({error}).",
+                    file=origin,
+                    start=start,
+                    error=error,
+                )
+            ) from None
 
 
 def _swallowed_rows(cells: list[str], delimiter: str) -> bool:
@@ -105,7 +125,7 @@ def grid_from_text(text: str, origin: str, fields: Sequence[Field]) -> Grid:
     if stated:
         text = "\n" * stated[0].count("\n") + text[stated.end() :]
     longest = max(map(len, text[:2_000_000].split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]))
-    limits.check(origin, longest, 1_000_000, "or more characters in one row")
+    limits.check(origin, longest, 1_000_000, term("follows a large number", "or more characters in one row"))
     head = text[:300_000]
     found = {
         delimiter: _best_header(_text_rows(head, delimiter, origin, False), fields)
@@ -142,7 +162,7 @@ def _grid_from_workbook(path: Path, fields: Sequence[Field], find_header: bool =
 
     with open_zip(path, limits.DOCUMENT_BYTES) as archive:
         if "xl/workbook.xml" not in archive.namelist():
-            raise InputError(f"{path.name}: not an XLSX workbook. Save it as XLSX or CSV.")
+            raise InputError(phrase("{file}: not an XLSX workbook. Save it as XLSX or CSV.", file=path.name))
     content = path.read_bytes()
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -157,12 +177,24 @@ def _grid_from_workbook(path: Path, fields: Sequence[Field], find_header: bool =
         raise
     except Exception as error:  # openpyxl fails in many ways on a damaged part, and on XML entities.
         raise InputError(
-            f"{path.name}: the workbook is damaged, or holds XML entities ({type(error).__name__})."
+            phrase(
+                "{file}: the workbook is damaged, or holds XML entities ({name}).",
+                file=path.name,
+                name=type(error).__name__,
+            )
         ) from None
     if others := [
         name for name, (score, _) in found.items() if name != title and score >= max(2, found[title][0] - 1)
     ]:
-        grid.notes.append(f"{path.name}: read sheet '{title}' only, and not {', '.join(map(repr, others))}.")
+        grid.notes.append(
+            caution(
+                "other_sheets",
+                "{file}: read sheet '{title}' only, and not {names}.",
+                file=path.name,
+                title=title,
+                names=some_of(map(repr, others), 20),
+            )
+        )
     return grid
 
 
@@ -187,7 +219,11 @@ def read_grid(path: Path, fields: Sequence[Field], encoding: str | None = None) 
     if is_zip(path):
         return _grid_from_workbook(path, fields)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path.name}: an old XLS or password-protected workbook. Save it as XLSX or CSV.")
+        raise InputError(
+            phrase(
+                "{file}: an old XLS or password-protected workbook. Save it as XLSX or CSV.", file=path.name
+            )
+        )
     text, notes = decode(content, path.name, encoding)
     grid = grid_from_text(text, path.name, fields)
     grid.notes += notes
@@ -206,9 +242,9 @@ def all_rows(path: Path, delimiter: str | None, fields: Sequence[Field]) -> list
 
 def grid_from_records(origin: str, records: Sequence[dict[str, object]]) -> Grid:
     """Rows that were typed into a page, or the attributes of a GIS layer."""
-    limits.check(origin, len(records), limits.TABLE_ROWS, "rows")
+    limits.check(origin, len(records), limits.TABLE_ROWS, term("follows a large number", "rows"))
     header = list(dict.fromkeys(chain.from_iterable(records)))
-    limits.check(origin, len(header), limits.TABLE_COLUMNS, "columns")
+    limits.check(origin, len(header), limits.TABLE_COLUMNS, term("follows a large number", "columns"))
     rows = (
         [None if (value := record.get(name)) != value else value for name in header] for record in records
     )

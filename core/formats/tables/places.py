@@ -7,10 +7,12 @@ from dataclasses import replace
 import shapely
 
 from stylobate.core.errors import InputError
-from stylobate.core.formats.tables.cells import CellError, is_blank, parse_cell, tidy
+from stylobate.core.formats.tables.cells import CellError, in_row, is_blank, parse_cell, tidy
 from stylobate.core.formats.tables.fields import LATITUDE, LONGITUDE, Field, fold, recognised
 from stylobate.core.formats.tables.grid import Grid, Row
 from stylobate.core.geography import in_classical_world
+from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.phrases import phrase, term
 
 _LATITUDE_FIRST = re.compile(r"(repr|coordinates)?lat(itude)?(lon|long|lng|longitude)")
 _LONGITUDE_FIRST = re.compile(r"(coordinates)?((lon|long|lng|longitude)lat(itude)?|xy)")
@@ -31,10 +33,16 @@ Pair = tuple[object, object]
 
 def _from_wkt(found: re.Match[str]) -> Pair:
     if found[1] not in (None, "4326"):
-        raise CellError(f"is in the system SRID={found[1]}; take that off, and give it as EPSG:{found[1]}")
+        raise CellError(
+            term(
+                "follows a cell",
+                "is in the system SRID={code}; take that off, and give it as EPSG:{code}",
+                code=found[1],
+            )
+        )
     shape = shapely.from_wkt(found[2], on_invalid="ignore")
     if shape is None or shape.is_empty:
-        raise CellError("is not readable as WKT")
+        raise CellError(term("follows a cell", "is not readable as WKT"))
     return shape.centroid.x, shape.centroid.y
 
 
@@ -44,7 +52,7 @@ def _split(text: str) -> tuple[Pair, bool]:
         return _from_wkt(wkt), True
     bare = text.strip("()[] ")[:100]
     if not (found := next(filter(None, (pattern.fullmatch(bare) for pattern in _PAIRS)), None)):
-        raise CellError("is neither WKT nor a pair of coordinates")
+        raise CellError(term("follows a cell", "is neither WKT nor a pair of coordinates"))
     first, second = found.groups()
     if re.search("(?i)^[NS]|[NS]$", first):
         return (second, first), True
@@ -69,12 +77,26 @@ def _latitude_is_first(pairs: Sequence[Pair], header: str, origin: str, notes: l
         return bool(_LATITUDE_FIRST.fullmatch(fold(header)))
     as_written, swapped = _fits(pairs), _fits([(second, first) for first, second in pairs])
     if as_written == swapped:
+        place = f"{pairs[0][0]}, {pairs[0][1]}"
         raise InputError(
-            f"{origin}: '{pairs[0][0]}, {pairs[0][1]}' under '{header}' could have its latitude first or "
-            "second. Head that column 'lat, lon' or 'lon, lat'."
+            phrase(
+                "{file}: '{place}' under '{header}' could have its latitude first or second. Head that "
+                "column 'lat, lon' or 'lon, lat'.",
+                file=origin,
+                place=place,
+                header=header,
+            )
         )
-    order = "latitude, longitude" if swapped else "longitude, latitude"
-    notes.append(f"{origin}: '{header}' was read as {order}, which puts its places round the Mediterranean.")
+    order = phrase("latitude, longitude") if swapped else phrase("longitude, latitude")
+    notes.append(
+        caution(
+            "coordinate_order",
+            "{file}: '{header}' was read as {order}, which puts its places round the Mediterranean.",
+            file=origin,
+            header=header,
+            order=order,
+        )
+    )
     return swapped
 
 
@@ -104,11 +126,17 @@ def with_places(grid: Grid, fields: Sequence[Field]) -> Grid:
                 ((None, None), True) if is_blank(cell) or cell == header else _split(tidy(str(cell)))
             )
         except CellError as error:
-            problems.append(f"row {line}: {header} '{str(cell)[:50]}' {error}")
+            problems.append(in_row(line, error.of(header, cell)))
     if problems:
         raise InputError.listing(grid.origin, problems)
     if any(re.match(r"(?i).*(POLYGON|LINESTRING|MULTI)", str(c[column : column + 1])) for _, c in grid.rows):
-        notes.append(f"{grid.origin}: shapes that are not points were placed at their centres.")
+        notes.append(
+            remark(
+                "centres",
+                "{file}: shapes that are not points were placed at their centres.",
+                file=grid.origin,
+            )
+        )
     unordered = [pair for pair, ordered in places if not ordered]
     swap = bool(unordered) and _latitude_is_first(unordered, header, grid.origin, notes)
     rows: list[Row] = [

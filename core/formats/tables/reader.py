@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from stylobate.core.errors import InputError, some_of
-from stylobate.core.formats.tables.cells import CellError, decimal_marks, is_blank, parse_cell
+from stylobate.core.formats.tables.cells import CellError, decimal_marks, in_row, is_blank, parse_cell
 from stylobate.core.formats.tables.fields import Field, fold, recognised
 from stylobate.core.formats.tables.grid import Grid, Row, read_grid
 from stylobate.core.formats.tables.places import with_places
 from stylobate.core.formats.tables.writer import unguard
+from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.phrases import joined, phrase, plural, term
 from stylobate.core.quantities import Array
 
 _TOTALS = {fold(word) for word in ("total", "totals", "sum", "σύνολο", "toplam", "totale")}
@@ -69,19 +71,29 @@ class Table:
             self.lines, zip(*(self.columns[name] for name in names), strict=True), strict=True
         ):
             if None not in key and first.setdefault(key, line) != line:
-                what = " with ".join(f"{name} '{value}'" for name, value in zip(names, key, strict=True))
-                self.complain(line, f"duplicate {what}, already in row {first[key]}")
+                cells = (f"{name} '{value}'" for name, value in zip(names, key, strict=True))
+                what = joined(cells, term("between the cells of a duplicate row", " with "))
+                self.complain(
+                    line, phrase("duplicate {cells}, already in row {row}", cells=what, row=first[key])
+                )
 
     def note_ignored(self) -> None:
         """Tell the user of unused columns, where one may be a misspelt optional field."""
         if self.ignored:
-            self.notes.append(f"{self.origin}: columns not used: {some_of(self.ignored, 20)}.")
+            self.notes.append(
+                caution(
+                    "unused_columns",
+                    "{file}: columns not used: {names}.",
+                    file=self.origin,
+                    names=some_of(self.ignored, 20),
+                )
+            )
 
     def checked(self) -> "Table":
         """This table, or one error that lists all its problems."""
         if self.problems:
             ordered = sorted(self.problems, key=lambda problem: problem[0])
-            raise InputError.listing(self.origin, (f"row {line}: {problem}" for line, problem in ordered))
+            raise InputError.listing(self.origin, (in_row(line, problem) for line, problem in ordered))
         return self
 
 
@@ -90,15 +102,25 @@ def choose_columns(grid: Grid, fields: Sequence[Field]) -> dict[str, tuple[int, 
     found = recognised(grid.header, fields)
     if missing := [each.name for each in fields if each.required and each.name not in found]:
         raise InputError(
-            f"{grid.origin}: no column for {', '.join(missing)}. "
-            f"The header, row {grid.header_line or 1}, has: "
-            f"{some_of((str(c)[:40] for c in grid.header if c), 15)}."
+            phrase(
+                "{file}: no column for {missing}. The header, row {row}, has: {found}.",
+                file=grid.origin,
+                missing=some_of(missing, 20),
+                row=grid.header_line or 1,
+                found=some_of((str(c)[:40] for c in grid.header if c), 15),
+            )
         )
     for each in fields:
         headers = [str(grid.header[column]) for column, _ in found.get(each.name, [])]
         if len(headers) > 1 and each.preference(headers[0]) == each.preference(headers[1]):
             raise InputError(
-                f"{grid.origin}: '{headers[0]}' and '{headers[1]}' both give {each.name}. Keep one."
+                phrase(
+                    "{file}: '{first}' and '{second}' both give {field}. Keep one.",
+                    file=grid.origin,
+                    first=headers[0],
+                    second=headers[1],
+                    field=each.name,
+                )
             )
     return {name: columns[0] for name, columns in found.items()}
 
@@ -106,8 +128,12 @@ def choose_columns(grid: Grid, fields: Sequence[Field]) -> dict[str, tuple[int, 
 def unit_factor(grid: Grid, wanted: Field, column: int, unit: str) -> float:
     if unit and unit not in wanted.units:
         raise InputError(
-            f"{grid.origin}: unknown unit in the header '{grid.header[column]}'. "
-            f"Use one of {wanted.some_units}."
+            phrase(
+                "{file}: unknown unit in the header '{header}'. Use one of {some_units}.",
+                file=grid.origin,
+                header=grid.header[column],
+                some_units=wanted.some_units,
+            )
         )
     return wanted.units.get(unit, 1.0)
 
@@ -136,7 +162,14 @@ def _data_rows(grid: Grid, notes: list[str]) -> list[Row]:
         ):
             continue
         if line == grid.rows[-1][0] and fold(first) in _TOTALS:
-            notes.append(f"{grid.origin}: row {line} was taken for a row of totals and left out.")
+            notes.append(
+                remark(
+                    "totals_left_out",
+                    "{file}: row {line} was taken for a row of totals and left out.",
+                    file=grid.origin,
+                    line=line,
+                )
+            )
         else:
             rows.append((line, cells))
     return rows
@@ -178,12 +211,28 @@ def _convert(
             try:
                 value = parse_cell(cell, wanted, factor, marks)
             except CellError as error:
-                table.complain(line, f"{header} '{str(cell).strip()[:50]}' {error}")
+                table.complain(line, error.of(header, cell))
         elif wanted.required:
             written = str(cell or "").strip()
-            table.complain(line, f"{header} '{written}' is not a number" if written else f"{header} is empty")
+            table.complain(
+                line,
+                CellError(term("follows a cell", "is not a number")).of(header, written)
+                if written
+                else phrase("{header} is empty", header=header),
+            )
         values.append(int(value) if wanted.is_whole and value is not None else value)
     return values
+
+
+def _taken_as(header: str, wanted: Field, unit: str) -> str:
+    named = {"header": header, "field": wanted.name}
+    if not wanted.units:
+        return phrase("'{header}' is {field}", **named)
+    if unit:
+        return phrase("'{header}' is {field}, in {unit}", unit=wanted.unit_name(unit), **named)
+    return phrase(
+        "'{header}' is {field}, in {unit} unless a cell says otherwise", unit=wanted.unit_name(), **named
+    )
 
 
 def table_from_grid(grid: Grid, fields: Sequence[Field]) -> Table:
@@ -195,7 +244,7 @@ def table_from_grid(grid: Grid, fields: Sequence[Field]) -> Table:
     if rows:
         _take_units_row(rows, by_name, chosen)
     if not rows:
-        raise InputError(f"{grid.origin}: there are no rows under the header.")
+        raise InputError(phrase("{file}: there are no rows under the header.", file=grid.origin))
     table = Table(grid.origin, [line for line, _ in rows], {}, grid.preamble, notes)
     for line, cells in rows:
         if (
@@ -205,8 +254,12 @@ def table_from_grid(grid: Grid, fields: Sequence[Field]) -> Table:
         ):
             table.complain(
                 line,
-                f"{len(cells)} cells under {len(grid.header)} headers; put quotation marks round any name or "
-                "number that contains the separator",
+                phrase(
+                    "{number} cells under {headers} headers; put quotation marks round any name or "
+                    "number that contains the separator",
+                    number=len(cells),
+                    headers=len(grid.header),
+                ),
             )
     raw = {name: [_cell(cells, column) for _, cells in rows] for name, (column, _) in chosen.items()}
     marks = decimal_marks(
@@ -221,27 +274,21 @@ def table_from_grid(grid: Grid, fields: Sequence[Field]) -> Table:
             if any("," in str(cell) for n in raw if by_name[n].kind != "text" for cell in raw[n])
             else marks
         )
-    table.understood.append(
-        f"{len(rows):,} rows of {grid.layout}" + (", with decimal commas" if "," in marks else "")
-    )
+    size = plural("{count:,} row of {layout}", "{count:,} rows of {layout}", len(rows), layout=grid.layout)
+    table.understood.append(joined([size, phrase("with decimal commas") if "," in marks else ""], ", "))
     for name, (column, unit) in chosen.items():
         wanted, header = by_name[name], str(grid.header[column]).strip()
         if wanted.kind == "text":
             table.columns[name] = [_text(cell, bool(grid.delimiter)) for cell in raw[name]]
             for line, text in zip(table.lines, table.columns[name], strict=True):
                 if text is None and wanted.required:
-                    table.complain(line, f"{header} is empty")
+                    table.complain(line, phrase("{header} is empty", header=header))
         else:
             table.columns[name] = _convert(
                 table, header, raw[name], wanted, unit_factor(grid, wanted, column, unit), marks
             )
         table.units[name], table.headers[name] = unit, header
-        in_unit = (
-            f", in {wanted.unit_name(unit)}{'' if unit else ' unless a cell says otherwise'}"
-            if wanted.units
-            else ""
-        )
-        table.understood.append(f"'{header}' is {name}{in_unit}")
+        table.understood.append(_taken_as(header, wanted, unit))
     used = {column for column, _ in chosen.values()}
     table.ignored = [
         str(cell) for column, cell in enumerate(grid.header) if column not in used and not is_blank(cell)

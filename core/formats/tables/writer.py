@@ -26,16 +26,19 @@ def _plain(table: pd.DataFrame) -> pd.DataFrame:
     return finite.astype(object).where(finite.notna(), None)
 
 
-def to_csv(table: pd.DataFrame) -> str:
+def to_csv(table: pd.DataFrame, decimal: str = ".") -> str:
+    """With a decimal comma, semicolons part the cells, as Excel then expects."""
     guarded = table.replace([np.inf, -np.inf], np.nan)
     for name in guarded.select_dtypes(["object", "string"]):
         guarded[name] = guarded[name].map(lambda cell: guard(cell) if isinstance(cell, str) else cell)
-    return str(guarded.to_csv(index=False, lineterminator="\n"))
+    return str(
+        guarded.to_csv(index=False, sep=";" if decimal == "," else ",", decimal=decimal, lineterminator="\n")
+    )
 
 
-def to_csv_file(table: pd.DataFrame) -> bytes:
+def to_csv_file(table: pd.DataFrame, decimal: str = ".") -> bytes:
     """With a byte-order mark, without which Excel garbles Greek and Turkish."""
-    return to_csv(table).encode("utf-8-sig")
+    return to_csv(table, decimal).encode("utf-8-sig")
 
 
 def to_json(table: pd.DataFrame) -> str:

@@ -10,6 +10,8 @@ from scipy.special import ndtr
 
 from stylobate.core.hazard.gmm.branch import Branch, Ground, Metric, Path
 from stylobate.core.hazard.gmm.model import Prediction, outside_range, ramp
+from stylobate.core.language.notes import remark
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array, Measure
 
 
@@ -103,8 +105,12 @@ class Interface(Branch):
 
     metric: ClassVar[Metric] = "rupture"
     tectonics = "interface"
-    caveat = f"BC Hydro has no PGV: it is taken as {PGV_PER_SA1:g} cm/s for each g of its spectrum at 1 s."
-    title = "BC Hydro for the subduction interface, as in ESHM20"
+    caveat = remark(
+        "pgv_from_spectrum",
+        "BC Hydro has no PGV: it is taken as {pgv_per_sa:g} cm/s for each g of its spectrum at 1 s.",
+        pgv_per_sa=PGV_PER_SA1,
+    )
+    title = phrase("BC Hydro for the subduction interface, as in ESHM20")
     max_distance_km = 300.0
     _column: ClassVar[int] = 0
 
@@ -158,7 +164,7 @@ class Interface(Branch):
 class Slab(Interface):
     metric = "hypocentre"
     tectonics = "slab"
-    title = "BC Hydro for deep earthquakes, as in ESHM20"
+    title = phrase("BC Hydro for deep earthquakes, as in ESHM20")
     _column = 1
 
     def _own_terms(self, c: Coefficients, path: Path) -> tuple[float, Array | float, Array]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from stylobate.core.hazard.gmm.boore_rock import BooreRock
 from stylobate.core.hazard.gmm.model import GroundMotionModel, Prediction, ramp
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array, Measure
 
 
@@ -58,5 +59,5 @@ def _predict(measure: Measure, magnitude: Array, rake: Array, distance: Array, v
 
 
 MODEL = GroundMotionModel(
-    "bssa14", "Boore, Stewart, Seyhan and Atkinson (2014)", _predict, (3, 8.5), 400, (150, 1500)
+    "bssa14", phrase("Boore, Stewart, Seyhan and Atkinson (2014)"), _predict, (3, 8.5), 400, (150, 1500)
 )

@@ -7,6 +7,7 @@ import numpy as np
 
 from stylobate.core.hazard.gmm.boore_rock import BooreRock
 from stylobate.core.hazard.gmm.model import GroundMotionModel, Prediction, ramp
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array, Measure
 
 
@@ -56,4 +57,4 @@ def _predict(measure: Measure, magnitude: Array, rake: Array, distance: Array, v
     return Prediction(log_median, c.tau, c.phi)
 
 
-MODEL = GroundMotionModel("ba08", "Boore and Atkinson (2008)", _predict, (5, 8), 200, (180, 1300))
+MODEL = GroundMotionModel("ba08", phrase("Boore and Atkinson (2008)"), _predict, (5, 8), 200, (180, 1300))

@@ -8,6 +8,7 @@ import numpy as np
 
 from stylobate.core.hazard.gmm.branch import Branch, Ground, Path
 from stylobate.core.hazard.gmm.model import Prediction, outside_range, ramp
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import STANDARD_GRAVITY, Array, Measure
 
 
@@ -85,7 +86,7 @@ class Kotha2020(Branch):
     ergodic: bool = True
     table: Mapping[str, Coefficients] = field(default_factory=lambda: TABLE, compare=False, repr=False)
 
-    title = "Kotha et al. (2020), as in ESHM20"
+    title = phrase("Kotha et al. (2020), as in ESHM20")
     max_distance_km = 350.0
 
     def predict(self, measure: Measure, path: Path, ground: Ground) -> Prediction:

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array, Measure
 
 
@@ -51,17 +53,36 @@ def outside_range(
     vs30: tuple[float, float],
 ) -> list[str]:
     """A warning for each of the ``inputs`` (magnitude, distance and Vs30) that is outside a model's range."""
-    ranges = (
-        ("magnitude", magnitudes, ""),
-        ("distance", (0, max_distance_km), " km"),
-        ("Vs30", vs30, " m/s"),
-    )
-    return [
-        f"{title} covers a {name} of {low:g} to {high:g}{unit}; here it is extrapolated to "
-        f"{np.max(values) if np.max(values) > high else np.min(values):.4g}{unit}."
-        for values, (name, (low, high), unit) in zip(inputs, ranges, strict=True)
-        if np.size(values) and (np.min(values) < low or np.max(values) > high)
-    ]
+    notes: list[str] = []
+    for place, (values, (low, high)) in enumerate(
+        zip(inputs, (magnitudes, (0, max_distance_km), vs30), strict=True)
+    ):
+        if np.size(values) and (np.min(values) < low or np.max(values) > high):
+            span = {
+                "model": title,
+                "low": low,
+                "high": high,
+                "found": np.max(values) if np.max(values) > high else np.min(values),
+            }
+            wordings = (
+                phrase(
+                    "{model} covers a magnitude of {low:g} to {high:g}; here it is extrapolated to "
+                    "{found:.4g}.",
+                    **span,
+                ),
+                phrase(
+                    "{model} covers a distance of {low:g} to {high:g} km; here it is extrapolated to "
+                    "{found:.4g} km.",
+                    **span,
+                ),
+                phrase(
+                    "{model} covers a Vs30 of {low:g} to {high:g} m/s; here it is extrapolated to "
+                    "{found:.4g} m/s.",
+                    **span,
+                ),
+            )
+            notes.append(caution("extrapolated", wordings[place]))
+    return notes
 
 
 def by_mechanism(rake: Array, margin: float, strike_slip: float, normal: float, reverse: float) -> Array:

@@ -15,6 +15,8 @@ from stylobate.core.hazard.ruptures import POINT
 from stylobate.core.hazard.sites import Sites
 from stylobate.core.hazard.sources import SourceModel
 from stylobate.core.hazard.tree.geometry import Geometry, Points, mesh_spacing
+from stylobate.core.language.notes import caution, monuments
+from stylobate.core.language.phrases import AND, joined, phrase
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import ROCK_VS30, Portfolio
 
@@ -173,7 +175,13 @@ def _without_gaps(model: HazardModel, sites: Sites, skip_unsupported: bool) -> l
         way_on = "To go on without what is named, and have the results say so, add --skip-unsupported."
         raise InputError(f"{InputError.listing(model.name, lacking)}\n{way_on}")
     return (
-        [f"Computed without a part of the model, so rates may be too low: {some_of(lacking)}."]
+        [
+            caution(
+                "part_missing",
+                "Computed without a part of the model, so rates may be too low: {names}.",
+                names=some_of(lacking),
+            )
+        ]
         if lacking
         else []
     )
@@ -208,19 +216,35 @@ def place(model: HazardModel, portfolio: Portfolio, skip_unsupported: bool = Fal
     covered = in_area & (distance <= 0.01 if model.demonstration else reached)
     if not covered.any():
         raise InputError(
-            f"{model.name} covers none of the assets: they lie beyond its sources or its site model."
+            phrase(
+                "{model} covers none of the assets: they lie beyond its sources or its site model.",
+                model=model.name,
+            )
         )
     limits.check(portfolio.name, covered.sum(), limits.HAZARD_SITES, "sites for the built-in hazard")
     has_areas = any(source.geometry.is_area for source in model.sources)
-    remarks = {
-        f"Outside {model.name}, and so not covered": ~covered,
-        "In no area source, so nearby earthquakes may be missing": covered & (distance > 1) & has_areas,
-        f"Over {_SITE_MODEL_NEAR_KM:g} km from the site model's nearest entry, whose ground was used": (
-            covered & (from_site_model > _SITE_MODEL_NEAR_KM)
+    outside, sourceless = monuments(ids[~covered]), monuments(ids[covered & (distance > 1) & has_areas])
+    far = monuments(ids[covered & (from_site_model > _SITE_MODEL_NEAR_KM)])
+    cautions = (
+        caution(
+            "not_covered",
+            "Outside {model}, and so not covered: {monuments}.",
+            model=model.name,
+            monuments=outside,
         ),
-    }
-    notes = [*model.notes, *lacking]
-    notes += [f"{remark}: {some_of(ids[which])}." for remark, which in remarks.items() if which.any()]
+        caution(
+            "outside_sources",
+            "In no area source, so nearby earthquakes may be missing: {monuments}.",
+            monuments=sourceless,
+        ),
+        caution(
+            "far_site_model",
+            "Over {km:g} km from the site model's nearest entry, whose ground was used: {monuments}.",
+            km=_SITE_MODEL_NEAR_KM,
+            monuments=far,
+        ),
+    )
+    notes = [*model.notes, *lacking, *(note for note in cautions if note.monuments)]
     branches = [each for source in model.sources for each in model.regions[source.region].branches[:1]]
     for branch in dict.fromkeys(branches):
         notes += branch.out_of_range(np.zeros(0), np.zeros(0), ground.vs30[covered])
@@ -228,5 +252,8 @@ def place(model: HazardModel, portfolio: Portfolio, skip_unsupported: bool = Fal
     sites = Sites.of(
         ids[covered].tolist(), portfolio.lon[covered], portfolio.lat[covered], ground.vs30[covered]
     )
-    label = f"{model.name}{', in part' if lacking else ''}, with {' and '.join(model.ground_motion_titles)}"
+    name = phrase("{model}, in part", model=model.name) if lacking else model.name
+    label = phrase(
+        "{model}, with {ground_motions}", model=name, ground_motions=joined(model.ground_motion_titles, AND)
+    )
     return Placed(model, sites, ground.take(covered), label, tuple(dict.fromkeys(notes)))

@@ -143,11 +143,3 @@ def test_each_portfolio_keeps_its_usual_models(workspace, attica):
     assert usual("mediterranean") == ("eshm20", "dem_formula")
     workspace.save_portfolio(attica, "mediterranean")
     assert usual("mediterranean") == usual("attica") and len(workspace.portfolio("mediterranean")) == 4
-
-
-def test_notes_name_monuments(attica):
-    notes = words.named(["aphaia, sounion and 2 more: Odd: very.", "Not covered (far): sounion."], attica)
-    assert notes == [
-        "Temple of Aphaia, Aegina; Temple of Poseidon, Sounion and 2 more: Odd: very.",
-        "Not covered (far): Temple of Poseidon, Sounion.",
-    ]
