@@ -3,6 +3,7 @@
 import copy
 import hashlib
 import logging
+import re
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,6 +12,8 @@ from itertools import accumulate
 from typing import Any
 
 from stylobate.core.errors import InputError
+from stylobate.core.language.catalogues import language_of
+from stylobate.core.language.phrases import ENGLISH, Language, phrase
 
 LONGEST = 2400
 """Characters of a notice's body."""
@@ -18,7 +21,7 @@ LONGEST = 2400
 _SHORT = 650
 """With its title, such a body keeps within 1,024 characters."""
 
-_SHORTENED = "There is more at the link."
+_SHORTENED = phrase("There is more at the link.")
 _MAIL = "E-Mail"
 _HUNG_SECONDS = 3.0
 
@@ -33,13 +36,14 @@ class Notice:
     priorities: Mapping[str, str] = field(default_factory=dict)
 
 
-def fitted(lines: Sequence[str], link: str, most: int = LONGEST) -> str:
+def fitted(lines: Sequence[str], link: str, most: int = LONGEST, language: Language = ENGLISH) -> str:
     """The first lines that fit, and always the link."""
+    lines, shortened = language.all(list(lines)), language.say(_SHORTENED)
     if len(whole := "\n".join([*lines, link])) <= most:
         return whole
-    room = most - len(_SHORTENED) - len(link) - 1
+    room = most - len(shortened) - len(link) - 1
     count = sum(end <= room for end in accumulate(len(line) + 1 for line in lines))
-    return "\n".join([*lines[:count], _SHORTENED, link])
+    return "\n".join([*lines[:count], shortened, link])
 
 
 class Sent(Enum):
@@ -61,12 +65,13 @@ class Recipient:
     key: str
     address: str
     sender: Any = field(repr=False)
+    language: Language = ENGLISH
 
     def send(self, notice: Notice) -> Sent:
         """As text, which apprise escapes for a service that reads HTML or Markdown."""
         *lines, link = notice.body.split("\n")
         # A refusal does not say why, so the whole is tried once more before anything shorter.
-        again = [notice.body, fitted(lines, link, _SHORT), fitted(lines, link, 0)]
+        again = [notice.body, *(fitted(lines, link, most, self.language) for most in (_SHORT, 0))]
         for body in (notice.body, *(again if len(notice.body) > _SHORT else ())):
             started = time.monotonic()
             if self.sender.notify(body, notice.title, body_format="text"):
@@ -93,11 +98,17 @@ def _one_each(service: Any) -> Iterator[Any]:
 
 
 class Address:
-    """An apprise URL. Only its ``number`` is ever shown, and only its ``key`` stored."""
+    """An apprise URL, perhaps after a language's code and "=", which goes before ``language``.
 
-    def __init__(self, url: str, number: int) -> None:
+    Only its ``number`` is ever shown, and only its ``key`` stored.
+    """
+
+    def __init__(self, url: str, number: int, language: str = "en") -> None:
         import apprise
 
+        if stated := re.fullmatch(r"([A-Za-z]{2})=(.+)", url, re.DOTALL):
+            language, url = stated[1].lower(), stated[2]
+        self.language = language_of(language)
         logging.getLogger("apprise").disabled = True  # Its messages quote addresses.
         asset = apprise.AppriseAsset(app_id="Stylobate", app_desc="Stylobate", async_mode=False)
         whole = apprise.Apprise(asset=asset)
@@ -114,11 +125,15 @@ class Address:
                 service.overflow_mode = apprise.OverflowMode.SPLIT
             name, key = str(number), self.key
             if len(services) > 1:
-                name, key = f"{number} (its recipient {place})", _key(f"{url} {place}")
+                name, key = (
+                    phrase("{number} (its recipient {place})", number=number, place=place),
+                    _key(f"{url} {place}"),
+                )
             if service.service_name == _MAIL and service.targets:
                 # So that mending one mailbox repeats nothing to the rest.
                 key = _key(f"{service.smtp_host} {service.port} {service.user} {service.targets[0][1]}")
-            self.recipients.append(Recipient(name, key, self.key, apprise.Apprise(service, asset=asset)))
+            sender = apprise.Apprise(service, asset=asset)
+            self.recipients.append(Recipient(name, key, self.key, sender, self.language))
 
     def send(self, notice: Notice) -> bool:
         """Whether every recipient took it. Each is tried."""

@@ -16,6 +16,8 @@ from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.hazard.reported import check_fault, reported_scenario
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.shaking_grid import scenario_from_grid
+from stylobate.core.language.notes import caution
+from stylobate.core.language.stored import unpacked
 from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk, scenario_probabilities
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.watch.evidence import Reading, standing_reports
@@ -44,23 +46,23 @@ def _on_its_fault(bulletin: Bulletin, path: Path) -> Bulletin:
 def scenario_of(portfolio: Portfolio, bulletin: Bulletin, files: Path | None, gmm: str) -> Scenario:
     """``files`` is the folder of its ShakeMap. One that cannot be used is passed over, and that is said."""
     present = {path.name: path for path in files.iterdir()} if files and files.is_dir() else {}
-    problems = []
+    problems: list[str] = []
     if "rupture.json" in present:
         try:
             bulletin = _on_its_fault(bulletin, present["rupture.json"])
         except InputError as error:
-            problems.append(f"Its rupture was not used: {error}")
+            problems.append(caution("rupture_unused", "Its rupture was not used: {error}", error=error))
     scenario = reported_scenario(portfolio, bulletin, gmm)
     if "stationlist.json" in present:
         try:
             scenario = reported_scenario(portfolio, bulletin, gmm, read_stations(present["stationlist.json"]))
         except InputError as error:
-            problems.append(f"Its stations were not used: {error}")
+            problems.append(caution("stations_unused", "Its stations were not used: {error}", error=error))
     try:
         if files and (grid := grid_in(files)):
             return scenario_from_grid(portfolio, grid, modelled=scenario)
     except InputError as error:
-        problems.append(f"Its ShakeMap was not used: {error}")
+        problems.append(caution("map_unused", "Its ShakeMap was not used: {error}", error=error))
     return replace(scenario, notes=(*scenario.notes, *problems))
 
 
@@ -95,7 +97,8 @@ def study_of(workspace: Workspace, portfolio: Portfolio, rule: InspectionRule | 
     gmm = workspace.usual_gmm(portfolio)
     adoptions = workspace.adoptions(portfolio.name) if portfolio.stored else {}
     adopted = {
-        key: fragility_document(each.fragility) | {"written_by": ""} for key, each in adoptions.items()
+        key: unpacked(fragility_document(each.fragility)) | {"written_by": ""}
+        for key, each in adoptions.items()
     }
     parts = [_digest(portfolio), workspace.usual_fragility(portfolio), adopted, rule.model_dump(), gmm]
     key = hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]

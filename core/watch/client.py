@@ -9,6 +9,7 @@ from pathlib import Path
 import httpx
 
 from stylobate.core import limits
+from stylobate.core.language.phrases import phrase
 from stylobate.core.storage import product_version
 
 _REDIRECTS = 3
@@ -52,7 +53,7 @@ class Client:
         try:
             url = base.join(address)
         except httpx.InvalidURL:
-            raise FeedError("it gave a link that is no address") from None
+            raise FeedError(phrase("it gave a link that is no address")) from None
         home = self._home
         ways = {
             (home.scheme, home.port),
@@ -60,7 +61,7 @@ class Client:
             *([("https", None)] if home.scheme == "http" else []),
         }
         if url.host != home.host or (url.scheme, url.port) not in ways:
-            raise FeedError("it pointed to another host, which was not followed")
+            raise FeedError(phrase("it pointed to another host, which was not followed"))
         return url
 
     def _save(self, response: httpx.Response, path: Path, limit: int, deadline: float) -> int:
@@ -69,9 +70,9 @@ class Client:
             for chunk in response.iter_bytes():
                 size += file.write(chunk)
                 if size > limit:
-                    raise FeedError(f"its reply is over {limit // limits.MEGABYTE} MB")
+                    raise FeedError(phrase("its reply is over {limit} MB", limit=limit // limits.MEGABYTE))
                 if time.monotonic() > deadline:
-                    raise FeedError("its reply came too slowly")
+                    raise FeedError(phrase("its reply came too slowly"))
         return size
 
     def fetch(
@@ -95,12 +96,14 @@ class Client:
                     else:
                         status = response.status_code
                         raise FeedError(
-                            f"it answered with HTTP status {status}", status, _asked_wait(response)
+                            phrase("it answered with HTTP status {status}", status=status),
+                            status,
+                            _asked_wait(response),
                         )
         except httpx.TimeoutException:
-            raise FeedError(f"it did not answer within {self._seconds:g} s") from None
+            raise FeedError(phrase("it did not answer within {seconds:g} s", seconds=self._seconds)) from None
         except (httpx.RemoteProtocolError, httpx.ReadError, httpx.DecodingError):
-            raise FeedError("its reply was cut short") from None
+            raise FeedError(phrase("its reply was cut short")) from None
         except (httpx.HTTPError, httpx.InvalidURL):
-            raise FeedError("it could not be reached") from None
-        raise FeedError("it redirected too often")
+            raise FeedError(phrase("it could not be reached")) from None
+        raise FeedError(phrase("it redirected too often"))

@@ -58,10 +58,11 @@ class Courier:
             if each.id not in self._passed:
                 yield News(str(each.id), each.notice, {})
         memory = Memory(self.recipient.key, self._account.since, self._told, self._account.sent)
-        yield from news_for(briefing, memory, self._server)
+        yield from news_for(briefing, memory, self._server, self.recipient.language)
         own = briefing.checks.get(f"{Part.RECIPIENT} {self.recipient.key}")
         if own and not own.works and not (self._has_sent or self._failed):
-            yield News(Part.RECIPIENT, notices.reached_notice(self._portfolio, self._server), {})
+            notice = notices.reached_notice(self._portfolio, self._server, self.recipient.language)
+            yield News(Part.RECIPIENT, notice, {})
 
     def _next(self, briefing: Briefing) -> News | None:
         """What has failed least often, so that a notice which is always refused blocks no other."""

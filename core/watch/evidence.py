@@ -8,6 +8,8 @@ from itertools import combinations, product
 
 from stylobate.core.geography import distance_km
 from stylobate.core.hazard.bulletin import AGREE_KM, AGREE_MAGNITUDE, Bulletin
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import arranged, joined, phrase
 from stylobate.core.workspace.earthquakes import Details, Event, KeptMap
 
 _ROUNDING = 1e-6
@@ -25,6 +27,10 @@ class Reading:
     @property
     def magnitude(self) -> float:
         return self.bulletin.magnitude or 0.0
+
+    @property
+    def title(self) -> str:
+        return arranged("{size} ({feed})", size=self.bulletin.size, feed=self.feed)
 
     @property
     def facts(self) -> str:
@@ -105,18 +111,28 @@ def _differences(standing: Sequence[Reading]) -> list[str]:
     pairs = [(one, other) for one, other in combinations(standing, 2) if not _agree(one, other)]
     if not pairs:
         return []
-    sizes = ", ".join(f"{each.bulletin.size} ({each.feed})" for each in standing)
+    sizes = joined((each.title for each in standing), ", ")
     km = max(_km_apart(one.bulletin, other.bulletin) for one, other in pairs)
-    apart = f", {km:.0f} km apart" if km > AGREE_KM else ""
-    return [f"The agencies differ: {sizes}{apart}. The larger shaking counts at each monument."]
+    differ = phrase("The agencies differ: {reports}.", reports=sizes)
+    if km > AGREE_KM:
+        differ = phrase("The agencies differ: {reports}, {km:.0f} km apart.", reports=sizes, km=km)
+    return [
+        caution("agencies_differ", joined([differ, phrase("The larger shaking counts at each monument.")]))
+    ]
 
 
 def _unused(event: Event, counted: Sequence[Reading]) -> list[str]:
     used = {each.folder for each in counted}
     maps = [each.map for each in _details(event) if each.map]
     passed_over = [
-        f"A ShakeMap of M {each.magnitude:.1f} at {each.lat:.2f}°, {each.lon:.2f}° was passed over, as it "
-        "is of another magnitude, place or depth."
+        caution(
+            "map_passed_over",
+            "A ShakeMap of M {magnitude:.1f} at {lat:.2f}°, {lon:.2f}° was passed over, as it is of another "
+            "magnitude, place or depth.",
+            magnitude=each.magnitude,
+            lat=each.lat,
+            lon=each.lon,
+        )
         for each in maps
         if each.folder not in used and not any(_fits(each, report) for report in counted)
     ]

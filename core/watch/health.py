@@ -1,12 +1,11 @@
 """When each feed last answered with data, so that silence is never taken for safety."""
 
 import datetime
-import json
 import sqlite3
 
 from pydantic import Field
 
-from stylobate.core.model import Model
+from stylobate.core.model import Model, Text
 from stylobate.core.workspace.store import Store
 
 _STOPPED_AFTER = datetime.timedelta(minutes=10)
@@ -20,17 +19,17 @@ class FeedHealth(Model):
     """
 
     last_data: datetime.datetime | None = None
-    error: str = ""
+    error: Text = ""
     not_before: datetime.datetime | None = None
     first_asked: datetime.datetime | None = None
     generated: datetime.datetime | None = None
     generated_at: datetime.datetime | None = None
     is_failing: bool = False
-    unread: dict[str, str] = Field(default_factory=dict)
+    unread: dict[str, Text] = Field(default_factory=dict)
 
 
 class RecipientHealth(Model):
-    name: str = ""
+    name: Text = ""
     failing_since: datetime.datetime | None = None
     failed_rounds: int = 0
 
@@ -52,7 +51,7 @@ class Health(Model):
     feeds: dict[str, FeedHealth]
     has_addresses: bool = False
     told_blind: bool = False
-    failure: str = ""
+    failure: Text = ""
     recipients: dict[str, RecipientHealth] = Field(default_factory=dict)
     unsent: int = 0
 
@@ -91,8 +90,8 @@ def health_of(workspace: Store, portfolio: str) -> Health | None:
     """None if it has never been watched."""
     with workspace.reading() as db:
         row = db.execute("SELECT document FROM watches WHERE portfolio = ?", (portfolio,)).fetchone()
-    return Health(**json.loads(row[0])) if row else None
+    return Health.from_document(row[0]) if row else None
 
 
 def save_health(db: sqlite3.Connection, portfolio: str, health: Health) -> None:
-    db.execute("REPLACE INTO watches VALUES (?, ?)", (portfolio, health.model_dump_json()))
+    db.execute("REPLACE INTO watches VALUES (?, ?)", (portfolio, health.to_document()))

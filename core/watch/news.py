@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from stylobate.core.language.phrases import ENGLISH, Language
 from stylobate.core.model import Model
 from stylobate.core.watch import notices
 from stylobate.core.watch.briefing import Briefing, Part, is_followed
@@ -112,6 +113,7 @@ class _Difference:
     briefing: Briefing
     memory: Memory
     server: str
+    language: Language
 
     @property
     def now(self) -> datetime.datetime:
@@ -199,7 +201,11 @@ class _Difference:
             self._still_standing(news),
             known.health.unheard(),
         )
-        return News(news.event.id, notices.earthquake_notice(order, self.server), news.as_told(self.now))
+        return News(
+            news.event.id,
+            notices.earthquake_notice(order, self.server, self.language),
+            news.as_told(self.now),
+        )
 
     def _of_faults(self) -> Iterator[News]:
         for subject, check in self.briefing.checks.items():
@@ -208,7 +214,7 @@ class _Difference:
                 and subject != f"{Part.RECIPIENT} {self.memory.key}"
             ):
                 notice = notices.check_notice(
-                    self.briefing.known.portfolio.name, check, self.now, self.server
+                    self.briefing.known.portfolio.name, check, self.now, self.server, self.language
                 )
                 yield News(subject, notice, {subject: None if check.works else Told(at=self.now)})
 
@@ -218,7 +224,9 @@ class _Difference:
         ]
         if not all(_lately(time, self.now, DIGEST_EVERY) for time in times):
             lines = [(each.event, each.levels) for each in held]
-            notice = notices.digest_notice(self.briefing.known.portfolio.name, lines, self.server)
+            notice = notices.digest_notice(
+                self.briefing.known.portfolio.name, lines, self.server, self.language
+            )
             told = {key: value for each in held for key, value in each.as_told(self.now, True).items()}
             yield News(_DIGEST, notice, told)
 
@@ -238,9 +246,9 @@ class _Difference:
             yield from self._digest(held)
 
 
-def news_for(briefing: Briefing, memory: Memory, server: str) -> Iterator[News]:
+def news_for(briefing: Briefing, memory: Memory, server: str, language: Language = ENGLISH) -> Iterator[News]:
     """The most urgent first. Once one is sent, ask again: it may change the rest.
 
     What only lowers a priority waits until the round's evidence is all in.
     """
-    return iter(_Difference(briefing, memory, server))
+    return iter(_Difference(briefing, memory, server, language))

@@ -1,15 +1,28 @@
-"""The words of each notice. Its last line is a link."""
+"""The words of each notice, in its recipient's language. Its last line is a link."""
 
 import datetime
-import textwrap
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from urllib.parse import urlencode
 
 from stylobate.core.errors import some_of
-from stylobate.core.fragility.limit_states import LIMIT_STATES
-from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
+from stylobate.core.fragility.limit_states import LIMIT_STATES, SHIFTED_DRUMS
+from stylobate.core.language.notes import named
+from stylobate.core.language.phrases import (
+    ENGLISH,
+    Clause,
+    Language,
+    Name,
+    Sentence,
+    arranged,
+    joined,
+    moment,
+    phrase,
+    plural,
+    term,
+)
+from stylobate.core.risk.scenario import PRIORITIES, PRIORITIES_IN_TEXT, ScenarioRisk
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.watch.addresses import LONGEST, Notice, fitted
 from stylobate.core.watch.briefing import Check, Part
@@ -18,7 +31,8 @@ from stylobate.core.workspace.earthquakes import NO_VISIT, Event, Verdict
 
 _LISTED = 10
 _NAME_LENGTH = 70
-_REWORKED = "Its reports are as before: the portfolio, the rule or the models have changed."
+_VISITS_OFF = phrase("The visits that it called for are off.")
+_REWORKED = phrase("Its reports are as before: the portfolio, the rule or the models have changed.")
 
 
 @dataclass(frozen=True)
@@ -37,12 +51,17 @@ class Order:
     unheard: Mapping[str, datetime.datetime] = field(default_factory=dict)
 
     def name(self, asset: str) -> str:
-        known = asset in self.portfolio.positions
-        return (self.portfolio.asset(asset).name if known else asset)[:_NAME_LENGTH]
+        title = self.portfolio.title_of(asset)
+        if isinstance(title, Name):
+            name, local, code = title.parts
+            return Name(name[:_NAME_LENGTH], local[:_NAME_LENGTH], code)
+        return title[:_NAME_LENGTH]
 
 
-def link_to(server: str, portfolio: str, event_id: str = "") -> str:
+def link_to(server: str, portfolio: str, event_id: str = "", language: Language = ENGLISH) -> str:
     chosen = {"portfolio": portfolio, **({"quake": event_id} if event_id else {})}
+    if language is not ENGLISH:
+        chosen["language"] = language.code
     return f"{server.rstrip('/')}/events?{urlencode(chosen)}"
 
 
@@ -51,19 +70,35 @@ def visits(risk: ScenarioRisk) -> dict[str, str]:
     return verdict_of(risk).priorities
 
 
-def _moment(time: datetime.datetime) -> str:
-    return f"{time:%d %b %H:%M} UTC"
+def _of_event(event: Event, title: str, lines: Sequence[str], server: str, language: Language) -> Notice:
+    link = link_to(server, event.portfolio, event.id, language)
+    return Notice(language.say(title), fitted(lines, link, language=language), event.id)
+
+
+def _of_the_watch(
+    portfolio: str, title: str, lines: Sequence[str], server: str, language: Language
+) -> Notice:
+    link = link_to(server, portfolio, language=language)
+    return Notice(f"{portfolio}: {language.say(title)}", fitted(lines, link, language=language))
 
 
 def _tally(levels: Mapping[str, int]) -> str:
     counts = Counter(levels.values())
-    return ", ".join(f"{PRIORITIES[level].lower()}: {counts[level]:,}" for level in sorted(counts))
+    each = (
+        arranged("{priority}: {number:,}", priority=PRIORITIES_IN_TEXT[level], number=counts[level])
+        for level in sorted(counts)
+    )
+    return joined(each, ", ")
 
 
 def _changes(before: Mapping[str, int], now: Mapping[str, int]) -> str:
     moves = [now.get(asset, NO_VISIT) - before.get(asset, NO_VISIT) for asset in {*before, *now}]
     risen, fallen = sum(move < 0 for move in moves), sum(move > 0 for move in moves)
-    return f"Since the last notice, the priority has risen for {risen:,} and fallen for {fallen:,}."
+    return phrase(
+        "Since the last notice, the priority has risen for {risen:,} and fallen for {fallen:,}.",
+        risen=risen,
+        fallen=fallen,
+    )
 
 
 def _still_standing(order: Order) -> list[str]:
@@ -71,166 +106,228 @@ def _still_standing(order: Order) -> list[str]:
         return []
     assets = dict.fromkeys(asset for _, own in order.elsewhere for asset in own)
     causes = some_of((event.title for event, _ in order.elsewhere), 1)
-    return [f"Visits still stand, because of {causes}: {some_of(map(order.name, assets), 3)}."]
+    return [
+        phrase(
+            "Visits still stand, because of {earthquakes}: {monuments}.",
+            earthquakes=causes,
+            monuments=some_of(map(order.name, assets), 3),
+        )
+    ]
 
 
 def _monuments(order: Order, verdict: Verdict) -> list[str]:
-    lines = []
+    lines: list[str] = []
     for place, asset in enumerate(list(order.levels)[:_LISTED], start=1):
         level, chance, of_shift = verdict.calls[asset]
-        reason = "shifted drums" if of_shift else LIMIT_STATES[verdict.state].title.lower()
-        why = "" if chance is None else f" ({min(chance, 0.99):.0%} chance of {reason})"
-        lines.append(f"{place}. {order.name(asset)}: {PRIORITIES[level].lower()}{why}")
+        line = arranged(
+            "{place}. {name}: {priority}",
+            place=place,
+            name=order.name(asset),
+            priority=PRIORITIES_IN_TEXT[level],
+        )
+        state = SHIFTED_DRUMS if of_shift else LIMIT_STATES[verdict.state].in_chance
+        why = (
+            ""
+            if chance is None
+            else phrase("({chance:.0%} chance of {state})", chance=min(chance, 0.99), state=state)
+        )
+        lines.append(joined([line, why]))
     if len(order.levels) > _LISTED:
-        lines.append(f"and {len(order.levels) - _LISTED:,} more.")
+        lines.append(plural("and {count:,} more.", "and {count:,} more.", len(order.levels) - _LISTED))
     if done := len(verdict.calls) - len(order.levels):
-        lines.append(f"{done:,} that have been inspected are left out.")
+        lines.append(
+            plural(
+                "{count:,} that has been inspected is left out.",
+                "{count:,} that have been inspected are left out.",
+                done,
+            )
+        )
     return lines
 
 
 def _answer(order: Order) -> str:
     if order.levels:
-        return _tally(order.levels).capitalize()
+        return Sentence(_tally(order.levels))
     if order.elsewhere:
-        return "It now calls for no visit, but those of another earthquake stand"
-    return "No monument needs a visit" if order.before is None else "No monument now needs a visit"
+        return phrase("It now calls for no visit, but those of another earthquake stand")
+    return (
+        phrase("No monument needs a visit")
+        if order.before is None
+        else phrase("No monument now needs a visit")
+    )
 
 
-def _withdrawal(order: Order, server: str) -> Notice:
-    event = order.event
-    deleted = "Every agency that reported this earthquake has deleted it, or says that it was none."
-    lines = [deleted, *(_still_standing(order) or ["The visits that it called for are off."])]
-    title = f"Withdrawn: {event.title}{'. Other visits stand' if order.elsewhere else ''}"
-    return Notice(title, "\n".join([*lines, link_to(server, event.portfolio, event.id)]), event.id)
+def _withdrawn(event: Event) -> str:
+    return phrase("Withdrawn: {earthquake}", earthquake=event.title)
 
 
-def earthquake_notice(order: Order, server: str) -> Notice:
+def _withdrawal(order: Order, server: str, language: Language) -> Notice:
+    deleted = phrase("Every agency that reported this earthquake has deleted it, or says that it was none.")
+    lines = [deleted, *(_still_standing(order) or [_VISITS_OFF])]
+    title = joined([_withdrawn(order.event), phrase("Other visits stand") if order.elsewhere else ""], ". ")
+    return _of_event(order.event, title, lines, server, language)
+
+
+def earthquake_notice(order: Order, server: str, language: Language = ENGLISH) -> Notice:
     """What matters most comes first, as a notice may be shortened."""
     event, verdict = order.event, order.event.verdict or Verdict()
     if event.withdrawn:
-        return _withdrawal(order, server)
+        return _withdrawal(order, server, language)
     if verdict.failure:
-        failure = failure_notice(event, textwrap.shorten(verdict.failure, 300), server)
-        cause, link = failure.body.split("\n")
-        standing = ["These visits stand:", *_monuments(order, verdict)] if order.levels else []
-        return Notice(failure.title, fitted([cause, *standing], link), event.id)
+        standing = [phrase("These visits stand:"), *_monuments(order, verdict)] if order.levels else []
+        return failure_notice(event, verdict.failure, server, language, standing)
     lines = [
         *_still_standing(order),
         *verdict.cautions,
         *([_changes(order.before, order.levels)] if order.before else []),
         *([_REWORKED] if order.before and verdict.is_rework else []),
         *_monuments(order, verdict),
-        f"This is an estimate, from {event.revisions[-1].basis}. Fragility: {verdict.models}.",
+        phrase(
+            "This is an estimate, from {basis}. Fragility: {models}.",
+            basis=event.revisions[-1].basis,
+            models=verdict.models,
+        ),
         *(
-            f"{feed} is failing, and last had data at {_moment(time)}: its report may be out of date."
+            phrase(
+                "{feed} is failing, and last had data at {time}: its report may be out of date.",
+                feed=feed,
+                time=moment(time, with_year=False),
+            )
             for feed, time in order.unheard.items()
             if feed in event.bulletins
         ),
-        *verdict.notes,
+        *(named(note, order.name) for note in verdict.notes),
     ]
-    title = f"{'' if order.before is None else 'Revised: '}{event.title}. {_answer(order)}"
-    priorities = {asset: PRIORITIES[level] for asset, level in order.levels.items()}
-    return Notice(title, fitted(lines, link_to(server, event.portfolio, event.id)), event.id, priorities)
+    subject = event.title if order.before is None else phrase("Revised: {earthquake}", earthquake=event.title)
+    notice = _of_event(event, joined([subject, _answer(order)], ". "), lines, server, language)
+    return replace(notice, priorities={asset: PRIORITIES[level] for asset, level in order.levels.items()})
 
 
-def order_notice(event: Event, risk: ScenarioRisk, server: str) -> Notice:
+def order_notice(event: Event, risk: ScenarioRisk, server: str, language: Language = ENGLISH) -> Notice:
     """``event`` still has the priorities of the last notice."""
     verdict = verdict_of(risk)
     before = {asset: PRIORITIES.index(priority) for asset, priority in event.told.items()}
     event = event.replace(verdict=verdict, withdrawn=False)
-    return earthquake_notice(Order(event, risk.portfolio, verdict.levels, before or None), server)
+    return earthquake_notice(Order(event, risk.portfolio, verdict.levels, before or None), server, language)
 
 
-def withdrawal_notice(event: Event, server: str) -> Notice:
-    body = "Every agency that reported this earthquake has deleted it. The visits that it called for are off."
-    return Notice(
-        f"Withdrawn: {event.title}", f"{body}\n{link_to(server, event.portfolio, event.id)}", event.id
+def withdrawal_notice(event: Event, server: str, language: Language = ENGLISH) -> Notice:
+    body = joined([phrase("Every agency that reported this earthquake has deleted it."), _VISITS_OFF])
+    return _of_event(event, _withdrawn(event), [body], server, language)
+
+
+def failure_notice(
+    event: Event, reason: str, server: str, language: Language = ENGLISH, more: Sequence[str] = ()
+) -> Notice:
+    title = phrase("Not assessed: {earthquake}", earthquake=event.title)
+    body = phrase(
+        "It could not be assessed: {reason}. State it on the Scenario page, or judge it by other means.",
+        reason=Clause(reason),
     )
+    link = link_to(server, event.portfolio, language=language)
+    return Notice(language.say(title), fitted([body, *more], link, language=language), event.id)
 
 
-def failure_notice(event: Event, reason: str, server: str) -> Notice:
-    body = (
-        f"It could not be assessed: {reason.rstrip('.')}. State it on the Scenario page, or judge it by "
-        "other means."
-    )
-    return Notice(f"Not assessed: {event.title}", f"{body}\n{link_to(server, event.portfolio)}", event.id)
-
-
-def digest_notice(portfolio: str, held: Sequence[tuple[Event, Mapping[str, int]]], server: str) -> Notice:
+def digest_notice(
+    portfolio: str, held: Sequence[tuple[Event, Mapping[str, int]]], server: str, language: Language = ENGLISH
+) -> Notice:
     def standing(event: Event, levels: Mapping[str, int]) -> str:
         if event.verdict and event.verdict.failure:
-            return "not assessed"
-        return "withdrawn" if event.withdrawn else _tally(levels) or "no visit"
+            return term("of an earthquake", "not assessed")
+        if event.withdrawn:
+            return term("of an earthquake", "withdrawn")
+        return _tally(levels) or term("of an earthquake", "no visit")
 
-    lines = [f"{event.title}: {standing(event, levels)}" for event, levels in held[:_LISTED]]
-    start = "None raises a monument's priority above what you were told. The largest:"
-    title = f"{portfolio}: {len(held):,} more earthquakes or revisions"
-    return Notice(title, fitted([start, *lines], link_to(server, portfolio)))
-
-
-def _of_the_watch(portfolio: str, title: str, body: str, server: str) -> Notice:
-    return Notice(f"{portfolio}: {title}", fitted([body], link_to(server, portfolio)))
-
-
-def silence_notice(portfolio: str, hours: float, server: str) -> Notice:
-    body = f"No feed has had data for {hours:.1f} hours. An earthquake would be missed: check the agencies."
-    return _of_the_watch(portfolio, "the watch is blind", body, server)
-
-
-def recovery_notice(portfolio: str, server: str) -> Notice:
-    body = "A feed is answering with data again, and earthquakes from the time between have been asked for."
-    return _of_the_watch(portfolio, "the watch sees again", body, server)
-
-
-_FAULTS = {
-    Part.FEED: (
-        "{name} is silent",
-        "It has had no new data since {since}{cause}. Another feed still answers, but a report that only "
-        "{name} makes would be missed.",
-    ),
-    Part.ROW: (
-        "a report from {name} could not be read",
-        "It may be of an earthquake that calls for a visit{cause}. Look at the agency's own page.",
-    ),
-    Part.ROUNDS: (
-        "the watch is failing",
-        "Its last round failed{cause}. An earthquake would be missed: check the agencies, and tell your "
-        "operator.",
-    ),
-    Part.RECIPIENT: (
-        "notice address {name} cannot be reached",
-        "It has not taken its notices since {since}. Pass them on by other means, and tell your operator.",
-    ),
-}
-_MENDED = {
-    Part.FEED: ("{name} has data again", "Earthquakes from the time between have been asked for."),
-    Part.ROUNDS: ("the watch works again", "Earthquakes from the time between have been asked for."),
-    Part.RECIPIENT: ("notice address {name} is reached again", "It has had what it was owed."),
-}
-
-
-def check_notice(portfolio: str, check: Check, now: datetime.datetime, server: str) -> Notice:
-    since = check.since or now
-    if check.part == Part.SIGHT:
-        hours = (now - since) / datetime.timedelta(hours=1)
-        return recovery_notice(portfolio, server) if check.works else silence_notice(portfolio, hours, server)
-    cause = f" ({textwrap.shorten(check.cause, 300).rstrip('.')})" if check.cause else ""
-    texts = (_MENDED if check.works else _FAULTS)[check.part]
-    title, body = (each.format(name=check.name, since=_moment(since), cause=cause) for each in texts)
-    return _of_the_watch(portfolio, title, body, server)
-
-
-def reached_notice(portfolio: str, server: str) -> Notice:
-    body = "Earlier notices to this address failed. What they told of has since been called off, or is over."
-    return _of_the_watch(portfolio, "you are reached again", body, server)
-
-
-def trial_notice(portfolio: str, server: str) -> Notice:
-    """As long as the longest real one, so that it meets the same limits."""
-    start = (
-        "This is only a test. No earthquake has been reported. A real notice ends with a link, as this does."
+    lines = [joined([event.title, standing(event, levels)], ": ") for event, levels in held[:_LISTED]]
+    start = phrase("None raises a monument's priority above what you were told. The largest:")
+    title = plural(
+        "{count:,} more earthquake or revision", "{count:,} more earthquakes or revisions", len(held)
     )
-    filler = "This line only makes the test as long as a real notice can be."
-    link = link_to(server, portfolio)
+    return _of_the_watch(portfolio, title, [start, *lines], server, language)
+
+
+def silence_notice(portfolio: str, hours: float, server: str, language: Language = ENGLISH) -> Notice:
+    body = phrase(
+        "No feed has had data for {hours:.1f} hours. An earthquake would be missed: check the agencies.",
+        hours=hours,
+    )
+    return _of_the_watch(portfolio, phrase("the watch is blind"), [body], server, language)
+
+
+def recovery_notice(portfolio: str, server: str, language: Language = ENGLISH) -> Notice:
+    body = phrase(
+        "A feed is answering with data again, and earthquakes from the time between have been asked for."
+    )
+    return _of_the_watch(portfolio, phrase("the watch sees again"), [body], server, language)
+
+
+def _fault(check: Check, since: str) -> tuple[str, str]:
+    """A title and a body."""
+    if check.part == Part.FEED:
+        return phrase("{feed} is silent", feed=check.name), phrase(
+            "It has had no new data since {time}. Another feed still answers, but a report that only {feed} "
+            "makes would be missed.",
+            time=since,
+            feed=check.name,
+        )
+    if check.part == Part.ROW:
+        return phrase("a report from {feed} could not be read", feed=check.name), phrase(
+            "It may be of an earthquake that calls for a visit. Look at the agency's own page."
+        )
+    if check.part == Part.ROUNDS:
+        return phrase("the watch is failing"), phrase(
+            "Its last round failed. An earthquake would be missed: check the agencies, and tell your "
+            "operator."
+        )
+    return phrase("notice address {number} cannot be reached", number=check.name), phrase(
+        "It has not taken its notices since {time}. Pass them on by other means, and tell your operator.",
+        time=since,
+    )
+
+
+def _mended(check: Check) -> tuple[str, str]:
+    if check.part == Part.RECIPIENT:
+        return phrase("notice address {number} is reached again", number=check.name), phrase(
+            "It has had what it was owed."
+        )
+    caught_up = phrase("Earthquakes from the time between have been asked for.")
+    if check.part == Part.FEED:
+        return phrase("{feed} has data again", feed=check.name), caught_up
+    return phrase("the watch works again"), caught_up
+
+
+def check_notice(
+    portfolio: str, check: Check, now: datetime.datetime, server: str, language: Language = ENGLISH
+) -> Notice:
+    since = check.since or now
+    if check.part == Part.SIGHT and check.works:
+        return recovery_notice(portfolio, server, language)
+    if check.part == Part.SIGHT:
+        return silence_notice(portfolio, (now - since) / datetime.timedelta(hours=1), server, language)
+    title, body = _mended(check) if check.works else _fault(check, moment(since, with_year=False))
+    cause = (
+        [phrase("The cause: {cause}.", cause=Clause(check.cause))] if check.cause and not check.works else []
+    )
+    return _of_the_watch(portfolio, title, [body, *cause], server, language)
+
+
+def reached_notice(portfolio: str, server: str, language: Language = ENGLISH) -> Notice:
+    body = phrase(
+        "Earlier notices to this address failed. What they told of has since been called off, or is over."
+    )
+    return _of_the_watch(portfolio, phrase("you are reached again"), [body], server, language)
+
+
+def trial_notice(portfolio: str, server: str, language: Language = ENGLISH) -> Notice:
+    """As long as the longest real one, so that it meets the same limits."""
+    title = language.say(phrase("a test notice from Stylobate"))
+    start = language.say(
+        phrase(
+            "This is only a test. No earthquake has been reported. A real notice ends with a link, as this "
+            "does."
+        )
+    )
+    filler = language.say(phrase("This line only makes the test as long as a real notice can be."))
+    link = link_to(server, portfolio, language=language)
     lines = [start, *[filler] * ((LONGEST - len(start) - len(link)) // (len(filler) + 1) + 1)]
-    return Notice(f"{portfolio}: a test notice from Stylobate", "\n".join([*lines, link]))
+    return Notice(f"{portfolio}: {title}", "\n".join([*lines, link]))

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from stylobate.core.formats.feeds.reply import Reply
 from stylobate.core.hazard.bulletin import Bulletin
+from stylobate.core.language.phrases import Clause, message_of, moment, phrase
 from stylobate.core.watch.association import is_stale
 from stylobate.core.watch.background import in_background
 from stylobate.core.watch.client import FeedError
@@ -100,7 +101,7 @@ class Poller:
         return problems
 
     def _complain(self, error: Exception, about: str = "") -> str:
-        cause = str(error) if isinstance(error, FeedError) else cause_of(error)
+        cause = message_of(error) if isinstance(error, FeedError) else cause_of(error)
         if isinstance(error, FeedError) and error.wait:
             self._extras_wait = self._steady() + error.wait
         self._problems.append(f"{self.feed.name}{about}: {cause}.")
@@ -152,14 +153,22 @@ class Poller:
         faults = [
             f"{each.id}: {fault}, and was left out" for each in reply.bulletins for fault in each.faults
         ]
-        faults = [*(f"a row was skipped: {each.problem.rstrip('.')}" for each in reply.skipped), *faults]
+        faults = [
+            *(phrase("a row was skipped: {problem}", problem=Clause(each.problem)) for each in reply.skipped),
+            *faults,
+        ]
         self._problems += [f"{self.feed.name}: {each}." for each in faults[:_NAMED_ROWS]]
         self.health = self.health.replace(error=faults[0] if reply.skipped else "", is_failing=False)
         self._is_frozen = self._has_frozen(reply, now)
         is_dated = self.feed.is_summary and reply.generated and (reply.bulletins or not reply.skipped)
         self._is_alive = not self._is_frozen and bool(is_dated or self.feed.has_news(reply.bulletins, now))
         if self._is_frozen:
-            error = FeedError(f"its list has not changed since {reply.generated:%d %b %H:%M} UTC")
+            error = FeedError(
+                phrase(
+                    "its list has not changed since {generated}",
+                    generated=moment(reply.generated or now, with_year=False),
+                )
+            )
             self.health = self.health.replace(
                 last_data=self.health.generated_at, error=self._complain(error), is_failing=True
             )
@@ -176,7 +185,7 @@ class Poller:
         self._is_proven = False
         try:
             if not self.feed.has_any(now):
-                raise FeedError("it lists no recent earthquake anywhere, so it may have stopped")
+                raise FeedError(phrase("it lists no recent earthquake anywhere, so it may have stopped"))
         except Exception as error:
             self.health = self.health.replace(error=self._complain(error), is_failing=True)
             return

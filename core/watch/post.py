@@ -6,6 +6,7 @@ import time
 from collections.abc import Mapping, Sequence
 from concurrent.futures import wait
 
+from stylobate.core.errors import InputError
 from stylobate.core.watch import memories, outbox
 from stylobate.core.watch.addresses import Address
 from stylobate.core.watch.briefing import Briefing
@@ -21,6 +22,12 @@ class Post:
     def __init__(self, workspace: Store, portfolio: str, addresses: Sequence[Address], server: str) -> None:
         listed = [each for address in addresses for each in address.recipients]
         self.recipients = [*{each.key: each for each in reversed(listed)}.values()][::-1]
+        spoken = {each.key: each for each in self.recipients}
+        if other := next((each for each in listed if each.language is not spoken[each.key].language), None):
+            raise InputError(
+                f"notice addresses {spoken[other.key].name} and {other.name} are one recipient, in two "
+                f"languages. Keep one."
+            )
         self._workspace, self._portfolio, self._server = workspace, portfolio, server
         self._couriers: list[Courier] | None = None
         self._queued: list[outbox.Queued] = []

@@ -10,6 +10,8 @@ from stylobate.core.errors import InputError
 from stylobate.core.formats.shakemap import read_shakemap
 from stylobate.core.hazard.bulletin import Bulletin, ShakeMapProduct
 from stylobate.core.hazard.shaking_grid import ShakingGrid
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import phrase
 from stylobate.core.storage import atomically
 from stylobate.core.watch.client import Client, FeedError
 from stylobate.core.watch.feeds import Feed
@@ -28,7 +30,7 @@ def _names(product: ShakeMapProduct) -> list[str]:
 
 def _fetched(client: Client, address: str, path: Path) -> None:
     if not client.fetch(address, path, large=True):
-        raise FeedError(f"its {path.name} is empty")
+        raise FeedError(phrase("its {file} is empty", file=path.name))
 
 
 def download(client: Client, product: ShakeMapProduct, folder: Path) -> None:
@@ -102,7 +104,10 @@ def _with_map(
     try:
         found = _described(folder, product, report)
     except InputError as error:
-        return details.replace(problem=f"Its latest ShakeMap was not used: {error}", is_current=False)
+        return details.replace(
+            problem=caution("map_unused", "Its latest ShakeMap was not used: {error}", error=error),
+            is_current=False,
+        )
     if had and (maps / had.folder).is_dir():
         no_fuller = found.key == had.key and len([*folder.iterdir()]) <= len([*(maps / had.folder).iterdir()])
         if no_fuller or (had.has_grid and not found.has_grid):

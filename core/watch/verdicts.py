@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from stylobate.core.campaigns.plan import models_in
 from stylobate.core.errors import InputError
 from stylobate.core.hazard.bulletin import Bulletin
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import SEMICOLON, arranged, joined, message_of, phrase, term
 from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
 from stylobate.core.risk.worst import worst_of
 from stylobate.core.watch.assessment import Study
@@ -27,7 +29,7 @@ class Update:
 
 def cause_of(error: Exception) -> str:
     """Another's message might quote an address, so only ours and the system's are passed on."""
-    return str(error) if isinstance(error, InputError | OSError) else type(error).__name__
+    return message_of(error) if isinstance(error, InputError | OSError) else type(error).__name__
 
 
 def _calls(risk: ScenarioRisk) -> dict[str, Call]:
@@ -58,20 +60,28 @@ def _overruled(verdict: Verdict, evidence: Evidence, study: Study) -> Verdict:
     reports = []
     for reading in (each for each in evidence.standing if each.facts not in assessed):
         if calls := _calls(study.risk(reading)):
-            reports.append(f"{reading.bulletin.size} ({reading.feed})")
+            reports.append(reading.title)
             alone |= {key: min(call.level, alone.get(key, call.level)) for key, call in calls.items()}
     if not alone:
         return verdict
-    note = (
-        f"By itself, the report of {' or '.join(reports)} would call for a visit. Better evidence does not."
+    note = caution(
+        "overruled",
+        "By itself, the report of {reports} would call for a visit. Better evidence does not.",
+        reports=joined(reports, term("between the items of a list", " or ")),
     )
     return verdict.replace(alone=alone, cautions=(note, *verdict.cautions))
 
 
 def _basis(readings: Sequence[Reading], risks: Sequence[ScenarioRisk]) -> str:
     first, *others = readings
-    also = "".join(f"; or, where worse, {each.bulletin.size} ({each.feed})" for each in others)
-    return f"{risks[0].scenario.label} ({first.feed}, {first.bulletin.id}){also}"
+    source = arranged(
+        "{earthquake} ({feed}, {id})",
+        earthquake=risks[0].scenario.label,
+        feed=first.feed,
+        id=first.bulletin.id,
+    )
+    also = (phrase("or, where worse, {report}", report=each.title) for each in others)
+    return joined([source, *also], SEMICOLON)
 
 
 def _failed(event: Event, evidence: Evidence, found: Sequence[ScenarioRisk], cause: str) -> Event:
@@ -120,7 +130,7 @@ def reviewed(
         event = event.replace(verdict=Verdict(), withdrawn=True, told={})
         if earlier.withdrawn:
             return event, None
-        event = event.revised("Withdrawn by its agencies", now)
+        event = event.revised(phrase("Withdrawn by its agencies"), now)
         return event, Update(event, next(iter(event.bulletins.values())), None)
     bulletin = evidence.counted[0].bulletin
     event = event.replace(title=bulletin.title, time=bulletin.time, withdrawn=False)

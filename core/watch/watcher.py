@@ -20,6 +20,7 @@ from stylobate.core.defaults import (
     WATCH_TIMEOUT,
 )
 from stylobate.core.errors import InputError
+from stylobate.core.language.catalogues import language_of
 from stylobate.core.risk.scenario import InspectionRule
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.watch import notices
@@ -45,7 +46,8 @@ _LEAST_PATIENCE_SECONDS = 5.0
 class Orders:
     """What the operator sets. ``feeds`` are names or addresses; ``notify`` are apprise URLs, and secret.
 
-    ``server`` is the dashboard's address, for links. An event is followed for ``days``.
+    ``server`` is the dashboard's address, for links. An event is followed for ``days``. Notices are in
+    ``language``, but for a URL that has its own before it, as in ``el=mailto://…``.
     """
 
     feeds: Sequence[str]
@@ -57,6 +59,7 @@ class Orders:
     interval: float = WATCH_SECONDS
     timeout: float = WATCH_TIMEOUT
     silence_hours: float = WATCH_SILENCE_HOURS
+    language: str = "en"
 
 
 class Watcher:
@@ -70,9 +73,12 @@ class Watcher:
         clock: Callable[[], datetime.datetime] = utc_now,
     ) -> None:
         workspace.require_writable()
+        language_of(orders.language)
         self.workspace, self.portfolio, self.orders, self._now = workspace, portfolio, orders, clock
         self.feeds = open_feeds(orders.feeds, orders.timeout)
-        self.addresses = [Address(url, n) for n, url in enumerate(dict.fromkeys(orders.notify), start=1)]
+        self.addresses = [
+            Address(url, n, orders.language) for n, url in enumerate(dict.fromkeys(orders.notify), start=1)
+        ]
         self.problems: list[str] = []
         self._days = datetime.timedelta(days=orders.days)
         self._folder = workspace.folder / "watch" / hashlib.sha256(portfolio.name.encode()).hexdigest()[:16]
@@ -129,8 +135,8 @@ class Watcher:
 
     def send_trial(self) -> list[Address]:
         """Returns the addresses that it did not wholly reach. ``problems`` says more."""
-        notice = notices.trial_notice(self.portfolio.name, self.orders.server)
-        outcomes = {each: each.send(notice) for each in self._post.recipients}
+        trial = partial(notices.trial_notice, self.portfolio.name, self.orders.server)
+        outcomes = {each: each.send(trial(each.language)) for each in self._post.recipients}
         self.problems = [
             f"Notice address {each.name} {'takes only shortened notices' if sent else 'was not reached'}."
             for each, sent in outcomes.items()

@@ -270,7 +270,7 @@ def test_an_earthquake_in_a_digest_gets_its_own_notice_once_it_alone_calls_for_a
     large = [quake(f"a{n}", 6.5, minutes_ago=200 - n, **AT_APHAIA) for n in range(outbox.FREELY_SENT)]
     emsc.has(*large, small := quake("small", 5.8, **AT_APHAIA))
     watch(emsc), watch(emsc, minutes=181)
-    assert watch.titles[-1] == "attica: 1 more earthquakes or revisions"
+    assert watch.titles[-1] == "attica: 1 more earthquake or revision"
     emsc.has(small)
     watch(emsc)
     assert [title[:6] for title in watch.titles[6:] if "Withdrawn" not in title] == ["Mw 5.8"]
