@@ -1,92 +1,144 @@
 """A monument as it stands, in plain words: its ground, its condition, and the facts behind them."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 from stylobate.core.errors import some_of
+from stylobate.core.language.phrases import Figure, arranged, joined, phrase, term
 from stylobate.core.structures.asset import Asset
 from stylobate.dashboard.words import dimensions
 
 FACT_TITLES = {
-    "lon": "Longitude",
-    "lat": "Latitude",
-    "height_m": "Height, m",
-    "base_diameter_m": "Base diameter, m",
-    "top_diameter_m": "Top diameter, m",
-    "drums": "Drums",
-    "capital_height_m": "Capital's height, m",
-    "columns": "Columns under beams",
-    "lone_columns": "Lone columns",
-    "layout": "Layout",
-    "spacing_m": "Axis to axis, m",
-    "beam_height_m": "Beams' height, m",
-    "beam_mass_ratio": "Beams' mass over the columns'",
-    "ground": "Ground",
-    "lean_deg": "Lean, °",
-    "base_loss": "Lost share of the base",
-    "local_name": "Local name",
-    "geology": "Geology",
-    "condition": "Condition",
-    "dispute": "In dispute",
-    "model": "How it is modelled",
+    "lon": phrase("Longitude"),
+    "lat": phrase("Latitude"),
+    "height_m": phrase("Height, m"),
+    "base_diameter_m": phrase("Base diameter, m"),
+    "top_diameter_m": phrase("Top diameter, m"),
+    "drums": phrase("Drums"),
+    "capital_height_m": phrase("Capital's height, m"),
+    "columns": phrase("Columns under beams"),
+    "lone_columns": phrase("Lone columns"),
+    "layout": phrase("Layout"),
+    "spacing_m": phrase("Axis to axis, m"),
+    "beam_height_m": phrase("Beams' height, m"),
+    "beam_mass_ratio": phrase("Beams' mass over the columns'"),
+    "ground": phrase("Ground"),
+    "lean_deg": phrase("Lean, °"),
+    "base_loss": phrase("Lost share of the base"),
+    "local_name": phrase("Local name"),
+    "geology": phrase("Geology"),
+    "condition": phrase("Condition"),
+    "dispute": phrase("In dispute"),
+    "model": phrase("How it is modelled"),
 }
+BASES = {
+    "sourced": term("a fact's basis", "Sourced"),
+    "model-labelled": term("a fact's basis", "Model-labelled"),
+    "assumed": term("a fact's basis", "Assumed"),
+}
+LAYOUTS = {
+    "row": term("a layout", "Row"),
+    "corner": term("a layout", "Corner"),
+    "peristyle": term("a layout", "Peristyle"),
+}
+_GROUNDS = {
+    "rock": term("a ground", "Rock"),
+    "stiff": term("a ground", "Stiff"),
+    "soft": term("a ground", "Soft"),
+}
+
+
+def fact(field: str, value: str) -> str:
+    """The value of one of the bundled facts. Those in prose stay as their sources have them."""
+    if field == "ground":
+        return ground_title(value)
+    if field == "layout":
+        return LAYOUTS.get(value, value)
+    return Figure(value) if re.fullmatch(r"-?[\d.]+", value) else value
 
 
 def ground(asset: Asset) -> str:
     if asset.vs30:
-        return f"Its ground has a Vs30 of {asset.vs30:,.0f} m/s."
+        return phrase("Its ground has a Vs30 of {vs:,.0f} m/s.", vs=asset.vs30)
     if asset.ground:
-        kinds = {"rock": "rock", "stiff": "stiff ground", "soft": "soft ground"}
-        return f"It stands on {kinds.get(asset.ground, f'ground of Eurocode 8 class {asset.ground}')}."
+        kinds = {
+            "rock": phrase("It stands on rock."),
+            "stiff": phrase("It stands on stiff ground."),
+            "soft": phrase("It stands on soft ground."),
+        }
+        return kinds.get(
+            asset.ground, phrase("It stands on ground of Eurocode 8 class {ground}.", ground=asset.ground)
+        )
     if asset.map_vs30:
-        return f"A site model gives its ground a Vs30 of {asset.map_vs30:,.0f} m/s."
-    return "Its ground is not recorded."
+        return phrase("A site model gives its ground a Vs30 of {map_vs:,.0f} m/s.", map_vs=asset.map_vs30)
+    return phrase("Its ground is not recorded.")
+
+
+def _lean(asset: Asset) -> str:
+    if not asset.lean_is_known:
+        return phrase("Its lean is not recorded.")
+    return (
+        phrase("It leans by {lean:.3g}°.", lean=asset.lean_deg)
+        if asset.lean_deg
+        else phrase("It stands plumb.")
+    )
+
+
+def _base(asset: Asset) -> str:
+    if not asset.loss_is_known:
+        return phrase("Its base is not recorded.")
+    return (
+        phrase("It has lost {lost:.3g}% of its base's width.", lost=100 * asset.base_loss)
+        if asset.base_loss
+        else phrase("Its base is whole.")
+    )
 
 
 def condition(asset: Asset) -> str:
     if asset.survey and asset.survey.is_damaged:
         taken = sum(asset.stance)
-        return f"Its lean, shifts and chips take up to {min(taken, 1):.0%} of its resistance to tipping."
+        return phrase(
+            "Its lean, shifts and chips take up to {taken:.0%} of its resistance to tipping.",
+            taken=min(taken, 1),
+        )
     if not (asset.lean_is_known or asset.loss_is_known):
-        return "Its lean and its base are not recorded."
-    leaning = f"It leans by {asset.lean_deg:.3g}°" if asset.lean_deg else "It stands plumb"
-    lost = (
-        f"{100 * asset.base_loss:.3g}% of its base's width is lost"
-        if asset.base_loss
-        else "its base is whole"
-    )
+        return phrase("Its lean and its base are not recorded.")
     several = (asset.columns or 0) + (asset.lone_columns or 0) > 1 and (asset.lean_deg or asset.base_loss)
-    return (
-        f"{leaning if asset.lean_is_known else 'Its lean is not recorded'}, and "
-        f"{lost if asset.loss_is_known else 'its base is not recorded'}."
-        f"{' All its columns are taken to be as bad as the worst.' if several else ''}"
+    return joined(
+        [
+            _lean(asset),
+            _base(asset),
+            phrase("All its columns are taken to be as bad as the worst.") if several else "",
+        ]
     )
 
 
 def as_it_stands(asset: Asset) -> str:
-    return " ".join(filter(None, (dimensions(asset), ground(asset), condition(asset))))
+    return joined([dimensions(asset), ground(asset), condition(asset)])
 
 
 def ground_title(name: str | None) -> str:
     if name is None:
-        return "Not known"
-    return name.capitalize() if len(name) > 1 else f"Eurocode 8, {name}"
+        return phrase("Not known")
+    return _GROUNDS.get(name) or phrase("Eurocode 8, {kind}", kind=name)
 
 
 def change(field: str, old: Any, new: Any) -> str:
     """An entry of the log of changes."""
     title, shown = {
-        "ground": ("Ground", ground_title),
-        "vs30": ("Vs30", lambda value: f"{value:,.0f} m/s"),
-        "lean_deg": ("Lean", lambda value: f"{value:.3g}°"),
-        "base_loss": ("Base lost", lambda value: f"{100 * value:.3g}%"),
+        "ground": (phrase("Ground"), ground_title),
+        "vs30": ("Vs30", lambda value: arranged("{value:,.0f} m/s", value=value)),
+        "lean_deg": (phrase("Lean"), lambda value: arranged("{value:.3g}°", value=value)),
+        "base_loss": (phrase("Base lost"), lambda value: Figure(f"{100 * value:.3g}%")),
     }[field]
-    before, after = ("not known" if value is None else shown(value) for value in (old, new))
-    return f"{title}: from {before} to {after}"
+    before, after = (phrase("not known") if value is None else shown(value) for value in (old, new))
+    return phrase("{title}: from {before} to {after}", title=title, before=before, after=after)
 
 
 def dropped_surveys(names: Sequence[str]) -> str:
-    return (
-        f"The table lacks the saved drums or drawing of {some_of(names)}, so they are dropped. A table that "
-        "is downloaded from the saved portfolio has the drums; a drawing must be uploaded again."
+    return phrase(
+        "The table lacks the saved drums or drawing of {names}, so they are dropped. A table that is "
+        "downloaded from the saved portfolio has the drums; a drawing must be uploaded again.",
+        names=some_of(names),
     )

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import pandas as pd
 
+from stylobate.core.language.notes import as_note
+from stylobate.core.language.phrases import SEMICOLON, joined, phrase, term
 from stylobate.core.risk.assets import APPROXIMATE
 from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
 from stylobate.core.structures.asset import Portfolio
@@ -17,19 +19,34 @@ from stylobate.dashboard.figures.places import Bounds, Place, bounds_of, places_
 _SHAKEN_DEGREES_AT_6 = 0.25
 """About how far an earthquake of M 6 does damage. That doubles with each unit of magnitude."""
 _INSPECTED = {OUTCOMES[0]: theme.UNCHANGED, **dict.fromkeys(DAMAGE, theme.CHANGED)}
+FOUND = dict(
+    zip(
+        OUTCOMES,
+        (
+            term("a finding", "No change"),
+            term("a finding", "Shifted"),
+            term("a finding", "Damaged"),
+            term("a finding", "Fallen"),
+            term("a finding", "Not reached"),
+        ),
+        strict=True,
+    )
+)
+WITHDRAWN = phrase("Its agencies have withdrawn this earthquake. No visit is called for.")
 
 
 def tally(visits: Sequence[int]) -> str:
-    counts = [f"{name.lower()}: {count:,}" for name, count in zip(PRIORITIES, visits, strict=False) if count]
-    return "; ".join(counts) or "no visit"
+    return joined(rows.visits_counted(visits), SEMICOLON) or term("of an earthquake", "no visit")
 
 
 def standing(event: Event) -> str:
-    return "withdrawn" if event.withdrawn else tally(event.revisions[-1].visits)
+    return term("of an earthquake", "withdrawn") if event.withdrawn else tally(event.revisions[-1].visits)
 
 
 def cautions(risk: ScenarioRisk) -> list[str]:
-    return words.named((note for note in risk.notes if not note.endswith(APPROXIMATE)), risk.portfolio)
+    return words.named(
+        (note for note in risk.notes if as_note(note).kind != APPROXIMATE.kind), risk.portfolio
+    )
 
 
 def left_to_visit(risk: ScenarioRisk, found: pd.DataFrame) -> pd.DataFrame:
@@ -41,7 +58,7 @@ def left_to_visit(risk: ScenarioRisk, found: pd.DataFrame) -> pd.DataFrame:
 def remaining_rows(risk: ScenarioRisk, found: pd.DataFrame) -> list[rows.Row]:
     tried = set(found["asset_id"])
     return [
-        replace(row, detail=f"Not reached so far. {row.detail}") if row.id in tried else row
+        replace(row, detail=joined([phrase("Not reached so far."), row.detail])) if row.id in tried else row
         for row in rows.inspection_rows(risk, left_to_visit(risk, found))
     ]
 
@@ -76,24 +93,38 @@ def summary(risk: ScenarioRisk, found: pd.DataFrame) -> str:
     if found.empty:
         return rows.inspection_summary(risk)
     left, last = left_to_visit(risk, found), latest(found)["finding"]
-    start = f"Go next to {left['name'].iloc[0]}." if len(left) else "Every visit that was called for is done."
+    start = phrase("Every visit that was called for is done.")
+    if len(left):
+        start = phrase("Go next to {monument}.", monument=risk.portfolio.title_of(left["asset_id"].iloc[0]))
     seen, changed = (last != NOT_REACHED).sum(), last.isin(DAMAGE).sum()
-    return f"{start} {len(left):,} left; {seen:,} inspected, {changed:,} of them changed."
+    counts = phrase(
+        "{left:,} left; {seen:,} inspected, {changed:,} of them changed.",
+        left=len(left),
+        seen=seen,
+        changed=changed,
+    )
+    return joined([start, counts])
 
 
 def findings_table(found: pd.DataFrame, portfolio: Portfolio) -> tuple[list[str], list[list[str]]]:
     """A header, and a line for each finding, the latest first."""
     lines = [
         [
-            portfolio.asset(r.asset_id).name,
-            r.finding.capitalize(),
+            portfolio.title_of(r.asset_id),
+            FOUND[r.finding],
             words.moment(datetime.datetime.fromisoformat(r.time)),
             r.inspector,
             r.note,
         ]
         for r in found[::-1].itertuples()
     ]
-    return ["Monument", "Found", "When", "By", "Note"], lines
+    return [
+        phrase("Monument"),
+        phrase("Found"),
+        phrase("When"),
+        term("who inspected it", "By"),
+        phrase("Note"),
+    ], lines
 
 
 def with_findings(risk: ScenarioRisk, found: pd.DataFrame) -> pd.DataFrame:

@@ -10,6 +10,8 @@ from string import Template
 from typing import Any
 
 from stylobate.core.errors import InputError
+from stylobate.core.language.catalogues import language_of
+from stylobate.core.language.phrases import ENGLISH, Language
 from stylobate.dashboard import loading, settings, theme
 
 _ROOT = '<div id="root">'
@@ -17,7 +19,7 @@ _lock = threading.Lock()
 """A visitor who comes while the answer is being worked out waits for it, and does not start it again."""
 
 
-def _answer() -> str:
+def _answer(language: Language = ENGLISH) -> str:
     """Empty if there is none to give. The page itself then says why."""
     try:
         with _lock, suppress(InputError, OSError):
@@ -29,7 +31,9 @@ def _answer() -> str:
                     for mode in ("light", "dark")
                     for part in ("background", "text")
                 }
-                return template.substitute({name: escape(text) for name, text in texts.items()}, **colours)
+                return template.substitute(
+                    {name: escape(language.say(text)) for name, text in texts.items()}, **colours
+                )
     except Exception:  # The other pages are reached through this one, so it must be served.
         logging.getLogger(__name__).exception("The first page's answer could not be worked out.")
     return ""
@@ -50,5 +54,7 @@ def front_page(request: Any) -> Any:
     from starlette.responses import HTMLResponse
 
     page = (resources.files("streamlit") / "static" / "index.html").read_text("utf-8")
-    answer = "" if request.url.query else _answer()
+    asked, accepted = request.query_params.get("language", ""), request.headers.get("Accept-Language", "")
+    is_plain = request.query_params.keys() <= {"language"}
+    answer = _answer(language_of(settings.current.language_for(asked, accepted))) if is_plain else ""
     return HTMLResponse(page.replace(_ROOT, answer + _ROOT, 1), headers={"Cache-Control": "no-store"})

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from stylobate.core.language.catalogues import languages, preferred
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -19,6 +21,12 @@ class Settings:
     sign_in: dict[str, Any] = field(default_factory=dict, repr=False)
     trust_provider: bool = False
     """Whether an address counts as verified where the provider says nothing about that."""
+    language: str = ""
+    """The code of that in which pages open, whatever the browser's."""
+
+    def language_for(self, asked: str, accepted: str) -> str:
+        """A code. The address goes before the operator's choice, and that before the browser's."""
+        return asked if asked in languages() else self.language or preferred(accepted)
 
     def may_edit(self, claims: dict[str, Any]) -> bool:
         """``claims`` are those of the visitor's identity token."""

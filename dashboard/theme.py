@@ -1,8 +1,11 @@
 """Colours. The scales are ordered by lightness, so they hold for colour-blind readers and in print."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
+from stylobate.core.language.phrases import figure, phrase, term
 from stylobate.core.risk.scenario import PRIORITIES
 
 SEVERITY = ("#8c2d04", "#d95f0e", "#fec44f", "#fff3c4")
@@ -10,15 +13,24 @@ SEVERITY = ("#8c2d04", "#d95f0e", "#fec44f", "#fff3c4")
 
 NOT_COVERED = len(SEVERITY)
 UNCHANGED, CHANGED = NOT_COVERED + 1, NOT_COVERED + 2
-INSPECTED_LEGEND = ("inspected: no change", "inspected: changed")
+INSPECTED_LEGEND = (phrase("inspected: no change"), phrase("inspected: changed"))
 PINS = (*SEVERITY, "#ffffff", "#a9d6ec", "#1b3f8f")
 """By level."""
 WORST_FIRST = (0, 1, 2, CHANGED, NOT_COVERED, 3, UNCHANGED)
 """A cluster takes the first of these that it holds. What is not covered is never shown as safe."""
 
 PERIOD_BANDS = (500, 2_500, 10_000)
-PERIOD_LEGEND = ("under 500 years", "500 to 2,500", "2,500 to 10,000", "over 10,000", "not covered")
-PRIORITY_LEGEND = (*PRIORITIES, "not covered")
+_UNKNOWN = term("of a monument", "not covered")
+PERIOD_LEGEND = (
+    phrase("under {years:,} years", years=PERIOD_BANDS[0]),
+    *(
+        term("a range", "{low} to {high}", low=figure(low, ","), high=figure(high, ","))
+        for low, high in pairwise(PERIOD_BANDS)
+    ),
+    phrase("over {years:,}", years=PERIOD_BANDS[-1]),
+    _UNKNOWN,
+)
+PRIORITY_LEGEND = (*PRIORITIES, _UNKNOWN)
 
 SHAKING_BANDS_G = (0.02, 0.05, 0.1, 0.2, 0.4)
 SHAKING = ("#fde0dd", "#fbb4b9", "#f768a1", "#c51b8a", "#6a0168")

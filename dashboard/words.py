@@ -2,7 +2,6 @@
 
 import datetime
 import math
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -10,33 +9,65 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stylobate.core.campaigns.plan import MODEL_TITLES
+from stylobate.core.campaigns.plan import MODEL_NAMES
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.event_set import Hazard
+from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import named as with_names
+from stylobate.core.language.phrases import (
+    AND,
+    Figure,
+    Moment,
+    arranged,
+    figure,
+    joined,
+    phrase,
+    plural,
+    term,
+)
 from stylobate.core.quantities import CONFIDENCE, UNITS, Measure
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.structures.assembly import Assembly
 from stylobate.core.structures.asset import Asset, Portfolio
 
-NOT_COVERED = "not covered"
-_LEFT_OUT = "Left out: the choice of hazard model, cracks, clamps and walls."
-_OF_THE_MONUMENT = (
-    "the structural model and its fit, the effect of magnitude, the sizes, and any unrecorded lean or loss"
+NOT_COVERED = term("of a monument", "not covered")
+_LEFT_OUT = phrase("Left out: the choice of hazard model, cracks, clamps and walls.")
+_GIVEN_GROUND = phrase("The ground is as this hazard takes it.")
+RANGES = joined(
+    [
+        phrase(
+            "Ranges hold {share:.0%} of the doubt about any sampling of earthquakes, the structural model "
+            "and its fit, the effect of magnitude, the sizes, and any unrecorded lean or loss. This hazard "
+            "states no other doubt of its own, so they are too narrow.",
+            share=CONFIDENCE,
+        ),
+        _GIVEN_GROUND,
+        _LEFT_OUT,
+    ]
 )
-_GIVEN_GROUND = "The ground is as this hazard takes it."
-RANGES = (
-    f"Ranges hold {CONFIDENCE:.0%} of the doubt about any sampling of earthquakes, {_OF_THE_MONUMENT}. This "
-    f"hazard states no other doubt of its own, so they are too narrow. {_GIVEN_GROUND} {_LEFT_OUT}"
+TREE_RANGES = joined(
+    [
+        phrase(
+            "Ranges hold {share:.0%} of the doubt about the hazard (its logic tree), the structural model "
+            "and its fit, the effect of magnitude, the sizes, and any unrecorded lean or loss.",
+            share=CONFIDENCE,
+        ),
+        _GIVEN_GROUND,
+        _LEFT_OUT,
+    ]
 )
-TREE_RANGES = (
-    f"Ranges hold {CONFIDENCE:.0%} of the doubt about the hazard (its logic tree), {_OF_THE_MONUMENT}. "
-    f"{_GIVEN_GROUND} {_LEFT_OUT}"
-)
-ATLAS_RANGES = (
-    f"Ranges hold {CONFIDENCE:.0%} of the doubt about the hazard (its logic tree), the ground, "
-    f"{_OF_THE_MONUMENT}. Unknown ground is averaged over. {_LEFT_OUT}"
+ATLAS_RANGES = joined(
+    [
+        phrase(
+            "Ranges hold {share:.0%} of the doubt about the hazard (its logic tree), the ground, the "
+            "structural model and its fit, the effect of magnitude, the sizes, and any unrecorded lean or "
+            "loss. Unknown ground is averaged over.",
+            share=CONFIDENCE,
+        ),
+        _LEFT_OUT,
+    ]
 )
 BETTER = "A better estimate exists: add {}."
 NEXT_STEPS = {
@@ -55,26 +86,33 @@ DOUBT_TITLES = {
     "hazard": "The hazard's logic tree",
     "sampling": "The sampling of earthquakes",
     "model": "The structural model",
-    "fit": "The formula's or fit's error",
-    "sizes": "Unknown or approximate sizes",
-    "ground": "Its ground",
-    "condition": "Its unrecorded lean, lost stone or lone columns",
+    "fit": phrase("The formula's or fit's error"),
+    "sizes": phrase("Unknown or approximate sizes"),
+    "ground": phrase("Its ground"),
+    "condition": phrase("Its unrecorded lean, lost stone or lone columns"),
     "magnitude": "The effect of magnitude",
 }
 REDUCIBLE = {
-    "ground": (DOUBT_TITLES["ground"], "Finding out its ground, or measuring its Vs30"),
-    "condition": (DOUBT_TITLES["condition"], "A look, with a plumb line and a tape"),
-    "sizes": (DOUBT_TITLES["sizes"], "A survey"),
-    "model": (DOUBT_TITLES["fit"], "A DEM campaign for its site"),
-    "hazard": ("The hazard at this site", "A seismologist's study"),
+    "ground": (DOUBT_TITLES["ground"], phrase("Finding out its ground, or measuring its Vs30")),
+    "condition": (DOUBT_TITLES["condition"], phrase("A look, with a plumb line and a tape")),
+    "sizes": (DOUBT_TITLES["sizes"], phrase("A survey")),
+    "model": (DOUBT_TITLES["fit"], phrase("A DEM campaign for its site")),
+    "hazard": (phrase("The hazard at this site"), phrase("A seismologist's study")),
 }
 """For each doubt that can be lessened: what it is, and what lessens it."""
-SCENARIO_RANGES = (
-    f"Each chance is averaged over the uncertain shaking. Its range holds {CONFIDENCE:.0%} of the doubt "
-    f"about the shaking, {_OF_THE_MONUMENT}."
+SCENARIO_RANGES = phrase(
+    "Each chance is averaged over the uncertain shaking. Its range holds {share:.0%} of the doubt about the "
+    "shaking, the structural model and its fit, the effect of magnitude, the sizes, and any unrecorded lean "
+    "or loss.",
+    share=CONFIDENCE,
 )
-DEMONSTRATION = (
-    "Demonstration hazard: it shows how the tool works, and must not be used to decide on real monuments."
+DEMONSTRATION = caution(
+    "demonstration",
+    "Demonstration hazard: it shows how the tool works, and must not be used to decide on real monuments.",
+)
+MODEL_MADE = phrase(
+    "This translation was made by a language model, and has not yet been reviewed. The English goes before "
+    "it."
 )
 _LONGEST = 1e6
 _ROUND_NUMBERS = np.outer(10.0 ** np.arange(-3, 8), [1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9]).ravel()
@@ -84,25 +122,38 @@ def title_of(state: str) -> str:
     return LIMIT_STATES[state].title if state in LIMIT_STATES else state
 
 
+def in_chance(state: str) -> str:
+    """Its name as it follows "chance of"."""
+    return LIMIT_STATES[state].in_chance
+
+
 def rounded(value: float) -> str:
     """To two significant digits, which is all that these numbers can bear."""
-    return f"{float(f'{value:.2g}'):,.0f}" if value >= 9.95 else f"{value:.2g}"
+    return figure(float(f"{value:.2g}"), ",.0f") if value >= 9.95 else figure(value, ".2g")
+
+
+def period_legend(state: str) -> str:
+    return phrase("{state}, once in:", state=title_of(state))
+
+
+def span(low: str, high: str) -> str:
+    return term("a range", "{low} to {high}", low=low, high=high)
 
 
 def years(period: float) -> str:
-    return "over a million" if period > _LONGEST else rounded(period)
+    return term("a number of years", "over a million") if period > _LONGEST else rounded(period)
 
 
-def once_in(period: float) -> str:
+def once_in(period: float, roughly: bool = True) -> str:
     if pd.isna(period):
         return NOT_COVERED
     if math.isinf(period):
-        return "too rare for this hazard to tell"
-    return (
-        "rarer than once in a million years"
-        if period > _LONGEST
-        else f"about once in {rounded(period)} years"
-    )
+        return phrase("too rare for this hazard to tell")
+    if period > _LONGEST:
+        return phrase("rarer than once in a million years")
+    if roughly:
+        return phrase("about once in {years} years", years=rounded(period))
+    return phrase("once in {years} years", years=rounded(period))
 
 
 def _round(period: float, side: int = 0) -> float:
@@ -114,38 +165,70 @@ def _round(period: float, side: int = 0) -> float:
     return high if side > 0 or (side == 0 and period * period > low * high) else low
 
 
-def best_period(row: Any) -> str:
+def best_period(row: Any, roughly: bool = True) -> str:
     """For a row of long-term results, rounded to match its range."""
-    return once_in(_round(row.return_period))
+    return once_in(_round(row.return_period), roughly)
+
+
+def period_ends(row: Any) -> tuple[str, ...]:
+    """For a row of long-term results: those of its range, rounded outwards, if it has one."""
+    if not row.maf_p95 > 1 / _LONGEST:
+        return ()
+    longest = 1 / row.maf_p05 if row.maf_p05 > 0 else math.inf
+    return years(_round(1 / row.maf_p95, -1)), years(_round(longest, 1))
 
 
 def period_range(row: Any) -> str:
-    """For a row of long-term results. Its ends are rounded outwards."""
-    if not row.maf_p95 > 1 / _LONGEST:
+    if not (ends := period_ends(row)):
         return ""
-    longest = 1 / row.maf_p05 if row.maf_p05 > 0 else math.inf
-    return f"{years(_round(1 / row.maf_p95, -1))} to {years(_round(longest, 1))} years"
+    if not row.maf_p05 >= 1 / _LONGEST:
+        return phrase("{low} to over a million years", low=ends[0])
+    return phrase("{low} to {high} years", low=ends[0], high=ends[1])
 
 
 def estimate(row: Any) -> str:
-    return best_period(row) + (f" (range {period_range(row)})" if period_range(row) else "")
+    if not (periods := period_range(row)):
+        return best_period(row)
+    return phrase("{period} (range {range})", period=best_period(row), range=periods)
+
+
+def _under(chance: float, shown: str = ".0%") -> str:
+    return phrase("under {percent}", percent=figure(chance, shown))
+
+
+def _over(chance: float) -> str:
+    return phrase("over {percent}", percent=figure(chance, ".0%"))
 
 
 def rough_percent(chance: float) -> str:
     """For a chance that itself rests on judgement."""
-    return "under 5%" if chance < 0.05 else "over 95%" if chance > 0.95 else f"{5 * round(20 * chance)}%"
+    if chance < 0.05:
+        return _under(0.05)
+    return _over(0.95) if chance > 0.95 else Figure(f"{5 * round(20 * chance)}%")
 
 
 def chance_within(chance: float) -> str:
     """A long-term chance, to one digit while it is small."""
-    return f"{100 * chance:.1g}%" if 0.001 <= chance < 0.095 else percent(chance)
+    return Figure(f"{100 * chance:.1g}%") if 0.001 <= chance < 0.095 else percent(chance)
+
+
+def in_years(chance: float, horizon: float) -> str:
+    return plural(
+        "{chance} in {count:g} year", "{chance} in {count:g} years", horizon, chance=chance_within(chance)
+    )
 
 
 def history(asset: Asset, chance: float) -> str:
-    if asset.standing_since is None or pd.isna(chance):
+    if (year := asset.standing_since) is None or pd.isna(chance):
         return ""
-    since = f"{-asset.standing_since} BC" if asset.standing_since < 0 else f"AD {asset.standing_since}"
-    return f"It has stood since {since}. By this estimate, the chance of that was {percent(chance)}."
+    since = (
+        phrase("It has stood since {year} BC.", year=-year)
+        if year < 0
+        else phrase("It has stood since AD {year}.", year=year)
+    )
+    return joined(
+        [since, phrase("By this estimate, the chance of that was {chance}.", chance=percent(chance))]
+    )
 
 
 def percent(chance: float) -> str:
@@ -153,28 +236,43 @@ def percent(chance: float) -> str:
     if pd.isna(chance):
         return NOT_COVERED
     if chance < 0.001:
-        return "under 0.1%"
+        return _under(0.001, ".1%")
     if chance > 0.99:
-        return "over 99%"
-    return f"{100 * chance:.0f}%" if chance >= 0.0995 else f"{100 * chance:.1f}%"
+        return _over(0.99)
+    return figure(chance, ".0%" if chance >= 0.0995 else ".1%")
 
 
 def percent_range(low: float, high: float) -> str:
-    return "" if pd.isna(low) or percent(low) == percent(high) else f"{percent(low)} to {percent(high)}"
+    return "" if pd.isna(low) or percent(low) == percent(high) else span(percent(low), percent(high))
 
 
 def shaking(intensity: float, measure: Measure) -> str:
-    return NOT_COVERED if pd.isna(intensity) else f"{measure} {rounded(intensity)} {UNITS[measure]}"
+    return NOT_COVERED if pd.isna(intensity) else joined([measure, rounded(intensity), UNITS[measure]])
 
 
 def rank_span(row: Any) -> str:
     """For a row of a ranking; empty where the rank is firm."""
-    firm = pd.isna(row.rank_best) or row.rank_best == row.rank_worst
-    return "" if firm else f"could rank {row.rank_best:,} to {row.rank_worst:,}"
+    if pd.isna(row.rank_best) or row.rank_best == row.rank_worst:
+        return ""
+    return phrase("could rank {best:,} to {worst:,}", best=row.rank_best, worst=row.rank_worst)
 
 
 def counted(number: int, noun: str) -> str:
+    """In English alone."""
     return f"{number:,} {noun}{('s' if number != 1 else '')}"
+
+
+def monuments_counted(number: int) -> str:
+    return plural("{count:,} monument", "{count:,} monuments", number)
+
+
+def first_listed(shown: int, total: int) -> str:
+    """Empty if all are."""
+    return (
+        phrase("The first {shown:,} of {total:,} are listed.", shown=shown, total=total)
+        if total > shown
+        else ""
+    )
 
 
 def duration(seconds: float) -> str:
@@ -184,15 +282,25 @@ def duration(seconds: float) -> str:
 
 
 def models_used(fragilities: Sequence[Fragility]) -> str:
-    models = Counter(MODEL_TITLES[fragility.model].lower() for fragility in fragilities)
-    return ", ".join(
-        model if len(models) == 1 else f"{model} for {count:,}" for model, count in models.items()
+    models = Counter(MODEL_NAMES[fragility.model] for fragility in fragilities)
+    each = (
+        plural("{model} for {count:,}", "{model} for {count:,}", count, model=model)
+        for model, count in models.items()
     )
+    return joined(models if len(models) == 1 else each, ", ")
+
+
+def rests_on(fragility: str, hazard: str) -> str:
+    return phrase("Fragility: {fragility}. Hazard: {hazard}.", fragility=fragility, hazard=hazard)
 
 
 def basis(fragilities: Sequence[Fragility], hazard: str, dispersion: float = 0.0) -> str:
-    added = f", with a dispersion of {dispersion:g} added" if dispersion else ""
-    return f"Fragility: {models_used(fragilities)}{added}. Hazard: {hazard}."
+    models = models_used(fragilities)
+    if dispersion:
+        models = phrase(
+            "{models}, with a dispersion of {dispersion:g} added", models=models, dispersion=dispersion
+        )
+    return rests_on(models, hazard)
 
 
 def ranges(hazard: Hazard) -> str:
@@ -212,16 +320,8 @@ def better_flags(risk: LongTermRisk) -> list[str]:
 
 
 def named(notes: Iterable[str], portfolio: Portfolio) -> list[str]:
-    """With names in place of the lists of ids that open or close a note."""
-
-    def renamed(part: str) -> str:
-        found = re.fullmatch(r"(.*than that of |)(.*?)((?: and [\d,]+ more)?\.?)", part)
-        ids = found[2].split(", ") if found else []
-        if not found or not all(each in portfolio.positions for each in ids):
-            return part
-        return found[1] + "; ".join(portfolio.asset(each).name for each in ids) + found[3]
-
-    return [": ".join(map(renamed, note.split(": "))) for note in notes]
+    """With the names of their monuments in place of the ids."""
+    return [with_names(note, portfolio.title_of) for note in notes]
 
 
 def provenance(risk: LongTermRisk, dispersion: float = 0.0) -> list[str]:
@@ -248,28 +348,52 @@ def next_step(row: Any) -> str:
 
 
 def _columns(asset: Asset) -> str:
+    lone = plural("{count:,} lone column", "{count:,} lone columns", asset.standing_free)
     if not asset.is_colonnade:
-        return "A column" if asset.standing_free == 1 else f"{asset.standing_free:,} lone columns, each"
-    beside = f" and {counted(asset.standing_free, 'lone column')}" if asset.standing_free else ""
-    shape = {"corner": "A corner", "peristyle": "A peristyle"}.get(asset.layout or "", "A row")
-    return f"{shape} of {asset.columns} columns under beams{beside}, each"
+        return phrase("A column") if asset.standing_free == 1 else lone
+    count = asset.columns or 0
+    shapes = {
+        "row": plural("A row of {count} column under beams", "A row of {count} columns under beams", count),
+        "corner": plural(
+            "A corner of {count} column under beams", "A corner of {count} columns under beams", count
+        ),
+        "peristyle": plural(
+            "A peristyle of {count} column under beams", "A peristyle of {count} columns under beams", count
+        ),
+    }
+    return joined([shapes[asset.layout or "row"], lone if asset.standing_free else ""], AND)
+
+
+def _sizes(asset: Asset) -> str:
+    sizes = {"columns": _columns(asset), "height": asset.height_m, "width": asset.base_diameter_m}
+    is_one = not asset.is_colonnade and asset.standing_free == 1
+    if is_one and asset.approximate:
+        return phrase("{columns} about {height:g} m tall and about {width:g} m wide at the base", **sizes)
+    if is_one:
+        return phrase("{columns} {height:g} m tall and {width:g} m wide at the base", **sizes)
+    if asset.approximate:
+        return phrase(
+            "{columns}, each about {height:g} m tall and about {width:g} m wide at the base", **sizes
+        )
+    return phrase("{columns}, each {height:g} m tall and {width:g} m wide at the base", **sizes)
 
 
 def dimensions(asset: Asset) -> str:
     if asset.blocks:
-        return (
-            f"A monument of {counted(len(asset.blocks.stones), 'block')}, whose most slender part is "
-            f"{asset.height_m:.3g} m tall and {asset.base_diameter_m:.3g} m wide."
+        return plural(
+            "A monument of {count:,} block, whose most slender part is {height:.3g} m tall and {width:.3g} "
+            "m wide.",
+            "A monument of {count:,} blocks, whose most slender part is {height:.3g} m tall and {width:.3g} "
+            "m wide.",
+            len(asset.blocks.stones),
+            height=asset.height_m,
+            width=asset.base_diameter_m,
         )
-    kind = _columns(asset)
-    about = "about " if asset.approximate else ""
-    drums = (
-        "" if asset.drums is None else ", in one piece" if asset.drums == 1 else f", in {asset.drums} drums"
-    )
-    return (
-        f"{kind} {about}{asset.height_m:g} m tall and {about}{asset.base_diameter_m:g} m wide at the "
-        f"base{drums}."
-    )
+    if asset.drums is None:
+        return arranged("{sizes}.", sizes=_sizes(asset))
+    if asset.drums == 1:
+        return phrase("{sizes}, in one piece.", sizes=_sizes(asset))
+    return plural("{sizes}, in {count} drum.", "{sizes}, in {count} drums.", asset.drums, sizes=_sizes(asset))
 
 
 def blocks_and_joints(assembly: Assembly) -> str:
@@ -286,4 +410,4 @@ def blocks_and_joints(assembly: Assembly) -> str:
 
 
 def moment(time: datetime.datetime) -> str:
-    return f"{time:%d %b %Y %H:%M} UTC"
+    return Moment(time.isoformat(), True)

@@ -259,16 +259,18 @@ def report(
     costs: o.CostsFile = None,
     budget: o.Budget = None,
     annex: Annotated[bool, Option(help="Without it, only the two pages to sign: ranking and plan.")] = True,
+    language: o.LanguageCode = None,
 ) -> None:
     """A PDF report: long-term, or for one earthquake."""
     flags = dict(locals())
     from stylobate.core.hazard.event_set import EventSet
+    from stylobate.core.language.catalogues import language_of
     from stylobate.core.storage import write_bytes
     from stylobate.dashboard import plans, words
     from stylobate.dashboard.cli import inputs, output
     from stylobate.dashboard.report.pdf import long_term_report, scenario_report
 
-    assessment = inputs.Assessment.of(flags)
+    spoken, assessment = language_of(language), inputs.Assessment.of(flags)
     hazard = None if assessment.names_an_earthquake else assessment.hazard()
     if hazard is None or (isinstance(hazard, EventSet) and hazard.years is None and hazard.one_earthquake):
         if costs or budget is not None:
@@ -276,11 +278,14 @@ def report(
                 "--costs and --budget are for the long-term report, and not for an earthquake's."
             )
         after = assessment.after_earthquake()
-        content, notes = scenario_report(after, dispersion, pages if annex else 0), list(after.notes)
+        content, notes = (
+            scenario_report(after, dispersion, pages if annex else 0, language=spoken),
+            list(after.notes),
+        )
     else:
         plan = assessment.action_plan(hazard)
         result = plan.actions.risk
-        content = long_term_report(result, plan.actions.rule, dispersion, pages, plan, annex)
+        content = long_term_report(result, plan.actions.rule, dispersion, pages, plan, annex, spoken)
         notes = [*words.warnings(result), *plans.cautions(plan, by_name=False)]
     write_bytes(out, content)
     output.warn(notes)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from stylobate.core import api
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.hazard.event_set import EventSet, Hazard
+from stylobate.core.language.notes import as_note
 from stylobate.core.quantities import MEASURES
 from stylobate.core.workspace import bundled
 from stylobate.dashboard import words
@@ -273,6 +274,7 @@ class Assessment:
         return self.flags["gmm"] or self.workspace.usual_gmm(self.portfolio), stations
 
     def _reported(self, path: Path) -> Scenario:
+        from stylobate.core.formats.feeds.quakeml import DEPTH_UNIT
         from stylobate.core.formats.feeds.reader import read_earthquake
 
         others = (
@@ -295,7 +297,9 @@ class Assessment:
         if "magnitude" in corrected:
             bulletin = bulletin.replace(magnitude_type="Mw")
         if "depth" in corrected:  # That answers the reader's question about it.
-            bulletin = bulletin.replace(notes=())
+            bulletin = bulletin.replace(
+                notes=[each for each in bulletin.notes if as_note(each).kind != DEPTH_UNIT]
+            )
         return api.reported_scenario(self.portfolio, bulletin, *self._model_and_stations())
 
     def _scenario(self) -> Scenario:

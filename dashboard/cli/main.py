@@ -6,6 +6,7 @@ import io
 import os
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -60,17 +61,22 @@ def serve(
     feed: watching.Feeds = None,
     notify: watching.Notify = None,
     link: watching.Link = None,
+    language: o.LanguageCode = None,
 ) -> None:
     """Open the dashboard."""
+    from stylobate.core.language.catalogues import CORRECTIONS, language_of, languages
     from stylobate.dashboard import server
 
     if not watch and (feed or watch_portfolio or link):
         raise InputError("--feed, --watch-portfolio and --link need --watch.")
     chosen = server.configure(workspace, host, port, read_only, auth, behind_proxy, allowed_host or [], tiles)
+    chosen = replace(chosen, language=language_of(language).code if language else "")
+    for code in languages() if os.environ.get(CORRECTIONS) else ():  # A faulty catalogue is refused now.
+        language_of(code)
     with ExitStack() as stack:
         for name in (watch_portfolio or ["mediterranean"]) if watch else ():
             watching.beside_the_dashboard(
-                stack, workspace, name, feed, notify, link or server.own_address(chosen)
+                stack, workspace, name, feed, notify, link or server.own_address(chosen), language or "en"
             )
         server.serve(chosen, browser)
 

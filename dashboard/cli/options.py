@@ -39,6 +39,9 @@ Output = Annotated[
     Option("--format", case_sensitive=False, help="CSV and JSON have every column, in full precision."),
 ]
 Export = Annotated[Path | None, Option(help="Also write the results to a .csv, .xlsx, .gpkg or .json file.")]
+LanguageCode = Annotated[
+    str | None, Option(metavar="en|el|it|tr", help="The language of reports, notices and pages.")
+]
 WorkspaceFolder = Annotated[
     Path | None, Option("--workspace", help="Default: STYLOBATE_WORKSPACE, or your data folder.")
 ]

@@ -39,7 +39,10 @@ Notify = Annotated[
     list[str] | None,
     Option(
         envvar="STYLOBATE_NOTIFY",
-        help="An apprise URL; may be repeated. The variable, with spaces between, keeps it from other users.",
+        help=(
+            "An apprise URL, or one after its own language, as el=URL; may be repeated. The variable, with "
+            "spaces between, keeps it from other users."
+        ),
         rich_help_panel=_WATCH,
     ),
 ]
@@ -120,6 +123,7 @@ def watch(
     form: o.Output = o.Format.TABLE,
     workspace: o.WorkspaceFolder = None,
     crs: o.Crs = None,
+    language: o.LanguageCode = None,
 ) -> None:
     """Watch the agencies' feeds, assess each earthquake, and tell the duty officer."""
     flags = dict(locals())
@@ -136,7 +140,7 @@ def watch(
         rule=rule,
         least_magnitude=min_magnitude,
         **timing,
-        **inputs.given(server=link),
+        **inputs.given(server=link, language=language),
     )
     watcher = api.Watcher(store, assets, orders)
     if test_notice:
@@ -169,13 +173,16 @@ def beside_the_dashboard(
     feeds: list[str] | None,
     notify: list[str] | None,
     link: str,
+    language: str = "en",
 ) -> None:
     """It writes to the workspace even where visitors cannot."""
     from stylobate.core import api
 
     store = api.Workspace(folder)
     watcher = api.Watcher(
-        store, store.portfolio(portfolio), api.Orders(feeds or USUAL_FEEDS, notify or (), link)
+        store,
+        store.portfolio(portfolio),
+        api.Orders(feeds or USUAL_FEEDS, notify or (), link, language=language),
     )
     stack.enter_context(watcher.alone())
     threading.Thread(target=_rounds, args=(watcher, None), daemon=True).start()

@@ -8,6 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from stylobate.core.errors import InputError
+from stylobate.core.language.phrases import ENGLISH, Language, phrase, term
 from stylobate.core.quantities import Array
 from stylobate.core.solvers.interface import Replay
 from stylobate.core.structures.assembly import FLAT, Joint, Solid, column_solids
@@ -91,7 +92,7 @@ def _plan(asset: Asset) -> list[dict[str, Any]]:
     ]
 
 
-def elevation(asset: Asset) -> go.Figure:
+def elevation(asset: Asset, language: Language = ENGLISH) -> go.Figure:
     """To scale; and under that, for several columns, their plan."""
     points = np.vstack([np.vstack([outline, outline[:1], [[np.nan, np.nan]]]) for outline in outlines(asset)])
     stone = {
@@ -101,16 +102,23 @@ def elevation(asset: Asset) -> go.Figure:
         "hoverinfo": "skip",
     }
     trace = {"type": "scatter", "x": points[:, 0], "y": points[:, 1], "mode": "lines", **stone}
-    height = {"title": "Height, m", "scaleanchor": "x"}
+    height = {"title": phrase("Height, m"), "scaleanchor": "x"}
     if asset.blocks or not (asset.is_colonnade or asset.standing_free > 1):
-        return figure([trace], xaxis={"visible": False}, yaxis=height, showlegend=False)
+        return figure([trace], language=language, xaxis={"visible": False}, yaxis=height, showlegend=False)
     bare = {"showticklabels": False, "showgrid": False, "zeroline": False, "showline": False, "ticks": ""}
     return figure(
         [trace, *_plan(asset)],
+        language=language,
         xaxis={"visible": False},
         yaxis={**height, "domain": [0.36, 1]},
         xaxis2={"visible": False, "anchor": "y2"},
-        yaxis2={**bare, "title": "Plan", "domain": [0, 0.32], "scaleanchor": "x2", "anchor": "x2"},
+        yaxis2={
+            **bare,
+            "title": term("a drawing from above", "Plan"),
+            "domain": [0, 0.32],
+            "scaleanchor": "x2",
+            "anchor": "x2",
+        },
         showlegend=False,
     )
 
@@ -290,7 +298,7 @@ def history(replay: Replay) -> go.Figure:
             "yaxis": "y2",
         },
     ]
-    axes = {
+    axes: dict[str, Any] = {
         "yaxis": {"title": "Top displacement / base diameter", "domain": [0.4, 1]},
         "yaxis2": {"title": "Ground, g", "domain": [0, 0.3]},
     }

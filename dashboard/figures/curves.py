@@ -10,12 +10,21 @@ import plotly.graph_objects as go
 
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES
+from stylobate.core.language.phrases import ENGLISH, Figure, Language, phrase
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.risk.drivers import DISTANCE_EDGES_KM, MAGNITUDE_STEP
 from stylobate.dashboard import words
-from stylobate.dashboard.figures.frame import figure, line, literal, log_axis, magnitude_grid, measure_title
+from stylobate.dashboard.figures.frame import (
+    FIELDS,
+    figure,
+    line,
+    literal,
+    log_axis,
+    magnitude_grid,
+    measure_title,
+)
 
-_CHANCE_AXIS = {"title": "Chance of reaching it", "tickformat": ".0%", "range": [0, 1.01]}
+_CHANCE_AXIS = {"title": phrase("Chance of reaching it"), "tickformat": ".0%", "range": [0, 1.01]}
 
 
 def intensity_grid(measure: Measure) -> Array:
@@ -33,7 +42,9 @@ def _curve(
         "mode": "lines",
         "line": line(index),
     }
-    curve["hovertemplate"] = "%{y:.1%} at %{x:.3g}"
+    curve["hovertemplate"] = literal(
+        phrase("{chance} at {shaking}", chance=FIELDS[0], shaking=FIELDS[1]), "%{y:.1%}", "%{x:.3g}"
+    )
     if band is None:
         return [curve]
     outline = {
@@ -56,7 +67,10 @@ def _curve(
 
 
 def fragility_curves(
-    fragility: Fragility, uplift: float | None = None, states: Sequence[str] | None = None
+    fragility: Fragility,
+    uplift: float | None = None,
+    states: Sequence[str] | None = None,
+    language: Language = ENGLISH,
 ) -> go.Figure:
     """With shaded intervals where the curves were fitted, and a line at the acceleration of uplift."""
     grid = intensity_grid(fragility.measure)
@@ -76,10 +90,12 @@ def fragility_curves(
                 "y": [0, 1],
                 "mode": "lines",
                 "line": marker,
-                "name": "Starts to rock",
+                "name": phrase("Starts to rock"),
             }
         )
-    return figure(traces, xaxis=log_axis(measure_title(fragility.measure)), yaxis=_CHANCE_AXIS)
+    return figure(
+        traces, language=language, xaxis=log_axis(measure_title(fragility.measure)), yaxis=_CHANCE_AXIS
+    )
 
 
 def compared_curves(
@@ -95,7 +111,9 @@ def compared_curves(
     return figure(traces, xaxis=log_axis(measure_title(measure)), yaxis=_CHANCE_AXIS, showlegend=True)
 
 
-def hazard_curve(intensities: Array, rates: Array, measure: Measure) -> go.Figure:
+def hazard_curve(
+    intensities: Array, rates: Array, measure: Measure, language: Language = ENGLISH
+) -> go.Figure:
     shown = (rates > 1e-6) & (intensities >= intensity_grid(measure)[0] / 2)
     trace = {
         "type": "scatter",
@@ -104,36 +122,42 @@ def hazard_curve(intensities: Array, rates: Array, measure: Measure) -> go.Figur
         "mode": "lines",
         "line": line(0),
     }
-    trace["hovertemplate"] = "%{x:.2g} is exceeded once in %{y:,.0f} years<extra></extra>"
+    hover = phrase("{shaking} is exceeded once in {years} years", shaking=FIELDS[0], years=FIELDS[1])
+    trace["hovertemplate"] = literal(hover, "%{x:.2g}", "%{y:,.0f}<extra></extra>")
     periods = {
-        "title": "Exceeded once in … years",
+        "title": phrase("Exceeded once in … years"),
         "type": "log",
         "dtick": 1,
         "tickformat": ",",
         "autorange": "reversed",
     }
-    return figure([trace], xaxis=log_axis(measure_title(measure)), yaxis=periods)
+    return figure([trace], language=language, xaxis=log_axis(measure_title(measure)), yaxis=periods)
 
 
 def distance_title(near: float, far: float) -> str:
-    return f"over {near:g}" if np.isinf(far) else f"{near:g}–{far:g}"
+    return phrase("over {km:g}", km=near) if np.isinf(far) else Figure(f"{near:g}–{far:g}")
 
 
 def magnitude_title(low: float) -> str:
-    return f"{low:g}–{low + MAGNITUDE_STEP:g}"
+    return Figure(f"{low:g}–{low + MAGNITUDE_STEP:g}")
 
 
-def driver_grid(bins: pd.DataFrame, origin: str = "epicentre") -> go.Figure:
+def driver_grid(bins: pd.DataFrame, origin: str = "epicentre", language: Language = ENGLISH) -> go.Figure:
     """The share of the rate in each bin of magnitude and distance."""
     shares = bins.pivot(index="magnitude_from", columns="distance_from", values="share").reindex(
         columns=DISTANCE_EDGES_KM[:-1]
     )
-    shares.columns = [distance_title(*pair) for pair in pairwise(DISTANCE_EDGES_KM)]
-    labelled, scale = shares.fillna(0).rename(index=magnitude_title), [[0, "#eef3f5"], [1, "#1f5f7a"]]
-    return magnitude_grid(labelled, f"Distance from the {origin}, km", ".0%", colorscale=scale)
+    shares.columns = [language.say(literal(distance_title(*pair))) for pair in pairwise(DISTANCE_EDGES_KM)]
+    labelled = shares.fillna(0).rename(index=lambda low: language.say(magnitude_title(low)))
+    across = (
+        phrase("Distance from the fault, km")
+        if origin == "fault"
+        else phrase("Distance from the epicentre, km")
+    )
+    return magnitude_grid(labelled, across, ".0%", language, colorscale=[[0, "#eef3f5"], [1, "#1f5f7a"]])
 
 
-def at_least_curves(chances: Mapping[str, pd.Series]) -> go.Figure:
+def at_least_curves(chances: Mapping[str, pd.Series], language: Language = ENGLISH) -> go.Figure:
     """The chance that k or more assets reach each state."""
     traces = [
         {
@@ -142,7 +166,9 @@ def at_least_curves(chances: Mapping[str, pd.Series]) -> go.Figure:
             "y": series,
             "name": words.title_of(state),
             "line": line(index),
-            "hovertemplate": "%{x} or more: %{y:.1%}",
+            "hovertemplate": literal(
+                phrase("{number} or more: {chance}", number=FIELDS[0], chance=FIELDS[1]), "%{x}", "%{y:.1%}"
+            ),
         }
         for index, (state, series) in enumerate(chances.items())
     ]
@@ -150,6 +176,7 @@ def at_least_curves(chances: Mapping[str, pd.Series]) -> go.Figure:
     return figure(
         traces,
         300,
-        xaxis={"title": "This many monuments, or more", **few},
-        yaxis={"title": "Chance", "tickformat": ".0%", "rangemode": "tozero"},
+        language,
+        xaxis={"title": phrase("This many monuments, or more"), **few},
+        yaxis={"title": phrase("Chance"), "tickformat": ".0%", "rangemode": "tozero"},
     )

@@ -1,24 +1,38 @@
 """What all the figures share."""
 
+import re
 from html import escape
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 
+from stylobate.core.language.phrases import ENGLISH, Figure, Language, Words, joined, mapped, phrase
 from stylobate.core.quantities import UNITS, Measure
 from stylobate.dashboard import theme
 
-_MEASURE_NAMES = {"PGA": "Peak ground acceleration", "PGV": "Peak ground velocity"}
+_MEASURE_NAMES = {"PGA": phrase("Peak ground acceleration"), "PGV": phrase("Peak ground velocity")}
 
 
-def literal(words: str) -> str:
-    """Plotly reads some HTML in every label."""
-    return escape(words, quote=False).replace("%{", "%\u200b{")
+class _Literal(Words):
+    @staticmethod
+    def _spoken(language: Language, *parts: Any) -> str:
+        words, fields = parts
+        text = escape(language.say(words), quote=False).replace("%{", "%\u200b{")
+        return re.sub("\ue000(\\d)", lambda found: fields[int(found[1])], text) if fields else text
+
+
+FIELDS = "\ue0000", "\ue0001"
+"""Stand-ins for the fields of a hover template, in words that :func:`literal` then escapes."""
+
+
+def literal(words: str, *fields: str) -> str:
+    """Plotly reads some HTML in every label. Its own ``fields`` take the places of :data:`FIELDS`."""
+    return _Literal(words, fields)
 
 
 def measure_title(measure: Measure) -> str:
-    return f"{_MEASURE_NAMES[measure]}, {UNITS[measure]}"
+    return joined([_MEASURE_NAMES[measure], UNITS[measure]], ", ")
 
 
 def line(index: int) -> dict[str, Any]:
@@ -36,24 +50,36 @@ def log_axis(title: str) -> dict[str, Any]:
         "title": title,
         "type": "log",
         "tickvals": ticks,
-        "ticktext": [f"{tick:g}" for tick in ticks],
+        "ticktext": [Figure(f"{tick:g}") for tick in ticks],
         "showgrid": True,
     }
 
 
-def figure(traces: list[dict[str, Any]], height: int = 360, **layout: Any) -> go.Figure:
+def _said(data: Any, language: Language) -> Any:
+    def text(each: str) -> str:
+        is_safe = isinstance(each, _Literal) or not isinstance(each, Words)
+        return language.say(each if is_safe else literal(each))
+
+    return mapped(data, text)
+
+
+def figure(
+    traces: list[dict[str, Any]], height: int = 360, language: Language = ENGLISH, **layout: Any
+) -> go.Figure:
     legend = {"orientation": "h", "yanchor": "bottom", "y": 1.02, "x": 0}
-    return go.Figure(
-        traces, {"height": height, "margin": {"l": 8, "r": 8, "t": 28, "b": 8}, "legend": legend, **layout}
-    )
+    usual = {"height": height, "margin": {"l": 8, "r": 8, "t": 28, "b": 8}, "legend": legend}
+    marks = {"separators": language.decimal_mark + language.thousands_mark}
+    return go.Figure(_said(traces, language), _said({**usual, **marks, **layout}, language))
 
 
-def magnitude_grid(values: pd.DataFrame, distance_title: str, shown: str, **colours: Any) -> go.Figure:
+def magnitude_grid(
+    values: pd.DataFrame, distance_title: str, shown: str, language: Language = ENGLISH, **colours: Any
+) -> go.Figure:
     """Labelled cells, with magnitudes as the index and distances as the columns.
 
     ``shown`` is a number format.
     """
     cells = {"type": "heatmap", "z": values.to_numpy(), "x": list(values.columns), "y": list(values.index)}
     style = {"texttemplate": f"%{{z:{shown}}}", "showscale": False, "hoverinfo": "skip", "xgap": 2, "ygap": 2}
-    across, up = ({"title": title, "type": "category"} for title in (distance_title, "Magnitude"))
-    return figure([{**cells, **style, **colours}], 310, xaxis=across, yaxis=up)
+    across, up = ({"title": title, "type": "category"} for title in (distance_title, phrase("Magnitude")))
+    return figure([{**cells, **style, **colours}], 310, language, xaxis=across, yaxis=up)

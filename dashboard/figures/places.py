@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from PIL import Image, ImageColor
 
+from stylobate.core.language.phrases import figure
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace import atlas
@@ -21,7 +22,7 @@ Place = tuple[str, str, float, float, str, int]
 Bounds = tuple[float, float, float, float]
 """West, south, east and north."""
 
-SHAKING_LEGEND = tuple(f"{band:g}" for band in theme.SHAKING_BANDS_G)
+SHAKING_LEGEND = tuple(figure(band) for band in theme.SHAKING_BANDS_G)
 _PIXELS = 200
 
 
@@ -35,7 +36,7 @@ def places_of(table: pd.DataFrame, portfolio: Portfolio, levels: Sequence[int]) 
     assets = [portfolio.assets[portfolio.positions[key]] for key in ids]
     ranks = [str(rank) if rank else "–" for rank in table["rank"].fillna(0).tolist()]
     return [
-        (a.id, a.name, a.lon, a.lat, rank, level)
+        (a.id, a.title, a.lon, a.lat, rank, level)
         for a, rank, level in zip(assets, ranks, levels, strict=True)
     ]
 

@@ -1,5 +1,7 @@
 """A campaign's runs: their scatter, their surfaces, and the shifts that they leave."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -55,7 +57,10 @@ def surface(table: pd.DataFrame, value: str, share: bool) -> go.Figure:
     """One column of the surfaces, over magnitude and distance."""
     grid = table.pivot_table(index="magnitude", columns="distance_km", values=value, dropna=False)
     labelled = grid.rename(index="{:g}".format, columns="{:g}".format)
-    colours = {"colorscale": theme.SEVERITY[::-1], **({"zmin": 0, "zmax": 1} if share else {})}
+    colours: dict[str, Any] = {
+        "colorscale": theme.SEVERITY[::-1],
+        **({"zmin": 0, "zmax": 1} if share else {}),
+    }
     return magnitude_grid(labelled, "Distance from the fault, km", ".0%" if share else ".2g", **colours)
 
 
@@ -76,7 +81,7 @@ def joint_shifts(runs: pd.DataFrame) -> go.Figure:
             {0.5: "Median", 0.84: "84% of runs", 0.95: "95% of runs"}.items()
         )
     ]
-    axes = {
+    axes: dict[str, Any] = {
         "xaxis": {"title": DEMANDS["u_d"], "tickformat": ".1%", "rangemode": "tozero"},
         "yaxis": {"title": "Joint (1 is the base)", "dtick": 1},
     }

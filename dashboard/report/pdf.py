@@ -3,7 +3,6 @@
 import datetime
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,20 @@ from stylobate.core.defaults import REPORT_PAGES
 from stylobate.core.formats.files import Scratch
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
+from stylobate.core.language.catalogues import language_of
+from stylobate.core.language.phrases import (
+    ENGLISH,
+    SEMICOLON,
+    Continued,
+    Language,
+    arranged,
+    figure,
+    joined,
+    moment,
+    phrase,
+    plural,
+    term,
+)
 from stylobate.core.planning.action_plan import ActionPlan, action_plan
 from stylobate.core.quantities import UNITS
 from stylobate.core.risk.long_term import LongTermRisk
@@ -26,20 +39,30 @@ from stylobate.dashboard.figures.column import outlines
 from stylobate.dashboard.figures.curves import intensity_grid
 from stylobate.dashboard.figures.frame import measure_title
 from stylobate.dashboard.figures.places import SHAKING_LEGEND, places_of
+from stylobate.dashboard.report.layout_words import layout_words
 from stylobate.dashboard.report.sheet_map import sheet_map
 
 _LISTED, _BRIEF = 2000, 30
 _BRIEF_MAP_MM = 84.0
 _ASSUMPTIONS = (
-    "Columns stand free on a rigid base, without dowels, clamps or soil interaction, and the stone does "
-    "not break.",
-    "The discrete-element formula is fitted to 3D simulations under the motions expected round the "
-    "Mediterranean, and gives the rate of any of a monument's columns. The published closed form treats "
-    "one sound column as a rigid block, in a plane. Neither has near-fault pulses.",
-    "Intensities are the geometric mean of the two horizontal components. A worse state is never likelier "
-    "than a milder one.",
-    "A monument that is not covered has an unknown risk. It is not thereby safe.",
-    "These figures order the work of engineers. They do not replace an inspection or an assessment on site.",
+    phrase(
+        "Columns stand free on a rigid base, without dowels, clamps or soil interaction, and the stone does "
+        "not break."
+    ),
+    phrase(
+        "The discrete-element formula is fitted to 3D simulations under the motions expected round the "
+        "Mediterranean, and gives the rate of any of a monument's columns. The published closed form treats "
+        "one sound column as a rigid block, in a plane. Neither has near-fault pulses."
+    ),
+    phrase(
+        "Intensities are the geometric mean of the two horizontal components. A worse state is never "
+        "likelier than a milder one."
+    ),
+    phrase("A monument that is not covered has an unknown risk. It is not thereby safe."),
+    phrase(
+        "These figures order the work of engineers. They do not replace an inspection or an assessment on "
+        "site."
+    ),
 )
 
 
@@ -53,7 +76,7 @@ def _plot(fragility: Fragility, marked: float | None) -> dict[str, Any]:
     chances, ticks = fragility.exceedance(grid), grid[0] * np.array([1, 2, 4, 10, 20, 40, 100])
     return {
         "title": measure_title(fragility.measure),
-        "ticks": [[across(tick), f"{tick:g}"] for tick in ticks],
+        "ticks": [[across(tick), figure(tick)] for tick in ticks],
         "curves": [
             {
                 "name": words.title_of(s),
@@ -61,6 +84,7 @@ def _plot(fragility: Fragility, marked: float | None) -> dict[str, Any]:
             }
             for s in ROCKING_STATES
         ],
+        "shares": [[share, figure(share, ".0%")] for share in (0, 0.25, 0.5, 0.75, 1)],
         "marked": across(marked) if marked and grid[0] <= marked <= grid[-1] else None,
     }
 
@@ -74,23 +98,39 @@ def _asset_page(
     marked: float | None = None,
 ) -> dict[str, Any]:
     stones = np.array(outlines(asset))
-    curves = "; ".join(
-        f"{words.title_of(s).lower()} {fragility.curves[s].median:.3g} {UNITS[fragility.measure]} "
-        f"({fragility.curves[s].beta:.2f})"
-        for s in ROCKING_STATES
+    curves = joined(
+        (
+            arranged(
+                "{state} {median:.3g} {unit} ({beta:.2f})",
+                state=Continued(words.title_of(s)),
+                median=fragility.curves[s].median,
+                unit=UNITS[fragility.measure],
+                beta=fragility.curves[s].beta,
+            )
+            for s in ROCKING_STATES
+        ),
+        SEMICOLON,
     )
     facts = [
-        ["Id and place", f"{asset.id}, at latitude {asset.lat:.4f}° and longitude {asset.lon:.4f}°"],
-        ["Structure", describing.as_it_stands(asset)],
-        *([["Source", asset.source]] if asset.source else []),
-        ["Fragility", f"{fragility.description}. Medians (dispersions): {curves}."],
+        [
+            phrase("Id and place"),
+            phrase(
+                "{id}, at latitude {lat:.4f}° and longitude {lon:.4f}°",
+                id=asset.id,
+                lat=asset.lat,
+                lon=asset.lon,
+            ),
+        ],
+        [phrase("Structure"), describing.as_it_stands(asset)],
+        *([[phrase("Source"), asset.source]] if asset.source else []),
+        [phrase("Fragility"), f"{fragility.description}. Medians (dispersions): {curves}."],
     ]
     drawing = {
         "stones": (stones / max(stones[..., 1].max(), 1.3 * np.ptp(stones[..., 0]))).round(4).tolist(),
-        "height": f"{asset.height_m:g} m",
+        "height": phrase("To scale: {height_m:g} m tall", height_m=asset.height_m),
     }
     return {
-        **asdict(row),
+        **vars(row),
         "facts": facts,
         "table": table,
         "drawing": drawing,
@@ -100,57 +140,78 @@ def _asset_page(
 
 
 def _typeset(
-    portfolio: Portfolio, drawn: tuple[dict[str, Any], bytes | None], content: dict[str, Any]
+    portfolio: Portfolio,
+    drawn: tuple[dict[str, Any], bytes | None],
+    content: dict[str, Any],
+    language: Language,
 ) -> bytes:
     import typst
 
     shapes, picture = drawn
-    shown = len(content["rows"]), len(content["pages"])
+    listed, paged, total = len(content["rows"]), len(content["pages"]), len(portfolio)
     parts = [
-        f"The {what} the first {count:,} of {len(portfolio):,} monuments."
-        for what, count in zip(("table lists", "pages that follow are for"), shown, strict=True)
-        if 0 < count < len(portfolio)
+        phrase("The table lists the first {shown:,} of {total:,} monuments.", shown=listed, total=total)
+        if 0 < listed < total
+        else "",
+        phrase(
+            "The pages that follow are for the first {shown:,} of {total:,} monuments.",
+            shown=paged,
+            total=total,
+        )
+        if 0 < paged < total
+        else "",
     ]
-    made = f"Stylobate {product_version()}, {datetime.datetime.now(datetime.UTC):%Y-%m-%d %H:%M} UTC"
+    made = joined([f"Stylobate {product_version()}", moment(datetime.datetime.now(datetime.UTC))], ", ")
+    translated = "" if language is ENGLISH else words.MODEL_MADE
     document = {
         "findings": None,
         "plan": None,
         "annex": True,
         "monuments": len(portfolio),
+        "thousands": language.thousands_mark,
         **content,
         "portfolio": portfolio.name,
+        "language": language.code,
+        "words": layout_words(portfolio.name),
+        "translated": translated,
         "made": made,
         "map": shapes,
         "shaking": list(zip(theme.SHAKING, SHAKING_LEGEND, strict=True)) if picture else None,
         "colours": theme.PINS,
         "lines": theme.LINES,
-        "partial": " ".join(parts),
+        "partial": joined(parts),
         "states": [[LIMIT_STATES[state].title, LIMIT_STATES[state].meaning] for state in ROCKING_STATES],
         "assumptions": [*content["assumptions"], *_ASSUMPTIONS],
         "provenance": [
-            f"Portfolio: {portfolio.name}, {words.counted(len(portfolio), 'monument')}.",
+            phrase(
+                "Portfolio: {portfolio}, {monuments}.",
+                portfolio=portfolio.name,
+                monuments=words.monuments_counted(total),
+            ),
             content["basis"],
-            "Limit states: Psycharis, Fragiadakis and Stefanou (2013). Closed form and rates: Lachanas and "
-            "Vamvatsikos (2022). Coastline: GSHHG.",
-            f"Made with {made}.",
+            phrase(
+                "Limit states: Psycharis, Fragiadakis and Stefanou (2013). Closed form and rates: Lachanas "
+                "and Vamvatsikos (2022). Coastline: GSHHG."
+            ),
+            phrase("Made with {made}.", made=made),
         ],
     }
     scratch = Scratch()
     (scratch.path / "report.typ").write_bytes(Path(__file__).with_name("report.typ").read_bytes())
-    (scratch.path / "content.json").write_text(json.dumps(document, allow_nan=False), "utf-8")
+    (scratch.path / "content.json").write_text(json.dumps(language.all(document), allow_nan=False), "utf-8")
     (scratch.path / "shaking.png").write_bytes(picture or b"")
     return bytes(typst.compile(str(scratch.path / "report.typ"), root=str(scratch.path)))
 
 
-def _brief(ranking: pd.DataFrame, lines: Sequence[rows.Row], weighted: bool) -> list[dict[str, Any]]:
+def _brief(ranking: pd.DataFrame, lines: Sequence[rows.Row], rule: RankingRule) -> list[dict[str, Any]]:
     """The first page's rows, of one line each."""
     return [
         {
-            **asdict(line),
-            "weight": f"(importance {row.importance:g})" if weighted and row.importance != 1 else "",
+            **vars(line),
+            "weight": rows.importance(row, rule),
             "cells": [
-                words.best_period(row).removeprefix("about "),
-                words.period_range(row).removesuffix(" years"),
+                words.best_period(row, roughly=False),
+                words.span(*ends) if (ends := words.period_ends(row)) else "",
             ],
         }
         for row, line in zip(ranking.head(_BRIEF).itertuples(), lines, strict=False)
@@ -163,20 +224,24 @@ def _plan_page(plan: ActionPlan) -> dict[str, Any]:
         risk.doubts.keys()
         | {key for key, each in zip(risk.portfolio.ids, risk.fragilities, strict=True) if each.notes}
     )
-    more = f"Cautions apply to {words.counted(questioned, 'monument')}: the annex or the dashboard has them."
+    more = plural(
+        "Cautions apply to {count:,} monument: the annex or the dashboard has them.",
+        "Cautions apply to {count:,} monuments: the annex or the dashboard has them.",
+        questioned,
+    )
     return {
         "lead": plans.lead(plan),
         "summary": plans.summary(plan),
         "works": [
-            {**asdict(row), "cost": plans.cost_of(plan, step)}
+            {**vars(row), "cost": plans.cost_of(plan, step)}
             for row, step in zip(plans.work_rows(plan, works.head(_LISTED)), works.itertuples(), strict=False)
         ],
-        "enquiries": [asdict(row) for row in plans.enquiry_rows(plan, asked.head(_BRIEF))],
-        "title": "Works" if plan.budget is None else "Works that the budget buys",
+        "enquiries": [vars(row) for row in plans.enquiry_rows(plan, asked.head(_BRIEF))],
+        "title": phrase("Works") if plan.budget is None else phrase("Works that the budget buys"),
         "counts": [len(works), len(asked)],
         "cautions": plans.cautions(plan),
-        "basis": " ".join(
-            [plans.METHOD, *words.provenance(risk)[1:], more * bool(questioned), _ASSUMPTIONS[-1]]
+        "basis": joined(
+            [plans.METHOD, *words.provenance(risk)[1:], more if questioned else "", _ASSUMPTIONS[-1]]
         ),
     }
 
@@ -188,14 +253,16 @@ def long_term_report(
     pages: int = REPORT_PAGES,
     plan: ActionPlan | None = None,
     annex: bool = True,
+    language: str | Language | None = None,
 ) -> bytes:
     """Two pages to sign, the ranking and the ``plan``, which by default has no costs; and an ``annex``.
 
     ``dispersion`` is what was added to the fragilities. The first ``pages`` assets get a page in the annex.
+    ``language`` is a code, such as "el"; by default it is in English.
     """
     rule, portfolio = rule or RankingRule(), risk.portfolio
     ranking, plan = rank_assets(risk, rule), plan or action_plan(risk, rule)
-    lines = rows.ranking_rows(ranking.head(max(_LISTED, pages)), rule)
+    lines = rows.ranking_rows(ranking.head(max(_LISTED, pages)), rule, portfolio)
 
     def page(row: rows.Row) -> dict[str, Any]:
         index = portfolio.index(row.id)
@@ -209,39 +276,51 @@ def long_term_report(
             ]
             for r in risk.of_asset(row.id).itertuples()
         ]
-        table = [["Limit state", "How often", "Range", "In 50 years", "Published form, years"], *rates]
+        table = [
+            [
+                phrase("Limit state"),
+                phrase("How often"),
+                phrase("Range"),
+                phrase("In 50 years"),
+                phrase("Published form, years"),
+            ],
+            *rates,
+        ]
         asset, falls = portfolio.assets[index], risk.of_asset(row.id).loc[rule.state]
         page = _asset_page(row, asset, risk.fragilities[index], table, risk.doubts.get(row.id, ()))
         if history := words.history(asset, falls.p_still_standing):
-            page["facts"].append(["History", history])
+            page["facts"].append([phrase("History"), history])
         if steps := plans.next_steps(plan, row.id):
-            page["facts"].append(["To do", " ".join(steps)])
+            page["facts"].append([phrase("To do"), joined(steps)])
         return page
 
     content = {
-        "title": "Long-term seismic risk",
-        "summary": rows.ranking_summary(ranking, rule, plan.fallen),
-        "warning": (words.DEMONSTRATION if risk.hazard.demonstration else ""),
+        "title": phrase("Long-term seismic risk"),
+        "summary": rows.ranking_summary(ranking, rule, plan.fallen, portfolio),
+        "warning": words.DEMONSTRATION if risk.hazard.demonstration else "",
+        "demonstration": risk.hazard.demonstration,
         "basis": words.basis(risk.fragilities, risk.hazard.title, dispersion),
-        "rule": str(rule),
-        "legend": [f"{words.title_of(rule.state)}, once in:", theme.PERIOD_LEGEND],
-        "header": ["Rank", "Monument", words.title_of(rule.state), "Verdict"],
-        "rows": [asdict(row) for row in lines],
+        "rule": rule.description,
+        "legend": [words.period_legend(rule.state), theme.PERIOD_LEGEND],
+        "header": [phrase("Rank"), phrase("Monument"), words.title_of(rule.state), phrase("Verdict")],
+        "rows": [vars(row) for row in lines],
         "counts": None,
-        "page_prefix": f"{words.title_of(rule.state)}: ",
+        "page_prefix": arranged("{state}: ", state=words.title_of(rule.state)),
         "pages": [page(row) for row in lines[: pages * annex]],
         "annex": annex,
-        "brief": _brief(ranking, lines, rule.weighted),
+        "brief": _brief(ranking, lines, rule),
         "plan": _plan_page(plan),
         "notes": words.named([*portfolio.notes, *risk.notes], portfolio),
         "assumptions": [
             *words.provenance(risk)[1:],
-            "A monument 'could rank' anywhere within 90% of its ranks over draws of the doubts, which "
-            "monuments share.",
+            phrase(
+                "A monument 'could rank' anywhere within 90% of its ranks over draws of the doubts, which "
+                "monuments share."
+            ),
         ],
     }
     places = places_of(ranking, portfolio, theme.period_levels(ranking["return_period"]))
-    return _typeset(portfolio, sheet_map(places, height=_BRIEF_MAP_MM), content)
+    return _typeset(portfolio, sheet_map(places, height=_BRIEF_MAP_MM), content, language_of(language))
 
 
 def scenario_report(
@@ -250,6 +329,7 @@ def scenario_report(
     pages: int = REPORT_PAGES,
     findings: pd.DataFrame | None = None,
     withdrawn: bool = False,
+    language: str | Language | None = None,
 ) -> bytes:
     """The inspection order after one earthquake, with any ``findings``; else as :func:`long_term_report`."""
     portfolio, by_asset = risk.portfolio, risk.table.groupby("asset_id")
@@ -268,27 +348,32 @@ def scenario_report(
             ]
             for r in own.itertuples()
         ]
-        table = [["Limit state", "Chance", "Range"], *chances]
+        table = [[phrase("Limit state"), phrase("Chance"), phrase("Range")], *chances]
         return _asset_page(
             row, portfolio.assets[index], risk.fragilities[index], table, (), own["intensity"].iloc[0]
         )
 
     counts = [
-        [words.title_of(state), f"{count:.2f}", *map(words.percent, several[state])]
+        [words.title_of(state), figure(count, ".2f"), *map(words.percent, several[state])]
         for state, count in risk.expected_counts().items()
     ]
     content = {
-        "title": "Inspection order after an earthquake",
+        "title": phrase("Inspection order after an earthquake"),
         "summary": rows.inspection_summary(risk) if findings is None else inspections.summary(risk, findings),
-        "warning": (words.DEMONSTRATION if "demonstration" in risk.scenario.label else ""),
+        "warning": words.DEMONSTRATION if risk.scenario.demonstration else "",
+        "demonstration": risk.scenario.demonstration,
         "basis": words.basis(risk.fragilities, risk.scenario.label, dispersion),
-        "rule": str(risk.rule),
-        "legend": ["Monuments:", theme.PRIORITY_LEGEND],
+        "rule": risk.rule.description,
+        "legend": [phrase("Monuments:"), theme.PRIORITY_LEGEND],
         "page_prefix": "",
-        "header": ["Order", "Monument", "Chance", "Priority"],
-        "rows": [asdict(row) for row in lines],
+        "header": [term("of inspection", "Order"), phrase("Monument"), phrase("Chance"), phrase("Priority")],
+        "rows": [vars(row) for row in lines],
         "counts": [
-            ["Monuments reaching", "Expected number", *(f"At least {k}" for k in several.index)],
+            [
+                phrase("Monuments reaching"),
+                phrase("Expected number"),
+                *(phrase("At least {number}", number=k) for k in several.index),
+            ],
             *counts,
         ]
         if len(several)
@@ -298,10 +383,15 @@ def scenario_report(
         "assumptions": [words.SCENARIO_RANGES],
     }
     if withdrawn:
-        content["warning"] = "Its agencies have withdrawn this earthquake. No visit is called for."
+        content["warning"] = inspections.WITHDRAWN
     places = inspections.places(risk, findings)
     if findings is not None and len(findings):
         header, found = inspections.findings_table(findings, portfolio)
         content["findings"] = [header, *found]
-        content["legend"] = ["Monuments:", (*theme.PRIORITY_LEGEND, *theme.INSPECTED_LEGEND)]
-    return _typeset(portfolio, sheet_map(places, risk.scenario, inspections.shaken_area(risk)), content)
+        content["legend"] = [phrase("Monuments:"), (*theme.PRIORITY_LEGEND, *theme.INSPECTED_LEGEND)]
+    return _typeset(
+        portfolio,
+        sheet_map(places, risk.scenario, inspections.shaken_area(risk)),
+        content,
+        language_of(language),
+    )

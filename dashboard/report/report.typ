@@ -1,5 +1,8 @@
 // The layout of the report. All its words come from content.json as strings, which typst never reads as markup.
 #let data = json("content.json")
+#let words = data.words
+#let grouped(n) = if n < 1000 { str(n) } else { grouped(calc.quo(n, 1000)) + data.thousands + str(n).slice(-3) }
+#let counting(template, shown, total) = template.replace("{shown}", grouped(shown)).replace("{total}", grouped(total))
 #let accent = rgb("#1f5f7a")
 #let sea = rgb("#d5e4ec")
 #let rule = 0.4pt + luma(190)
@@ -7,9 +10,10 @@
 #let mm(point) = (point.at(0) * 1mm, point.at(1) * 1mm)
 
 #set document(title: data.title + ": " + data.portfolio)
-#set text(font: "Libertinus Serif", size: 10.5pt, ligatures: false, hyphenate: false)
+#set text(font: "Libertinus Serif", size: 10.5pt, lang: data.language, ligatures: false, hyphenate: false)
 #set page(paper: "a4", margin: (x: 20mm, top: 20mm, bottom: 22mm), footer: context small[
-  #data.made #if data.warning != "" [· *Demonstration hazard*] #h(1fr) #counter(page).display("1 of 1", both: true)
+  #data.made #if data.demonstration [· #strong(words.demonstration)] #h(1fr) #counting(words.page, here().page(), counter(page).final().first())
+  #if data.translated != "" [\ #text(size: 7.5pt, data.translated)]
 ])
 #show heading: set text(fill: accent)
 #show heading: set block(above: 1.3em, below: 0.7em)
@@ -22,8 +26,8 @@
   stroke: (paint: luma(50), thickness: 0.5pt, dash: if level == 4 { "dashed" } else { "solid" }),
   align(center + horizon, text(size: if rank.len() > 3 { 5pt } else { 7.5pt }, weight: "bold", fill: if level in (0, 1, 6) { white } else { black }, rank)))
 
-#let legend(title, entries) = block(above: 5pt, below: 5pt, small[*#title* #for (colour, words) in entries [
-  #h(4pt) #box[#box(width: 7pt, height: 7pt, fill: rgb(colour), stroke: 0.3pt) #words]
+#let legend(title, entries) = block(above: 5pt, below: 5pt, small[*#title* #for (colour, meaning) in entries [
+  #h(4pt) #box[#box(width: 7pt, height: 7pt, fill: rgb(colour), stroke: 0.3pt) #meaning]
 ]])
 
 #let plain-table(rows) = table(columns: rows.first().map(_ => auto).enumerate().map(((i, _)) => if i == 0 { auto } else { 1fr }),
@@ -54,7 +58,7 @@
   }
   place(bottom + left, dx: 2mm, dy: -2mm, box(width: m.bar.length * 1mm, inset: 2.5pt, fill: white.transparentize(30%),
     stroke: (left: 0.8pt, right: 0.8pt, bottom: 0.8pt), align(center, text(size: 8pt, m.bar.label))))
-  if whole { place(top + right, dx: -3mm, dy: 3mm, text(size: 9pt)[↑ N]) }
+  if whole { place(top + right, dx: -3mm, dy: 3mm, text(size: 9pt)[↑ #words.north]) }
   if m.inset != none { place(bottom + right, box(stroke: 1.2pt, inset: 0.6pt, map(m.inset, whole: false))) }
 })
 
@@ -63,7 +67,7 @@
     place(polygon(fill: rgb("#e3d9c4"), stroke: 0.4pt + rgb("#7a6f58"), ..stone.map(((x, z)) => (24mm + x * 60mm, (1 - z) * 60mm))))
   }
   place(line(start: (2mm, 60mm), end: (46mm, 60mm), stroke: 0.8pt))
-  place(bottom + center, dy: -3mm, small[To scale: #d.height tall])
+  place(bottom + center, dy: -3mm, small(d.height))
 })
 
 #let plot(p) = {
@@ -71,9 +75,9 @@
   let pen(i) = (paint: rgb(data.lines.at(i)), thickness: 1.2pt, dash: ("solid", "dashed", "dotted").at(i))
   pad(left: 10mm, {
     box(width: w, height: h + 10mm, {
-      for share in (0, 25, 50, 75, 100) {
-        place(dy: h * (1 - share / 100), line(length: w, stroke: rule))
-        place(dx: -10mm, dy: h * (1 - share / 100) - 1mm, box(width: 9mm, align(right, small[#share%])))
+      for (share, label) in p.shares {
+        place(dy: h * (1 - share), line(length: w, stroke: rule))
+        place(dx: -10mm, dy: h * (1 - share) - 1mm, box(width: 9mm, align(right, small(label))))
       }
       for (x, label) in p.ticks {
         place(dx: w * x, line(angle: 90deg, length: h, stroke: rule))
@@ -87,7 +91,7 @@
       place(bottom + center, dy: -1mm, small(p.title))
     })
     block(above: 3pt, small(for (i, each) in p.curves.enumerate() [#box(baseline: -2.5pt, line(length: 6mm, stroke: pen(i))) #each.name #box(width: 4pt)]))
-    if p.marked != none { block(above: 5pt, small[The upright line is the median shaking in this earthquake.]) }
+    if p.marked != none { block(above: 5pt, small(words.median_line)) }
   })
 }
 
@@ -112,30 +116,30 @@
 
 #let opening = [
   #text(size: 21pt, weight: "bold", fill: accent, data.title) \
-  #text(size: 13pt)[Portfolio: #data.portfolio]
+  #text(size: 13pt)[#words.portfolio]
 
   #text(size: 11.5pt, data.summary)
   #if data.warning != "" { callout(data.warning) }
   #map(data.map)
   #legend(data.legend.at(0), data.colours.zip(data.legend.at(1)))
-  #if data.shaking != none { legend("Median shaking (PGA), from g:", data.shaking) }
-  #small[#data.basis #if data.map.epicentre != none [The ringed star is the epicentre.]
-    #if data.map.inset != none [A crowd shows its first rank and its worst colour; the inset opens the largest.]]
+  #if data.shaking != none { legend(words.shaking, data.shaking) }
+  #small[#data.basis #if data.map.epicentre != none { words.epicentre }
+    #if data.map.inset != none { words.crowd }]
 ]
 
 #let brief(n) = {
   set text(size: 9pt)
   lined((8mm, 1fr, auto, auto, auto), 1pt,
-    table.header(..("", "Monument", data.header.at(2), "Range, years", "Verdict").map(each => pad(y: 2pt, strong(each)))),
-    ..data.brief.slice(0, n).map(row => (scale(85%, reflow: true, pin(row.rank, row.level)), [#row.name #small(row.weight)], ..row.cells, verdict(row))).flatten())
-  if n < data.monuments { block(above: 5pt, small[The first #n of #data.monuments monuments. #if data.annex [The annex goes on.]]) }
+    table.header(..("", words.monument, data.header.at(2), words.range, words.verdict).map(each => pad(y: 2pt, strong(each)))),
+    ..data.brief.slice(0, n).map(row => (scale(85%, reflow: true, pin(row.rank, row.level)), [#row.name #if row.weight != "" { small[(#row.weight)] }], ..row.cells, verdict(row))).flatten())
+  if n < data.monuments { block(above: 5pt, small[#counting(words.first_monuments, n, data.monuments) #if data.annex { words.annex_goes_on }]) }
 }
 
 // Without `details`, a row has only its cost beside its headline.
 #let steps(title, rows, shown, count, details: true) = if count > 0 {
   set text(size: 9pt)
-  block(above: 9pt, below: 4pt, text(size: 11pt, weight: "bold", fill: accent)[#title #if shown < count { small[the first #shown of #count] }])
-  let grey(words) = text(size: 8pt, fill: luma(70), words)
+  block(above: 9pt, below: 4pt, text(size: 11pt, weight: "bold", fill: accent)[#title #if shown < count { small(counting(words.first_steps, shown, count)) }])
+  let grey(body) = text(size: 8pt, fill: luma(70), body)
   let more(row) = if not details [#h(1fr) #box(grey(row.at("cost", default: "")))] else if row.detail != "" [\ #grey(row.detail)]
   lined((8mm, 1fr, if details { 2.3fr } else { 4fr }), if details { 3pt } else { 1.5pt },
     ..rows.slice(0, shown).map(row => (pin(row.rank, row.level), row.name, [#row.headline #more(row)])).flatten())
@@ -147,14 +151,14 @@
   let make(n, details) = {
     let shown = calc.min(works, calc.max(1, n - calc.min(3, enquiries, calc.quo(n, 3))))
     steps(plan.title, plan.works, shown, plan.counts.at(0), details: details)
-    steps("Enquiries", plan.enquiries, calc.clamp(n - shown, 0, enquiries), plan.counts.at(1), details: details)
+    steps(words.enquiries, plan.enquiries, calc.clamp(n - shown, 0, enquiries), plan.counts.at(1), details: details)
   }
   let details = measure(block(width: room.width, make(works + calc.min(3, enquiries), true))).height <= room.height
   fitted(calc.max(1, works + enquiries), n => make(n, details))
 })
 
 #let plan-page(plan) = signed([
-  #text(size: 21pt, weight: "bold", fill: accent)[The plan]
+  #text(size: 21pt, weight: "bold", fill: accent, words.plan)
   #if data.warning != "" { callout(data.warning) }
   #for (label, what, detail) in plan.lead { block[*#label. #what.* \ #detail] }
 
@@ -163,7 +167,7 @@
 ], works-and-enquiries(plan), [
   #text(size: 8pt, fill: luma(70))[#data.basis #data.rule #plan.basis]
   #v(9mm)
-  #grid(columns: (1.4fr, 1.4fr, 1fr), gutter: 6mm, ..("Name and office", "Signature", "Date").map(each =>
+  #grid(columns: (1.4fr, 1.4fr, 1fr), gutter: 6mm, ..(words.name, words.signature, words.date).map(each =>
     block(width: 100%, stroke: (top: 0.6pt), inset: (top: 3pt), small(each))))
 ])
 
@@ -174,7 +178,7 @@
 }
 
 #let annex = [
-  #if data.plan == none [= Ranking] else [#pagebreak() #heading[Annex: the ranking in full]]
+  #if data.plan == none { heading(words.ranking) } else [#pagebreak() #heading(words.annex)]
   #block(sticky: true)[#data.rule #data.partial]
   #table(columns: (12mm, 1fr, 1.5fr, 37mm), stroke: (_, _) => (bottom: rule), inset: (left: 0pt, right: 7pt, y: 4.5pt),
     table.header(..data.header.map(strong)),
@@ -184,13 +188,13 @@
     steps(data.plan.title, data.plan.works, data.plan.works.len(), data.plan.counts.at(0))
   }
   #if data.findings != none [
-    = What the teams found
+    = #words.found
     #plain-table(data.findings)
   ]
 
   #if data.counts != none [
     #block(breakable: false)[
-      = How many monuments
+      = #words.how_many
       #plain-table(data.counts)
     ]
   ]
@@ -203,7 +207,7 @@
       #small(asset.detail)
       #plain-table(asset.table)
       #v(4mm)
-      #grid(columns: (54mm, 1fr), [*The structure* #v(2mm) #drawing(asset.drawing)], [*Chance of each state, by strength of shaking* #v(2mm) #plot(asset.plot)])
+      #grid(columns: (54mm, 1fr), [#strong(words.structure) #v(2mm) #drawing(asset.drawing)], [#strong(words.curves) #v(2mm) #plot(asset.plot)])
       #table(columns: (28mm, 1fr), stroke: none, inset: (x: 0pt, y: 4pt), ..asset.facts.map(((name, value)) => (strong(name), value)).flatten())
       #if asset.notes.len() > 0 { callout(asset.notes.join(linebreak())) }
       #small(data.basis)
@@ -211,15 +215,15 @@
   }
 
   #pagebreak()
-  = What the limit states mean
+  = #words.states
   #terms(..data.states.map(((name, meaning)) => terms.item(name, meaning)))
-  = Assumptions
+  = #words.assumptions
   #list(..data.assumptions)
   #if data.notes.len() > 0 [
-    = Cautions for this portfolio
+    = #words.cautions
     #list(..data.notes)
   ]
-  = Provenance
+  = #words.provenance
   #list(..data.provenance)
 ]
 #if data.annex { annex }

@@ -13,6 +13,8 @@ from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.event_set import EventSet
+from stylobate.core.language.notes import as_note
+from stylobate.core.language.phrases import arranged, figure, joined, phrase, plural, term
 from stylobate.core.quantities import TAILS, Measure
 from stylobate.core.risk.drivers import Drivers, disaggregate
 from stylobate.core.risk.long_term import LongTermRisk
@@ -23,8 +25,11 @@ from stylobate.core.workspace import bundled, earthquakes, findings
 from stylobate.core.workspace.models import candidates
 from stylobate.dashboard import describing, plans, words
 from stylobate.dashboard.figures import column, curves
+from stylobate.dashboard.inspections import FOUND
+from stylobate.dashboard.rows import tag_of
 from stylobate.dashboard.views import asset_answers
 from stylobate.dashboard.widgets import choices, downloads, models, planning, text, visit
+from stylobate.dashboard.widgets.speech import label, say, spoken
 from stylobate.dashboard.widgets.study import (
     STATES,
     Study,
@@ -36,17 +41,27 @@ from stylobate.dashboard.widgets.study import (
 )
 
 _LISTED_EVENTS = 5
-_TECTONICS = {"crust": "in the crust", "interface": "between the plates", "slab": "deep in the sinking plate"}
+_TECTONICS = {
+    "crust": phrase("in the crust"),
+    "interface": phrase("between the plates"),
+    "slab": phrase("deep in the sinking plate"),
+}
 _drivers = kept_with_risk(disaggregate)
 
 
 def _rates_table(rates: pd.DataFrame) -> None:
-    header = ["Limit state", "Mean annual frequency", "Range", "Return period, years", "In 50 years"]
+    header = [
+        phrase("Limit state"),
+        phrase("Mean annual frequency"),
+        phrase("Range"),
+        phrase("Return period, years"),
+        phrase("In 50 years"),
+    ]
     lines = [
         [
             words.title_of(row.Index),
-            f"{row.maf:.1e}",
-            f"{row.maf_p05:.1e} to {row.maf_p95:.1e}",
+            figure(row.maf, ".1e"),
+            words.span(figure(row.maf_p05, ".1e"), figure(row.maf_p95, ".1e")),
             words.years(row.return_period),
             words.percent(row.p_50_years),
         ]
@@ -54,11 +69,14 @@ def _rates_table(rates: pd.DataFrame) -> None:
     ]
     if (shares := rates["share_below_uplift"]).isna().all():
         return text.table(header, lines)
-    lines = [[*line, f"{share:.0%}"] for line, share in zip(lines, shares.fillna(0), strict=True)]
-    text.table([*header, "From shaking below uplift"], lines)
+    lines = [[*line, figure(share, ".0%")] for line, share in zip(lines, shares.fillna(0), strict=True)]
+    text.table([*header, phrase("From shaking below uplift")], lines)
     text.small(
-        "The last column is the share of the rate from shaking too weak to rock a rigid block. Smooth curves "
-        "give such shaking a small chance, and it is frequent; the share is kept, as in the published method."
+        phrase(
+            "The last column is the share of the rate from shaking too weak to rock a rigid block. Smooth "
+            "curves give such shaking a small chance, and it is frequent; the share is kept, as in the "
+            "published method."
+        )
     )
 
 
@@ -69,81 +87,109 @@ def _how_sure(study: Study, risk: LongTermRisk, asset: Asset, row: pd.Series) ->
         period = rule.tolerable_period
         chance = words.rough_percent(chance_above(row.to_frame().T, 1 / period)[0])
         lines.insert(
-            0, f"The chance that it is above the tolerable risk (once in {period:,.0f} years) is {chance}."
+            0,
+            phrase(
+                "The chance that it is above the tolerable risk (once in {period:,.0f} years) is {chance}.",
+                period=period,
+                chance=chance,
+            ),
         )
-    text.paragraph(" ".join(lines))
+    text.paragraph(joined(lines))
     if steps := plans.next_steps(planning.plan_of_one(study, risk, rule, asset.id), asset.id):
-        text.paragraph(f"What could be done, for its chance of near collapse in {rule.horizon:g} years:")
+        text.paragraph(
+            plural(
+                "What could be done, for its chance of near collapse in {count:g} year:",
+                "What could be done, for its chance of near collapse in {count:g} years:",
+                rule.horizon,
+            )
+        )
         text.bullets(steps)
 
 
 def _doubts(rates: pd.DataFrame) -> None:
-    text.heading("What makes the range")
+    text.heading(phrase("What makes the range"))
     rows = rates.loc[["near_collapse"]]
 
     def factor(doubt: float) -> float:
         return float(np.exp(ndtri(TAILS[1]) * doubt))
 
+    def times(doubt: float, is_one_sided: bool = False) -> str:
+        if is_one_sided:
+            return phrase("{factor:.1f} times, upwards", factor=factor(doubt))
+        return phrase("{factor:.1f} times, either way", factor=factor(doubt))
+
     def line(name: str, doubt: float) -> list[str]:
         title, work = words.REDUCIBLE[name]
-        return [
-            title,
-            f"{factor(doubt):.1f} times, {'upwards' if name == 'condition' else 'either way'}",
-            work,
-        ]
+        return [title, times(doubt, name == "condition"), work]
 
     lessened = reducible_doubts(rows).iloc[0].sort_values(ascending=False)
     staying = [
-        "The ground-motion models, the simulation itself, and the effect of magnitude",
-        f"{factor(rows['doubt_irreducible'].iloc[0]):.1f} times, either way",
-        "Nothing at this monument",
+        phrase("The ground-motion models, the simulation itself, and the effect of magnitude"),
+        times(rows["doubt_irreducible"].iloc[0]),
+        phrase("Nothing at this monument"),
     ]
     text.table(
-        ["Doubt", "Alone, it could move near collapse by", "What would lessen it"],
+        [
+            phrase("Doubt"),
+            phrase("Alone, it could move the rate of near collapse by"),
+            phrase("What would lessen it"),
+        ],
         [*(line(name, doubt) for name, doubt in lessened.items() if factor(doubt) >= 1.05), staying],
     )
 
 
 def _leading_events(drivers: Drivers, measure: Measure) -> None:
     grouped = drivers.bins is not None
-    text.small("A typical event of each leading group:" if grouped else "The events that add most:")
+    text.small(
+        phrase("A typical event of each leading group:") if grouped else phrase("The events that add most:")
+    )
     leading = drivers.events
     if drivers.bins is not None:
         leading = drivers.bins[["event_id", "share"]].merge(leading.drop(columns="share"))
     for number, event in enumerate(leading.head(_LISTED_EVENTS).itertuples()):
         with st.container(horizontal=True, vertical_alignment="center"):
-            what = (
-                f"M {event.magnitude:.1f} at {event.distance_km:.0f} km"
+            found = {"shaking": words.shaking(event.intensity, measure), "share": event.share}
+            text.paragraph(
+                phrase(
+                    "M {magnitude:.1f} at {km:.0f} km, {shaking}: its group gives {share:.0%} of the rate",
+                    magnitude=event.magnitude,
+                    km=event.distance_km,
+                    **found,
+                )
                 if grouped
-                else f"Event {event.event_id}"
+                else phrase(
+                    "Event {id}, {shaking}: it gives {share:.0%} of the rate", id=str(event.event_id), **found
+                )
             )
-            share = f"{'its group' if grouped else 'it'} gives {event.share:.0%} of the rate"
-            text.paragraph(f"{what}, {words.shaking(event.intensity, measure)}: {share}")
-            if st.button("Open as scenario", key=f"event-{number}"):
+            if st.button(label("Open as scenario"), key=f"event-{number}"):
                 visit.go("scenario", source="event", listed="set", event=event.event_id)
 
 
 def _leading_classes(bins: pd.DataFrame) -> None:
-    text.small("The kinds of earthquake that add most:")
+    text.small(phrase("The kinds of earthquake that add most:"))
     text.bullets(
-        f"Magnitude {curves.magnitude_title(row.magnitude_from)}, "
-        f"{curves.distance_title(row.distance_from, row.distance_to)} km away, "
-        f"mostly {_TECTONICS[row.tectonics]}: {row.share:.0%} of the rate"
+        phrase(
+            "Magnitude {magnitudes}, {distances} km away, mostly {where}: {share:.0%} of the rate",
+            magnitudes=curves.magnitude_title(row.magnitude_from),
+            distances=curves.distance_title(row.distance_from, row.distance_to),
+            where=_TECTONICS[row.tectonics],
+            share=row.share,
+        )
         for row in bins.head(_LISTED_EVENTS).itertuples()
     )
 
 
 def _what_drives_it(risk: LongTermRisk, asset: Asset) -> None:
-    text.heading("The earthquakes behind the rate")
+    text.heading(phrase("The earthquakes behind the rate"))
     if not isinstance(risk.hazard, EventSet | ComputedCurves):
-        return text.small("These hazard curves hold no earthquakes. The atlas and event sets do.")
+        return text.small(phrase("These hazard curves hold no earthquakes. The atlas and event sets do."))
     left, right = st.columns(2)
     with left:
-        state = choices.select("Share of the rate of", "state", STATES)
+        state = choices.select(phrase("Share of the rate of"), "state", STATES)
         drivers = _drivers(risk, asset.id, state)
         if drivers.bins is not None and len(drivers.bins):
             origin = "fault" if drivers.tectonics else "epicentre"
-            models.chart(curves.driver_grid(drivers.bins, origin), "drivers")
+            models.chart(curves.driver_grid(drivers.bins, origin, spoken()), "drivers")
     with right:
         if drivers.tectonics and drivers.bins is not None:
             _leading_classes(drivers.bins)
@@ -168,35 +214,43 @@ def _with_hazard(
         where = (
             ""
             if not distance > 0
-            else f" The nearest hazard site is {distance:.1f} km away, of {study.max_distance:g} km allowed."
+            else phrase(
+                "The nearest hazard site is {distance:.1f} km away, of {max_distance:g} km allowed.",
+                distance=distance,
+                max_distance=study.max_distance,
+            )
         )
-        text.small(f"Fragility: {fragility.description}. Hazard: {risk.hazard.title}.{where}")
-        own = [note for note in risk.notes if note in (*risk.hazard.notes, *risk.match.notes)]
+        text.small(joined([words.rests_on(fragility.description, risk.hazard.title), where]))
+        general = map(as_note, (*risk.hazard.notes, *risk.match.notes))
+        own = [note for note in general if asset.id in note.monuments or not note.monuments]
         text.cautions([*words.named(own, study.portfolio), *risk.doubts.get(asset.id, ()), *fragility.notes])
     if (curve := risk.hazard_curve(asset.id)) is None:
         with beside:
             return text.callout(
-                "warning", "Not covered by this hazard. Its risk is unknown, which does not mean safe."
+                "warning",
+                phrase("Not covered by this hazard. Its risk is unknown, which does not mean safe."),
             )
     with beside:
-        text.heading("How often the ground shakes")
-        models.chart(curves.hazard_curve(*curve, fragility.measure), "hazard")
-    text.heading("The models side by side")
+        text.heading(phrase("How often the ground shakes"))
+        models.chart(curves.hazard_curve(*curve, fragility.measure, spoken()), "hazard")
+    text.heading(phrase("The models side by side"))
     options = candidates(study.workspace, study.portfolio, asset, with_formula=True)
     models.side_by_side(study, asset, risk.hazard, options)
     if len(options) < 3:
         text.small(
-            "The formula is our best instant estimate, and the closed form the published one. A campaign on "
-            "the Workbench simulates this very monument."
+            phrase(
+                "The formula is our best instant estimate, and the closed form the published one. A "
+                "campaign on the Workbench simulates this very monument."
+            )
         )
     _doubts(rates)
     _what_drives_it(risk, asset)
-    text.heading("Rates in full")
+    text.heading(phrase("Rates in full"))
     _rates_table(rates)
     provenance(study, risk)
     with st.container(horizontal=True):
         downloads.table("asset-rates", rates.reset_index, notes=risk.notes)
-        if st.button("Open in the Workbench"):
+        if st.button(label("Open in the Workbench")):
             visit.go("workbench", asset=asset.id, step=None)
 
 
@@ -206,7 +260,7 @@ def _inspections(study: Study, asset: Asset) -> None:
     found = found[found["asset_id"] == asset.id][::-1]
     if found.empty or not study.portfolio.stored:
         return
-    text.heading("Predicted, and found")
+    text.heading(phrase("Predicted, and found"))
     lines = []
     for row in found.itertuples():
         event, predicted = (
@@ -216,9 +270,11 @@ def _inspections(study: Study, asset: Asset) -> None:
         expected = (
             PRIORITIES[3]
             if predicted is None
-            else (
-                f"{predicted.priority}\n{words.title_of(predicted.limit_state)}: "
-                f"{words.percent(predicted.probability)}"
+            else arranged(
+                "{priority}\n{state}: {chance}",
+                priority=tag_of(predicted.priority),
+                state=words.title_of(predicted.limit_state),
+                chance=words.percent(predicted.probability),
             )
         )
         when = words.moment(datetime.datetime.fromisoformat(row.time))
@@ -226,16 +282,25 @@ def _inspections(study: Study, asset: Asset) -> None:
             [
                 event.title if event else "",
                 expected,
-                row.finding.capitalize(),
-                f"{row.inspector}\n{when}",
+                FOUND[row.finding],
+                joined([row.inspector, when], "\n"),
                 row.note,
             ]
         )
-    text.table(["Earthquake", "Predicted", "Found", "By", "Note"], lines)
+    text.table(
+        [
+            phrase("Earthquake"),
+            phrase("Predicted"),
+            phrase("Found"),
+            term("who inspected it", "By"),
+            phrase("Note"),
+        ],
+        lines,
+    )
     marked = asset.id in findings.for_review(workspace, name)
-    if marked and not workspace.read_only and st.button("Its fragility has been reviewed"):
+    if marked and not workspace.read_only and st.button(label("Its fragility has been reviewed")):
         findings.mark_reviewed(workspace, name, asset.id)
-        visit.done("The mark is cleared. The findings stay.")
+        visit.done(phrase("The mark is cleared. The findings stay."))
 
 
 def _facts(asset: Asset) -> None:
@@ -243,15 +308,28 @@ def _facts(asset: Asset) -> None:
     if facts.empty:
         return
     unverified = (facts["basis"] != "sourced").sum()
-    with st.expander(f"Where its facts come from: {len(facts) - unverified} sourced, {unverified} not"):
+    with st.expander(
+        label(
+            "Where its facts come from: {sourced} sourced, {others} not",
+            sourced=len(facts) - unverified,
+            others=unverified,
+        )
+    ):
         text.small(
-            "A sourced fact is from the page named, which is often a general one. A model-labelled fact "
-            "is from a language model's general knowledge, and nobody has verified it."
+            phrase(
+                "A sourced fact is from the page named, which is often a general one. A model-labelled fact "
+                "is from a language model's general knowledge, and nobody has verified it."
+            )
         )
         text.table(
-            ["Fact", "Value", "Basis", "Source"],
+            [phrase("Fact"), phrase("Value"), phrase("Basis"), phrase("Source")],
             (
-                [describing.FACT_TITLES[r.field], r.value, r.basis.capitalize(), r.source]
+                [
+                    describing.FACT_TITLES[r.field],
+                    describing.fact(r.field, r.value),
+                    describing.BASES[r.basis],
+                    r.source,
+                ]
                 for r in facts.itertuples()
             ),
         )
@@ -272,26 +350,29 @@ def _fragility_in_use(study: Study, asset: Asset) -> Fragility:
 
 
 def show() -> None:
-    study = bar("Why this one?")
+    study = bar(phrase("Why this one?"))
     _open_on_the_first(study)
     left, right = st.columns([2, 1], vertical_alignment="top")
     with right:
         asset = study.pick_asset()
     with left:
-        text.heading(asset.name)
-        text.paragraph(". ".join(filter(None, [asset.local_name, describing.as_it_stands(asset)])))
+        text.heading(asset.title)
+        other_name = asset.local_name if say(asset.title) == asset.name else asset.name
+        text.paragraph(joined([other_name, describing.as_it_stands(asset)], ". "))
     top = st.container()
     asset_answers.show(study, asset)
     _facts(asset)
     _inspections(study, asset)
     drawing, middle, beside = st.columns([3, 4, 4])
     with drawing:
-        text.heading("As it is modelled")
-        models.chart(column.elevation(asset), "elevation")
+        text.heading(phrase("As it is modelled"))
+        models.chart(column.elevation(asset, spoken()), "elevation")
     with middle:
-        text.heading("What shaking does to it")
+        text.heading(phrase("What shaking does to it"))
         fragility = _fragility_in_use(study, asset)
-        models.chart(curves.fragility_curves(fragility, asset.block.tan_alpha, ROCKING_STATES), "fragility")
+        models.chart(
+            curves.fragility_curves(fragility, asset.block.tan_alpha, ROCKING_STATES, spoken()), "fragility"
+        )
     _with_hazard(study, asset, top, beside)
     if asset.source:
-        text.small(f"Source of its sizes: {asset.source}")
+        text.small(phrase("Source of its sizes: {source}", source=asset.source))

@@ -7,11 +7,13 @@ from typing import Any
 import streamlit as st
 
 from stylobate.core.errors import InputError
+from stylobate.core.language.phrases import joined, phrase, term
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.workspace.changes import answered, changes_of
 from stylobate.core.workspace.earthquakes import find_event
 from stylobate.dashboard import describing, words
 from stylobate.dashboard.widgets import condition, planning, text, visit
+from stylobate.dashboard.widgets.speech import label
 from stylobate.dashboard.widgets.study import Study, may_edit, ranking_of
 
 
@@ -19,8 +21,13 @@ def _standing(study: Study, asset: Asset) -> str:
     rule = planning.chosen_rule()
     row = ranking_of(study.risk(), rule).set_index("asset_id").loc[asset.id]
     if not row.maf >= 0:
-        return "this hazard does not cover it"
-    return f"{words.title_of(rule.state).lower()} {words.estimate(row)}, and rank {row['rank']:,}"
+        return phrase("this hazard does not cover it")
+    return phrase(
+        "{state} {estimate}, and rank {rank:,}",
+        state=words.in_chance(rule.state),
+        estimate=words.estimate(row),
+        rank=row["rank"],
+    )
 
 
 def _tried(study: Study, asset: Asset, answers: dict[str, Any]) -> None:
@@ -32,10 +39,13 @@ def _tried(study: Study, asset: Asset, answers: dict[str, Any]) -> None:
 
     other = replace(study, portfolio=visit.memo("tried-answers", (study.portfolio, changed), portfolio))
     try:
-        lines = f"With these answers: {_standing(other, changed)}.\nAs recorded: {_standing(study, asset)}."
+        lines = [
+            phrase("With these answers: {standing}.", standing=_standing(other, changed)),
+            phrase("As recorded: {standing}.", standing=_standing(study, asset)),
+        ]
     except InputError as error:
-        lines = f"No rate can be shown for these answers: {error}"
-    text.callout("info", f"{lines}\nThey are not saved.")
+        lines = [phrase("No rate can be shown for these answers: {error}", error=error)]
+    text.callout("info", joined([*lines, phrase("They are not saved.")], "\n"))
 
 
 def _answer(study: Study, asset: Asset) -> None:
@@ -45,18 +55,18 @@ def _answer(study: Study, asset: Asset) -> None:
         if answers := typed():
             _tried(study, asset, answers)
         if not study.portfolio.stored:
-            return text.small("To keep an answer, first save this portfolio on the Data page.")
-        if not may_edit(study.workspace, "save an answer"):
+            return text.small(phrase("To keep an answer, first save this portfolio on the Data page."))
+        if not may_edit(study.workspace, term("follows 'nobody can'", "save an answer")):
             return
         with st.form("answered", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-            name = visit.signed_in() or st.text_input("Your name", visit.editor(), 200, width=260)
-            pressed = st.form_submit_button("Save the answers", type="primary")
+            name = visit.signed_in() or st.text_input(label("Your name"), visit.editor(), 200, width=260)
+            pressed = st.form_submit_button(label("Save the answers"), type="primary")
         if pressed and not answers:
-            text.callout("info", "Nothing differs from what is recorded.")
+            text.callout("info", phrase("Nothing differs from what is recorded."))
         elif pressed:
             study.workspace.answer(study.portfolio.name, asset, answers, name)
             st.session_state["inspector"] = name
-            visit.done("Saved. The ranking and the plan now use these answers.")
+            visit.done(phrase("Saved. The ranking and the plan now use these answers."))
 
 
 def _history(study: Study, asset: Asset) -> None:
@@ -66,17 +76,18 @@ def _history(study: Study, asset: Asset) -> None:
 
     def line(change: Any) -> list[str]:
         event = find_event(study.workspace, change.earthquake) if change.earthquake else None
+        who = change.by or phrase("Not named")
         return [
             words.moment(datetime.datetime.fromisoformat(change.time)),
-            (change.by or "Not named") + (f", after {event.title}" if event else ""),
+            phrase("{who}, after {earthquake}", who=who, earthquake=event.title) if event else who,
             describing.change(change.field, change.old, change.new),
         ]
 
-    text.table(["When", "Who", "Changed"], map(line, changes.itertuples()))
+    text.table([phrase("When"), phrase("Who"), phrase("Changed")], map(line, changes.itertuples()))
 
 
 def show(study: Study, asset: Asset) -> None:
     asked = st.session_state.get("asked-about") == asset.id
-    with st.expander("Record its ground, lean and base", expanded=asked):
+    with st.expander(label("Record its ground, lean and base"), expanded=asked):
         st.fragment(_answer)(study, asset)
         _history(study, asset)

@@ -5,10 +5,12 @@ from dataclasses import replace
 import streamlit as st
 
 from stylobate.core import api
+from stylobate.core.language.phrases import figure, phrase, plural, term
 from stylobate.core.workspace import atlas
 from stylobate.dashboard import words
 from stylobate.dashboard.views import saved
 from stylobate.dashboard.widgets import text, visit
+from stylobate.dashboard.widgets.speech import label, say
 from stylobate.dashboard.widgets.study import Study, may_edit
 
 _PREVIEWED = 200
@@ -17,11 +19,18 @@ _PREVIEWED = 200
 def _save(study: Study, mapped: api.Portfolio) -> None:
     workspace, portfolio = study.workspace, study.portfolio
     if portfolio.stored and not workspace.is_bundled(portfolio.name):
-        if not (may_edit(workspace, "save it") and st.button("Save with this portfolio", type="primary")):
+        if not (
+            may_edit(workspace, term("follows 'nobody can'", "save it"))
+            and st.button(label("Save with this portfolio"), type="primary")
+        ):
             return
         name = portfolio.name
         workspace.save_portfolio(mapped, name, workspace.usual_hazard(name), replace=True)
-    elif (named := saved.name_and_save(study, f"my {portfolio.name}", "portfolio")) is not None:
+    elif (
+        named := saved.name_and_save(
+            study, say(phrase("my {portfolio}", portfolio=portfolio.name)), "portfolio"
+        )
+    ) is not None:
         name = named
         workspace.save_portfolio(mapped, name, atlas.NAME, fragility="dem_formula")
         if portfolio.stored:
@@ -29,28 +38,35 @@ def _save(study: Study, mapped: api.Portfolio) -> None:
     else:
         return
     visit.forget("site-model")
-    visit.done(f"Saved the site model's ground with '{name}'.", portfolio=name, hazard=None)
+    visit.done(phrase("Saved the site model's ground with '{name}'.", name=name), portfolio=name, hazard=None)
 
 
 def show(study: Study) -> None:
     text.paragraph(
-        "A site model gives a Vs30 to each monument of this portfolio whose own ground is not recorded. "
-        "One that is made from slope misses a rocky hilltop, so state the ground where it is known."
+        phrase(
+            "A site model gives a Vs30 to each monument of this portfolio whose own ground is not recorded. "
+            "One that is made from slope misses a rocky hilltop, so state the ground where it is known."
+        )
     )
-    files = visit.upload("A table lon, lat, vs30, or OpenQuake's site model (CSV or XML)", "site-model")
+    files = visit.upload(
+        phrase("A table lon, lat, vs30, or OpenQuake's site model (CSV or XML)"), "site-model"
+    )
     if not files:
         return
     portfolio = study.portfolio
     ground = visit.memo("site-model", files, lambda: api.read_ground_map(files[0]))
     mapped = visit.memo("mapped", (portfolio, ground), lambda: api.with_ground_map(portfolio, ground))
-    text.heading(f"Understood: {words.counted(len(ground.vs30), 'point')}")
+    text.heading(plural("Understood: {count:,} point", "Understood: {count:,} points", len(ground.vs30)))
     text.bullets(words.named(mapped.notes[len(portfolio.notes) :], portfolio))
     taking = [new for new, old in zip(mapped.assets, portfolio.assets, strict=True) if new != old]
     if not taking:
-        return text.callout("info", "It changes no monument's ground.")
-    text.table(["Monument", "Vs30, m/s"], ([a.name, f"{a.map_vs30:,.0f}"] for a in taking[:_PREVIEWED]))
+        return text.callout("info", phrase("It changes no monument's ground."))
+    text.table(
+        [phrase("Monument"), "Vs30, m/s"],
+        ([a.title, figure(a.map_vs30 or 0, ",.0f")] for a in taking[:_PREVIEWED]),
+    )
     mapped = replace(mapped, notes=portfolio.notes)
-    if st.button("Use without saving", key="try-ground"):
+    if st.button(label("Use without saving"), key="try-ground"):
         visit.current().portfolio = replace(mapped, stored=False)
         visit.forget("site-model")
         visit.go("portfolio", portfolio=visit.UNSAVED, hazard=None, model=None)

@@ -9,32 +9,44 @@ from stylobate.core.formats.files import is_zip
 from stylobate.core.formats.hazard_model.folder import ModelFolder
 from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.hazard.gmm.catalogue import BRANCHES
+from stylobate.core.language.phrases import AND, joined, phrase, plural, term
 from stylobate.core.quantities import MEASURES
 from stylobate.core.workspace.own_hazard import compute_hazard
 from stylobate.dashboard import words
 from stylobate.dashboard.views import saved
 from stylobate.dashboard.widgets import choices, text, visit
+from stylobate.dashboard.widgets.speech import label, say, spoken
 from stylobate.dashboard.widgets.study import Study, may_edit
 
-_RESULTS = ("Curves, with their range", "An event set, for joint rates")
+_RESULTS = {"curves": phrase("Curves, with their range"), "events": phrase("An event set, for joint rates")}
+_GMMS = {name: model.title for name, model in BRANCHES.items()}
 
 
 def _uploaded_hazard(study: Study, kind: str) -> Hazard | None:
-    label = (
-        "An OpenQuake export (its files, or one zip), or a table of event, site and PGA"
+    kinds = (
+        phrase("An OpenQuake export (its files, or one zip), or a table of event, site and PGA")
         if kind == "fields"
-        else "OpenQuake's or EFEHR's hazard curves (CSV or XML), or a table of PGA against its rate"
+        else phrase("OpenQuake's or EFEHR's hazard curves (CSV or XML), or a table of PGA against its rate")
     )
-    files = visit.upload(label, kind, several=True)
+    files = visit.upload(kinds, kind, several=True)
     if not files:
         return None
     measure = None
     with st.container(horizontal=True):
         years = st.number_input(
-            "Years that the file stands for, only if it states none", min_value=0.001, value=None, width=400
+            label("Years that the file stands for, only if it states none"),
+            min_value=0.001,
+            value=None,
+            width=400,
         )
         if kind == "curves":
-            measure = st.selectbox("Its levels, only if it does not say", MEASURES, None, width=260)
+            measure = st.selectbox(
+                label("Its measure, only if it does not say"),
+                MEASURES,
+                None,
+                placeholder=say(phrase("Choose an option")),
+                width=260,
+            )
     folder = visit.current().files[kind][0]
 
     def read() -> Hazard:
@@ -43,7 +55,7 @@ def _uploaded_hazard(study: Study, kind: str) -> Hazard | None:
         fields = api.read_fields(files, years)
         return replace(fields, keeps=(*fields.keeps, folder))
 
-    with st.spinner("Reading"):
+    with st.spinner(label("Reading")):
         hazard = visit.memo("hazard", (files, years, measure), read)
         # This reads every row, so whatever is wrong with the files shows now.
         api.mean_annual_frequency(study.portfolio, study.fragilities(), hazard, study.max_distance)
@@ -52,27 +64,36 @@ def _uploaded_hazard(study: Study, kind: str) -> Hazard | None:
 
 def _computed_hazard(study: Study) -> Hazard | None:
     text.paragraph(
-        "Compute hazard at this portfolio's monuments from a model as it is published, such as the zip of "
-        "ESHM20 from EFEHR. That is exact, where the atlas approximates. With no file, the demonstration "
-        "model is used."
+        phrase(
+            "Compute hazard at this portfolio's monuments from a model as it is published, such as the zip "
+            "of ESHM20 from EFEHR. That is exact, where the atlas approximates. With no file, the "
+            "demonstration model is used."
+        )
     )
-    if not may_edit(study.workspace, "start a computation"):
+    if not may_edit(study.workspace, term("follows 'nobody can'", "start a computation")):
         return None
-    files = visit.upload("An OpenQuake model in a zip; or NRML sources, or a table of cells", "sources")
+    files = visit.upload(
+        phrase("An OpenQuake model in a zip; or NRML sources, or a table of cells"), "sources"
+    )
     model = files[0] if files else None
     jobs = ModelFolder(model).jobs() if model and is_zip(model) else []
     job, gmm, years, seed = None, None, None, 0
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if len(jobs) > 1:
-            job = st.selectbox("Job", jobs, None, placeholder="The main one")
+            job = st.selectbox(label("Job"), jobs, None, placeholder=say(phrase("The main one")))
         elif not jobs:
-            gmm = st.selectbox("Ground-motion model", list(BRANCHES), format_func=lambda n: BRANCHES[n].title)
-        if st.selectbox("Result", _RESULTS, 0 if jobs else 1) == _RESULTS[1]:
-            usual = "500,000 years give a sampling error of about 5%."
-            years = st.number_input("Years", 1_000, 5_000_000, 500_000, 100_000, help=usual)
-            seed = st.number_input("Seed", 0, 10**9, 0)
-        asked = st.button("Compute")
-    skip = bool(model) and st.checkbox("Go on without what is missing or not modelled, and say so")
+            gmm = st.selectbox(
+                label("Ground-motion model"), list(BRANCHES), format_func=spoken().all(_GMMS).get
+            )
+        if (
+            st.selectbox(label("Result"), list(_RESULTS), 0 if jobs else 1, spoken().all(_RESULTS).get)
+            == "events"
+        ):
+            usual = phrase("500,000 years give a sampling error of about 5%.")
+            years = st.number_input(label("Years"), 1_000, 5_000_000, 500_000, 100_000, help=label(usual))
+            seed = st.number_input(label("Seed"), 0, 10**9, 0)
+        asked = st.button(label("Compute"))
+    skip = bool(model) and st.checkbox(label("Go on without what is missing or not modelled, and say so"))
     key = study.portfolio, model, years, gmm, seed, True, job, skip
 
     def compute() -> Hazard:
@@ -85,29 +106,51 @@ def _computed_hazard(study: Study) -> Hazard | None:
 
 def show(study: Study) -> None:
     kind = choices.segments(
-        "Kind of hazard",
+        phrase("Kind of hazard"),
         "kind",
-        {"fields": "Ground-motion fields", "curves": "Hazard curves", "simulate": "Compute from a model"},
+        {
+            "fields": phrase("Ground-motion fields"),
+            "curves": phrase("Hazard curves"),
+            "simulate": phrase("Compute from a model"),
+        },
     )
     hazard = _computed_hazard(study) if kind == "simulate" else _uploaded_hazard(study, kind)
     if hazard is None:
         return
-    text.heading("Understood")
+    text.heading(phrase("Understood"))
     match = hazard.match(study.portfolio, study.max_distance)
     everywhere = getattr(hazard, "everywhere", False)
-    facts = [hazard.title, f"{' and '.join(hazard.measures)} at {words.counted(len(hazard.sites), 'site')}"]
-    if isinstance(hazard, EventSet):
-        facts.append(f"{words.counted(len(hazard.events), 'event')} in {hazard.years:,.0f} years")
+    facts = [
+        hazard.title,
+        plural(
+            "{measures} at {count:,} site",
+            "{measures} at {count:,} sites",
+            len(hazard.sites),
+            measures=joined(hazard.measures, AND),
+        ),
+    ]
+    if isinstance(hazard, EventSet) and hazard.years:
+        facts.append(
+            plural(
+                "{count:,} event in {years:,.0f} years",
+                "{count:,} events in {years:,.0f} years",
+                len(hazard.events),
+                years=hazard.years,
+            )
+        )
     covered = len(study.portfolio) if everywhere else match.covered.sum()
-    text.bullets(
-        [
-            *facts,
-            f"It covers {covered:,} of the {words.counted(len(study.portfolio), 'monument')} in "
-            f"{study.portfolio.name}",
-        ]
+    facts.append(
+        plural(
+            "It covers {covered:,} of the {count:,} monument in {portfolio}",
+            "It covers {covered:,} of the {count:,} monuments in {portfolio}",
+            len(study.portfolio),
+            covered=covered,
+            portfolio=study.portfolio.name,
+        )
     )
+    text.bullets(facts)
     text.cautions(words.named([*hazard.notes, *(() if everywhere else match.notes)], study.portfolio))
-    if st.button("Use without saving", key="try-hazard"):
+    if st.button(label("Use without saving"), key="try-hazard"):
         visit.current().try_hazard(hazard)
         visit.go("portfolio", hazard=visit.UNSAVED)
     if (name := saved.name_and_save(study, "", "hazard")) is not None:
@@ -115,4 +158,6 @@ def show(study: Study) -> None:
         if study.portfolio.stored:
             study.workspace.set_usual_hazard(study.portfolio.name, name)
         visit.forget(kind)
-        visit.done(f"Saved '{name}'. It is now the long-term hazard on every page.", hazard=name)
+        visit.done(
+            phrase("Saved '{name}'. It is now the long-term hazard on every page.", name=name), hazard=name
+        )

@@ -7,8 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from stylobate.core.campaigns.plan import models_in
+from stylobate.core.errors import some_of
+from stylobate.core.language.phrases import SEMICOLON, Continued, arranged, joined, phrase, plural, term
 from stylobate.core.risk.scenario import ScenarioRisk
-from stylobate.core.watch.health import health_of
+from stylobate.core.watch.health import FeedHealth, health_of
 from stylobate.core.watch.outbox import undelivered
 from stylobate.core.workspace import earthquakes, findings
 from stylobate.core.workspace.changes import answered, check_latest
@@ -17,10 +19,20 @@ from stylobate.dashboard import inspections, theme, words
 from stylobate.dashboard.report.pdf import scenario_report
 from stylobate.dashboard.widgets import choices, condition, downloads, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
+from stylobate.dashboard.widgets.speech import label, say, spoken
 from stylobate.dashboard.widgets.study import Study, bar, may_edit
 
 _RECENT = 300
 _REFRESH_SECONDS = 30
+
+
+def _heard(feed: str, health: FeedHealth) -> str:
+    data = (
+        phrase("{feed} last had data at {time}", feed=feed, time=health.last_data)
+        if health.last_data
+        else phrase("{feed} has had no data yet", feed=feed)
+    )
+    return arranged("{data} ({error})", data=data, error=health.error) if health.error else data
 
 
 def _watch_status(study: Study, shown: str) -> None:
@@ -30,28 +42,41 @@ def _watch_status(study: Study, shown: str) -> None:
         st.rerun()
     if (health := health_of(workspace, name)) is None:
         return text.callout(
-            "warning", "Nobody is watching this portfolio: an earthquake would not appear here by itself."
+            "warning",
+            phrase("Nobody is watching this portfolio: an earthquake would not appear here by itself."),
         )
     if health.has_stopped(now):
         text.callout(
             "error",
-            f"The watch has not run since {words.moment(health.last_round)}. An earthquake would be missed.",
+            phrase(
+                "The watch has not run since {last_round}. An earthquake would be missed.",
+                last_round=health.last_round,
+            ),
         )
     elif health.failure:
-        text.callout("error", f"The watch is failing, so an earthquake would be missed: {health.failure}")
+        text.callout(
+            "error",
+            phrase(
+                "The watch is failing, so an earthquake would be missed: {failure}", failure=health.failure
+            ),
+        )
     elif health.is_blind(now):
-        text.callout("error", "No feed has answered with data for too long. An earthquake would be missed.")
+        text.callout(
+            "error", phrase("No feed has answered with data for too long. An earthquake would be missed.")
+        )
     if waiting := undelivered(workspace, name):
-        failing = ", ".join(each.name for each in health.recipients.values() if each.failed_rounds)
-        where = f", to address {failing}" if failing else ""
-        text.callout("warning", f"{words.counted(waiting, 'notice')} could not be sent yet{where}.")
-    heard = [
-        f"{feed} "
-        f"{f'last had data at {words.moment(each.last_data)}' if each.last_data else 'has had no data yet'}"
-        + (f" ({each.error})" if each.error else "")
-        for feed, each in health.feeds.items()
-    ]
-    text.small(f"Watch: {'; '.join(heard)}.{'' if health.has_addresses else ' No notices are set up.'}")
+        failing = some_of(each.name for each in health.recipients.values() if each.failed_rounds)
+        unsent = plural(
+            "{count:,} notice could not be sent yet.", "{count:,} notices could not be sent yet.", waiting
+        )
+        text.callout(
+            "warning",
+            joined([unsent, failing and phrase("Not reached: address {numbers}.", numbers=failing)]),
+        )
+    heard = phrase(
+        "Watch: {feeds}.", feeds=joined((_heard(*each) for each in health.feeds.items()), SEMICOLON)
+    )
+    text.small(joined([heard, "" if health.has_addresses else phrase("No notices are set up.")]))
 
 
 def _pick_event(study: Study) -> Event | None:
@@ -62,51 +87,65 @@ def _pick_event(study: Study) -> Event | None:
         choices.put(quake=asked.id)
         events += [] if asked in events else [asked]
     elif choices.get("quake"):
-        text.callout("warning", "The earthquake in this link is not here.")
+        text.callout("warning", phrase("The earthquake in this link is not here."))
     for event in [each for each in events if each.verdict and each.verdict.failure][:3]:
         text.callout(
-            "error", f"{event.title}: its latest report could not be assessed. Judge it by other means."
+            "error",
+            phrase(
+                "{event}: its latest report could not be assessed. Judge it by other means.",
+                event=event.title,
+            ),
         )
     if not (listed := {event.id: event for event in events if event.revisions}):
         return None
-    titles = {key: f"{event.title}: {inspections.standing(event)}" for key, event in listed.items()}
+    titles = {key: joined([event.title, inspections.standing(event)], ": ") for key, event in listed.items()}
     telling = next((key for key, event in listed.items() if any(event.revisions[-1].visits)), None)
-    choices.put(quake=(chosen := choices.select("Earthquake", "quake", titles, telling, ["inspected"])))
+    choices.put(
+        quake=(chosen := choices.select(phrase("Earthquake"), "quake", titles, telling, ["inspected"]))
+    )
     return listed[chosen]
 
 
 def _record(study: Study, event: Event, risk: ScenarioRisk, left: pd.DataFrame) -> None:
-    text.heading("Record a finding")
-    if not may_edit(study.workspace, "record a finding"):
+    text.heading(phrase("Record a finding"))
+    if not may_edit(study.workspace, term("follows 'nobody can'", "record a finding")):
         return
     ordered = dict.fromkeys([*left["asset_id"], *risk.order["asset_id"], *study.portfolio.ids[:2000]])
-    asset = choices.select("Monument", "inspected", {key: study.portfolio.asset(key).name for key in ordered})
+    asset = choices.select(
+        phrase("Monument"), "inspected", {key: study.portfolio.title_of(key) for key in ordered}
+    )
     with st.form(
         f"finding-{st.session_state.setdefault('findings-made', 0)}", border=False, enter_to_submit=False
     ):
         outcome = st.radio(
-            "What was found", findings.OUTCOMES, None, format_func=str.capitalize, horizontal=True
+            label("What was found"),
+            findings.OUTCOMES,
+            None,
+            format_func={key: label(each) for key, each in inspections.FOUND.items()}.get,
+            horizontal=True,
         )
-        name = st.text_input("Inspected by", st.session_state.get("inspector", ""), max_chars=200)
-        note = st.text_area("Note", max_chars=5000, height=80)
-        when = st.text_input("Time of the visit, UTC", placeholder="Now, or such as 2026-03-14 09:30")
+        name = st.text_input(label("Inspected by"), st.session_state.get("inspector", ""), max_chars=200)
+        note = st.text_area(label("Note"), max_chars=5000, height=80)
+        when = st.text_input(
+            label("Time of the visit, UTC"), placeholder=say(phrase("Now, or such as 2026-03-14 09:30"))
+        )
         monument = study.portfolio.asset(asset)
-        with st.expander("Its ground, lean and base, if they were measured"):
+        with st.expander(label("Its ground, lean and base, if they were measured")):
             typed = condition.questions(monument, f"found-{study.portfolio.name}", sketched=False)
             condition.warn_of_adoption(study, monument)
-        if not st.form_submit_button("Save the finding", type="primary"):
+        if not st.form_submit_button(label("Save the finding"), type="primary"):
             return
     if not (outcome and name.strip()):
-        return text.callout("error", "Say what was found, and who inspected it.")
+        return text.callout("error", phrase("Say what was found, and who inspected it."))
     try:
         time = datetime.datetime.fromisoformat(when.strip()) if when.strip() else earthquakes.utc_now()
     except ValueError:
         return text.callout(
-            "error", "Give the time as year-month-day hour:minute, or leave it empty for now."
+            "error", phrase("Give the time as year-month-day hour:minute, or leave it empty for now.")
         )
     finding = findings.Finding(asset=asset, outcome=outcome, time=time, name=name, note=note)
     if (answers := typed()) and outcome == findings.NOT_REACHED:
-        return text.callout("error", "A monument that was not reached cannot have been measured.")
+        return text.callout("error", phrase("A monument that was not reached cannot have been measured."))
     answered(monument, answers)  # So that a refusal comes before anything is saved.
     if when.strip():
         check_latest(study.workspace, study.portfolio.name, asset, answers, time)
@@ -114,27 +153,34 @@ def _record(study: Study, event: Event, risk: ScenarioRisk, left: pd.DataFrame) 
     if answers:
         study.workspace.answer(study.portfolio.name, monument, answers, visit.signed_in() or name, event.id)
     st.session_state.update({"inspector": name, "findings-made": st.session_state["findings-made"] + 1})
-    visit.done(f"Saved: {monument.name}, {outcome}.", inspected=None)
+    visit.done(
+        phrase(
+            "Saved: {monument}, {finding}.",
+            monument=monument.title,
+            finding=Continued(inspections.FOUND[outcome]),
+        ),
+        inspected=None,
+    )
 
 
 def _order(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame) -> None:
     left = inspections.left_to_visit(risk, found)
     text.heading(event.title)
     if event.withdrawn:
-        text.callout("warning", "Its agencies have withdrawn this earthquake. No visit is called for.")
+        text.callout("warning", inspections.WITHDRAWN)
     else:
         text.lead(inspections.summary(risk, found))
         text.cautions(event.verdict.cautions if event.verdict else ())
     beside, main = st.container(key="list-first").columns([6, 5])
     with main:
         lines = [] if event.withdrawn else inspections.remaining_rows(risk, found)[:LISTED]
-        opened = show_ranking("left", "Left to inspect", lines, 420) if lines else None
+        opened = show_ranking("left", phrase("Left to inspect"), lines, 420) if lines else None
         with text.errors_shown():
             _record(study, event, risk, left)
     with beside:
         stars = [("star", *risk.scenario.epicentre)] if risk.scenario.epicentre else []
         titles = (*theme.PRIORITY_LEGEND, *(theme.INSPECTED_LEGEND if len(found) else ()))
-        overlay = Overlay(stars, None, [legend("Monuments:", titles)])
+        overlay = Overlay(stars, None, [legend(phrase("Monuments:"), titles)])
         places, bounds = inspections.places(risk, found), inspections.shaken_area(risk)
         click = show_map("event-map", places, bounds, event.id, overlay, height=450)
     if (asset_id := click.asset_id or opened) in study.portfolio.positions:
@@ -146,32 +192,33 @@ def _order(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame) 
 
 def _details(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame) -> None:
     assessed = next((each for each in reversed(event.revisions) if each.visits), event.revisions[-1])
-    basis = f"From {assessed.basis}. Fragility: {models_in(risk.table)}."
-    text.small(f"{basis} {risk.rule} {words.SCENARIO_RANGES}")
+    basis = phrase("From {basis}. Fragility: {models}.", basis=assessed.basis, models=models_in(risk.table))
+    text.small(joined([basis, risk.rule.description, words.SCENARIO_RANGES]))
     said = event.verdict.cautions if event.verdict else ()
     text.cautions(each for each in inspections.cautions(risk) if each not in said)
     if len(found):
-        text.heading("Findings")
+        text.heading(phrase("Findings"))
         text.table(*inspections.findings_table(found, study.portfolio))
     with st.container(horizontal=True):
-        report = partial(scenario_report, risk, findings=found, withdrawn=event.withdrawn)
-        downloads.button("Report (PDF)", "stylobate-event-report.pdf", report, primary=True)
+        report = partial(scenario_report, risk, findings=found, withdrawn=event.withdrawn, language=spoken())
+        downloads.button(phrase("Report (PDF)"), "stylobate-event-report.pdf", report, primary=True)
         table = partial(inspections.with_findings, risk, found)
         downloads.table("event", table, study.portfolio, [basis, str(risk.rule), *risk.notes])
-    text.heading("Revisions")
+    text.heading(phrase("Revisions"))
     lines = (
         [words.moment(each.time), inspections.tally(each.visits), each.basis]
         for each in reversed(event.revisions)
     )
-    text.table(["Assessed", "Visits", "From"], lines)
+    text.table([phrase("Assessed"), phrase("Visits"), term("what an assessment rests on", "From")], lines)
 
 
 def show() -> None:
-    study = bar("What has happened?", with_hazard=False, with_assumptions=False)
+    study = bar(phrase("What has happened?"), with_hazard=False, with_assumptions=False)
     event = _pick_event(study)
     if event is None:
         text.callout(
-            "info", "No earthquake is recorded. The watch adds them, and the Scenario page can keep one."
+            "info",
+            phrase("No earthquake is recorded. The watch adds them, and the Scenario page can keep one."),
         )
     else:
         risk = earthquakes.stored_risk(study.workspace, event, study.portfolio, study.fragilities())

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace import bundled
@@ -12,12 +13,12 @@ from stylobate.core.workspace.workspace import Workspace
 from stylobate.dashboard import rows, words
 from stylobate.dashboard.widgets.study import opening_risk, ranking_of
 
-TITLE = "What is most at risk?"
+TITLE = phrase("What is most at risk?")
 
 
 def headline(workspace: Workspace, portfolio: Portfolio, ranking: pd.DataFrame, rule: RankingRule) -> str:
     fallen = found_fallen(workspace, portfolio.name) if portfolio.stored else ()
-    return rows.ranking_summary(ranking, rule, fallen)
+    return rows.ranking_summary(ranking, rule, fallen, portfolio)
 
 
 def opening_answer(folder: Path | None) -> dict[str, str] | None:
@@ -29,6 +30,6 @@ def opening_answer(folder: Path | None) -> dict[str, str] | None:
     return {
         "title": TITLE,
         "answer": headline(workspace, risk.portfolio, ranking_of(risk, rule), rule),
-        "basis": " ".join(words.provenance(risk)),
-        "waiting": "The full ranking, its cautions and the map are on their way.",
+        "basis": joined(words.provenance(risk)),
+        "waiting": phrase("The full ranking, its cautions and the map are on their way."),
     }

@@ -6,13 +6,15 @@ import pandas as pd
 import streamlit as st
 
 from stylobate.core.formats.costs import EVERY_ASSET, Costs, read_costs, typed_amount
+from stylobate.core.language.phrases import arranged, joined, phrase, plural
 from stylobate.core.planning.action_plan import ActionPlan
 from stylobate.core.structures.works import WORKS
 from stylobate.core.workspace.budgets import MOST_CURRENCY
 from stylobate.dashboard import plans, words
 from stylobate.dashboard.figures.budget import gain_curve
-from stylobate.dashboard.widgets import downloads, models, planning, text, visit
+from stylobate.dashboard.widgets import downloads, models, planning, speech, text, visit
 from stylobate.dashboard.widgets.map import LISTED, show_ranking
+from stylobate.dashboard.widgets.speech import label, say
 from stylobate.dashboard.widgets.study import Study, bar, offer_better
 
 _TYPED = 8
@@ -20,41 +22,47 @@ _TYPED = 8
 
 
 def _list(title: str, steps: pd.DataFrame, plan: ActionPlan, is_work: bool, explained: str) -> str | None:
-    text.heading(f"{title} ({len(steps):,})")
+    text.heading(arranged("{title} ({number:,})", title=title, number=len(steps)))
     lines = (plans.work_rows if is_work else plans.enquiry_rows)(plan, steps.head(LISTED))
-    opened = show_ranking(title.lower(), title, lines, 350) if lines else None
-    more = f" The first {LISTED} of {len(steps):,} are listed." if len(steps) > LISTED else ""
-    text.small(f"{explained}{more}" if lines else "There are none.")
+    opened = show_ranking("works" if is_work else "enquiries", title, lines, 350) if lines else None
+    text.small(
+        joined([explained, words.first_listed(LISTED, len(steps))]) if lines else phrase("There are none.")
+    )
     return opened
 
 
 def _lists(plan: ActionPlan) -> None:
     rule, columns, worked = plan.actions.rule, st.columns(2 if len(plan.works) else 1), None
-    chance = f"The chance is that of {words.title_of(rule.state).lower()} in {rule.horizon:g} years."
+    chance = plural(
+        "The chance is that of {state} in {count:g} year. The number is the monument's rank.",
+        "The chance is that of {state} in {count:g} years. The number is the monument's rank.",
+        rule.horizon,
+        state=words.in_chance(rule.state),
+    )
     if len(plan.works):
         with columns[0]:
-            worked = _list("Works", plan.works, plan, True, f"{chance} The number is the monument's rank.")
+            worked = _list(phrase("Works"), plan.works, plan, True, chance)
     with columns[-1]:
-        how = (
+        how = phrase(
             "First come those that may settle the monuments most at risk. Click one to give its answer. The "
             "download also has those that are unlikely to settle anything."
         )
-        asked = _list("Enquiries", plans.questions(plan), plan, False, how)
+        asked = _list(phrase("Enquiries"), plans.questions(plan), plan, False, how)
     if (asset_id := worked or asked) in plan.actions.risk.portfolio.positions:
         st.session_state["asked-about"] = asked
         visit.go("asset", asset=asset_id)
 
 
-def _amount(label: str, value: float | None, key: str, hidden: bool = False) -> str:
+def _amount(title: str, value: float | None, key: str, hidden: bool = False) -> str:
     """A box for text, as a browser's box for numbers drops the comma of 8000,50."""
     shown = "" if value is None else f"{value:.15g}"
     return st.text_input(
-        label,
-        shown + "0" * bool(re.search(r"\.\d{3}$", shown)),
+        label(title),
+        speech.typed(shown + "0" * bool(re.search(r"\.\d{3}$", shown))),
         30,
         f"{key}-{value}",
         label_visibility="collapsed" if hidden else "visible",
-        placeholder="Its own cost" if hidden else "Not given",
+        placeholder=say(phrase("Its own cost") if hidden else phrase("Not given")),
         width=170,
     )
 
@@ -65,51 +73,66 @@ def _typed(study: Study, plan: ActionPlan) -> None:
     typed: dict[tuple[str, str], str] = {}
     with st.form("costs", border=False, enter_to_submit=False):
         with st.container(horizontal=True):
-            wanted = _amount("Budget", budget, f"budget-{name}")
+            wanted = _amount(phrase("Budget"), budget, f"budget-{name}")
             currency = st.text_input(
-                "Currency", costs.currency, MOST_CURRENCY, f"currency-{name}-{costs.currency}", width=170
+                label("Currency"),
+                costs.currency,
+                MOST_CURRENCY,
+                f"currency-{name}-{costs.currency}",
+                width=170,
             )
-        text.small("What a work costs at any monument:")
+        text.small(phrase("What a work costs at any monument:"))
         with st.container(horizontal=True):
             for work in WORKS:
                 usual = costs.amounts.get((EVERY_ASSET, work))
                 typed[EVERY_ASSET, work] = _amount(plans.TITLES[work], usual, f"cost-{name}-{work}")
         if len(helpful):
-            text.small("Where one costs more or less than that:")
+            text.small(phrase("Where one costs more or less than that:"))
         for number, step in enumerate(helpful.itertuples(), 1):
             with st.container(horizontal=True, vertical_alignment="center"):
                 own = step.asset_id, step.action
-                typed[own] = _amount(f"Cost {number}", costs.amounts.get(own), f"cost-{name}-{own}", True)
-                text.paragraph(f"{step.name}: {plans.TITLES[step.action].lower()}")
+                typed[own] = _amount(
+                    phrase("Cost {number}", number=number), costs.amounts.get(own), f"cost-{name}-{own}", True
+                )
+                text.paragraph(plans.at(study.portfolio.title_of(step.asset_id), plans.TITLES[step.action]))
         if not planning.can_save(study):
-            text.small("What you try here lasts for this visit, and is not saved.")
-        if not st.form_submit_button("Save and plan" if planning.can_save(study) else "Try", type="primary"):
+            text.small(phrase("What you try here lasts for this visit, and is not saved."))
+        if not st.form_submit_button(
+            label("Save and plan") if planning.can_save(study) else label("Try"), type="primary"
+        ):
             return
 
     def what(asset_id: str, action: str) -> str:
-        where = asset_id and f" at {study.portfolio.asset(asset_id).name}"
-        return f"the cost of '{plans.TITLES[action]}'{where}"
+        if not asset_id:
+            return phrase("the cost of '{work}'", work=plans.TITLES[action])
+        return phrase(
+            "the cost of '{work}' at {monument}",
+            work=plans.TITLES[action],
+            monument=study.portfolio.title_of(asset_id),
+        )
 
     read = {key: typed_amount(each, what(*key), currency) for key, each in typed.items()}
     amounts = {key: amount for key, amount in {**costs.amounts, **read}.items() if amount is not None}
-    budget = typed_amount(wanted, "the budget", currency)
+    budget = typed_amount(wanted, phrase("the budget"), currency)
     visit.done(planning.keep_costs(study, Costs(amounts, currency.strip()), budget, costs))
 
 
 def _from_a_table(study: Study) -> None:
     costs, budget = planning.costs_in_use(study)
     text.small(
-        "Its columns are asset_id, action and cost. An empty asset_id serves all. It replaces the costs that "
-        "are here, and enquiries may have costs too."
+        phrase(
+            "Its columns are asset_id, action and cost. An empty asset_id serves all. It replaces the costs "
+            "that are here, and enquiries may have costs too."
+        )
     )
     if costs.amounts:
         with st.container(horizontal=True):
-            downloads.table("costs", costs.table, prefix="Costs as")
-    for path in visit.upload("A table of costs", "costs"):
+            downloads.table("costs", costs.table, what=phrase("Costs"))
+    for path in visit.upload(phrase("A table of costs"), "costs"):
         read = read_costs(path, study.portfolio)
         text.cautions(read.notes)
-        text.table(["Id", "Action", "Cost"], _shown(read))
-        if st.button("Use these costs", type="primary"):
+        text.table([phrase("Id"), phrase("Action"), phrase("Cost")], _shown(read))
+        if st.button(label("Use these costs"), type="primary"):
             kept = planning.keep_costs(study, Costs(read.amounts, read.currency or costs.currency), budget)
             visit.forget("costs")
             visit.done(kept)
@@ -117,31 +140,33 @@ def _from_a_table(study: Study) -> None:
 
 def _shown(costs: Costs) -> list[list[str]]:
     return [
-        [asset_id or "Any monument", plans.TITLES[action], plans.money(amount, costs.currency)]
+        [asset_id or phrase("Any monument"), plans.TITLES[action], plans.money(amount, costs.currency)]
         for (asset_id, action), amount in list(costs.amounts.items())[:LISTED]
     ]
 
 
 def _budget(study: Study, plan: ActionPlan) -> None:
-    text.heading("What a budget buys")
+    text.heading(phrase("What a budget buys"))
     left, right = st.columns(2)
     with left:
         with text.errors_shown():
             _typed(study, plan)
-        with st.expander("Costs from a table"), text.errors_shown():
+        with st.expander(label("Costs from a table")), text.errors_shown():
             _from_a_table(study)
     with right:
         if len(plan.curve) > 1:
-            models.chart(gain_curve(plan), "gain")
-            text.small("Where the curve flattens, more money removes little more risk.")
+            models.chart(gain_curve(plan, speech.spoken()), "gain")
+            text.small(phrase("Where the curve flattens, more money removes little more risk."))
         elif len(plan.helpful):
-            text.callout("info", "Stylobate has no costs of its own. Give yours, to see what a budget buys.")
+            text.callout(
+                "info", phrase("Stylobate has no costs of its own. Give yours, to see what a budget buys.")
+            )
 
 
 def show() -> None:
-    study = bar("What should we do first?")
+    study = bar(phrase("What should we do first?"))
     risk, rule = study.risk(), planning.chosen_rule()
-    with st.spinner("Working out the plan"):
+    with st.spinner(label("Working out the plan")):
         plan = planning.plan_of(study, risk, rule)
     text.cards(plans.lead(plan), 320, plain=True)
     text.lead(plans.summary(plan))
@@ -150,8 +175,10 @@ def show() -> None:
     _lists(plan)
     if len(plan.works) or plan.costs.amounts:
         _budget(study, plan)
-    basis = [*words.provenance(risk, study.dispersion), str(rule)]
-    text.small(f"{plans.METHOD} {' '.join(basis)} The Portfolio page sets that rule, and has the cautions.")
+    basis = [*words.provenance(risk, study.dispersion), rule.description]
+    text.small(
+        joined([plans.METHOD, *basis, phrase("The Portfolio page sets that rule, and has the cautions.")])
+    )
     with st.container(horizontal=True, vertical_alignment="center"):
         planning.report_button(study, risk, rule)
         downloads.table("plan", lambda: plan.table, study.portfolio, [*basis, *words.warnings(risk), *notes])

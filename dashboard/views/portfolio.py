@@ -7,10 +7,13 @@ from functools import lru_cache, partial
 import pandas as pd
 import streamlit as st
 
+from stylobate.core.campaigns.plan import MODEL_TITLES
 from stylobate.core.defaults import HORIZON_YEARS, TOLERABLE_PERIOD_YEARS
 from stylobate.core.errors import InputError
 from stylobate.core.formats.tables.fields import fold
-from stylobate.core.risk.assets import NO_PGV, grouped_notes
+from stylobate.core.language.notes import as_note
+from stylobate.core.language.phrases import joined, phrase, term
+from stylobate.core.risk.assets import NO_PGV
 from stylobate.core.risk.drivers import joint_rates
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.magnitudes import NO_MAGNITUDES
@@ -26,6 +29,7 @@ from stylobate.dashboard.figures.places import SHAKING_LEGEND, bounds_of, hazard
 from stylobate.dashboard.views.headline import TITLE, headline
 from stylobate.dashboard.widgets import choices, downloads, planning, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
+from stylobate.dashboard.widgets.speech import label
 from stylobate.dashboard.widgets.study import (
     STATES,
     Study,
@@ -36,8 +40,12 @@ from stylobate.dashboard.widgets.study import (
     ranking_of,
 )
 
-_FILTERS = {"all": "All", **{verdict: verdict for verdict in (*VERDICTS, "Not covered")}}
-_CHANGING = {OUT_OF_DATE, NO_PGV, FOR_REVIEW, UNCOUNTED, AS_DRAWN, DESCRIBED_BEFORE}
+_FILTERS = {
+    "all": term("of monuments", "All"),
+    **{verdict: verdict for verdict in (*VERDICTS, rows.NOT_COVERED)},
+}
+_CHANGING = {note.kind for note in (OUT_OF_DATE, NO_PGV, FOR_REVIEW, UNCOUNTED, AS_DRAWN, DESCRIBED_BEFORE)}
+"""The kinds of note that say which fragility a monument has, or that it may no longer hold."""
 _TRIED_DISPERSION = 0.4
 _PLANNED_UNASKED = 2000
 
@@ -55,15 +63,15 @@ def _searchable(portfolio: Portfolio) -> pd.Series:
 def _controls(portfolio: Portfolio) -> tuple[RankingRule, str, str]:
     columns = st.container(key="controls-ranking").columns([3, 2, 3, 3, 3], vertical_alignment="bottom")
     with columns[0]:
-        choices.select("Rank by the chance of", "state", STATES)
+        choices.select(phrase("Rank by the chance of"), "state", STATES)
     with columns[1]:
-        choices.number("Within, years", "horizon", HORIZON_YEARS, planning.HORIZONS, 10)
+        choices.number(phrase("Within, years"), "horizon", HORIZON_YEARS, planning.HORIZONS, 10)
     with columns[2]:
-        meaning = (
+        meaning = phrase(
             "Your policy: a monument that reaches the state more often than this is above the tolerable risk."
         )
         choices.number(
-            "Tolerable: once in, years",
+            phrase("Tolerable: once in, years"),
             "tolerable",
             TOLERABLE_PERIOD_YEARS,
             planning.TOLERABLE_PERIODS,
@@ -71,11 +79,11 @@ def _controls(portfolio: Portfolio) -> tuple[RankingRule, str, str]:
             help=meaning,
         )
     with columns[3]:
-        verdict = choices.select("Show", "show", _FILTERS)
+        verdict = choices.select(phrase("Show"), "show", _FILTERS)
     with columns[4]:
-        search = choices.words("Search", "search", "Name")
+        search = choices.words(phrase("Search"), "search", term("of a monument", "Name"))
     if any(asset.importance for asset in portfolio.assets):
-        choices.switch("Weight by importance", "weighted", True)
+        choices.switch(phrase("Weight by importance"), "weighted", True)
     return planning.chosen_rule(), verdict, search
 
 
@@ -83,18 +91,27 @@ def _map_and_list(portfolio: Portfolio, shown: pd.DataFrame, rule: RankingRule, 
     places = places_of(shown, portfolio, theme.period_levels(shown["return_period"]))
     left, right = st.container(key="list-first").columns([6, 5])
     with right:  # First, as it is the answer.
-        opened = show_ranking("ranking", "Ranking", rows.ranking_rows(shown.head(LISTED), rule), height=470)
-        more = (
-            f"The first {LISTED} of {len(shown):,} are listed; search, or download them all. "
-            if len(shown) > LISTED
-            else ""
+        opened = show_ranking(
+            "ranking", phrase("Ranking"), rows.ranking_rows(shown.head(LISTED), rule, portfolio), height=470
         )
-        text.small(f"{more}Click a monument to see why.")
+        more = words.first_listed(LISTED, len(shown))
+        text.small(
+            joined(
+                [
+                    more,
+                    more and phrase("Search, or download them all."),
+                    phrase("Click a monument to see why."),
+                ]
+            )
+        )
     with left:
         frame, bounds = st.container(), bounds_of(place[2:4] for place in places)
-        legends, shaking = [legend(f"{STATES[rule.state]}, once in:", theme.PERIOD_LEGEND)], None
-        if choices.switch("Show the atlas of shaking (ESHM20)", "atlas", False):
-            title = f"PGA on rock once in {atlas.MAP_YEARS} years (blank if weak or not covered), from g:"
+        legends, shaking = [legend(words.period_legend(rule.state), theme.PERIOD_LEGEND)], None
+        if choices.switch(phrase("Show the atlas of shaking (ESHM20)"), "atlas", False):
+            title = phrase(
+                "PGA on rock once in {map_years} years (blank if weak or not covered), from g:",
+                map_years=atlas.MAP_YEARS,
+            )
             legends.append(legend(title, SHAKING_LEGEND, theme.SHAKING))
             shaking = hazard_overlay(bounds)
         with frame:
@@ -106,35 +123,32 @@ def _map_and_list(portfolio: Portfolio, shown: pd.DataFrame, rule: RankingRule, 
 
 
 def _sensitivity(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
-    risks = {"As shown": risk}
-    for label, model in (
-        ("Discrete-element formula", "dem_formula"),
-        ("Closed form", "closed_form"),
-        ("Rocking runs", "rocking"),
-        ("Discrete elements", "dem"),
-    ):
-        if (other := study.risk(model)).fragilities is not risk.fragilities and any(
-            f.model == model for f in other.fragilities
-        ):
-            risks[label] = other
+    risks: dict[str, LongTermRisk] = {phrase("As shown"): risk}
+    models = {MODEL_TITLES[model]: model for model in ("dem_formula", "closed_form", "rocking", "dem")}
+    for title, model in models.items():
+        other = study.risk(model)
+        if other.fragilities is not risk.fragilities and any(f.model == model for f in other.fragilities):
+            risks[title] = other
     more = round(min(study.dispersion + _TRIED_DISPERSION, 2), 6)
-    risks[f"Dispersion of {more:g} added"] = study.risk(dispersion=more)
+    risks[phrase("Dispersion of {dispersion:g} added", dispersion=more)] = study.risk(dispersion=more)
     table = compare_rankings(risks, rule).head(LISTED)
 
-    def cell(label: str, asset_id: str) -> str:
-        rank = table.loc[asset_id, (label, "rank")]
-        model = risks[label].fragilities[study.portfolio.index(asset_id)].model
-        borrowed = label in ("Rocking runs", "Discrete elements") and model in INSTANT_MODELS
-        estimate = words.best_period(table.loc[asset_id, label]).removeprefix("about ")
-        return f"{rank_text(rank)}. {estimate}{' (no runs)' if borrowed else ''}"
+    def cell(title: str, asset_id: str) -> str:
+        rank = table.loc[asset_id, (title, "rank")]
+        model = risks[title].fragilities[study.portfolio.index(asset_id)].model
+        borrowed = models.get(title) in ("rocking", "dem") and model in INSTANT_MODELS
+        estimate = words.best_period(table.loc[asset_id, title], roughly=False)
+        return joined([f"{rank_text(rank)}.", estimate, phrase("(no runs)") if borrowed else ""])
 
     text.table(
-        ["Monument", *risks],
-        ([study.portfolio.asset(key).name, *(cell(label, key) for label in risks)] for key in table.index),
+        [phrase("Monument"), *risks],
+        ([study.portfolio.title_of(key), *(cell(title, key) for title in risks)] for key in table.index),
     )
     text.small(
-        "A rank that holds across these columns is firm. Campaigns from the Workbench add columns for "
-        "their models."
+        phrase(
+            "A rank that holds across these columns is firm. Campaigns from the Workbench add columns for "
+            "their models."
+        )
     )
 
 
@@ -145,28 +159,32 @@ def _together(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
         risk = replace(study, hazard_name=bundled.MEDITERRANEAN_EVENTS).risk()
     rates = _joint_rates(risk, rule.state)
     rare = (rates["return_period"] < 1e6).sum() + 1
-    lines = ([f"{row.k} or more", words.once_in(row.return_period)] for row in rates.head(rare).itertuples())
-    text.table(["Monuments", f"{STATES[rule.state]} in one earthquake"], lines)
-    text.small(f"From {risk.hazard.title}. The rarer the row, the fewer events it rests on.")
+    lines = (
+        [phrase("{number} or more", number=row.k), words.once_in(row.return_period)]
+        for row in rates.head(rare).itertuples()
+    )
+    text.table([phrase("Monuments"), phrase("{state} in one earthquake", state=STATES[rule.state])], lines)
+    text.small(
+        phrase("From {hazard}. The rarer the row, the fewer events it rests on.", hazard=risk.hazard.title)
+    )
 
 
 def _cautions(risk: LongTermRisk) -> None:
     """What concerns them all is shown. Many about particular monuments wait to be asked for."""
     general = [*risk.portfolio.notes, *risk.hazard.notes, *risk.match.notes]
-    general += [NO_MAGNITUDES] if NO_MAGNITUDES in risk.notes else []
+    general += [note for note in risk.notes if as_note(note).kind == NO_MAGNITUDES.kind]
     particular = [note for note in risk.notes if note not in general]
-    pairs = zip(risk.portfolio.ids, risk.fragilities, strict=True)
-    changing = grouped_notes((key, note) for key, each in pairs for note in each.notes if note in _CHANGING)
+    changing = [note for note in particular if as_note(note).kind in _CHANGING]
     text.cautions(words.named([*general, *changing], risk.portfolio))
-    if rest := [note for note in particular if note not in changing]:
-        with st.expander("Cautions about particular monuments"):
+    if rest := [note for note in particular if as_note(note).kind not in _CHANGING]:
+        with st.expander(label("Cautions about particular monuments")):
             text.bullets(words.named(rest, risk.portfolio))
 
 
 def _without_hazard(portfolio: Portfolio, error: InputError) -> None:
-    text.callout("error", f"No rates can be shown: {error}")
+    text.callout("error", phrase("No rates can be shown: {error}", error=error))
     places = [
-        (asset.id, asset.name, asset.lon, asset.lat, "–", theme.NOT_COVERED) for asset in portfolio.assets
+        (asset.id, asset.title, asset.lon, asset.lat, "–", theme.NOT_COVERED) for asset in portfolio.assets
     ]
     if (
         opened := show_map(
@@ -180,8 +198,8 @@ def _first_step(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
     if len(study.portfolio) <= _PLANNED_UNASKED and (
         step := plans.first_step(planning.plan_of(study, risk, rule))
     ):
-        text.lead(f"First step. {step}")
-    if st.button("See the plan"):
+        text.lead(phrase("First step. {step}", step=step))
+    if st.button(label("See the plan")):
         visit.go("plan")
 
 
@@ -205,7 +223,7 @@ def show() -> None:
         shown = shown[shown["asset_id"].isin(found.index[found.str.contains(fold(search), regex=False)])]
     with st.container(key="answer"):
         if shown.empty:
-            text.callout("info", "No monument matches. Clear the search, or show all.")
+            text.callout("info", phrase("No monument matches. Clear the search, or show all."))
         else:
             _map_and_list(
                 study.portfolio,
@@ -220,11 +238,11 @@ def show() -> None:
         planning.report_button(study, risk, rule)
         downloads.table("ranking", lambda: ranking, study.portfolio, notes)
     panels: dict[str, tuple[str, Callable[[LongTermRisk, RankingRule], None]]] = {
-        "sensitivity": ("How the ranking moves with the model", partial(_sensitivity, study)),
-        "together": ("How often one earthquake harms several monuments", partial(_together, study)),
+        "sensitivity": (phrase("How the ranking moves with the model"), partial(_sensitivity, study)),
+        "together": (phrase("How often one earthquake harms several monuments"), partial(_together, study)),
     }
     for key, (title, fill) in panels.items():
-        panel = st.expander(title, key=key, on_change="rerun")
+        panel = st.expander(label(title), key=key, on_change="rerun")
         with panel, text.errors_shown():
             if panel.open:
                 fill(risk, rule)

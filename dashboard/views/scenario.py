@@ -1,12 +1,14 @@
 """What would this earthquake do, or what did it do?"""
 
 import datetime
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from stylobate.core.errors import one_line
 from stylobate.core.hazard.scenario import Scenario
+from stylobate.core.language.phrases import arranged, figure, joined, phrase, term
 from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk, scenario_probabilities
 from stylobate.core.workspace import earthquakes
 from stylobate.dashboard import inspections, rows, theme, words
@@ -20,25 +22,26 @@ from stylobate.dashboard.report.pdf import scenario_report
 from stylobate.dashboard.views.scenario_sources import SOURCES, Stated
 from stylobate.dashboard.widgets import choices, downloads, models, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
+from stylobate.dashboard.widgets.speech import label, say, spoken
 from stylobate.dashboard.widgets.study import STATES, Study, bar
 
 _THRESHOLDS = {
-    "now": "Inspect now from, %",
-    "within_days": "Within days from, %",
-    "when_possible": "When possible from, %",
+    "now": phrase("Inspect now from, %"),
+    "within_days": phrase("Within days from, %"),
+    "when_possible": phrase("When possible from, %"),
 }
 
 
 def _rule(study: Study) -> InspectionRule:
     usual = study.workspace.usual_rule(study.portfolio, study.model)
-    with st.popover("Priority rule"):
-        state = choices.select("Order by the chance of", "inspect", STATES, usual.state)
+    with st.popover(label("Priority rule")):
+        state = choices.select(phrase("Order by the chance of"), "inspect", STATES, usual.state)
         chances = {
-            name: choices.number(label, name, 100 * getattr(usual, name), (0.01, 100), 1) / 100
-            for name, label in _THRESHOLDS.items()
+            name: choices.number(title, name, 100 * getattr(usual, name), (0.01, 100), 1) / 100
+            for name, title in _THRESHOLDS.items()
         }
         shifts = choices.switch(
-            "Count shifted drums too, where the fragility has them", "shifts", usual.shifts
+            phrase("Count shifted drums too, where the fragility has them"), "shifts", usual.shifts
         )
     return InspectionRule(state=state, shifts=shifts, **chances)
 
@@ -55,15 +58,12 @@ def _overlay(scenario: Scenario, stated: Stated) -> Overlay:
         else []
     )
     marks += [("star", *scenario.epicentre)] if scenario.epicentre else []
-    legends, shaking = [legend("Monuments:", theme.PRIORITY_LEGEND)], None
+    legends, shaking = [legend(phrase("Monuments:"), theme.PRIORITY_LEGEND)], None
     if (pga_at := scenario.pga_at) and (centre := scenario.epicentre):
         shaking = visit.memo("shaking", scenario, lambda: shaking_overlay(pga_at, centre))
-        legends.append(legend("Median shaking (PGA), from g:", SHAKING_LEGEND, theme.SHAKING))
-    return Overlay(
-        marks,
-        shaking,
-        [*legends, *([("★ epicentre" + ("  ▲ station" if stated.stations else ""), [])] if marks else [])],
-    )
+        legends.append(legend(phrase("Median shaking (PGA), from g:"), SHAKING_LEGEND, theme.SHAKING))
+    signs = joined([phrase("★ epicentre"), phrase("▲ station") if stated.stations else ""], "  ")
+    return Overlay(marks, shaking, [*legends, *([(signs, [])] if marks else [])])
 
 
 def _map_and_order(risk: ScenarioRisk, stated: Stated, picking: bool) -> None:
@@ -71,11 +71,10 @@ def _map_and_order(risk: ScenarioRisk, stated: Stated, picking: bool) -> None:
     left, right = st.container(key="list-first").columns([6, 5])
     with right:  # First, as it is the answer.
         opened = show_ranking(
-            "order", "Inspection order", rows.inspection_rows(risk, order.head(LISTED)), 450
+            "order", phrase("Inspection order"), rows.inspection_rows(risk, order.head(LISTED)), 450
         )
-        more = f" The first {LISTED} of {len(order):,} are listed." if len(order) > LISTED else ""
-        hint = " Click the map to move the epicentre; its shaking is for rock." if picking else ""
-        text.small(f"{risk.rule}{more}{hint}")
+        hint = phrase("Click the map to move the epicentre; its shaking is for rock.") if picking else ""
+        text.small(joined([risk.rule.description, words.first_listed(LISTED, len(order)), hint]))
     with left:
         click = show_map(
             "scenario-map",
@@ -94,7 +93,7 @@ def _map_and_order(risk: ScenarioRisk, stated: Stated, picking: bool) -> None:
 
 
 def _how_many(risk: ScenarioRisk) -> None:
-    text.heading("How many monuments")
+    text.heading(phrase("How many monuments"))
     chances = visit.memo("at-least", risk, risk.chance_of_at_least)
     if chances.empty:
         return
@@ -103,21 +102,29 @@ def _how_many(risk: ScenarioRisk) -> None:
         lines = [
             [
                 words.title_of(state),
-                f"{count:.2g}" if count < 10 else f"{count:,.0f}",
+                figure(count, ".2g" if count < 10 else ",.0f"),
                 *(words.percent(chances[state][k]) for k in chances.index[:2]),
             ]
             for state, count in risk.expected_counts().items()
         ]
         text.table(
-            ["Reaching, or worse", "Expected number", *(f"At least {k}" for k in chances.index[:2])], lines
+            [
+                phrase("Reaching, or worse"),
+                phrase("Expected number"),
+                *(phrase("At least {number}", number=k) for k in chances.index[:2]),
+            ],
+            lines,
         )
         text.small(
-            f"Of the {len(chances):,} that are covered. Neighbours tend to be shaken alike, and these "
-            "chances allow for it."
+            phrase(
+                "Of the {number:,} that are covered. Neighbours tend to be shaken alike, and these chances "
+                "allow for it.",
+                number=len(chances),
+            )
         )
     with right:
         reach = max(int((chances.max(axis=1) > 0.002).sum()) + 1, 3)
-        models.chart(curves.at_least_curves(dict(chances.head(reach).items())), "at-least")
+        models.chart(curves.at_least_curves(dict(chances.head(reach).items()), spoken()), "at-least")
 
 
 def _comparison(study: Study, risk: ScenarioRisk) -> None:
@@ -125,38 +132,53 @@ def _comparison(study: Study, risk: ScenarioRisk) -> None:
     if portfolio is not study.portfolio or scenario is None:
         return
     kept = _assess("kept-risk", study, scenario, risk.rule)
-    text.heading("Compared with the kept scenario")
+    text.heading(phrase("Compared with the kept scenario"))
     earlier = {row.asset_id: row for row in kept.order.itertuples()}
 
     def cell(row: Any) -> str:
         return (
-            f"{rank_text(row.rank)}. {row.priority}: {words.percent(row.probability)}"
+            arranged(
+                "{rank}. {priority}: {chance}",
+                rank=rank_text(row.rank),
+                priority=rows.tag_of(row.priority),
+                chance=words.percent(row.probability),
+            )
             if row.priority
             else words.NOT_COVERED
         )
 
     lines = (
-        [row.name, cell(row), cell(earlier[row.asset_id])] for row in risk.listed.head(LISTED).itertuples()
+        [study.portfolio.title_of(row.asset_id), cell(row), cell(earlier[row.asset_id])]
+        for row in risk.listed.head(LISTED).itertuples()
     )
     text.table(
         [
-            f"Chance of {STATES[risk.rule.state].lower()}",
-            f"Now: {risk.scenario.label}",
-            f"Kept: {scenario.label}",
+            phrase("Chance of {state}", state=words.in_chance(risk.rule.state)),
+            phrase("Now: {scenario}", scenario=risk.scenario.label),
+            phrase("Kept: {scenario}", scenario=scenario.label),
         ],
         lines,
     )
 
 
 def _keep_as_event(study: Study, risk: ScenarioRisk, stated: Stated) -> None:
-    with st.popover("It has happened"):
-        text.small("Keep it on the Events page, where the teams' findings are recorded.")
-        title = st.text_input("Its name", stated.bulletin.title if stated.bulletin else "", max_chars=200)
+    with st.popover(label("It has happened")):
+        text.small(phrase("Keep it on the Events page, where the teams' findings are recorded."))
+        title = st.text_input(
+            label("Its name"), say(stated.bulletin.title) if stated.bulletin else "", max_chars=200
+        )
         now = earthquakes.utc_now()
         day = st.date_input(
-            "Its day, UTC", (stated.bulletin and stated.bulletin.time) or now, datetime.date(1900, 1, 1), now
+            label("Its day, UTC"),
+            (stated.bulletin and stated.bulletin.time) or now,
+            datetime.date(1900, 1, 1),
+            now,
         )
-        if st.button("Keep it", type="primary", disabled=not title.strip()):
+        if st.button(
+            label(term("an earthquake, on the Events page", "Keep it")),
+            type="primary",
+            disabled=not title.strip(),
+        ):
             time = datetime.datetime.combine(day, datetime.time(), datetime.UTC)
             visit.go(
                 "events", quake=earthquakes.keep_scenario(study.workspace, risk, one_line(title), time).id
@@ -164,35 +186,38 @@ def _keep_as_event(study: Study, risk: ScenarioRisk, stated: Stated) -> None:
 
 
 def show() -> None:
-    study = bar("What to inspect first?", with_hazard=choices.get("source") == "event")
+    study = bar(phrase("What to inspect first?"), with_hazard=choices.get("source") == "event")
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         source = choices.segments(
-            "What is known", "source", {key: title for key, (title, _) in SOURCES.items()}
+            phrase("What is known"), "source", {key: title for key, (title, _) in SOURCES.items()}
         )
         rule = _rule(study)
     with st.container():
         stated = SOURCES[source][1](study)
     if stated.scenario is None:
-        return text.callout("info", "The inspection order appears here once the earthquake is given.")
+        return text.callout("info", phrase("The inspection order appears here once the earthquake is given."))
     risk = _assess("scenario-risk", study, stated.scenario, rule)
     with st.container(key="answer"):
         text.lead(rows.inspection_summary(risk))
-        text.small(f"{risk.scenario.label}.")
+        text.small(arranged("{earthquake}.", earthquake=risk.scenario.label))
         _map_and_order(risk, stated, picking=source == "what-if")
     basis = words.basis(risk.fragilities, risk.scenario.label, study.dispersion)
-    text.small(f"{basis} {words.SCENARIO_RANGES}")
+    text.small(joined([basis, words.SCENARIO_RANGES]))
     text.cautions(inspections.cautions(risk))
     with st.container(horizontal=True):
         downloads.button(
-            "Report (PDF)",
+            phrase("Report (PDF)"),
             "stylobate-event-report.pdf",
-            lambda: scenario_report(risk, study.dispersion),
+            partial(scenario_report, risk, study.dispersion, language=spoken()),
             primary=True,
         )
         downloads.table(
             "inspection-order", lambda: risk.table, study.portfolio, [basis, str(rule), *risk.notes]
         )
-        if st.button("Keep for comparison", help="Then change the earthquake, and see the two side by side."):
+        if st.button(
+            label("Keep for comparison"),
+            help=label("Then change the earthquake, and see the two side by side."),
+        ):
             st.session_state["kept-scenario"] = study.portfolio, risk.scenario
         if study.portfolio.stored and not study.workspace.read_only and source != "event":
             _keep_as_event(study, risk, stated)

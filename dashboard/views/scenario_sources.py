@@ -19,16 +19,22 @@ from stylobate.core.hazard.gmm.catalogue import BRANCHES
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.hazard.what_if import PRESETS
+from stylobate.core.language.phrases import phrase, term
 from stylobate.core.quantities import MEASURES
 from stylobate.core.workspace import bundled
 from stylobate.dashboard.widgets import choices, downloads, text, visit
+from stylobate.dashboard.widgets.speech import label
 from stylobate.dashboard.widgets.study import Study
 
 _OWN = "own"
-_RAKES = {"-90": "Normal", "0": "Strike-slip", "90": "Reverse"}
+_RAKES = {
+    "-90": term("a fault", "Normal"),
+    "0": term("a fault", "Strike-slip"),
+    "90": term("a fault", "Reverse"),
+}
 _GMMS = {
-    "eshm20": "ESHM20's models, by depth and place",
-    "auto": "Boore and Atkinson, or BC Hydro by depth and place",
+    "eshm20": phrase("ESHM20's models, by depth and place"),
+    "auto": phrase("Boore and Atkinson, or BC Hydro by depth and place"),
     **{name: model.title for name, model in BRANCHES.items()},
 }
 _STATED = ("magnitude", "lon", "lat", "depth", "rake", "strike")
@@ -46,16 +52,16 @@ class Stated:
 
 
 def _stations() -> Stations | None:
-    with st.expander("Sharpen it with station readings"):
+    with st.expander(label("Sharpen it with station readings")):
         left, right = st.columns(2)
         with left:
             files = visit.upload(
-                "ShakeMap's stationlist.json or .xml, or a table lon, lat, pga_g",
+                phrase("ShakeMap's stationlist.json or .xml, or a table lon, lat, pga_g"),
                 "stations",
                 limit=limits.TABLE_BYTES,
             )
         with right:
-            text.small("Or type them: PGA in g (geometric mean), and Vs30 in m/s if known.")
+            text.small(phrase("Or type them: PGA in g (geometric mean), and Vs30 in m/s if known."))
             kept = st.session_state.setdefault(
                 "typed-stations", pd.DataFrame(columns=_STATION_COLUMNS, dtype=float)
             )
@@ -73,7 +79,7 @@ def _stations() -> Stations | None:
         return visit.memo("stations", files, lambda: api.read_stations(files[0]))
     complete = typed.dropna(subset=_STATION_COLUMNS[:3])
     if len(complete) < len(typed.dropna(how="all")):
-        text.callout("info", "A typed station counts once it has its longitude, latitude and PGA.")
+        text.callout("info", phrase("A typed station counts once it has its longitude, latitude and PGA."))
     return (
         visit.memo("stations", complete.to_csv(), lambda: stations_from_frame(complete))
         if len(complete)
@@ -88,34 +94,36 @@ def what_if(study: Study) -> Stated:
         [3, 2, 2, 2, 2, 2, 2], vertical_alignment="bottom"
     )
     with columns[0]:
-        titles = {**{key: each.name for key, each in PRESETS.items()}, _OWN: "Your own"}
+        titles = {**{key: each.name for key, each in PRESETS.items()}, _OWN: phrase("Your own")}
         preset = choices.select(
-            "Start from", "preset", titles, None if near_athens else _OWN, forgets=_STATED
+            phrase("Start from"), "preset", titles, None if near_athens else _OWN, forgets=_STATED
         )
     middle = np.median([portfolio.lon, portfolio.lat], axis=1).round(2).tolist()
     start = PRESETS.get(preset) or api.Earthquake(magnitude=6.5, lon=middle[0], lat=middle[1])
     with columns[1]:
-        magnitude = choices.number("Magnitude", "magnitude", start.magnitude, (3, 9.5), 0.1, "%.1f")
+        magnitude = choices.number(phrase("Magnitude"), "magnitude", start.magnitude, (3, 9.5), 0.1, "%.1f")
     with columns[2]:
         depth = choices.number(
-            "Depth, km",
+            phrase("Depth, km"),
             "depth",
             start.depth,
             (0, 300),
             1,
-            help="Below 40 km, or on the plates' interface, a model for subduction is chosen.",
+            help=phrase("Below 40 km, or on the plates' interface, a model for subduction is chosen."),
         )
     with columns[3]:
-        rake = float(choices.select("Fault", "rake", _RAKES))
+        rake = float(choices.select(term("geological", "Fault"), "rake", _RAKES))
     with columns[4]:
-        lon = choices.number("Longitude", "lon", start.lon, (-180, 180), 0.05, "%.3f")
+        lon = choices.number(phrase("Longitude"), "lon", start.lon, (-180, 180), 0.05, "%.3f")
     with columns[5]:
-        lat = choices.number("Latitude", "lat", start.lat, (-90, 90), 0.05, "%.3f")
-    with columns[6], st.popover("More"):
+        lat = choices.number(phrase("Latitude"), "lat", start.lat, (-90, 90), 0.05, "%.3f")
+    with columns[6], st.popover(label("More")):
         strike = choices.number(
-            "Strike of the fault, degrees from north", "strike", start.strike, (0, 360), 10
+            phrase("Strike of the fault, degrees from north"), "strike", start.strike, (0, 360), 10
         )
-        gmm = choices.select("Ground-motion model", "gmm", _GMMS, study.workspace.usual_gmm(portfolio))
+        gmm = choices.select(
+            phrase("Ground-motion model"), "gmm", _GMMS, study.workspace.usual_gmm(portfolio)
+        )
     earthquake = start.replace(magnitude=magnitude, depth=depth, rake=rake, lon=lon, lat=lat, strike=strike)
     if earthquake != start:  # No longer the historical event, nor on its plane.
         earthquake = earthquake.replace(name="", dip=None)
@@ -129,12 +137,12 @@ def what_if(study: Study) -> Stated:
 
 
 def reported(study: Study) -> Stated:
-    label = "FDSN event text, QuakeML, the JSON of the USGS, EMSC or AFAD, or ShakeMap's rupture.json"
-    if not (files := visit.upload(label, "earthquake", limit=limits.FEED_BYTES)):
+    kinds = phrase("FDSN event text, QuakeML, the JSON of the USGS, EMSC or AFAD, or ShakeMap's rupture.json")
+    if not (files := visit.upload(kinds, "earthquake", limit=limits.FEED_BYTES)):
         return Stated(None)
     reply = visit.memo("bulletins", files, lambda: read_reply(files[0]))
     bulletins = reply.bulletins or reply.whole()
-    text.cautions(f"Left out: {each.problem}" for each in reply.skipped[:3])
+    text.cautions(phrase("Left out: {problem}", problem=each.problem) for each in reply.skipped[:3])
     largest = sorted(
         (each for each in bulletins if each.magnitude is not None), key=lambda each: -(each.magnitude or 0)
     )
@@ -142,7 +150,7 @@ def reported(study: Study) -> Stated:
         bulletin = largest[
             int(
                 choices.select(
-                    "Earthquake", "reported", {str(n): b.title for n, b in enumerate(largest[:500])}
+                    phrase("Earthquake"), "reported", {str(n): b.title for n, b in enumerate(largest[:500])}
                 )
             )
         ]
@@ -161,7 +169,7 @@ def shakemap(study: Study) -> Stated:
     left, right = st.columns([4, 1], vertical_alignment="center")
     with left:
         files = visit.upload(
-            "ShakeMap grid.xml and uncertainty.xml, plain or zipped",
+            phrase("ShakeMap grid.xml and uncertainty.xml, plain or zipped"),
             "shakemap",
             several=True,
             limit=limits.DOCUMENT_BYTES,
@@ -169,14 +177,21 @@ def shakemap(study: Study) -> Stated:
     if not files:
         return Stated(None)
     grid = visit.memo("grid", files, lambda: api.read_shakemap(files))
-    with right, st.popover("Components"):
+    with right, st.popover(label("Components")):
         text.small(
-            "Most ShakeMaps give the larger horizontal component. It is divided by these for the geometric "
-            "mean."
+            phrase(
+                "Most ShakeMaps give the larger horizontal component. It is divided by these for the "
+                "geometric mean."
+            )
         )
         divisors = {
             m: choices.number(
-                f"{m} divisor", f"{m.lower()}_divisor", grid.usual_divisors[m], (1, 2), 0.01, "%.2f"
+                phrase("{measure} divisor", measure=m),
+                f"{m.lower()}_divisor",
+                grid.usual_divisors[m],
+                (1, 2),
+                0.01,
+                "%.2f",
             )
             for m in MEASURES
         }
@@ -190,23 +205,27 @@ def shakemap(study: Study) -> Stated:
 def listed_event(study: Study) -> Stated:
     portfolio = study.portfolio
     papers = (
-        {key: f"Table 4, {title}" for key, (title, _) in bundled.PAPER_EVENTS.items()}
+        {key: phrase("Table 4, {title}", title=title) for key, (title, _) in bundled.PAPER_EVENTS.items()}
         if bundled.has_paper_events(portfolio)
         else {}
     )
     left, right = st.columns(2)
     with left:
-        listed = choices.select("Event", "listed", {**papers, "set": "An event of the long-term hazard"})
+        listed = choices.select(
+            phrase("Event"), "listed", {**papers, "set": phrase("An event of the long-term hazard")}
+        )
     if listed in papers:
         return Stated(
             visit.memo("scenario", (portfolio, listed), lambda: api.paper_event(listed, portfolio)), listed
         )
     with right:
-        event = choices.words("Its id", "event", "The Asset page lists those that matter")
+        event = choices.words(phrase("Its id"), "event", phrase("The Asset page lists those that matter"))
     if not event:
         return Stated(None)
     if not isinstance(hazard := study.hazard(), EventSet):
-        raise api.InputError("hazard curves hold no events. Choose an event set as the long-term hazard.")
+        raise api.InputError(
+            phrase("hazard curves hold no events. Choose an event set as the long-term hazard.")
+        )
     key = portfolio, hazard, event, study.max_distance
     return Stated(
         visit.memo(
@@ -220,7 +239,7 @@ def _with_magnitude(shaking: Scenario) -> Stated:
     """Asks for the magnitude where the shaking comes without one, and it would count."""
     magnitude = None
     if shaking.magnitude is None and "PGV" in shaking.fields:
-        magnitude = st.number_input("Magnitude, if known", 3.0, 9.5, None, 0.1, "%.1f", width=170)
+        magnitude = st.number_input(label("Magnitude, if known"), 3.0, 9.5, None, 0.1, "%.1f", width=170)
     if magnitude is None:
         return Stated(shaking)
     return Stated(visit.memo("scenario", (shaking, magnitude), lambda: shaking.of_magnitude(magnitude)))
@@ -234,7 +253,7 @@ def intensities(study: Study) -> Stated:
         downloads.table(
             "intensities",
             lambda: pd.DataFrame({"asset_id": study.portfolio.ids, "pga_g": np.nan}),
-            prefix="Template,",
+            what=phrase("Template"),
         )
     if not files:
         return Stated(None)
@@ -246,7 +265,7 @@ def intensities(study: Study) -> Stated:
 
 def openquake(study: Study) -> Stated:
     files = visit.upload(
-        "An OpenQuake scenario export: its CSV files, or one zip", "scenario-fields", several=True
+        phrase("An OpenQuake scenario export: its CSV files, or one zip"), "scenario-fields", several=True
     )
 
     def read() -> Scenario:
@@ -258,10 +277,10 @@ def openquake(study: Study) -> Stated:
 
 
 SOURCES = {
-    "what-if": ("Magnitude and epicentre", what_if),
-    "agency": ("An agency's file", reported),
+    "what-if": (phrase("Magnitude and epicentre"), what_if),
+    "agency": (phrase("An agency's file"), reported),
     "shakemap": ("ShakeMap", shakemap),
-    "event": ("Listed event", listed_event),
-    "table": ("Table of intensities", intensities),
-    "openquake": ("OpenQuake scenario", openquake),
+    "event": (phrase("Listed event"), listed_event),
+    "table": (phrase("Table of intensities"), intensities),
+    "openquake": (phrase("OpenQuake scenario"), openquake),
 }

@@ -8,6 +8,8 @@ from typing import Any
 
 import streamlit as st
 
+from stylobate.dashboard.widgets.speech import label, say, spoken
+
 
 def _chosen() -> dict[str, str]:
     if "choices" not in st.session_state:
@@ -21,7 +23,8 @@ def get(name: str, default: str = "") -> str:
 
 
 def any_made() -> bool:
-    return bool(_chosen())
+    """The language is no choice of what to show."""
+    return bool(_chosen().keys() - {"language"})
 
 
 def put(**values: object) -> None:
@@ -55,13 +58,13 @@ def _bound(name: str, value: object, forgets: Sequence[str] = ()) -> dict[str, A
 
     ``forgets`` are choices that a change makes meaningless.
     """
-    key = f"choice-{name}"
+    key = f"choice-{name}-{spoken().code}"  # A widget that stays would keep the words of another language.
     st.session_state[key] = value
     return {"key": key, "on_change": lambda: put(**dict.fromkeys(forgets), **{name: st.session_state[key]})}
 
 
 def select(
-    label: str,
+    title: str,
     name: str,
     options: Mapping[str, str],
     default: str | None = None,
@@ -70,12 +73,19 @@ def select(
 ) -> str:
     """``options`` map values to their titles, which a select box shows as plain text."""
     value, titles = one_of(name, list(options), default), distinct_titles(options)
-    st.selectbox(label, list(options), format_func=titles, help=help, **_bound(name, value, forgets))
+    st.selectbox(
+        label(title),
+        list(options),
+        format_func=titles,
+        help=help and label(help),
+        **_bound(name, value, forgets),
+    )
     return value
 
 
 def distinct_titles(options: Mapping[str, str]) -> Callable[[str], str]:
     """A select box tells options apart by their titles, so equal ones get their value added."""
+    options = spoken().all(dict(options))
     repeated = len(set(options.values())) < len(options)
     seen: dict[str, int] = {}
     for title in options.values() if repeated else ():
@@ -85,13 +95,13 @@ def distinct_titles(options: Mapping[str, str]) -> Callable[[str], str]:
     )
 
 
-def segments(label: str, name: str, options: Mapping[str, str]) -> str:
+def segments(title: str, name: str, options: Mapping[str, str]) -> str:
     """For fixed words only: these titles are Markdown."""
     value = one_of(name, list(options))
     st.segmented_control(
-        label,
+        label(title),
         list(options),
-        format_func=options.__getitem__,
+        format_func={key: label(each) for key, each in options.items()}.__getitem__,
         required=True,
         label_visibility="collapsed",
         wrap=True,
@@ -101,7 +111,7 @@ def segments(label: str, name: str, options: Mapping[str, str]) -> str:
 
 
 def number(
-    label: str,
+    title: str,
     name: str,
     default: float,
     span: tuple[float, float],
@@ -111,23 +121,23 @@ def number(
 ) -> float:
     value = float(number_in(name, default, *span))
     st.number_input(
-        label,
+        label(title),
         float(span[0]),
         float(span[1]),
         step=float(step),
         format=shown,
-        help=help,
+        help=help and label(help),
         **_bound(name, value),
     )
     return value
 
 
-def switch(label: str, name: str, default: bool) -> bool:
+def switch(title: str, name: str, default: bool) -> bool:
     value = get(name, str(default)) == "True"
-    st.toggle(label, **_bound(name, value))
+    st.toggle(label(title), **_bound(name, value))
     return value
 
 
-def words(label: str, name: str, placeholder: str = "") -> str:
-    st.text_input(label, placeholder=placeholder, max_chars=200, **_bound(name, get(name)))
+def words(title: str, name: str, placeholder: str = "") -> str:
+    st.text_input(label(title), placeholder=say(placeholder), max_chars=200, **_bound(name, get(name)))
     return get(name).strip()

@@ -7,91 +7,121 @@ from typing import Any
 import streamlit as st
 
 from stylobate.core.errors import InputError
+from stylobate.core.language.phrases import Figure, phrase
 from stylobate.core.structures.asset import MOST_BASE_LOSS, Asset
 from stylobate.core.structures.ground import GROUNDS
 from stylobate.dashboard import describing
-from stylobate.dashboard.widgets import text
+from stylobate.dashboard.widgets import speech, text
+from stylobate.dashboard.widgets.speech import label, say
 from stylobate.dashboard.widgets.study import Study
 
 HOW = {
     "ground": (
-        "Rock: it stands on bedrock, or on foundations that reach it. Stiff: hard clay, marl, dense sand or "
-        "gravel. Soft: river or marsh deposits, or deep fill."
+        phrase(
+            "Rock: it stands on bedrock, or on foundations that reach it. Stiff: hard clay, marl, dense "
+            "sand or gravel. Soft: river or marsh deposits, or deep fill."
+        )
     ),
     "lean": (
-        "Stand back, and hold a plumb line so that it covers the middle of the top. Have a helper measure "
-        "from where it crosses the foot to the foot's middle (a). Walk round, and take the largest. "
-        "Lean = 57 × a ÷ h, in degrees."
+        phrase(
+            "Stand back, and hold a plumb line so that it covers the middle of the top. Have a helper "
+            "measure from where it crosses the foot to the foot's middle (a). Walk round, and take the "
+            "largest. Lean = 57 × a ÷ h, in degrees."
+        )
     ),
     "base": (
-        "At the foot, measure how deep the stone is missing (d), where it is worst, and the whole width (D). "
-        "Lost = 100 × d ÷ D, in %."
+        phrase(
+            "At the foot, measure how deep the stone is missing (d), where it is worst, and the whole width "
+            "(D). Lost = 100 × d ÷ D, in %."
+        )
     ),
+}
+_SKETCHED = {
+    "ground": phrase("How to tell its ground"),
+    "lean": phrase("How to tell its lean"),
+    "base": phrase("How to tell its base"),
 }
 
 
-def _box(label: str, value: float | None, key: str) -> str:
+def _box(title: str, value: float | None, key: str) -> str:
     """For text, so that it takes 2,5° and 20%."""
-    return st.text_input(label, _shown(value), 20, f"{key}-{value}", placeholder="Not known")
+    return st.text_input(
+        label(title), _shown(value), 20, f"{key}-{value}", placeholder=say(phrase("Not known"))
+    )
 
 
 def _shown(value: float | None) -> str:
-    return "" if value is None else f"{value:.3g}"
+    return "" if value is None else speech.typed(f"{value:.3g}")
 
 
 def _number(typed: str, what: str, most: float, unit: str) -> float | None:
-    if not (bare := typed.strip().removesuffix(unit).strip().replace(",", ".")):
+    if not (bare := typed.strip().strip(unit).strip().replace(",", ".")):
         return None
     if not re.fullmatch(r"\d+\.?\d*|\.\d+", bare) or float(bare) > most:
-        raise InputError(f"{what} is '{typed}'; it must be a number from 0 to {most:g}{unit}.")
+        limit = Figure(f"{most:g}{unit}")
+        raise InputError(
+            phrase(
+                "{what} is '{typed}'; it must be a number from 0 to {limit}.",
+                what=what,
+                typed=typed,
+                limit=limit,
+            )
+        )
     return float(bare)
 
 
 def _share_lost(typed: str) -> float | None:
-    percent = _number(typed, "the base lost", 100 * MOST_BASE_LOSS, "%")
+    percent = _number(typed, phrase("the base lost"), 100 * MOST_BASE_LOSS, "%")
     if percent and percent <= MOST_BASE_LOSS and "%" not in typed:
+        whole = 100 * percent
         raise InputError(
-            f"the base lost is '{typed}', which may be a share or a percentage. Type {100 * percent:g}, or "
-            f"{percent:g}% if it is so little."
+            phrase(
+                "the base lost is '{typed}', which may be a share or a percentage. Type {whole:g}, or "
+                "{percent:g}% if it is so little.",
+                typed=typed,
+                whole=whole,
+                percent=percent,
+            )
         )
     return percent and round(percent / 100, 9)
 
 
 def _ground(asset: Asset, key: str) -> str | None:
     names = ["", *(name for name in GROUNDS if len(name) > 1 or name == asset.ground)]
+    language, measured = speech.spoken(), phrase("Its Vs30 is measured")
     chosen = st.selectbox(
-        "Ground",
+        label("Ground"),
         names,
         names.index(asset.ground or ""),
-        lambda name: (
-            "Its Vs30 is measured" if asset.vs30 and not name else describing.ground_title(name or None)
+        lambda name: language.say(
+            measured if asset.vs30 and not name else describing.ground_title(name or None)
         ),
         key=f"{key}-ground-{asset.ground}",
         disabled=bool(asset.vs30),
-        help="Its measured Vs30 goes before a class." if asset.vs30 else None,
+        help=label("Its measured Vs30 goes before a class.") if asset.vs30 else None,
     )
     return chosen or None
 
 
 def questions(asset: Asset, key: str, sketched: bool = True) -> Callable[[], dict[str, Any]]:
     """The function that it returns gives the answers that differ from what is recorded, or refuses them."""
-    key, (first, second, third) = f"{key}-{asset.id}", st.columns(3)
+    key, (first, second, third) = f"{key}-{asset.id}-{speech.spoken().code}", st.columns(3)
     percent = None if asset.base_loss is None else 100 * asset.base_loss
     with first:
         ground = _ground(asset, key)
     with second:
-        lean = _box("Lean, °", asset.lean_deg, f"{key}-lean")
+        lean = _box(phrase("Lean, °"), asset.lean_deg, f"{key}-lean")
     with third:
-        lost = _box("Base lost, %", percent, f"{key}-loss")
+        lost = _box(phrase("Base lost, %"), percent, f"{key}-loss")
     for column, (name, how) in zip((first, second, third), HOW.items() if sketched else (), strict=False):
         with column:
-            text.sketch(name, f"How to tell its {name}")
+            text.sketch(name, _SKETCHED[name])
             text.small(how)
 
     def answers() -> dict[str, Any]:
         given: dict[str, Any] = {"ground": ground}
         if lean != _shown(asset.lean_deg):
-            given["lean_deg"] = _number(lean, "the lean", 44, "°")
+            given["lean_deg"] = _number(lean, phrase("the lean"), 44, "°")
         if lost != _shown(percent):
             given["base_loss"] = _share_lost(lost)
         return {name: value for name, value in given.items() if value != getattr(asset, name)}
@@ -103,5 +133,7 @@ def warn_of_adoption(study: Study, asset: Asset) -> None:
     adoption = study.portfolio.stored and study.workspace.adoptions(study.portfolio.name).get(asset.id)
     if adoption and adoption.for_asset(asset):
         text.small(
-            "Another lean or loss puts its adopted fragility out of date, until a new campaign is run."
+            phrase(
+                "Another lean or loss puts its adopted fragility out of date, until a new campaign is run."
+            )
         )

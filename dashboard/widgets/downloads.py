@@ -7,14 +7,16 @@ import pandas as pd
 import streamlit as st
 
 from stylobate.core.formats.results import export_table
+from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.structures.asset import Portfolio
+from stylobate.dashboard.widgets.speech import label
 
 _FORMATS = {"CSV": ".csv", "Excel": ".xlsx", "GeoPackage": ".gpkg"}
 
 
-def button(label: str, name: str, content: Callable[[], bytes], primary: bool = False) -> None:
+def button(title: str, name: str, content: Callable[[], bytes], primary: bool = False) -> None:
     st.download_button(
-        label,
+        label(title),
         content,
         name,
         key=f"download-{name}",
@@ -28,12 +30,13 @@ def table(
     make: Callable[[], pd.DataFrame],
     portfolio: Portfolio | None = None,
     notes: Sequence[str] = (),
-    prefix: str = "Download",
+    what: str = "",
 ) -> None:
     """As CSV and XLSX, and as a GeoPackage if a ``portfolio`` places the rows."""
 
     def content(suffix: str) -> bytes:
         return export_table(make(), suffix, portfolio, notes)
 
-    for label, suffix in list(_FORMATS.items())[: 3 if portfolio else 2]:
-        button(f"{prefix} {label}", stem + suffix, partial(content, suffix))
+    for kind, suffix in list(_FORMATS.items())[: 3 if portfolio else 2]:
+        title = joined([what, kind], ", ") if what else phrase("Download {kind}", kind=kind)
+        button(title, stem + suffix, partial(content, suffix))

@@ -5,6 +5,8 @@ const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
 const PIN = 28;
 const address = (name) => new URL(`map/${name}`, document.baseURI).href;
 
+const filled = (template, values) => template.replace(/{(name|number)}/g, (_, key) => values[key]);
+
 function add(parent, tag, className = "", text = "") {
   const child = parent.appendChild(document.createElement(tag));
   child.className = className;
@@ -65,10 +67,10 @@ async function create(frame, view) {
   map.touchZoomRotate.disableRotation();
   view.pins = add(frame, "div", "pins");
   view.scale = add(frame, "div", "scale");
-  const credit = add(frame, "div", "credit", "Coast: GSHHG");
+  view.credit = add(frame, "div", "credit");
   const zoom = add(frame, "div", "zoom");
-  const controls = [["+", "Zoom in", () => map.zoomIn()], ["−", "Zoom out", () => map.zoomOut()], ["⌂", "Show all", () => fit(view)]];
-  for (const [sign, title, onclick] of controls) Object.assign(add(zoom, "button", "", sign), { title, ariaLabel: title, onclick });
+  const controls = [["+", "zoomIn", () => map.zoomIn()], ["−", "zoomOut", () => map.zoomOut()], ["⌂", "showAll", () => fit(view)]];
+  view.controls = controls.map(([sign, name, onclick]) => [name, Object.assign(add(zoom, "button", "", sign), { onclick })]);
   map.on("move", () => place(frame, view));
   map.on("movestart", () => frame.querySelector(".chooser")?.remove());
   map.on("click", (event) => click(frame, view, event));
@@ -87,8 +89,14 @@ async function create(frame, view) {
     const paint = { "raster-saturation": -0.55, "raster-brightness-max": isDark(frame) ? 0.5 : 1 };
     map.addLayer({ id: "tiles", type: "raster", source: "tiles", paint }, map.getLayer("shaking") ? "shaking" : "coast");
     map.setLayoutProperty("coast", "visibility", "none");
-    credit.textContent = "© OpenStreetMap contributors";
+    putWords(view);
   });
+}
+
+function putWords(view) {
+  const { words } = view.data;
+  view.credit.textContent = view.map.getLayer("tiles") ? words.tiles : words.coast;
+  for (const [key, button] of view.controls) button.title = button.ariaLabel = words[key];
 }
 
 function fit(view) {
@@ -108,7 +116,7 @@ function open(frame, view, places, { x, y }) {
   const chooser = add(frame, "div", "chooser");
   const [lons, lats] = [2, 3].map((axis) => places.map((each) => each[axis]));
   const bounds = [Math.min(...lons), Math.min(...lats), Math.max(...lons), Math.max(...lats)];
-  add(chooser, "button", "closer", `Zoom in on these ${places.length}`).onclick = () => {
+  add(chooser, "button", "closer", filled(view.data.words.closer, { number: places.length })).onclick = () => {
     chooser.remove();
     view.map.fitBounds(bounds, { padding: 60, maxZoom: 17, animate: false });
   };
@@ -143,7 +151,7 @@ function gather(view) {
     element.className = `sty-pin level-${level}`;
     element.style.setProperty("--fill", colours[level]);
     element.dataset.more = members.length > 1 ? `+${members.length - 1}` : "";
-    element.title = element.ariaLabel = place[1] + (members.length > 1 ? `, and ${members.length - 1} more` : "");
+    element.title = element.ariaLabel = members.length > 1 ? filled(view.data.words.crowd, { name: place[1], number: members.length - 1 }) : place[1];
   }
   return shown;
 }
@@ -198,6 +206,7 @@ function draw(frame, view) {
   const movedAway = epicentre && `${epicentre}` !== view.epicentre && !map.getBounds().contains(epicentre);
   if (view.subject !== data.subject || movedAway) fit(view);
   Object.assign(view, { subject: data.subject, epicentre: `${epicentre}` });
+  putWords(view);
   place(frame, view);
   frame.dataset.ready = "true";
 }
@@ -218,6 +227,6 @@ export default function ({ data, parentElement, setTriggerValue }) {
     }
   }
   (view.created ??= create(frame, view)).then(() => setTimeout(() => frame.isConnected && draw(frame, view)), () => {
-    frame.textContent = "The map needs WebGL, which this browser has turned off. The list shows the same monuments.";
+    frame.textContent = data.words.failed;
   });
 }

@@ -4,22 +4,37 @@ Both report a click on an asset; the map also one on an empty spot.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
 import streamlit as st
 
+from stylobate.core.language.phrases import phrase
 from stylobate.dashboard import settings, theme
 from stylobate.dashboard.figures.places import Bounds, Place
 from stylobate.dashboard.rows import Row
 from stylobate.dashboard.widgets import text
+from stylobate.dashboard.widgets.speech import spoken
 
 PINS = 40
 """The first places get numbered pins; the rest are dots."""
 
 LISTED = 100
 COLOURS = theme.PINS
+_WORDS = {
+    "coast": phrase("Coast: {source}", source="GSHHG"),
+    "tiles": phrase("© OpenStreetMap contributors"),
+    "zoomIn": phrase("Zoom in"),
+    "zoomOut": phrase("Zoom out"),
+    "showAll": phrase("Show all"),
+    "closer": phrase("Zoom in on these ({number})", number="{number}"),
+    "crowd": phrase("{name}, and others ({number})", name="{name}", number="{number}"),
+    "failed": phrase(
+        "The map needs WebGL, which this browser has turned off. The list shows the same monuments."
+    ),
+}
+"""The script fills in the names in braces."""
 Legend = tuple[str, list[tuple[str, str]]]
 
 
@@ -60,8 +75,8 @@ def show_map(
     pins: int = PINS,
 ) -> Click:
     """The view is fitted to ``bounds`` when ``subject`` changes, and else stays where the user put it."""
+    language = spoken()
     data = {
-        "places": places,
         "bounds": bounds,
         "subject": subject,
         "picking": picking,
@@ -71,7 +86,9 @@ def show_map(
     result = _component("map", '<div class="sty sty-map"></div><div class="legends"></div>')(
         key=key,
         data={
-            **data,
+            **language.all(data),
+            "places": [(key, language.say(name), *rest) for key, name, *rest in places],
+            "words": language.all(_WORDS),
             "colours": COLOURS,
             "worstFirst": theme.WORST_FIRST,
             "pins": pins,
@@ -88,7 +105,7 @@ def show_map(
 
 def show_ranking(key: str, title: str, rows: Iterable[Row], height: int = 520) -> str | None:
     """The id of the row that was clicked, if one was."""
-    data = {"title": title, "rows": [asdict(row) for row in rows], "colours": COLOURS, "height": height}
+    data = {"title": title, "rows": [vars(row) for row in rows], "colours": COLOURS, "height": height}
     component = _component("ranking", '<div class="sty sty-list" role="group"></div>')
-    opened: str | None = component(key=key, data=data, on_opened_change=lambda: None).opened
+    opened: str | None = component(key=key, data=spoken().all(data), on_opened_change=lambda: None).opened
     return opened

@@ -8,6 +8,7 @@ import streamlit as st
 
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.hazard.event_set import Hazard
+from stylobate.core.language.phrases import Sentence, arranged, joined, phrase, term
 from stylobate.core.structures.asset import Asset
 from stylobate.core.workspace.models import Candidate, rates_under
 from stylobate.core.workspace.workspace import INSTANT_MODELS
@@ -22,27 +23,23 @@ def chart(figure: go.Figure, key: str) -> None:
 
 def period_cell(rates: pd.DataFrame | None, state: str) -> str:
     if rates is None or state not in rates.index:
-        return "the hazard lacks this measure" if rates is None else "no curve"
-    return f"{words.best_period(rates.loc[state])}\n{words.period_range(rates.loc[state])}"
+        return phrase("the hazard lacks this measure") if rates is None else phrase("no curve")
+    return joined([words.best_period(rates.loc[state]), words.period_range(rates.loc[state])], "\n")
 
 
 def rate_cards(rates: pd.DataFrame, states: Sequence[str] = ROCKING_STATES, least_width: int = 220) -> None:
     def card(state: str) -> tuple[str, str, str]:
         row = rates.loc[state]
+        span = words.period_range(row) or term("of a range", "unknown")
         chance = (
             ""
             if pd.isna(row.maf)
-            else (
-                f"Range: {words.period_range(row) or 'unknown'}. {words.chance_within(row.p_50_years)} in 50 "
-                f"years.\n"
+            else phrase(
+                "Range: {range}. {chance}.", range=span, chance=Sentence(words.in_years(row.p_50_years, 50))
             )
         )
-        meaning = LIMIT_STATES[state].meaning
-        return (
-            words.title_of(state),
-            words.best_period(row).capitalize(),
-            f"{chance}{meaning.capitalize()}.",
-        )
+        meaning = arranged("{meaning}.", meaning=Sentence(LIMIT_STATES[state].meaning))
+        return words.title_of(state), Sentence(words.best_period(row)), joined([chance, meaning], "\n")
 
     text.cards(map(card, states), least_width)
 
@@ -51,12 +48,24 @@ def side_by_side(study: Study, asset: Asset, hazard: Hazard, options: Sequence[C
     fragilities = [each.fragility.widened(study.dispersion) for each in options]
     rows = [
         [
-            each.title + (" (adopted)" if each.in_use and each.fragility.model not in INSTANT_MODELS else ""),
+            phrase("{model} (adopted)", model=each.title)
+            if each.in_use and each.fragility.model not in INSTANT_MODELS
+            else each.title,
             *(period_cell(rates, s) for s in ROCKING_STATES),
-            "\n".join([f"{each.fragility.basis}, against {each.fragility.measure}.", *each.fragility.notes]),
+            joined(
+                [
+                    phrase(
+                        "{basis}, against {measure}.",
+                        basis=each.fragility.basis,
+                        measure=each.fragility.measure,
+                    ),
+                    *each.fragility.notes,
+                ],
+                "\n",
+            ),
         ]
         for each, rates in zip(
             options, rates_under(asset, fragilities, hazard, study.max_distance), strict=True
         )
     ]
-    text.table(["Model", *map(words.title_of, ROCKING_STATES), "Based on"], rows)
+    text.table([phrase("Model"), *map(words.title_of, ROCKING_STATES), phrase("Based on")], rows)

@@ -6,6 +6,7 @@ import streamlit as st
 
 from stylobate.core.defaults import HORIZON_YEARS, TOLERABLE_PERIOD_YEARS
 from stylobate.core.formats.costs import Costs
+from stylobate.core.language.phrases import phrase
 from stylobate.core.planning.action_plan import ActionPlan, possible_actions, within_budget
 from stylobate.core.planning.reassessing import of_one
 from stylobate.core.risk.long_term import LongTermRisk
@@ -15,6 +16,7 @@ from stylobate.core.workspace.findings import found_fallen
 from stylobate.core.workspace.workspace import open_campaign
 from stylobate.dashboard.report.pdf import long_term_report
 from stylobate.dashboard.widgets import choices, downloads, visit
+from stylobate.dashboard.widgets.speech import spoken
 from stylobate.dashboard.widgets.study import STATES, Study
 
 HORIZONS, TOLERABLE_PERIODS = (1, 10_000), (1, 900_000)
@@ -48,9 +50,9 @@ def keep_costs(study: Study, costs: Costs, budget: float | None, since: Costs | 
     """Save them, or else keep them for this visit. Returns the line that says which."""
     if can_save(study):
         save_costs(study.workspace, study.portfolio, costs, budget, since)
-        return "The costs and the budget are saved with the portfolio."
+        return phrase("The costs and the budget are saved with the portfolio.")
     _tried()[study.portfolio.name, study.portfolio.stored] = costs, budget
-    return "These costs are tried for this visit, and not saved."
+    return phrase("These costs are tried for this visit, and not saved.")
 
 
 def _on_record(study: Study) -> Hashable:
@@ -85,12 +87,12 @@ def plan_of_one(study: Study, risk: LongTermRisk, rule: RankingRule, asset_id: s
 def report_button(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
     """With the switch for its annex, which follows it."""
     costs, budget = costs_in_use(study)
-    annex = choices.get("annex", "True") == "True"
+    annex, language = choices.get("annex", "True") == "True", spoken()
 
     def report() -> bytes:
         actions = possible_actions(risk, rule, study.workspace)
         plan = within_budget(actions, costs, budget if costs.amounts else None)
-        return long_term_report(risk, rule, study.dispersion, plan=plan, annex=annex)
+        return long_term_report(risk, rule, study.dispersion, plan=plan, annex=annex, language=language)
 
-    downloads.button("Report (PDF)", "stylobate-report.pdf", report, primary=True)
-    choices.switch("With a page for each monument", "annex", True)
+    downloads.button(phrase("Report (PDF)"), "stylobate-report.pdf", report, primary=True)
+    choices.switch(phrase("With a page for each monument"), "annex", True)

@@ -12,6 +12,7 @@ from stylobate.core.defaults import MAX_DISTANCE_KM
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.event_set import Hazard
+from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.risk.long_term import LongTermRisk, mean_annual_frequency
 from stylobate.core.risk.priorities import rank_assets
 from stylobate.core.structures.asset import Asset, Portfolio
@@ -20,16 +21,17 @@ from stylobate.core.workspace.models import CHOICES, fragilities_for
 from stylobate.core.workspace.workspace import INSTANT_MODELS, Workspace
 from stylobate.dashboard import settings, words
 from stylobate.dashboard.widgets import choices, text, visit
+from stylobate.dashboard.widgets.speech import label
 
 T = TypeVar("T")
 
 STATES = {state: words.title_of(state) for state in reversed(ROCKING_STATES)}
 _TITLES = {
-    bundled.MEDITERRANEAN_EVENTS: "ESHM20 event set, for joint rates",
-    "attica": "Attica (example)",
-    "aegean": "Aegean (example)",
-    bundled.DEMONSTRATION: "Demonstration model",
-    bundled.OPENQUAKE_SET: "Demonstration: OpenQuake, 10,000 years",
+    bundled.MEDITERRANEAN_EVENTS: phrase("ESHM20 event set, for joint rates"),
+    "attica": phrase("Attica (example)"),
+    "aegean": phrase("Aegean (example)"),
+    bundled.DEMONSTRATION: phrase("Demonstration model"),
+    bundled.OPENQUAKE_SET: phrase("Demonstration: OpenQuake, 10,000 years"),
 }
 _LISTED_ASSETS = 2000
 
@@ -58,7 +60,7 @@ class Study:
         uploaded = visit.current().hazard
         if self.hazard_name == visit.UNSAVED and uploaded:
             return uploaded
-        with st.spinner("Preparing the hazard"):
+        with st.spinner(label("Preparing the hazard")):
             return self.workspace.hazard(self.hazard_name, self.portfolio)
 
     def risk(self, model: str | None = None, dispersion: float | None = None) -> LongTermRisk:
@@ -78,13 +80,13 @@ class Study:
 
     def pick_asset(self) -> Asset:
         asset = self.selected_asset()
-        listed = {each.id: each.name for each in (*self.portfolio.assets[:_LISTED_ASSETS], asset)}
+        listed = {each.id: each.title for each in (*self.portfolio.assets[:_LISTED_ASSETS], asset)}
         more = (
-            "Others are found by the search on the Portfolio page."
+            phrase("Others are found by the search on the Portfolio page.")
             if len(self.portfolio) > _LISTED_ASSETS
             else None
         )
-        choices.select("Monument", "asset", listed, asset.id, forgets=["campaign"], help=more)
+        choices.select(phrase("Monument"), "asset", listed, asset.id, forgets=["campaign"], help=more)
         return asset
 
 
@@ -106,7 +108,7 @@ ranking_of = kept_with_risk(rank_assets)
 
 def _options(names: list[str], uploaded: str | None) -> dict[str, str]:
     return {name: _TITLES.get(name, name) for name in names} | (
-        {visit.UNSAVED: f"{uploaded} {visit.UNSAVED}"} if uploaded else {}
+        {visit.UNSAVED: phrase("{name} (not saved)", name=uploaded)} if uploaded else {}
     )
 
 
@@ -114,14 +116,19 @@ def _account(workspace: Workspace) -> None:
     if not settings.current.sign_in:
         return
     if not st.user.is_logged_in:
-        st.button("Sign in", on_click=st.login)
+        st.button(label("Sign in"), on_click=st.login)
         return
-    role = "you can browse, and are not an editor" if workspace.read_only else "you are an editor"
+    email = st.user.get("email") or phrase("an unknown address")
+    lines = [
+        phrase("Signed in as {email}: you can browse, and are not an editor.", email=email)
+        if workspace.read_only
+        else phrase("Signed in as {email}: you are an editor.", email=email)
+    ]
     if workspace.read_only and "email_verified" not in st.user and not settings.current.trust_provider:
-        role += ". The provider did not say that this address is verified"
-    with st.popover("Account"):
-        text.paragraph(f"Signed in as {st.user.get('email', 'an unknown address')}: {role}.")
-        st.button("Sign out", on_click=st.logout)
+        lines.append(phrase("The provider did not say that this address is verified."))
+    with st.popover(label("Account")):
+        text.paragraph(joined(lines))
+        st.button(label("Sign out"), on_click=st.logout)
 
 
 def _opening_portfolio() -> str:
@@ -138,13 +145,19 @@ def opening_risk(workspace: Workspace) -> LongTermRisk:
 
 
 def _assumptions(portfolio: Portfolio) -> tuple[str, float, float]:
-    with st.popover("Assumptions"):
+    with st.popover(label("Assumptions")):
         model = choices.select(
-            "Fragility model", "model", CHOICES, None if portfolio.stored else "dem_formula"
+            phrase("Fragility model"), "model", CHOICES, None if portfolio.stored else "dem_formula"
         )
-        doubt = "Scatter added to every curve, for doubt about the structural model. 0.2 to 0.4 is usual."
-        dispersion = choices.number("Added modelling dispersion", "dispersion", 0.0, (0, 1), 0.1, help=doubt)
-        distance = choices.number("Farthest hazard site, km", "distance", MAX_DISTANCE_KM, (0, 500), 1)
+        doubt = phrase(
+            "Scatter added to every curve, for doubt about the structural model. 0.2 to 0.4 is usual."
+        )
+        dispersion = choices.number(
+            phrase("Added modelling dispersion"), "dispersion", 0.0, (0, 1), 0.1, help=doubt
+        )
+        distance = choices.number(
+            phrase("Farthest hazard site, km"), "distance", MAX_DISTANCE_KM, (0, 500), 1
+        )
     return model, dispersion, distance
 
 
@@ -159,9 +172,9 @@ def bar(title: str, with_hazard: bool = True, with_assumptions: bool = True) -> 
     with first:
         options = _options(workspace.portfolio_names(), mine.portfolio.name if mine.portfolio else None)
         if workspace.is_bundled(bundled.MEDITERRANEAN):
-            options = {bundled.MEDITERRANEAN: ""} | options | {bundled.MEDITERRANEAN: "Mediterranean"}
+            options = {bundled.MEDITERRANEAN: ""} | options | {bundled.MEDITERRANEAN: phrase("Mediterranean")}
         forgets = ["hazard", "model", "asset", "campaign", "event", "search", "quake"]
-        name = choices.select("Portfolio", "portfolio", options, _opening_portfolio(), forgets)
+        name = choices.select(phrase("Portfolio"), "portfolio", options, _opening_portfolio(), forgets)
         if not asked["portfolio"]:
             choices.put(portfolio=name)
     portfolio = mine.portfolio if name == visit.UNSAVED and mine.portfolio else workspace.portfolio(name)
@@ -169,30 +182,38 @@ def bar(title: str, with_hazard: bool = True, with_assumptions: bool = True) -> 
     with second:
         options = _options(workspace.hazard_names(portfolio), mine.hazard.label if mine.hazard else None)
         if workspace.has_atlas():
-            options[atlas.NAME] = "ESHM20 atlas (eshm20)"
+            options[atlas.NAME] = phrase("ESHM20 atlas (eshm20)")
         hazard = choices.one_of("hazard", list(options), usual)
         if with_hazard:
-            choices.select("Long-term hazard", "hazard", options, usual, forgets=["event"])
+            choices.select(phrase("Long-term hazard"), "hazard", options, usual, forgets=["event"])
     with last, st.container(horizontal=True):
         assumed = _assumptions(portfolio) if with_assumptions else ("adopted", 0.0, MAX_DISTANCE_KM)
         _account(workspace)
     with st.container():
-        for what, wanted, shown in (
-            ("portfolio", asked["portfolio"], name),
-            ("hazard", asked["hazard"] or usual, hazard),
-        ):
-            if wanted not in ("", shown):
-                text.callout(
-                    "warning",
-                    f"The {what} '{wanted}' is not here: it was deleted, or was an unsaved upload. Another "
+        if asked["portfolio"] not in ("", name):
+            text.callout(
+                "warning",
+                phrase(
+                    "The portfolio '{name}' is not here: it was deleted, or was an unsaved upload. Another "
                     "is shown.",
-                )
+                    name=asked["portfolio"],
+                ),
+            )
+        if (wanted := asked["hazard"] or usual) != hazard:
+            text.callout(
+                "warning",
+                phrase(
+                    "The hazard '{name}' is not here: it was deleted, or was an unsaved upload. Another is "
+                    "shown.",
+                    name=wanted,
+                ),
+            )
     visit.show_messages()
     return Study(workspace, portfolio, hazard, *assumed)
 
 
 def provenance(study: Study, risk: LongTermRisk) -> None:
-    text.small(" ".join(words.provenance(risk, study.dispersion)))
+    text.small(joined(words.provenance(risk, study.dispersion)))
 
 
 def offer_better(risk: LongTermRisk) -> None:
@@ -200,15 +221,17 @@ def offer_better(risk: LongTermRisk) -> None:
     text.cautions([words.DEMONSTRATION] if risk.hazard.demonstration else [])
     if words.better_flags(risk):
         with st.container(horizontal=True, vertical_alignment="center"):
-            text.small("A better estimate exists, from real hazard and a formula fitted to 3D simulations.")
+            text.small(
+                phrase("A better estimate exists, from real hazard and a formula fitted to 3D simulations.")
+            )
             better = {"model": "dem_formula", **({"hazard": atlas.NAME} if risk.hazard.demonstration else {})}
-            st.button("Show the best estimate", on_click=lambda: choices.put(**better))
+            st.button(label("Show the best estimate"), on_click=lambda: choices.put(**better))
 
 
 def may_edit(workspace: Workspace, what: str) -> bool:
-    """Whether to offer a change. If not, say why."""
+    """Whether to offer a change. If not, say why. ``what`` follows "nobody can", as a term."""
     if settings.current.read_only:
-        text.small(f"This server is read-only: nobody can {what}.")
+        text.small(phrase("This server is read-only: nobody can {what}.", what=what))
     elif workspace.read_only:
-        text.small(f"Only signed-in editors can {what}.")
+        text.small(phrase("Only signed-in editors can {what}.", what=what))
     return not workspace.read_only

@@ -1,18 +1,20 @@
-"""The one way by which text reaches a page. All of it is escaped here, and none passes through Markdown.
+"""The one way by which text reaches a page. It is said in the visitor's language and escaped here.
 
-Streamlit's own labels, alerts and tables read Markdown, so they are given fixed words only.
+Streamlit's own labels, alerts and tables read Markdown, so they are given only fixed words, by ``label``.
 """
 
+import html
 from base64 import b64encode
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
-from html import escape
 from pathlib import Path
 
 import streamlit as st
 
 from stylobate.core.errors import InputError
+from stylobate.core.language.phrases import ENGLISH, Sentence, Words, joined, phrase
+from stylobate.dashboard.widgets.speech import frame_words, say, spoken
 
 
 @cache
@@ -25,9 +27,15 @@ def style() -> None:
     st.html(f"<style>{asset_text('style.css')}</style>")
 
 
-def take_decimal_commas() -> None:
+def scripts() -> None:
+    """Those that take decimal commas, and that put Streamlit's own words in the visitor's language."""
+    both = f"{asset_text('decimal_comma.js')};{asset_text('frame_words.js')}({frame_words()})"
     with st.container(key="unseen"):
-        st.html(f"<script>{asset_text('decimal_comma.js')}</script>", unsafe_allow_javascript=True)
+        st.html(f"<script>{both}</script>", unsafe_allow_javascript=True)
+
+
+def escape(words: object) -> str:
+    return html.escape(say(words))
 
 
 def _element(tag: str, classes: str, content: str, attributes: str = "") -> None:
@@ -61,7 +69,7 @@ def callout(tone: str, words: str) -> None:
 
 def cautions(notes: Iterable[str]) -> None:
     if distinct := list(dict.fromkeys(notes)):
-        callout("warning", "\n".join(distinct))
+        callout("warning", joined(distinct, "\n"))
 
 
 def bullets(lines: Iterable[str]) -> None:
@@ -85,11 +93,20 @@ def cards(facts: Iterable[tuple[str, str, str]], least_width: int = 220, plain: 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     def row(tag: str, cells: Sequence[object]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
     _element(
         "div", "table", f"<table>{row('th', header)}{''.join(row('td', cells) for cells in rows)}</table>"
     )
+
+
+def refusal(error: InputError) -> str:
+    """The faults of an engineer's files are not in the catalogues, and that is said."""
+    first, space, rest = say(error.message).partition(" ")  # A file's or a field's name keeps its own case.
+    message = (say(Sentence(first)) if first.isalpha() and first.islower() else first) + space + rest
+    if isinstance(error.message, Words) or spoken() is ENGLISH:
+        return message
+    return joined([phrase("This cannot be used. The reason is given in English only:"), message], "\n")
 
 
 @contextmanager
@@ -98,9 +115,6 @@ def errors_shown() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        first, space, rest = str(error).partition(" ")  # A file's or a field's name keeps its own case.
-        callout(
-            "error", (first.capitalize() if first.isalpha() and first.islower() else first) + space + rest
-        )
+        callout("error", refusal(error))
     except OSError as error:
-        callout("error", f"That could not be done: {error.strerror or error}.")
+        callout("error", phrase("That could not be done: {cause}.", cause=error.strerror or error))

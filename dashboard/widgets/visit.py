@@ -11,11 +11,13 @@ import streamlit as st
 from stylobate.core import limits
 from stylobate.core.formats.files import Scratch
 from stylobate.core.hazard.event_set import Hazard
+from stylobate.core.language.phrases import phrase, term
 from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace.workspace import Workspace
 from stylobate.dashboard import settings
 from stylobate.dashboard.widgets import choices, text
+from stylobate.dashboard.widgets.speech import label
 
 T = TypeVar("T")
 UNSAVED = "(not saved)"
@@ -99,7 +101,7 @@ def memo(slot: str, key: Hashable, compute: Callable[[], T]) -> T:
 
 
 def upload(
-    label: str,
+    title: str,
     slot: str,
     types: Sequence[str] | None = None,
     several: bool = False,
@@ -119,7 +121,7 @@ def upload(
         visit.files[slot] = scratch, paths
 
     st.file_uploader(
-        label,
+        label(title),
         types,
         accept_multiple_files=several,
         key=key,
@@ -128,9 +130,11 @@ def upload(
     )
     paths = visit.files[slot][1] if slot in visit.files else ()
     if paths and not st.session_state.get(key):
-        text.small(f"Using {', '.join(path.name for path in paths)}")
-        st.button("Remove", key=f"remove-{slot}", on_click=forget, args=(slot,))
-    limits.check_bytes("the upload", sum(path.stat().st_size for path in paths), limit, "in all")
+        text.small(phrase("Using {files}", files=", ".join(path.name for path in paths)))
+        st.button(label("Remove"), key=f"remove-{slot}", on_click=forget, args=(slot,))
+    limits.check_bytes(
+        phrase("the upload"), sum(path.stat().st_size for path in paths), limit, term("follows MB", "in all")
+    )
     return paths
 
 

@@ -131,7 +131,7 @@ def _from_table(portfolio: Portfolio, draft: Draft) -> None:
         )
     with right:
         example = _new(portfolio, draft, _TEMPLATES["Doric column, 6 m in 7 drums"]).column
-        downloads.table("drum-template", lambda: drum_table(example).round(3), prefix="Template,")
+        downloads.table("drum-template", lambda: drum_table(example).round(3), what="Template")
     if not files:
         return
     survey = visit.memo("survey", files, lambda: inspect_drum_table(files[0]))

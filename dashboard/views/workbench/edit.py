@@ -261,7 +261,7 @@ def _hazard_at(study: Study, alone: Portfolio) -> Hazard:
 
 
 def _instant_risk(study: Study, asset: Asset) -> None:
-    text.heading(f"At once, by the {words.MODEL_TITLES[study.instant_model].lower()}")
+    text.heading(f"At once, by the {words.MODEL_NAMES[study.instant_model]}")
     alone = Portfolio(asset.id, (asset,))
     fragility = instant([asset], study.instant_model)[0].widened(study.dispersion)
     left, right = st.columns(2)
@@ -296,7 +296,7 @@ def _save(study: Study, draft: Draft) -> None:
         )
         pressed = st.button(f"Save the {noun}", type="primary", disabled=own and not draft.unsaved)
         if not asset.blocks:
-            downloads.table("drums", lambda: drum_table(asset.column, with_tilt=True), prefix="Drum table,")
+            downloads.table("drums", lambda: drum_table(asset.column, with_tilt=True), what="Drum table")
     if not pressed:
         return
     if own:

@@ -130,8 +130,8 @@ def _curves(study: Study, item: Item, campaign: api.Campaign) -> None:
     text.cautions([*notes, *(converted if fragility.component == "single" else [])])
     with st.container(horizontal=True):
         adopt = not study.workspace.read_only and st.button("Adopt this fit", type="primary")
-        downloads.table("runs", lambda: campaign.runs, prefix="Runs,")
-        downloads.table("fit", fragility.table, prefix="Fit,")
+        downloads.table("runs", lambda: campaign.runs, what="Runs")
+        downloads.table("fit", fragility.table, what="Fit")
     if adopt:
         study.workspace.adopt(item, fragility)
         visit.done(
