@@ -19,7 +19,7 @@ from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.fragility.runs import demand_of, on_the_safe_side
 from stylobate.core.solvers.dem.solver import DemSolver
 
-RUNS, BATCH = 625, 125
+RUNS, BATCH = 1000, 125
 CORINTH, ATHENS, EPHESUS = (22.879, 37.906), (23.7266, 37.9716), (27.36, 37.94)
 BEAMS = {"beam_mass_ratio": 0.6}
 BUILDS = {
@@ -31,6 +31,8 @@ BUILDS = {
     "row of 3": (EPHESUS, 500, 6, 0.9, {"drums": 4, "columns": 3, **BEAMS}),
     "corner of 3": (CORINTH, 500, 9, 1.4, {"drums": 6, "columns": 3, "layout": "corner", **BEAMS}),
     "peristyle of 8": (ATHENS, 600, 5.71, 1.02, {"columns": 8, "layout": "peristyle", **BEAMS}),
+    "3 drums, leaning far": (ATHENS, 500, 4.5, 1, {"drums": 3, "lean_deg": 6.0}),
+    "5 drums, a broken base": (CORINTH, 500, 7, 1.1, {"drums": 5, "base_loss": 0.3}),
 }
 
 

@@ -69,6 +69,14 @@ class DemSolver:
         self._start, self._start_numbers = self._allocate()
         self._start_energy = self._energy_floor = 0.0
         self._settle()
+        if self._is_partly_open:
+            self._longest_pace = 1
+
+    @property
+    def _is_partly_open(self) -> bool:
+        """Whether a joint gapes at rest. So near to falling, long steps would spare it some of its falls."""
+        beds = len(self.assembly.beds)
+        return bool((self._start.joints["touching"][:beds, 0, 0] < self._links["points"][:beds]).any())
 
     def _allocate(self) -> tuple[layout.State, Array]:
         counts = len(self.assembly.blocks), len(self.assembly.joints), sum(map(len, self.stack.points))

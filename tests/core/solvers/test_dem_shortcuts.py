@@ -86,4 +86,13 @@ def test_a_run_that_a_blow_in_a_long_step_puts_out_of_balance_is_repeated_in_sho
     shipped, short = solver.run(pushes), DemSolver(posts.assembly, solver.step).run(pushes)
     assert shipped["energy_error"].abs().max() < 0.01 and (shipped["steps"] > short["steps"]).all()
     assert shipped.drop(columns="steps").equals(short.drop(columns="steps"))
-    assert solver.replay(pushes[0]).times[-1] == pytest.approx(shipped["seconds"][0], abs=0.1)
+    assert solver.replay(pushes[0]).time[-1] == pytest.approx(shipped["seconds"][0], abs=0.1)
+
+
+@pytest.mark.parametrize(("tilt", "is_spared"), [(3, True), (8, False)])
+def test_a_column_whose_joint_gapes_at_rest_takes_only_short_steps(tilt, is_spared):
+    drum = api.Drum(height=1.5, bottom_diameter=1, top_diameter=1)
+    solver = DemSolver(api.Column(drums=(drum,) * 3, tilt=tilt))
+    runs = solver.run(earthquakes(0.3, 2))
+    short = (runs["seconds"] - runs["seconds_skipped"]) / solver.step
+    assert (runs["steps"] < 0.99 * short).tolist() == [is_spared] * 2
