@@ -119,17 +119,20 @@ def matched_record(shaking: Shaking, random: np.random.Generator, name: str = ""
     root = sigma[:, None] * _correlation_root()
     residuals = root @ random.standard_normal(len(knots))
     wanted = np.log([shaking.pga_g, shaking.pgv_cms])
+    tries = []
     for done in range(_MOST_CONDITIONINGS + 1):
         logs = median + residuals
         gain = np.exp(logs[below] + np.diff(logs)[below] * beyond)
         components = scipy.fft.irfft(spectra * gain, overwrite_x=True)
         misfit = wanted - _log_peaks(components)
-        if done >= _CONDITIONINGS and abs(misfit[0] - misfit[1]) < _NEAR_ENOUGH:
-            break
+        if done >= _CONDITIONINGS:
+            tries.append((abs(misfit[0] - misfit[1]), components * np.exp(misfit[1])))
+            if tries[-1][0] < _NEAR_ENOUGH:
+                break
         # A peak moves with each frequency by that frequency's share of the energy.
         shares = np.array([np.bincount(nearest, each, len(knots)) for each in powers * gain**2])
         moved = shares / shares.sum(axis=1, keepdims=True) @ root
-        move = root @ moved.T @ np.linalg.solve(moved @ moved.T, misfit)
+        move = root @ moved.T @ np.linalg.lstsq(moved @ moved.T, misfit)[0]
         residuals = residuals + move / max(np.abs(move).max() / _LONGEST_MOVE, 1)
     title = name or f"M {shaking.magnitude:.1f} at {shaking.distance_km:.0f} km"
-    return Record.of(title, DT, *components * np.exp(misfit[1]))
+    return Record.of(title, DT, *min(tries, key=lambda each: each[0])[1])

@@ -31,3 +31,9 @@ def test_durations_are_those_of_afshari_and_stewart(magnitude):
         "D_5t95"
     ]
     assert found == pytest.approx(expected, rel=0.15)
+
+
+def test_a_great_far_earthquake_whose_peaks_share_their_frequencies_makes_a_motion():
+    shaking = api.Shaking(8.39, 169, 280, 0.049, 136)
+    records = [api.matched_record(shaking, np.random.default_rng([8, 7, run])) for run in range(1230, 1260)]
+    assert [each.intensity["PGV"] for each in records] == pytest.approx([136] * 30)
