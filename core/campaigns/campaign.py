@@ -51,6 +51,11 @@ _UNCHANGED_SINCE = {"rocking": 1, "dem": 2}
 _STAGE_BATCHES = 2
 """A stage is a multiple of this many batches, so that two cores finish it together."""
 
+_AS_BEGUN = (
+    " An earlier release began it, and may have described the monument otherwise. In Python, "
+    "api.execute(api.Campaign.open(FOLDER)) finishes it as it was begun."
+)
+
 RUNS, RECORDS, BATCHES, LOCK = "runs.parquet", "records.parquet", "batches", ".lock"
 
 
@@ -149,9 +154,10 @@ class Campaign:
         if differing := [
             name for name, value in plan if name != "records" and value != getattr(self.plan, name)
         ]:
+            earlier = self.manifest["version"] < VERSION and not self.finished
             raise InputError(
                 f"{self.folder}: it holds another plan ({self.plan.description}), which differs in "
-                f"{', '.join(differing)}. It was left alone: choose another folder."
+                f"{', '.join(differing)}. It was left alone: choose another folder.{_AS_BEGUN * earlier}"
             )
         if suite and not (self.folder / RECORDS).is_file():
             write_stored_suite(suite, self.folder / RECORDS)

@@ -40,6 +40,12 @@ MODEL_NAMES = {
     "table": term("a model, within a sentence", "counts"),
     "dem_formula": term("a model, within a sentence", "discrete-element formula"),
 }
+_KIND_NAMES = {
+    "stripes": term("a campaign's plan", "stripes"),
+    "cloud": term("a campaign's plan", "cloud"),
+    "scenarios": term("a campaign's plan", "scenarios"),
+    "site": term("a campaign's plan", "site"),
+}
 
 LEAST_ERROR, MOST_ERROR = 0.01, 0.5
 
@@ -120,7 +126,12 @@ class Plan(Model):
         return self._described(plural("{count:,} run", "{count:,} runs", runs))
 
     def _described(self, runs: str) -> str:
-        about = {"model": MODEL_TITLES[self.model], "plan": self.kind, "runs": runs, "seed": self.seed}
+        about = {
+            "model": MODEL_TITLES[self.model],
+            "plan": _KIND_NAMES.get(self.kind, self.kind),
+            "runs": runs,
+            "seed": self.seed,
+        }
         if self.kind == "site":
             return phrase(
                 "{model}: {plan}, {runs} on motions that match {hazard}, seed {seed}",

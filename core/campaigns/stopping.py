@@ -7,6 +7,8 @@ import pandas as pd
 from stylobate.core import limits
 from stylobate.core.campaigns.site import counted_rates
 from stylobate.core.fragility.limit_states import ROCKING_STATES
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import joined, phrase
 
 FIRST_RUNS = 512
 """No campaign stops sooner: the error of fewer runs is itself too uncertain."""
@@ -55,17 +57,26 @@ def runs_wanted(runs: pd.DataFrame, error: float) -> int:
 def error_statement(runs: pd.DataFrame, asked: float | None) -> str:
     """What a site's campaign reached, beside what it was asked for."""
     reached = reached_error(runs)
-    states = "slight damage, significant damage and near collapse"
+    found = phrase(
+        "After {runs:,} runs, the rates of slight damage, significant damage and near collapse have "
+        "standard errors of up to {error:.1%}.",
+        runs=len(runs),
+        error=reached,
+    )
     if math.isinf(reached):
-        found = f"After {len(runs):,} runs, the rates of {states} cannot all be counted."
-    else:
-        found = (
-            f"After {len(runs):,} runs, the rates of {states} have standard errors of up to {reached:.1%}."
+        found = phrase(
+            "After {runs:,} runs, the rates of slight damage, significant damage and near collapse cannot "
+            "all be counted.",
+            runs=len(runs),
         )
     if asked is None:
         return found
     if falls_short(runs, asked):
-        return f"{found} That falls short of the {100 * asked:g}% asked for: allow it more runs."
+        short = phrase(
+            "That falls short of the {asked:g}% asked for: start another, with more runs allowed.",
+            asked=100 * asked,
+        )
+        return caution("short_of_error", joined([found, short]))
     return f"{found} It was asked for {100 * asked:g}%."
 
 

@@ -123,7 +123,14 @@ def _asset_page(
         ],
         [phrase("Structure"), describing.as_it_stands(asset)],
         *([[phrase("Source"), asset.source]] if asset.source else []),
-        [phrase("Fragility"), f"{fragility.description}. Medians (dispersions): {curves}."],
+        [
+            phrase("Fragility"),
+            phrase(
+                "{fragility}. Medians (dispersions): {curves}.",
+                fragility=fragility.description,
+                curves=curves,
+            ),
+        ],
     ]
     drawing = {
         "stones": (stones / max(stones[..., 1].max(), 1.3 * np.ptp(stones[..., 0]))).round(4).tolist(),

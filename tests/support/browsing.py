@@ -64,9 +64,9 @@ def chromium():
 class Visitor:
     """One person, with a browser profile of their own."""
 
-    def __init__(self, browser, address, viewport=LAPTOP, scheme="light", maps=True):
+    def __init__(self, browser, address, viewport=LAPTOP, scheme="light", maps=True, locale=None):
         self.address, self.outside = address, []
-        self.context = browser.new_context(viewport=viewport, color_scheme=scheme)
+        self.context = browser.new_context(viewport=viewport, color_scheme=scheme, locale=locale)
         self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1|localhost)"), self._block)
         if not maps:  # Drawn in software they are slow, and they ask nothing of the server.
             self.context.route("**/map/plotly.js", lambda route: route.abort())
