@@ -8,7 +8,7 @@ from stylobate.core.language.notes import Note, Weight
 from stylobate.core.language.phrases import Monuments, Words, mapped, within
 
 KEY = "messages"
-_CLASSES: dict[str, type[Words]] = {each.__name__: each for each in [*Words.__subclasses__(), Monuments]}
+_CLASSES = {each.__name__: each for each in Words.__subclasses__()} | {"Monuments": Monuments}
 
 
 def _encoded(part: Any) -> Any:

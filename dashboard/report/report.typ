@@ -129,7 +129,8 @@
 
 #let brief(n) = {
   set text(size: 9pt)
-  lined((8mm, 1fr, auto, auto, auto), 1pt,
+  set par(leading: 0.35em)
+  lined((8mm, 1.9fr, auto, 1fr, auto), 1.3pt,
     table.header(..("", words.monument, data.header.at(2), words.range, words.verdict).map(each => pad(y: 2pt, strong(each)))),
     ..data.brief.slice(0, n).map(row => (scale(85%, reflow: true, pin(row.rank, row.level)), [#row.name #if row.weight != "" { small[(#row.weight)] }], ..row.cells, verdict(row))).flatten())
   if n < data.monuments { block(above: 5pt, small[#counting(words.first_monuments, n, data.monuments) #if data.annex { words.annex_goes_on }]) }
@@ -180,7 +181,7 @@
 #let annex = [
   #if data.plan == none { heading(words.ranking) } else [#pagebreak() #heading(words.annex)]
   #block(sticky: true)[#data.rule #data.partial]
-  #table(columns: (12mm, 1fr, 1.5fr, 37mm), stroke: (_, _) => (bottom: rule), inset: (left: 0pt, right: 7pt, y: 4.5pt),
+  #table(columns: (auto, 1fr, 1.5fr, 37mm), stroke: (_, _) => (bottom: rule), inset: (left: 0pt, right: 7pt, y: 4.5pt),
     table.header(..data.header.map(strong)),
     ..data.rows.map(row => (pin(row.rank, row.level), row.name, [#row.headline \ #small(row.detail)],
       verdict(row)).map(body => table.cell(breakable: false, body))).flatten())
