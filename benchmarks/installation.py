@@ -9,6 +9,9 @@ from browsing import Visitor, chromium, serving
 from measuring import ROOT
 from playwright.sync_api import expect
 
+from stylobate.core.language.catalogues import language_of
+from stylobate.dashboard.views.headline import TITLE
+
 UV = Path(sys.executable).with_name("uv")
 with tempfile.TemporaryDirectory() as name:
     folder = Path(name)
@@ -23,7 +26,10 @@ with tempfile.TemporaryDirectory() as name:
             check=True,
         )
         program = folder / kind / "bin" / "stylobate"
-        for arguments in (["risk", "attica"], ["report", "attica", "--out", "report.pdf"]):
+        for arguments in (
+            ["risk", "attica"],
+            ["report", "attica", "--language", "tr", "--out", "report.pdf"],
+        ):
             subprocess.run([program, *arguments], cwd=folder, check=True, capture_output=True)
         with serving(folder / "workspace", program=(program,)) as address, chromium() as browser:
             visitor = Visitor(browser, address).open("?portfolio=attica")
@@ -31,4 +37,6 @@ with tempfile.TemporaryDirectory() as name:
             visitor.open("workbench?portfolio=attica&step=results&asset=parthenon").sees(
                 "Made by: stylobate campaign"
             )
-        print(f"From {kind}: the commands and the dashboard work")
+            for code in ("el", "it", "tr"):
+                visitor.open(f"?language={code}").sees(language_of(code).say(TITLE))
+        print(f"From {kind}: the commands and the dashboard work, in each language")

@@ -10,6 +10,8 @@ from measuring import scattered
 from national_scale import write_export
 
 from stylobate.core import api
+from stylobate.core.language.catalogues import language_of
+from stylobate.core.language.phrases import phrase
 
 WATCH = """() => {
   const parts = () => [...document.querySelectorAll('.sty-list, .sty.cards')];
@@ -65,6 +67,12 @@ with tempfile.TemporaryDirectory() as name:
             return Visitor(browser, address).open(path)
 
         measure(at(""), "Portfolio", "Within, years", horizons)
+        measure(
+            at("?language=el"),
+            "Portfolio, in Greek",
+            language_of("el").say(phrase("Within, years")),
+            horizons,
+        )
         measure(
             at("asset?asset=parthenon").press("Assumptions"),
             "Asset",

@@ -1,7 +1,7 @@
 """The bundled Parthenon study beside Psycharis et al. (2013), with the figures of docs/validation.md.
 
 With --sensitivity, also its worst pair under other seeds, and its statistics in float64, at half the step
-and with no part of a record left out.
+and in whole runs.
 """
 
 import sys
@@ -16,7 +16,6 @@ from stylobate.core import api
 from stylobate.core.campaigns.batches import excitations
 from stylobate.core.campaigns.plan import planned_runs
 from stylobate.core.fragility.limit_states import LIMIT_STATES
-from stylobate.core.solvers.dem import schedule
 from stylobate.core.solvers.dem.solver import DemSolver
 from stylobate.core.workspace import bundled
 
@@ -105,10 +104,8 @@ if "--sensitivity" in sys.argv:
         "production": usual,
         "float64": DemSolver(column, precision=np.float64),
         "half the step": DemSolver(column, usual.step / 2),
-        "whole records": usual,
+        "whole runs": DemSolver(column, whole=True),
     }.items():
-        if name == "whole records":
-            schedule._LEFT_OUT = 0
         table = run_with(solver, magnitudes=(6.5,), distances=(10.0,), runs=400)
         stood = table[~table["collapsed"]]
         means = ", ".join(

@@ -9,11 +9,8 @@ import pandas as pd
 from stylobate.core.errors import some_of
 from stylobate.core.language.notes import as_note, caution, monuments, remark
 from stylobate.core.language.phrases import (
-    SEMICOLON,
-    Continued,
     Sentence,
     arranged,
-    figure,
     joined,
     phrase,
     plural,
@@ -25,20 +22,21 @@ from stylobate.core.risk.priorities import VERDICTS
 from stylobate.core.structures import works
 from stylobate.core.structures.asset import Asset
 from stylobate.core.workspace.findings import FOR_REVIEW
-from stylobate.dashboard import theme, words
-from stylobate.dashboard.figures.places import rank_text
-from stylobate.dashboard.rows import Row, tag_of
+from stylobate.dashboard import words
+from stylobate.dashboard.steps import (
+    MAY_SHOW,
+    TITLES,
+    WORTH_ASKING,
+    asset_of,
+    at,
+    change_of,
+    effect,
+    money,
+    outcome,
+    points,
+    title,
+)
 
-TITLES = {
-    works.PLUMB: phrase("Set it plumb"),
-    works.FILL_BASE: phrase("Fill its base"),
-    works.RESTORE_BEAMS: phrase("Put its beams back"),
-    works.INSPECT: phrase("Look at its lean and its base"),
-    works.GROUND: phrase("Find out its ground"),
-    works.SURVEY: phrase("Have it surveyed"),
-    works.CAMPAIGN: phrase("Have an engineer simulate it in 3D"),
-    works.SITE_STUDY: phrase("Have a seismologist study the site"),
-}
 _SHORT = {
     works.PLUMB: term("a work, in brief", "plumb"),
     works.FILL_BASE: term("a work, in brief", "fill base"),
@@ -53,16 +51,6 @@ _OPEN = {
     works.CAMPAIGN: phrase("A DEM campaign for its site, or a longer one, would narrow its estimate."),
     works.SITE_STUDY: phrase("How often the ground shakes there is in doubt."),
 }
-_BASES = {
-    Basis.FORMULA: phrase("by the instant formula"),
-    Basis.CLOSED_FORM: phrase("by the closed form"),
-    Basis.RATIO: phrase("by the formula's ratio, on its adopted fragility"),
-    Basis.CAMPAIGNS: phrase("by its campaigns, as found and as repaired"),
-    Basis.STATICS: phrase("it would not stand"),
-    Basis.UNSEEN: phrase("the closed form sees neither lean nor lost stone"),
-    Basis.NO_RATE: phrase("it has no rate"),
-    Basis.FALLEN: phrase("it was found fallen"),
-}
 METHOD = phrase(
     "A work's gain is the fall in its monument's chance, in points of a hundred, times its importance. Its "
     "range leaves out the doubts that are the same before and after. Works on one monument overlap, so "
@@ -71,43 +59,12 @@ METHOD = phrase(
 _WITHIN_ERROR = phrase(
     "That is within the model's error, so it may not help: have an engineer simulate it first."
 )
-_MAY_SHOW = phrase("it may show what to repair")
-_WORTH_ASKING = 0.025
 _POOR_VALUE = 0.02
 """Of the whole plan's gain for its cost."""
 
 
-def money(amount: float, currency: str) -> str:
-    return joined([figure(amount, ",.0f" if amount == round(amount) else ",.2f"), currency])
-
-
-def points(gain: float) -> str:
-    return phrase("under {least:g}", least=0.01) if 0 < abs(gain) < 1e-4 else words.rounded(100 * abs(gain))
-
-
-def _gain(gain: float, low: float, high: float) -> str:
-    least = joined(["−" * (low < 0), points(low)], "")
-    return phrase(
-        "{points} points (range {low} to {high})", points=points(gain), low=least, high=points(high)
-    )
-
-
-def _asset(plan: ActionPlan, step: Any) -> Asset:
-    return plan.actions.risk.portfolio.asset(step.asset_id)
-
-
-def title(plan: ActionPlan, step: Any) -> str:
-    if step.action == works.GROUND and _asset(plan, step).ground:
-        return phrase("Have its ground's stiffness measured")
-    return TITLES[step.action]
-
-
-def at(monument: str, action: str) -> str:
-    return arranged("{monument}: {action}", monument=monument, action=Continued(action))
-
-
 def _named(plan: ActionPlan, step: Any) -> str:
-    return at(_asset(plan, step).title, title(plan, step))
+    return at(asset_of(plan, step).title, title(plan, step))
 
 
 def _fault(asset: Asset, action: str) -> str:
@@ -124,53 +81,12 @@ def _fault(asset: Asset, action: str) -> str:
     )
 
 
-def _chances(step: Any) -> str:
-    before, after = words.percent(step.chance), words.percent(step.chance_after)
-    if before == after and step.chance > 0:
-        share = words.rounded(100 * abs(1 - step.chance_after / step.chance))
-        return term(
-            "how a chance falls or rises", "by {share}% of itself, from {before}", share=share, before=before
-        )
-    return term("how a chance falls or rises", "from {before} to {after}", before=before, after=after)
-
-
-def effect(step: Any) -> str:
-    """What a work does to its monument's chance."""
-    if step.effect == Effect.UNKNOWN:
-        return phrase("its effect is not known: {reason}", reason=_BASES[step.basis])
-    if step.basis == Basis.STATICS:
-        return phrase("harms: done alone, it would bring the monument down")
-    if step.effect == Effect.NONE:
-        return phrase("no gain")
-    if step.effect == Effect.HARMS:
-        return phrase("harms: its chance rises {change}", change=_chances(step))
-    if step.effect == Effect.MAY_HELP:
-        return phrase("its chance falls {change}, but it may not help", change=_chances(step))
-    return phrase("its chance falls {change}", change=_chances(step))
-
-
-def outcome(step: Any) -> str:
-    """What an enquiry may bring."""
-    if pd.isna(step.maf) or step.maf == 0:
-        return phrase("this hazard gives it no rate")
-    if step.action == works.INSPECT and (step.verdict == VERDICTS[0] or step.p_settles < _WORTH_ASKING):
-        return _MAY_SHOW
-    if pd.isna(step.p_settles):
-        return phrase("it would narrow the range")
-    chance = words.rough_percent(step.p_settles)
-    if step.verdict == VERDICTS[0]:
-        return phrase("{chance} chance of showing that its risk may be tolerable after all", chance=chance)
-    if step.verdict == VERDICTS[1]:
-        return phrase("{chance} chance of showing whether its risk is tolerable", chance=chance)
-    return phrase("{chance} chance of showing that its risk may not be tolerable after all", chance=chance)
-
-
 def _worth_asking(asked: pd.DataFrame) -> pd.DataFrame:
     """Those with some chance of settling anything; and looks that may find a work where one may be needed.
 
     Without a cost, the first is the quickest at its monument that is at least half as likely to settle it.
     """
-    looks, unlikely = asked["action"] == works.INSPECT, asked["p_settles"] < _WORTH_ASKING
+    looks, unlikely = asked["action"] == works.INSPECT, asked["p_settles"] < WORTH_ASKING
     finding = looks & (asked["verdict"] == VERDICTS[0])
     may_find = asked[looks & unlikely & (asked["verdict"] == VERDICTS[1])]
     telling = asked[~finding & ~unlikely]
@@ -230,7 +146,7 @@ def _why_first(plan: ActionPlan, work: Any) -> str:
     cost = (
         "" if pd.isna(work.cost) else phrase("It costs {cost}.", cost=money(work.cost, plan.costs.currency))
     )
-    return joined([_fault(_asset(plan, work), work.action), _standing(plan, work), best, cost])
+    return joined([_fault(asset_of(plan, work), work.action), _standing(plan, work), best, cost])
 
 
 def _what_it_gains(plan: ActionPlan, work: Any) -> str:
@@ -240,7 +156,7 @@ def _what_it_gains(plan: ActionPlan, work: Any) -> str:
         "Its chance of {state} in {count:g} years falls {change}.",
         rule.horizon,
         state=words.in_chance(rule.state),
-        change=_chances(work),
+        change=change_of(work),
     )
     removes = phrase(
         "That removes {share} of the portfolio's risk.", share=words.percent(work.benefit / plan.total_score)
@@ -419,78 +335,6 @@ def cautions(plan: ActionPlan, by_name: bool = True) -> list[str]:
     return words.named(notes, risk.portfolio) if by_name else notes
 
 
-def _rows(plan: ActionPlan, steps: pd.DataFrame, lines: list[tuple[str, list[str], str]]) -> list[Row]:
-    levels = theme.period_levels(1 / steps["maf"])
-    return [
-        Row(
-            step.asset_id,
-            _asset(plan, step).title,
-            rank_text(step.rank),
-            level,
-            joined([title(plan, step), headline], ": "),
-            joined(details, SEMICOLON),
-            tag,
-            bool(step.chosen),
-        )
-        for step, level, (headline, details, tag) in zip(steps.itertuples(), levels, lines, strict=True)
-    ]
-
-
-def cost_of(plan: ActionPlan, step: Any) -> str:
-    return "" if pd.isna(step.cost) else phrase("costs {cost}", cost=money(step.cost, plan.costs.currency))
-
-
-def _is_joint(step: Any) -> bool:
-    """Whether it is bought together with another work on its monument."""
-    return bool(step.chosen and step.chance_in_plan != step.chance_after)
-
-
-def _in_the_plan(step: Any) -> str:
-    if not _is_joint(step):
-        return effect(step)
-    before, after = words.percent(step.chance), words.percent(step.chance_in_plan)
-    return phrase(
-        "with its other works, its chance falls from {before} to {after}", before=before, after=after
-    )
-
-
-def _gains(step: Any) -> str:
-    alone = _gain(step.benefit, step.benefit_low, step.benefit_high) if step.benefit > 0 else ""
-    if not _is_joint(step):
-        return alone and phrase("Gains {gain}", gain=alone)
-    added = points(step.benefit_added)
-    if alone:
-        return phrase("Adds {points} points to them; done alone it gains {gain}", points=added, gain=alone)
-    return phrase("Adds {points} points to them; done alone, {effect}", points=added, effect=effect(step))
-
-
-def work_rows(plan: ActionPlan, steps: pd.DataFrame) -> list[Row]:
-    def line(step: Any) -> tuple[str, list[str], str]:
-        known = step.effect != Effect.UNKNOWN and step.basis != Basis.STATICS
-        weighted = plan.actions.rule.weighted and step.importance != 1
-        details = [
-            _gains(step),
-            phrase("points count {importance:g} times, for its importance", importance=step.importance)
-            if weighted
-            else "",
-            cost_of(plan, step),
-            ""
-            if pd.isna(step.p_chosen)
-            else phrase(
-                "{chance} chance of being in the best plan", chance=words.rough_percent(step.p_chosen)
-            ),
-            _BASES[step.basis] if known else "",
-        ]
-        return _in_the_plan(step), details, phrase("In the budget") if step.chosen else ""
-
-    return _rows(plan, steps, [line(step) for step in steps.itertuples()])
-
-
-def enquiry_rows(plan: ActionPlan, steps: pd.DataFrame) -> list[Row]:
-    lines = [(outcome(step), [tag_of(step.verdict), cost_of(plan, step)], "") for step in steps.itertuples()]
-    return _rows(plan, steps, lines)
-
-
 def next_steps(plan: ActionPlan, asset_id: str) -> list[str]:
     """One monument's works, helpful or not, and its likeliest enquiry."""
     own_works = plan.works[plan.works["asset_id"] == asset_id]
@@ -499,5 +343,5 @@ def next_steps(plan: ActionPlan, asset_id: str) -> list[str]:
     if step := _first(_worth_asking(asked)):
         steps.append((title(plan, step), outcome(step)))
     elif works.INSPECT in asked["action"].tolist():
-        steps.append((TITLES[works.INSPECT], _MAY_SHOW))
+        steps.append((TITLES[works.INSPECT], MAY_SHOW))
     return [arranged("{action}: {result}.", action=action, result=result) for action, result in steps]

@@ -30,8 +30,8 @@ _ACTIONS = {fold(action): action for action in (*WORKS, *ENQUIRIES)}
 _SIGNS = {"€": "EUR", "euro": "EUR", "euros": "EUR", "ευρώ": "EUR", "₺": "TRY", "tl": "TRY", "£": "GBP"}
 _CODES = "EUR USD GBP CHF TRY BGN ALL MKD RSD RON EGP ILS JOD LBP LYD TND DZD MAD SYP".split()  # noqa: SIM905
 FIELDS = (
-    Field("asset_id", "text", "id|asset|monument id|monument|code|κωδικός|kod"),
-    Field("action", "text", "work|ενέργεια|işlem|azione", True),
+    Field("asset_id", "text", "id|asset|monument id|monument|code|κωδικός|μνημείο|kod|anıt|codice|monumento"),
+    Field("action", "text", "work|ενέργεια|επέμβαση|işlem|onarım|azione|intervento", True),
     Field(
         "cost",
         spellings="price|κόστος|maliyet|costo",

@@ -1,6 +1,9 @@
 """In which language a monument's local name is used."""
 
 import re
+from functools import lru_cache
+
+from stylobate.core import limits
 
 _GREEK = re.compile(r"[\u0370-\u03ff\u1f00-\u1fff]{3}")
 _OUTLINES = {
@@ -29,6 +32,7 @@ def _is_inside(lon: float, lat: float, outline: tuple[tuple[float, float], ...])
     return inside
 
 
+@lru_cache(maxsize=limits.ASSETS)
 def language_at(lon: float, lat: float, local_name: str) -> str:
     """Greek for a name in Greek letters, and else by the place. Empty for any other country."""
     if _GREEK.search(local_name):

@@ -56,7 +56,7 @@ def _stored_hazard(folder: Path, kind: str) -> Hazard:
 
 
 def _read_notes(text: str) -> tuple[str, ...]:
-    """Before version 3 they were a bare list."""
+    """Earlier releases stored a bare list."""
     document = json.loads(text)
     return tuple(document if isinstance(document, list) else unpacked(document)["notes"])
 

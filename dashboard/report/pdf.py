@@ -41,6 +41,7 @@ from stylobate.dashboard.figures.frame import measure_title
 from stylobate.dashboard.figures.places import SHAKING_LEGEND, places_of
 from stylobate.dashboard.report.layout_words import layout_words
 from stylobate.dashboard.report.sheet_map import sheet_map
+from stylobate.dashboard.steps import cost_of, enquiry_rows, work_rows
 
 _LISTED, _BRIEF = 2000, 30
 _BRIEF_MAP_MM = 84.0
@@ -240,10 +241,10 @@ def _plan_page(plan: ActionPlan) -> dict[str, Any]:
         "lead": plans.lead(plan),
         "summary": plans.summary(plan),
         "works": [
-            {**vars(row), "cost": plans.cost_of(plan, step)}
-            for row, step in zip(plans.work_rows(plan, works.head(_LISTED)), works.itertuples(), strict=False)
+            {**vars(row), "cost": cost_of(plan, step)}
+            for row, step in zip(work_rows(plan, works.head(_LISTED)), works.itertuples(), strict=False)
         ],
-        "enquiries": [vars(row) for row in plans.enquiry_rows(plan, asked.head(_BRIEF))],
+        "enquiries": [vars(row) for row in enquiry_rows(plan, asked.head(_BRIEF))],
         "title": phrase("Works") if plan.budget is None else phrase("Works that the budget buys"),
         "counts": [len(works), len(asked)],
         "cautions": plans.cautions(plan),

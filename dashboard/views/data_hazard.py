@@ -17,6 +17,7 @@ from stylobate.dashboard.views import saved
 from stylobate.dashboard.widgets import choices, text, visit
 from stylobate.dashboard.widgets.speech import label, say, spoken
 from stylobate.dashboard.widgets.study import Study, may_edit
+from stylobate.dashboard.widgets.typed import read_years
 
 _RESULTS = {"curves": phrase("Curves, with their range"), "events": phrase("An event set, for joint rates")}
 _GMMS = {name: model.title for name, model in BRANCHES.items()}
@@ -33,12 +34,10 @@ def _uploaded_hazard(study: Study, kind: str) -> Hazard | None:
         return None
     measure = None
     with st.container(horizontal=True):
-        years = st.number_input(
-            label("Years that the file stands for, only if it states none"),
-            min_value=0.001,
-            value=None,
-            width=400,
+        stated = st.text_input(
+            label("Years that the file stands for, only if it states none"), key="file-years", width=400
         )
+        years = read_years(stated, spoken())
         if kind == "curves":
             measure = st.selectbox(
                 label("Its measure, only if it does not say"),

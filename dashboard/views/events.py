@@ -114,20 +114,24 @@ def _record(study: Study, event: Event, risk: ScenarioRisk, left: pd.DataFrame) 
     asset = choices.select(
         phrase("Monument"), "inspected", {key: study.portfolio.title_of(key) for key in ordered}
     )
-    with st.form(
-        f"finding-{st.session_state.setdefault('findings-made', 0)}", border=False, enter_to_submit=False
-    ):
+    form = f"finding-{st.session_state.setdefault('findings-made', 0)}"  # Keys outlast a change of language.
+    with st.form(form, border=False, enter_to_submit=False):
         outcome = st.radio(
             label("What was found"),
             findings.OUTCOMES,
             None,
             format_func={key: label(each) for key, each in inspections.FOUND.items()}.get,
             horizontal=True,
+            key=f"{form}-outcome",
         )
-        name = st.text_input(label("Inspected by"), st.session_state.get("inspector", ""), max_chars=200)
-        note = st.text_area(label("Note"), max_chars=5000, height=80)
+        name = st.text_input(
+            label("Inspected by"), st.session_state.get("inspector", ""), 200, f"{form}-name"
+        )
+        note = st.text_area(label("Note"), max_chars=5000, height=80, key=f"{form}-note")
         when = st.text_input(
-            label("Time of the visit, UTC"), placeholder=say(phrase("Now, or such as 2026-03-14 09:30"))
+            label("Time of the visit, UTC"),
+            placeholder=say(phrase("Now, or such as 2026-03-14 09:30")),
+            key=f"{form}-time",
         )
         monument = study.portfolio.asset(asset)
         with st.expander(label("Its ground, lean and base, if they were measured")):

@@ -12,6 +12,7 @@ from stylobate.core.structures.works import WORKS
 from stylobate.core.workspace.budgets import MOST_CURRENCY
 from stylobate.dashboard import plans, words
 from stylobate.dashboard.figures.budget import gain_curve
+from stylobate.dashboard.steps import TITLES, at, enquiry_rows, money, work_rows
 from stylobate.dashboard.widgets import downloads, models, planning, speech, text, visit
 from stylobate.dashboard.widgets.map import LISTED, show_ranking
 from stylobate.dashboard.widgets.speech import label, say
@@ -23,7 +24,7 @@ _TYPED = 8
 
 def _list(title: str, steps: pd.DataFrame, plan: ActionPlan, is_work: bool, explained: str) -> str | None:
     text.heading(arranged("{title} ({number:,})", title=title, number=len(steps)))
-    lines = (plans.work_rows if is_work else plans.enquiry_rows)(plan, steps.head(LISTED))
+    lines = (work_rows if is_work else enquiry_rows)(plan, steps.head(LISTED))
     opened = show_ranking("works" if is_work else "enquiries", title, lines, 350) if lines else None
     text.small(
         joined([explained, words.first_listed(LISTED, len(steps))]) if lines else phrase("There are none.")
@@ -85,7 +86,7 @@ def _typed(study: Study, plan: ActionPlan) -> None:
         with st.container(horizontal=True):
             for work in WORKS:
                 usual = costs.amounts.get((EVERY_ASSET, work))
-                typed[EVERY_ASSET, work] = _amount(plans.TITLES[work], usual, f"cost-{name}-{work}")
+                typed[EVERY_ASSET, work] = _amount(TITLES[work], usual, f"cost-{name}-{work}")
         if len(helpful):
             text.small(phrase("Where one costs more or less than that:"))
         for number, step in enumerate(helpful.itertuples(), 1):
@@ -94,7 +95,7 @@ def _typed(study: Study, plan: ActionPlan) -> None:
                 typed[own] = _amount(
                     phrase("Cost {number}", number=number), costs.amounts.get(own), f"cost-{name}-{own}", True
                 )
-                text.paragraph(plans.at(study.portfolio.title_of(step.asset_id), plans.TITLES[step.action]))
+                text.paragraph(at(study.portfolio.title_of(step.asset_id), TITLES[step.action]))
         if not planning.can_save(study):
             text.small(phrase("What you try here lasts for this visit, and is not saved."))
         if not st.form_submit_button(
@@ -104,10 +105,10 @@ def _typed(study: Study, plan: ActionPlan) -> None:
 
     def what(asset_id: str, action: str) -> str:
         if not asset_id:
-            return phrase("the cost of '{work}'", work=plans.TITLES[action])
+            return phrase("the cost of '{work}'", work=TITLES[action])
         return phrase(
             "the cost of '{work}' at {monument}",
-            work=plans.TITLES[action],
+            work=TITLES[action],
             monument=study.portfolio.title_of(asset_id),
         )
 
@@ -140,7 +141,7 @@ def _from_a_table(study: Study) -> None:
 
 def _shown(costs: Costs) -> list[list[str]]:
     return [
-        [asset_id or phrase("Any monument"), plans.TITLES[action], plans.money(amount, costs.currency)]
+        [asset_id or phrase("Any monument"), TITLES[action], money(amount, costs.currency)]
         for (asset_id, action), amount in list(costs.amounts.items())[:LISTED]
     ]
 

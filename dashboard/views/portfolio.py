@@ -65,17 +65,16 @@ def _controls(portfolio: Portfolio) -> tuple[RankingRule, str, str]:
     with columns[0]:
         choices.select(phrase("Rank by the chance of"), "state", STATES)
     with columns[1]:
-        choices.number(phrase("Within, years"), "horizon", HORIZON_YEARS, planning.HORIZONS, 10)
+        choices.years(phrase("Within, years"), "horizon", HORIZON_YEARS, planning.HORIZONS)
     with columns[2]:
         meaning = phrase(
             "Your policy: a monument that reaches the state more often than this is above the tolerable risk."
         )
-        choices.number(
+        choices.years(
             phrase("Tolerable: once in, years"),
             "tolerable",
             TOLERABLE_PERIOD_YEARS,
             planning.TOLERABLE_PERIODS,
-            500,
             help=meaning,
         )
     with columns[3]:

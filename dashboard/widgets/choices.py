@@ -8,7 +8,11 @@ from typing import Any
 
 import streamlit as st
 
+from stylobate.core.errors import InputError
+from stylobate.core.language.phrases import phrase
+from stylobate.dashboard.widgets import text
 from stylobate.dashboard.widgets.speech import label, say, spoken
+from stylobate.dashboard.widgets.typed import read_years, shown_years
 
 
 def _chosen() -> dict[str, str]:
@@ -130,6 +134,27 @@ def number(
         **_bound(name, value),
     )
     return value
+
+
+def years(title: str, name: str, default: float, span: tuple[float, float], help: str | None = None) -> None:
+    """What cannot be read is refused, and the choice stays as it was."""
+    key, language = f"choice-{name}-typed", spoken()
+
+    def take() -> None:
+        try:
+            value = read_years(st.session_state[key], language)
+            if value is not None and not span[0] <= value <= span[1]:
+                raise InputError(
+                    phrase("the years must be from {low:,} to {high:,}.", low=span[0], high=span[1])
+                )
+            put(**{name: value})
+        except InputError as error:
+            st.session_state[f"{key}-refused"] = error
+
+    st.session_state[key] = shown_years(number_in(name, default, *span), language)
+    st.text_input(label(title), key=key, on_change=take, help=help and label(help))
+    if refused := st.session_state.pop(f"{key}-refused", None):
+        text.callout("error", text.refusal(refused))
 
 
 def switch(title: str, name: str, default: bool) -> bool:

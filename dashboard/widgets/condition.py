@@ -46,12 +46,16 @@ _SKETCHED = {
 def _box(title: str, value: float | None, key: str) -> str:
     """For text, so that it takes 2,5° and 20%."""
     return st.text_input(
-        label(title), _shown(value), 20, f"{key}-{value}", placeholder=say(phrase("Not known"))
+        label(title),
+        speech.typed(_rounded(value)),
+        20,
+        f"{key}-{value}",
+        placeholder=say(phrase("Not known")),
     )
 
 
-def _shown(value: float | None) -> str:
-    return "" if value is None else speech.typed(f"{value:.3g}")
+def _rounded(value: float | None) -> str:
+    return "" if value is None else f"{value:.3g}"
 
 
 def _number(typed: str, what: str, most: float, unit: str) -> float | None:
@@ -105,7 +109,7 @@ def _ground(asset: Asset, key: str) -> str | None:
 
 def questions(asset: Asset, key: str, sketched: bool = True) -> Callable[[], dict[str, Any]]:
     """The function that it returns gives the answers that differ from what is recorded, or refuses them."""
-    key, (first, second, third) = f"{key}-{asset.id}-{speech.spoken().code}", st.columns(3)
+    key, (first, second, third) = f"{key}-{asset.id}", st.columns(3)
     percent = None if asset.base_loss is None else 100 * asset.base_loss
     with first:
         ground = _ground(asset, key)
@@ -120,9 +124,9 @@ def questions(asset: Asset, key: str, sketched: bool = True) -> Callable[[], dic
 
     def answers() -> dict[str, Any]:
         given: dict[str, Any] = {"ground": ground}
-        if lean != _shown(asset.lean_deg):
+        if lean.replace(",", ".") != _rounded(asset.lean_deg):
             given["lean_deg"] = _number(lean, phrase("the lean"), 44, "°")
-        if lost != _shown(percent):
+        if lost.replace(",", ".") != _rounded(percent):
             given["base_loss"] = _share_lost(lost)
         return {name: value for name, value in given.items() if value != getattr(asset, name)}
 

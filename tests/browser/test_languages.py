@@ -122,9 +122,7 @@ def test_two_visitors_have_two_languages_and_a_switch_keeps_its_choice_in_the_ad
     greek.sees(language_of("el").say(TITLE)).sees("Ναός του Ηφαίστου").sees("Temple of Concord")
     italian.sees(language_of("it").say(TITLE)).sees("Tempio della Concordia").sees("Hephaisteion")
     first = greek.rows.first.inner_text().split("\n")[0]
-    greek.page.locator(".st-key-language").get_by_role("combobox").click()
-    greek.page.get_by_role("option", name="Türkçe").click()
-    greek.sees(language_of("tr").say(TITLE)).settle().type(
+    switch(greek, "Türkçe").sees(language_of("tr").say(TITLE)).settle().type(
         language_of("tr").say(phrase("Search")), "TAPINAGI"
     )
     expect(greek.rows.first).to_contain_text("Tapınağı")
@@ -134,6 +132,37 @@ def test_two_visitors_have_two_languages_and_a_switch_keeps_its_choice_in_the_ad
     expect(italian.rows).to_have_count(1)
     italian.open("workbench?language=tr").sees("Lone columns")
     expect(italian.page.get_by_test_id("stTopNavLink").first).not_to_contain_text("Portfolio")
+
+
+def switch(visitor, name):
+    visitor.page.locator(".st-key-language").get_by_role("combobox").click()
+    visitor.page.get_by_role("option", name=name).click()
+    return visitor.settle()
+
+
+def test_years_typed_the_local_way_are_read_rightly_or_refused(visit, address):
+    visitor, say = visit(address, maps=False, locale="it").open(), language_of("it").say
+    visitor.type(say(phrase("Tolerable: once in, years")), "10.000")
+    expect(visitor.page).to_have_url(re.compile(r"tolerable=10000\b"))
+    visitor.type(say(phrase("Tolerable: once in, years")), "2,475").sees("2,475")
+    expect(visitor.main.get_by_role("alert")).to_be_visible()
+    expect(visitor.page).to_have_url(re.compile(r"tolerable=10000\b"))
+
+
+def test_a_change_of_language_loses_nothing_that_was_typed(visit, address, folder):
+    visitor = unfold(visit(address, maps=False).open("asset?portfolio=ours&asset=nemea"))
+    switch(visitor.type("Base lost, %", "25").choose("Ground", "Rock"), "Italiano")
+    visitor.sees(language_of("it").say(phrase("They are not saved.")))
+    kept = switch(visitor, "English").main.get_by_role("status").filter(has_text="With these").inner_text()
+    again = unfold(visit(address, maps=False).open("asset?portfolio=ours&asset=nemea"))
+    again.type("Base lost, %", "25").choose("Ground", "Rock").sees(kept.split("\n")[0])
+
+    visitor.open("events?portfolio=ours").page.get_by_text("Not reached", exact=True).click()
+    visitor.page.get_by_label("Inspected by").fill("8")
+    visitor.page.get_by_label("Note").fill("2,5")
+    switch(visitor, "Ελληνικά").press(language_of("el").say(phrase("Save the finding"))).sees("2,5")
+    last = api.findings_of(api.Workspace(folder), "ours").iloc[-1]
+    assert (last["finding"], last["inspector"], last["note"]) == ("not reached", "8", "2,5")
 
 
 def test_the_first_answer_is_sent_in_the_visitors_language(visit, address):

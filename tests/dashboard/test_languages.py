@@ -5,6 +5,8 @@ import io
 import pypdf
 import pytest
 from damaged import TABLE
+from hypothesis import given
+from hypothesis import strategies as st
 from made_up import CODE, MARKUP, untranslated, write_catalogue
 
 from stylobate.core import api
@@ -18,6 +20,7 @@ from stylobate.dashboard.figures import curves
 from stylobate.dashboard.report.pdf import scenario_report
 from stylobate.dashboard.template import HEADERS, portfolio_template
 from stylobate.dashboard.widgets import speech
+from stylobate.dashboard.widgets.typed import read_years, shown_years
 
 CODES = ("el", "it", "tr")
 HEAD = "id,name,lon,lat,height_m,base_diameter_m"
@@ -163,3 +166,39 @@ def test_a_tables_errors_are_translated(content, made_up, write):
 )
 def test_search_folds_accents_and_both_kinds_of_i(typed, name):
     assert fold(typed) == fold(name)
+
+
+@pytest.mark.parametrize(
+    ("code", "typed", "years"),
+    [
+        ("it", "10.000", 1e4),
+        ("el", "2,5", 2.5),
+        ("tr", "2.5", 2.5),
+        ("en", "2,475", 2475),
+        ("it", "1 000", 1e3),
+    ],
+)
+def test_years_are_read_as_their_language_writes_them(code, typed, years):
+    assert read_years(typed, language_of(code)) == years
+
+
+@pytest.mark.parametrize(
+    ("code", "typed"), [("it", "2,475"), ("en", "10.000"), ("el", "1.00.0"), ("en", "-5")]
+)
+def test_years_that_could_be_misread_are_refused(code, typed):
+    with pytest.raises(api.InputError, match=typed):
+        read_years(typed, language_of(code))
+
+
+@given(st.integers(1000, 900_000_000), st.sampled_from(["en", *CODES]))
+def test_years_as_they_are_shown_read_back(thousandths, code):
+    language = language_of(code)
+    assert read_years(shown_years(thousandths / 1000, language), language) == thousandths / 1000
+
+
+def test_a_turkish_percentage_and_local_headers_of_costs_are_read(write):
+    portfolio = api.read_portfolio(write("t.csv", f"{HEAD},Taban kaybı\na,a,27,38,6,1.2,%20\n"))
+    assert portfolio.assets[0].base_loss == 0.2
+    for header in ("Μνημείο;Επέμβαση;Κόστος", "Anıt;İşlem;Maliyet", "Codice;Intervento;Costo"):
+        costs = api.read_costs(write("c.csv", f"{header}\na;plumb;8.000,50\n"), portfolio)
+        assert costs.amounts == {("a", "plumb"): 8000.5}

@@ -20,7 +20,16 @@ CORE = Path(api.__file__).parent
 DASHBOARD = CORE.parent / "dashboard"
 PRIVATE = re.compile(r".*(\.dem\.(?!solver$)\w+|_kernel|\.__init__|dashboard\.(app$|views|widgets).*)")
 """The solvers' kernels and the pages' insides."""
-_CHOICE_NAME_AT = {"select": 1, "segments": 1, "number": 1, "switch": 1, "words": 1, "get": 0, "one_of": 0}
+_CHOICE_NAME_AT = {
+    "select": 1,
+    "segments": 1,
+    "number": 1,
+    "years": 1,
+    "switch": 1,
+    "words": 1,
+    "get": 0,
+    "one_of": 0,
+}
 
 
 def parameters(function):

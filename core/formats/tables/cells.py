@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from stylobate.core.formats.tables.fields import Field, fold
+from stylobate.core.formats.tables.fields import SHARE, Field, fold
 from stylobate.core.language.phrases import figure, joined, phrase, term
 
 _BLANKS = {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}
@@ -107,6 +107,7 @@ def parse_number(text: str, field: Field, factor: float, marks: set[str]) -> flo
 
     ``marks`` are the file's decimal marks.
     """
+    text = f"{text[1:].strip()}%" if text.startswith("%") else text  # As Turkish writes it.
     found = _NUMBER.fullmatch(_SPACED_THOUSANDS.sub(lambda m: m[1] + re.sub(r"\D", "", m[2]), text))
     if not found:
         raise CellError(term("follows a cell", "is not a number"))
@@ -183,7 +184,7 @@ def _parse_year(text: str, field: Field, marks: set[str]) -> float:
 
 
 def _out_of_range(field: Field) -> str:
-    high = joined([figure(field.high), field.unit_name() if field.units else ""])
+    high = joined([figure(field.high), field.unit_name() if field.units and field.units is not SHARE else ""])
     span = term("follows a cell", "must be from {low:g} to {high}", low=field.low, high=high)
     if field.low == -math.inf:
         span = term("follows a cell", "must be at most {high}", high=high)
