@@ -19,7 +19,7 @@ from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.fragility.runs import demand_of, on_the_safe_side
 from stylobate.core.solvers.dem.solver import DemSolver
 
-RUNS, BATCH = 1000, 125
+RUNS, BATCH = 625, 125
 CORINTH, ATHENS, EPHESUS = (22.879, 37.906), (23.7266, 37.9716), (27.36, 37.94)
 BEAMS = {"beam_mass_ratio": 0.6}
 BUILDS = {

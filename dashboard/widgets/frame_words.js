@@ -17,6 +17,9 @@
   }
 
   function replace() {
+    for (const box of document.querySelectorAll('[data-testid="stSelectbox"] input[placeholder="Choose an option"]')) {
+      box.placeholder = said(box.placeholder);
+    }
     for (const part of document.querySelectorAll(OWN)) {
       const walker = document.createTreeWalker(part, NodeFilter.SHOW_TEXT);
       while (walker.nextNode()) {

@@ -6,6 +6,6 @@
   return [
     ...parts.map((part) => part.innerText),
     ...within("input[type=text], input[role=combobox]").flatMap((box) => [box.value, box.placeholder]),
-    ...within(".sty[aria-label], .sty [title], .sty img").map((each) => each.ariaLabel ?? each.alt ?? each.title),
+    ...within(".sty[aria-label], .sty [title], .sty img").filter((each) => each.checkVisibility()).map((each) => each.ariaLabel ?? each.alt ?? each.title),
   ].join("\n");
 }

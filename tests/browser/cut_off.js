@@ -1,9 +1,10 @@
 // The texts that are clipped, or that run off the screen or their figure. Tables and maps scroll.
+// The box that chooses an earthquake holds an agency's title of any length, which the page's heading has whole.
 () => {
   const main = document.querySelector("[data-testid=stMain]");
   const isCut = (each) => {
     const box = each.getBoundingClientRect(), style = getComputedStyle(each);
-    if (box.width < 2 || !each.checkVisibility() || each.closest(".sty-map, .sty.table, .js-plotly-plot")) return false;
+    if (box.width < 2 || !each.checkVisibility() || each.closest(".sty-map, .sty.table, .js-plotly-plot, [class*=choice-quake]")) return false;
     const clips = style.overflowX !== "auto" && style.overflowX !== "visible";
     return (clips && each.scrollWidth > each.clientWidth + 1) || box.right > innerWidth + 1;
   };

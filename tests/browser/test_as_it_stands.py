@@ -38,7 +38,7 @@ def test_an_engineer_records_a_lean_and_the_ground(visit, address, folder):
         None,
     )
     assert saved.vs30 is None
-    visitor.go("Asset").sees("It leans by 2°, and its base is whole")
+    visitor.go("Asset").sees("It leans by 2°. Its base is whole")
 
 
 def test_a_ministry_adds_a_site_model(visit, address, folder, write):

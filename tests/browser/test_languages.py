@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 from stylobate.core import api
 from stylobate.core.language.catalogues import CORRECTIONS, language_of
 from stylobate.core.language.phrases import phrase
-from stylobate.core.workspace import budgets, earthquakes, findings
+from stylobate.core.workspace import budgets, bundled, earthquakes, findings
 from stylobate.dashboard import words
 from stylobate.dashboard.views.headline import TITLE
 
@@ -64,8 +64,15 @@ def unfold(visitor):
 def test_in_a_made_up_language_no_page_has_untranslated_text(visit, address, write):
     visitor, found = visit(address), {}
     monuments = api.Workspace().portfolio("mediterranean").assets
-    own = [TABLE, NAME, "ours Esperanto t.csv mm base_diameter_m rock pga_g vs30 asset_id action cost"]
+    own = [
+        TABLE,
+        NAME,
+        "ours Esperanto t.csv mm base_diameter_m rock pga_g vs30 asset_id action cost add icon",
+    ]
     own += [each.name for each in monuments]
+    own += (
+        bundled.facts_of(bundled.portfolio("attica").asset("parthenon"))[["value", "source"]].stack().tolist()
+    )
 
     def read(what):
         found[what] = untranslated(visitor.page.evaluate(ALL_TEXT), *own)
@@ -92,7 +99,7 @@ def test_in_a_made_up_language_no_page_has_untranslated_text(visit, address, wri
             expect(visitor.page.get_by_test_id("stPopoverBody")).to_have_count(0)
     visitor.upload(write("t.csv", TABLE.replace("8,1.2", "8,0.5"))).sees(cyrillic("Understood"))
     read("a table with a question")
-    assert {what: latin for what, latin in found.items() if latin} == {}
+    assert not (left := {what: latin for what, latin in found.items() if latin}), f"{left}"
 
 
 @pytest.mark.parametrize("code", ["el", "it", "tr"])
@@ -153,7 +160,12 @@ def test_a_change_of_language_loses_nothing_that_was_typed(visit, address, folde
     visitor = unfold(visit(address, maps=False).open("asset?portfolio=ours&asset=nemea"))
     switch(visitor.type("Base lost, %", "25").choose("Ground", "Rock"), "Italiano")
     visitor.sees(language_of("it").say(phrase("They are not saved.")))
-    kept = switch(visitor, "English").main.get_by_role("status").filter(has_text="With these").inner_text()
+    kept = (
+        unfold(switch(visitor, "English"))
+        .main.get_by_role("status")
+        .filter(has_text="With these")
+        .inner_text()
+    )
     again = unfold(visit(address, maps=False).open("asset?portfolio=ours&asset=nemea"))
     again.type("Base lost, %", "25").choose("Ground", "Rock").sees(kept.split("\n")[0])
 

@@ -1,4 +1,4 @@
-"""A real server and a real browser. Every request that is not to loopback is aborted and counted."""
+"""A real server and a real browser. No host but loopback resolves, and a request for one is counted."""
 
 import os
 import re
@@ -52,6 +52,7 @@ def chromium():
     )
     flags = [
         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+        "--no-proxy-server",
         "--enable-unsafe-swiftshader",
         "--disable-gpu-compositing",
     ]
@@ -67,15 +68,15 @@ class Visitor:
     def __init__(self, browser, address, viewport=LAPTOP, scheme="light", maps=True, locale=None):
         self.address, self.outside = address, []
         self.context = browser.new_context(viewport=viewport, color_scheme=scheme, locale=locale)
-        self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1|localhost)"), self._block)
+        self.context.on("request", self._count)  # A route would turn off the cache.
         if not maps:  # Drawn in software they are slow, and they ask nothing of the server.
-            self.context.route("**/map/plotly.js", lambda route: route.abort())
+            self.context.add_init_script("window.stylobate = { plotly: new Promise(() => {}) }")
         self.page = self.context.new_page()
         self.page.set_default_timeout(180_000)
 
-    def _block(self, route):
-        self.outside.append(urlsplit(route.request.url).hostname)
-        route.abort()
+    def _count(self, request):
+        if (host := urlsplit(request.url).hostname) not in (None, "127.0.0.1", "localhost"):
+            self.outside.append(host)
 
     def open(self, path=""):
         self.page.goto(f"{self.address}/{path}")
