@@ -22,7 +22,7 @@ from stylobate.core.solvers.dem.schedule import schedule
 from stylobate.core.solvers.dem.solver import TAIL_SECONDS, DemSolver
 from stylobate.core.workspace import bundled
 
-ROUNDS, BATCH = 5, 128
+ROUNDS, BATCH = 3, 128
 VARIANTS = {"8 lanes of float32": (np.float32, 8), "float64": (np.float64, None)}
 ATTICA = bundled.portfolio("attica")
 
