@@ -114,7 +114,8 @@ def _record(study: Study, event: Event, risk: ScenarioRisk, left: pd.DataFrame) 
     asset = choices.select(
         phrase("Monument"), "inspected", {key: study.portfolio.title_of(key) for key in ordered}
     )
-    form = f"finding-{st.session_state.setdefault('findings-made', 0)}"  # Keys outlast a change of language.
+    # With keys, what is typed outlasts a change of language.
+    form = f"finding-{st.session_state.setdefault('findings-made', 0)}"
     with st.form(form, border=False, enter_to_submit=False):
         outcome = st.radio(
             label("What was found"),
@@ -122,7 +123,7 @@ def _record(study: Study, event: Event, risk: ScenarioRisk, left: pd.DataFrame) 
             None,
             format_func={key: label(each) for key, each in inspections.FOUND.items()}.get,
             horizontal=True,
-            key=f"{form}-outcome",
+            key=f"{form}-outcome-{spoken().code}",
         )
         name = st.text_input(
             label("Inspected by"), st.session_state.get("inspector", ""), 200, f"{form}-name"

@@ -93,14 +93,15 @@ def _share_lost(typed: str) -> float | None:
 def _ground(asset: Asset, key: str) -> str | None:
     names = ["", *(name for name in GROUNDS if len(name) > 1 or name == asset.ground)]
     language, measured = speech.spoken(), phrase("Its Vs30 is measured")
+    key, earlier = speech.carried(f"{key}-ground-{asset.ground}", asset.ground or "")
     chosen = st.selectbox(
         label("Ground"),
         names,
-        names.index(asset.ground or ""),
+        names.index(earlier),
         lambda name: language.say(
             measured if asset.vs30 and not name else describing.ground_title(name or None)
         ),
-        key=f"{key}-ground-{asset.ground}",
+        key=key,
         disabled=bool(asset.vs30),
         help=label("Its measured Vs30 goes before a class.") if asset.vs30 else None,
     )

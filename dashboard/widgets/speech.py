@@ -2,13 +2,15 @@
 
 import json
 import re
+from typing import TypeVar
 
 import streamlit as st
 
-from stylobate.core.language.catalogues import language_of
+from stylobate.core.language.catalogues import language_of, languages
 from stylobate.core.language.phrases import Language, Words, phrase
 from stylobate.dashboard import settings
 
+T = TypeVar("T")
 _MARKDOWN = re.compile(r"[\\`*\[\]<>~$|#&]|(?<![^\W_])_|_(?![^\W_])")
 _LINK_OR_SIGN = re.compile(r"(:(?=\S)|@|(?<=www)(?=\.))", re.IGNORECASE)
 _WORD_JOINER = "\u2060"
@@ -37,6 +39,15 @@ def label(words: str, /, **values: object) -> str:
     said = say(words if isinstance(words, Words) else phrase(words, **values))
     escaped = _MARKDOWN.sub(r"\\\g<0>", " ".join(said.split()))
     return _LINK_OR_SIGN.sub(rf"\1{_WORD_JOINER}", escaped)
+
+
+def carried(stem: str, default: T) -> tuple[str, T]:
+    """The key for a widget whose options are said, and the option that it had in any language.
+
+    Streamlit knows an option by its words, so each language needs a widget of its own.
+    """
+    keys = (key for code in languages() if (key := f"{stem}-{code}") in st.session_state)
+    return f"{stem}-{spoken().code}", next((st.session_state[key] for key in keys), default)
 
 
 def typed(number: str) -> str:

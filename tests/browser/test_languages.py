@@ -17,6 +17,7 @@ from stylobate.core.language.catalogues import CORRECTIONS, language_of
 from stylobate.core.language.phrases import phrase
 from stylobate.core.workspace import budgets, bundled, earthquakes, findings
 from stylobate.dashboard import words
+from stylobate.dashboard.inspections import FOUND
 from stylobate.dashboard.views.headline import TITLE
 
 NAME = "<img src=//example.org/x> **Gate**"
@@ -169,10 +170,12 @@ def test_a_change_of_language_loses_nothing_that_was_typed(visit, address, folde
     again = unfold(visit(address, maps=False).open("asset?portfolio=ours&asset=nemea"))
     again.type("Base lost, %", "25").choose("Ground", "Rock").sees(kept.split("\n")[0])
 
-    visitor.open("events?portfolio=ours").page.get_by_text("Not reached", exact=True).click()
-    visitor.page.get_by_label("Inspected by").fill("8")
+    visitor.open("events?portfolio=ours").page.get_by_label("Inspected by").fill("8")
     visitor.page.get_by_label("Note").fill("2,5")
-    switch(visitor, "Ελληνικά").press(language_of("el").say(phrase("Save the finding"))).sees("2,5")
+    switch(visitor, "Ελληνικά").page.get_by_text(
+        language_of("el").say(FOUND["not reached"]), exact=True
+    ).click()
+    visitor.press(language_of("el").say(phrase("Save the finding"))).sees("2,5")
     last = api.findings_of(api.Workspace(folder), "ours").iloc[-1]
     assert (last["finding"], last["inspector"], last["note"]) == ("not reached", "8", "2,5")
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.tables.cells import CellError, decimal_marks, in_row, is_blank, parse_cell
-from stylobate.core.formats.tables.fields import Field, fold, recognised
+from stylobate.core.formats.tables.fields import SHARE, Field, fold, recognised
 from stylobate.core.formats.tables.grid import Grid, Row, read_grid
 from stylobate.core.formats.tables.places import with_places
 from stylobate.core.formats.tables.writer import unguard
@@ -226,7 +226,7 @@ def _convert(
 
 def _taken_as(header: str, wanted: Field, unit: str) -> str:
     named = {"header": header, "field": wanted.name}
-    if not wanted.units:
+    if not wanted.units or (wanted.units is SHARE and wanted.units.get(unit, 1) == 1):
         return phrase("'{header}' is {field}", **named)
     if unit:
         return phrase("'{header}' is {field}, in {unit}", unit=wanted.unit_name(unit), **named)
