@@ -221,8 +221,8 @@ def _with_hazard(
             )
         )
         text.small(joined([words.rests_on(fragility.description, risk.hazard.title), where]))
-        general = map(as_note, (*risk.hazard.notes, *risk.match.notes))
-        own = [note for note in general if asset.id in note.monuments or not note.monuments]
+        matching = map(as_note, risk.match.notes)
+        own = [*risk.hazard.notes, *(n for n in matching if asset.id in n.monuments or not n.monuments)]
         text.cautions([*words.named(own, study.portfolio), *risk.doubts.get(asset.id, ()), *fragility.notes])
     if (curve := risk.hazard_curve(asset.id)) is None:
         with beside:
