@@ -27,6 +27,10 @@ def _remote_batch(engine: int, plan: Plan, suite: Suite | None, rows: pd.DataFra
     return run_batch(plan, suite, rows)
 
 
+def _greeting() -> None:
+    """A machine that cannot load this raises ImportError. In a task, Dask would hide that among others."""
+
+
 def _records_for(suite: Suite | None, rows: pd.DataFrame) -> tuple[Suite | None, pd.DataFrame]:
     if not suite:
         return None, rows
@@ -60,9 +64,7 @@ def _finished(client: Any, futures: list[Any], address: str, patience: float) ->
 
 
 def _lacks_stylobate(error: BaseException | None) -> bool:
-    return error is not None and (
-        isinstance(error, ImportError) or "deserializ" in str(error) or _lacks_stylobate(error.__cause__)
-    )
+    return error is not None and (isinstance(error, ImportError) or _lacks_stylobate(error.__cause__))
 
 
 def on_cluster(batches: list[Batch], address: str, patience: float) -> Iterator[Batch]:
@@ -79,6 +81,8 @@ def on_cluster(batches: list[Batch], address: str, patience: float) -> Iterator[
         raise InputError(f"no Dask scheduler answers at {address} ({error}).") from None
     try:
         with client, client.as_current():
+            client.run_on_scheduler(_greeting)
+            client.run(_greeting, on_error="raise")
             # Each batch carries its records: scattered data would be lost with a worker; a task is retried.
             futures = {}
             for each, number, rows in batches:

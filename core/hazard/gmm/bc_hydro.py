@@ -111,6 +111,7 @@ class Interface(Branch):
         pgv_per_sa=PGV_PER_SA1,
     )
     title = phrase("BC Hydro for the subduction interface, as in ESHM20")
+    family = "BC Hydro"
     max_distance_km = 300.0
     _column: ClassVar[int] = 0
 

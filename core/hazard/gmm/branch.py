@@ -55,6 +55,11 @@ class Branch:
     def title(self) -> str:
         raise NotImplementedError
 
+    @property
+    def family(self) -> str:
+        """Its short name, which its variants share."""
+        return self.title
+
     def predict(self, measure: Measure, path: Path, ground: Ground) -> Prediction:
         raise NotImplementedError
 

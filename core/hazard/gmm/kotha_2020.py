@@ -87,6 +87,7 @@ class Kotha2020(Branch):
     table: Mapping[str, Coefficients] = field(default_factory=lambda: TABLE, compare=False, repr=False)
 
     title = phrase("Kotha et al. (2020), as in ESHM20")
+    family = "Kotha et al. (2020)"
     max_distance_km = 350.0
 
     def predict(self, measure: Measure, path: Path, ground: Ground) -> Prediction:

@@ -127,10 +127,7 @@ class HazardModel:
     @property
     def ground_motion_titles(self) -> list[str]:
         used = dict.fromkeys(source.region for source in self.sources)
-        titles = (each.title for name in used for each in self.regions[name].branches)
-        return list(
-            dict.fromkeys(title.partition(" for ")[0].removesuffix(", as in ESHM20") for title in titles)
-        )
+        return list(dict.fromkeys(each.family for name in used for each in self.regions[name].branches))
 
 
 def of_one_branch(model: SourceModel, branch: Branch, max_distance_km: float = 200.0) -> HazardModel:
