@@ -136,6 +136,22 @@ def test_an_italian_table_is_read(encoding, write):
 
 
 @pytest.mark.parametrize(
+    ("north", "east"), [("37°45′Β", "23°30′Α"), ("37,75 Β", "23,5 Α"), ("37°45′00″K", "23°30′00″D")]
+)
+def test_greek_and_turkish_compass_letters_are_read(north, east, write):
+    for header, place in (("lat;lon", f"{north};{east}"), ("coordinates", f"{east} {north}")):
+        table = write("t.csv", f"id;height_m;base_diameter_m;{header}\na;6;1;{place}\n")
+        (read,) = api.read_portfolio(table).assets
+        assert (read.lon, read.lat) == (23.5, 37.75)
+
+
+@pytest.mark.parametrize("place", ["37°45′Ν;23°30′Α", "37°45′N;8°30′O", "23°30′D;37°45′K"])
+def test_a_compass_letter_that_is_ambiguous_or_misplaced_is_refused(place, write):
+    with pytest.raises(api.InputError, match="row 2"):
+        api.read_portfolio(write("t.csv", f"id;height_m;base_diameter_m;lat;lon\na;6;1;{place}\n"))
+
+
+@pytest.mark.parametrize(
     "content",
     [
         f"{HEAD}\n1,1,23,38,ψ,1\n1,2,230,38,6,-1\n3,3,23,38,,1,9,9\n4,4,38 N,38,600,1 ψ\n",

@@ -21,6 +21,10 @@ _ANGLE = re.compile(
     rf"(?:(?<![\d.,])({_PART})\s*(?:\"|″|”|''|′′|’’)?)?)?\s*([NSEW]?)",
     re.IGNORECASE,
 )
+_COMPASS = {"Β": "N", "Α": "E", "Δ": "W", "K": "N", "D": "E"}
+"""Greek and Turkish. Not Greek's south, which looks like N, nor O: west in Italian, and east in German."""
+_COMPASS_LETTER = re.compile(r"(?<![^\W\dº])[ΒΑΔK](?![^\W\d])|(?<![^\Wº])D(?![^\s,;])")
+"""Straight after a digit, D stands for degrees."""
 
 _ERAS = {
     **dict.fromkeys(map(fold, ("BC", "BCE", "π.Χ.", "a.C.", "MÖ", "İÖ", "v. Chr.", "av. J.-C.")), -1),
@@ -144,8 +148,12 @@ def parse_number(text: str, field: Field, factor: float, marks: set[str]) -> flo
     )
 
 
+def with_english_compass(text: str) -> str:
+    return _COMPASS_LETTER.sub(lambda letter: _COMPASS[letter[0]], text)
+
+
 def _parse_angle(text: str, field: Field, marks: set[str]) -> float:
-    found = _ANGLE.fullmatch(text)
+    found = _ANGLE.fullmatch(with_english_compass(text))
     if not found or not (found[1] or found[4] or found[6]):
         return parse_number(text.rstrip("°º˚ "), field, 1, marks)
     before, sign, *parts, after = found.groups()

@@ -7,7 +7,14 @@ from dataclasses import replace
 import shapely
 
 from stylobate.core.errors import InputError
-from stylobate.core.formats.tables.cells import CellError, in_row, is_blank, parse_cell, tidy
+from stylobate.core.formats.tables.cells import (
+    CellError,
+    in_row,
+    is_blank,
+    parse_cell,
+    tidy,
+    with_english_compass,
+)
 from stylobate.core.formats.tables.fields import LATITUDE, LONGITUDE, Field, fold, recognised
 from stylobate.core.formats.tables.grid import Grid, Row
 from stylobate.core.geography import in_classical_world
@@ -50,7 +57,7 @@ def _split(text: str) -> tuple[Pair, bool]:
     """The two parts, and whether the cell itself shows their order; then the longitude is first."""
     if wkt := _WKT.fullmatch(text):
         return _from_wkt(wkt), True
-    bare = text.strip("()[] ")[:100]
+    bare = with_english_compass(text.strip("()[] ")[:100])
     if not (found := next(filter(None, (pattern.fullmatch(bare) for pattern in _PAIRS)), None)):
         raise CellError(term("follows a cell", "is neither WKT nor a pair of coordinates"))
     first, second = found.groups()
