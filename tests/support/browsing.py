@@ -15,6 +15,13 @@ from playwright.sync_api import expect, sync_playwright
 
 STYLOBATE = str(Path(sys.executable).with_name("stylobate"))
 LAPTOP, PHONE = {"width": 1366, "height": 850}, {"width": 390, "height": 844}
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+STILL = """
+const still = new CSSStyleSheet();
+still.replaceSync("*, ::before, ::after { animation-duration: 0s !important; transition: none !important }");
+document.adoptedStyleSheets = [still];
+"""
+"""Drawn in software, a waiting page's animations take the processor from the server that it waits for."""
 expect.set_options(timeout=180_000)
 
 
@@ -47,9 +54,7 @@ def serving(workspace, *flags, port=None, program=(STYLOBATE,)):
 
 @contextmanager
 def chromium():
-    found = os.environ.get("CHROMIUM") or next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
+    found = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
     flags = [
         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
         "--no-proxy-server",
@@ -69,6 +74,7 @@ class Visitor:
         self.address, self.outside = address, []
         self.context = browser.new_context(viewport=viewport, color_scheme=scheme, locale=locale)
         self.context.on("request", self._count)  # A route would turn off the cache.
+        self.context.add_init_script(STILL)
         if not maps:  # Drawn in software they are slow, and they ask nothing of the server.
             self.context.add_init_script("window.stylobate = { plotly: new Promise(() => {}) }")
         self.page = self.context.new_page()
