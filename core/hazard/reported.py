@@ -163,7 +163,9 @@ def _notes(bulletin: Bulletin, earthquake: Earthquake) -> list[str]:
         notes.append(
             caution(
                 "not_mw",
-                "The magnitude is {kind}, and not Mw. It was taken as Mw, with more doubt.",
+                "The magnitude of {magnitude:.1f} is {kind}, and not Mw. It was taken as Mw, with more "
+                "doubt.",
+                magnitude=earthquake.magnitude,
                 kind=kind,
             )
         )
@@ -173,7 +175,9 @@ def _notes(bulletin: Bulletin, earthquake: Earthquake) -> list[str]:
         notes.append(
             caution(
                 "may_saturate",
-                "{kind} levels off for large earthquakes, so this one may be larger. Expect a revision.",
+                "{kind} levels off for large earthquakes, so this one may be larger than {magnitude:.1f}. "
+                "Expect a revision.",
+                magnitude=earthquake.magnitude,
                 kind=kind,
             )
         )

@@ -25,7 +25,7 @@ def test_a_new_event_is_told_once_and_a_revision_only_if_a_priority_changes(watc
     (update,) = watch(emsc)
     assert update.risk.order["priority"][0] == "Inspect within days"
     body = officer.notices[0]["message"]
-    assert "ML 6.4, Saronic Gulf" in watch.titles[0] and "1. Temple of Aphaia" in body and "not Mw" in body
+    assert "ML 6.4, Saronic Gulf" in watch.titles[0] and "1. Temple of Aphaia" in body and "6.4 is ML" in body
     assert "closed form" in body and body.endswith(f"/events?portfolio=attica&quake={update.event.id}")
     assert watch(emsc) == []
     emsc.has(quake(magnitude=6.401, type="ML"))
