@@ -39,6 +39,7 @@ def test_an_epicentre_stations_and_a_shakemap_each_give_an_order(visit, address,
     visitor = (
         visit(address).open("scenario?portfolio=attica").sees("Athens 1999").press("Keep for comparison")
     )
+    expect(visitor.map).to_be_visible()
     visitor.type("Magnitude", 6.8).click_map_at(23.99, 37.72)
     expect(visitor.rows.first).to_contain_text("Sounion")
     visitor.sees("Kept: Athens 1999").sees("Expected number")

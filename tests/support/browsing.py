@@ -149,10 +149,12 @@ class Visitor:
         return self.page.get_by_test_id("stMain")
 
     def click_map_at(self, lon, lat):
-        self.map.scroll_into_view_if_needed()
-        self.map.click(
-            position=self.map.evaluate("(frame, place) => ({...frame.view.map.project(place)})", [lon, lat])
-        )
+        """Shows all first: the map keeps the view that it was first drawn in, whenever that was."""
+        self.map.get_by_role("button", name="Show all").click()
+        at = self.map.evaluate("(frame, place) => ({...frame.view.map.project(place)})", [lon, lat])
+        frame = self.map.bounding_box()
+        assert 0 < at["x"] < frame["width"] and 0 < at["y"] < frame["height"], f"{lon}, {lat} is off the map"
+        self.map.click(position=at)
         return self.settle()
 
     def sees(self, words):
