@@ -14,13 +14,14 @@ import mujoco_peer
 import numpy as np
 from measuring import timed
 
-from stylobate.core import api
 from stylobate.core.campaigns.batches import excitations
-from stylobate.core.campaigns.plan import planned_runs
+from stylobate.core.campaigns.plan import plan_campaign, planned_runs
+from stylobate.core.formats.meshes import read_mesh
 from stylobate.core.solvers.dem.layout import STRIDE
 from stylobate.core.solvers.dem.schedule import schedule
 from stylobate.core.solvers.dem.solver import TAIL_SECONDS, DemSolver
 from stylobate.core.workspace import bundled
+from stylobate.core.workspace.atlas import atlas_hazard
 
 ROUNDS, BATCH = 3, 128
 VARIANTS = {"8 lanes of float32": (np.float32, 8), "float64": (np.float64, None)}
@@ -29,14 +30,14 @@ ATTICA = bundled.portfolio("attica")
 
 @cache
 def motions():
-    hazard = api.atlas_hazard(ATTICA)
-    plan = api.plan_campaign(ATTICA.asset("parthenon"), "dem", "site", hazard=hazard, runs=ROUNDS * BATCH)
+    hazard = atlas_hazard(ATTICA)
+    plan = plan_campaign(ATTICA.asset("parthenon"), "dem", "site", hazard=hazard, runs=ROUNDS * BATCH)
     return list(excitations(plan, None, planned_runs(plan, None)))
 
 
 @cache
 def solver_of(mesh, precision=None, lanes=None):
-    structure = api.read_mesh(mesh) if mesh else ATTICA.asset("parthenon").structure
+    structure = read_mesh(mesh) if mesh else ATTICA.asset("parthenon").structure
     return DemSolver(structure.assembly, None, precision, lanes)
 
 

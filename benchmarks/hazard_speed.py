@@ -8,6 +8,12 @@ import numpy as np
 from measuring import STYLOBATE, in_a_process, scattered, timed, write_portfolio
 
 from stylobate.core import api
+from stylobate.core.formats.saved_event_set import write_event_set
+from stylobate.core.formats.source_models import read_source_model
+from stylobate.core.fragility.closed_form import closed_form
+from stylobate.core.hazard.simulation import simulate_event_set
+from stylobate.core.hazard.what_if import what_if
+from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.workspace import bundled
 
 sources = Path(sys.argv[1]) if sys.argv[1:] else bundled.ROOT / "aegean" / "cells.csv"
@@ -15,9 +21,7 @@ with tempfile.TemporaryDirectory() as name:
     folder, five = Path(name), api.Portfolio("five", bundled.portfolio("aegean").assets[:5])
 
     def ten_thousand_years():
-        api.write_event_set(
-            api.simulate_event_set(five, api.read_source_model(sources), 10_000), folder / "small"
-        )
+        write_event_set(simulate_event_set(five, read_source_model(sources), 10_000), folder / "small")
 
     print(
         "10,000 years at 5 sites, read and written: "
@@ -31,12 +35,12 @@ with tempfile.TemporaryDirectory() as name:
         print(f"A million years at 100 sites, on {cores} cores: {seconds:.0f} s, {megabytes:.0f} MB")
 
 thousand = scattered(1000)
-curves = api.closed_form(thousand.assets)
+curves = closed_form(thousand.assets)
 
 
 def update(magnitude):
-    scenario = api.what_if(thousand, api.Earthquake(magnitude=magnitude, lon=23.6, lat=38))
-    return api.scenario_probabilities(thousand, curves, scenario).chance_of_at_least()
+    scenario = what_if(thousand, api.Earthquake(magnitude=magnitude, lon=23.6, lat=38))
+    return scenario_probabilities(thousand, curves, scenario).chance_of_at_least()
 
 
 print(

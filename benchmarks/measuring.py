@@ -12,6 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from stylobate.core import api
+from stylobate.core.formats.portfolio import portfolio_table
+from stylobate.core.formats.results import export_table
 
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Commands are timed as users have them.
 
@@ -80,7 +82,7 @@ def scattered(count, bounds=(23.0, 37.6, 24.1, 38.4)):
 
 
 def write_portfolio(portfolio, path):
-    path.write_bytes(api.export_table(api.portfolio_table(portfolio), ".csv"))
+    path.write_bytes(export_table(portfolio_table(portfolio), ".csv"))
     return path
 
 

@@ -11,11 +11,13 @@ from measuring import timed
 from scipy_rocking import peak_tilt
 
 from stylobate.core import api
+from stylobate.core.campaigns.plan import plan_campaign
+from stylobate.core.formats.records import read_suite
 from stylobate.core.solvers.interface import Excitation
 from stylobate.core.solvers.rocking import RockingSolver
 from stylobate.core.workspace import bundled
 
-aphaia, suite = bundled.portfolio("attica").asset("aphaia"), api.read_suite("p695-farfield")
+aphaia, suite = bundled.portfolio("attica").asset("aphaia"), read_suite("p695-farfield")
 sample = [
     Excitation(record, level / record.intensity["PGA"])
     for record in suite.records[:8]
@@ -48,7 +50,7 @@ for rtol in (1e-4, 1e-6, 1e-8):
     )
 
 with tempfile.TemporaryDirectory() as folder:
-    plan = api.plan_campaign(aphaia, "rocking", "stripes", suite=suite)
+    plan = plan_campaign(aphaia, "rocking", "stripes", suite=suite)
     print(
         f"{plan.size} runs, stored: "
         f"{timed(lambda: api.execute(api.Campaign.create(folder, plan, suite)))[0]:.2f} s"

@@ -8,6 +8,8 @@ import numpy as np
 from measuring import ROOT, STYLOBATE, in_a_process, timed
 
 from stylobate.core import api
+from stylobate.core.formats.meshes import read_mesh
+from stylobate.core.formats.scans import inspect_scan
 
 sys.path.insert(0, str(ROOT / "tests" / "support"))
 from monuments import box, obj
@@ -51,7 +53,7 @@ with tempfile.TemporaryDirectory() as name:
             ),
         )
     for suffix in SUFFIXES:
-        few, many = (timed(lambda path=folder / f"{n}{suffix}": api.inspect_scan(path))[0] for n in COUNTS)
+        few, many = (timed(lambda path=folder / f"{n}{suffix}": inspect_scan(path))[0] for n in COUNTS)
         print(f"{suffix}, start-up aside: {few:.1f} s and {many:.1f} s, a ratio of {many / few:.1f}")
-    for read, file in ((api.read_mesh, "cubes.obj"), (api.inspect_scan, "huge.xyz")):
+    for read, file in ((read_mesh, "cubes.obj"), (inspect_scan, "huge.xyz")):
         print("{:.1f} s: {}".format(*timed(lambda read=read, file=file: refusal(read, folder / file))))

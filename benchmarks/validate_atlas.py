@@ -14,10 +14,14 @@ import pandas as pd
 import shapely
 
 from stylobate.core import api
+from stylobate.core.formats.ground_map import with_unknown_ground
+from stylobate.core.formats.hazard_model.reader import read_hazard_model
+from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.hazard.atlas_regions import region_of
 from stylobate.core.hazard.gmm import bc_hydro, kotha_2020
 from stylobate.core.hazard.tree.background import with_background
 from stylobate.core.hazard.tree.classical import Integrator, at_each_site
+from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.workspace import atlas, bundled
 
 PUBLIC = Path(sys.argv[1]) / "public"
@@ -89,7 +93,7 @@ def spectral_average():
     nodes["name"] = region_of(nodes["lon"], nodes["lat"])
     nodes = nodes.groupby("name").head(PER_REGION).reset_index()
     lon, lat = nodes["lon"].to_numpy(), nodes["lat"].to_numpy()
-    model = with_spectra(with_background(api.read_hazard_model(PUBLIC / "eshm20").near(lon, lat)))
+    model = with_spectra(with_background(read_hazard_model(PUBLIC / "eshm20").near(lon, lat)))
     integrator = Integrator(model, dict.fromkeys(["PGA", *map(str, PUBLISHED_PERIODS)], LEVELS))
     ground = model.ground_at(lon, lat)[0]
 
@@ -110,7 +114,7 @@ def against_a_map(title, places, pga):
     assets = (
         api.Asset(id=str(n), name="node", lon=x, lat=y, **sizes) for n, (x, y) in enumerate(places[inside])
     )
-    curves = atlas.atlas_hazard(api.with_unknown_ground(api.Portfolio(title, tuple(assets)), "rock")).curves[
+    curves = atlas.atlas_hazard(with_unknown_ground(api.Portfolio(title, tuple(assets)), "rock")).curves[
         "PGA"
     ]
     for years, values in pga.items():
@@ -141,7 +145,7 @@ if atlas.FOLDER.exists():
         "Türkiye's map", turkey.iloc[:, :2].to_numpy(), {475: turkey.iloc[:, 3], 2475: turkey.iloc[:, 2]}
     )
     attica = bundled.portfolio("attica")
-    risk = api.mean_annual_frequency(
-        attica, api.closed_form(attica.assets), atlas.atlas_hazard(api.with_unknown_ground(attica, "rock"))
+    risk = mean_annual_frequency(
+        attica, closed_form(attica.assets), atlas.atlas_hazard(with_unknown_ground(attica, "rock"))
     )
     print(risk.table.pivot(index="asset_id", columns="limit_state", values="return_period").round())

@@ -11,13 +11,14 @@ import pandas as pd
 from scipy.optimize import minimize
 from scipy.stats import norm
 
-from stylobate.core import api
+from stylobate.core.formats.meshes import read_mesh
+from stylobate.core.motions.record import Record
 from stylobate.core.solvers.dem.solver import DemSolver
 from stylobate.core.solvers.interface import Excitation
 
 folder = Path(sys.argv[1])
 tests, motions = pd.read_csv(folder / "outcomes.csv"), np.load(folder / "motions_g_200Hz.npz")
-records = [api.Record.of(str(test), 0.005, motions[str(test)].astype(float)) for test in tests["test"]]
+records = [Record.of(str(test), 0.005, motions[str(test)].astype(float)) for test in tests["test"]]
 
 
 def median(fell):
@@ -28,7 +29,7 @@ def median(fell):
 
 
 for number in (1, 2):
-    stone = api.read_mesh(folder / f"specimen{number}.obj")
+    stone = read_mesh(folder / f"specimen{number}.obj")
     assembly = stone.replace(density=354 / stone.solids()[0].hull.volume).assembly
     observed = tests[f"specimen{number}_fell"] > 0
     print(

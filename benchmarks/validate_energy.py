@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from stylobate.core import api
+from stylobate.core.campaigns.plan import plan_campaign
+from stylobate.core.formats.records import read_suite
 from stylobate.core.workspace import bundled
 
-random, real = np.random.default_rng(0), api.read_suite("p695-farfield")
+random, real = np.random.default_rng(0), read_suite("p695-farfield")
 
 
 def drawn(drums, **more):
@@ -35,7 +37,7 @@ with tempfile.TemporaryDirectory() as folder:
         build = "1" if blocks == 1 else "2 to 5" if blocks <= 5 else "6 to 20"
         for name, suite in (("real", real), ("synthetic", None)):
             levels = tuple(np.array([12, 25, 50, 120]) * asset.base_diameter_m**0.8)
-            plan = api.plan_campaign(
+            plan = plan_campaign(
                 asset, "dem", "stripes", suite=suite, runs=22, seed=number, measure="PGV", levels=levels
             )
             api.execute(campaign := api.Campaign.create(Path(folder, f"{number}-{name}"), plan, suite))

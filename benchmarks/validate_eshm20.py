@@ -11,7 +11,12 @@ import numpy as np
 import pandas as pd
 
 from stylobate.core import api
+from stylobate.core.formats.hazard_model.reader import read_hazard_model
+from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.hazard.computed import CURVE_LEVELS
+from stylobate.core.hazard.simulation import simulate_event_set
+from stylobate.core.hazard.tree.classical import classical_hazard
+from stylobate.core.risk.long_term import mean_annual_frequency
 
 PARTS = ("area", "faults", "deep", "interface")
 SPAN = 1e-5, 1e-2
@@ -31,8 +36,8 @@ def compared(data):
     folder = data / "public" / "eshm20"
     table = pd.read_csv(data / "openquake" / "eshm20_rates.csv").assign(ours=0.0)
     for part in PARTS:
-        model = api.read_hazard_model(folder / f"check_{part}.ini")
-        hazard = api.classical_hazard(check_sites(folder), model, skip_unsupported=True)
+        model = read_hazard_model(folder / f"check_{part}.ini")
+        hazard = classical_hazard(check_sites(folder), model, skip_unsupported=True)
         for (site, measure), rows in table[table["family"] == part].groupby(["site", "im"]):
             if site in hazard.sites.ids:
                 rates = hazard.tables.mean[hazard.sites.ids.index(site), hazard.measures.index(measure)]
@@ -48,14 +53,12 @@ def sums(table):
 
 def event_set_errors(data):
     """An event set's rates less the curves', in standard errors, on the whole model."""
-    sites, model = check_sites(data / "public" / "eshm20"), api.read_hazard_model(data / "public" / "eshm20")
+    sites, model = check_sites(data / "public" / "eshm20"), read_hazard_model(data / "public" / "eshm20")
     hazards = (
-        api.classical_hazard(sites, model, skip_unsupported=True),
-        api.simulate_event_set(sites, model, 100_000, compact=True, skip_unsupported=True),
+        classical_hazard(sites, model, skip_unsupported=True),
+        simulate_event_set(sites, model, 100_000, compact=True, skip_unsupported=True),
     )
-    curves, events = (
-        api.mean_annual_frequency(sites, api.closed_form(sites.assets), h).table for h in hazards
-    )
+    curves, events = (mean_annual_frequency(sites, closed_form(sites.assets), h).table for h in hazards)
     return (events["maf"] - curves["maf"]) / events["maf_std_error"]
 
 

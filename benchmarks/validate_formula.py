@@ -13,8 +13,13 @@ import pandas as pd
 from measuring import ROOT
 
 from stylobate.core import api
+from stylobate.core.campaigns.plan import plan_campaign
+from stylobate.core.campaigns.site import counted_rates
 from stylobate.core.compiled import usable_cores
+from stylobate.core.fragility.dem_formula import dem_formula
+from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.workspace import bundled
+from stylobate.core.workspace.atlas import atlas_hazard
 
 FOLDER = ROOT / "build" / "held-out"
 COUNTED_TO = 0.10
@@ -127,16 +132,16 @@ CASES = (
 
 def counted(asset):
     """The mean of default site campaigns, with one more seed until both deciding states are counted well."""
-    hazard, tables = api.atlas_hazard(api.Portfolio("one", (asset,))), []
+    hazard, tables = atlas_hazard(api.Portfolio("one", (asset,))), []
     for seed in itertools.count():
         if (folder := FOLDER / f"{asset.id}-{seed}").exists():
             campaign = api.Campaign.open(folder)
         else:
             campaign = api.Campaign.create(
-                folder, api.plan_campaign(asset, "dem", "site", hazard=hazard, seed=seed)
+                folder, plan_campaign(asset, "dem", "site", hazard=hazard, seed=seed)
             )
         api.execute(campaign, workers=1)
-        tables.append(api.counted_rates(campaign.runs).set_index("limit_state"))
+        tables.append(counted_rates(campaign.runs).set_index("limit_state"))
         total = sum(table["maf"] for table in tables)
         error = np.sqrt(sum(table["maf_std_error"] ** 2 for table in tables)) / total
         if (error[DECIDING] <= COUNTED_TO).all():
@@ -147,7 +152,7 @@ def at_sites():
     with ProcessPoolExecutor(usable_cores()) as pool:
         counts = list(pool.map(counted, CASES))
     portfolio = api.Portfolio("held out", CASES)
-    risk = api.mean_annual_frequency(portfolio, api.dem_formula(CASES), api.atlas_hazard(portfolio))
+    risk = mean_annual_frequency(portfolio, dem_formula(CASES), atlas_hazard(portfolio))
     ratios = pd.DataFrame(
         [risk.of_asset(a.id)["maf"] / rates for a, (rates, _, _) in zip(CASES, counts, strict=True)]
     )
@@ -179,9 +184,7 @@ def against_real_records(path):
     """The reference took the 50 real pairs of FEMA P695, whose mean magnitude is about 7."""
     aegean = bundled.portfolio("aegean")
     known = pd.read_csv(path).pivot(index="asset_id", columns="limit_state", values="median_pgv_cms")
-    ours = [
-        {state: each.curves[state].median for state in known} for each in api.dem_formula(aegean.assets, 7.0)
-    ]
+    ours = [{state: each.curves[state].median for state in known} for each in dem_formula(aegean.assets, 7.0)]
     off = np.log(pd.DataFrame(ours, aegean.ids) / known)
     table = {
         "mean": np.exp(off.mean()),

@@ -5,7 +5,9 @@ import sys
 import numpy as np
 from samples import expected, rates
 
-from stylobate.core import api
+from stylobate.core.formats.source_models import read_source_model
+from stylobate.core.formats.stations import read_stations
+from stylobate.core.hazard.simulation import simulate_event_set
 from stylobate.core.hazard.what_if import PRESETS, conditioner
 from stylobate.core.workspace import bundled
 
@@ -17,7 +19,7 @@ print("over Table 3:", (ours["return_period"][:9] / TABLE_3).round(1).tolist())
 print("rates over classical:", (ours["maf"] / classical).round(2).tolist())
 
 for seed in range(5) if sys.argv[1:] else ():
-    found = rates(attica, api.simulate_event_set(attica, api.read_source_model(sys.argv[1]), 1e6, seed=seed))
+    found = rates(attica, simulate_event_set(attica, read_source_model(sys.argv[1]), 1e6, seed=seed))
     ratio, used = (
         found["maf"] / classical,
         (found["maf"] - classical).abs() / (0.03 * classical + 3 * found["maf_std_error"]),
@@ -29,7 +31,7 @@ for seed in range(5) if sys.argv[1:] else ():
 
 for path in sys.argv[2:]:
     for gmm in ("ba08", "asb14", "bssa14"):
-        errors = conditioner(PRESETS["athens-1999"], "PGA", gmm, api.read_stations(path)).leave_one_out()
+        errors = conditioner(PRESETS["athens-1999"], "PGA", gmm, read_stations(path)).leave_one_out()
         print(
             path.rpartition("/")[2],
             gmm,

@@ -3,24 +3,30 @@
 import pandas as pd
 
 from stylobate.core import api
+from stylobate.core.formats.ground_map import with_unknown_ground
+from stylobate.core.fragility.closed_form import closed_form
+from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.curves import HazardCurves
 from stylobate.core.hazard.scenario import Scenario, correlated_field
-from stylobate.core.hazard.what_if import PRESETS
+from stylobate.core.hazard.what_if import PRESETS, what_if
+from stylobate.core.risk.long_term import mean_annual_frequency
+from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.workspace import bundled
+from stylobate.core.workspace.atlas import atlas_hazard
 from stylobate.dashboard import words
 
 attica, monuments = bundled.portfolio("attica"), bundled.portfolio(bundled.MEDITERRANEAN)
-hazard = api.atlas_hazard(api.with_unknown_ground(attica, "rock"))
+hazard = atlas_hazard(with_unknown_ground(attica, "rock"))
 for asset in attica.assets:
     campaigns = {
         f.name: api.Campaign.open(f) for f in bundled.campaign_folders(attica) if f.name.startswith(asset.id)
     }
-    fits = {"closed form": api.closed_form([asset])[0], "formula": api.dem_formula([asset])[0]}
+    fits = {"closed form": closed_form([asset])[0], "formula": dem_formula([asset])[0]}
     for name, campaign in campaigns.items():
         fits |= {f"{name}, {m}": campaign.fit("mle", m).to_geometric_mean() for m in ("PGA", "PGV")}
     for name, fit in fits.items():
-        rates = api.mean_annual_frequency(api.Portfolio("one", (asset,)), [fit], hazard).of_asset(asset.id)
+        rates = mean_annual_frequency(api.Portfolio("one", (asset,)), [fit], hazard).of_asset(asset.id)
         print(
             f"{asset.id}, {name}:",
             " / ".join(map(words.rounded, rates.loc[list(ROCKING_STATES), "return_period"])),
@@ -37,30 +43,28 @@ athens = api.Portfolio(
 )
 recorded = {"PGV": correlated_field(athens, "PGV", 0 * athens.lon + 11.5, 0 * athens.lon + 0.3)}
 for scenario in (
-    api.what_if(athens, PRESETS["athens-1999"], "eshm20"),
+    what_if(athens, PRESETS["athens-1999"], "eshm20"),
     Scenario("11.5 cm/s, as recorded nearby", recorded, magnitude=6.0),
 ):
-    after = api.scenario_probabilities(athens, api.dem_formula(athens.assets), scenario)
+    after = scenario_probabilities(athens, dem_formula(athens.assets), scenario)
     print(f"{scenario.label}\n{after.probabilities().T.round(3).to_string()}")
 
 standing = {
-    name: api.mean_annual_frequency(monuments, model(monuments.assets), api.atlas_hazard(monuments))
+    name: mean_annual_frequency(monuments, model(monuments.assets), atlas_hazard(monuments))
     .of_state("near_collapse")
     .set_index("name")["p_still_standing"]
-    for name, model in (("formula", api.dem_formula), ("closed form", api.closed_form))
+    for name, model in (("formula", dem_formula), ("closed form", closed_form))
 }
 print(f"The chance of still standing\n{pd.DataFrame(standing).dropna().round(2)}")
 
 bare = HazardCurves(
     label="No magnitudes",
-    sites=(own := api.atlas_hazard(monuments)).sites,
+    sites=(own := atlas_hazard(monuments)).sites,
     measures=own.measures,
     curves=own.curves,
 )
 told, untold = (
-    api.mean_annual_frequency(monuments, api.dem_formula(monuments.assets), each).of_state("near_collapse")[
-        "maf"
-    ]
+    mean_annual_frequency(monuments, dem_formula(monuments.assets), each).of_state("near_collapse")["maf"]
     for each in (own, bare)
 )
 print(

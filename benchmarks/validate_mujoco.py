@@ -11,7 +11,9 @@ import pandas as pd
 
 from stylobate.core import api
 from stylobate.core.campaigns.batches import excitations, run_batch
-from stylobate.core.campaigns.plan import planned_runs
+from stylobate.core.campaigns.plan import plan_campaign, planned_runs
+from stylobate.core.formats.records import read_suite
+from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.runs import fit_runs
 
 STEP, LEVELS = 2e-3, (12.0, 18.0, 27.0, 40.0, 60.0, 90.0)
@@ -20,7 +22,7 @@ ROW = ALONE.replace(columns=3, spacing_m=2.6, beam_height_m=0.85, beam_depth_m=0
 
 
 def medians(runs):
-    curves = fit_runs(runs, api.Fragility("dem", "PGV", {})).curves
+    curves = fit_runs(runs, Fragility("dem", "PGV", {})).curves
     return " / ".join(f"{curves[state].median:.0f}" for state in list(curves)[:3])
 
 
@@ -30,9 +32,9 @@ def in_mujoco(assembly, shaking):
 
 
 if __name__ == "__main__":
-    suite = api.read_suite("p695-farfield")
+    suite = read_suite("p695-farfield")
     for name, asset in (("A monolith", ALONE), ("A row of three", ROW)):
-        plan = api.plan_campaign(asset, "dem", "stripes", suite=suite, measure="PGV", levels=LEVELS)
+        plan = plan_campaign(asset, "dem", "stripes", suite=suite, measure="PGV", levels=LEVELS)
         rows = planned_runs(plan, suite)
         ours, shaking = run_batch(plan, suite, rows), list(excitations(plan, suite, rows))
         with ProcessPoolExecutor(2) as pool:

@@ -14,8 +14,9 @@ from measuring import ROOT
 
 from stylobate.core import api
 from stylobate.core.campaigns.batches import excitations
-from stylobate.core.campaigns.plan import planned_runs
+from stylobate.core.campaigns.plan import plan_campaign, planned_runs
 from stylobate.core.fragility.limit_states import LIMIT_STATES
+from stylobate.core.fragility.runs import fragility_surfaces
 from stylobate.core.solvers.dem.solver import DemSolver
 from stylobate.core.workspace import bundled
 
@@ -44,7 +45,7 @@ for name, value in {
 }.items():
     print(f"{name}: {value:.4f}")
 
-surfaces = api.fragility_surfaces(runs)
+surfaces = fragility_surfaces(runs)
 panels = [
     (title, "collapse", value)
     for title, value in (
@@ -86,7 +87,7 @@ figure.savefig(ROOT / "docs" / "images" / "parthenon-curves.png", dpi=90)
 
 
 def run_with(solver, **options):
-    plan = api.plan_campaign(study.plan.structure, "dem", "psycharis2013", **options)
+    plan = plan_campaign(study.plan.structure, "dem", "psycharis2013", **options)
     batches = [rows for _, rows in planned_runs(plan, None).groupby(lambda run: run // 50)]
     with ThreadPoolExecutor(2) as pool:
         return pd.concat(pool.map(lambda rows: solver.run(list(excitations(plan, None, rows))), batches))

@@ -11,9 +11,14 @@ from measuring import ROOT
 from validate_formula import case, shifted
 
 from stylobate.core import api
+from stylobate.core.campaigns.plan import plan_campaign
+from stylobate.core.campaigns.site import counted_rates
 from stylobate.core.compiled import usable_cores
-from stylobate.core.risk.long_term import chance_in
+from stylobate.core.fragility.dem_formula import dem_formula
+from stylobate.core.planning.action_plan import possible_actions
+from stylobate.core.risk.long_term import chance_in, mean_annual_frequency
 from stylobate.core.workspace import bundled
+from stylobate.core.workspace.atlas import atlas_hazard
 
 FOLDER = ROOT / "build" / "repairs"
 SEEDS = 6
@@ -27,33 +32,31 @@ CASES = (
 
 def counted_pair(asset, seed):
     """Rates of near collapse as found and as repaired."""
-    hazard = api.atlas_hazard(api.Portfolio("one", (asset,)))
-    plan = api.plan_campaign(asset, "dem", "site", hazard=hazard, seed=seed)
+    hazard = atlas_hazard(api.Portfolio("one", (asset,)))
+    plan = plan_campaign(asset, "dem", "site", hazard=hazard, seed=seed)
     repaired = plan.replace(structure=plan.structure.replace(column=asset.column.restored()))
     rates = []
     for name, each in (("found", plan), ("repaired", repaired)):
         folder = FOLDER / f"{asset.id}-{seed}-{name}"
         campaign = api.Campaign.open(folder) if folder.exists() else api.Campaign.create(folder, each)
         api.execute(campaign, workers=1)
-        rates.append(api.counted_rates(campaign.runs).set_index("limit_state")["maf"]["near_collapse"])
+        rates.append(counted_rates(campaign.runs).set_index("limit_state")["maf"]["near_collapse"])
     return rates
 
 
 def by_formula(asset):
     """Its rates before and after all its works, as the plan has them."""
     portfolio = api.Portfolio("one", (asset,))
-    risk = api.mean_annual_frequency(portfolio, api.dem_formula([asset]), api.atlas_hazard(portfolio))
-    actions = api.possible_actions(risk, closely=[])
+    risk = mean_annual_frequency(portfolio, dem_formula([asset]), atlas_hazard(portfolio))
+    actions = possible_actions(risk, closely=[])
     return np.array([actions.rows["maf"].iloc[0], actions.benefits.table["maf_after"].iloc[-1]])
 
 
 def chances_by_doubts():
     """How far ``p_settles`` from the doubts alone is from assessing each answer, for mediterranean."""
     portfolio = bundled.portfolio("mediterranean")
-    risk = api.mean_annual_frequency(
-        portfolio, api.dem_formula(portfolio.assets), api.atlas_hazard(portfolio)
-    )
-    assessed, rough = (api.possible_actions(risk, closely=each).enquiries for each in (None, []))
+    risk = mean_annual_frequency(portfolio, dem_formula(portfolio.assets), atlas_hazard(portfolio))
+    assessed, rough = (possible_actions(risk, closely=each).enquiries for each in (None, []))
     apart = (assessed["p_settles"] - rough["p_settles"]).abs()[assessed["basis"] != rough["basis"]]
     return apart.groupby(assessed["action"]).agg(["mean", "max"]).round(2)
 

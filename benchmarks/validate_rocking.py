@@ -7,9 +7,12 @@ import numpy as np
 from measuring import ROOT
 
 from stylobate.core import api
+from stylobate.core.campaigns.plan import plan_campaign
+from stylobate.core.formats.records import read_suite
+from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.workspace import bundled
 
-P695 = api.read_suite("p695-farfield")
+P695 = read_suite("p695-farfield")
 column = api.Asset(id="column", name="Column", lon=0, lat=0, height_m=5, base_diameter_m=0.75)
 colonnade = column.replace(id="colonnade", name="Colonnade", columns=3, beam_mass_ratio=1)
 
@@ -18,7 +21,7 @@ def fits(asset, kind="stripes", suite=P695, ways=(("mle", "PGA"),), **options):
     with tempfile.TemporaryDirectory() as folder:
         api.execute(
             campaign := api.Campaign.create(
-                folder, api.plan_campaign(asset, "rocking", kind, suite=suite, **options), suite
+                folder, plan_campaign(asset, "rocking", kind, suite=suite, **options), suite
             )
         )
         return [campaign.fit(*way) for way in ways]
@@ -70,7 +73,7 @@ print(
     "P695: medians, dispersions; P695 over closed form by first exceedance, at both restitutions"
 )
 for asset in (*bundled.portfolio("attica").assets[:3], colonnade):
-    closed = api.closed_form([asset])[0].table()
+    closed = closed_form([asset])[0].table()
     real, damped, built_in = (
         fits(asset, **options)[0].table() for options in ({}, {"restitution": 0.92}, {"suite": None})
     )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from measuring import ROOT
 
-from stylobate.core import api
+from stylobate.core.formats.scans import inspect_scan
 
 sys.path.insert(0, str(ROOT / "tests" / "support"))
 from scans import errors_of, evora_columns, evora_errors, scan_of, some_column, some_look, write_scan
@@ -20,9 +20,9 @@ with tempfile.TemporaryDirectory() as folder:
         for seed in range(100, 200):
             column = some_column(random := np.random.default_rng(seed))
             write_scan(path, scan_of(column, count, random, some_look(random)))
-            fitted = (reading := api.inspect_scan(path, units="m", up="z")).column
+            fitted = (reading := inspect_scan(path, units="m", up="z")).column
             if missed := len(fitted.drums) != len(column.drums):
-                fitted = api.inspect_scan(path, joints=np.cumsum([d.height for d in column.drums])).column
+                fitted = inspect_scan(path, joints=np.cumsum([d.height for d in column.drums])).column
             rows.append(
                 {**errors_of(fitted, column), "other joints": missed, "asks": bool(reading.questions)}
             )

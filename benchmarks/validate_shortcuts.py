@@ -13,11 +13,12 @@ import pandas as pd
 
 from stylobate.core import api
 from stylobate.core.campaigns.batches import excitations
-from stylobate.core.campaigns.plan import planned_runs
+from stylobate.core.campaigns.plan import plan_campaign, planned_runs
 from stylobate.core.compiled import usable_cores
 from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.fragility.runs import demand_of, on_the_safe_side
 from stylobate.core.solvers.dem.solver import DemSolver
+from stylobate.core.workspace.atlas import atlas_hazard
 
 RUNS, BATCH = 625, 125
 CORINTH, ATHENS, EPHESUS = (22.879, 37.906), (23.7266, 37.9716), (27.36, 37.94)
@@ -44,10 +45,8 @@ def runs_of(name, folder):
         asset = api.Asset(
             id="a", name=name, lon=lon, lat=lat, vs30=vs30, height_m=height, base_diameter_m=width, **more
         )
-        hazard = api.atlas_hazard(api.Portfolio(name, (asset,)))
-        plan = api.plan_campaign(
-            asset, "dem", "site", hazard=hazard, runs=RUNS, seed=list(BUILDS).index(name)
-        )
+        hazard = atlas_hazard(api.Portfolio(name, (asset,)))
+        plan = plan_campaign(asset, "dem", "site", hazard=hazard, runs=RUNS, seed=list(BUILDS).index(name))
         rows = planned_runs(plan, None)
         batches = [list(excitations(plan, None, part)) for _, part in rows.groupby(rows["run"] // BATCH)]
         for path, whole in zip(paths, (False, True), strict=True):

@@ -9,6 +9,7 @@ from agency import NOW, agency, quake
 from measuring import scattered, timed
 
 from stylobate.core import api
+from stylobate.core.watch.watcher import Orders, Watcher
 
 AFTERSHOCKS, ROUNDS, HOURS = 500, 100, 48
 random = np.random.default_rng(0)
@@ -24,8 +25,8 @@ main, clock = quake("main", 6.9, 23.6, 37.9, minutes_ago=1), [NOW]
 with agency() as service, tempfile.TemporaryDirectory() as folder:
     workspace = api.Workspace(folder)
     workspace.save_portfolio(scattered(1000), "many", "eshm20", fragility="dem_formula")
-    watcher = api.Watcher(
-        workspace, workspace.portfolio("many"), api.Orders([service.feed], [service.hook]), lambda: clock[0]
+    watcher = Watcher(
+        workspace, workspace.portfolio("many"), Orders([service.feed], [service.hook]), lambda: clock[0]
     )
     service.has(main)
     seconds, _ = timed(lambda: list(watcher.round()))

@@ -14,7 +14,7 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from stylobate.core import api
+from stylobate.core.formats.hazard_model.reader import read_hazard_model
 from stylobate.core.formats.saved_computed import BLOCK, Steps, packed_block, write_blocks
 from stylobate.core.geography import chord_to_km, unit_vectors
 from stylobate.core.hazard.computed import CAUSE_RATES, CURVE_LEVELS
@@ -80,7 +80,7 @@ def block(model, integrator, left_out, places):
     return {name: np.array(values, np.float32) for name, values in zip(names, columns, strict=True)}
 
 
-published = api.read_hazard_model(sys.argv[1])
+published = read_hazard_model(sys.argv[1])
 places = nodes(published.site_model)
 model = with_background(published.near(*places.T))
 integrator, left_out = Integrator(model), gauge(model)

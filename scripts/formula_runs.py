@@ -13,11 +13,13 @@ from scipy.stats import qmc
 from threadpoolctl import threadpool_limits
 
 from stylobate.core import api
+from stylobate.core.campaigns.plan import plan_campaign
 from stylobate.core.campaigns.site import COLUMNS, earthquakes_at, sample_site
 from stylobate.core.compiled import usable_cores
 from stylobate.core.motions.matched import Shaking, matched_record
 from stylobate.core.solvers.dem.solver import DemSolver
 from stylobate.core.solvers.interface import Excitation
+from stylobate.core.workspace.atlas import atlas_hazard
 
 FOLDER = Path(__file__).parents[1] / "build" / "formula"
 PLACES = {
@@ -95,7 +97,7 @@ def _rough_median(asset):
 
 
 def _earthquakes(asset, count, random):
-    hazard, wide = api.atlas_hazard(api.Portfolio("one", (asset,))), round(WIDE_SHARE * count)
+    hazard, wide = atlas_hazard(api.Portfolio("one", (asset,))), round(WIDE_SHARE * count)
     middle = _rough_median(asset) / max(asset.standing_free, 1) ** 0.1
 
     def chances(pgv):
@@ -107,10 +109,8 @@ def _earthquakes(asset, count, random):
 
 
 def _guided_earthquakes(asset, count, random):
-    hazard = api.atlas_hazard(api.Portfolio("one", (asset,)))
-    plan = api.plan_campaign(
-        asset, "dem", "site", hazard=hazard, runs=count, seed=int(random.integers(2**31))
-    )
+    hazard = atlas_hazard(api.Portfolio("one", (asset,)))
+    plan = plan_campaign(asset, "dem", "site", hazard=hazard, runs=count, seed=int(random.integers(2**31)))
     return pd.DataFrame(plan.earthquakes, columns=COLUMNS)
 
 

@@ -13,9 +13,13 @@ from made_up import CODE, MARKUP, cyrillic, untranslated, write_catalogue
 from playwright.sync_api import expect
 
 from stylobate.core import api
+from stylobate.core.fragility.dem_formula import dem_formula
+from stylobate.core.hazard.what_if import what_if
 from stylobate.core.language.catalogues import CORRECTIONS, language_of
 from stylobate.core.language.phrases import phrase
+from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.workspace import budgets, bundled, earthquakes, findings
+from stylobate.core.workspace.findings import findings_of
 from stylobate.dashboard import words
 from stylobate.dashboard.inspections import FOUND
 from stylobate.dashboard.views.headline import TITLE
@@ -41,8 +45,8 @@ def address(folder, tmp_path_factory):
         workspace, ours, api.Costs({("", "plumb"): 40000, ("", "fill_base"): 15000.5}, "€"), 60000
     )
     workspace.answer("ours", ours.asset("nemea"), {"lean_deg": 2.25}, "7")
-    shaking = api.what_if(ours, api.Earthquake(magnitude=6.9, lon=23, lat=37.9), "eshm20")
-    risk, now = api.scenario_probabilities(ours, api.dem_formula(ours.assets), shaking), earthquakes.utc_now()
+    shaking = what_if(ours, api.Earthquake(magnitude=6.9, lon=23, lat=37.9), "eshm20")
+    risk, now = scenario_probabilities(ours, dem_formula(ours.assets), shaking), earthquakes.utc_now()
     event = earthquakes.keep_scenario(workspace, risk, "6.9", now - datetime.timedelta(hours=1))
     findings.record_finding(
         workspace, event.id, findings.Finding(asset="nemea", outcome="shifted", time=now, name="7")
@@ -176,7 +180,7 @@ def test_a_change_of_language_loses_nothing_that_was_typed(visit, address, folde
         language_of("el").say(FOUND["not reached"]), exact=True
     ).click()
     visitor.press(language_of("el").say(phrase("Save the finding"))).sees("2,5")
-    last = api.findings_of(api.Workspace(folder), "ours").iloc[-1]
+    last = findings_of(api.Workspace(folder), "ours").iloc[-1]
     assert (last["finding"], last["inspector"], last["note"]) == ("not reached", "8", "2,5")
 
 

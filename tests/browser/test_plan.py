@@ -7,6 +7,8 @@ from damaged import TABLE
 from playwright.sync_api import expect
 
 from stylobate.core import api
+from stylobate.core.workspace.budgets import saved_costs
+from stylobate.core.workspace.changes import changes_of
 
 
 @pytest.mark.parametrize("viewport", [LAPTOP, PHONE], ids=["laptop", "phone"])
@@ -67,7 +69,7 @@ def test_a_read_only_visitor_tries_an_answer_and_costs_and_saves_neither(visit, 
         visitor.upload(write("costs.csv", "asset_id,action,cost\n,plumb,-4\n")).sees("row 2")
         visitor.type("Budget", 9).type("Set it plumb", 5).press("Try").sees("A budget of 9 buys 1 work")
     mine = workspace.portfolio("mine")
-    assert mine.asset("gate").base_loss is None and api.saved_costs(workspace, mine) == (api.Costs(), None)
+    assert mine.asset("gate").base_loss is None and saved_costs(workspace, mine) == (api.Costs(), None)
 
 
 def test_on_a_phone_pins_keep_their_places_and_the_list_comes_before_the_controls(visit, address):
@@ -114,5 +116,5 @@ def test_a_finding_records_a_lean_and_changes_its_pins_colour(visit, address, fo
     visitor.page.locator('input[aria-label="Inspected by"]').fill("Team 2")
     visitor.press("Save the finding").sees("Saved: Temple of Athena, Assos, shifted")
     expect(pin).to_have_class("sty-pin level-6")
-    (change,) = api.changes_of(api.Workspace(folder), "mediterranean").itertuples()
+    (change,) = changes_of(api.Workspace(folder), "mediterranean").itertuples()
     assert (change.asset_id, change.by, change.new) == ("assos_athena", "Team 2", 2) and change.earthquake

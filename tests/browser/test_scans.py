@@ -6,12 +6,12 @@ from playwright.sync_api import expect
 from scans import GRID, Look, scan_of, write_scan
 
 from stylobate.core import api
-from stylobate.core.structures.column import equal_drums
+from stylobate.core.structures.column import Capital, equal_drums
 
 DRUMS = equal_drums(6, 1, 0.8, 4)
 COLUMN = api.Column(
     drums=(DRUMS[0].replace(chip_depth=0.2, chip_direction=-90), *DRUMS[1:]),
-    capital=api.Capital(height=0.5, width=1.1),
+    capital=Capital(height=0.5, width=1.1),
     tilt=1.5,
 )
 

@@ -7,6 +7,12 @@ from playwright.sync_api import expect
 from samples import DATA, HOSTILE_NAMES, finished_campaign, hostile_portfolio
 
 from stylobate.core import api
+from stylobate.core.campaigns.plan import plan_campaign
+from stylobate.core.formats.portfolio import portfolio_table
+from stylobate.core.formats.results import export_table
+from stylobate.core.fragility.closed_form import closed_form
+from stylobate.core.hazard.what_if import what_if
+from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.workspace import jobs
 
 UPLOAD = "id,name,lon,lat,height_m,base_diameter_m\nsecret,Unpublished find,23.7331,37.9694,17,2\n"
@@ -106,9 +112,7 @@ def test_hostile_names_show_literally_on_every_page(visit, tmp_path):
             visitor.press(step).sees(HOSTILE_NAMES[0])
         visitor.go("Data").press("Saved data").sees(title).sees(HOSTILE_NAMES[0])
         visitor.press("Add a portfolio")
-        (tmp_path / "again.csv").write_bytes(
-            api.export_table(api.portfolio_table(hostile_portfolio()), ".csv")
-        )
+        (tmp_path / "again.csv").write_bytes(export_table(portfolio_table(hostile_portfolio()), ".csv"))
         visitor.upload(tmp_path / "again.csv")
         for name in HOSTILE_NAMES:
             visitor.sees(name)
@@ -121,7 +125,7 @@ def test_ten_visitors_at_once_get_their_own_answers_while_a_campaign_runs(visit,
         "attica",
         "parthenon",
         "long",
-        api.plan_campaign(attica.asset("parthenon"), "dem", "psycharis2013", runs=1000),
+        plan_campaign(attica.asset("parthenon"), "dem", "psycharis2013", runs=1000),
     )
     workspace.launch(item)
     try:
@@ -135,12 +139,10 @@ def test_ten_visitors_at_once_get_their_own_answers_while_a_campaign_runs(visit,
                     f"{address}/scenario?magnitude={magnitude}&lon=23.6&lat=37.8", wait_until="commit"
                 )
             for visitor, magnitude in zip(visitors, magnitudes, strict=True):
-                scenario = api.what_if(
+                scenario = what_if(
                     attica, api.Earthquake(magnitude=magnitude, lon=23.6, lat=37.8, strike=123)
                 )
-                first = api.scenario_probabilities(
-                    attica, api.closed_form(attica.assets), scenario
-                ).order.iloc[0]
+                first = scenario_probabilities(attica, closed_form(attica.assets), scenario).order.iloc[0]
                 expect(visitor.rows.first).to_contain_text(
                     re.compile(f"{first['name']}.*PGA {first['intensity']:.2g} g"), timeout=400_000
                 )

@@ -9,6 +9,8 @@ from samples import zipped
 
 from stylobate.core import api, limits
 from stylobate.core.formats.files import Bundle
+from stylobate.core.formats.portfolio import portfolio_table
+from stylobate.core.formats.results import export_table
 
 CAPPED = """
 import resource, sys
@@ -80,7 +82,7 @@ def test_the_paths_in_an_archive_are_not_followed(tmp_path):
 
 
 def test_entities_in_a_workbook_are_not_expanded(tmp_path, attica):
-    (tmp_path / "plain.xlsx").write_bytes(api.export_table(api.portfolio_table(attica), ".xlsx"))
+    (tmp_path / "plain.xlsx").write_bytes(export_table(portfolio_table(attica), ".xlsx"))
     with zipfile.ZipFile(tmp_path / "plain.xlsx") as book:
         parts = {name: book.read(name) for name in book.namelist()}
     sheet = "xl/worksheets/sheet1.xml"

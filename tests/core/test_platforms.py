@@ -10,7 +10,9 @@ import pytest
 from samples import DATA, asset
 
 from stylobate.core import api
+from stylobate.core.campaigns.plan import plan_campaign
 from stylobate.core.compiled import processor_seconds
+from stylobate.core.formats.saved_event_set import write_event_set
 
 WITHOUT_CACHE = """
 from numba.core import caching
@@ -38,8 +40,8 @@ def test_short_work_is_timed_well_by_a_clock_that_ticks_as_on_windows(monkeypatc
 def test_a_desktops_own_files_do_not_make_an_output_folder_taken(write):
     for folder in ("runs", "fields"):
         place = write(f"{folder}/.DS_Store", "").parent.parent
-    api.Campaign.create(place / "runs", api.plan_campaign(asset(), "rocking", "cloud", runs=2))
-    api.write_event_set(api.read_fields(DATA / "two_branches"), place / "fields")
+    api.Campaign.create(place / "runs", plan_campaign(asset(), "rocking", "cloud", runs=2))
+    write_event_set(api.read_fields(DATA / "two_branches"), place / "fields")
     assert all("manifest.json" in os.listdir(place / folder) for folder in ("runs", "fields"))
     with pytest.raises(api.InputError, match="not a saved event set"):
-        api.write_event_set(api.read_fields(place / "fields"), write("mine/.git/config", "").parents[1])
+        write_event_set(api.read_fields(place / "fields"), write("mine/.git/config", "").parents[1])

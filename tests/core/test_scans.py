@@ -21,7 +21,9 @@ from scans import (
 )
 
 from stylobate.core import api
-from stylobate.core.structures.column import equal_drums
+from stylobate.core.formats.drum_table import read_drum_table
+from stylobate.core.formats.scans import inspect_scan
+from stylobate.core.structures.column import Capital, equal_drums
 
 TARGETS = {"size": 0.02, "lean": 0.1, "shift": 0.005, "base loss": 0.03, "other losses": 0.03}
 PLAIN = api.Column(drums=equal_drums(6, 1, 0.8, 1))
@@ -33,7 +35,7 @@ def points_of(column=PLAIN, **look):
 
 @pytest.fixture
 def read(tmp_path):
-    return lambda points, **options: api.inspect_scan(write_scan(tmp_path / "a.ply", points), **options)
+    return lambda points, **options: inspect_scan(write_scan(tmp_path / "a.ply", points), **options)
 
 
 @settings(max_examples=12)
@@ -60,7 +62,7 @@ def test_the_command_writes_a_table_that_reads_back_with_its_lean(command, tmp_p
     ]
     assert row.iloc[0].tolist() == pytest.approx([6, 1, 0.8, 1.5, 0.2], abs=0.02)
     assert "20 flutes" in said and "shows 0 of the 2 joints" in said and "of its girth was not seen" in said
-    assert asset().with_stones(api.read_drum_table(table)).column == api.inspect_scan(scan, 3).column
+    assert asset().with_stones(read_drum_table(table)).column == inspect_scan(scan, 3).column
 
 
 def test_joints_are_proposed_from_grooves_or_else_asked_for(read):
@@ -127,7 +129,7 @@ def test_stone_is_lost_where_the_pavement_was_seen_and_the_foot_was_not(read):
 
 
 def test_a_top_that_the_scanner_saw_thinly_still_counts(read):
-    column = api.Column(drums=equal_drums(12, 1.3, 1.1, 1), capital=api.Capital(height=0.6, width=1.5))
+    column = api.Column(drums=equal_drums(12, 1.3, 1.1, 1), capital=Capital(height=0.6, width=1.5))
     points = scan_of(column, 3_000_000, random := np.random.default_rng(0), Look(strays=0.002))
     seen = random.random(len(points)) < (1 + (points[:, 2] / 4) ** 2) ** -1.5
     assert read(points[seen]).column.height == pytest.approx(12.6, rel=0.005)
@@ -140,7 +142,7 @@ def test_a_beam_on_it_is_left_out_and_said(read):
 
 
 def test_a_mesh_in_one_piece_is_a_scan():
-    column = api.inspect_scan(DATA / "cases" / "meshes" / "scan-open-below.obj").column
+    column = inspect_scan(DATA / "cases" / "meshes" / "scan-open-below.obj").column
     assert (column.height, column.base_diameter, column.capital.height) == pytest.approx(
         (5.7, 1, 0.7), abs=0.015
     )

@@ -7,10 +7,11 @@ from scans import Look, scan_of, write_scan
 from scipy.spatial.transform import Rotation
 
 from stylobate.core import api
-from stylobate.core.structures.column import equal_drums
+from stylobate.core.formats.scans import inspect_scan
+from stylobate.core.structures.column import Capital, equal_drums
 
 (SHAFT,) = equal_drums(5, 1, 0.8, 1)
-SOUND = api.Column(drums=(SHAFT,), capital=api.Capital(height=0.4, width=1.2))
+SOUND = api.Column(drums=(SHAFT,), capital=Capital(height=0.4, width=1.2))
 CHIPPED = SOUND.replace(drums=(SHAFT.replace(chip_depth=0.2),))
 
 
@@ -34,7 +35,7 @@ def cut_back(points, low, high, west):
 
 @pytest.fixture
 def read(tmp_path):
-    return lambda points: api.inspect_scan(write_scan(tmp_path / "a.ply", points), 1, None, "m", "z")
+    return lambda points: inspect_scan(write_scan(tmp_path / "a.ply", points), 1, None, "m", "z")
 
 
 def test_a_plain_case_asks_nothing(read):
@@ -53,7 +54,7 @@ def test_a_loss_above_a_moulded_base_is_a_loss_at_the_base(tmp_path, drums):
     points = points_of(CHIPPED)
     points[np.abs(points[:, 2]) > 0.012, 2] += 0.3
     base = turned(9000, lambda *_: 0.63, lambda up: 0.3 * up)
-    reading = api.inspect_scan(write_scan(tmp_path / "a.ply", np.vstack([points, base])), drums)
+    reading = inspect_scan(write_scan(tmp_path / "a.ply", np.vstack([points, base])), drums)
     assert reading.base_loss == pytest.approx(0.2, abs=0.03)
 
 
@@ -61,7 +62,7 @@ def test_a_loss_above_a_moulded_base_is_a_loss_at_the_base(tmp_path, drums):
 def test_a_thin_and_deep_gap_is_a_loss(tmp_path, level):
     points = scan_of(SOUND, 300_000, np.random.default_rng(0), Look(unseen=0, noise=0.002))
     points = cut_back(points, level + 0.001, level + 0.025, -0.2)
-    drums = api.inspect_scan(write_scan(tmp_path / "a.ply", points), joints=[2.5]).column.drums
+    drums = inspect_scan(write_scan(tmp_path / "a.ply", points), joints=[2.5]).column.drums
     expected = [0, 0.25] if level else [0.3, 0]
     assert [drum.chip_depth for drum in drums] == pytest.approx(expected, abs=0.03)
 
@@ -70,7 +71,7 @@ def test_the_beds_inside_a_drawn_column_are_no_gap(tmp_path):
     bed = turned(60_000, lambda _, out: 0.45 * np.sqrt(out), lambda up: 2.5 + 0.004 * up)
     bed[:, 2] += 0.03 * bed[:, 0]
     scan = write_scan(tmp_path / "a.ply", np.vstack([points_of(), bed]))
-    assert not any(drum.chip_depth for drum in api.inspect_scan(scan, joints=[2.5]).column.drums)
+    assert not any(drum.chip_depth for drum in inspect_scan(scan, joints=[2.5]).column.drums)
 
 
 def lifted(points, height):
@@ -81,7 +82,7 @@ def lifted(points, height):
 def test_an_attic_base_ends_above_its_upper_torus(tmp_path):
     rise, radius = [0, 0.3, 0.4, 0.5, 0.6, 0.8, 0.95, 1], [0.8, 0.8, 0.62, 0.56, 0.56, 0.62, 0.58, 0.52]
     base = turned(20_000, lambda up, _: np.interp(up, rise, radius), lambda up: 0.6 * up)
-    reading = api.inspect_scan(write_scan(tmp_path / "a.ply", np.vstack([lifted(points_of(), 0.6), base])))
+    reading = inspect_scan(write_scan(tmp_path / "a.ply", np.vstack([lifted(points_of(), 0.6), base])))
     assert [drum.height for drum in reading.column.drums] == pytest.approx([0.6, 5], abs=0.03)
     assert reading.column.base_diameter == pytest.approx(1, rel=0.02) and reading.base_loss == 0
 
@@ -96,11 +97,11 @@ def test_a_narrow_step_is_what_it_stands_on(read):
 
 
 def test_a_scan_from_tripods_keeps_its_capital_and_gains_no_joints(tmp_path):
-    column = api.Column(drums=equal_drums(10, 1.5, 1.2, 6), capital=api.Capital(height=0.7, width=1.7))
+    column = api.Column(drums=equal_drums(10, 1.5, 1.2, 6), capital=Capital(height=0.7, width=1.7))
     look = Look(groove=0.008, unseen=0, strays=0.0005)
     points = scan_of(column, 1_500_000, random := np.random.default_rng(0), look)
     seen = random.random(len(points)) < (1 + ((points[:, 2] - 1.5) / 2.4) ** 2) ** -1.5
-    fitted = api.inspect_scan(write_scan(tmp_path / "a.ply", points[seen])).column
+    fitted = inspect_scan(write_scan(tmp_path / "a.ply", points[seen])).column
     assert fitted.capital and len(fitted.drums) <= 6 and fitted.height == pytest.approx(10.7, rel=0.005)
 
 
@@ -116,7 +117,7 @@ def test_deep_flutes_are_no_loss(tmp_path):
     across = (24 * turn / np.pi) % 2 - 1
     place = (0.45 - 0.047 * np.sqrt((1 - (across / 0.8) ** 2).clip(0))) * np.exp(1j * turn)
     points = np.column_stack([place.real, place.imag, rise]) + random.normal(0, 0.004, (len(rise), 3))
-    column = api.inspect_scan(write_scan(tmp_path / "a.ply", points), 12, None, "m", "z").column
+    column = inspect_scan(write_scan(tmp_path / "a.ply", points), 12, None, "m", "z").column
     assert column.height == pytest.approx(6, abs=0.02) and not any(drum.chip_depth for drum in column.drums)
 
 
@@ -128,7 +129,7 @@ def test_a_bell_is_capital_from_where_it_starts(read):
 
 def test_an_oblong_capital_with_an_end_unseen_gives_no_lean(read):
     points = points_of(
-        SOUND.replace(capital=api.Capital(height=0.4, width=0.95)), unseen=0.25, unseen_towards=180
+        SOUND.replace(capital=Capital(height=0.4, width=0.95)), unseen=0.25, unseen_towards=180
     )
     points[points[:, 2] > 5.01, 0] *= 1.65
     assert read(points).summary().lean_deg[0] < 0.1
@@ -162,4 +163,4 @@ def test_what_the_drums_may_not_hold_is_questioned(read, points, asked):
 
 def test_a_joint_within_the_capital_is_said_to_give_a_narrow_drum(tmp_path):
     scan = write_scan(tmp_path / "a.ply", points_of(SOUND.replace(capital=SOUND.capital.replace(height=0.9))))
-    assert "part of what flares" in " ".join(api.inspect_scan(scan, joints=[5, 5.45]).notes)
+    assert "part of what flares" in " ".join(inspect_scan(scan, joints=[5, 5.45]).notes)

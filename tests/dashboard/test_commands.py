@@ -10,7 +10,8 @@ import pypdf
 import pytest
 from samples import DATA, HOSTILE_NAMES, expected, hostile_portfolio, shakemap, sine
 
-from stylobate.core import api
+from stylobate.core.formats.portfolio import portfolio_table
+from stylobate.core.formats.results import export_table
 from stylobate.dashboard import server
 from stylobate.dashboard.settings import Settings
 
@@ -143,7 +144,7 @@ def test_record_simulate_campaign_fit_and_adopt_lead_to_a_new_rate(table, comman
 
 
 def test_a_campaign_for_a_whole_portfolio_keeps_its_folders_inside(table, write, tmp_path):
-    path = write("hostile.csv", api.export_table(api.portfolio_table(hostile_portfolio()), ".csv"))
+    path = write("hostile.csv", export_table(portfolio_table(hostile_portfolio()), ".csv"))
     flags = (
         "--model",
         "rocking",
@@ -222,7 +223,7 @@ def test_counts_without_an_estimate_exit_2(command, table, write):
     "flags", [("--fields", "demonstration"), ("--magnitude", 6.8, "--lon", 23.7, "--lat", 38)]
 )
 def test_a_report_prints_every_name_literally(command, write, tmp_path, flags):
-    path = write("hostile.csv", api.export_table(api.portfolio_table(hostile_portfolio()), ".csv"))
+    path = write("hostile.csv", export_table(portfolio_table(hostile_portfolio()), ".csv"))
     assert command("report", path, "--out", tmp_path / "r.pdf", *flags)[0] == 0
     pages = ["".join(page.extract_text().split()) for page in pypdf.PdfReader(tmp_path / "r.pdf").pages]
     for name in HOSTILE_NAMES:

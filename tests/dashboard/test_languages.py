@@ -10,11 +10,17 @@ from hypothesis import strategies as st
 from made_up import CODE, MARKUP, untranslated, write_catalogue
 
 from stylobate.core import api
+from stylobate.core.formats.costs import read_costs
 from stylobate.core.formats.portfolio import FIELDS
 from stylobate.core.formats.tables.fields import fold, recognised
+from stylobate.core.fragility.closed_form import closed_form
+from stylobate.core.fragility.dem_formula import dem_formula
+from stylobate.core.hazard.scenario import scenario_from_fields
+from stylobate.core.hazard.what_if import what_if
 from stylobate.core.language.catalogues import CORRECTIONS, language_of
 from stylobate.core.language.phrases import phrase
 from stylobate.core.risk.priorities import VERDICTS
+from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.dashboard import words
 from stylobate.dashboard.figures import curves
 from stylobate.dashboard.report.pdf import scenario_report
@@ -73,7 +79,7 @@ def test_a_translation_cannot_bring_markup_in(report, tmp_path, monkeypatch):
     folder = write_catalogue(tmp_path / "marked", lambda template: f"{template} {MARKUP}")
     monkeypatch.setenv(CORRECTIONS, str(folder))
     assert "#panic()" in report("attica", "--no-annex", "--language", CODE)[0]
-    fragility = api.dem_formula(api.Workspace().portfolio("attica").assets)[0]
+    fragility = dem_formula(api.Workspace().portfolio("attica").assets)[0]
     drawn = curves.fragility_curves(fragility, language=language_of(CODE))
     texts = drawn.layout.xaxis.title.text, drawn.data[0].name, drawn.data[0].hovertemplate
     assert all("&lt;img" in each and "<img" not in each for each in texts)
@@ -82,12 +88,12 @@ def test_a_translation_cannot_bring_markup_in(report, tmp_path, monkeypatch):
 
 
 def test_only_demonstration_hazard_is_marked_so_in_the_footer(attica):
-    real = api.what_if(attica, api.Earthquake(name="A demonstration", magnitude=6, lon=23.6, lat=38))
-    drawn = api.scenario_from_fields(
+    real = what_if(attica, api.Earthquake(name="A demonstration", magnitude=6, lon=23.6, lat=38))
+    drawn = scenario_from_fields(
         attica, fields := api.Workspace().hazard("attica_10k", attica), str(fields.events["event_id"].iloc[0])
     )
     for scenario, is_marked in ((real, False), (drawn, True)):
-        risk = api.scenario_probabilities(attica, api.closed_form(attica.assets), scenario)
+        risk = scenario_probabilities(attica, closed_form(attica.assets), scenario)
         text = (
             pypdf.PdfReader(io.BytesIO(scenario_report(risk, pages=0, withdrawn=True)))
             .pages[0]
@@ -216,5 +222,5 @@ def test_a_turkish_percentage_and_local_headers_of_costs_are_read(write):
     portfolio = api.read_portfolio(write("t.csv", f"{HEAD},Taban kaybı\na,a,27,38,6,1.2,%20\n"))
     assert portfolio.assets[0].base_loss == 0.2
     for header in ("Μνημείο;Επέμβαση;Κόστος", "Anıt;İşlem;Maliyet", "Codice;Intervento;Costo"):
-        costs = api.read_costs(write("c.csv", f"{header}\na;plumb;8.000,50\n"), portfolio)
+        costs = read_costs(write("c.csv", f"{header}\na;plumb;8.000,50\n"), portfolio)
         assert costs.amounts == {("a", "plumb"): 8000.5}

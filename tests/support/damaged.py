@@ -4,6 +4,9 @@ import numpy as np
 from samples import asset
 
 from stylobate.core import api
+from stylobate.core.fragility.dem_formula import dem_formula
+from stylobate.core.risk.long_term import mean_annual_frequency
+from stylobate.core.workspace.atlas import atlas_hazard
 
 PLACES = ((22.71, 37.81), (21.63, 37.64), (23.72, 37.97), (26.34, 39.49), (13.59, 37.29))
 TABLE = """id,name,lon,lat,height_m,base_diameter_m,top_diameter_m,drums,lean_deg,base_loss,ground
@@ -35,4 +38,4 @@ def damaged_portfolio(seed, count=4):
 
 def on_the_atlas(*assets):
     portfolio = api.Portfolio("some", assets)
-    return api.mean_annual_frequency(portfolio, api.dem_formula(assets), api.atlas_hazard(portfolio))
+    return mean_annual_frequency(portfolio, dem_formula(assets), atlas_hazard(portfolio))

@@ -4,8 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from stylobate.core import api
-from stylobate.core.structures.monument import Stone
+from stylobate.core.structures.monument import Monument, Stone
 
 _QUADS = np.array([[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]])
 
@@ -25,7 +24,7 @@ TRILITHON = {
 
 def monument(boxes, **options):
     stones = (Stone(name=name, corners=tuple(map(tuple, corners))) for name, corners in boxes.items())
-    return api.Monument(stones=tuple(stones), **options)
+    return Monument(stones=tuple(stones), **options)
 
 
 def triangles(corners):

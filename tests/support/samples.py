@@ -8,6 +8,10 @@ import numpy as np
 import pandas as pd
 
 from stylobate.core import api
+from stylobate.core.campaigns.plan import plan_campaign
+from stylobate.core.fragility.closed_form import closed_form
+from stylobate.core.motions.record import Record, Suite
+from stylobate.core.risk.long_term import mean_annual_frequency
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
@@ -51,14 +55,12 @@ def small_suite(count=6):
     time = np.arange(0, 4, 0.01)
     random = np.random.default_rng(1)
     waves = np.exp(-time / 2) * np.sin(2 * np.pi * time / random.uniform(0.4, 1.6, (count, 2, 1)))
-    return api.Suite("sines", tuple(api.Record.of(f"sine {n}", 0.01, *pair) for n, pair in enumerate(waves)))
+    return Suite("sines", tuple(Record.of(f"sine {n}", 0.01, *pair) for n, pair in enumerate(waves)))
 
 
 def finished_campaign(workspace, name, asset_id, model="rocking"):
     suite = small_suite(12)
-    plan = api.plan_campaign(
-        workspace.portfolio(name).asset(asset_id), model, "stripes", suite=suite, levels=12
-    )
+    plan = plan_campaign(workspace.portfolio(name).asset(asset_id), model, "stripes", suite=suite, levels=12)
     item = workspace.add_campaign(name, asset_id, "test", plan, suite)
     api.execute(campaign := api.Campaign.open(item.folder))
     return item, campaign
@@ -70,7 +72,7 @@ def expected(run):
 
 
 def rates(assets, hazard, **options):
-    risk = api.mean_annual_frequency(assets, api.closed_form(assets.assets), hazard, **options)
+    risk = mean_annual_frequency(assets, closed_form(assets.assets), hazard, **options)
     return risk.table.set_index(["asset_id", "limit_state"])
 
 

@@ -7,6 +7,9 @@ import trimesh
 from scipy.spatial.transform import Rotation
 
 from stylobate.core import api
+from stylobate.core.formats.meshes import read_mesh
+from stylobate.core.formats.scans import inspect_scan
+from stylobate.core.structures.column import Capital
 from stylobate.core.structures.condition import lean_of
 
 GRID = np.array([476_123.0, 4_203_456.0, 152.0])
@@ -51,9 +54,7 @@ def some_column(random, loss=None):
         )
         for n in range(count)
     ]
-    capital = api.Capital(
-        height=base * random.uniform(0.3, 0.6), width=diameters[-1] * random.uniform(1.15, 1.5)
-    )
+    capital = Capital(height=base * random.uniform(0.3, 0.6), width=diameters[-1] * random.uniform(1.15, 1.5))
     return api.Column(
         drums=tuple(drums),
         capital=capital if random.random() < 0.6 else None,
@@ -171,7 +172,7 @@ def errors_of(fitted, true):
 def evora_columns(location):
     """Each column's stones from the ground up, by its name. Beams are left out."""
     found = {}
-    for solid in api.read_mesh(location).solids():
+    for solid in read_mesh(location).solids():
         if solid.centre[2] < 7.7:
             found.setdefault(solid.name[:2], []).append(solid)
     return found
@@ -185,7 +186,7 @@ def evora_errors(stones, path):
     sides = [[s.corners[(s.corners[:, 2] > s.centre[2]) == upper] for s in stones] for upper in (False, True)]
     levels = sorted({round(float(s.top[2]), 2) for s in stones if s.top[2] > 0.1})
     levels = [level for level, below in zip(levels, [0, *levels], strict=False) if level - below > 0.05]
-    fitted, unaided = api.inspect_scan(path, joints=levels[:-1]).column, api.inspect_scan(path).column
+    fitted, unaided = inspect_scan(path, joints=levels[:-1]).column, inspect_scan(path).column
     ways = np.exp(1j * np.linspace(0, np.pi, 90))
 
     def width(level):

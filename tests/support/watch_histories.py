@@ -25,7 +25,11 @@ from hypothesis.stateful import (
 from watch_world import PLACES, START, Map, Report, World, without_a_network
 
 from stylobate.core import api
+from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.hazard.bulletin import Bulletin
+from stylobate.core.hazard.reported import reported_scenario
+from stylobate.core.risk.scenario import scenario_probabilities
+from stylobate.core.watch.watcher import Orders, Watcher
 from stylobate.core.workspace.earthquakes import find_event
 
 LEVELS = ("inspect now", "inspect within days", "inspect when possible")
@@ -52,8 +56,8 @@ def calls_for(magnitude, type, place, count):
     bulletin = Bulletin(
         id="", time=START, lon=lon, lat=lat, depth=10, magnitude=magnitude, magnitude_type=type
     )
-    scenario = api.reported_scenario(portfolio, bulletin)
-    order = api.scenario_probabilities(portfolio, api.closed_form(portfolio.assets), scenario).order
+    scenario = reported_scenario(portfolio, bulletin)
+    order = scenario_probabilities(portfolio, closed_form(portfolio.assets), scenario).order
     priorities = zip(order["asset_id"], order["priority"].str.lower(), strict=True)
     return {key: LEVELS.index(priority) for key, priority in priorities if priority in LEVELS}
 
@@ -150,10 +154,8 @@ class Histories(RuleBasedStateMachine):
         self.recipients = recipients
         self.failed_rounds = Counter({name: self.failed_rounds[name] for name in recipients})
         feeds = [each.feed for each in self.world.services.values()]
-        orders = api.Orders(feeds, [self.world.inboxes[name].address for name in recipients])
-        self.watcher = api.Watcher(
-            self.workspace, self.workspace.portfolio("mine"), orders, lambda: self.clock
-        )
+        orders = Orders(feeds, [self.world.inboxes[name].address for name in recipients])
+        self.watcher = Watcher(self.workspace, self.workspace.portfolio("mine"), orders, lambda: self.clock)
 
     def _reports(self, forms=("text", "geojson", "summary")):
         return [

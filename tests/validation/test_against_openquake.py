@@ -6,9 +6,14 @@ import pytest
 from samples import DATA, expected, rates
 
 from stylobate.core import api
+from stylobate.core.formats.source_models import read_source_model
+from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.hazard.correlation import correlation
 from stylobate.core.hazard.gmm.catalogue import MODELS
 from stylobate.core.hazard.ruptures import rupture_area
+from stylobate.core.hazard.scenario import scenario_from_fields
+from stylobate.core.hazard.simulation import simulate_event_set
+from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.workspace import bundled
 
 
@@ -38,8 +43,8 @@ def test_rates_from_the_bundled_fields_the_weighted_tree_and_the_curves_match(at
 
 def test_a_scenario_export_gives_its_probabilities_and_no_rates(attica, outside):
     fields, known = api.read_fields(outside / "openquake" / "scenario"), expected("scenario")["value"]
-    table = api.scenario_probabilities(
-        attica, api.closed_form(attica.assets), api.scenario_from_fields(attica, fields)
+    table = scenario_probabilities(
+        attica, closed_form(attica.assets), scenario_from_fields(attica, fields)
     ).table
     assert table.set_index(["asset_id", "limit_state"])["probability"][
         known.index
@@ -50,10 +55,10 @@ def test_a_scenario_export_gives_its_probabilities_and_no_rates(attica, outside)
 
 def test_simulated_years_match_the_classical_rates(attica, outside):
     model, known = (
-        api.read_source_model(outside / "openquake" / "model" / "source_model.xml"),
+        read_source_model(outside / "openquake" / "model" / "source_model.xml"),
         expected("classical")["value"],
     )
-    found = rates(attica, api.simulate_event_set(attica, model, 1e6, seed=7)).loc[known.index]
+    found = rates(attica, simulate_event_set(attica, model, 1e6, seed=7)).loc[known.index]
     assert model.demonstration
     assert ((found["maf"] - known).abs() < 0.03 * known + 3 * found["maf_std_error"]).all()
 

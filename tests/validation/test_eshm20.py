@@ -8,9 +8,11 @@ import pytest
 from hazard_models import columns_at
 
 from stylobate.core import api
+from stylobate.core.formats.hazard_model.reader import read_hazard_model
 from stylobate.core.hazard.gmm import kotha_2020
 from stylobate.core.hazard.gmm.bc_hydro import Interface, Slab, Taper
 from stylobate.core.hazard.gmm.branch import Ground, Path
+from stylobate.core.hazard.tree.classical import classical_hazard
 
 Kotha = kotha_2020.Kotha2020
 KOTHA = {
@@ -61,14 +63,14 @@ def test_bc_hydro(outside, kind, model, case):
 
 
 def test_the_published_model_names_the_file_that_it_lacks(outside):
-    model = api.read_hazard_model(outside / "public" / "eshm20")
+    model = read_hazard_model(outside / "public" / "eshm20")
     assert len(model.weights) == 21
     with pytest.raises(api.InputError, match=r"ssm.*\.xml is missing"):
-        api.classical_hazard(columns_at((23.73, 37.97)), model)
+        classical_hazard(columns_at((23.73, 37.97)), model)
 
 
 def test_other_peoples_sources_are_read(outside):
     paths = [*(outside / "public" / "nrml").iterdir(), outside / "public/eshm20_published/ssm_fragment.xml"]
     for path in paths:
-        model = api.read_hazard_model(path)
+        model = read_hazard_model(path)
         assert not model.gaps and sum(source.rates.sum() for source in model.sources) > 0

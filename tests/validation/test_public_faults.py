@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from stylobate.core import api
+from stylobate.core.formats.records import read_record
+from stylobate.core.formats.stations import read_stations
 
 
 @pytest.fixture
@@ -22,7 +24,7 @@ def faults(outside):
     ],
 )
 def test_records_read_as_their_sources_say(faults, name, options, samples, dt, peaks_gal):
-    record = api.read_record(faults / name, **options)
+    record = read_record(faults / name, **options)
     assert (record.samples, record.dt) == (samples, dt)
     assert 980.665 * np.abs(record.axes()).max(axis=0)[: len(peaks_gal)] == pytest.approx(peaks_gal, rel=1e-5)
 
@@ -41,6 +43,6 @@ def test_curves_with_levels_across_and_efehrs_are_read(faults):
 
 
 def test_station_lists_lose_no_station_in_silence(faults):
-    van, napa = (api.read_stations(faults / name) for name in ("van_stationlist.json", "stationlist.xml"))
+    van, napa = (read_stations(faults / name) for name in ("van_stationlist.json", "stationlist.xml"))
     assert van.readings["PGA"][van.ids.index("NSMON.4902")] == pytest.approx(0.04536)
     assert len(napa) == 334 - 2 and "reading (2): CE.57307, CE.58667" in " ".join(napa.notes)

@@ -6,6 +6,7 @@ import json
 import pytest
 
 from stylobate.core import api
+from stylobate.core.formats.feeds.reader import read_bulletins
 
 
 def test_every_reply_reads_as_expected(outside):
@@ -15,9 +16,9 @@ def test_every_reply_reads_as_expected(outside):
     for name, expected in known.items():
         if "http_status" in expected:
             with pytest.raises(api.InputError, match=f"Error {expected['http_status']}"):
-                api.read_bulletins(folder / name)
+                read_bulletins(folder / name)
             continue
-        found = api.read_bulletins(folder / name)
+        found = read_bulletins(folder / name)
         assert len(found) == expected["events"], name
         if not found:
             continue
@@ -40,5 +41,5 @@ def test_every_reply_reads_as_expected(outside):
 
 
 def test_both_strands_of_the_2023_rupture_are_faults(outside):
-    (bulletin,) = api.read_bulletins(outside / "public" / "feeds" / "rupture_finite_kahramanmaras_2023.json")
+    (bulletin,) = read_bulletins(outside / "public" / "feeds" / "rupture_finite_kahramanmaras_2023.json")
     assert len(bulletin.fault) == 15 + 2

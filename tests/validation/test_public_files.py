@@ -7,7 +7,11 @@ import pytest
 from samples import asset, portfolio
 
 from stylobate.core import api
-from stylobate.core.hazard.what_if import PRESETS, conditioner
+from stylobate.core.formats.records import read_record, read_suite
+from stylobate.core.formats.shakemap import read_shakemap
+from stylobate.core.formats.stations import read_stations
+from stylobate.core.hazard.shaking_grid import scenario_from_grid
+from stylobate.core.hazard.what_if import PRESETS, conditioner, what_if
 
 
 @pytest.fixture
@@ -21,9 +25,9 @@ def test_every_accelerogram_reads_as_expected_and_the_spectrum_is_refused(public
         known = readings[f"records/{path.name}"]
         if isinstance(known, str):
             with pytest.raises(api.InputError, match="response spectrum"):
-                api.read_record(path)
+                read_record(path)
             continue
-        record = api.read_record(path)
+        record = read_record(path)
         for component, row in zip(record.components, record.summary().itertuples(), strict=True):
             each = known.get(component.label, known)
             assert (row.samples, row.dt, np.abs(component.acceleration).argmax()) == (
@@ -39,7 +43,7 @@ def test_every_accelerogram_reads_as_expected_and_the_spectrum_is_refused(public
 
 def test_real_components_are_paired_by_their_headers(public):
     files = [path for path in (public[0] / "records").iterdir() if ".SA." not in path.name]
-    pairs = [record.name for record in api.read_suite(files).records if " + " in record.name]
+    pairs = [record.name for record in read_suite(files).records if " + " in record.name]
     assert len(pairs) == 2 and pairs[0].count("HI.ARS1") == 2 and pairs[1].count("KOCAELI") == 2
 
 
@@ -52,9 +56,9 @@ def test_real_components_are_paired_by_their_headers(public):
 )
 def test_shakemaps_read_as_expected(public, names):
     folder, readings = public
-    grid = api.read_shakemap(*(folder / "shakemap" / f"{name}.xml" for name in names))
+    grid = read_shakemap(*(folder / "shakemap" / f"{name}.xml" for name in names))
     known, spread = (readings[f"shakemap/{name}.xml"] for name in names)
-    fields = api.scenario_from_grid(portfolio(known["point"][1:]), grid).fields
+    fields = scenario_from_grid(portfolio(known["point"][1:]), grid).fields
     assert fields["PGA"].median * 1.10 == pytest.approx(known["PGA_g"]["bilinear"], rel=1e-3)
     assert fields["PGV"].median * 1.10 == pytest.approx(known["PGV_cms"]["bilinear"], rel=1e-3)
     assert fields["PGA"].sigma == pytest.approx(spread["STDPGA_ln"]["bilinear"], rel=1e-3)
@@ -63,7 +67,7 @@ def test_shakemaps_read_as_expected(public, names):
 
 def test_the_cut_short_shakemap_is_refused(public):
     with pytest.raises(api.InputError, match=r"cut short.*10 rows"):
-        api.read_shakemap(public[0] / "shakemap" / "v4_corinth1981_TRUNCATED_grid.xml")
+        read_shakemap(public[0] / "shakemap" / "v4_corinth1981_TRUNCATED_grid.xml")
 
 
 @pytest.mark.parametrize(
@@ -76,10 +80,10 @@ def test_the_cut_short_shakemap_is_refused(public):
 def test_the_athens_stations_sharpen_the_field_and_return_their_own_readings(
     public, name, count, station, pga
 ):
-    stations = api.read_stations(public[0] / "stations" / f"athens1999_{name}")
+    stations = read_stations(public[0] / "stations" / f"athens1999_{name}")
     at = stations.ids.index(station)
     on_it = api.Portfolio("one", (asset(lon=stations.lon[at], lat=stations.lat[at], vs30=stations.vs30[at]),))
-    field = api.what_if(on_it, PRESETS["athens-1999"], stations=stations).fields["PGA"]
+    field = what_if(on_it, PRESETS["athens-1999"], stations=stations).fields["PGA"]
     errors = (conditioner(PRESETS["athens-1999"], "PGA", stations=stations).leave_one_out() ** 2).mean()
     assert len(stations) == count
     assert field.median == pytest.approx(pga, rel=1e-4) and field.sigma < 1e-3

@@ -11,6 +11,9 @@ from samples import asset, small_suite
 
 from stylobate.core import api
 from stylobate.core.campaigns.campaign import locked
+from stylobate.core.campaigns.plan import plan_campaign
+from stylobate.core.fragility.runs import fragility_surfaces
+from stylobate.core.risk.long_term import mean_annual_frequency
 
 COLUMN = asset(drums=3, top_diameter_m=0.8)
 
@@ -23,7 +26,7 @@ def run(folder, plan, suite=None, **options):
 def test_stripes_scale_each_pair_by_its_geometric_mean(tmp_path):
     suite = small_suite()
     campaign = run(
-        tmp_path, api.plan_campaign(COLUMN, "rocking", "stripes", suite=suite, levels=(0.1, 0.3, 0.9)), suite
+        tmp_path, plan_campaign(COLUMN, "rocking", "stripes", suite=suite, levels=(0.1, 0.3, 0.9)), suite
     )
     runs, peaks = campaign.runs, np.abs(suite.records[0].axes()[:, :2]).max(axis=0)
     assert len(runs) == 6 * 2 * 3 and runs["pga_g"].to_numpy() == pytest.approx(runs["level"].to_numpy())
@@ -42,7 +45,7 @@ def test_every_plan_runs_on_both_models_and_its_fits_serve_the_risk_code(tmp_pat
         "cloud": {"runs": 48},
         "scenarios": {"runs": 16, "magnitudes": (6.0, 7.0), "distances": (5.0,)},
     }[kind]
-    campaign = run(tmp_path, api.plan_campaign(COLUMN, model, kind, **options))
+    campaign = run(tmp_path, plan_campaign(COLUMN, model, kind, **options))
     one, hazard = api.Portfolio("one", attica.assets[:1]), api.Workspace().hazard("attica_10k", attica)
     assert len(campaign.runs) == campaign.plan.size and not campaign.runs["unstable"].any()
     assert ("u_d" in campaign.runs) == (model == "dem")
@@ -53,7 +56,7 @@ def test_every_plan_runs_on_both_models_and_its_fits_serve_the_risk_code(tmp_pat
             assert (fit.component == "single") == (kind == "scenarios")
             assert (
                 not fit.curves
-                or api.mean_annual_frequency(one, [fit.to_geometric_mean()], hazard)
+                or mean_annual_frequency(one, [fit.to_geometric_mean()], hazard)
                 .table["maf"]
                 .between(0, 0.1)
                 .all()
@@ -63,11 +66,9 @@ def test_every_plan_runs_on_both_models_and_its_fits_serve_the_risk_code(tmp_pat
 def test_surfaces_count_and_model_the_same_runs(tmp_path):
     runs = run(
         tmp_path,
-        api.plan_campaign(
-            COLUMN, "rocking", "psycharis2013", runs=60, magnitudes=(6.0, 6.5), distances=(5.0,)
-        ),
+        plan_campaign(COLUMN, "rocking", "psycharis2013", runs=60, magnitudes=(6.0, 6.5), distances=(5.0,)),
     ).runs
-    surfaces = api.fragility_surfaces(runs).set_index(["magnitude", "limit_state"])
+    surfaces = fragility_surfaces(runs).set_index(["magnitude", "limit_state"])
     strong = runs[runs["magnitude"] == 6.5]
     cell = surfaces.loc[6.5, "significant_damage"]
     assert cell["counted"] == pytest.approx((strong["theta_over_alpha"] >= 0.35).mean())
@@ -76,14 +77,14 @@ def test_surfaces_count_and_model_the_same_runs(tmp_path):
 
 
 def test_the_number_of_workers_changes_nothing(tmp_path):
-    plan = api.plan_campaign(COLUMN, "dem", "scenarios", runs=20, magnitudes=(5.5, 6.0), distances=(5.0,))
+    plan = plan_campaign(COLUMN, "dem", "scenarios", runs=20, magnitudes=(5.5, 6.0), distances=(5.0,))
     pd.testing.assert_frame_equal(
         run(tmp_path / "a", plan, workers=1).runs, run(tmp_path / "b", plan, workers=3).runs, check_exact=True
     )
 
 
 def test_a_folder_with_another_plan_or_other_files_is_left_alone(tmp_path, write):
-    plan = api.plan_campaign(COLUMN, "rocking", "cloud", runs=5)
+    plan = plan_campaign(COLUMN, "rocking", "cloud", runs=5)
     before = run(tmp_path / "a", plan).runs
     with pytest.raises(api.InputError, match=r"another plan.*differs in seed"):
         api.Campaign.create(tmp_path / "a", plan.replace(seed=1))
@@ -93,12 +94,12 @@ def test_a_folder_with_another_plan_or_other_files_is_left_alone(tmp_path, write
 
 
 def test_two_processes_cannot_run_one_campaign(tmp_path):
-    campaign = api.Campaign.create(tmp_path, api.plan_campaign(COLUMN, "rocking", "cloud", runs=5))
+    campaign = api.Campaign.create(tmp_path, plan_campaign(COLUMN, "rocking", "cloud", runs=5))
     with locked(tmp_path), pytest.raises(api.InputError, match="another process"):
         api.execute(campaign)
 
 
-LONG_PLAN = api.plan_campaign(COLUMN, "dem", "scenarios", runs=96, magnitudes=(6.0,), distances=(5.0, 10.0))
+LONG_PLAN = plan_campaign(COLUMN, "dem", "scenarios", runs=96, magnitudes=(6.0,), distances=(5.0, 10.0))
 
 
 @pytest.fixture(scope="module")
@@ -126,7 +127,7 @@ def test_a_campaign_killed_at_random_moments_resumes_to_the_same_results(tmp_pat
 def test_a_dask_cluster_gives_the_results_of_threads_though_a_worker_is_killed(tmp_path, undisturbed):
     distributed = pytest.importorskip("distributed")
     suite = small_suite(40)
-    rocking = api.plan_campaign(COLUMN, "rocking", "stripes", suite=suite, levels=4)
+    rocking = plan_campaign(COLUMN, "rocking", "stripes", suite=suite, levels=4)
     campaigns = [
         api.Campaign.create(tmp_path / "dem", LONG_PLAN),
         api.Campaign.create(tmp_path / "rocking", rocking, suite),

@@ -11,6 +11,7 @@ from browsing import free_port
 from samples import asset, small_suite
 
 from stylobate.core import api
+from stylobate.core.campaigns.plan import plan_campaign
 
 pytest.importorskip("distributed")
 
@@ -44,7 +45,7 @@ def scheduler(kind="usual"):
 @pytest.fixture
 def campaign(tmp_path):
     suite = small_suite(2)
-    plan = api.plan_campaign(asset(), "rocking", "stripes", suite=suite, levels=2)
+    plan = plan_campaign(asset(), "rocking", "stripes", suite=suite, levels=2)
     return api.Campaign.create(tmp_path / "runs", plan, suite)
 
 

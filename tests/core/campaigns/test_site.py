@@ -7,7 +7,12 @@ from hazard_models import disc, write_model
 from samples import DATA, asset
 
 from stylobate.core import api
-from stylobate.core.campaigns.plan import planned_runs
+from stylobate.core.campaigns.plan import plan_campaign, planned_runs
+from stylobate.core.formats.hazard_model.reader import read_hazard_model
+from stylobate.core.fragility.dem_formula import dem_formula
+from stylobate.core.hazard.simulation import simulate_event_set
+from stylobate.core.risk.long_term import mean_annual_frequency
+from stylobate.core.workspace.atlas import atlas_hazard
 
 COLUMN = asset(lon=23.0, lat=38.0)
 ALONE = api.Portfolio("one", (COLUMN,))
@@ -15,10 +20,10 @@ ALONE = api.Portfolio("one", (COLUMN,))
 
 @pytest.mark.parametrize("kind", ["atlas", "events"])
 def test_the_runs_rates_add_up_to_the_hazard_curve(kind, tmp_path):
-    model = api.read_hazard_model(write_model(tmp_path, [(disc(60, 0.1), 1)]))
-    hazard = api.atlas_hazard(ALONE) if kind == "atlas" else api.simulate_event_set(ALONE, model, 200_000)
-    runs = planned_runs(api.plan_campaign(COLUMN, "dem", "site", hazard=hazard), None)
-    levels, rates = api.mean_annual_frequency(ALONE, api.dem_formula([COLUMN]), hazard).hazard_curve("a")
+    model = read_hazard_model(write_model(tmp_path, [(disc(60, 0.1), 1)]))
+    hazard = atlas_hazard(ALONE) if kind == "atlas" else simulate_event_set(ALONE, model, 200_000)
+    runs = planned_runs(plan_campaign(COLUMN, "dem", "site", hazard=hazard), None)
+    levels, rates = mean_annual_frequency(ALONE, dem_formula([COLUMN]), hazard).hazard_curve("a")
     for pgv in (8, 20, 50):
         assert runs["rate"][runs["target_pgv_cms"] > pgv].sum() == pytest.approx(
             np.interp(pgv, levels, rates), rel=0.05
@@ -29,9 +34,9 @@ def test_the_runs_rates_add_up_to_the_hazard_curve(kind, tmp_path):
 def test_curves_without_earthquakes_and_places_outside_are_refused(attica):
     curves = api.read_curves(DATA / "hazard_curve-mean-PGA_11.csv")
     with pytest.raises(api.InputError, match="which earthquakes"):
-        api.plan_campaign(attica.assets[0], "dem", "site", hazard=curves)
+        plan_campaign(attica.assets[0], "dem", "site", hazard=curves)
     with pytest.raises(api.InputError, match="not covered"):
-        api.plan_campaign(COLUMN.replace(lon=36.2, lat=34), "dem", "site", hazard=api.atlas_hazard(ALONE))
+        plan_campaign(COLUMN.replace(lon=36.2, lat=34), "dem", "site", hazard=atlas_hazard(ALONE))
 
 
 def test_the_command_counts_a_rate_that_the_formula_and_its_own_fit_agree_with(command, tmp_path):

@@ -11,14 +11,19 @@ from samples import asset
 
 from stylobate.core import api
 from stylobate.core.campaigns import stopping
+from stylobate.core.campaigns.plan import plan_campaign
+from stylobate.core.campaigns.site import counted_rates
+from stylobate.core.fragility.dem_formula import dem_formula
+from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.workspace import jobs
+from stylobate.core.workspace.atlas import atlas_hazard
 
 COLUMN = asset(lon=22.9, lat=37.9)
 ALONE = api.Portfolio("one", (COLUMN,))
 
 
 def plan_to(error, **options):
-    return api.plan_campaign(COLUMN, "dem", "site", hazard=api.atlas_hazard(ALONE), error=error, **options)
+    return plan_campaign(COLUMN, "dem", "site", hazard=atlas_hazard(ALONE), error=error, **options)
 
 
 def tossed(count, fallen):
@@ -47,12 +52,10 @@ def reached(tmp_path_factory):
 
 
 def test_it_stops_once_it_has_its_error_and_its_runs_stand_for_the_whole_hazard(reached):
-    runs, rates = reached.runs, api.counted_rates(reached.runs).head(3)
+    runs, rates = reached.runs, counted_rates(reached.runs).head(3)
     assert stopping.FIRST_RUNS < len(runs) < reached.plan.size and not reached.shortfall
     assert (rates["maf_std_error"] <= 0.12 * rates["maf"]).all()
-    levels, curve = api.mean_annual_frequency(
-        ALONE, api.dem_formula([COLUMN]), api.atlas_hazard(ALONE)
-    ).hazard_curve("a")
+    levels, curve = mean_annual_frequency(ALONE, dem_formula([COLUMN]), atlas_hazard(ALONE)).hazard_curve("a")
     above = runs["rate"] * (runs["target_pgv_cms"] > 20)
     assert abs(above.sum() - np.interp(20, levels, curve)) < 3 * above.std() * np.sqrt(len(runs))
     assert f"site, {len(runs):,} runs" in reached.fit().basis
@@ -82,7 +85,7 @@ def test_the_command_says_what_it_reached_and_warns_when_that_falls_short(comman
 
 def test_only_a_sites_plan_takes_an_error():
     with pytest.raises(api.InputError, match="only the plan site"):
-        api.plan_campaign(COLUMN, "dem", "stripes", error=0.1)
+        plan_campaign(COLUMN, "dem", "stripes", error=0.1)
     for error in (0, -0.1, float("nan")):
         with pytest.raises(api.InputError, match="share of the rate"):
             plan_to(error)

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from samples import portfolio
 
 from stylobate.core import api
-from stylobate.core.formats.costs import typed_amount
+from stylobate.core.formats.costs import read_costs, typed_amount
+from stylobate.core.formats.results import export_table
 
 TWO = portfolio((23, 38), (24, 38))
 RIGHT = {("", "plumb"): 12500.0, ("a1", "fill_base"): 1234567.5}
@@ -22,7 +23,7 @@ RIGHT = {("", "plumb"): 12500.0, ("a1", "fill_base"): 1234567.5}
     ids=["plain", "european", "dollars", "spaces"],
 )
 def test_costs_are_the_same_however_they_were_written(write, text, currency):
-    costs = api.read_costs(write("costs.csv", text), TWO)
+    costs = read_costs(write("costs.csv", text), TWO)
     assert (costs.amounts, costs.currency) == (RIGHT, currency)
     assert costs.of("a0", "plumb") == 12500 and pd.isna(costs.of("a0", "fill_base"))
 
@@ -42,12 +43,12 @@ def test_costs_are_the_same_however_they_were_written(write, text, currency):
 )
 def test_a_bad_entry_is_refused_by_its_row(write, row, cause):
     with pytest.raises(api.InputError) as refusal:
-        api.read_costs(write("costs.csv", f"asset_id,action,cost\na0,plumb,€4\n{row}\n"), TWO)
+        read_costs(write("costs.csv", f"asset_id,action,cost\na0,plumb,€4\n{row}\n"), TWO)
     assert all(part in str(refusal.value) for part in ("costs.csv", "row 3", cause))
 
 
 def test_a_mark_that_could_mean_either_is_said(write):
-    costs = api.read_costs(write("costs.csv", "asset_id;action;cost\n;plumb;12.500\n"), TWO)
+    costs = read_costs(write("costs.csv", "asset_id;action;cost\n;plumb;12.500\n"), TWO)
     assert costs.of("a0", "plumb") == 12500 and "row 2 as 12500" in costs.notes[0]
 
 
@@ -60,8 +61,8 @@ def test_a_mark_that_could_mean_either_is_said(write):
     st.sampled_from([".csv", ".xlsx"]),
 )
 def test_downloaded_costs_read_back(tmp_path, amounts, suffix):
-    (path := tmp_path / f"costs{suffix}").write_bytes(api.export_table(api.Costs(amounts).table(), suffix))
-    assert api.read_costs(path, TWO).amounts == amounts
+    (path := tmp_path / f"costs{suffix}").write_bytes(export_table(api.Costs(amounts).table(), suffix))
+    assert read_costs(path, TWO).amounts == amounts
 
 
 @pytest.mark.parametrize(

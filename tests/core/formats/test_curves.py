@@ -7,11 +7,13 @@ from scipy.stats import norm
 
 from stylobate.core import api
 from stylobate.core.fragility.curves import Lognormal
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.risk.long_term import mean_annual_frequency
 
 LEVELS = np.geomspace(0.04, 10.24, 9).round(6)
 RATES = 1e-4 * LEVELS**-2.0
 CHANCES = -np.expm1(-50 * RATES)
-FRAGILITY = api.Fragility("table", "PGA", {"near_collapse": Lognormal(0.5, 0.4)})
+FRAGILITY = Fragility("table", "PGA", {"near_collapse": Lognormal(0.5, 0.4)})
 KNOWN = 1e-4 * 0.5**-2 * np.exp((2 * 0.4) ** 2 / 2)
 """Cornell's closed form, for a lognormal under a power law."""
 
@@ -48,7 +50,7 @@ def down(header, values):
 
 
 def rate(hazard):
-    return api.mean_annual_frequency(portfolio((23.7, 38)), [FRAGILITY], hazard).table["maf"][0]
+    return mean_annual_frequency(portfolio((23.7, 38)), [FRAGILITY], hazard).table["maf"][0]
 
 
 @pytest.mark.parametrize(
@@ -111,8 +113,8 @@ def test_one_branch_is_said_to_be_one_and_the_measure_can_be_given(write, comman
 
 def test_each_of_several_fitted_curves_answers_for_its_own_range(write):
     spans = [(0.05, 5), (0.5, 5)]
-    fragilities = [api.Fragility("table", "PGA", FRAGILITY.curves, fitted_range=span) for span in spans]
-    risk = api.mean_annual_frequency(
+    fragilities = [Fragility("table", "PGA", FRAGILITY.curves, fitted_range=span) for span in spans]
+    risk = mean_annual_frequency(
         portfolio((23.7, 38), (23.7, 38)), fragilities, api.read_curves(write("c.csv", export()))
     )
     assert norm.cdf(0) * 1e-4 * 0.5**-2 < 0.8 * KNOWN  # So over a fifth comes from under 0.5 g.

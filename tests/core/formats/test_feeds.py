@@ -11,7 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stylobate.core import api
+from stylobate.core.formats.feeds.reader import read_bulletins
 from stylobate.core.hazard.bulletin import Bulletin
+from stylobate.core.hazard.reported import reported_scenario
+from stylobate.core.hazard.what_if import what_if
 
 ROW = "a1|2026-03-01T10:00:00.5|37.85|23.6|12.0|X|X|X|1|ML|6.4|X|Σαρωνικός"
 QUAKEML = """<q:quakeml xmlns="http://quakeml.org/xmlns/bed/1.2"
@@ -38,7 +41,7 @@ FORMS = f"{HEADER}\n{ROW}\n", QUAKEML, json.dumps({"type": "FeatureCollection", 
 @pytest.mark.parametrize("content", FORMS, ids=["text", "quakeml", "geojson"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_every_form_gives_the_same_bulletin(write, content, encoding):
-    assert api.read_bulletins(write("reply", content.replace("\n", "\r\n"), encoding)) == [KNOWN]
+    assert read_bulletins(write("reply", content.replace("\n", "\r\n"), encoding)) == [KNOWN]
 
 
 @given(st.sampled_from(FORMS), st.floats(0, 1))
@@ -47,7 +50,7 @@ def test_a_reply_that_is_cut_short_is_refused_or_has_its_numbers_whole(tmp_path_
         content[: int(share * len(content))], "utf-8"
     )
     try:
-        found = api.read_bulletins(path)
+        found = read_bulletins(path)
     except api.InputError as error:
         assert str(error).startswith("reply")
     else:
@@ -74,10 +77,9 @@ def test_the_command_names_the_magnitudes_type_and_asks_which_of_several(write, 
 
 def test_doubt_about_the_source_widens_the_shaking_and_favours_no_direction():
     places = columns_at((23.6, 37.85 + 25 * KM), (23.6 + 25 * KM / np.cos(np.radians(37.85)), 37.85))
-    stated = api.what_if(places, api.Earthquake(magnitude=6.4, lon=23.6, lat=37.85, depth=12)).fields["PGV"]
+    stated = what_if(places, api.Earthquake(magnitude=6.4, lon=23.6, lat=37.85, depth=12)).fields["PGV"]
     local, moment = (
-        api.reported_scenario(places, KNOWN.replace(magnitude_type=kind)).fields["PGV"]
-        for kind in ("ML", "Mw")
+        reported_scenario(places, KNOWN.replace(magnitude_type=kind)).fields["PGV"] for kind in ("ML", "Mw")
     )
     assert (local.sigma > moment.sigma).all() and (moment.sigma > stated.sigma).all()
     assert local.median[0] == pytest.approx(local.median[1], rel=0.05)
@@ -87,7 +89,7 @@ def test_doubt_about_the_source_widens_the_shaking_and_favours_no_direction():
 def test_a_finite_fault_sets_the_distance():
     fault = (((23.6, 37.85, 0), (23.6, 38.85, 0), (23.6, 38.85, 15), (23.6, 37.85, 15)),)
     places = columns_at((23.6, 38.85 + 10 * KM), (23.6, 37.85 - 10 * KM))
-    beyond, before = api.reported_scenario(places, KNOWN.replace(fault=fault)).fields["PGA"].median
+    beyond, before = reported_scenario(places, KNOWN.replace(fault=fault)).fields["PGA"].median
     assert beyond == pytest.approx(before, rel=1e-3)
 
 
@@ -97,7 +99,7 @@ def test_a_fault_of_an_unknown_shape_is_refused_and_never_taken_for_a_point(writ
         about = {"id": "a", "time": "2026-03-01T10:00:00Z", "lon": 23.5, "lat": 38, "depth": 8, "mag": 6}
         features = [{"type": "Feature", "geometry": {"type": kind, "coordinates": [[ring]]}}]
         document = {"type": "FeatureCollection", "metadata": about, "features": features}
-        return api.read_bulletins(write("rupture.json", json.dumps(document)))
+        return read_bulletins(write("rupture.json", json.dumps(document)))
 
     assert rupture(" MULTIPOLYGON") == rupture("MultiPolygon") != rupture("Point")
     with pytest.raises(api.InputError, match="'MultiLineString', and not a Point"):

@@ -8,7 +8,11 @@ import pytest
 from samples import DATA, expected, rates, zipped
 
 from stylobate.core import api
+from stylobate.core.formats.saved_event_set import write_event_set
 from stylobate.core.formats.tables import stream
+from stylobate.core.fragility.closed_form import closed_form
+from stylobate.core.hazard.scenario import scenario_from_fields
+from stylobate.core.risk.long_term import mean_annual_frequency
 
 KNOWN = expected("two_branches")["value"]
 
@@ -159,12 +163,12 @@ def test_reading_in_blocks_changes_nothing_and_still_names_a_bad_row(attica, exp
 
 
 def test_a_saved_event_set_keeps_its_rates_and_ruptures_and_overwrites_nothing_else(attica, export, tmp_path):
-    api.write_event_set(original := api.read_fields(export), tmp_path / "saved")
-    api.write_event_set(original, tmp_path / "saved")
+    write_event_set(original := api.read_fields(export), tmp_path / "saved")
+    write_event_set(original, tmp_path / "saved")
     assert_known(attica, again := api.read_fields(tmp_path / "saved"))
     pd.testing.assert_frame_equal(again.events, original.events)
     with pytest.raises(api.InputError, match="not a saved event set"):
-        api.write_event_set(original, export)
+        write_event_set(original, export)
 
 
 def test_curves_take_probabilities_of_one_and_zero_and_either_header(attica, write):
@@ -202,8 +206,8 @@ def test_the_jobs_own_site_file_is_passed_over(attica, export):
 
 def test_rows_that_were_cut_where_they_matter_are_warned_of(attica, export):
     def doubts():
-        fragilities = api.closed_form(attica.assets)
-        return str(api.mean_annual_frequency(attica, fragilities, api.read_fields(export)).doubts)
+        fragilities = closed_form(attica.assets)
+        return str(mean_annual_frequency(attica, fragilities, api.read_fields(export)).doubts)
 
     assert "minimum_intensity" not in doubts()
     rows = table(export, "gmf-data")
@@ -220,4 +224,4 @@ def test_one_branch_is_not_assumed_in_silence(export):
 def test_events_are_not_pooled_as_one_earthquake_in_silence(attica, export):
     for kind in ("events", "ruptures", "realizations"):
         (export / f"{kind}_12.csv").unlink()
-    assert "fields of one earthquake" in api.scenario_from_fields(attica, api.read_fields(export)).notes[0]
+    assert "fields of one earthquake" in scenario_from_fields(attica, api.read_fields(export)).notes[0]

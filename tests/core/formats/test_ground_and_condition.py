@@ -11,6 +11,9 @@ from hypothesis import strategies as st
 from samples import asset
 
 from stylobate.core import api
+from stylobate.core.formats.ground_map import read_ground_map, with_ground_map
+from stylobate.core.formats.portfolio import portfolio_table
+from stylobate.core.formats.results import export_table
 from stylobate.core.formats.tables.writer import to_xlsx
 
 HEADER = "id;lon;lat;height_m;base_diameter_m"
@@ -51,7 +54,7 @@ def test_years_are_read_as_people_write_them(write, written, year):
 
 
 def test_a_workbooks_date_gives_its_year(tmp_path):
-    table = api.portfolio_table(api.Portfolio("one", (asset(),))).assign(
+    table = portfolio_table(api.Portfolio("one", (asset(),))).assign(
         standing_since=datetime.datetime(1905, 6, 1)
     )
     (tmp_path / "sites.xlsx").write_bytes(to_xlsx({"Sites": table}))
@@ -127,9 +130,7 @@ def test_an_export_reads_back_with_unknown_apart_from_nought(
 ):
     first = asset(ground=ground, lean_deg=lean, base_loss=loss, lone_columns=lone, local_name=local)
     portfolio = api.Portfolio("some", (first, asset(id="b", map_vs30=370, lean_deg=0, lone_columns=1)))
-    (path := tmp_path / f"sites{suffix}").write_bytes(
-        api.export_table(api.portfolio_table(portfolio), suffix)
-    )
+    (path := tmp_path / f"sites{suffix}").write_bytes(export_table(portfolio_table(portfolio), suffix))
     assert api.read_portfolio(path).assets == portfolio.assets
 
 
@@ -147,9 +148,7 @@ SITE_MODELS = {
 @pytest.mark.parametrize("name", SITE_MODELS)
 def test_a_site_model_serves_the_assets_near_it_that_state_no_ground(write, name):
     assets = asset(), asset(id="hill", ground="rock"), asset(id="far", lon=25)
-    mapped = api.with_ground_map(
-        api.Portfolio("some", assets), api.read_ground_map(write(name, SITE_MODELS[name]))
-    )
+    mapped = with_ground_map(api.Portfolio("some", assets), read_ground_map(write(name, SITE_MODELS[name])))
     assert [each.ground_basis for each in mapped.assets] == ["site model", "rock", "unknown"]
     assert mapped.grounds.vs30.tolist() == [300, 800, 480] and "was not used: far" in " ".join(mapped.notes)
 
@@ -164,15 +163,13 @@ def test_a_site_model_serves_the_assets_near_it_that_state_no_ground(write, name
 )
 def test_a_site_model_that_cannot_serve_is_refused(write, content, cause):
     with pytest.raises(api.InputError, match=cause):
-        api.with_ground_map(
-            api.Portfolio("one", (asset(),)), api.read_ground_map(write("ground.csv", content))
-        )
+        with_ground_map(api.Portfolio("one", (asset(),)), read_ground_map(write("ground.csv", content)))
 
 
 def test_a_real_site_model_gives_olympia_its_published_value(outside, write):
     content = gzip.decompress((outside / "public" / "ground" / "elis_vs30.csv.gz").read_bytes())
     olympia = api.Portfolio("one", (asset(lon=21.63005, lat=37.63781),))
-    mapped = api.with_ground_map(olympia, api.read_ground_map(write("elis.csv", content)))
+    mapped = with_ground_map(olympia, read_ground_map(write("elis.csv", content)))
     assert mapped.assets[0].map_vs30 == pytest.approx(418, abs=1)
 
 
@@ -203,6 +200,6 @@ def test_the_commands_take_a_site_model_or_a_ground_for_the_unknown(command, wri
 
 def test_a_lean_that_is_corrected_to_less_than_its_surveys_is_questioned(tmp_path):
     tilted = asset().surveyed(asset().column.replace(tilt=2))
-    table = api.portfolio_table(api.Portfolio("one", (tilted,))).assign(lean_deg=0)
-    (tmp_path / "sites.csv").write_bytes(api.export_table(table, ".csv"))
+    table = portfolio_table(api.Portfolio("one", (tilted,))).assign(lean_deg=0)
+    (tmp_path / "sites.csv").write_bytes(export_table(table, ".csv"))
     assert "its survey shows more" in api.read_portfolio(tmp_path / "sites.csv").notes[0]

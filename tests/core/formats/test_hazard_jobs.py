@@ -10,13 +10,16 @@ from hypothesis import strategies as st
 from samples import DATA
 
 from stylobate.core import api
+from stylobate.core.formats.hazard_model.reader import read_hazard_model
+from stylobate.core.formats.source_models import read_source_model
+from stylobate.core.hazard.tree.classical import classical_hazard
 
 JOBS = DATA / "cases" / "jobs"
 SITE = columns_at((23.7, 38.0))
 
 
 def hazard(folder, **options):
-    return api.classical_hazard(SITE, api.read_hazard_model(JOBS / folder), **options)
+    return classical_hazard(SITE, read_hazard_model(JOBS / folder), **options)
 
 
 def rates(folder, **options):
@@ -89,7 +92,7 @@ def test_no_unknown_key_or_attribute_passes(tmp_path, name):
         f'<sourceGroup {name}="2">{point()}</sourceGroup>',
     )
     for source, settings in ((point(), f"{name} = 2"), *((each, "") for each in sources)):
-        model = api.read_hazard_model(write_model(tmp_path, [(source, 1)], settings=settings))
+        model = read_hazard_model(write_model(tmp_path, [(source, 1)], settings=settings))
         assert [name in gap.what for gap in model.gaps] == [True]
 
 
@@ -109,11 +112,11 @@ def test_what_cannot_change_the_rates_passes(tmp_path):
 def test_a_file_of_sources_alone_is_held_to_the_same(write):
     text = (JOBS / "magnitude-on-half-bin" / "sources.xml").read_text()
     with pytest.raises(api.InputError, match="scaling_rate"):
-        api.read_source_model(write("s.xml", text.replace('name="p"', 'name="p" scaling_rate="2"')))
+        read_source_model(write("s.xml", text.replace('name="p"', 'name="p" scaling_rate="2"')))
 
 
 def test_a_key_with_two_values_is_refused(tmp_path):
     job = shutil.copytree(JOBS / "vs30-type-inferred", tmp_path / "job") / "job.ini"
     job.write_text(job.read_text() + "\n[more]\nreference_vs30_value = 250\n")
     with pytest.raises(api.InputError, match=r"reference_vs30_value is both '800\S*' and '250'"):
-        api.read_hazard_model(job)
+        read_hazard_model(job)

@@ -9,12 +9,16 @@ from hazard_models import CRUST, columns_at, point, upright_fault, write_model
 from samples import DATA
 
 from stylobate.core import api
+from stylobate.core.formats.hazard_model.reader import read_hazard_model
+from stylobate.core.fragility.closed_form import closed_form
+from stylobate.core.hazard.tree.classical import classical_hazard
+from stylobate.core.risk.long_term import mean_annual_frequency
 
 SITE = columns_at((23, 38.1))
 
 
 def mean(location, portfolio=SITE, **options):
-    return api.classical_hazard(portfolio, api.read_hazard_model(location), **options).tables.mean
+    return classical_hazard(portfolio, read_hazard_model(location), **options).tables.mean
 
 
 @pytest.fixture
@@ -35,14 +39,14 @@ def test_no_file_is_followed_outside_the_folder(folder, tmp_path, stated):
     job = folder / "job.ini"
     job.write_text(job.read_text().replace("= tree.xml", f"= {stated.format(root=tmp_path)}"))
     with pytest.raises(api.InputError, match="lies outside"):
-        api.read_hazard_model(folder)
+        read_hazard_model(folder)
 
 
 def test_a_missing_file_is_refused_by_name_or_stated(folder):
     (folder / "sources" / "1.xml").unlink()
     with pytest.raises(api.InputError, match=r"sources/1\.xml is missing(.|\n)*--skip-unsupported"):
         mean(folder)
-    hazard = api.classical_hazard(SITE, api.read_hazard_model(folder), skip_unsupported=True)
+    hazard = classical_hazard(SITE, read_hazard_model(folder), skip_unsupported=True)
     assert "in part" in hazard.label and "sources/1.xml" in hazard.notes[0]
 
 
@@ -64,7 +68,7 @@ def test_what_is_not_modelled_is_refused_only_where_it_reaches(tmp_path, source,
 
 def test_weights_must_sum_to_one(tmp_path):
     with pytest.raises(api.InputError, match=r"tree\.xml"):
-        api.read_hazard_model(write_model(tmp_path, [(point(), 0.5), (point(), 0.3)]))
+        read_hazard_model(write_model(tmp_path, [(point(), 0.5), (point(), 0.3)]))
 
 
 def test_the_site_model_gives_the_ground_unless_the_asset_does(tmp_path):
@@ -80,10 +84,10 @@ def test_the_command_writes_curves_that_risk_reads(folder, tmp_path, command, at
     out = tmp_path / "curves"
     assert command("hazard", "attica", "--sources", folder, "--classical", "--out", out)[0] == 0
     code, printed, said = command("risk", "attica", "--curves", out, "--format", "csv")
-    hazard = api.classical_hazard(attica, api.read_hazard_model(folder))
+    hazard = classical_hazard(attica, read_hazard_model(folder))
     workspace.save_hazard(hazard, "exact")
     tables = [
-        api.mean_annual_frequency(attica, api.closed_form(attica.assets), each).table
+        mean_annual_frequency(attica, closed_form(attica.assets), each).table
         for each in (hazard, workspace.hazard("exact", attica))
     ]
     assert code == 0 and "Test model" in said and "Kotha" in said

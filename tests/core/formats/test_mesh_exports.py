@@ -12,7 +12,11 @@ from samples import DATA, asset
 from scipy.spatial import ConvexHull
 
 from stylobate.core import api
-from stylobate.core.formats.meshes import inspect_mesh
+from stylobate.core.formats.meshes import inspect_mesh, read_mesh
+from stylobate.core.fragility.closed_form import closed_form
+from stylobate.core.fragility.dem_formula import dem_formula
+from stylobate.core.risk.long_term import mean_annual_frequency
+from stylobate.core.workspace.atlas import atlas_hazard
 
 CASES = DATA / "cases" / "meshes"
 
@@ -64,7 +68,7 @@ def test_four_drums_are_four_drums(name):
 
 
 def test_groups_of_shafts_and_joints_make_drums():
-    assert [stone.name for stone in api.read_mesh(CASES / "two-groups.obj").stones] == [
+    assert [stone.name for stone in read_mesh(CASES / "two-groups.obj").stones] == [
         f"d{n}_shaft" for n in range(4)
     ]
 
@@ -81,12 +85,12 @@ def test_groups_of_shafts_and_joints_make_drums():
 )
 def test_what_cannot_be_read_is_named(name, cause):
     with pytest.raises(api.InputError, match=cause):
-        api.read_mesh(CASES / name)
+        read_mesh(CASES / name)
 
 
 def test_a_files_own_axis_and_units_are_obeyed_unless_others_are_given(write):
-    assert api.read_mesh(CASES / "monolith.gltf").assembly.height == pytest.approx(6)
-    assert api.read_mesh(CASES / "units-in-header.obj", up="y").assembly.height == pytest.approx(4.8)
+    assert read_mesh(CASES / "monolith.gltf").assembly.height == pytest.approx(6)
+    assert read_mesh(CASES / "units-in-header.obj", up="y").assembly.height == pytest.approx(4.8)
     overruled = inspect_mesh(CASES / "units-in-header.obj", "cm", "y")
     assert overruled.checked().assembly.height == pytest.approx(4.8 / 2.54, abs=1e-4)
     assert "states its units as in" in overruled.notes[0]
@@ -137,11 +141,11 @@ def test_too_many_blocks_are_counted_and_refused(write):
 def test_an_uneven_bed_is_said_in_every_result(sag, uneven):
     stone = monument({"stone": np.vstack([box(0, sag, [0.6, 0.6, 2]), [[0, 0, 0]]])})
     subject = api.Portfolio("p", (asset().with_blocks(stone),))
-    hazard = api.atlas_hazard(subject)
+    hazard = atlas_hazard(subject)
     for notes in (
         stone.assembly.notes,
-        api.dem_formula(subject.assets)[0].notes,
-        api.mean_annual_frequency(subject, api.closed_form(subject.assets), hazard).notes,
+        dem_formula(subject.assets)[0].notes,
+        mean_annual_frequency(subject, closed_form(subject.assets), hazard).notes,
     ):
         assert ("The bed under stone is uneven, by up to 3 mm" in " ".join(notes)) == uneven
 
@@ -156,7 +160,7 @@ def test_evoras_blocks_need_neither_names_nor_an_order(outside, write, seed):
     lines = (drawn := outside / "public/evora/evora.obj").read_text().splitlines()
     vertices, faces = ([line for line in lines if line.startswith(mark)] for mark in ("v ", "f "))
     shuffled = write("a.obj", "\n".join([*vertices, *np.random.default_rng(seed).permutation(faces)]))
-    found, true = (described([s.corners for s in api.read_mesh(each).stones]) for each in (shuffled, drawn))
+    found, true = (described([s.corners for s in read_mesh(each).stones]) for each in (shuffled, drawn))
     assert found == pytest.approx(true, abs=1e-3)
 
 

@@ -8,12 +8,15 @@ from monuments import TRILITHON, box, monument, obj, triangles
 from samples import asset
 
 from stylobate.core import api
-from stylobate.core.formats.meshes import inspect_mesh
+from stylobate.core.campaigns.batches import simulate
+from stylobate.core.formats.meshes import inspect_mesh, read_mesh
+from stylobate.core.motions.record import Record
 from stylobate.core.solvers.dem.solver import DemSolver
 from stylobate.core.structures.assembly import BlockError
+from stylobate.core.workspace.archive import export_workspace, import_workspace
 
 Y_UP = {name: corners[:, [0, 2, 1]] * [1, 1, -1] for name, corners in TRILITHON.items()}
-STILL = api.Record.of("still", 0.01, np.zeros(100))
+STILL = Record.of("still", 0.01, np.zeros(100))
 
 
 def _solid(*parts):
@@ -68,7 +71,7 @@ def _ell():
 )
 def test_a_block_that_cannot_be_used_is_named(write, content, named, reason):
     with pytest.raises(BlockError, match=reason) as refusal:
-        DemSolver(api.read_mesh(write("bad.obj", content)).assembly)
+        DemSolver(read_mesh(write("bad.obj", content)).assembly)
     assert refusal.value.named == named
 
 
@@ -92,8 +95,8 @@ def test_a_monument_is_saved_with_its_asset_and_exported(workspace, tmp_path):
     subject = asset().with_blocks(monument(TRILITHON))
     assert (subject.height_m, subject.base_diameter_m) == (3.0, 0.6)
     workspace.save_portfolio(api.Portfolio("mine", (subject,)), "mine")
-    api.export_workspace(workspace, tmp_path / "all.zip")
-    api.import_workspace(other := api.Workspace(tmp_path / "other"), tmp_path / "all.zip")
+    export_workspace(workspace, tmp_path / "all.zip")
+    import_workspace(other := api.Workspace(tmp_path / "other"), tmp_path / "all.zip")
     assert other.portfolio("mine").assets == (subject,)
 
 
@@ -117,8 +120,8 @@ def test_the_commands_take_blocks(write, command, tmp_path):
 
 
 def test_the_temple_of_evora_is_understood_and_stands_still(outside):
-    assembly = api.read_mesh(outside / "public" / "evora" / "evora.obj").assembly
+    assembly = read_mesh(outside / "public" / "evora" / "evora.obj").assembly
     assert (len(assembly.blocks), len(assembly.beds)) == (155, 173)
     assert sum(block.hull.volume for block in assembly.blocks) == pytest.approx(74.0, abs=0.05)
-    still = api.simulate(asset().with_blocks(api.read_mesh(outside / "public/evora/evora.obj")), "dem", STILL)
+    still = simulate(asset().with_blocks(read_mesh(outside / "public/evora/evora.obj")), "dem", STILL)
     assert still["u_top"][0] < 1e-4 and still["u_d"][0] < 1e-5 and not still["uplifted"][0]

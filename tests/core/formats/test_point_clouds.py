@@ -8,7 +8,7 @@ from samples import DATA
 from scans import GRID, Look, scan_of, write_scan
 
 from stylobate.core import api
-from stylobate.core.formats.scans import is_drawing
+from stylobate.core.formats.scans import inspect_scan, is_drawing
 from stylobate.core.structures.column import equal_drums
 
 POINTS = scan_of(
@@ -22,7 +22,7 @@ def rows(form, points=POINTS):
 
 
 def sizes(path):
-    return api.inspect_scan(path).summary().iloc[0].tolist()
+    return inspect_scan(path).summary().iloc[0].tolist()
 
 
 def ply(form, *properties):
@@ -74,7 +74,7 @@ def test_the_units_of_a_las_files_grid_are_obeyed(tmp_path):
     feet = in_system(tmp_path / "a.las", POINTS / [0.3048, 0.3048, 1] + [1e6, 2e5, 0], "EPSG:2263+5703")
     assert sizes(feet) == TRUE
     with pytest.raises(api.InputError, match="not true lengths"):
-        api.inspect_scan(in_system(tmp_path / "b.las", POINTS + GRID, "EPSG:3857"))
+        inspect_scan(in_system(tmp_path / "b.las", POINTS + GRID, "EPSG:3857"))
 
 
 @pytest.mark.parametrize(
@@ -103,7 +103,7 @@ def test_the_units_of_a_las_files_grid_are_obeyed(tmp_path):
 )
 def test_what_cannot_be_read_is_named(write, name, content, cause):
     with pytest.raises(api.InputError, match=cause):
-        api.inspect_scan(write(name, content))
+        inspect_scan(write(name, content))
 
 
 @pytest.mark.parametrize("suffix", [".las", ".laz"])
@@ -111,7 +111,7 @@ def test_a_las_file_that_is_cut_short_is_refused(tmp_path, suffix):
     path = write_scan(tmp_path / f"a{suffix}", POINTS)
     path.write_bytes(path.read_bytes()[: -26 * 500])
     with pytest.raises(api.InputError, match="cut short"):
-        api.inspect_scan(path)
+        inspect_scan(path)
 
 
 def test_a_scan_is_told_from_a_drawing(tmp_path):
@@ -123,4 +123,4 @@ def test_a_scan_is_told_from_a_drawing(tmp_path):
 
 def test_coordinates_that_were_rounded_away_are_named(write):
     with pytest.raises(api.InputError, match=r"rounded to 0\.1\."):
-        api.inspect_scan(write("a.xyz", rows("{:.8g} {:.8g} {:.8g}", POINTS + np.array([4e6, 4e6, 0]))))
+        inspect_scan(write("a.xyz", rows("{:.8g} {:.8g} {:.8g}", POINTS + np.array([4e6, 4e6, 0]))))

@@ -12,8 +12,16 @@ from hypothesis import strategies as st
 from samples import portfolio, shakemap, zipped
 
 from stylobate.core import api
+from stylobate.core.formats.counts import fit_count_table
+from stylobate.core.formats.drum_table import read_drum_table
+from stylobate.core.formats.intensities import read_intensities
 from stylobate.core.formats.recognition.kinds import Kind
 from stylobate.core.formats.recognition.recogniser import recognise
+from stylobate.core.formats.records import read_record, read_suite
+from stylobate.core.formats.results import export_table
+from stylobate.core.formats.shakemap import read_shakemap
+from stylobate.core.formats.source_models import read_source_model
+from stylobate.core.formats.stations import read_stations
 
 COMMENT = "#,\"generated_by='OpenQuake engine 3.21.0', kind='{}', investigation_time=50.0{}\"\n"
 CURVE = "lon,lat,poe-0.1,poe-0.4,poe-1.6\n23.7,38,0.5,0.04,0.002\n"
@@ -61,14 +69,14 @@ READERS = {
     api.read_portfolio: LAYERS,
     api.read_curves: {Kind.TABLE, Kind.CURVES, Kind.LEVELS_ACROSS, Kind.NRML_CURVES},
     api.read_fields: {Kind.TABLE, Kind.PROSE, Kind.FIELDS},
-    api.read_stations: {Kind.TABLE, Kind.PROSE, Kind.STATIONS_XML, Kind.STATIONS_JSON},
-    api.read_shakemap: {Kind.SHAKEMAP},
-    api.read_record: {Kind.TABLE, Kind.PEER},
-    api.read_suite: {Kind.TABLE, Kind.PEER},
-    api.read_source_model: {Kind.TABLE, Kind.PROSE, Kind.SOURCE_MODEL, Kind.JOB},
-    api.read_drum_table: {Kind.TABLE, Kind.PROSE},
-    api.fit_count_table: {Kind.TABLE, Kind.PROSE},
-    lambda path: api.read_intensities(path, portfolio((23.7, 38))): {Kind.TABLE, Kind.PROSE},
+    read_stations: {Kind.TABLE, Kind.PROSE, Kind.STATIONS_XML, Kind.STATIONS_JSON},
+    read_shakemap: {Kind.SHAKEMAP},
+    read_record: {Kind.TABLE, Kind.PEER},
+    read_suite: {Kind.TABLE, Kind.PEER},
+    read_source_model: {Kind.TABLE, Kind.PROSE, Kind.SOURCE_MODEL, Kind.JOB},
+    read_drum_table: {Kind.TABLE, Kind.PROSE},
+    fit_count_table: {Kind.TABLE, Kind.PROSE},
+    lambda path: read_intensities(path, portfolio((23.7, 38))): {Kind.TABLE, Kind.PROSE},
 }
 
 
@@ -111,5 +119,5 @@ def test_a_zip_is_told_by_what_it_holds_and_a_map_stays_one_in_a_workbook(tmp_pa
     for kind, member in {Kind.KMZ: "doc.kml", Kind.OTHER_OFFICE: "content.xml", Kind.ZIP: "a.csv"}.items():
         assert recognise(zipped(tmp_path / "file.zip", {member: "<kml/>"})) == kind
     table = pd.read_csv(io.StringIO(TEXTS[Kind.HAZARD_MAP]), skiprows=1)
-    (tmp_path / "curves.xlsx").write_bytes(api.export_table(table, ".xlsx"))
+    (tmp_path / "curves.xlsx").write_bytes(export_table(table, ".xlsx"))
     assert recognise(tmp_path / "curves.xlsx") == Kind.HAZARD_MAP

@@ -9,6 +9,7 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.ndimage import gaussian_filter1d
 
 from stylobate.core import api
+from stylobate.core.formats.records import read_record, read_suite
 
 DT, GAL = 0.01, 980.665
 TOLD = {"units": "g", "dt": DT}
@@ -111,7 +112,7 @@ NAMES = [*ONE, *(f"three, {name}" for name in THREE)]
 @given(seed=st.integers(0, 10**6), samples=st.integers(200, 500))
 def test_a_record_reads_back_the_same_from_every_layout(write, written, options, count, seed, samples):
     known = shaking(seed, samples)[:count]
-    record = api.read_record(write("record.txt", written(*known)), **options)
+    record = read_record(write("record.txt", written(*known)), **options)
     assert (record.dt, len(record.components)) == (pytest.approx(DT), count)
     assert record.axes().T[:count] == pytest.approx(known, abs=1e-6)
     assert not [note for note in record.notes if note.endswith("?")]
@@ -128,7 +129,7 @@ def test_a_cut_or_scrambled_file_is_refused_or_warned_of_or_loses_no_peak(
     start = int(share * len(lines) / 8)
     shuffled = "".join([*lines[:start], *np.random.default_rng(seed).permutation(lines[start:])])
     try:
-        record = api.read_record(
+        record = read_record(
             write("r.txt", shuffled if scrambled else text[: int(share * len(text))]), **options
         )
     except api.InputError as error:
@@ -169,38 +170,38 @@ def test_what_is_assumed_is_said(write, command, content, options, said):
 )
 def test_what_a_file_states_is_never_overruled(write, head, cause):
     with pytest.raises(api.InputError, match=cause):
-        api.read_record(write("r.txt", head + columns(shaking(0)[0])), **TOLD)
+        read_record(write("r.txt", head + columns(shaking(0)[0])), **TOLD)
 
 
 def test_a_vertical_named_zup_joins_its_two_horizontals(write):
     for label, values in zip(("XTE", "YLN", "ZUP"), shaking(0), strict=True):
         path = write(f"set/AB001{label}.AT2", ONE["peer"][0](values).replace("S, 90", f"S, {label}"))
-    (record,) = api.read_suite(path.parent).records
+    (record,) = read_suite(path.parent).records
     assert [each.vertical for each in record.components] == [False, False, True]
 
 
 @pytest.mark.parametrize("rule", ["-+", "=", "*", "_", "#", "= "])
 def test_names_above_a_rule_are_read(write, rule):
     text = (DATA / "cases" / "records" / "components-above-a-rule.txt").read_text()
-    record = api.read_record(write("a.txt", text.replace("---------+", rule * 4)), "cm/s2", 0.01)
+    record = read_record(write("a.txt", text.replace("---------+", rule * 4)), "cm/s2", 0.01)
     peaks = [np.abs(each.acceleration).max() for each in record.horizontals]
     assert peaks == pytest.approx([0.204, 0.153], abs=5e-4) and not record.notes
 
 
 def test_a_geonet_record_is_named():
     with pytest.raises(api.InputError, match="GeoNet accelerogram"):
-        api.read_record(DATA / "cases" / "records" / "geonet.V2A")
+        read_record(DATA / "cases" / "records" / "geonet.V2A")
 
 
 def test_a_factor_in_the_header_never_passes_in_silence(write):
     body = columns(shaking(0)[0])
     with pytest.raises(api.InputError, match="unknown units 'g/10'"):
-        api.read_record(write("a.txt", "# units: g/10\n# dt=0.01\n" + body))
+        read_record(write("a.txt", "# units: g/10\n# dt=0.01\n" + body))
     for factor, said in (("0.1", True), ("1.00", False)):
-        record = api.read_record(write("a.txt", f"# scale factor: {factor}\n" + body), **TOLD)
+        record = read_record(write("a.txt", f"# scale factor: {factor}\n" + body), **TOLD)
         assert ("a factor of" in " ".join(record.notes)) == said
 
 
 def test_t_after_other_components_is_the_transverse_one(write):
-    record = api.read_record(write("a.txt", "L V T\n" + columns(*(values := shaking(0)))), **TOLD)
+    record = read_record(write("a.txt", "L V T\n" + columns(*(values := shaking(0)))), **TOLD)
     assert record.horizontals[1].acceleration == pytest.approx(values[2], abs=1e-6)

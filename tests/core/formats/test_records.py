@@ -3,6 +3,7 @@ import pytest
 from samples import zipped
 
 from stylobate.core import api
+from stylobate.core.formats.records import read_record, read_suite
 
 VALUES = np.round(0.3 * np.sin(np.arange(40.0)), 5)
 
@@ -64,7 +65,7 @@ def timed(step=lambda n: n / 100, row="{} {}"):
     ],
 )
 def test_each_layout_gives_the_same_record(write, name, content, options):
-    record = api.read_record(write(name, content), **options)
+    record = read_record(write(name, content), **options)
     assert (record.dt, len(record.components)) == (0.01, 1)
     assert record.components[0].acceleration == pytest.approx(VALUES, abs=1e-8)
 
@@ -74,7 +75,7 @@ def test_knet_counts_are_scaled_about_their_mean(write):
         "Station Code      X\nSampling Freq(Hz) 100Hz\nDuration Time(s)  0.4\nDir.              N-S\nScale "
         "Factor      2000(gal)/4000\nMemo.\n"
     )
-    record = api.read_record(write("X.NS", head + " 1100  900" * 20))
+    record = read_record(write("X.NS", head + " 1100  900" * 20))
     assert record.components[0].acceleration[:2] == pytest.approx([50 / 980.665, -50 / 980.665])
 
 
@@ -82,7 +83,7 @@ def test_old_afad_text_has_three_components_with_east_on_x(write):
     head = (
         "PLACE : ÇANAKKALE ŞEHİR\nNUMBER OF DATA : 40\nSAMPLING INTERVAL (sec) : 0.01\n   N-S   E-W   U-D\n"
     )
-    record = api.read_record(write("a.txt", head + "980.665 -490.3325 98.0665\n" * 40, "cp1254"))
+    record = read_record(write("a.txt", head + "980.665 -490.3325 98.0665\n" * 40, "cp1254"))
     assert record.axes()[0] == pytest.approx([-0.5, 1, 0.1])
 
 
@@ -107,7 +108,7 @@ def test_old_afad_text_has_three_components_with_east_on_x(write):
 )
 def test_a_bad_record_is_refused_by_its_cause(write, name, content, cause):
     with pytest.raises(api.InputError, match=cause):
-        api.read_record(write(name, content))
+        read_record(write(name, content))
 
 
 def test_components_are_paired_by_header_or_name_and_strangers_are_not(tmp_path):
@@ -123,7 +124,7 @@ def test_components_are_paired_by_header_or_name_and_strangers_are_not(tmp_path)
         "one.VT2": at2(kind="VELOCITY"),
         "README.txt": "About these records",
     }
-    suite = api.read_suite(zipped(tmp_path / "suite.zip", members))
+    suite = read_suite(zipped(tmp_path / "suite.zip", members))
     assert [record.name for record in suite.records] == [
         "e.asc + n.asc",
         "gm001.txt",

@@ -4,6 +4,7 @@ import math
 import pytest
 
 from stylobate.core import api
+from stylobate.core.formats.stations import read_stations
 
 DOCTYPE = "<!DOCTYPE stationlist [\n<!ELEMENT stationlist (station+)>\n<!ATTLIST station loc CDATA ''>\n]>"
 
@@ -51,7 +52,7 @@ def as_table(stations):
     ],
 )
 def test_the_accelerometer_stands_for_its_place_and_a_clipped_sensor_is_named(write, written, stations):
-    found = api.read_stations(write("stations", written(stations)))
+    found = read_stations(write("stations", written(stations)))
     assert (found.ids, found.readings["PGA"]) == (["XX.A"], pytest.approx([0.4]))
     assert any("disagree widely" in note and "0.025 g" in note for note in found.notes)
 
@@ -65,7 +66,7 @@ def test_only_a_channel_that_names_the_vertical_is_one_and_all_left_out_are_coun
         ("XX.D", 23.4, {"HNE": -30, "HNN": 10}),
         ("DYFI.1", 23.5, {"DERIVED": 30}),
     ]
-    found = api.read_stations(write("stations", written(stations)))
+    found = read_stations(write("stations", written(stations)))
     assert found.ids == ["XX.A", "XX.MLZ", "XX.D"]
     assert found.readings["PGA"] == pytest.approx([0.3, 0.2, 0.1])
     for said in (
@@ -80,16 +81,16 @@ def test_only_a_channel_that_names_the_vertical_is_one_and_all_left_out_are_coun
 def test_stated_units_are_obeyed_or_refused(write):
     listed = as_xml([("XX.A", 23.7, {"HNE": 1})])
     in_logs = listed.replace('value="1"', 'value="-1" units="ln(g)"')
-    assert api.read_stations(write("s.xml", in_logs)).readings["PGA"] == pytest.approx([math.exp(-1)])
+    assert read_stations(write("s.xml", in_logs)).readings["PGA"] == pytest.approx([math.exp(-1)])
     with pytest.raises(api.InputError, match=r"station XX.A, channel HNE: unknown unit 'counts'"):
-        api.read_stations(write("s.xml", listed.replace('value="1"', 'value="1" units="counts"')))
+        read_stations(write("s.xml", listed.replace('value="1"', 'value="1" units="counts"')))
     with pytest.raises(api.InputError, match="entities"):
-        api.read_stations(write("s.xml", listed.replace("]>", '<!ENTITY e "x">]>')))
+        read_stations(write("s.xml", listed.replace("]>", '<!ENTITY e "x">]>')))
 
 
 def test_gems_table_holds_the_larger_component(write):
     gem = "STATION_ID,LONGITUDE,LATITUDE,STATION_TYPE,PGA_VALUE,PGA_LN_SIGMA\nA,23.7,38,seismic,0.33,0\n"
-    larger = api.read_stations(write("Stations_USGS.csv", gem))
-    mean = api.read_stations(write("own.csv", gem.replace("PGA_VALUE", "pga_g")))
+    larger = read_stations(write("Stations_USGS.csv", gem))
+    mean = read_stations(write("own.csv", gem.replace("PGA_VALUE", "pga_g")))
     assert (*larger.readings["PGA"], *mean.readings["PGA"]) == pytest.approx((0.30, 0.33))
     assert "larger horizontal" in larger.notes[0] and "geometric means" in mean.notes[0]

@@ -13,8 +13,13 @@ from hypothesis import strategies as st
 from samples import asset, hostile_portfolio
 
 from stylobate.core import api
-from stylobate.core.formats.drum_table import drum_table, inspect_drum_table
-from stylobate.core.structures.column import equal_drums
+from stylobate.core.formats.drum_table import drum_table, inspect_drum_table, read_drum_table
+from stylobate.core.formats.intensities import read_intensities
+from stylobate.core.formats.portfolio import portfolio_table
+from stylobate.core.formats.records import read_record
+from stylobate.core.formats.results import export_table
+from stylobate.core.formats.stations import read_stations
+from stylobate.core.structures.column import Capital, Joints, equal_drums
 from stylobate.core.workspace import bundled
 
 WAVE = [f"{0.3 * math.sin(n):.4f}" for n in range(20)]
@@ -33,16 +38,12 @@ TABLES = {
             ["1.215", "1.65", "1.612", "0"],
             ["2.95", "1.612", "1.5", "-0.012"],
         ],
-        api.read_drum_table,
+        read_drum_table,
     ),
     "intensities": (
         [["asset_id", "pga_g"], ["aphaia", "0.201"], ["sounion", "1.076"]],
         lambda path: (
-            api.read_intensities(path, bundled.portfolio("attica"))
-            .fields["PGA"]
-            .median[[0, 2]]
-            .round(9)
-            .tolist()
+            read_intensities(path, bundled.portfolio("attica")).fields["PGA"].median[[0, 2]].round(9).tolist()
         ),
     ),
     "stations": (
@@ -51,11 +52,11 @@ TABLES = {
             ["A", "23.525", "37.755", "0.345"],
             ["B", "24.0", "37.65", "0.1"],
         ],
-        lambda path: np.round([(s := api.read_stations(path)).lon, s.lat, s.readings["PGA"]], 9).tolist(),
+        lambda path: np.round([(s := read_stations(path)).lon, s.lat, s.readings["PGA"]], 9).tolist(),
     ),
     "record": (
         [["time_s", "acc_g"], *([f"{n / 100:.2f}", value] for n, value in enumerate(WAVE))],
-        lambda path: ((record := api.read_record(path)).dt, record.axes().round(9).tolist()),
+        lambda path: ((record := read_record(path)).dt, record.axes().round(9).tolist()),
     ),
 }
 
@@ -246,14 +247,14 @@ SURVEY = api.Column(
             chip_direction=30,
         ),
     ),
-    capital=api.Capital(height=0.4, width=1.1, depth=1.0),
+    capital=Capital(height=0.4, width=1.1, depth=1.0),
 )
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".gpkg"])
 def test_every_export_imports_again_unchanged(write, suffix):
     surveyed = asset(id="007", vs30=450, importance=2).surveyed(
-        SURVEY.replace(tilt=1, joints=api.Joints(damping=0.02))
+        SURVEY.replace(tilt=1, joints=Joints(damping=0.02))
     )
     assets = (
         *hostile_portfolio().assets,
@@ -261,13 +262,10 @@ def test_every_export_imports_again_unchanged(write, suffix):
         surveyed,
         asset(id="'=x", name="NA", columns=3, beam_mass_ratio=1),
     )
-    exported = api.export_table(api.portfolio_table(api.Portfolio("all", assets)), suffix)
+    exported = export_table(portfolio_table(api.Portfolio("all", assets)), suffix)
     assert api.read_portfolio(write(f"again{suffix}", exported)).assets == assets
     if suffix != ".gpkg":
-        assert (
-            api.read_drum_table(write(f"drums{suffix}", api.export_table(drum_table(SURVEY), suffix)))
-            == SURVEY
-        )
+        assert read_drum_table(write(f"drums{suffix}", export_table(drum_table(SURVEY), suffix))) == SURVEY
 
 
 @given(
@@ -285,16 +283,16 @@ def test_any_name_and_number_survive_a_csv(write, name, lon, height):
     assets = (asset(id=name, name=f"{name} {name}", lon=lon, height_m=height),)
     assert (
         api.read_portfolio(
-            write("p.csv", api.export_table(api.portfolio_table(api.Portfolio("p", assets)), ".csv"))
+            write("p.csv", export_table(portfolio_table(api.Portfolio("p", assets)), ".csv"))
         ).assets
         == assets
     )
 
 
 def test_a_formula_stays_text_in_a_spreadsheet():
-    table = api.portfolio_table(hostile_portfolio())
-    assert "\n'=HYPERLINK(A1)+cmd,'=HYPERLINK" in api.export_table(table, ".csv").decode()
-    cell = openpyxl.load_workbook(io.BytesIO(api.export_table(table, ".xlsx"))).active["B5"]
+    table = portfolio_table(hostile_portfolio())
+    assert "\n'=HYPERLINK(A1)+cmd,'=HYPERLINK" in export_table(table, ".csv").decode()
+    cell = openpyxl.load_workbook(io.BytesIO(export_table(table, ".xlsx"))).active["B5"]
     assert (cell.value, cell.data_type) == ("=HYPERLINK(A1)+cmd", "s")
 
 

@@ -5,15 +5,15 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from samples import ROOT, asset
 
-from stylobate.core import api
-from stylobate.core.fragility.dem_formula import coefficients, size_doubt
+from stylobate.core.fragility.dem_formula import coefficients, dem_formula, size_doubt
 from stylobate.core.fragility.limit_states import ROCKING_STATES
+from stylobate.core.structures.column import Joints
 from stylobate.core.workspace import bundled
 
 
 def medians(subject):
     """At the mean magnitude of the real records that the references took."""
-    return np.array([curve.median for curve in api.dem_formula([subject], 7.0)[0].curves.values()])
+    return np.array([curve.median for curve in dem_formula([subject], 7.0)[0].curves.values()])
 
 
 @given(
@@ -31,7 +31,7 @@ def test_within_its_range_it_is_ordered_quiet_and_stronger_for_size(height, slen
         sizes = {"height_m": scale * height, "base_diameter_m": base, "top_diameter_m": taper * base}
         return asset(drums=drums, columns=3, beam_mass_ratio=beams, **sizes)
 
-    fragility, found = api.dem_formula([column(1)], 7.0)[0], medians(column(1))
+    fragility, found = dem_formula([column(1)], 7.0)[0], medians(column(1))
     assert (fragility.measure, len(fragility.curves), fragility.notes) == ("PGV", 7, ())
     assert (
         (np.diff(found[:3]) > 0).all()
@@ -53,10 +53,8 @@ def test_near_collapse_follows_the_law_that_an_independent_dem_found(height, bas
 
 
 def test_it_says_what_it_cannot_see():
-    tilted = asset().surveyed(asset().column.replace(tilt=1, joints=api.Joints(friction_angle=25)))
-    notes = [
-        " ".join(each.notes) for each in api.dem_formula([tilted, asset(height_m=30, base_diameter_m=2)])
-    ]
+    tilted = asset().surveyed(asset().column.replace(tilt=1, joints=Joints(friction_angle=25)))
+    notes = [" ".join(each.notes) for each in dem_formula([tilted, asset(height_m=30, base_diameter_m=2)])]
     assert (
         "tilt" not in notes[0]
         and "joints" in notes[0]

@@ -17,13 +17,18 @@ from hazard_models import (
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stylobate.core import api
+from stylobate.core.formats.hazard_model.reader import read_hazard_model
+from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.hazard.computed import CURVE_LEVELS, FRACTILES
 from stylobate.core.hazard.gmm.bc_hydro import Interface, Slab
 from stylobate.core.hazard.gmm.branch import Ground, Path
 from stylobate.core.hazard.gmm.kotha_2020 import Kotha2020
+from stylobate.core.hazard.simulation import simulate_event_set
+from stylobate.core.hazard.tree.classical import classical_hazard
 from stylobate.core.hazard.tree.classical_kernel import knots_km
 from stylobate.core.quantities import MEASURES
+from stylobate.core.risk.drivers import disaggregate
+from stylobate.core.risk.long_term import mean_annual_frequency
 
 DEEP = {
     CRUST: {"KothaEtAl2020ESHM20": 1},
@@ -34,8 +39,8 @@ DEEP = {
 
 def curves(folder, sources, place=(23, 38), **options):
     branches = [(sources, 1)] if isinstance(sources, str) else sources
-    model = api.read_hazard_model(write_model(folder, branches, **options))
-    return api.classical_hazard(columns_at(place), model)
+    model = read_hazard_model(write_model(folder, branches, **options))
+    return classical_hazard(columns_at(place), model)
 
 
 def by_hand(measure, distances, rates, magnitude=6.5, depth=8.0, model=None):
@@ -100,23 +105,23 @@ def test_the_earthquakes_behind_a_rate(tmp_path):
     sources = point(23, 38 + 15 * KM, 5.7, 0.05) + upright_fault(10, 7.2, 0.001)
     hazard, portfolio = curves(tmp_path / "both", sources), columns_at((23, 38))
     risk, alone = (
-        api.mean_annual_frequency(portfolio, api.closed_form(portfolio.assets), each)
+        mean_annual_frequency(portfolio, closed_form(portfolio.assets), each)
         for each in (hazard, curves(tmp_path / "one", upright_fault(10, 7.2, 0.001)))
     )
     share = alone.of_asset("s0")["maf"]["near_collapse"] / risk.of_asset("s0")["maf"]["near_collapse"]
-    bins = api.disaggregate(risk, "s0", "near_collapse").bins.set_index(["magnitude_from", "distance_from"])
+    bins = disaggregate(risk, "s0", "near_collapse").bins.set_index(["magnitude_from", "distance_from"])
     assert dict(bins["share"]) == pytest.approx({(7.0, 0): share, (5.5, 10): 1 - share}, abs=0.05)
 
 
 def test_an_event_set_agrees_with_the_curves_and_correlates_its_measures(tmp_path):
     sources = disc(60, 0.1) + upright_fault(50, 6.5, 0.02) + level_interface(0.01)
     model, portfolio = (
-        api.read_hazard_model(write_model(tmp_path, [(sources, 1)], DEEP)),
+        read_hazard_model(write_model(tmp_path, [(sources, 1)], DEEP)),
         columns_at((23.1, 38)),
     )
-    mean = api.classical_hazard(portfolio, model).tables.mean[0]
+    mean = classical_hazard(portfolio, model).tables.mean[0]
     for compact in (False, True):
-        events = api.simulate_event_set(portfolio, model, 400_000, compact=compact)
+        events = simulate_event_set(portfolio, model, 400_000, compact=compact)
         for index, measure in enumerate(MEASURES):
             rows = list(events.chunks())
             shaking = np.concatenate([each.intensities[measure] for each in rows])
@@ -124,8 +129,8 @@ def test_an_event_set_agrees_with_the_curves_and_correlates_its_measures(tmp_pat
             for level in (12, 18, 24):
                 above = rates[shaking > CURVE_LEVELS[measure][level]]
                 assert abs(above.sum() - mean[index, level]) < 3 * np.sqrt((above**2).sum())
-    one = api.read_hazard_model(write_model(tmp_path / "one", [(point(rate=1), 1)]))
-    (rows,) = api.simulate_event_set(portfolio, one, 10_000).chunks()
+    one = read_hazard_model(write_model(tmp_path / "one", [(point(rate=1), 1)]))
+    (rows,) = simulate_event_set(portfolio, one, 10_000).chunks()
     assert np.corrcoef(np.log([rows.intensities["PGA"], rows.intensities["PGV"]]))[0, 1] == pytest.approx(
         0.733, abs=0.02
     )

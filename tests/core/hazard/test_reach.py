@@ -8,9 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stylobate.core import api
+from stylobate.core.fragility.closed_form import closed_form
+from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.hazard.gmm.catalogue import BRANCHES
 from stylobate.core.hazard.reach import reach_km
+from stylobate.core.hazard.reported import reported_scenario
+from stylobate.core.hazard.what_if import what_if
+from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.workspace import bundled
 
 KM = np.geomspace(1, 6000, 70)
@@ -19,14 +24,12 @@ SLENDER = api.Asset(id="a", name="a", lon=LON, lat=LAT, height_m=6, base_diamete
 LINE = api.Portfolio(
     "line", tuple(SLENDER.replace(id=f"a{n}", lat=LAT + km / 111.2) for n, km in enumerate(KM))
 )
-FRAGILITIES = api.closed_form(LINE.assets), api.dem_formula(LINE.assets)
+FRAGILITIES = closed_form(LINE.assets), dem_formula(LINE.assets)
 magnitudes, depths = st.floats(3, 9.5), st.floats(0, 300)
 
 
 def chances(scenario, fragilities):
-    return (
-        api.scenario_probabilities(LINE, fragilities, scenario).probabilities().loc[list(LINE.ids)].to_numpy()
-    )
+    return scenario_probabilities(LINE, fragilities, scenario).probabilities().loc[list(LINE.ids)].to_numpy()
 
 
 @pytest.mark.parametrize("gmm", BRANCHES)
@@ -36,7 +39,7 @@ def test_no_chance_rises_with_distance_from_the_rupture(gmm, magnitude, depth, r
     earthquake = api.Earthquake(magnitude=magnitude, lon=LON, lat=LAT, depth=depth, rake=rake)
     order = np.argsort(earthquake.distance_km(BRANCHES[gmm].metric, LINE.lon, LINE.lat), kind="stable")
     for fragilities in FRAGILITIES:
-        found = chances(api.what_if(LINE, earthquake, gmm), fragilities)[order]
+        found = chances(what_if(LINE, earthquake, gmm), fragilities)[order]
         assert (np.diff(found, axis=0) <= 1e-9 * found[:-1]).all() and not found[-1].any()
 
 
@@ -47,7 +50,7 @@ def test_nor_does_it_for_a_reported_earthquake_beyond_the_ruptures_that_are_aver
     bulletin = Bulletin(id="a", time=TIME, lon=LON, lat=LAT, depth=depth, magnitude=magnitude)
     length = api.Earthquake(magnitude=magnitude, lon=LON, lat=LAT).rupture.length.item()
     for fragilities in FRAGILITIES:
-        found = chances(api.reported_scenario(LINE, bulletin, gmm), fragilities)[20 + length < KM]
+        found = chances(reported_scenario(LINE, bulletin, gmm), fragilities)[20 + length < KM]
         assert (np.diff(found, axis=0) <= 1e-9).all()
 
 
@@ -59,9 +62,9 @@ def test_no_bundled_monument_needs_a_visit_at_the_edge_of_reach(gmm, magnitude):
         "edge", tuple(a.replace(**edge) for a in bundled.portfolio("mediterranean").assets)
     )
     bulletin = Bulletin(id="a", time=TIME, lon=LON, lat=LAT, depth=60, magnitude=magnitude)
-    scenario = api.reported_scenario(assets, bulletin, gmm)
-    risk = api.scenario_probabilities(
-        assets, api.dem_formula(assets.assets), scenario, api.InspectionRule(shifts=True)
+    scenario = reported_scenario(assets, bulletin, gmm)
+    risk = scenario_probabilities(
+        assets, dem_formula(assets.assets), scenario, api.InspectionRule(shifts=True)
     )
     assert len(risk.listed) == len(assets) and set(risk.order["priority"]) == {"No special visit"}
 
@@ -70,6 +73,6 @@ def test_monuments_out_of_reach_are_not_listed_and_bring_no_warning():
     far = api.Portfolio(
         "far", (SLENDER.replace(lat=40, vs30=140, approximate=True), SLENDER.replace(id="b", lat=30))
     )
-    scenario = api.what_if(far, api.Earthquake(magnitude=7, lon=LON, lat=LAT))
-    risk = api.scenario_probabilities(far, api.dem_formula(far.assets), scenario)
+    scenario = what_if(far, api.Earthquake(magnitude=7, lon=LON, lat=LAT))
+    risk = scenario_probabilities(far, dem_formula(far.assets), scenario)
     assert risk.listed.empty and risk.notes == () and risk.order["probability"].tolist() == [0, 0]

@@ -5,11 +5,16 @@ from samples import portfolio, rates
 from scipy.stats import norm
 
 from stylobate.core import api
+from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.fragility.curves import Lognormal
+from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.geography import KM_PER_DEGREE
 from stylobate.core.hazard.gmm.catalogue import MODELS
+from stylobate.core.hazard.simulation import simulate_event_set
 from stylobate.core.hazard.sources import Depth, NodalPlane, Source, SourceModel, gutenberg_richter
+from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.workspace import bundled
+from stylobate.core.workspace.bundled import demonstration_model
 
 KM = 1 / KM_PER_DEGREE
 
@@ -29,7 +34,7 @@ def source(outline=((0.0, 0.0),), **fields):
 
 def test_residuals_have_the_models_variance_and_correlation():
     sites = portfolio((10 * KM, 0), (10 * KM, 2 * KM), (-10 * KM, 0), (10 * KM, 0))
-    events = api.simulate_event_set(sites, SourceModel("point", (source(),)), 40_000)
+    events = simulate_event_set(sites, SourceModel("point", (source(),)), 40_000)
     logs = {m: np.log(v) for m, v in events.intensities(np.arange(len(events.events)), np.arange(4)).items()}
     truncated = 1 - 6 * norm.pdf(3) / (2 * norm.cdf(3) - 1)
     for measure, tau, phi, reach in (("PGA", 0.26, 0.502, 8.5), ("PGV", 0.256, 0.5, 25.7)):
@@ -46,9 +51,9 @@ def test_residuals_have_the_models_variance_and_correlation():
 
 
 def test_adding_an_asset_changes_neither_the_ruptures_nor_the_other_assets_shaking():
-    model = api.demonstration_model()
+    model = demonstration_model()
     few, more = (
-        api.simulate_event_set(portfolio(*places), model, 5000, seed=4)
+        simulate_event_set(portfolio(*places), model, 5000, seed=4)
         for places in ([(23.7, 38)], [(23.7, 38), (23.71, 38), (27, 38)])
     )
     rows = pd.Index(more.events["event_id"]).get_indexer(few.events["event_id"])
@@ -60,8 +65,7 @@ def test_adding_an_asset_changes_neither_the_ruptures_nor_the_other_assets_shaki
 
 def test_a_compact_set_gives_the_rates_of_the_full_one(attica):
     full, compact = (
-        api.simulate_event_set(attica, api.demonstration_model(), 100_000, compact=flag)
-        for flag in (False, True)
+        simulate_event_set(attica, demonstration_model(), 100_000, compact=flag) for flag in (False, True)
     )
     found, known = rates(attica, compact), rates(attica, full)
     assert len(compact.events) < len(full.events) / 50
@@ -80,7 +84,7 @@ def test_the_bundled_sets_are_labelled_and_have_a_sampling_error_under_five_perc
 
 def test_a_place_outside_the_demonstration_model_is_not_covered():
     sites = portfolio((23.7, 38), (18.5, 40.2))
-    found = rates(sites, api.simulate_event_set(sites, api.demonstration_model(), 2000))
+    found = rates(sites, simulate_event_set(sites, demonstration_model(), 2000))
     assert found["status"].tolist() == ["ok"] * 3 + ["not covered"] * 3
 
 
@@ -111,8 +115,7 @@ def test_distance_is_to_the_surface_projection_of_a_rupture_that_fits_its_layer(
 
 def test_a_compact_set_keeps_every_event_that_is_strong_in_either_measure(attica):
     full, compact = (
-        api.simulate_event_set(attica, api.demonstration_model(), 50_000, compact=flag)
-        for flag in (False, True)
+        simulate_event_set(attica, demonstration_model(), 50_000, compact=flag) for flag in (False, True)
     )
     peaks = full.intensities(np.arange(len(full.events)), np.arange(4))
     only_fast = full.events["event_id"][(peaks["PGV"].max(axis=0) > 30) & (peaks["PGA"].max(axis=0) < 0.5)]
@@ -121,13 +124,13 @@ def test_a_compact_set_keeps_every_event_that_is_strong_in_either_measure(attica
 
 
 def test_a_stored_set_that_was_thinned_on_pga_alone_says_so_against_pgv(attica):
-    fast = [api.Fragility("table", "PGV", {"near_collapse": Lognormal(60, 0.4)})] * len(attica)
+    fast = [Fragility("table", "PGV", {"near_collapse": Lognormal(60, 0.4)})] * len(attica)
     old, new = (
         bundled.demonstration_hazard(attica),
-        api.simulate_event_set(attica, api.demonstration_model(), 50_000, compact=True),
+        simulate_event_set(attica, demonstration_model(), 50_000, compact=True),
     )
     said = [
-        str(api.mean_annual_frequency(attica, *pair).notes)
-        for pair in ((fast, old), (fast, new), (api.closed_form(attica.assets), old))
+        str(mean_annual_frequency(attica, *pair).notes)
+        for pair in ((fast, old), (fast, new), (closed_form(attica.assets), old))
     ]
     assert ["thinned on PGA alone" in notes for notes in said] == [True, False, False]

@@ -10,12 +10,19 @@ from hypothesis import strategies as st
 from samples import asset
 
 from stylobate.core import api
+from stylobate.core.fragility.dem_formula import dem_formula
+from stylobate.core.hazard.what_if import what_if
 from stylobate.core.language.catalogues import language_of
 from stylobate.core.language.notes import Note, Weight, about, as_note, caution, monuments
 from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.language.stored import KEY, packed, unpacked
 from stylobate.core.risk.assets import APPROXIMATE
+from stylobate.core.risk.long_term import mean_annual_frequency
+from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.workspace import bundled, earthquakes
+from stylobate.core.workspace.archive import export_workspace, import_workspace
+from stylobate.core.workspace.atlas import atlas_hazard
+from stylobate.core.workspace.earthquakes import recent_events
 from stylobate.dashboard import inspections, words
 
 GREEK = language_of("el")
@@ -25,9 +32,7 @@ TABLE = (
 
 
 def risk_of(portfolio):
-    return api.mean_annual_frequency(
-        portfolio, api.dem_formula(portfolio.assets), api.atlas_hazard(portfolio)
-    )
+    return mean_annual_frequency(portfolio, dem_formula(portfolio.assets), atlas_hazard(portfolio))
 
 
 def test_a_note_knows_its_kind_weight_monuments_and_values(write):
@@ -88,12 +93,12 @@ def test_what_a_workspace_and_its_archive_keep_can_still_be_said_in_greek(worksp
     portfolio = api.read_portfolio(write("p.csv", TABLE))
     workspace.save_portfolio(portfolio, "mine", "eshm20")
     mine = workspace.portfolio("mine")
-    scenario = api.what_if(mine, api.Earthquake(magnitude=6.4, lon=23.6, lat=37.9))
-    risk = api.scenario_probabilities(mine, fragilities := api.dem_formula(mine.assets), scenario)
+    scenario = what_if(mine, api.Earthquake(magnitude=6.4, lon=23.6, lat=37.9))
+    risk = scenario_probabilities(mine, fragilities := dem_formula(mine.assets), scenario)
     earthquakes.keep_scenario(workspace, risk, "Ours", datetime.datetime(2026, 1, 1, tzinfo=datetime.UTC))
-    api.export_workspace(workspace, tmp_path / "all.zip")
-    api.import_workspace(other := api.Workspace(tmp_path / "other"), tmp_path / "all.zip")
-    (event,) = api.recent_events(other, "mine")
+    export_workspace(workspace, tmp_path / "all.zip")
+    import_workspace(other := api.Workspace(tmp_path / "other"), tmp_path / "all.zip")
+    (event,) = recent_events(other, "mine")
     kept = earthquakes.stored_risk(other, event, other.portfolio("mine"), fragilities)
     before = GREEK.all([portfolio.notes, inspections.cautions(risk), scenario.label])
     assert before == GREEK.all([kept.portfolio.notes, inspections.cautions(kept), event.revisions[0].basis])

@@ -5,21 +5,20 @@ from hypothesis import strategies as st
 from samples import sine
 from scipy.stats import norm
 
-from stylobate.core import api
 from stylobate.core.motions.pulse import Pulse, median_period, sample_pulses
-from stylobate.core.motions.record import significant_duration, velocity
+from stylobate.core.motions.record import Record, response_spectrum, significant_duration, velocity
 from stylobate.core.motions.stochastic import DT, fourier_amplitude, stochastic_motion
 from stylobate.core.motions.synthetic import built_in_suite, near_fault_record, with_pulse
 
 
 def test_a_sine_has_its_closed_form_peak_velocity_and_duration():
-    record = api.Record.of("sine", 0.002, sine(0.2, 1, cycles=20), sine(0.8, 1, cycles=20))
+    record = Record.of("sine", 0.002, sine(0.2, 1, cycles=20), sine(0.8, 1, cycles=20))
     assert record.intensity == pytest.approx({"PGA": 0.4, "PGV": 0.4 * 980.665 / np.pi}, rel=1e-4)
     assert significant_duration(record.components[0].acceleration, 0.002) == pytest.approx(18, abs=0.1)
 
 
 def test_the_response_spectrum_shows_resonance_and_the_rigid_limit():
-    found = api.response_spectrum(sine(0.1, 0.5, cycles=60), 0.002, [0.5, 0.02])
+    found = response_spectrum(sine(0.1, 0.5, cycles=60), 0.002, [0.5, 0.02])
     assert found == pytest.approx([0.1 / (2 * 0.05), 0.1], rel=0.04)
     assert found[0] == pytest.approx(1.0, rel=1e-3)
 

@@ -10,6 +10,10 @@ from scipy.stats import norm
 
 from stylobate.core import api
 from stylobate.core.fragility import dem_formula
+from stylobate.core.fragility.dem_formula import dem_formula as dem_formula_of
+from stylobate.core.planning.action_plan import action_plan
+from stylobate.core.risk.long_term import mean_annual_frequency
+from stylobate.core.risk.priorities import rank_assets
 
 DRAWS = 400
 MONUMENT = asset(lon=21.63, lat=37.64, height_m=6, base_diameter_m=1.1, approximate=True, lone_columns=1)
@@ -43,7 +47,7 @@ def rules_about(risk):
 
 
 def chance_of(action, risk, rule):
-    return api.action_plan(risk, rule).enquiries.set_index("action")["p_settles"][action]
+    return action_plan(risk, rule).enquiries.set_index("action")["p_settles"][action]
 
 
 @pytest.mark.parametrize(
@@ -56,7 +60,7 @@ def test_p_settles_is_the_share_of_drawn_answers_that_change_the_verdict(action,
             drawn.append(MONUMENT.replace(id=str(number), **answer(random)))
     anew, chances = on_the_atlas(*drawn), []
     for rule in rules_about(risk):
-        changed = (api.rank_assets(anew, rule)["verdict"] != api.rank_assets(risk, rule)["verdict"][0]).mean()
+        changed = (rank_assets(anew, rule)["verdict"] != rank_assets(risk, rule)["verdict"][0]).mean()
         # Three standard errors of the drawing, and half of one of the eleven strata.
         allowed = 3 * np.sqrt(changed * (1 - changed) / len(drawn)) + 0.5 / 11
         assert chance_of(action, risk, rule) == pytest.approx(changed, abs=allowed)
@@ -82,12 +86,10 @@ def test_a_study_settles_as_often_as_its_drawn_result_moves_the_narrowed_range_o
 
 def test_nothing_is_asked_that_is_known():
     known = asset(lean_deg=0, base_loss=0, vs30=600, drums=4, top_diameter_m=0.8)
-    assert set(api.action_plan(on_the_atlas(known)).enquiries["action"]) == {"campaign", "site_study"}
+    assert set(action_plan(on_the_atlas(known)).enquiries["action"]) == {"campaign", "site_study"}
 
 
 def test_demonstration_hazard_gives_no_verdict_to_settle(workspace, attica):
     hazard = workspace.hazard("attica_10k", attica)
-    asked = api.action_plan(
-        api.mean_annual_frequency(attica, api.dem_formula(attica.assets), hazard)
-    ).enquiries
+    asked = action_plan(mean_annual_frequency(attica, dem_formula_of(attica.assets), hazard)).enquiries
     assert len(asked) and asked["p_settles"].isna().all()

@@ -6,8 +6,15 @@ from damaged import damaged_portfolio, on_the_atlas
 from samples import asset
 
 from stylobate.core import api
-from stylobate.core.planning.action_plan import Effect
+from stylobate.core.campaigns.plan import plan_campaign
+from stylobate.core.fragility.closed_form import closed_form
+from stylobate.core.fragility.dem_formula import dem_formula
+from stylobate.core.planning.action_plan import Effect, action_plan, possible_actions, within_budget
 from stylobate.core.planning.benefits import Basis
+from stylobate.core.risk.long_term import mean_annual_frequency
+from stylobate.core.risk.priorities import rank_assets
+from stylobate.core.workspace.atlas import atlas_hazard
+from stylobate.core.workspace.models import fragilities_for
 
 BY_HAND = {
     "plumb": {"lean_deg": 0.0},
@@ -22,7 +29,7 @@ def mended(monument, works):
 
 def scores(assets, rule=None):
     renamed = [each.replace(id=str(number)) for number, each in enumerate(assets)]
-    ranking = api.rank_assets(on_the_atlas(*renamed), rule).set_index("asset_id")
+    ranking = rank_assets(on_the_atlas(*renamed), rule).set_index("asset_id")
     return ranking["score"][[each.id for each in renamed]].to_numpy()
 
 
@@ -31,7 +38,7 @@ def scores(assets, rule=None):
 )
 def test_a_works_benefit_is_the_difference_of_two_rankings(rule):
     portfolio = damaged_portfolio(1)
-    works = api.action_plan(on_the_atlas(*portfolio.assets), rule).works
+    works = action_plan(on_the_atlas(*portfolio.assets), rule).works
     assert set(works["action"]) == set(BY_HAND) and works["benefit"].is_monotonic_decreasing
     found = [portfolio.asset(key) for key in works["asset_id"]]
     after = [mended(each, [work]) for each, work in zip(found, works["action"], strict=True)]
@@ -42,8 +49,8 @@ def test_a_works_benefit_is_the_difference_of_two_rankings(rule):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_budget_buys_the_best_of_all_sets_of_works(seed):
     portfolio, random = damaged_portfolio(seed), np.random.default_rng(seed)
-    actions = api.possible_actions(on_the_atlas(*portfolio.assets), closely=[])
-    listed = api.within_budget(actions).works
+    actions = possible_actions(on_the_atlas(*portfolio.assets), closely=[])
+    listed = within_budget(actions).works
     cost = {
         key: float(random.integers(5, 90)) for key in zip(listed["asset_id"], listed["action"], strict=True)
     }
@@ -56,7 +63,7 @@ def test_the_budget_buys_the_best_of_all_sets_of_works(seed):
         sets.append(list(zip(prices, after[0] - after, strict=True)))
     every = np.array(list(itertools.product(*sets))).sum(axis=1)
     for budget in (0, 40, 100, 170, 1000):
-        plan = api.within_budget(actions, api.Costs(cost), budget)
+        plan = within_budget(actions, api.Costs(cost), budget)
         chosen = plan.works[plan.works["chosen"]]
         best = every[every[:, 0] <= budget, 1].max()
         assert plan.gain == pytest.approx(best) and chosen["benefit_in_plan"].sum() == pytest.approx(best)
@@ -72,7 +79,7 @@ def test_the_budget_buys_the_best_of_all_sets_of_works(seed):
 
 def test_doubts_that_are_shared_cancel_so_that_a_small_gain_is_still_sure():
     risk = on_the_atlas(asset(lon=22.71, lat=37.81, lean_deg=1.5, base_loss=0))
-    (work,) = api.action_plan(risk).works.itertuples()
+    (work,) = action_plan(risk).works.itertuples()
     rate = risk.of_asset("a").loc["near_collapse"]
     assert rate.maf_p05 < work.maf_after < rate.maf and work.benefit_low > 0 and work.effect == Effect.HELPS
 
@@ -82,34 +89,34 @@ def test_a_work_that_harms_says_so_and_is_not_bought_even_for_nothing():
         asset(id=f"a{n}", height_m=height, columns=2, beam_height_m=beam, beam_mass_ratio=0, lean_deg=2.5)
         for n, (height, beam) in enumerate(itertools.product((5, 8), (0.6, 2.0)))
     ]
-    works = api.action_plan(on_the_atlas(*rows), None, api.Costs({("", "restore_beams"): 0}), 10).works
+    works = action_plan(on_the_atlas(*rows), None, api.Costs({("", "restore_beams"): 0}), 10).works
     harmful = works[works["benefit"] < 0]
     assert len(harmful) and (harmful["effect"] == Effect.HARMS).all() and not harmful["chosen"].any()
 
 
 def test_what_is_not_covered_or_not_seen_has_an_unknown_effect():
     far, near = asset(id="far", lon=100, lat=10, lean_deg=2), asset(lean_deg=2)
-    plan = api.action_plan(on_the_atlas(far, near))
+    plan = action_plan(on_the_atlas(far, near))
     (unrated,) = plan.works[plan.works["asset_id"] == "far"].itertuples()
     assert np.isnan(unrated.benefit) and unrated.effect == Effect.UNKNOWN
     portfolio = api.Portfolio("one", (near,))
-    risk = api.mean_annual_frequency(portfolio, api.closed_form([near]), api.atlas_hazard(portfolio))
-    assert api.action_plan(risk).works[["effect", "basis"]].to_numpy().tolist() == [
+    risk = mean_annual_frequency(portfolio, closed_form([near]), atlas_hazard(portfolio))
+    assert action_plan(risk).works[["effect", "basis"]].to_numpy().tolist() == [
         [Effect.UNKNOWN, Basis.UNSEEN]
     ]
 
 
 def test_a_budget_without_costs_is_refused():
     with pytest.raises(api.InputError, match="a budget needs costs"):
-        api.action_plan(on_the_atlas(asset(lean_deg=1)), budget=100)
+        action_plan(on_the_atlas(asset(lean_deg=1)), budget=100)
 
 
 def test_an_adopted_fragility_takes_the_formulas_ratio_until_a_variant_has_been_run(workspace):
     leaning = asset(lon=22.71, lat=37.81, lean_deg=3, base_loss=0, ground="stiff", drums=1)
     workspace.save_portfolio(api.Portfolio("mine", (leaning,)), "mine", "eshm20", fragility="dem_formula")
     mine = workspace.portfolio("mine")
-    hazard = api.atlas_hazard(mine)
-    found = api.plan_campaign(leaning, "dem", "site", hazard=hazard, runs=300)
+    hazard = atlas_hazard(mine)
+    found = plan_campaign(leaning, "dem", "site", hazard=hazard, runs=300)
 
     def run(plan):
         item = workspace.add_campaign("mine", "a", "runs", plan)
@@ -117,15 +124,15 @@ def test_an_adopted_fragility_takes_the_formulas_ratio_until_a_variant_has_been_
         return item, campaign.fit()
 
     def rate(fragility):
-        return api.mean_annual_frequency(mine, [fragility], hazard).of_asset("a")["maf"]["near_collapse"]
+        return mean_annual_frequency(mine, [fragility], hazard).of_asset("a")["maf"]["near_collapse"]
 
     def work():
-        risk = api.mean_annual_frequency(mine, api.fragilities_for(workspace, mine), hazard)
-        return next(api.action_plan(risk, workspace=workspace).works.itertuples())
+        risk = mean_annual_frequency(mine, fragilities_for(workspace, mine), hazard)
+        return next(action_plan(risk, workspace=workspace).works.itertuples())
 
     item, before = run(found)
     workspace.adopt(item, before)
-    by_formula = [rate(*api.dem_formula([each])) for each in (leaning, leaning.replace(lean_deg=0))]
+    by_formula = [rate(*dem_formula([each])) for each in (leaning, leaning.replace(lean_deg=0))]
     assert work().basis == Basis.RATIO
     assert work().maf_after == pytest.approx(rate(before) * by_formula[1] / by_formula[0])
     _, after = run(found.replace(structure=found.structure.replace(column=leaning.column.restored())))

@@ -8,10 +8,16 @@ from samples import asset
 from scipy.special import ndtri
 
 from stylobate.core import api
+from stylobate.core.formats.ground_map import with_unknown_ground
+from stylobate.core.fragility.closed_form import closed_form
+from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.fragility.limit_states import LIMIT_STATES
+from stylobate.core.hazard.what_if import what_if
+from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.risk.ranges import DOUBTS
 from stylobate.core.structures.blocks import tipping_accelerations
 from stylobate.core.workspace import bundled
+from stylobate.core.workspace.atlas import atlas_hazard
 
 NEMEA = {"lon": 22.71, "lat": 37.81}
 PLACES = [(22.71, 37.81), (12.49, 41.89), (21.63, 37.64), (32.41, 34.76), (27.26, 37.38)]
@@ -24,9 +30,7 @@ CHIPPED = COLUMN.column.replace(drums=(_FOOT.replace(chip_depth=0.25 * 1.1), *_O
 
 def risk_of(*assets):
     portfolio = api.Portfolio("some", tuple(each.replace(id=str(n)) for n, each in enumerate(assets)))
-    return api.mean_annual_frequency(
-        portfolio, api.dem_formula(portfolio.assets), api.atlas_hazard(portfolio)
-    )
+    return mean_annual_frequency(portfolio, dem_formula(portfolio.assets), atlas_hazard(portfolio))
 
 
 def rates(*assets):
@@ -102,7 +106,7 @@ def test_states_stay_in_order_within_their_ranges(monument):
 def test_more_damage_never_lowers_a_chance_at_any_shaking(monument, magnitude, more):
     worse = standing(monument, lean_deg=monument.lean_deg + more, base_loss=monument.base_loss + more / 10)
     before, after = (
-        each.exceedance(np.geomspace(0.5, 500, 50)) for each in api.dem_formula([monument, worse], magnitude)
+        each.exceedance(np.geomspace(0.5, 500, 50)) for each in dem_formula([monument, worse], magnitude)
     )
     assert all((after[state] >= before[state] - 1e-12).all() for state in before)
 
@@ -133,9 +137,7 @@ def test_unknown_ground_gives_the_mean_over_the_grounds_that_it_may_be():
     portfolio = api.Portfolio(
         "all", tuple(COLUMN.replace(id=str(vs30), vs30=vs30) for vs30 in (None, *speeds))
     )
-    risk = api.mean_annual_frequency(
-        portfolio, api.closed_form(portfolio.assets), api.atlas_hazard(portfolio)
-    )
+    risk = mean_annual_frequency(portfolio, closed_form(portfolio.assets), atlas_hazard(portfolio))
     found = risk.of_state("near_collapse")["maf"]
     assert found[0] == pytest.approx(found[1:].mean(), rel=0.02)
     with_formula = rates(*portfolio.assets)[:, 2]
@@ -242,10 +244,8 @@ def test_it_names_the_largest_doubt_that_can_be_lessened(change, largest):
 
 def test_a_hazard_that_is_given_keeps_its_ground_and_says_so(attica):
     hazard = bundled.event_set("attica", "attica_10k")
-    soft = api.with_unknown_ground(attica, "soft")
-    unknown, stated = (
-        api.mean_annual_frequency(p, api.dem_formula(p.assets), hazard) for p in (attica, soft)
-    )
+    soft = with_unknown_ground(attica, "soft")
+    unknown, stated = (mean_annual_frequency(p, dem_formula(p.assets), hazard) for p in (attica, soft))
     assert (
         stated.table["maf"].tolist() == unknown.table["maf"].tolist()
         and not stated.table["doubt_ground"].any()
@@ -257,11 +257,11 @@ def test_a_hazard_that_is_given_keeps_its_ground_and_says_so(attica):
 def test_a_what_if_allows_for_unknown_ground_by_the_site_term_of_kotha_et_al():
     three = api.Portfolio("three", (asset(id="unknown"), asset(id="soft", ground="soft"), asset(vs30=800)))
     quake = api.Earthquake(magnitude=6.5, lon=23.6, lat=38.1)
-    pgv = api.what_if(three, quake, "eshm20").field("PGV")
+    pgv = what_if(three, quake, "eshm20").field("PGV")
     assert pgv.median[:2] / pgv.median[2] == pytest.approx((np.array([480, 280]) / 800) ** -0.5333, rel=1e-3)
     assert np.sqrt(pgv.sigma[:2] ** 2 - pgv.sigma[2] ** 2) == pytest.approx(
         [0.5333 * 0.4, 0.5333 * 0.2], rel=1e-3
     )
-    on_rock = api.what_if(three, quake, "ba08")
+    on_rock = what_if(three, quake, "ba08")
     assert on_rock.field("PGV").median[0] == on_rock.field("PGV").median[2]
     assert [note for note in on_rock.notes if "takes it as rock" in note] == [on_rock.notes[-1]]

@@ -8,14 +8,26 @@ from samples import DATA, asset
 from scipy.special import ndtr
 
 from stylobate.core import api
+from stylobate.core.formats.hazard_model.reader import read_hazard_model
+from stylobate.core.formats.intensities import read_intensities
+from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.fragility.curves import Lognormal
+from stylobate.core.fragility.dem_formula import dem_formula
+from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.hazard.curves import HazardCurve, HazardCurves
 from stylobate.core.hazard.event_set import FieldRows
+from stylobate.core.hazard.simulation import simulate_event_set
 from stylobate.core.hazard.sites import Sites
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.hazard.what_if import conditioner
+from stylobate.core.risk.long_term import mean_annual_frequency
+from stylobate.core.risk.priorities import rank_assets
 from stylobate.core.risk.ranges import DEM_DOUBT, FORMULA_DOUBT, largest_doubt
+from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.workspace import bundled
+from stylobate.core.workspace.atlas import atlas_hazard
+from stylobate.core.workspace.bundled import paper_event
+from stylobate.core.workspace.models import fragilities_for
 from stylobate.dashboard import words
 
 KNOWN = asset(drums=6, top_diameter_m=0.8, vs30=800, lean_deg=0, base_loss=0, lone_columns=1)
@@ -31,29 +43,25 @@ def power_law():
 
 def best(*assets, hazard=None):
     portfolio = api.Portfolio("some", assets)
-    return api.mean_annual_frequency(
-        portfolio, api.dem_formula(assets), hazard or api.atlas_hazard(portfolio)
-    )
+    return mean_annual_frequency(portfolio, dem_formula(assets), hazard or atlas_hazard(portfolio))
 
 
 def test_under_a_power_law_the_range_and_the_verdicts_chance_have_a_closed_form():
-    risk = api.mean_annual_frequency(api.Portfolio("one", (KNOWN,)), api.dem_formula([KNOWN], 7), power_law())
+    risk = mean_annual_frequency(api.Portfolio("one", (KNOWN,)), dem_formula([KNOWN], 7), power_law())
     row, sigma = risk.of_asset("a").loc["damage_limitation"], SLOPE * np.hypot(DEM_DOUBT, FORMULA_DOUBT)
     assert [row.maf_p05, row.maf_p95] == pytest.approx(
         row.maf * np.exp(np.array([-1.645, 1.645]) * sigma), rel=0.03
     )
     rule = api.RankingRule(state="damage_limitation", tolerable_period=2 / row.maf)
-    assert api.rank_assets(risk, rule)["p_above_tolerable"][0] == pytest.approx(
-        ndtr(np.log(2) / sigma), abs=0.01
-    )
+    assert rank_assets(risk, rule)["p_above_tolerable"][0] == pytest.approx(ndtr(np.log(2) / sigma), abs=0.01)
     assert largest_doubt(row) == "model" and "too narrow" in words.ranges(risk.hazard)
 
 
 def test_shared_doubts_leave_neighbours_ranks_firm_though_their_ranges_overlap():
-    ranking = api.rank_assets(best(KNOWN, KNOWN.replace(id="b", base_diameter_m=1.6, top_diameter_m=1.28)))
+    ranking = rank_assets(best(KNOWN, KNOWN.replace(id="b", base_diameter_m=1.6, top_diameter_m=1.28)))
     assert ranking["maf_p05"][0] < ranking["maf_p95"][1]
     assert ranking[["rank_best", "rank_worst"]].to_numpy().tolist() == [[1, 1], [2, 2]]
-    twins = api.rank_assets(best(KNOWN, KNOWN.replace(id="b")))
+    twins = rank_assets(best(KNOWN, KNOWN.replace(id="b")))
     assert twins["p_first"].to_numpy() == pytest.approx(0.5, abs=0.05)
 
 
@@ -65,12 +73,12 @@ def test_the_range_holds_the_logic_tree_and_widens_with_unknown_sizes():
 
 def test_the_published_form_is_beside_the_formula_and_demonstration_hazard_gets_no_verdict(attica):
     hazard = bundled.demonstration_hazard(attica)
-    published = api.mean_annual_frequency(attica, api.closed_form(attica.assets), hazard)
+    published = mean_annual_frequency(attica, closed_form(attica.assets), hazard)
     risk = best(*attica.assets, hazard=hazard)
     assert risk.table["maf_closed_form"].dropna().to_numpy() == pytest.approx(
         published.table["maf"].to_numpy()
     )
-    ranking = api.rank_assets(risk)
+    ranking = rank_assets(risk)
     assert set(ranking["verdict"]) == {"No verdict"} and ranking["p_above_tolerable"].isna().all()
 
 
@@ -84,9 +92,7 @@ def test_a_column_that_should_have_fallen_is_flagged():
 
 def test_pgv_derived_from_pga_gives_the_rates_of_the_true_pgv(tmp_path):
     site = columns_at((23, 38))
-    events = api.simulate_event_set(
-        site, api.read_hazard_model(write_model(tmp_path, [(disc(60, 0.1), 1)])), 1e6
-    )
+    events = simulate_event_set(site, read_hazard_model(write_model(tmp_path, [(disc(60, 0.1), 1)])), 1e6)
     rows = [FieldRows(each.event, each.site, {"PGA": each.intensities["PGA"]}) for each in events.chunks()]
     true, derived = (
         best(*site.assets, hazard=h)
@@ -98,12 +104,10 @@ def test_pgv_derived_from_pga_gives_the_rates_of_the_true_pgv(tmp_path):
 
 def test_without_magnitudes_the_published_form_stands_in_and_says_why(attica, write):
     risk = best(*attica.assets, hazard=api.read_curves(DATA / "hazard_curve-mean-PGA_11.csv"))
-    table = api.read_intensities(write("shaking.csv", "asset_id,pga_g\naphaia,0.4\n"), attica)
-    for result in (risk, api.scenario_probabilities(attica, api.dem_formula(attica.assets), table)):
+    table = read_intensities(write("shaking.csv", "asset_id,pga_g\naphaia,0.4\n"), attica)
+    for result in (risk, scenario_probabilities(attica, dem_formula(attica.assets), table)):
         assert set(result.table["model"]) == {"closed_form"} and "PGA alone" in " ".join(result.notes)
-    known = api.scenario_probabilities(
-        attica, api.dem_formula(attica.assets), api.paper_event("lv-1", attica)
-    )
+    known = scenario_probabilities(attica, dem_formula(attica.assets), paper_event("lv-1", attica))
     assert set(known.table["im"]) == {"PGV"} and "PGV was derived" in " ".join(known.notes)
 
 
@@ -122,11 +126,9 @@ def test_a_stations_pga_moves_pgv_at_that_place_by_their_correlation():
 def test_shifted_drums_can_set_the_priority(write):
     alone = api.Portfolio("one", (KNOWN,))
     curves = {"significant_damage": Lognormal(200, 0.4), "significant_deformation": Lognormal(20, 0.4)}
-    shaking = api.read_intensities(write("shaking.csv", "asset_id,pgv_cms\na,20\n"), alone)
+    shaking = read_intensities(write("shaking.csv", "asset_id,pgv_cms\na,20\n"), alone)
     priorities = [
-        api.scenario_probabilities(alone, [api.Fragility("dem", "PGV", curves)], shaking, rule).order[
-            "priority"
-        ][0]
+        scenario_probabilities(alone, [Fragility("dem", "PGV", curves)], shaking, rule).order["priority"][0]
         for rule in (None, api.InspectionRule(shifts=True))
     ]
     assert priorities == ["No special visit", "Inspect now"]
@@ -134,9 +136,7 @@ def test_shifted_drums_can_set_the_priority(write):
 
 def test_each_portfolio_keeps_its_usual_models(workspace, attica):
     def usual(name):
-        return workspace.usual_hazard(name), api.fragilities_for(workspace, workspace.portfolio(name))[
-            0
-        ].model
+        return workspace.usual_hazard(name), fragilities_for(workspace, workspace.portfolio(name))[0].model
 
     workspace.save_portfolio(attica, "mine")
     assert usual("attica") == usual("mine") == ("demonstration", "closed_form")

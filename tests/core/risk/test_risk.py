@@ -9,19 +9,28 @@ from samples import asset, portfolio, rates
 from scipy.stats import chi2, multivariate_normal, norm
 
 from stylobate.core import api
+from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.fragility.curves import Lognormal
+from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.hazard.event_set import EventSet, FieldRows
+from stylobate.core.hazard.scenario import scenario_from_fields
 from stylobate.core.hazard.sites import Sites
+from stylobate.core.hazard.what_if import what_if
 from stylobate.core.risk.counts import at_least
+from stylobate.core.risk.drivers import disaggregate, joint_rates
 from stylobate.core.risk.intervals import gamma_interval
+from stylobate.core.risk.long_term import mean_annual_frequency
+from stylobate.core.risk.priorities import rank_assets
+from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.risk.variants import risk_change
 from stylobate.core.workspace import bundled
+from stylobate.core.workspace.bundled import paper_event
 
 ONE = portfolio((23.7, 38))
 
 
 def fragility(median, beta, **options):
-    return api.Fragility("table", "PGA", {"significant_damage": Lognormal(median, beta, **options)})
+    return Fragility("table", "PGA", {"significant_damage": Lognormal(median, beta, **options)})
 
 
 def event_set(pga, measure="PGA"):
@@ -41,7 +50,7 @@ def event_set(pga, measure="PGA"):
 @given(st.lists(st.floats(0.15, 30), min_size=1, max_size=30))
 def test_the_rate_is_the_sum_over_events(pga):
     terms = 1e-3 * norm.cdf(np.log(np.array(pga) / 0.5) / 0.5)
-    row = api.mean_annual_frequency(ONE, [fragility(0.5, 0.5)], event_set(pga)).table.iloc[0]
+    row = mean_annual_frequency(ONE, [fragility(0.5, 0.5)], event_set(pga)).table.iloc[0]
     assert (row.maf, row.maf_std_error) == pytest.approx((terms.sum(), np.sqrt((terms**2).sum())), rel=2e-3)
     assert row.maf_low < row.maf < row.maf_high
     assert (row.return_period, row.p_50_years) == pytest.approx((1 / row.maf, 1 - np.exp(-50 * row.maf)))
@@ -62,7 +71,7 @@ def power_law(write, levels):
 
 
 def test_a_power_law_hazard_gives_cornells_closed_form(write):
-    risk = api.mean_annual_frequency(ONE, [fragility(0.6, 0.5)], power_law(write, [0.01, 0.1, 1, 10]))
+    risk = mean_annual_frequency(ONE, [fragility(0.6, 0.5)], power_law(write, [0.01, 0.1, 1, 10]))
     assert risk.table["maf"][0] == pytest.approx(1e-4 * 0.6**-2.5 * np.exp(2.5**2 * 0.5**2 / 2), rel=1e-3)
     assert not risk.doubts
 
@@ -73,15 +82,14 @@ def test_a_power_law_hazard_gives_cornells_closed_form(write):
 )
 def test_a_curve_that_is_too_short_is_warned_of(write, levels, warning):
     assert (
-        warning
-        in api.mean_annual_frequency(ONE, [fragility(0.6, 0.5)], power_law(write, levels)).doubts["a0"][0]
+        warning in mean_annual_frequency(ONE, [fragility(0.6, 0.5)], power_law(write, levels)).doubts["a0"][0]
     )
 
 
 def test_an_asset_beyond_the_distance_is_not_covered_and_never_zero():
     far = portfolio((23.7, 38), (23.7, 38.2))
-    risk = api.mean_annual_frequency(far, api.closed_form(far.assets), event_set([0.5]))
-    outside, ranking = risk.of_asset("a1"), api.rank_assets(risk)
+    risk = mean_annual_frequency(far, closed_form(far.assets), event_set([0.5]))
+    outside, ranking = risk.of_asset("a1"), rank_assets(risk)
     assert outside[["maf", "return_period", "p_50_years", "maf_high"]].isna().all().all()
     assert outside["site_distance_km"].iloc[0] == pytest.approx(22.24, abs=0.01) and "a1" in risk.notes[0]
     assert ranking["verdict"][1] == "Not covered" and pd.isna(ranking["rank"][1])
@@ -91,9 +99,9 @@ def test_an_asset_beyond_the_distance_is_not_covered_and_never_zero():
 def test_measures_and_components_that_do_not_match_are_refused():
     with pytest.raises(api.InputError, match="PGV only, and the fragility is against PGA"):
         rates(ONE, event_set([30.0], "PGV"))
-    single = api.Fragility("dem", "PGA", {"collapse": Lognormal(1, 0.4)}, component="single")
+    single = Fragility("dem", "PGA", {"collapse": Lognormal(1, 0.4)}, component="single")
     with pytest.raises(api.InputError, match="single component"):
-        api.mean_annual_frequency(ONE, [single], event_set([0.5]))
+        mean_annual_frequency(ONE, [single], event_set([0.5]))
     assert single.to_geometric_mean().curves["collapse"].beta == pytest.approx(np.hypot(0.4, 0.13))
 
 
@@ -102,19 +110,19 @@ def test_importance_reorders_the_ranking_and_overlapping_ranges_are_not_firm(att
     weighted = api.Portfolio(
         "w", tuple(a.replace(importance=10 if a.id == "sounion" else None) for a in attica.assets)
     )
-    risk = api.mean_annual_frequency(weighted, api.closed_form(weighted.assets), hazard)
-    plain = api.rank_assets(risk, api.RankingRule(weighted=False, tolerable_period=5000))
+    risk = mean_annual_frequency(weighted, closed_form(weighted.assets), hazard)
+    plain = rank_assets(risk, api.RankingRule(weighted=False, tolerable_period=5000))
     assert plain["asset_id"].tolist() == ["aphaia", "parthenon", "olympieion", "sounion"]
     assert plain["rank_best"][1] <= 2 < plain["rank_worst"][1]
     assert plain["verdict"].str.startswith("No verdict").all()  # The hazard is a demonstration.
-    assert api.rank_assets(risk)["asset_id"][0] == "sounion"
+    assert rank_assets(risk)["asset_id"][0] == "sounion"
 
 
 def test_a_scenario_integrates_over_the_uncertain_shaking_and_counts_with_correlation():
     pair = portfolio((23.7, 38), (23.7, 38.005))
-    scenario = api.what_if(pair, api.Earthquake(magnitude=6.8, lon=23.6, lat=38))
+    scenario = what_if(pair, api.Earthquake(magnitude=6.8, lon=23.6, lat=38))
     risk, field = (
-        api.scenario_probabilities(pair, [fragility(0.4, 0.3)] * 2, scenario),
+        scenario_probabilities(pair, [fragility(0.4, 0.3)] * 2, scenario),
         scenario.fields["PGA"],
     )
     spread = np.hypot(0.3, field.sigma)
@@ -138,41 +146,39 @@ def test_counts_agree_with_listing_every_outcome(chances):
 
 def test_counts_for_very_many_assets_keep_their_mean():
     many = portfolio(*np.random.default_rng(0).uniform([23.3, 37.8], [24, 38.3], (1700, 2)))
-    risk = api.scenario_probabilities(
-        many, api.closed_form(many.assets), api.what_if(many, api.Earthquake(magnitude=7, lon=23.6, lat=38))
+    risk = scenario_probabilities(
+        many, closed_form(many.assets), what_if(many, api.Earthquake(magnitude=7, lon=23.6, lat=38))
     )
     assert risk.chance_of_at_least().sum().to_dict() == pytest.approx(risk.expected_counts(), rel=0.07)
 
 
 def test_priorities_follow_the_stated_rule(attica):
-    scenario, curves = api.paper_event("lv-2", attica), api.closed_form(attica.assets)
-    order = api.scenario_probabilities(attica, curves, scenario).order
+    scenario, curves = paper_event("lv-2", attica), closed_form(attica.assets)
+    order = scenario_probabilities(attica, curves, scenario).order
     assert order["asset_id"].tolist() == ["olympieion", "aphaia", "sounion", "parthenon"]
     assert order["priority"].tolist() == ["Inspect now", "Inspect when possible", "Inspect when possible", ""]
     assert order["probability"][0] == pytest.approx(
         norm.cdf(np.log(1.076 / (7.339 * 2 / 17)) / 0.786), abs=1e-3
     )
     eager = api.InspectionRule(now=0.04, within_days=0.01, when_possible=0.001)
-    assert api.scenario_probabilities(attica, curves, scenario, eager).order["priority"][1] == "Inspect now"
+    assert scenario_probabilities(attica, curves, scenario, eager).order["priority"][1] == "Inspect now"
 
 
 def test_drivers_and_joint_rates_add_up_to_the_assets_rates(attica):
     hazard = bundled.event_set("attica", "attica_10k")
-    risk = api.mean_annual_frequency(attica, api.closed_form(attica.assets), hazard)
-    drivers, each = api.disaggregate(risk, "aphaia", "near_collapse"), risk.of_state("near_collapse")["maf"]
+    risk = mean_annual_frequency(attica, closed_form(attica.assets), hazard)
+    drivers, each = disaggregate(risk, "aphaia", "near_collapse"), risk.of_state("near_collapse")["maf"]
     assert (drivers.events["rate"] * drivers.events["probability"]).sum() == pytest.approx(each[0], rel=1e-3)
     assert drivers.bins["share"].sum() == pytest.approx(1)
-    assert api.joint_rates(risk, "near_collapse")["rate"].sum() == pytest.approx(each.sum(), rel=1e-3)
+    assert joint_rates(risk, "near_collapse")["rate"].sum() == pytest.approx(each.sum(), rel=1e-3)
     leading = drivers.events.iloc[0]
-    opened = api.scenario_from_fields(attica, hazard, str(int(leading["event_id"])))
+    opened = scenario_from_fields(attica, hazard, str(int(leading["event_id"])))
     assert opened.fields["PGA"].median[0] == pytest.approx(leading["intensity"])
 
 
 def test_a_stronger_variant_lowers_the_rate_by_the_slope_of_the_hazard(write):
     draws = np.column_stack([np.exp(np.random.default_rng(0).normal(0, 0.1, 200)), np.full(200, 0.4)])
     base, stronger = (fragility(m, 0.4, replicates=draws * [m, 1]) for m in (0.5, 0.55))
-    reference = api.mean_annual_frequency(
-        api.Portfolio("one", (asset(),)), [base], power_law(write, [0.01, 10])
-    )
+    reference = mean_annual_frequency(api.Portfolio("one", (asset(),)), [base], power_law(write, [0.01, 10]))
     paired, apart = (risk_change(reference, stronger, "significant_damage", same) for same in (True, False))
     assert paired.ratio == pytest.approx(1.1**-2.5, rel=1e-3) and paired.firm and not apart.firm

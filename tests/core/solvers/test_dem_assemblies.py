@@ -11,17 +11,18 @@ from monuments import TRILITHON, box, monument
 from samples import asset, sine
 from scipy.spatial.transform import Rotation
 
-from stylobate.core import api
 from stylobate.core.campaigns.by_block import block_frequencies
+from stylobate.core.motions.record import Record
 from stylobate.core.motions.synthetic import built_in_record
 from stylobate.core.quantities import GRAVITY
 from stylobate.core.solvers.dem.solver import DemSolver
 from stylobate.core.solvers.interface import Excitation
 from stylobate.core.structures.assembly import Solid
 from stylobate.core.structures.blocks import mass_of
+from stylobate.core.structures.column import Joints
 
-STIFF = api.Joints(normal_stiffness=1e11, shear_stiffness=1e11)
-STILL = Excitation(api.Record.of("still", 0.01, np.zeros(100)))
+STIFF = Joints(normal_stiffness=1e11, shear_stiffness=1e11)
+STILL = Excitation(Record.of("still", 0.01, np.zeros(100)))
 HEIGHT, WIDTH, BEAM = 5.0, 0.8, [7.0, 0.8, 1.5]
 FRAME = {
     **{f"post {x}": box(x, 0, [WIDTH, WIDTH, HEIGHT]) for x in (-2.5, 0, 2.5)},
@@ -49,7 +50,7 @@ def test_a_turned_box_has_the_turned_tensor_of_a_box(size, turn):
 
 def test_a_beams_weight_divides_as_statics_says():
     posts = {name: box(x, 0, [0.2, 1, 1]) for name, x in (("near", 0), ("far", 4))}
-    solver = solver_of({**posts, "beam": box(1, 1, [6.4, 1, 0.5])}, api.Joints())
+    solver = solver_of({**posts, "beam": box(1, 1, [6.4, 1, 0.5])}, Joints())
     near, far, beam = solver.assembly.blocks
     sunk = [near.centre[2], far.centre[2]] - solver.replay(STILL).centres[-1, :2, 2]
     carried = sunk * 1e9 * 0.2 / GRAVITY - near.mass
@@ -59,7 +60,7 @@ def test_a_beams_weight_divides_as_statics_says():
 def test_a_row_under_one_beam_uplifts_as_the_frame_does():
     push = np.sin(np.linspace(0, np.pi, 3000)) ** 2 * WIDTH / HEIGHT
     runs = solver_of(FRAME, tail_seconds=0).run(
-        [Excitation(api.Record.of("push", 0.002, share * push)) for share in (0.97, 1.03)]
+        [Excitation(Record.of("push", 0.002, share * push)) for share in (0.97, 1.03)]
     )
     assert runs["u_top"][0] < 0.001 and runs["u_top"][1] > 0.01
 
@@ -79,10 +80,10 @@ def test_a_row_under_one_beam_rocks_with_the_period_of_makris_and_vassiliou(shar
 def test_two_columns_far_apart_behave_as_each_alone():
     first = {"a": box(-5, 0, [0.8, 0.8, 2]), "b": box(-5, 2, [0.7, 0.7, 2])}
     second = {"c": box(5, 0, [0.6, 0.9, 3.5])}
-    wave = Excitation(api.Record.of("pair", 0.002, sine(0.3, 0.8), sine(0.15, 0.5)))
+    wave = Excitation(Record.of("pair", 0.002, sine(0.3, 0.8), sine(0.15, 0.5)))
     moved = {}
     for name, boxes in {"both": first | second, "first": first, "second": second}.items():
-        solver = solver_of(boxes, api.Joints(), step=3e-4, precision=np.float64, tail_seconds=0.5)
+        solver = solver_of(boxes, Joints(), step=3e-4, precision=np.float64, tail_seconds=0.5)
         centres = solver.replay(wave).centres[:30]
         moved[name] = {b.name: centres[:, n] - centres[0, n] for n, b in enumerate(solver.assembly.blocks)}
     for name, alone in (moved["first"] | moved["second"]).items():
@@ -93,7 +94,7 @@ def test_two_columns_far_apart_behave_as_each_alone():
 @given(st.permutations(list(TRILITHON)))
 def test_the_order_of_the_blocks_changes_nothing(order):
     shuffled = {name: TRILITHON[name][::-1] for name in order}
-    runs = [solver_of(each, api.Joints()).run(strong(2, 20)) for each in (TRILITHON, shuffled)]
+    runs = [solver_of(each, Joints()).run(strong(2, 20)) for each in (TRILITHON, shuffled)]
     assert runs[0]["uplifted"].all()
     pd.testing.assert_frame_equal(*runs, check_exact=True)
 
@@ -108,10 +109,9 @@ def test_a_gap_is_found_in_any_direction():
 
 def test_a_post_that_would_fall_is_held_across_a_gap():
     posts = {"stiff": box(0, 0, [1.2, 1, 3]), "slender": box(0.82, 0, [0.4, 1, 3])}
-    push = Excitation(api.Record.of("push", 0.002, 0.2 * np.sin(np.linspace(0, np.pi, 2000)) ** 2))
+    push = Excitation(Record.of("push", 0.002, 0.2 * np.sin(np.linspace(0, np.pi, 2000)) ** 2))
     leaning, alone = (
-        solver_of(each, api.Joints(damping=0.05)).run([push]).iloc[0]
-        for each in (posts, {"a": posts["slender"]})
+        solver_of(each, Joints(damping=0.05)).run([push]).iloc[0] for each in (posts, {"a": posts["slender"]})
     )
     assert alone["collapsed"] and not leaning["collapsed"]
     assert 0.02 < leaning["u_top"] * 0.4 < 0.025 and abs(leaning["energy_error"]) < 0.01
@@ -143,9 +143,9 @@ def test_a_fall_is_laid_to_the_blocks_above_it():
         "post": box(0, 1, [0.4, 0.4, 2]),
         "cap": box(0, 3, [0.5, 0.5, 0.2]),
     }
-    solver = solver_of(boxes, api.Joints())
+    solver = solver_of(boxes, Joints())
     assert solver.assembly.watched == pytest.approx({2: 0.4})
-    runs = solver.run([STILL, Excitation(api.Record.of("push", 0.002, np.full(1500, 0.3)))])
+    runs = solver.run([STILL, Excitation(Record.of("push", 0.002, np.full(1500, 0.3)))])
     assert block_frequencies(solver.assembly, runs)["fell"].tolist() == [0, 0.5, 0.5]
 
 

@@ -9,15 +9,16 @@ from plain_dem import PlainDem
 from samples import sine
 
 from stylobate.core import api
+from stylobate.core.motions.record import Record
 from stylobate.core.motions.synthetic import built_in_record, near_fault_record
 from stylobate.core.quantities import GRAVITY
 from stylobate.core.solvers.dem.solver import DemSolver
 from stylobate.core.solvers.interface import Excitation
-from stylobate.core.structures.column import equal_drums
+from stylobate.core.structures.column import Capital, Joints, equal_drums
 
-STIFF = api.Joints(normal_stiffness=1e11, shear_stiffness=1e11)
-STILL = Excitation(api.Record.of("still", 0.01, np.zeros(100)))
-DRUMS = api.Column(drums=equal_drums(4.5, 1.0, 0.8, 4), capital=api.Capital(height=0.4, width=1.1))
+STIFF = Joints(normal_stiffness=1e11, shear_stiffness=1e11)
+STILL = Excitation(Record.of("still", 0.01, np.zeros(100)))
+DRUMS = api.Column(drums=equal_drums(4.5, 1.0, 0.8, 4), capital=Capital(height=0.4, width=1.1))
 FACE_ON = 45.0
 """The direction in which a four-sided drum presents a face."""
 
@@ -28,7 +29,7 @@ def prism(height, width, **options):
 
 
 def shaken(values, dt=0.002, **options):
-    return Excitation(api.Record.of("test", dt, values), **options)
+    return Excitation(Record.of("test", dt, values), **options)
 
 
 def slowly_to(level, seconds=6):
@@ -66,10 +67,7 @@ def test_upward_acceleration_raises_the_uplift_threshold_in_proportion():
     push = slowly_to(-0.2 * 1.2)
     solver = DemSolver(prism(5, 1, joints=STIFF), tail_seconds=0)
     runs = solver.run(
-        [
-            Excitation(api.Record.of("3", 0.002, push, z=slowly_to(lift)), azimuth=FACE_ON)
-            for lift in (0.17, 0.23)
-        ]
+        [Excitation(Record.of("3", 0.002, push, z=slowly_to(lift)), azimuth=FACE_ON) for lift in (0.17, 0.23)]
     )
     assert runs["uplifted"].tolist() == [True, False]
 
@@ -108,7 +106,7 @@ def test_a_stiff_monolith_rocks_freely_with_housners_period(share):
 @pytest.mark.parametrize("damping", [0, 0.05])
 def test_energy_is_accounted_for_within_one_percent_with_the_work_of_friction(attica, damping):
     column = attica.asset("parthenon").column
-    runs = DemSolver(column.replace(joints=api.Joints(damping=damping))).run(strong_motions(8))
+    runs = DemSolver(column.replace(joints=Joints(damping=damping))).run(strong_motions(8))
     assert runs["uplifted"].all() and runs["u_d"].max() > 0.003
     assert runs["energy_error"].abs().max() < 0.01
 
@@ -132,7 +130,7 @@ def test_the_potential_energy_of_a_release_is_never_exceeded():
 
 
 def test_turning_the_column_and_the_shaking_together_changes_nothing():
-    wave = api.Record.of("pair", 0.002, sine(0.3, 0.8), sine(0.15, 0.5))
+    wave = Record.of("pair", 0.002, sine(0.3, 0.8), sine(0.15, 0.5))
     straight = DemSolver(DRUMS, precision=np.float64, tail_seconds=1).run(
         [Excitation(wave, azimuth=10), Excitation(wave, azimuth=10 + 180)]
     )
@@ -181,7 +179,7 @@ def test_an_overhanging_drum_tips_where_statics_says():
 
 
 def test_a_falling_capital_is_a_local_collapse_and_a_falling_column_a_total_one():
-    perched = DRUMS.replace(capital=api.Capital(height=0.4, width=1.1, offset_x=0.37))
+    perched = DRUMS.replace(capital=Capital(height=0.4, width=1.1, offset_x=0.37))
     local = (
         DemSolver(perched.replace(drums=equal_drums(4.5, 2.5, 0.8, 4)))
         .run([shaken(slowly_to(-0.25))])
@@ -196,11 +194,11 @@ def test_the_kernel_follows_a_plain_implementation():
     lower, upper = equal_drums(3.0, 1.0, 0.85, 2)
     column = api.Column(
         drums=(lower, upper.replace(offset_x=0.04, offset_y=0.02)),
-        capital=api.Capital(height=0.4, width=1.0, depth=0.9, offset_x=-0.1),
+        capital=Capital(height=0.4, width=1.0, depth=0.9, offset_x=-0.1),
         sides=6,
-        joints=api.Joints(normal_stiffness=3e8, shear_stiffness=3e8, friction_angle=17),
+        joints=Joints(normal_stiffness=3e8, shear_stiffness=3e8, friction_angle=17),
     )
-    record = api.Record.of("three", 0.002, sine(0.45, 0.7), sine(0.25, 0.5), sine(0.1, 0.3))
+    record = Record.of("three", 0.002, sine(0.45, 0.7), sine(0.25, 0.5), sine(0.1, 0.3))
     solver = DemSolver(column, tail_seconds=0)
     replay = solver.replay(Excitation(record))
     plain, frame = PlainDem(column, replay.centres[0], replay.rotations[0]), 12
@@ -245,9 +243,9 @@ def test_an_unstable_run_is_neither_a_collapse_nor_a_survival():
     [
         (DRUMS.replace(drums=(DRUMS.drums[0], DRUMS.drums[1].replace(offset_x=1.2))), "does not rest on"),
         (DRUMS.replace(tilt=15), "cannot stand: the weight of drum 1"),
-        (prism(0.3, 2, tilt=25, joints=api.Joints(friction_angle=20)), "makes it slide"),
+        (prism(0.3, 2, tilt=25, joints=Joints(friction_angle=20)), "makes it slide"),
         (
-            api.Column(drums=equal_drums(20, 1, 1, 20), joints=api.Joints(normal_stiffness=1e8)),
+            api.Column(drums=equal_drums(20, 1, 1, 20), joints=Joints(normal_stiffness=1e8)),
             "under its own weight",
         ),
     ],

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 from monuments import box, monument
 
 from stylobate.core import api
+from stylobate.core.motions.matched import Shaking, matched_record
+from stylobate.core.motions.record import Record
 from stylobate.core.solvers.dem.layout import BEAT, STRIDE
 from stylobate.core.solvers.dem.schedule import schedule
 from stylobate.core.solvers.dem.solver import DemSolver
@@ -23,8 +25,8 @@ def solvers():
 
 
 def earthquakes(pgv, count):
-    shaking = api.Shaking(6.5, 20, 600, pgv / 90, pgv)
-    return [Excitation(api.matched_record(shaking, np.random.default_rng(n))) for n in range(count)]
+    shaking = Shaking(6.5, 20, 600, pgv / 90, pgv)
+    return [Excitation(matched_record(shaking, np.random.default_rng(n))) for n in range(count)]
 
 
 def test_a_column_that_only_vibrates_keeps_its_peak_in_half_the_steps(solvers):
@@ -47,7 +49,7 @@ def test_rocking_runs_keep_their_energy_and_their_mean_demands(solvers):
 
 def test_a_step_that_is_given_is_kept_and_none_skips_a_sample(solvers):
     coarse = earthquakes(0.3, 1)[0]
-    fine = Excitation(api.Record.of("fine", 1.5 * solvers[0].step, coarse.record.axes()[:, 0]))
+    fine = Excitation(Record.of("fine", 1.5 * solvers[0].step, coarse.record.axes()[:, 0]))
     for solver, excitation in ((DemSolver(COLUMN, solvers[0].step), coarse), (solvers[0], fine)):
         run = solver.run([excitation]).iloc[0]
         assert run["steps"] * solver.step == pytest.approx(run["seconds"] - run["seconds_skipped"])
@@ -58,15 +60,13 @@ def test_a_late_slow_pulse_with_little_of_the_energy_still_topples_it(solvers):
     buzz = 1.5 * np.sin(2 * np.pi * 40 * time) * np.sin(np.pi * np.clip(time / 20, 0, 1)) ** 2
     pulse = 0.3 * np.sin(np.pi * np.clip((time - 50) / 2.5, 0, 1))
     assert (pulse**2).sum() < 0.02 * (buzz**2).sum()
-    runs = [
-        solver.run([Excitation(api.Record.of("late", 0.005, buzz + pulse))]).iloc[0] for solver in solvers
-    ]
+    runs = [solver.run([Excitation(Record.of("late", 0.005, buzz + pulse))]).iloc[0] for solver in solvers]
     assert all(run["collapsed"] and run["seconds"] > 50 for run in runs)
 
 
 @given(st.integers(0, 1000), st.floats(0.05, 20), st.floats(5.0, 7.8))
 def test_a_run_is_never_planned_to_end_before_the_shaking_that_could_tip_it(seed, scale, magnitude):
-    record = api.matched_record(api.Shaking(magnitude, 30, 500, 0.1, 10), np.random.default_rng(seed))
+    record = matched_record(Shaking(magnitude, 30, 500, 0.1, 10), np.random.default_rng(seed))
     stride = STRIDE * 3e-4
     motion = schedule([Excitation(record, scale)], TIPPING_G, stride, 4.0)[0][0]
     size = scale * np.linalg.norm(record.axes(), axis=1)
@@ -81,7 +81,7 @@ def test_a_run_is_never_planned_to_end_before_the_shaking_that_could_tip_it(seed
 def test_a_run_that_a_blow_in_a_long_step_puts_out_of_balance_is_repeated_in_short_ones():
     posts = monument({"stiff": box(0, 0, [1.2, 1, 3]), "slender": box(0.82, 0, [0.4, 1, 3])})
     pulse = np.sin(np.linspace(0, np.pi, 2000)) ** 2
-    pushes = [Excitation(api.Record.of("push", 0.002, size * pulse)) for size in (0.17, 0.25, 0.3)]
+    pushes = [Excitation(Record.of("push", 0.002, size * pulse)) for size in (0.17, 0.25, 0.3)]
     solver = DemSolver(posts.assembly)
     shipped, short = solver.run(pushes), DemSolver(posts.assembly, solver.step).run(pushes)
     assert shipped["energy_error"].abs().max() < 0.01 and (shipped["steps"] > short["steps"]).all()

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from samples import sine, small_suite
 from scipy_rocking import peak_tilt
 
-from stylobate.core import api
+from stylobate.core.motions.record import Record
 from stylobate.core.solvers.interface import Excitation
 from stylobate.core.solvers.rocking import RockingSolver
 from stylobate.core.structures.rocking_block import RockingBlock
@@ -37,19 +37,17 @@ def test_each_impact_takes_the_energy_that_restitution_says():
 
 
 def test_a_block_may_pass_its_balance_and_come_back():
-    pulse = api.Record.of("sine", 0.002, sine(1, 1.0, cycles=1.0))
+    pulse = Record.of("sine", 0.002, sine(1, 1.0, cycles=1.0))
     runs = RockingSolver(BLOCK).run([Excitation(pulse, scale) for scale in np.arange(0.2, 1.5, 0.005)])
     assert ((runs["theta_over_alpha"] > 1) & ~runs["collapsed"]).any()
 
 
 def test_a_block_that_is_falling_when_the_record_ends_has_collapsed():
-    assert RockingSolver(BLOCK).run([Excitation(api.Record.of("push", 0.01, np.full(60, 0.5)))])["collapsed"][
-        0
-    ]
+    assert RockingSolver(BLOCK).run([Excitation(Record.of("push", 0.01, np.full(60, 0.5)))])["collapsed"][0]
 
 
 def test_a_replay_turns_the_block_about_its_edge():
-    replay = RockingSolver(BLOCK).replay(Excitation(api.Record.of("sine", 0.002, sine(0.2, 1))))
+    replay = RockingSolver(BLOCK).replay(Excitation(Record.of("sine", 0.002, sine(0.2, 1))))
     feet = [replay.centres[:, 0] + replay.rotations[:, 0] @ [side * 0.375, 0, -2.5] for side in (1, -1)]
     assert np.minimum(feet[0][:, 2], feet[1][:, 2]) == pytest.approx(0, abs=1e-12)
     assert replay.top.max() == pytest.approx(replay.outcome["u_top"], rel=0.01)

@@ -10,6 +10,8 @@ from monuments import TRILITHON, monument
 from samples import asset, sine
 
 from stylobate.core import api
+from stylobate.core.campaigns.batches import simulate
+from stylobate.core.motions.record import Record
 from stylobate.core.structures.blocks import blocks_of, tipping_accelerations
 
 
@@ -89,6 +91,6 @@ def test_lone_columns_are_alike_but_not_the_same_and_too_many_are_said_to_be_lef
 
 
 def test_the_first_of_several_lone_columns_moves_as_it_does_alone():
-    record = api.Record.of("pulse", 0.002, sine(0.2, 0.8))
-    one, three = (api.simulate(asset(lone_columns=count), "dem", record).iloc[0] for count in (1, 3))
+    record = Record.of("pulse", 0.002, sine(0.2, 0.8))
+    one, three = (simulate(asset(lone_columns=count), "dem", record).iloc[0] for count in (1, 3))
     assert one.u_top > 0.02 and one.u_top * 0.999 <= three.u_top < one.u_top * 1.2

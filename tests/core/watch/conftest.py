@@ -3,7 +3,8 @@ import datetime
 import pytest
 from agency import NOW, agency
 
-from stylobate.core import api
+from stylobate.core.watch.watcher import Orders, Watcher
+from stylobate.core.workspace.earthquakes import recent_events
 
 
 @pytest.fixture
@@ -33,10 +34,10 @@ def watch(workspace, attica, officer):
 
         def __call__(self, *agencies, minutes=1, **orders):
             self.now += datetime.timedelta(minutes=minutes)
-            orders = api.Orders(
+            orders = Orders(
                 [each.feed for each in agencies], **{"notify": [officer.hook], "timeout": 1, **orders}
             )
-            watcher = api.Watcher(workspace, attica, orders, lambda: self.now)
+            watcher = Watcher(workspace, attica, orders, lambda: self.now)
             updates = list(watcher.round())
             self.problems = " ".join(watcher.problems)
             return updates
@@ -47,7 +48,7 @@ def watch(workspace, attica, officer):
 
         @property
         def events(self):
-            return api.recent_events(workspace, "attica")
+            return recent_events(workspace, "attica")
 
     return Watch()
 
@@ -58,8 +59,8 @@ def lasting(workspace, attica, officer):
 
     def start(*agencies, portfolio=attica, **orders):
         clock = [NOW]
-        orders = api.Orders([each.feed for each in agencies], **{"notify": [officer.hook], **orders})
-        watcher = api.Watcher(workspace, portfolio, orders, lambda: clock[0])
+        orders = Orders([each.feed for each in agencies], **{"notify": [officer.hook], **orders})
+        watcher = Watcher(workspace, portfolio, orders, lambda: clock[0])
 
         def run(minutes=1):
             clock[0] += datetime.timedelta(minutes=minutes)

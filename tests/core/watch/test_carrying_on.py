@@ -12,6 +12,8 @@ from watch_sample import ADDRESSES, FEED, FIRST, LATER, NOW, Service
 
 from stylobate.core import api
 from stylobate.core.watch import notices, outbox
+from stylobate.core.watch.watcher import Orders, Watcher
+from stylobate.core.workspace.earthquakes import recent_events
 
 
 @pytest.fixture
@@ -27,8 +29,8 @@ def carried_on(tmp_path, monkeypatch):
     def run(minutes, events=FIRST + LATER, addresses=ADDRESSES):
         service.publish(events)
         now = NOW + datetime.timedelta(minutes=minutes)
-        orders = api.Orders([FEED], addresses)
-        list(api.Watcher(workspace, workspace.portfolio("attica"), orders, lambda: now).round())
+        orders = Orders([FEED], addresses)
+        list(Watcher(workspace, workspace.portfolio("attica"), orders, lambda: now).round())
 
     monkeypatch.setattr("apprise.Apprise.notify", notify)
     return workspace, run, inboxes
@@ -37,7 +39,7 @@ def carried_on(tmp_path, monkeypatch):
 @pytest.mark.parametrize("at_first", [ADDRESSES, []], ids=["at once", "after a round without addresses"])
 def test_nothing_is_lost_or_sent_again(carried_on, at_first):
     workspace, run, inboxes = carried_on
-    before = {event.id: event.told for event in api.recent_events(workspace, "attica")}
+    before = {event.id: event.told for event in recent_events(workspace, "attica")}
     assert outbox.undelivered(workspace, "attica") == 3 and len(before) == 7
     run(2, addresses=at_first), run(3), run(4)
     assert outbox.undelivered(workspace, "attica") == 0
@@ -47,7 +49,7 @@ def test_nothing_is_lost_or_sent_again(carried_on, at_first):
     assert [title[:6] for title in inboxes["deputy"]] == ["Mw 6.3", "Mw 6.2", "Mw 6.1", "Mw 6.0"]
     run(200), run(201)
     assert inboxes["officer"][1:] == inboxes["deputy"][4:] == ["attica: 2 more earthquakes or revisions"]
-    events = api.recent_events(workspace, "attica")
+    events = recent_events(workspace, "attica")
     assert {event.id: event.told for event in events} == before
     assert events[-1].revisions[-1].basis.startswith("ShakeMap")
 

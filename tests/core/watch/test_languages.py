@@ -13,6 +13,7 @@ from stylobate.core.watch import notices
 from stylobate.core.watch.addresses import LONGEST
 from stylobate.core.watch.briefing import Check, Part
 from stylobate.core.workspace import bundled
+from stylobate.core.workspace.earthquakes import recent_events
 
 
 def test_two_recipients_get_one_order_in_two_languages(lasting, emsc, officer):
@@ -63,7 +64,7 @@ def test_no_notice_has_untranslated_text(lasting, emsc, usgs, officer, attica, t
     usgs.has()
     run(30)
     run.watcher.send_trial()
-    language, (event,) = language_of(CODE), api.recent_events(run.watcher.workspace, "attica")
+    language, (event,) = language_of(CODE), recent_events(run.watcher.workspace, "attica")
     checks = (Check(part, works, "1", NOW) for part in Part for works in (False, True))
     others = [
         *(

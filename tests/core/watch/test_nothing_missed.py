@@ -9,9 +9,13 @@ from publishing import AT_APHAIA, called_off, lists, map_of, row, summary
 from samples import shakemap
 
 from stylobate.core import api
+from stylobate.core.fragility.closed_form import closed_form
+from stylobate.core.hazard.reported import reported_scenario
+from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.watch import outbox
 from stylobate.core.watch.client import FeedError
 from stylobate.core.workspace.earthquakes import stored_risk
+from stylobate.core.workspace.findings import Finding, record_finding
 
 
 @pytest.mark.parametrize("field", ["to", "cc"])
@@ -161,8 +165,8 @@ def test_a_held_aftershock_is_told_once_its_monument_has_been_inspected_before_i
     swarm = [quake(f"a{n}", 5.8, minutes_ago=200 - n, **AT_APHAIA) for n in range(outbox.FREELY_SENT)]
     emsc.has(*swarm)
     event = watch(emsc, minutes=-120)[-1].event
-    visit = api.Finding(asset="aphaia", outcome="no change", time=NOW - datetime.timedelta(hours=1), name="A")
-    api.record_finding(workspace, event.id, visit)
+    visit = Finding(asset="aphaia", outcome="no change", time=NOW - datetime.timedelta(hours=1), name="A")
+    record_finding(workspace, event.id, visit)
     emsc.has(*swarm, quake("later", 5.7, **AT_APHAIA))
     watch(emsc, minutes=120)
     assert watch.titles[-1].startswith("Mw 5.7")
@@ -181,9 +185,9 @@ def test_each_monument_takes_the_worse_of_two_places(watch, emsc, usgs, officer,
     usgs.has(quake("east", 6.5, 24.02, 37.65))
     watch(emsc, usgs)
     (event,) = watch.events
-    fragilities = api.closed_form(attica.assets)
+    fragilities = closed_form(attica.assets)
     west, east = (
-        api.scenario_probabilities(attica, fragilities, api.reported_scenario(attica, each)).probabilities()
+        scenario_probabilities(attica, fragilities, reported_scenario(attica, each)).probabilities()
         for each in sorted(event.bulletins.values(), key=lambda each: each.lon)
     )
     worse = stored_risk(workspace, event, attica, fragilities).probabilities()
@@ -256,9 +260,7 @@ def test_findings_that_are_typed_in_after_a_new_earthquake_do_not_hide_it(watch,
     emsc.has(first := quake(minutes_ago=300))
     event = watch(emsc)[0].event
     for asset in event.told:
-        api.record_finding(
-            workspace, event.id, api.Finding(asset=asset, outcome="no change", time=NOW, name="A")
-        )
+        record_finding(workspace, event.id, Finding(asset=asset, outcome="no change", time=NOW, name="A"))
     emsc.has(first | {"magnitude": 6.3}, quake("new", 6.4, minutes_ago=2))
     watch(emsc)
     assert (

@@ -16,7 +16,10 @@ from samples import shakemap
 from stylobate.core import api
 from stylobate.core.watch import outbox
 from stylobate.core.watch.health import health_of
+from stylobate.core.watch.watcher import Orders, Watcher
+from stylobate.core.workspace.archive import export_workspace
 from stylobate.core.workspace.earthquakes import find_event
+from stylobate.core.workspace.findings import Finding, findings_of, record_finding
 
 
 def test_a_new_event_is_told_once_and_a_revision_only_if_a_priority_changes(watch, emsc, officer):
@@ -70,16 +73,14 @@ def test_merged_ids_become_one_event_that_keeps_its_findings_and_links(watch, us
     usgs.has(quake("one"), quake("two", minutes_ago=4))
     keys = [update.event.id for update in watch(usgs)]
     for key in keys:
-        api.record_finding(
-            workspace, key, api.Finding(asset="aphaia", outcome="no change", time=NOW, name="A")
-        )
+        record_finding(workspace, key, Finding(asset="aphaia", outcome="no change", time=NOW, name="A"))
     usgs.has(
         quake("one", ids=["one", "two"], updated=2), quake("two", None, 0, 0, ids=["one", "two"], time=None)
     )
     watch(usgs)
     (event,) = watch.events
     assert [find_event(workspace, key) for key in keys] == [event, event] and not event.withdrawn
-    assert len(api.findings_of(workspace, "attica", event.id)) == 2 and len(watch.titles) == 2
+    assert len(findings_of(workspace, "attica", event.id)) == 2 and len(watch.titles) == 2
 
 
 @pytest.mark.parametrize(
@@ -230,7 +231,7 @@ def test_the_command_prints_rows_and_keeps_secrets_out_of_its_output_and_files(
     assert list(first)[:4] == ["event_id", "magnitude", "asset_id", "priority"] == list(second)[:4]
     assert (len(first), len(second), results[0][0], first["event_id"][0]) == (4, 0, 0, "a1")
     results.append(command("watch", "attica", "--notify", "nonsense://s3cr3t", "--feed", emsc.feed, "--once"))
-    api.export_workspace(workspace, tmp_path / "all.zip")
+    export_workspace(workspace, tmp_path / "all.zip")
     stored = (workspace.folder / "workspace.sqlite").read_bytes() + zipfile.ZipFile(
         tmp_path / "all.zip"
     ).read("workspace.json")
@@ -246,7 +247,7 @@ def test_a_kill_loses_no_notice(watch, emsc, officer, workspace):
             time.sleep(0.05)
         with (
             pytest.raises(api.InputError, match="already being watched"),
-            api.Watcher(workspace, workspace.portfolio("attica"), api.Orders([emsc.feed])).alone(),
+            Watcher(workspace, workspace.portfolio("attica"), Orders([emsc.feed])).alone(),
         ):
             pass
         process.kill()

@@ -4,7 +4,9 @@ import pytest
 from samples import asset
 
 from stylobate.core import api
-from stylobate.core.workspace.changes import check_latest
+from stylobate.core.workspace.archive import export_workspace, import_workspace
+from stylobate.core.workspace.budgets import save_costs, saved_costs
+from stylobate.core.workspace.changes import changes_of, check_latest
 
 COSTS = api.Costs({("", "plumb"): 40_000.0, ("a", "fill_base"): 9_000.5}, "€")
 
@@ -16,7 +18,7 @@ def mine(workspace):
 
 
 def log_of(workspace, name):
-    return api.changes_of(workspace, name)[["by", "field", "old", "new"]].to_numpy().tolist()
+    return changes_of(workspace, name)[["by", "field", "old", "new"]].to_numpy().tolist()
 
 
 def test_who_changed_what_is_kept_however_it_was_changed(workspace, mine):
@@ -71,13 +73,13 @@ def test_a_read_only_workspace_saves_neither(workspace, mine):
     with pytest.raises(api.InputError, match="read-only"):
         visitor.answer("mine", mine.asset("a"), {"lean_deg": 1}, "A visitor")
     with pytest.raises(api.InputError, match="read-only"):
-        api.save_costs(visitor, mine, COSTS)
+        save_costs(visitor, mine, COSTS)
 
 
 def test_anothers_costs_stay_when_only_a_difference_is_saved(workspace, mine):
-    api.save_costs(workspace, mine, COSTS, 50_000)
-    api.save_costs(workspace, mine, api.Costs({("b", "plumb"): 7.0}, "€"), 60_000, since=api.Costs())
-    costs, budget = api.saved_costs(workspace, mine)
+    save_costs(workspace, mine, COSTS, 50_000)
+    save_costs(workspace, mine, api.Costs({("b", "plumb"): 7.0}, "€"), 60_000, since=api.Costs())
+    costs, budget = saved_costs(workspace, mine)
     assert costs.amounts == {**COSTS.amounts, ("b", "plumb"): 7} and budget == 60_000
 
 
@@ -86,23 +88,23 @@ def test_an_archive_carries_answers_and_costs_also_for_a_bundled_portfolio(works
     workspace.answer(
         "mediterranean", workspace.portfolio("mediterranean").asset("sounion"), {"lean_deg": 1}, "Team 2"
     )
-    api.save_costs(workspace, mine, COSTS, 50_000)
-    api.export_workspace(workspace, tmp_path / "all.zip")
+    save_costs(workspace, mine, COSTS, 50_000)
+    export_workspace(workspace, tmp_path / "all.zip")
     other = api.Workspace(tmp_path / "other")
     assert other.portfolio("mediterranean").asset("sounion").lean_deg is None
     for _ in range(2):
-        api.import_workspace(other, tmp_path / "all.zip")
+        import_workspace(other, tmp_path / "all.zip")
     assert other.portfolio("mediterranean").asset("sounion").lean_deg == 1
-    assert api.saved_costs(other, other.portfolio("mine")) == (COSTS, 50_000)
+    assert saved_costs(other, other.portfolio("mine")) == (COSTS, 50_000)
     assert log_of(other, "mine") == [["Team 1", "base_loss", None, 0.1]]
 
 
 def test_a_deleted_portfolio_leaves_nothing_to_its_namesake(workspace, mine):
     workspace.answer("mine", mine.asset("a"), {"base_loss": 0.1}, "Team 1")
-    api.save_costs(workspace, mine, COSTS, 50_000)
+    save_costs(workspace, mine, COSTS, 50_000)
     workspace.delete_portfolio("mine")
     workspace.save_portfolio(mine, "mine")
-    assert api.saved_costs(workspace, mine) == (api.Costs(), None) and not log_of(workspace, "mine")
+    assert saved_costs(workspace, mine) == (api.Costs(), None) and not log_of(workspace, "mine")
 
 
 def test_saving_a_table_again_keeps_the_answers_that_are_newer_than_it(workspace, command, write):

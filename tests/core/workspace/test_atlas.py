@@ -4,9 +4,12 @@ from hazard_models import columns_at
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stylobate.core import api
+from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.hazard.computed import CURVE_LEVELS
+from stylobate.core.risk.drivers import disaggregate
+from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.workspace import atlas
+from stylobate.core.workspace.atlas import atlas_hazard
 
 ATHENS = (23.727, 37.971)
 ISLANDS = {
@@ -19,13 +22,11 @@ ISLANDS = {
 
 def risk_at(*places, **more):
     portfolio = columns_at(*places, **more)
-    return api.mean_annual_frequency(
-        portfolio, api.closed_form(portfolio.assets), api.atlas_hazard(portfolio)
-    )
+    return mean_annual_frequency(portfolio, closed_form(portfolio.assets), atlas_hazard(portfolio))
 
 
 def level(portfolio, measure, years):
-    curve = api.atlas_hazard(portfolio).curves[measure][0]
+    curve = atlas_hazard(portfolio).curves[measure][0]
     return np.exp(np.interp(np.log(years), -np.log(curve.rates), np.log(curve.intensities)))
 
 
@@ -70,7 +71,7 @@ def test_doubtful_places_say_so():
 
 def test_subduction_has_its_share_at_paphos_and_none_at_ephesus():
     risk = risk_at((32.41, 34.76), (27.341, 37.941))
-    paphos, ephesus = (api.disaggregate(risk, key, "damage_limitation").tectonics for key in ("s0", "s1"))
+    paphos, ephesus = (disaggregate(risk, key, "damage_limitation").tectonics for key in ("s0", "s1"))
     # OpenQuake's parts give the crust about 0.6 at Paphos, near 0.35 g.
     assert 0.5 < paphos["crust"] < 0.75 and ephesus["crust"] > 0.9
 
@@ -78,7 +79,7 @@ def test_subduction_has_its_share_at_paphos_and_none_at_ephesus():
 @settings(max_examples=25)
 @given(st.floats(27.5, 42), st.floats(37.3, 40), st.floats(150, 2000))
 def test_curves_fall_and_fractiles_are_in_order(lon, lat, vs30):
-    tables = api.atlas_hazard(columns_at((lon, lat), vs30=vs30)).tables
+    tables = atlas_hazard(columns_at((lon, lat), vs30=vs30)).tables
     telling = tables.mean[0] > 1e-5
     assert (np.diff(tables.mean, axis=-1) <= 0).all() and tables.mean.shape[-1] == len(CURVE_LEVELS["PGA"])
     assert (np.diff(np.log(tables.fractiles[0][:, telling] + 1e-7), axis=0) > -0.06).all()

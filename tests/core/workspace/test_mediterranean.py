@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from stylobate.core import api
+from stylobate.core.fragility.dem_formula import dem_formula
+from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.workspace import bundled
 from stylobate.dashboard import describing
 
@@ -37,9 +38,7 @@ def test_a_copy_shows_no_source_for_what_it_has_changed():
 def test_the_erechtheion_stands_under_its_beams_and_the_event_set_has_every_monument_on_its_ground(workspace):
     assert len(MONUMENTS.asset("erechtheion_north").structure_for("dem").assembly.blocks) == 6 + 5
     sampled, atlas = (
-        api.mean_annual_frequency(
-            MONUMENTS, api.dem_formula(MONUMENTS.assets), workspace.hazard(name, MONUMENTS)
-        )
+        mean_annual_frequency(MONUMENTS, dem_formula(MONUMENTS.assets), workspace.hazard(name, MONUMENTS))
         for name in (bundled.MEDITERRANEAN_EVENTS, "eshm20")
     )
     assert sampled.match.covered.all() and not sampled.match.notes

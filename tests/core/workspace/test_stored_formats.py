@@ -9,10 +9,17 @@ from samples import DATA, asset, expected, rates, small_suite
 
 from stylobate.core import api
 from stylobate.core.campaigns import campaign, stored_suite
+from stylobate.core.campaigns.plan import plan_campaign
 from stylobate.core.formats import portfolio, saved_computed, saved_curves, saved_event_set, saved_fragility
+from stylobate.core.hazard.what_if import what_if
+from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.structures.asset import Structure
 from stylobate.core.workspace import archive, database, earthquakes, findings
 from stylobate.core.workspace.adoption import DESCRIBED_BEFORE, UNCOUNTED
+from stylobate.core.workspace.archive import import_workspace
+from stylobate.core.workspace.budgets import saved_costs
+from stylobate.core.workspace.changes import changes_of
+from stylobate.core.workspace.models import fragilities_for
 
 SAMPLES = DATA / "stored" / "v1"
 
@@ -38,7 +45,7 @@ def test_every_format_version_has_its_sample():
 def _opened(samples, form, tmp_path):
     if form == "folder":
         return api.Workspace(shutil.copytree(samples / "workspace", tmp_path / "workspace"))
-    api.import_workspace(workspace := api.Workspace(tmp_path / "workspace"), samples / "archive.zip")
+    import_workspace(workspace := api.Workspace(tmp_path / "workspace"), samples / "archive.zip")
     return workspace
 
 
@@ -52,7 +59,7 @@ def test_version_2_opens_whole(form, tmp_path):
     stored = _opened(SAMPLES.with_name("v2"), form, tmp_path)
     mine = stored.portfolio("Μνημεία")
     assert mine.asset("gate").blocks == monument(TRILITHON) and mine.asset("row").layout == "corner"
-    assert api.fragilities_for(stored, mine)[0].model == "dem"
+    assert fragilities_for(stored, mine)[0].model == "dem"
     assert len(api.Campaign.open(stored.campaigns("Μνημεία", "gate")[0].folder).runs) == 200
     (event,) = earthquakes.recent_events(stored, "Μνημεία")
     assert earthquakes.prediction(stored, event.id, "row") is not None
@@ -71,7 +78,7 @@ def test_version_3_opens_whole(form, tmp_path):
         0,
         None,
     )
-    adopted = api.fragilities_for(stored, mine)[0]
+    adopted = fragilities_for(stored, mine)[0]
     assert adopted.model == "dem" and 6 < adopted.magnitudes["near_collapse"] < 7.5
     for change in ({"lone_columns": 3}, {"lone_columns": 1}, {"lean_deg": 2}, {"base_loss": None}):
         assert stored.adoptions(mine.name)["pair"].for_asset(pair.replace(**change)) is None
@@ -83,10 +90,10 @@ def test_version_4_opens_whole(form, tmp_path):
     stored = _opened(SAMPLES.with_name("v4"), form, tmp_path)
     mine = stored.portfolio("Σχέδιο")
     assert (mine.assets[0].ground, mine.assets[0].lean_deg, mine.assets[0].base_loss) == ("soft", 1, 0.2)
-    assert api.changes_of(stored, "Σχέδιο")["by"].tolist() == ["Συνεργείο 1"] * 3
+    assert changes_of(stored, "Σχέδιο")["by"].tolist() == ["Συνεργείο 1"] * 3
     assert stored.portfolio("mediterranean").asset("sounion").lean_deg == 0.5
     costs = api.Costs({("", "plumb"): 40_000, ("gate", "fill_base"): 15_000.5}, "€")
-    assert api.saved_costs(stored, mine) == (costs, 20_000)
+    assert saved_costs(stored, mine) == (costs, 20_000)
 
 
 @pytest.mark.parametrize(
@@ -95,9 +102,9 @@ def test_version_4_opens_whole(form, tmp_path):
     ids=["lone columns", "a bundled monument"],
 )
 def test_what_release_2352589_adopted_stays_in_use_and_says_what_it_leaves_out(workspace, name, key, note):
-    api.import_workspace(workspace, SAMPLES.with_name("adoptions-2352589") / "archive.zip")
+    import_workspace(workspace, SAMPLES.with_name("adoptions-2352589") / "archive.zip")
     monuments = workspace.portfolio(name)
-    adopted = api.fragilities_for(workspace, monuments)[monuments.index(key)]
+    adopted = fragilities_for(workspace, monuments)[monuments.index(key)]
     fit = api.Campaign.open(workspace.campaigns(name, key)[0].folder).fit()
     assert adopted.model == "dem" and adopted.notes[-1] == note
     assert adopted.curves["near_collapse"].median == pytest.approx(fit.curves["near_collapse"].median)
@@ -106,7 +113,7 @@ def test_what_release_2352589_adopted_stays_in_use_and_says_what_it_leaves_out(w
     assert adoption.for_asset(subject.replace(lean_deg=1)) is None
     assert adoption.for_asset(subject.replace(lone_columns=3)) is None
     workspace.adopt(workspace.campaigns(name, key)[0], fit)
-    assert api.fragilities_for(workspace, monuments)[monuments.index(key)].magnitudes
+    assert fragilities_for(workspace, monuments)[monuments.index(key)].magnitudes
 
 
 def test_a_site_campaign_that_release_2352589_began_is_finished_by_the_same_command(command, write, tmp_path):
@@ -122,8 +129,8 @@ def test_a_site_campaign_that_release_2352589_began_is_finished_by_the_same_comm
 
 def test_version_1_is_migrated_so_that_it_takes_an_earthquake_and_a_finding(stored):
     mine, now = stored.portfolio("Δοκιμή"), earthquakes.utc_now()
-    scenario = api.what_if(mine, api.Earthquake(magnitude=6.4, lon=23.6, lat=38))
-    risk = api.scenario_probabilities(mine, api.fragilities_for(stored, mine), scenario)
+    scenario = what_if(mine, api.Earthquake(magnitude=6.4, lon=23.6, lat=38))
+    risk = scenario_probabilities(mine, fragilities_for(stored, mine), scenario)
     event = earthquakes.keep_scenario(stored, risk, "A drill", now)
     finding = findings.Finding(asset=mine.ids[0], outcome="fallen", time=now, name="Team 1")
     findings.record_finding(stored, event.id, finding)
@@ -142,7 +149,7 @@ def test_version_1_opens_whole(stored, attica):
     assert stored.suite("sines").records[1].axes() == pytest.approx(small_suite(2).records[1].axes())
 
     finished, begun = (api.Campaign.open(item.folder) for item in stored.campaigns("Δοκιμή"))
-    adopted = api.fragilities_for(stored, mine)[0]
+    adopted = fragilities_for(stored, mine)[0]
     assert adopted.model == "dem" and len(finished.runs) == 96
     assert adopted.curves["near_collapse"].median == pytest.approx(
         finished.fit().curves["near_collapse"].median
@@ -156,15 +163,15 @@ def test_version_1_opens_whole(stored, attica):
 def test_an_adoption_that_knew_only_a_colonnades_mass_is_not_out_of_date(workspace):
     row = asset(columns=4, beam_mass_ratio=1)
     workspace.save_portfolio(api.Portfolio("mine", (row,)), "mine")
-    plan = api.plan_campaign(Structure(column=row.column, beam_mass_ratio=1), "rocking", "stripes", runs=20)
+    plan = plan_campaign(Structure(column=row.column, beam_mass_ratio=1), "rocking", "stripes", runs=20)
     api.execute(done := api.Campaign.open((item := workspace.add_campaign("mine", "a", "old", plan)).folder))
     workspace.adopt(item, done.fit())
-    assert api.fragilities_for(workspace, workspace.portfolio("mine"))[0].model == "rocking"
+    assert fragilities_for(workspace, workspace.portfolio("mine"))[0].model == "rocking"
 
 
 def test_an_unfinished_dem_campaign_of_an_earlier_solver_starts_again(tmp_path):
     suite = small_suite(2)
-    plan = api.plan_campaign(asset(), "dem", "stripes", suite=suite, levels=20)
+    plan = plan_campaign(asset(), "dem", "stripes", suite=suite, levels=20)
     folder = api.Campaign.create(tmp_path / "runs", plan, suite).folder
     api.execute(api.Campaign.open(folder), workers=1, cancelled=lambda: True)
     manifest = folder / "manifest.json"

@@ -11,8 +11,10 @@ import pytest
 from samples import DATA, asset, finished_campaign, hostile_portfolio, portfolio, rates, small_suite
 
 from stylobate.core import api
+from stylobate.core.campaigns.plan import plan_campaign
 from stylobate.core.workspace import jobs
-from stylobate.core.workspace.models import OUT_OF_DATE
+from stylobate.core.workspace.archive import export_workspace, import_workspace
+from stylobate.core.workspace.models import OUT_OF_DATE, fragilities_for
 from stylobate.core.workspace.store import ReadOnlyError
 
 MINE = portfolio((23.7, 38), (23.5, 37.8))
@@ -20,7 +22,7 @@ MINE = portfolio((23.7, 38), (23.5, 37.8))
 
 def test_reading_creates_nothing(workspace, attica):
     assert workspace.portfolio_names() == ["attica", "aegean", "mediterranean"]
-    assert api.fragilities_for(workspace, attica)[0].model == "closed_form" and not workspace.folder.exists()
+    assert fragilities_for(workspace, attica)[0].model == "closed_form" and not workspace.folder.exists()
 
 
 def test_names_stay_text_and_lead_nowhere(workspace):
@@ -62,11 +64,11 @@ def test_an_adopted_fragility_is_used_until_the_geometry_changes(workspace):
     workspace.adopt(item, campaign.fit())
 
     def in_use():
-        return api.fragilities_for(workspace, workspace.portfolio("mine"))[0]
+        return fragilities_for(workspace, workspace.portfolio("mine"))[0]
 
     workspace.save_asset("mine", moved := MINE.assets[0].replace(name="Renamed", lon=23.8), MINE.assets[0])
     pd.testing.assert_frame_equal(in_use().table(), campaign.fit().table())
-    assert api.fragilities_for(workspace, api.Portfolio("mine", MINE.assets))[0].model == "closed_form"
+    assert fragilities_for(workspace, api.Portfolio("mine", MINE.assets))[0].model == "closed_form"
     workspace.save_asset("mine", moved.replace(drums=2), moved)
     assert in_use().model == "closed_form" and OUT_OF_DATE in in_use().notes
     with pytest.raises(api.InputError, match="another geometry"):
@@ -85,7 +87,7 @@ def filled(workspace):
 
 def test_a_read_only_workspace_refuses_every_change(workspace, tmp_path):
     item, campaign = filled(workspace)
-    api.export_workspace(workspace, tmp_path / "all.zip")
+    export_workspace(workspace, tmp_path / "all.zip")
     visitor = api.Workspace(workspace.folder, read_only=True)
     before = {path: path.stat().st_mtime_ns for path in workspace.folder.rglob("*")}
     changes = {
@@ -108,18 +110,18 @@ def test_a_read_only_workspace_refuses_every_change(workspace, tmp_path):
         with pytest.raises(ReadOnlyError):
             getattr(visitor, name)(*arguments)
     with pytest.raises(ReadOnlyError):
-        api.import_workspace(visitor, tmp_path / "all.zip")
+        import_workspace(visitor, tmp_path / "all.zip")
     assert {path: path.stat().st_mtime_ns for path in workspace.folder.rglob("*")} == before
 
 
 def test_an_archive_carries_everything_and_only_adds(workspace, tmp_path):
     _, campaign = filled(workspace)
-    api.export_workspace(workspace, tmp_path / "all.zip")
+    export_workspace(workspace, tmp_path / "all.zip")
     other = api.Workspace(tmp_path / "other")
     other.save_portfolio(portfolio((25, 37)), "mine")
     other.save_hazard(workspace.hazard("curves", MINE), "fields")
     for _ in range(2):
-        api.import_workspace(other, tmp_path / "all.zip")
+        import_workspace(other, tmp_path / "all.zip")
     assert (
         other.portfolio_names() == ["attica", "aegean", "mine", "mine (2)", "mediterranean"]
         and len(other.portfolio("mine")) == 1
@@ -131,7 +133,7 @@ def test_an_archive_carries_everything_and_only_adds(workspace, tmp_path):
     pd.testing.assert_frame_equal(
         api.Campaign.open(other.campaigns("mine (2)")[0].folder).runs, campaign.runs
     )
-    assert api.fragilities_for(other, other.portfolio("mine (2)"))[0].model == "rocking"
+    assert fragilities_for(other, other.portfolio("mine (2)"))[0].model == "rocking"
     assert other.suite("sines").digest() == small_suite(2).digest()
 
 
@@ -152,7 +154,7 @@ def wait_for(condition):
 
 
 def test_a_background_job_can_be_cancelled_and_resumed(workspace):
-    plan = api.plan_campaign(workspace.portfolio("attica").assets[0], "rocking", "stripes", runs=300)
+    plan = plan_campaign(workspace.portfolio("attica").assets[0], "rocking", "stripes", runs=300)
     item = workspace.add_campaign("attica", "aphaia", "job", plan)
     campaign = api.Campaign.open(item.folder)
     workspace.launch(item)
@@ -255,7 +257,7 @@ def test_a_copy_of_a_bundled_portfolio_keeps_its_campaigns_and_adoptions(workspa
     workspace.adopt(item, api.Campaign.open(item.folder).fit())
     workspace.save_portfolio(attica, "copy")
     workspace.copy_adoptions("attica", "copy")
-    assert api.fragilities_for(workspace, workspace.portfolio("copy"))[0].model == "rocking"
+    assert fragilities_for(workspace, workspace.portfolio("copy"))[0].model == "rocking"
     assert workspace.campaigns("copy", "aphaia")[0].folder == item.folder
     workspace.delete_portfolio("copy")
     assert item.folder.exists() and workspace.adoptions("attica")
