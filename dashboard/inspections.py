@@ -44,9 +44,9 @@ def standing(event: Event) -> str:
 
 
 def cautions(risk: ScenarioRisk) -> list[str]:
-    return words.named(
-        (note for note in risk.notes if as_note(note).kind != APPROXIMATE.kind), risk.portfolio
-    )
+    """Without those on how the portfolio was read and measured, which do not bear on whom to send."""
+    own = (note for note in risk.notes if note not in risk.portfolio.notes)
+    return words.named((note for note in own if as_note(note).kind != APPROXIMATE.kind), risk.portfolio)
 
 
 def left_to_visit(risk: ScenarioRisk, found: pd.DataFrame) -> pd.DataFrame:

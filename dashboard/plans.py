@@ -1,13 +1,10 @@
 """A plan in plain words, for the pages, the report and the command line alike."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from stylobate.core.errors import some_of
-from stylobate.core.language.notes import as_note, caution, monuments, remark
 from stylobate.core.language.phrases import (
     Sentence,
     arranged,
@@ -17,11 +14,9 @@ from stylobate.core.language.phrases import (
     term,
 )
 from stylobate.core.planning.action_plan import ActionPlan, Effect
-from stylobate.core.planning.benefits import Basis
 from stylobate.core.risk.priorities import VERDICTS
 from stylobate.core.structures import works
 from stylobate.core.structures.asset import Asset
-from stylobate.core.workspace.findings import FOR_REVIEW
 from stylobate.dashboard import words
 from stylobate.dashboard.steps import (
     MAY_SHOW,
@@ -33,15 +28,9 @@ from stylobate.dashboard.steps import (
     effect,
     money,
     outcome,
-    points,
     title,
 )
 
-_SHORT = {
-    works.PLUMB: term("a work, in brief", "plumb"),
-    works.FILL_BASE: term("a work, in brief", "fill base"),
-    works.RESTORE_BEAMS: term("a work, in brief", "restore beams"),
-}
 _OPEN = {
     works.INSPECT: phrase(
         "Its lean or its base is not recorded. A plumb line and a tape tell both in an hour."
@@ -59,8 +48,6 @@ METHOD = phrase(
 _WITHIN_ERROR = phrase(
     "That is within the model's error, so it may not help: have an engineer simulate it first."
 )
-_POOR_VALUE = 0.02
-"""Of the whole plan's gain for its cost."""
 
 
 def _named(plan: ActionPlan, step: Any) -> str:
@@ -248,93 +235,6 @@ def summary(plan: ActionPlan) -> str:
     )
 
 
-def _listed(steps: Iterable[tuple[str, str]]) -> str:
-    return some_of(
-        (
-            arranged("{monument} ({action})", monument=monuments([key]), action=_SHORT.get(action, action))
-            for key, action in steps
-        ),
-        4,
-    )
-
-
-def cautions(plan: ActionPlan, by_name: bool = True) -> list[str]:
-    def listed(steps: pd.DataFrame) -> str:
-        return _listed(zip(steps["asset_id"], steps["action"], strict=True))
-
-    notes, unknown = list(plan.costs.notes), plan.works[plan.works["effect"] == Effect.UNKNOWN]
-    if plan.budget is not None and len(unpriced := plan.helpful[plan.helpful["cost"].isna()]):
-        notes.append(
-            caution(
-                "unpriced",
-                "No cost was given for these works, so the budget leaves them out: {works}.",
-                works=listed(unpriced),
-            )
-        )
-    bought = plan.works[plan.works["chosen"]]
-    if len(poor := bought[bought["benefit_added"] * plan.spent < _POOR_VALUE * plan.gain * bought["cost"]]):
-        notes.append(
-            caution(
-                "poor_value",
-                "The budget reaches these works, but they add very little for their cost: {works}.",
-                works=listed(poor),
-            )
-        )
-    if (unknown["basis"] == Basis.UNSEEN).any():
-        notes.append(
-            caution(
-                "damage_unseen",
-                "The closed form sees neither lean nor lost stone. Plan with the formula (dem_formula).",
-            )
-        )
-    if len(unrated := unknown[unknown["basis"] == Basis.NO_RATE]):
-        notes.append(
-            caution(
-                "no_rate",
-                "Without a rate, the gain of these works is unknown, and not nil: {works}.",
-                works=listed(unrated),
-            )
-        )
-    rows, risk = plan.actions.rows, plan.actions.risk
-    marked = np.array(
-        [any(as_note(note).kind == FOR_REVIEW.kind for note in each.notes) for each in risk.fragilities]
-    )
-    if fallen := monuments(rows["asset_id"][rows["fallen"]], 4):
-        notes.append(
-            caution(
-                "fallen",
-                "Found fallen, and so left out of the plan until an engineer has reviewed them: {monuments}.",
-                monuments=fallen,
-            )
-        )
-    if changed := monuments(rows["asset_id"][marked & ~rows["fallen"]], 4):
-        notes.append(
-            caution(
-                FOR_REVIEW.kind,
-                "Found changed after an earthquake, and not yet reviewed, so their figures may be out of "
-                "date: {monuments}.",
-                monuments=changed,
-            )
-        )
-    if plan.idle_costs:
-        notes.append(
-            remark(
-                "idle_costs",
-                "These costs are for works that nothing on record calls for: {works}.",
-                works=_listed(plan.idle_costs),
-            )
-        )
-    if plan.shortfall:
-        notes.append(
-            caution(
-                "not_proven_best",
-                "Another choice might gain up to {points} points more.",
-                points=points(plan.shortfall),
-            )
-        )
-    return words.named(notes, risk.portfolio) if by_name else notes
-
-
 def next_steps(plan: ActionPlan, asset_id: str) -> list[str]:
     """One monument's works, helpful or not, and its likeliest enquiry."""
     own_works = plan.works[plan.works["asset_id"] == asset_id]
@@ -345,3 +245,9 @@ def next_steps(plan: ActionPlan, asset_id: str) -> list[str]:
     elif works.INSPECT in asked["action"].tolist():
         steps.append((TITLES[works.INSPECT], MAY_SHOW))
     return [arranged("{action}: {result}.", action=action, result=result) for action, result in steps]
+
+
+def cautions(plan: ActionPlan) -> list[str]:
+    """Those on the plan itself, and not on the rates behind it."""
+    risk = plan.actions.risk
+    return words.named((note for note in plan.notes if note not in risk.notes), risk.portfolio)

@@ -38,7 +38,6 @@ _BASES = {
     Basis.RATIO: phrase("by the formula's ratio, on its adopted fragility"),
     Basis.CAMPAIGNS: phrase("by its campaigns, as found and as repaired"),
     Basis.STATICS: phrase("it would not stand"),
-    Basis.UNSEEN: phrase("the closed form sees neither lean nor lost stone"),
     Basis.NO_RATE: phrase("it has no rate"),
     Basis.FALLEN: phrase("it was found fallen"),
 }

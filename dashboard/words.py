@@ -2,19 +2,16 @@
 
 import datetime
 import math
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from stylobate.core.campaigns.plan import MODEL_NAMES
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.event_set import Hazard
-from stylobate.core.language.notes import caution
 from stylobate.core.language.notes import named as with_names
 from stylobate.core.language.phrases import (
     AND,
@@ -69,34 +66,14 @@ ATLAS_RANGES = joined(
         _LEFT_OUT,
     ]
 )
-BETTER = "A better estimate exists: add {}."
-NEXT_STEPS = {
-    "ground": "The largest doubt that work can lessen is its ground: find out what it stands on.",
-    "condition": "The largest doubt that work can lessen is its condition: look at its lean and its base.",
-    "sizes": "The largest doubt that work can lessen is its size and its drums: have it surveyed.",
-    "model": (
-        "The largest doubt that work can lessen is the model's error: have an engineer run a DEM campaign."
-    ),
-    "hazard": (
-        "The largest doubt that work can lessen is how often the ground shakes there: have a "
-        "seismologist study the site."
-    ),
-}
-DOUBT_TITLES = {
-    "hazard": "The hazard's logic tree",
-    "sampling": "The sampling of earthquakes",
-    "model": "The structural model",
-    "fit": phrase("The formula's or fit's error"),
-    "sizes": phrase("Unknown or approximate sizes"),
-    "ground": phrase("Its ground"),
-    "condition": phrase("Its unrecorded lean, lost stone or lone columns"),
-    "magnitude": "The effect of magnitude",
-}
 REDUCIBLE = {
-    "ground": (DOUBT_TITLES["ground"], phrase("Finding out its ground, or measuring its Vs30")),
-    "condition": (DOUBT_TITLES["condition"], phrase("A look, with a plumb line and a tape")),
-    "sizes": (DOUBT_TITLES["sizes"], phrase("A survey")),
-    "model": (DOUBT_TITLES["fit"], phrase("A DEM campaign for its site")),
+    "ground": (phrase("Its ground"), phrase("Finding out its ground, or measuring its Vs30")),
+    "condition": (
+        phrase("Its unrecorded lean, lost stone or lone columns"),
+        phrase("A look, with a plumb line and a tape"),
+    ),
+    "sizes": (phrase("Unknown or approximate sizes"), phrase("A survey")),
+    "model": (phrase("The formula's or fit's error"), phrase("A DEM campaign for its site")),
     "hazard": (phrase("The hazard at this site"), phrase("A seismologist's study")),
 }
 """For each doubt that can be lessened: what it is, and what lessens it."""
@@ -105,10 +82,6 @@ SCENARIO_RANGES = phrase(
     "shaking, the structural model and its fit, the effect of magnitude, the sizes, and any unrecorded lean "
     "or loss.",
     share=CONFIDENCE,
-)
-DEMONSTRATION = caution(
-    "demonstration",
-    "Demonstration hazard: it shows how the tool works, and must not be used to decide on real monuments.",
 )
 MODEL_MADE = phrase(
     "This translation was made by a language model, and has not yet been reviewed. The English goes before "
@@ -281,42 +254,10 @@ def duration(seconds: float) -> str:
     return f"about {seconds / 60:.0f} minutes" if seconds < 7200 else f"about {seconds / 3600:.0f} hours"
 
 
-def models_used(fragilities: Sequence[Fragility]) -> str:
-    models = Counter(MODEL_NAMES[fragility.model] for fragility in fragilities)
-    each = (
-        plural("{model} for {count:,}", "{model} for {count:,}", count, model=model)
-        for model, count in models.items()
-    )
-    return joined(models if len(models) == 1 else each, ", ")
-
-
-def rests_on(fragility: str, hazard: str) -> str:
-    return phrase("Fragility: {fragility}. Hazard: {hazard}.", fragility=fragility, hazard=hazard)
-
-
-def basis(fragilities: Sequence[Fragility], hazard: str, dispersion: float = 0.0) -> str:
-    models = models_used(fragilities)
-    if dispersion:
-        models = phrase(
-            "{models}, with a dispersion of {dispersion:g} added", models=models, dispersion=dispersion
-        )
-    return rests_on(models, hazard)
-
-
 def ranges(hazard: Hazard) -> str:
     if hazard.ground_doubt(hazard.measures[0]) is not None:
         return ATLAS_RANGES
     return TREE_RANGES if isinstance(hazard, ComputedCurves) and hazard.has_tree else RANGES
-
-
-def better_flags(risk: LongTermRisk) -> list[str]:
-    """Those that would give the best estimate, where this is not it."""
-    could = "PGV" in risk.hazard.measures or risk.hazard.demonstration
-    published = could and any(each.model == "closed_form" for each in risk.fragilities)
-    return [
-        *(["--curves eshm20"] if risk.hazard.demonstration else []),
-        *(["--fragility dem_formula"] if published else []),
-    ]
 
 
 def named(notes: Iterable[str], portfolio: Portfolio) -> list[str]:
@@ -324,15 +265,9 @@ def named(notes: Iterable[str], portfolio: Portfolio) -> list[str]:
     return [with_names(note, portfolio.title_of) for note in notes]
 
 
-def provenance(risk: LongTermRisk, dispersion: float = 0.0) -> list[str]:
+def provenance(risk: LongTermRisk) -> list[str]:
     """What a long-term result rests on, what its ranges mean, and any credit that is due."""
-    lines = [basis(risk.fragilities, risk.hazard.title, dispersion), ranges(risk.hazard), risk.hazard.credit]
-    return [line for line in lines if line]
-
-
-def warnings(risk: LongTermRisk) -> list[str]:
-    better = [BETTER.format(" ".join(flags))] if (flags := better_flags(risk)) else []
-    return [*([DEMONSTRATION] if risk.hazard.demonstration else []), *better, *risk.notes]
+    return [line for line in (risk.basis, ranges(risk.hazard), risk.hazard.credit) if line]
 
 
 def adopted(fragility: Fragility) -> str:
@@ -340,11 +275,6 @@ def adopted(fragility: Fragility) -> str:
         f"Adopted, against {fragility.measure}. The map, the ranking, scenarios and commands now use this "
         "fragility."
     )
-
-
-def next_step(row: Any) -> str:
-    """For a row of long-term results."""
-    return NEXT_STEPS.get(row.largest_reducible, "")
 
 
 def _columns(asset: Asset) -> str:

@@ -4,12 +4,14 @@ The expressions are for ordinary (not pulse-like) motions, against geometric-mea
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stylobate.core.errors import InputError
 from stylobate.core.fragility.curves import Lognormal
+from stylobate.core.fragility.dem_formula import damage_factors
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.language.notes import caution, remark
@@ -22,6 +24,10 @@ FREQUENCY_RANGE = (0.7, 5.0)
 """The span of p, 1/s, that the expressions are thought to cover; the source paper was not checked for it."""
 
 BASIS = phrase("Closed-form rocking block (Lachanas and Vamvatsikos 2022)")
+DAMAGE_BY_FORMULA = remark(
+    "damage_by_formula",
+    "Its model sees no lean or lost stone, so its medians are lowered by the formula's factor for them.",
+)
 _ONSET = 0.9631  # C1 of Table 1
 
 
@@ -50,7 +56,10 @@ def dispersion(frequency: ArrayLike, threshold: ArrayLike) -> Array:
 def closed_form(
     structures: Sequence[Asset | RockingBlock], thresholds: Mapping[str, float] | None = None
 ) -> list[Fragility]:
-    """A fragility for each column or colonnade: at the three limit states, or at named values of θ/α."""
+    """A fragility for each column or colonnade: at the three limit states, or at named values of θ/α.
+
+    It is as published for a sound one, and else :func:`with_damage`.
+    """
     wanted = thresholds or {state: LIMIT_STATES[state].threshold for state in ROCKING_STATES}
     if not all(0 < value < np.inf for value in wanted.values()):
         raise InputError("a θ/α threshold must be a positive number.")
@@ -59,7 +68,7 @@ def closed_form(
     blocks = [each.block if isinstance(each, Asset) else each for each in structures]
     p = np.array([[block.frequency] for block in blocks])
     medians = normalised_median(p, theta) * np.array([[block.tan_alpha] for block in blocks])
-    return [
+    published = [
         Fragility(
             model="closed_form",
             measure="PGA",
@@ -71,6 +80,35 @@ def closed_form(
             structures, blocks, medians.tolist(), dispersion(p, theta).tolist(), strict=True
         )
     ]
+    return with_damage(published, structures, wanted)
+
+
+def _is_damaged(asset: Asset) -> bool:
+    return bool(asset.lean_deg or asset.base_loss or (asset.survey and asset.survey.is_damaged))
+
+
+def with_damage(
+    fragilities: Sequence[Fragility],
+    structures: Sequence[Asset | RockingBlock],
+    thresholds: Mapping[str, float] | None = None,
+) -> list[Fragility]:
+    """Curves for a sound block, lowered by the formula's factor for each monument's lean and loss.
+
+    A state of the caller's own, at its θ/α in ``thresholds``, takes a factor between those of the named ones.
+    """
+    found, named = list(fragilities), [LIMIT_STATES[state].threshold for state in ROCKING_STATES]
+    damaged = {
+        at: each for at, each in enumerate(structures) if isinstance(each, Asset) and _is_damaged(each)
+    }
+    for at, row in zip(damaged, damage_factors(list(damaged.values())) if damaged else (), strict=True):
+        factors = dict(zip(LIMIT_STATES, row.tolist(), strict=True))
+        between = [factors[state] for state in ROCKING_STATES]
+        factors |= {
+            name: float(np.interp(theta, named, between)) for name, theta in (thresholds or {}).items()
+        }
+        curves = {state: curve.scaled(factors[state]) for state, curve in found[at].curves.items()}
+        found[at] = replace(found[at], curves=curves).noting(DAMAGE_BY_FORMULA)
+    return found
 
 
 def _cautions(structure: Asset | RockingBlock, block: RockingBlock) -> tuple[str, ...]:
@@ -99,27 +137,11 @@ def _cautions(structure: Asset | RockingBlock, block: RockingBlock) -> tuple[str
                 "method.",
             )
         )
-    if isinstance(structure, Asset):
-        if structure.survey and structure.survey.is_damaged:
-            notes.append(
-                caution(
-                    "damage_unseen",
-                    "The closed form ignores the surveyed shifts, chips and tilt; the DEM and its formula "
-                    "see them.",
-                )
+    if isinstance(structure, Asset) and structure.standing_free > (0 if structure.is_colonnade else 1):
+        notes.append(
+            caution(
+                "lone_uncounted",
+                "The closed form does not count its lone columns, any of which may fall.",
             )
-        elif structure.lean_deg or structure.base_loss:
-            notes.append(
-                caution(
-                    "damage_unseen",
-                    "The closed form ignores its lean and its lost base; the DEM and its formula see them.",
-                )
-            )
-        if structure.standing_free > (0 if structure.is_colonnade else 1):
-            notes.append(
-                caution(
-                    "lone_uncounted",
-                    "The closed form does not count its lone columns, any of which may fall.",
-                )
-            )
+        )
     return tuple(notes)

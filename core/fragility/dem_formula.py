@@ -14,14 +14,18 @@ import pandas as pd
 
 from stylobate.core.errors import InputError
 from stylobate.core.fragility.by_magnitude import MAGNITUDES, USUAL_MIX, Family, Mix
-from stylobate.core.fragility.formula_terms import BEAM_HEIGHT_RANGE, MOST_COLUMNS, MOST_USED
-from stylobate.core.fragility.formula_terms import BEAM_RANGE as BEAM_RANGE
-from stylobate.core.fragility.formula_terms import HEIGHT_RANGE as HEIGHT_RANGE
-from stylobate.core.fragility.formula_terms import MOST_BLOCKS as MOST_BLOCKS
-from stylobate.core.fragility.formula_terms import SLENDERNESS_RANGE as SLENDERNESS_RANGE
-from stylobate.core.fragility.formula_terms import TAPER_RANGE as TAPER_RANGE
-from stylobate.core.fragility.formula_terms import USUAL_TAPER as USUAL_TAPER
-from stylobate.core.fragility.formula_terms import Sizes as Sizes
+from stylobate.core.fragility.formula_terms import (
+    BEAM_HEIGHT_RANGE,
+    BEAM_RANGE,
+    HEIGHT_RANGE,
+    MOST_BLOCKS,
+    MOST_COLUMNS,
+    MOST_USED,
+    SLENDERNESS_RANGE,
+    TAPER_RANGE,
+    USUAL_TAPER,
+    Sizes,
+)
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.language.notes import caution
@@ -108,6 +112,13 @@ def _in_order(logs: Array) -> Array:
 def log_medians(sizes: Sizes, magnitude: float = CENTRAL_MAGNITUDE) -> Array:
     """Shape (assets, limit states)."""
     return _of_any_column(sizes, np.array([magnitude]))[..., 0]
+
+
+def damage_factors(assets: Sequence[Asset]) -> Array:
+    """Each median over that of the same monument, plumb and whole: shape (assets, limit states)."""
+    found = Sizes.of(assets)
+    sound = replace(found, lean=0 * found.lean, loss=0 * found.loss, slope=0 * found.slope)
+    return np.exp(np.minimum(log_medians(found) - log_medians(sound), 0))
 
 
 def log_tail(sizes: Sizes) -> Array:

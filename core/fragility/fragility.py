@@ -61,6 +61,9 @@ class Fragility:
             return self.basis
         return phrase("{basis}, for {magnitudes}", basis=self.basis, magnitudes=self.curves.mix.title)
 
+    def noting(self, *notes: str) -> "Fragility":
+        return replace(self, notes=(*self.notes, *notes))
+
     def under(self, mix: Mix) -> "Fragility":
         """For those magnitudes, if it sees them."""
         return (

@@ -133,6 +133,8 @@ class Scenario:
 
     def of_magnitude(self, magnitude: float) -> "Scenario":
         """The same shaking, from an earthquake whose magnitude a user states."""
+        if not 3 <= magnitude <= 10:
+            raise InputError(f"the magnitude is {magnitude:g}; it must be from 3 to 10.")
         return replace(
             self,
             label=phrase(

@@ -1,25 +1,25 @@
 """A portfolio's works and enquiries in order, and what a budget buys."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
 import pandas as pd
 
+from stylobate.core.campaigns.campaign import Campaign
 from stylobate.core.errors import InputError
 from stylobate.core.formats.costs import EVERY_ASSET, Costs, check_amount
-from stylobate.core.language.phrases import phrase
+from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.planning import budget as budgets
-from stylobate.core.planning.benefits import Basis, Benefits, benefits_of
+from stylobate.core.planning.benefits import Benefits, benefits_of
 from stylobate.core.planning.enquiries import enquiries_of
 from stylobate.core.quantities import TAILS, Array
 from stylobate.core.risk.long_term import LongTermRisk, chance_in
 from stylobate.core.risk.priorities import RankingRule, rank_assets
+from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.works import WORKS
-from stylobate.core.workspace.findings import found_fallen
-from stylobate.core.workspace.workspace import Workspace
 
 _HELD_DRAWS = 200
 _NOTHING = 1e-6
@@ -73,6 +73,15 @@ class ActionPlan:
     share_range: tuple[float, float]
     shortfall: float
     idle_costs: tuple[tuple[str, str], ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def portfolio(self) -> Portfolio:
+        return self.actions.risk.portfolio
+
+    @property
+    def assumptions(self) -> str:
+        return joined([self.actions.risk.basis, self.actions.rule.description])
 
     @property
     def works(self) -> pd.DataFrame:
@@ -102,19 +111,19 @@ def _standing_score(rows: pd.DataFrame) -> float:
 
 def possible_actions(
     risk: LongTermRisk,
-    rule: RankingRule | None = None,
-    workspace: Workspace | None = None,
+    rule: RankingRule,
+    fallen: Collection[str] = (),
+    campaigns: Sequence[tuple[str, Campaign]] = (),
     closely: Sequence[int] | None = None,
 ) -> Actions:
-    """``closely`` is as for the enquiries. The ``workspace`` has the campaigns of adopted fragilities, and
-    the findings: nothing is proposed for a monument that was found fallen, until that is reviewed.
+    """Nothing is proposed for the ``fallen``. ``campaigns`` are the DEM's, each after its asset's id.
+
+    ``closely`` is as for the enquiries.
     """
-    rule = rule or RankingRule()
     rows = rank_assets(risk, rule).set_index("asset_id").reindex(risk.portfolio.ids).reset_index()
     rows["weight"] = rows["importance"] if rule.weighted else 1.0
-    stored = workspace if risk.portfolio.stored else None
-    rows["fallen"] = rows["asset_id"].isin(found_fallen(stored, risk.portfolio.name) if stored else ())
-    benefits = benefits_of(risk, rows, rule, workspace)
+    rows["fallen"] = rows["asset_id"].isin(fallen)
+    benefits = benefits_of(risk, rows, rule, campaigns)
     benefits.table.loc[(benefits.table["ratio"] - 1).abs() < _NOTHING, "benefit"] = 0.0
     asked = enquiries_of(risk, rows, rule, closely)
     return Actions(risk, rule, rows, benefits, asked[~rows["fallen"].to_numpy()[asked["position"]]])
@@ -157,7 +166,7 @@ def _work_rows(actions: Actions, taken: Array, shares: Array) -> pd.DataFrame:
     table["benefit_low"], table["benefit_high"] = _range(benefit, actions.benefits.draws[single])
     table["effect"] = np.select(
         [
-            np.isnan(benefit) | (table["basis"] == Basis.UNSEEN),
+            np.isnan(benefit),
             benefit < 0,
             benefit == 0,
             table["benefit_low"] > 0,
@@ -255,13 +264,3 @@ def within_budget(actions: Actions, costs: Costs | None = None, budget: float | 
             k for k in costs.amounts if k[0] != EVERY_ASSET and k[1] in WORKS and k not in steps
         ),
     )
-
-
-def action_plan(
-    risk: LongTermRisk,
-    rule: RankingRule | None = None,
-    costs: Costs | None = None,
-    budget: float | None = None,
-    workspace: Workspace | None = None,
-) -> ActionPlan:
-    return within_budget(possible_actions(risk, rule, workspace), costs, budget)

@@ -23,7 +23,7 @@ from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.risk.ranges import common_draws, log_spread
 from stylobate.core.structures.asset import Asset
 from stylobate.core.structures.works import RESTORE_BEAMS, repaired, works_for
-from stylobate.core.workspace.workspace import INSTANT_MODELS, Workspace
+from stylobate.core.workspace.workspace import INSTANT_MODELS
 
 ALIKE_WITHIN = 0.3
 """A judgement: the formula errs alike for columns whose footing in use differs by well under this share."""
@@ -39,7 +39,6 @@ class Basis(StrEnum):
     RATIO = "formula's ratio"
     CAMPAIGNS = "campaigns"
     STATICS = "would not stand"
-    UNSEEN = "not seen by the closed form"
     NO_RATE = "no rate"
     FALLEN = "found fallen"
 
@@ -101,21 +100,22 @@ def _by_formula(
     before[fitted] = table[len(bundles) :][["maf", "doubt_fit"]]
     closed = after["model"].to_numpy() == "closed_form"
     error = np.where(closed, after["doubt_model"], np.maximum(before[:, 1], after["doubt_fit"]))
-    unseen = closed & np.array([RESTORE_BEAMS not in each.works for each in bundles])
     with np.errstate(divide="ignore", invalid="ignore"):
-        ratio = np.where(unseen, 1.0, after["maf"].to_numpy() / before[:, 0])
+        ratio = after["maf"].to_numpy() / before[:, 0]
     unlike = np.array([_unlikeness(*pair) for pair in zip(found, bundles, strict=True)])
     basis = np.select(
-        [unseen, ~np.isfinite(ratio), fitted, closed],
-        [Basis.UNSEEN, Basis.NO_RATE, Basis.RATIO, Basis.CLOSED_FORM],
+        [~np.isfinite(ratio), fitted, closed],
+        [Basis.NO_RATE, Basis.RATIO, Basis.CLOSED_FORM],
         Basis.FORMULA,
     )
     ratio[~np.isfinite(ratio)] = np.nan
-    return pd.DataFrame({"ratio": ratio, "doubt": ~unseen * error * np.sqrt(2 * unlike), "basis": basis})
+    return pd.DataFrame({"ratio": ratio, "doubt": error * np.sqrt(2 * unlike), "basis": basis})
 
 
-def _ratios(risk: LongTermRisk, rows: pd.DataFrame, state: str, workspace: Workspace | None) -> pd.DataFrame:
-    campaigns = campaigns_by_position(workspace, risk)
+def _ratios(
+    risk: LongTermRisk, rows: pd.DataFrame, state: str, shaken: Sequence[tuple[str, Campaign]]
+) -> pd.DataFrame:
+    campaigns = campaigns_by_position(shaken, risk)
     bundles = list(_bundles(risk.portfolio.assets, campaigns))
     table = pd.DataFrame(
         {
@@ -144,13 +144,13 @@ def _ratios(risk: LongTermRisk, rows: pd.DataFrame, state: str, workspace: Works
 
 
 def benefits_of(
-    risk: LongTermRisk, rows: pd.DataFrame, rule: RankingRule, workspace: Workspace | None = None
+    risk: LongTermRisk, rows: pd.DataFrame, rule: RankingRule, campaigns: Sequence[tuple[str, Campaign]]
 ) -> Benefits:
     """``rows`` are the ranking's, in the portfolio's order, with ``weight`` and whether each has ``fallen``.
 
     A draw's rate after the works is its rate before, times their ratio. So what both share cancels.
     """
-    table = _ratios(risk, rows, rule.state, workspace)
+    table = _ratios(risk, rows, rule.state, campaigns)
     own = rows.iloc[table["position"]]
     rate, weight, ratio = own["maf"].to_numpy(), own["weight"].to_numpy(), table["ratio"].to_numpy()
     table["maf_after"] = rate * ratio

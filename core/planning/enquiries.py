@@ -68,7 +68,7 @@ class _Ranges:
         return self.settled(normal, left, self.weakening, self.condition)
 
 
-def _look(ranges: _Ranges, uncounted: Array, is_seen: Array) -> tuple[Array, Array]:
+def _look(ranges: _Ranges, uncounted: Array) -> tuple[Array, Array]:
     """The doubt that it removes, and its chance. What it finds can only weaken: a gamma distribution."""
     weak = SHARE_UNCOUNTED * uncounted
     wide = np.sqrt(SHARE_UNCOUNTED * (1 - SHARE_UNCOUNTED)) * np.abs(uncounted)
@@ -76,9 +76,7 @@ def _look(ranges: _Ranges, uncounted: Array, is_seen: Array) -> tuple[Array, Arr
     variance = np.maximum(ranges.condition**2 - wide**2, 1e-12)
 
     def stays_under(shift: Array) -> Array:
-        return np.where(
-            is_seen, gammainc(mean**2 / variance, np.maximum(shift, 0) * mean / variance), shift >= 0
-        )
+        return gammainc(mean**2 / variance, np.maximum(shift, 0) * mean / variance)
 
     return np.sqrt(mean**2 + variance), ranges.settled(stays_under, ranges.sigma, weak, wide)
 
@@ -122,7 +120,7 @@ def _by_doubts(risk: LongTermRisk, rows: pd.DataFrame, tolerable: float) -> pd.D
     by_campaign = np.sqrt(np.maximum(lessened["model"] ** 2 - CAMPAIGN_ERROR**2, 0))
     unrecorded = np.array([not (each.lean_is_known and each.loss_is_known) for each in risk.portfolio.assets])
     is_seen = rows["model"].to_numpy() != "closed_form"
-    by_look, look = _look(ranges, steepness * median.uncounted, is_seen)
+    by_look, look = _look(ranges, steepness * median.uncounted)
     approximate, drums, taper = (steepness * each for each in median.size_effects)
     found = {
         INSPECT: (unrecorded * np.fmax(by_look, _LEAST_DOUBT), look),

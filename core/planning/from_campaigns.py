@@ -13,22 +13,17 @@ from stylobate.core.structures.asset import Asset, Structure
 from stylobate.core.structures.column import Column
 from stylobate.core.structures.works import FILL_BASE, PLUMB, filled, has_beams_down, set_plumb
 from stylobate.core.workspace.models import for_risk
-from stylobate.core.workspace.workspace import Workspace, open_campaign
 
 
-def campaigns_by_position(workspace: Workspace | None, risk: LongTermRisk) -> dict[int, list[Campaign]]:
-    """The finished DEM campaigns of each asset whose fragility is the DEM's: the adopted, then the newest."""
-    portfolio = risk.portfolio
-    if workspace is None or not portfolio.stored or all(each.model != "dem" for each in risk.fragilities):
-        return {}
-    adopted = {each.campaign for each in workspace.adoptions(portfolio.name).values()}
+def campaigns_by_position(
+    campaigns: Sequence[tuple[str, Campaign]], risk: LongTermRisk
+) -> dict[int, list[Campaign]]:
+    """Those of each asset whose fragility is the DEM's."""
     found: dict[int, list[Campaign]] = {}
-    for item in sorted(workspace.campaigns(portfolio.name), key=lambda item: item.id in adopted)[::-1]:
-        position = portfolio.positions.get(item.asset)
+    for asset_id, campaign in campaigns:
+        position = risk.portfolio.positions.get(asset_id)
         if position is not None and risk.fragilities[position].model == "dem":
-            campaign = open_campaign(item.folder)
-            if campaign.plan.model == "dem" and campaign.finished and not campaign.plan.structure.monument:
-                found.setdefault(position, []).append(campaign)
+            found.setdefault(position, []).append(campaign)
     return found
 
 

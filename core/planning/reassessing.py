@@ -63,7 +63,7 @@ def reassessed(
             match = hazard.match(portfolio, 0.0)
         fragilities = _fragilities(portfolio, [risk.fragilities[each] for each in own.tolist()])
         table = ranged_rates(
-            portfolio, suited(portfolio, fragilities, hazard.measures), hazard, match, states
+            portfolio, suited(portfolio, fragilities, "PGV" in hazard.measures), hazard, match, states
         )
         parts.append(table.assign(position=table["position"] + start))
     return pd.concat(parts).set_index(["limit_state", "position"]).sort_index()

@@ -1,29 +1,35 @@
 """What long-term and scenario results share: their rows, and the cautions of the assets' fragilities."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from stylobate.core.errors import InputError
-from stylobate.core.fragility import dem_formula
 from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.fragility.fragility import Fragility
-from stylobate.core.language.notes import about, caution, monuments, remark
-from stylobate.core.quantities import Array, Measure
+from stylobate.core.language.notes import about, as_note, caution, monuments, remark
+from stylobate.core.language.phrases import phrase
+from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.ground import HILLTOPS
 
 NOT_COVERED = "not covered"
 APPROXIMATE = remark("approximate", "Dimensions are approximate, not surveyed.")
+FOR_REVIEW = caution(
+    "for_review", "An inspection found it changed after an earthquake, so its fragility is marked for review."
+)
 NO_PGV = caution(
     "no_pgv",
     "The hazard has PGA alone, and no magnitudes or distances from which PGV could be derived. So the "
     "published closed form is used in place of the best estimate.",
 )
+
+
+def rests_on(fragility: str, hazard: str) -> str:
+    return phrase("Fragility: {fragility}. Hazard: {hazard}.", fragility=fragility, hazard=hazard)
 
 
 def check_one_each(portfolio: Portfolio, fragilities: Sequence[Fragility]) -> None:
@@ -67,17 +73,15 @@ def cautions(portfolio: Portfolio, fragilities: Sequence[Fragility], among: Arra
 
 
 def suited(
-    portfolio: Portfolio, fragilities: Sequence[Fragility], measures: Collection[Measure]
+    portfolio: Portfolio, fragilities: Sequence[Fragility], has_pgv: Array | bool
 ) -> Sequence[Fragility]:
-    """Where there is no PGV, the published closed form stands in for the formula, and says why."""
-    needing = [index for index, each in enumerate(fragilities) if each.model == dem_formula.MODEL]
-    if "PGV" in measures or not needing:
+    """For an asset whose shaking has no PGV, the closed form stands in for curves in PGV, and says why."""
+    lacking = ~np.broadcast_to(has_pgv, len(portfolio))
+    needing = [index for index in np.flatnonzero(lacking).tolist() if fragilities[index].measure == "PGV"]
+    if not needing:
         return fragilities
     found = list(fragilities)
-    for index, published in zip(
-        needing, closed_form([portfolio.assets[index] for index in needing]), strict=True
-    ):
-        found[index] = replace(
-            published.widened(found[index].added_dispersion), notes=(NO_PGV, *published.notes)
-        )
+    for index, published in zip(needing, closed_form([portfolio.assets[at] for at in needing]), strict=True):
+        of_the_monument = (note for note in found[index].notes if as_note(note).kind == FOR_REVIEW.kind)
+        found[index] = published.widened(found[index].added_dispersion).noting(NO_PGV, *of_the_monument)
     return tuple(found)

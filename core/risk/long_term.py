@@ -33,7 +33,7 @@ from stylobate.core.risk.assets import (
     suited,
 )
 from stylobate.core.risk.chances import Chances, chances_of
-from stylobate.core.risk.intervals import combined, gamma_interval
+from stylobate.core.risk.intervals import gamma_interval
 from stylobate.core.risk.magnitudes import NO_MAGNITUDES, lacks_magnitudes, site_mixes
 from stylobate.core.risk.ranges import DOUBTS, log_spread, with_ranges
 from stylobate.core.structures.asset import Portfolio
@@ -78,6 +78,12 @@ class LongTermRisk:
     notes: tuple[str, ...]
     doubts: Mapping[str, tuple[str, ...]]
     """By asset id, those of the notes that question an asset's rate."""
+    basis: str = ""
+    """Its study's fragility, hazard and ground, in words."""
+
+    @property
+    def assumptions(self) -> str:
+        return self.basis
 
     def of_state(self, state: str) -> pd.DataFrame:
         """A row per asset, in the portfolio's order."""
@@ -116,13 +122,12 @@ def mean_annual_frequency(
     """Join each asset's fragility with the hazard of its nearest site.
 
     ``maf_p05`` and ``maf_p95`` are the range, and the ``doubt_*`` columns its parts. ``maf_std_error`` is the
-    sampling error of an event set. ``maf_low`` and ``maf_high`` are only that error's interval, or a logic
-    tree's 5% and 95% fractiles, widened by the sampling error of a fitted fragility.
+    sampling error of an event set.
     """
     check_one_each(portfolio, fragilities)
     if any(each.measure == "PGV" for each in fragilities):
         hazard = with_pgv(hazard)
-    fragilities = suited(portfolio, fragilities, hazard.measures)
+    fragilities = suited(portfolio, fragilities, "PGV" in hazard.measures)
     match = hazard.match(portfolio, max_distance_km)
     joined = _joined(portfolio, fragilities, hazard, match)
     table = with_ranges(joined.table, portfolio, joined.fragilities)
@@ -229,8 +234,8 @@ def _presented(table: pd.DataFrame, position: Array, hazard: Hazard, match: Site
     table["largest_reducible"] = table["largest_reducible"].where(covered & (table["maf"] > 0), "")
     with np.errstate(divide="ignore"):
         table["return_period"] = 1 / table["maf"]
-        table["return_period_low"] = 1 / table["maf_high"]
-        table["return_period_high"] = 1 / table["maf_low"]
+        table["return_period_low"] = 1 / table["maf_p95"]
+        table["return_period_high"] = 1 / table["maf_p05"]
     table["p_50_years"] = chance_in(50, table["maf"])
     table["site_id"] = np.array([*hazard.sites.ids, None], object)[match.index[position]]
     table["site_distance_km"] = match.distance_km[position]
@@ -240,7 +245,7 @@ def _presented(table: pd.DataFrame, position: Array, hazard: Hazard, match: Site
 
 
 _COLUMNS = (
-    "asset_id", "limit_state", "maf", "maf_std_error", "return_period", "p_50_years", "maf_low", "maf_high",
+    "asset_id", "limit_state", "maf", "maf_std_error", "return_period", "p_50_years",
     "return_period_low", "return_period_high", "share_below_uplift", "name", "model", "im", "hazard",
     "site_id", "site_distance_km", "status", "maf_p05", "maf_p95", *(f"doubt_{name}" for name in DOUBTS[:5]),
     "maf_closed_form", "p_still_standing", *(f"doubt_{name}" for name in DOUBTS[5:]), "doubt_reducible",
@@ -291,16 +296,14 @@ def _rates(
     """The columns of one state's rows. ``resampled`` are the chances of a fit's bootstrap."""
     terms = occurrence.rates * chances.probability
     maf = terms.sum(axis=1)
-    variance, interval = _sampling(occurrence, chances, maf)
+    variance, sampled = _sampling(occurrence, chances, maf)
     skew, tree, fit = np.zeros((3, len(maf)))
-    sampling = log_spread(maf, *interval)[1]
+    sampling = log_spread(maf, *sampled)[1]
     if (fractiles := occurrence.fractile_rates(chances.probability)) is not None:
-        interval = fractiles[:, 0], fractiles[:, -1]
-        skew, tree = log_spread(maf, *interval)
+        skew, tree = log_spread(maf, fractiles[:, 0], fractiles[:, -1])
     if resampled is not None:
         low, high = np.quantile(resampled @ occurrence.rates.T, TAILS, axis=0)
         fit = log_spread(maf, low, high)[1]
-        interval = (low, high) if np.isnan(interval[0]).all() else combined(maf, interval, (low, high))
     below_uplift = np.nan
     if occurrence.measure == "PGA":
         with np.errstate(invalid="ignore"):
@@ -310,8 +313,7 @@ def _rates(
         "im": occurrence.measure,
         "maf": maf,
         "maf_std_error": np.sqrt(variance),
-        "maf_low": interval[0],
-        "maf_high": interval[1],
+        "unseen_rate": sampled[1],
         "share_below_uplift": below_uplift,
         "doubt_hazard": tree,
         "doubt_sampling": sampling,

@@ -1,6 +1,6 @@
 """The long-term ranking of a portfolio, and how firm it is."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from stylobate.core.quantities import TAILS, Array
 from stylobate.core.risk.assets import NOT_COVERED
 from stylobate.core.risk.long_term import LongTermRisk, chance_in
 from stylobate.core.risk.ranges import chance_above, common_draws
+from stylobate.core.structures.asset import Portfolio
 
 VERDICTS = (
     term("a verdict", "Above tolerable risk"),
@@ -69,8 +70,26 @@ class RankingRule(Model):
             ]
         )
 
-    def __str__(self) -> str:
-        return str(self.description)
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """``table`` has a row for each monument, most at risk first."""
+
+    risk: LongTermRisk
+    rule: RankingRule
+    table: pd.DataFrame
+
+    @property
+    def portfolio(self) -> Portfolio:
+        return self.risk.portfolio
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.risk.notes
+
+    @property
+    def assumptions(self) -> str:
+        return joined([self.risk.basis, self.rule.description])
 
 
 def _rank_spread(table: pd.DataFrame, weight: Array, horizon: float) -> pd.DataFrame:
@@ -91,12 +110,11 @@ def _rank_spread(table: pd.DataFrame, weight: Array, horizon: float) -> pd.DataF
     return pd.DataFrame(columns, covered.index)
 
 
-def rank_assets(risk: LongTermRisk, rule: RankingRule | None = None) -> pd.DataFrame:
+def rank_assets(risk: LongTermRisk, rule: RankingRule) -> pd.DataFrame:
     """A row per asset, most at risk first, and assets that are not covered last.
 
     A verdict needs the whole range on one side of the tolerable risk. Demonstration hazard gets none.
     """
-    rule = rule or RankingRule()
     table = risk.of_state(rule.state)
     assets = risk.portfolio.assets
     table["lon"], table["lat"] = risk.portfolio.lon, risk.portfolio.lat
@@ -105,9 +123,7 @@ def rank_assets(risk: LongTermRisk, rule: RankingRule | None = None) -> pd.DataF
     weight = table["importance"].to_numpy() if rule.weighted else np.ones(len(table))
     maf, low, high = (table[name].to_numpy() for name in ("maf", "maf_p05", "maf_p95"))
     table["chance"] = chance_in(rule.horizon, maf)
-    table["chance_low"], table["chance_high"] = (
-        chance_in(rule.horizon, table[e]) for e in ("maf_low", "maf_high")
-    )
+    table["chance_low"], table["chance_high"] = chance_in(rule.horizon, low), chance_in(rule.horizon, high)
     table["score"] = weight * table["chance"]
     table["rank"] = table["score"].rank(ascending=False, method="first")
     table = table.join(_rank_spread(table, weight, rule.horizon))
@@ -119,13 +135,3 @@ def rank_assets(risk: LongTermRisk, rule: RankingRule | None = None) -> pd.DataF
     )
     table["p_above_tolerable"] = np.nan if risk.hazard.demonstration else chance_above(table, tolerable)
     return table.sort_values("rank", kind="stable", ignore_index=True)
-
-
-def compare_rankings(risks: Mapping[str, LongTermRisk], rule: RankingRule) -> pd.DataFrame:
-    """Each asset's rank and return period under several assumptions, in the order of the first."""
-    ranked = {label: rank_assets(risk, rule).set_index("asset_id") for label, risk in risks.items()}
-    first = next(iter(ranked.values()))
-    columns = {
-        (label, what): table[what] for label, table in ranked.items() for what in ("rank", "return_period")
-    }
-    return pd.DataFrame(columns).reindex(first.index)

@@ -9,11 +9,12 @@ from scipy.special import ndtr, ndtri
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.geography import EARTH_RADIUS_KM, unit_vectors
 from stylobate.core.quantities import TAILS, Array
-from stylobate.core.risk.capacity_doubts import DEM_DOUBT as DEM_DOUBT
-from stylobate.core.risk.capacity_doubts import FORMULA_DOUBT as FORMULA_DOUBT
-from stylobate.core.risk.capacity_doubts import OTHER_MODEL_DOUBT as OTHER_MODEL_DOUBT
-from stylobate.core.risk.capacity_doubts import capacity_doubts
-from stylobate.core.risk.capacity_doubts import is_dem_in_pgv as is_dem_in_pgv
+from stylobate.core.risk.capacity_doubts import (
+    DEM_DOUBT,
+    OTHER_MODEL_DOUBT,
+    capacity_doubts,
+    is_dem_in_pgv,
+)
 from stylobate.core.structures.asset import Portfolio
 
 DOUBTS = ("hazard", "sampling", "model", "fit", "sizes", "ground", "condition", "magnitude")
@@ -59,7 +60,7 @@ def with_ranges(table: pd.DataFrame, portfolio: Portfolio, fragilities: Sequence
     table["maf_p05"] = np.minimum(middle * np.exp(-_EDGE * sigma), rate)
     # With no event that does it harm, only the sampling of events bounds the rate.
     table["maf_p95"] = np.where(
-        rate > 0, np.maximum(middle * np.exp(upwards), rate), table["maf_high"].fillna(0)
+        rate > 0, np.maximum(middle * np.exp(upwards), rate), table.pop("unseen_rate").fillna(0)
     )
     lessened = reducible_doubts(table)
     table["doubt_reducible"] = np.linalg.norm(lessened, axis=1)
@@ -119,16 +120,3 @@ def common_draws(rows: pd.DataFrame, count: int) -> Array:
     logs += doubt["magnitude"] * random.standard_normal(count, np.float32)
     middle = np.sqrt(rows["maf_p05"].to_numpy(float) * rows["maf_p95"].to_numpy(float))
     return middle[:, None] * np.exp(logs)
-
-
-def largest_doubt(row: pd.Series) -> str:
-    """Of "hazard", "model" and "sizes", each with those that the same work would lessen.
-
-    The column ``largest_reducible`` also weighs the ground and the condition, and only what work can remove.
-    """
-    grouped = {
-        "hazard": np.hypot(row["doubt_hazard"], row["doubt_sampling"]),
-        "model": np.hypot(row["doubt_model"], row["doubt_fit"]),
-        "sizes": row["doubt_sizes"],
-    }
-    return max(grouped, key=grouped.__getitem__)

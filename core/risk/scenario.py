@@ -12,7 +12,7 @@ from stylobate.core.fragility.fragility import Fragility, stacks
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.hazard.other_measure import scenario_with_pgv
 from stylobate.core.hazard.scenario import CORRELATED_ASSETS, Scenario
-from stylobate.core.language.phrases import phrase, term
+from stylobate.core.language.phrases import joined, phrase, term
 from stylobate.core.model import Model
 from stylobate.core.quantities import TAILS, Array
 from stylobate.core.risk.assets import NOT_COVERED, cautions, check_one_each, result_rows, suited
@@ -47,7 +47,7 @@ class InspectionRule(Model):
     now: float = Field(default=0.25, gt=0, le=1)
     within_days: float = Field(default=0.05, gt=0, le=1)
     when_possible: float = Field(default=0.01, gt=0, le=1)
-    shifts: bool = False
+    shifts: bool = True
 
     @model_validator(mode="after")
     def _ordered(self) -> "InspectionRule":
@@ -85,9 +85,6 @@ class InspectionRule(Model):
             **percents,
         )
 
-    def __str__(self) -> str:
-        return str(self.description)
-
 
 @dataclass(frozen=True, eq=False)
 class ScenarioRisk:
@@ -99,6 +96,12 @@ class ScenarioRisk:
     rule: InspectionRule
     table: pd.DataFrame
     notes: tuple[str, ...]
+    basis: str = ""
+    """Its study's fragility, shaking and ground, in words."""
+
+    @property
+    def assumptions(self) -> str:
+        return joined([self.basis, self.rule.description])
 
     @property
     def order(self) -> pd.DataFrame:
@@ -177,11 +180,18 @@ def ranks(chances: Array, reached: Array) -> pd.Series:
     return pd.Series(np.where(reached, chances, -1)).rank(ascending=False, method="first").astype("Int64")
 
 
+def _has_pgv(scenario: Scenario) -> Array | bool:
+    """By asset, as a table may give some of them PGA alone."""
+    if len(scenario.fields) == 1:
+        return "PGV" in scenario.fields
+    return ~(np.isnan(scenario.fields["PGV"].median) & np.isfinite(scenario.fields["PGA"].median))
+
+
 def scenario_probabilities(
     portfolio: Portfolio,
     fragilities: Sequence[Fragility],
     scenario: Scenario,
-    rule: InspectionRule | None = None,
+    rule: InspectionRule,
 ) -> ScenarioRisk:
     """Each asset's chance of each state, integrated over the uncertainty of its intensity.
 
@@ -189,11 +199,12 @@ def scenario_probabilities(
     fragility's median together.
     """
     check_one_each(portfolio, fragilities)
-    rule = rule or InspectionRule()
     if any(each.measure == "PGV" for each in fragilities):
         scenario = scenario_with_pgv(scenario, portfolio)
-    fragilities = suited(portfolio, fragilities, scenario.fields)
+    fragilities = suited(portfolio, fragilities, _has_pgv(scenario))
     fragilities = for_earthquake(portfolio, fragilities, scenario.magnitude)
+    if not any(SHIFT_STATE in each.curves for each in fragilities):
+        rule = rule.replace(shifts=False)
     moments = {measure: (field.median, field.sigma) for measure, field in scenario.fields.items()}
     parts = []
     for assets, stack in stacks(fragilities):

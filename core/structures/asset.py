@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
+from pathlib import Path
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
@@ -346,13 +347,14 @@ def _derived_mass_ratio(asset: Asset) -> float:
 class Portfolio:
     """Assets with distinct ids. ``notes`` say what was assumed or questioned in reading them.
 
-    ``stored`` means that the workspace knows it by this name, so that adopted fragilities apply to it.
+    ``home`` is the folder of the workspace that knows it by this name, whose choices, adopted fragilities
+    and findings then apply to it.
     """
 
     name: str
     assets: tuple[Asset, ...]
     notes: tuple[str, ...] = ()
-    stored: bool = False
+    home: Path | None = None
 
     def __post_init__(self) -> None:
         if not self.assets:
@@ -369,6 +371,10 @@ class Portfolio:
 
     def __len__(self) -> int:
         return len(self.assets)
+
+    @property
+    def stored(self) -> bool:
+        return self.home is not None
 
     @cached_property
     def ids(self) -> list[str]:

@@ -5,7 +5,7 @@ import hashlib
 import logging
 import re
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from itertools import accumulate
@@ -28,12 +28,11 @@ _HUNG_SECONDS = 3.0
 
 @dataclass(frozen=True)
 class Notice:
-    """Plain text. ``priorities`` has those of the assets that it sends a team to."""
+    """Plain text."""
 
     title: str
     body: str
     earthquake: str = ""
-    priorities: Mapping[str, str] = field(default_factory=dict)
 
 
 def fitted(lines: Sequence[str], link: str, most: int = LONGEST, language: Language = ENGLISH) -> str:

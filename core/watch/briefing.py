@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from stylobate.core.structures.asset import Portfolio
-from stylobate.core.watch.assessment import Study
+from stylobate.core.watch.assessment import Assessor
 from stylobate.core.watch.evidence import Evidence, evidence_of
 from stylobate.core.watch.health import Health
 from stylobate.core.watch.verdicts import Update, reviewed
@@ -42,12 +42,12 @@ class Check:
 class Known:
     """``events`` hold each feed's bulletins, their maps, and the verdict that was last reached.
 
-    ``visited`` has each monument's last inspection. ``study`` is None if it could not be loaded.
+    ``visited`` has each monument's last inspection. ``assessor`` is None if it could not be loaded.
     ``settled`` says that no more evidence is awaited in this round.
     """
 
     portfolio: Portfolio
-    study: Study | None
+    assessor: Assessor | None
     events: Sequence[Event]
     health: Health
     visited: Mapping[str, Visit]
@@ -88,13 +88,13 @@ def is_followed(event: Event, now: datetime.datetime, followed_for: datetime.tim
     return event.last_heard >= now - followed_for
 
 
-def _out_of_date(known: Known, study: Study) -> list[tuple[Event, Evidence]]:
+def _out_of_date(known: Known, assessor: Assessor) -> list[tuple[Event, Evidence]]:
     """New evidence before a changed portfolio, and then the larger first."""
     followed = (each for each in known.events if is_followed(each, known.now, known.followed_for))
     found = []
     for event in followed:
         evidence = evidence_of(event, list(known.health.feeds))
-        if event.assessed != f"{evidence.key} {study.key}":
+        if event.assessed != f"{evidence.key} {assessor.key}":
             size = max((each.magnitude for each in evidence.counted), default=0.0)
             found.append((event.assessed.startswith(evidence.key), -size, event.time, event, evidence))
     return [each[3:] for each in sorted(found, key=lambda each: each[:3])]
@@ -129,9 +129,11 @@ def brief(known: Known, most: int | None = None) -> Briefing:
     That lets the first be told before the rest are known; they keep their last until it is called again.
     """
     waiting, outcomes = [], []
-    if known.study and most != 0:
-        waiting = _out_of_date(known, known.study)[:most]
-        outcomes = [reviewed(*each, known.study, known.now, known.health.has_addresses) for each in waiting]
+    if known.assessor and most != 0:
+        waiting = _out_of_date(known, known.assessor)[:most]
+        outcomes = [
+            reviewed(*each, known.assessor, known.now, known.health.has_addresses) for each in waiting
+        ]
     fresh = {event.id: event for event, _ in outcomes}
     events = [fresh.get(event.id, event) for event in known.events]
     return Briefing(

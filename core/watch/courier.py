@@ -2,16 +2,16 @@
 
 import datetime
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from concurrent.futures import Future
 
 from stylobate.core.errors import InputError
-from stylobate.core.watch import memories, notices, outbox
+from stylobate.core.watch import memories, notices
 from stylobate.core.watch.addresses import Recipient, Sent
 from stylobate.core.watch.background import in_background
 from stylobate.core.watch.briefing import ROUNDS_BEFORE_UNREACHED, Briefing, Part
 from stylobate.core.watch.health import RecipientHealth
-from stylobate.core.watch.news import Memory, News, Told, news_for
+from stylobate.core.watch.news import FREELY_SENT, Memory, News, Told, news_for
 from stylobate.core.watch.verdicts import cause_of
 from stylobate.core.workspace.store import Store
 
@@ -28,21 +28,18 @@ class Courier:
         self.recipient = recipient
         self.problem = ""
         self._workspace, self._portfolio, self._server = workspace, portfolio, server
-        self._saved_account, self._told = memories.load(workspace, portfolio, recipient)
-        self._account = self._saved_account or memories.opened(workspace, portfolio, since, bool(self._told))
-        self._unsaved: dict[str, Told | None] = {} if self._saved_account else {**self._told}
-        self._passed: set[int] = set()
-        self._queued: Sequence[outbox.Queued] = ()
+        account, self._told = memories.load(workspace, portfolio, recipient)
+        self._account = account or memories.Account(since=since)
+        self._saved_account: memories.Account | None = None
+        self._unsaved: dict[str, Told | None] = {**self._told}
         self._briefing: Briefing | None = None
         self._busy, self._handing_over = threading.Lock(), threading.Lock()
         self._next_run: Future[None] | None = None
         self._has_sent = self._has_failed = False
-        self.begin(())
+        self.begin()
 
-    def begin(self, queued: Sequence[outbox.Queued]) -> None:
+    def begin(self) -> None:
         """A new round, in which what failed is tried again."""
-        self._passed &= {each.id for each in queued}
-        self._queued = [each for each in queued if not each.has_reached(self.recipient)]
         self._failed: set[str] = set()
         self._tries = {False: _TRIES, True: _TRIES}
 
@@ -54,9 +51,6 @@ class Courier:
             return self._next_run
 
     def _owed(self, briefing: Briefing) -> Iterator[News]:
-        for each in self._queued:
-            if each.id not in self._passed:
-                yield News(str(each.id), each.notice, {})
         memory = Memory(self.recipient.key, self._account.since, self._told, self._account.sent)
         yield from news_for(briefing, memory, self._server, self.recipient.language)
         own = briefing.checks.get(f"{Part.RECIPIENT} {self.recipient.key}")
@@ -86,31 +80,19 @@ class Courier:
         self._has_sent = True
         refused.pop(news.subject, None)
         times = (*self._account.sent, now) if news.notice.earthquake else self._account.sent
-        self._account = self._account.replace(refused=refused, sent=times[-outbox.FREELY_SENT :])
-        self._remember(news.told)
-        for each in self._queued:  # One that still waits of this earthquake must never follow a later one.
-            if str(each.id) == news.subject:
-                self._passed.add(each.id)
-                break
-            if news.notice.earthquake and each.notice.earthquake == news.notice.earthquake:
-                self._passed.add(each.id)
-
-    def _remember(self, told: Mapping[str, Told | None]) -> None:
-        self._unsaved |= told
-        self._told = {key: each for key, each in {**self._told, **told}.items() if each}
+        self._account = self._account.replace(refused=refused, sent=times[-FREELY_SENT:])
+        self._unsaved |= news.told
+        self._told = {key: each for key, each in {**self._told, **news.told}.items() if each}
 
     def _save(self) -> None:
-        passed = [each.id for each in self._queued if each.id in self._passed]
-        if self._account == self._saved_account and not (self._unsaved or passed):
+        if self._account == self._saved_account and not self._unsaved:
             return
         try:
             with self._workspace.writing() as db:
                 memories.save(db, self._portfolio, self.recipient.key, self._account, self._unsaved)
-                outbox.mark_reached(db, passed, self.recipient)
         except (OSError, InputError) as error:
             self.problem = f"What address {self.recipient.name} was told is not stored: {cause_of(error)}"
             return
-        self._queued = [each for each in self._queued if each.id not in passed]
         self._unsaved, self._saved_account, self.problem = {}, self._account, ""
 
     def _deliver(self) -> None:

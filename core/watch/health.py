@@ -39,7 +39,7 @@ def _moved(model: Model, step: datetime.timedelta, *names: str) -> dict[str, dat
 
 
 class Health(Model):
-    """Of one portfolio's watch. ``told_blind`` is whether the officer knows of the present silence.
+    """Of one portfolio's watch.
 
     ``failure`` is why the last round failed, and ``unsent`` counts the notices that a recipient has refused.
     """
@@ -50,7 +50,6 @@ class Health(Model):
     interval: datetime.timedelta
     feeds: dict[str, FeedHealth]
     has_addresses: bool = False
-    told_blind: bool = False
     failure: Text = ""
     recipients: dict[str, RecipientHealth] = Field(default_factory=dict)
     unsent: int = 0

@@ -8,11 +8,15 @@ from functools import cached_property
 from stylobate.core.language.phrases import ENGLISH, Language
 from stylobate.core.model import Model
 from stylobate.core.watch import notices
+from stylobate.core.watch.addresses import Notice
 from stylobate.core.watch.briefing import Briefing, Part, is_followed
 from stylobate.core.watch.evidence import are_twins
-from stylobate.core.watch.outbox import DIGEST_EVERY, FREELY_SENT, QUIET_SPELL, Notice
 from stylobate.core.workspace.earthquakes import NO_VISIT, Event, Verdict
 
+FREELY_SENT, QUIET_SPELL = 5, datetime.timedelta(hours=6)
+"""After so many notices in that time, one that asks for nothing new is held for a digest."""
+
+DIGEST_EVERY = datetime.timedelta(hours=3)
 NEVER_HELD = 6.0
 """A new earthquake of this magnitude is told at once, whatever has gone before."""
 

@@ -3,7 +3,7 @@
 import datetime
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from urllib.parse import urlencode
 
 from stylobate.core.errors import some_of
@@ -22,11 +22,10 @@ from stylobate.core.language.phrases import (
     plural,
     term,
 )
-from stylobate.core.risk.scenario import PRIORITIES, PRIORITIES_IN_TEXT, ScenarioRisk
+from stylobate.core.risk.scenario import PRIORITIES_IN_TEXT
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.watch.addresses import LONGEST, Notice, fitted
 from stylobate.core.watch.briefing import Check, Part
-from stylobate.core.watch.verdicts import verdict_of
 from stylobate.core.workspace.earthquakes import NO_VISIT, Event, Verdict
 
 _LISTED = 10
@@ -63,11 +62,6 @@ def link_to(server: str, portfolio: str, event_id: str = "", language: Language 
     if language is not ENGLISH:
         chosen["language"] = language.code
     return f"{server.rstrip('/')}/events?{urlencode(chosen)}"
-
-
-def visits(risk: ScenarioRisk) -> dict[str, str]:
-    """The priority of each asset that needs a visit."""
-    return verdict_of(risk).priorities
 
 
 def _of_event(event: Event, title: str, lines: Sequence[str], server: str, language: Language) -> Notice:
@@ -199,16 +193,7 @@ def earthquake_notice(order: Order, server: str, language: Language = ENGLISH) -
         *(named(note, order.name) for note in verdict.notes),
     ]
     subject = event.title if order.before is None else phrase("Revised: {earthquake}", earthquake=event.title)
-    notice = _of_event(event, joined([subject, _answer(order)], ". "), lines, server, language)
-    return replace(notice, priorities={asset: PRIORITIES[level] for asset, level in order.levels.items()})
-
-
-def order_notice(event: Event, risk: ScenarioRisk, server: str, language: Language = ENGLISH) -> Notice:
-    """``event`` still has the priorities of the last notice."""
-    verdict = verdict_of(risk)
-    before = {asset: PRIORITIES.index(priority) for asset, priority in event.told.items()}
-    event = event.replace(verdict=verdict, withdrawn=False)
-    return earthquake_notice(Order(event, risk.portfolio, verdict.levels, before or None), server, language)
+    return _of_event(event, joined([subject, _answer(order)], ". "), lines, server, language)
 
 
 def withdrawal_notice(event: Event, server: str, language: Language = ENGLISH) -> Notice:

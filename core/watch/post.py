@@ -1,18 +1,15 @@
 """Every recipient's courier, kept in step with the rounds."""
 
 import datetime
-import sqlite3
 import time
 from collections.abc import Mapping, Sequence
 from concurrent.futures import wait
 
 from stylobate.core.errors import InputError
-from stylobate.core.watch import memories, outbox
 from stylobate.core.watch.addresses import Address
 from stylobate.core.watch.briefing import Briefing
 from stylobate.core.watch.courier import Courier
 from stylobate.core.watch.health import RecipientHealth
-from stylobate.core.watch.notices import link_to
 from stylobate.core.workspace.store import Store
 
 _GRACE_SECONDS = 2.0
@@ -29,32 +26,23 @@ class Post:
                 f"languages. Keep one."
             )
         self._workspace, self._portfolio, self._server = workspace, portfolio, server
-        self._couriers: list[Courier] | None = None
-        self._queued: list[outbox.Queued] = []
+        self._couriers: list[Courier] = []
 
-    def begin(self, now: datetime.datetime, since: datetime.datetime) -> None:
+    def begin(self, since: datetime.datetime) -> None:
         """A new recipient is owed the earthquakes from ``since``."""
-        workspace, portfolio = self._workspace, self._portfolio
-        if self._couriers is None:
-            memories.migrate(workspace, portfolio, now, since)
-            self._couriers = [
-                Courier(workspace, portfolio, each, self._server, since) for each in self.recipients
-            ]
-        try:
-            if has_any := outbox.has_any(workspace, portfolio):
-                outbox.release_digest(workspace, portfolio, link_to(self._server, portfolio), now)
-            self._queued = outbox.waiting(workspace, portfolio) if has_any else []
-        finally:
-            for courier in self._couriers:
-                courier.begin(self._queued)
+        self._couriers = self._couriers or [
+            Courier(self._workspace, self._portfolio, each, self._server, since) for each in self.recipients
+        ]
+        for courier in self._couriers:
+            courier.begin()
 
     def offer(self, briefing: Briefing) -> None:
-        for courier in self._couriers or ():
+        for courier in self._couriers:
             courier.offer(briefing)
 
     def finish(self, briefing: Briefing, deadline: float | None) -> None:
         """Offer it, and wait until each has done, or until the monotonic ``deadline``."""
-        runs = [courier.offer(briefing) for courier in self._couriers or ()]
+        runs = [courier.offer(briefing) for courier in self._couriers]
         seconds = None if deadline is None else max(deadline - time.monotonic(), _GRACE_SECONDS)
         for run in wait(runs, seconds).done:
             run.result()
@@ -62,28 +50,22 @@ class Post:
     def health(
         self, before: Mapping[str, RecipientHealth], now: datetime.datetime
     ) -> dict[str, RecipientHealth]:
-        couriers = {each.recipient.key: each for each in self._couriers or ()}
+        couriers = {each.recipient.key: each for each in self._couriers}
         return {
             key: couriers[key].health(each, now) if key in couriers else each for key, each in before.items()
         }
 
     @property
     def unsent(self) -> int:
-        """Notices that some recipient has refused, beside those that wait in the queue."""
-        subjects = {subject for each in self._couriers or () for subject in each.unsent}
-        return len(subjects - {str(each.id) for each in self._queued})
+        """Notices that some recipient has refused."""
+        return len({subject for each in self._couriers for subject in each.unsent})
 
     def take_problems(self) -> list[str]:
-        couriers = self._couriers or ()
         return [
             *(
                 f"Notice address {each.recipient.name} was not reached. It will be tried again."
-                for each in couriers
+                for each in self._couriers
                 if each.take_failure()
             ),
-            *(each.problem for each in couriers if each.problem),
+            *(each.problem for each in self._couriers if each.problem),
         ]
-
-    def tidy(self, db: sqlite3.Connection) -> None:
-        if self._queued:
-            outbox.mark_sent(db, self._portfolio, self.recipients)

@@ -11,7 +11,7 @@ from stylobate.core.language.notes import caution
 from stylobate.core.language.phrases import SEMICOLON, arranged, joined, message_of, phrase, term
 from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
 from stylobate.core.risk.worst import worst_of
-from stylobate.core.watch.assessment import Study
+from stylobate.core.watch.assessment import Assessor
 from stylobate.core.watch.evidence import Evidence, Reading
 from stylobate.core.workspace.earthquakes import Call, Event, Verdict
 
@@ -53,13 +53,13 @@ def verdict_of(risk: ScenarioRisk, cautions: tuple[str, ...] = ()) -> Verdict:
     )
 
 
-def _overruled(verdict: Verdict, evidence: Evidence, study: Study) -> Verdict:
+def _overruled(verdict: Verdict, evidence: Evidence, assessor: Assessor) -> Verdict:
     """Where better evidence calls for no visit, the officer still hears of a report that alone would."""
     assessed = {each.facts for each in evidence.counted}
     alone: dict[str, int] = {}
     reports = []
     for reading in (each for each in evidence.standing if each.facts not in assessed):
-        if calls := _calls(study.risk(reading)):
+        if calls := _calls(assessor.risk(reading)):
             reports.append(reading.title)
             alone |= {key: min(call.level, alone.get(key, call.level)) for key, call in calls.items()}
     if not alone:
@@ -98,13 +98,13 @@ def _failed(event: Event, evidence: Evidence, found: Sequence[ScenarioRisk], cau
 
 
 def _assessed(
-    event: Event, evidence: Evidence, study: Study, now: datetime.datetime
+    event: Event, evidence: Evidence, assessor: Assessor, now: datetime.datetime
 ) -> tuple[Event, ScenarioRisk | None]:
     readings = evidence.counted
     risks, cause = [], ""
     for reading in readings:
         try:
-            risks.append(study.risk(reading))
+            risks.append(assessor.risk(reading))
         except Exception as error:  # One report must neither stop the watch nor pass in silence.
             cause = cause_of(error)
     if cause:
@@ -112,20 +112,20 @@ def _assessed(
     risk = worst_of(risks)
     verdict = verdict_of(risk, evidence.notes)
     if not verdict.calls:
-        verdict = _overruled(verdict, evidence, study)
+        verdict = _overruled(verdict, evidence, assessor)
     scenario = replace(risk.scenario, notes=(*verdict.cautions, *risk.scenario.notes))
     risk = replace(risk, scenario=scenario, notes=(*verdict.cautions, *risk.notes))
     return event.replace(verdict=verdict).revised(_basis(readings, risks), now, risk), risk
 
 
 def reviewed(
-    event: Event, evidence: Evidence, study: Study, now: datetime.datetime, is_told: bool
+    event: Event, evidence: Evidence, assessor: Assessor, now: datetime.datetime, is_told: bool
 ) -> tuple[Event, Update | None]:
     """The event with the verdict of this evidence, and an update if it has a new order or is withdrawn.
 
     ``is_told`` is whether anyone will hear of it.
     """
-    earlier, event = event, event.replace(assessed=f"{evidence.key} {study.key}")
+    earlier, event = event, event.replace(assessed=f"{evidence.key} {assessor.key}")
     if not evidence.counted:
         event = event.replace(verdict=Verdict(), withdrawn=True, told={})
         if earlier.withdrawn:
@@ -135,7 +135,7 @@ def reviewed(
     bulletin = evidence.counted[0].bulletin
     event = event.replace(title=bulletin.title, time=bulletin.time, withdrawn=False)
     try:
-        event, risk = _assessed(event, evidence, study, now)
+        event, risk = _assessed(event, evidence, assessor, now)
     except Exception as error:
         event, risk = _failed(event, evidence, (), cause_of(error)), None
     assert event.verdict

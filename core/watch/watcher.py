@@ -23,9 +23,11 @@ from stylobate.core.errors import InputError
 from stylobate.core.language.catalogues import language_of
 from stylobate.core.risk.scenario import InspectionRule
 from stylobate.core.structures.asset import Portfolio
+from stylobate.core.study.assumptions import Assumptions
+from stylobate.core.study.study import Study
 from stylobate.core.watch import notices
 from stylobate.core.watch.addresses import Address, Sent
-from stylobate.core.watch.assessment import Study, study_of
+from stylobate.core.watch.assessment import Assessor
 from stylobate.core.watch.background import in_background
 from stylobate.core.watch.briefing import Briefing, Known, brief, is_followed
 from stylobate.core.watch.feeds import Interest, open_feeds
@@ -33,8 +35,7 @@ from stylobate.core.watch.health import FeedHealth, Health, RecipientHealth, hea
 from stylobate.core.watch.logbook import Logbook
 from stylobate.core.watch.polling import LONGEST_CATCH_UP, Fetched, Heard, Poller
 from stylobate.core.watch.post import Post
-from stylobate.core.watch.verdicts import Update as Update
-from stylobate.core.watch.verdicts import cause_of
+from stylobate.core.watch.verdicts import Update, cause_of
 from stylobate.core.workspace.earthquakes import utc_now
 from stylobate.core.workspace.findings import Visit, last_visits
 from stylobate.core.workspace.workspace import Workspace
@@ -53,7 +54,7 @@ class Orders:
     feeds: Sequence[str]
     notify: Sequence[str] = field(default=(), repr=False)
     server: str = "http://localhost:8501"
-    rule: InspectionRule | None = None
+    rule: InspectionRule = field(default_factory=InspectionRule)
     least_magnitude: float = WATCH_MAGNITUDE
     days: float = WATCH_DAYS
     interval: float = WATCH_SECONDS
@@ -88,7 +89,7 @@ class Watcher:
         self._last_seen, self._skipped = self._health.last_round, 0.0
         self._pollers = [Poller(feed, self._health, self._steady) for feed in self.feeds]
         self._downloads: dict[Future[Any], tuple[Poller, str]] = {}
-        self._study: Study | None = None
+        self._assessor: Assessor | None = None
         self._visited: dict[str, Visit] = {}
 
     def _resumed_health(self) -> Health:
@@ -150,14 +151,15 @@ class Watcher:
             update={"feeds": {p.feed.name: p.health_at(now) for p in self._pollers}}
         )
         events = list(self._logbook.events.values())
-        known = Known(self.portfolio, self._study, events, health, self._visited, now, self._days, settled)
+        known = Known(self.portfolio, self._assessor, events, health, self._visited, now, self._days, settled)
         return brief(known, most)
 
     def _load(self, now: datetime.datetime) -> None:
-        self._post.begin(now, now - self._days)
+        self._post.begin(now - self._days)
         if self.portfolio.stored:
             self.portfolio = self.workspace.portfolio(self.portfolio.name)
-        self._study = study_of(self.workspace, self.portfolio, self.orders.rule, self._folder)
+        study = Study(self.portfolio, Assumptions(inspection=self.orders.rule), self.workspace)
+        self._assessor = Assessor.of(study, self._folder)
         self._visited = last_visits(self.workspace, self.portfolio.name)
         self._logbook.load(now - LONGEST_CATCH_UP - self._days)
 
@@ -231,7 +233,6 @@ class Watcher:
         self._health = health.replace(
             recipients=recipients,
             last_round=now,
-            told_blind=blind and bool(self.addresses),
             unsent=self._post.unsent,
         )
         self.problems += [
@@ -253,7 +254,6 @@ class Watcher:
     def _save_health(self) -> None:
         with self.workspace.writing() as db:
             save_health(db, self.portfolio.name, self._health)
-            self._post.tidy(db)
 
     def round(self, patience: float | None = None) -> Iterator[Update]:
         """Ask every feed, assess what is new or revised, and tell each recipient what they lack.

@@ -1,8 +1,6 @@
 """An adopted fragility, and whether it still stands for its asset."""
 
-import dataclasses
 from dataclasses import dataclass
-from functools import cached_property
 
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.language.notes import caution
@@ -36,21 +34,10 @@ class Adoption:
 
     def for_asset(self, asset: Asset) -> Fragility | None:
         """With a note where it leaves out something that is known of the asset. None if it is out of date."""
-        if asset.has(self.structure, self.fragility.model):
-            if asset.blocks and (asset.lean_deg or asset.base_loss or asset.standing_free > 1):
-                return self._as_drawn
-            counted = self.structure.lone_columns or asset.structure_for("dem").lone_columns is None
-            return self.fragility if counted else self._one_of_several
-        return self._as_described_before if bundled.described_before(asset, self.structure) else None
-
-    @cached_property
-    def _as_drawn(self) -> Fragility:
-        return dataclasses.replace(self.fragility, notes=(*self.fragility.notes, AS_DRAWN))
-
-    @cached_property
-    def _one_of_several(self) -> Fragility:
-        return dataclasses.replace(self.fragility, notes=(*self.fragility.notes, UNCOUNTED))
-
-    @cached_property
-    def _as_described_before(self) -> Fragility:
-        return dataclasses.replace(self.fragility, notes=(*self.fragility.notes, DESCRIBED_BEFORE))
+        if not asset.has(self.structure, self.fragility.model):
+            is_earlier = bundled.described_before(asset, self.structure)
+            return self.fragility.noting(DESCRIBED_BEFORE) if is_earlier else None
+        if asset.blocks and (asset.lean_deg or asset.base_loss or asset.standing_free > 1):
+            return self.fragility.noting(AS_DRAWN)
+        counted = self.structure.lone_columns or asset.structure_for("dem").lone_columns is None
+        return self.fragility if counted else self.fragility.noting(UNCOUNTED)

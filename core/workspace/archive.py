@@ -7,6 +7,7 @@ import shutil
 import sqlite3
 import zipfile
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -22,23 +23,45 @@ from stylobate.core.storage import atomically, read_stamped, stamped
 from stylobate.core.structures.asset import Asset, Structure
 from stylobate.core.workspace import bundled
 from stylobate.core.workspace.changes import bundled_as_answered
-from stylobate.core.workspace.database import TABLES
+from stylobate.core.workspace.database import connect
 from stylobate.core.workspace.earthquakes import Event
 from stylobate.core.workspace.findings import Finding
+from stylobate.core.workspace.migrations import VERSION, migrate
 from stylobate.core.workspace.store import Store, name_is_taken, new_id
 
-KIND, VERSION = "workspace", 4
+KIND = "workspace"
+_LOCAL = ("told", "watches")
+"""The tables of this machine's watch, which no archive holds."""
+
 _INDEX = "workspace.json"
 _MEMBER = re.compile(r"items/([0-9a-f]{32})/((?:batches/)?\w+\.(?:json|parquet))")
 Tables = dict[str, list[dict[str, Any]]]
 
 
+def _tables_in(db: sqlite3.Connection) -> Tables:
+    names = [row[0] for row in db.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
+    return {
+        name: [dict(row) for row in db.execute(f"SELECT * FROM {name} ORDER BY rowid")]
+        for name in names
+        if name not in _LOCAL
+    }
+
+
+def _migrated(index: dict[str, Any]) -> Tables:
+    """An archive's tables, by way of a database of its own version."""
+    with closing(connect()) as db:
+        migrate(db, to=index["version"])
+        for name in _tables_in(db).keys() - {"notices"}:
+            columns = ", ".join(f":{row['name']}" for row in db.execute(f"PRAGMA table_info({name})"))
+            db.executemany(f"INSERT INTO {name} VALUES ({columns})", index[name])
+        migrate(db)
+        return _tables_in(db)
+
+
 def export_workspace(workspace: Store, location: Location) -> None:
     """A campaign that is running goes in as far as it has got."""
     with workspace.reading() as db:
-        tables = {
-            name: [dict(row) for row in db.execute(f"SELECT * FROM {name} ORDER BY rowid")] for name in TABLES
-        }
+        tables = _tables_in(db)
     with atomically(Path(location)) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         archive.writestr(_INDEX, json.dumps(stamped(KIND, VERSION, tables)), zipfile.ZIP_DEFLATED)
         for item in tables["items"]:
@@ -62,18 +85,18 @@ def _index(archive: zipfile.ZipFile, origin: str) -> Tables:
     limits.check_bytes(
         origin, archive.getinfo(_INDEX).file_size, limits.DOCUMENT_BYTES, term("follows MB", "of file")
     )
-    tables = read_stamped(archive.read(_INDEX), origin, KIND, VERSION)
+    tables = _migrated(read_stamped(archive.read(_INDEX), origin, KIND, VERSION))
     for row in tables["assets"]:
         Asset(**json.loads(row["document"]))
     for row in tables["adoptions"]:
         Structure(**json.loads(row["structure"]))
         read_fragility(row["fragility"], origin)
-    events = [Event.from_document(row["document"]) for row in tables.get("earthquakes", [])]
-    for row in tables.get("findings", []):
+    events = [Event.from_document(row["document"]) for row in tables["earthquakes"]]
+    for row in tables["findings"]:
         Finding(**{name: row[name] for name in Finding.model_fields})
-    for row in tables.get("costs", []):
+    for row in tables["costs"]:
         Costs({(row["asset"], row["action"]): row["cost"]})
-    for row in tables.get("budgets", []):
+    for row in tables["budgets"]:
         check_amount(row["budget"] or 0, f"{origin}: a budget")
     keys = [*(item["id"] for item in tables["items"]), *(event.id for event in events)]
     if not all(re.fullmatch("[0-9a-f]{32}", key) for key in keys):
@@ -97,15 +120,15 @@ def _documents(db: sqlite3.Connection, portfolio: str) -> list[str]:
 
 def _merge_earthquakes(db: sqlite3.Connection, tables: Tables, portfolios: dict[str, str]) -> None:
     """An earthquake that is here already keeps its order, and gains the archive's findings."""
-    for row in tables.get("earthquakes", []):
+    for row in tables["earthquakes"]:
         name = portfolios.get(row["portfolio"], row["portfolio"])
         document = json.dumps({**json.loads(row["document"]), "portfolio": name})
         query = "INSERT OR IGNORE INTO earthquakes VALUES (:id, :portfolio, :time, :merged_into, :document)"
         db.execute(query, {**row, "portfolio": name, "document": document})
-    db.executemany("INSERT OR IGNORE INTO orders VALUES (:earthquake, :document)", tables.get("orders", []))
+    db.executemany("INSERT OR IGNORE INTO orders VALUES (:earthquake, :document)", tables["orders"])
     portfolio = "(SELECT portfolio FROM earthquakes WHERE id = :earthquake)"
     values = f":id, :earthquake, {portfolio}, :asset, :outcome, :time, :name, :note, :reviewed"
-    db.executemany(f"INSERT OR IGNORE INTO findings VALUES ({values})", tables.get("findings", []))
+    db.executemany(f"INSERT OR IGNORE INTO findings VALUES ({values})", tables["findings"])
 
 
 def _renamed(old: str, new: str) -> str:
@@ -115,7 +138,7 @@ def _renamed(old: str, new: str) -> str:
 def _merge_costs(db: sqlite3.Connection, tables: Tables, portfolios: dict[str, str]) -> list[str]:
     """All of a portfolio's, or none: those that are here may be in another currency."""
     notes: list[str] = []
-    for budget in tables.get("budgets", []):
+    for budget in tables["budgets"]:
         name = portfolios.get(budget["portfolio"], budget["portfolio"])
         own = (each for each in tables["costs"] if each["portfolio"] == budget["portfolio"])
         rows = {(name, each["asset"], each["action"], each["cost"]) for each in own}
@@ -130,11 +153,11 @@ def _merge_costs(db: sqlite3.Connection, tables: Tables, portfolios: dict[str, s
 
 def _merge_changes(db: sqlite3.Connection, tables: Tables, portfolios: dict[str, str]) -> list[str]:
     """An asset that was changed here, in ways that the archive lacks, stays as it is."""
-    theirs = {(row["time"], row["asset"], row["field"]) for row in tables.get("changes", [])}
+    theirs = {(row["time"], row["asset"], row["field"]) for row in tables["changes"]}
     logged = {tuple(row) for row in db.execute("SELECT portfolio, time, asset, field FROM changes")}
     changed_here = {(row[0], row[2]) for row in logged if row[1:] not in theirs}
     kept, names = [], set()
-    for row in tables.get("changes", []):
+    for row in tables["changes"]:
         name = str(portfolios.get(row["portfolio"], row["portfolio"]))
         if (name, row["time"], row["asset"], row["field"]) in logged:
             continue
@@ -155,7 +178,7 @@ def _merge_changes(db: sqlite3.Connection, tables: Tables, portfolios: dict[str,
 
 
 def _merge(db: sqlite3.Connection, tables: Tables, items: list[dict[str, Any]]) -> list[str]:
-    notes, portfolios, hazards, added = [], {}, {}, []
+    notes, portfolios, added = [], {}, []
     for row in tables["portfolios"]:
         assets = sorted(
             (a for a in tables["assets"] if a["portfolio"] == row["name"]), key=lambda a: a["position"]
@@ -175,19 +198,16 @@ def _merge(db: sqlite3.Connection, tables: Tables, items: list[dict[str, Any]]) 
             )
     for item in items:
         name = next(n for n in _names_from(item["name"]) if not name_is_taken(db, item["kind"], n))
-        if item["kind"] in ("events", "curves"):
-            hazards[item["name"]] = name
         row = {**item, "name": name, "portfolio": portfolios.get(item["portfolio"], item["portfolio"])}
         db.execute("INSERT INTO items VALUES (:id, :kind, :name, :portfolio, :asset, :created)", row)
         notes += [_renamed(item["name"], name)] if name != item["name"] else []
+    names = dict(db.execute("SELECT id, name FROM items").fetchall())
+    hazards = {i["name"]: names[i["id"]] for i in tables["items"] if i["kind"] in ("events", "curves")}
     for row in added:
         db.execute(
-            "INSERT INTO portfolios VALUES (:name, :revision, :hazard, :notes)",
+            "INSERT INTO portfolios VALUES (:name, :revision, :hazard, :notes, :fragility)",
             {**row, "hazard": hazards.get(row["hazard"], row["hazard"])},
         )
-    for row in tables.get("usual_fragilities", []):
-        if (name := portfolios[row["portfolio"]]) in (each["name"] for each in added):
-            db.execute("REPLACE INTO usual_fragilities VALUES (?, ?)", (name, row["model"]))
     for row in tables["adoptions"]:
         row = {**row, "portfolio": portfolios.get(row["portfolio"], row["portfolio"])}
         db.execute(
@@ -255,7 +275,7 @@ def import_workspace(workspace: Store, location: Location, limit: int = limits.U
         listed = {item.folder for item in workspace.items("events", "curves", "records", "campaign")}
         for folder in set(unpacked) - listed:
             shutil.rmtree(folder, ignore_errors=True)
-        if isinstance(error, KeyError | TypeError | json.JSONDecodeError):
+        if isinstance(error, KeyError | TypeError | json.JSONDecodeError | sqlite3.Error):
             raise InputError(
                 phrase("{file}: the archive's index is damaged. Nothing was imported.", file=path.name)
             ) from None

@@ -1,7 +1,7 @@
 """The bundled portfolios, with their hazard, events and campaigns."""
 
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import cache
 from importlib import resources
 from pathlib import Path
 
@@ -13,21 +13,19 @@ from stylobate.core.formats.intensities import read_intensities
 from stylobate.core.formats.portfolio import read_portfolio
 from stylobate.core.hazard.event_set import EventSet
 from stylobate.core.hazard.scenario import Scenario
-from stylobate.core.hazard.sites import match_sites
 from stylobate.core.hazard.sources import SourceModel
 from stylobate.core.language.notes import caution
-from stylobate.core.language.phrases import arranged, phrase
+from stylobate.core.language.phrases import phrase
 from stylobate.core.structures.asset import ROCK_VS30, Asset, Portfolio, Structure
+from stylobate.core.workspace import atlas
 
 ROOT = Path(str(resources.files("stylobate.portfolios")))
 PORTFOLIOS = ("attica", "aegean")
 MEDITERRANEAN, MEDITERRANEAN_EVENTS = "mediterranean", "mediterranean_events"
 """A third portfolio, which gives way to one that a user has saved under its name; and its event set."""
 
-DEMONSTRATION = "demonstration"
 OPENQUAKE_SET = "attica_10k"
-INSTANT_ASSETS = 300
-INSTANT_YEARS = 300_000
+"""Fields on the demonstration model: the worked example of Lachanas and Vamvatsikos's method."""
 
 PAPER_EVENTS = {
     "lv-1": (phrase("Event 1, M 6.9 in the Saronic Gulf"), (23.5383, 37.8342)),
@@ -36,16 +34,16 @@ PAPER_EVENTS = {
 }
 """Table 4 of Lachanas and Vamvatsikos (2022): simulated events, with no value for the Parthenon."""
 
-_DEMONSTRATION_MODEL = phrase("Aegean demonstration model")
 _WITHOUT_VOLCANOES = caution(
     "atlas_incomplete", "Volcanic and cratonic earthquakes are left out, which matters round Rome."
 )
+_DEMONSTRATION_MODEL = phrase("Aegean demonstration model")
 _PAPER_MAGNITUDES = {"lv-1": 6.9, "lv-2": 7.1, "lv-3": 7.1}
 
 
 @cache
 def portfolio(name: str) -> Portfolio:
-    return replace(read_portfolio(ROOT / name / "portfolio.csv"), name=name, stored=True)
+    return replace(read_portfolio(ROOT / name / "portfolio.csv"), name=name)
 
 
 @cache
@@ -82,29 +80,25 @@ def described_before(asset: Asset, structure: Structure) -> bool:
     return unchanged and asset.id in before.positions and before.asset(asset.id).has(structure)
 
 
+def holds_only_bundled(assets: Portfolio) -> bool:
+    """Whether all are monuments of mediterranean, at their places."""
+    return all(map(_as_bundled, assets.assets))
+
+
 @cache
-def event_set(portfolio_name: str, name: str) -> EventSet:
-    """Its files stay as they were released, so its label and its notes are made words here."""
+def event_set(name: str) -> EventSet:
+    """:data:`OPENQUAKE_SET` or :data:`MEDITERRANEAN_EVENTS`, with its label and its notes as words."""
     from stylobate.core.formats.fields import read_fields
 
-    fields = read_fields(ROOT / portfolio_name / name)
+    fields = read_fields(ROOT / ("attica" if name == OPENQUAKE_SET else MEDITERRANEAN) / name)
     if name == OPENQUAKE_SET:
         return replace(
             fields, label=phrase("OpenQuake 3.26 fields for Attica, {years:,.0f} years", years=fields.years)
         )
-    if name == MEDITERRANEAN_EVENTS:
-        label = phrase(
-            "{years:,.0f} years of earthquakes derived from ESHM20, background approximated",
-            years=fields.years,
-        )
-        return replace(fields, label=label, notes=(_WITHOUT_VOLCANOES,))
-    model = arranged("{model}, {gmm}", model=_DEMONSTRATION_MODEL, gmm=phrase("Boore and Atkinson (2008)"))
-    return replace(
-        fields,
-        label=phrase(
-            "{simulation}, {years:,.0f} years, seed {seed}", simulation=model, years=fields.years, seed=0
-        ),
+    label = phrase(
+        "{years:,.0f} years of earthquakes derived from ESHM20, background approximated", years=fields.years
     )
+    return replace(fields, label=label, notes=(_WITHOUT_VOLCANOES,), credit=atlas.CREDIT)
 
 
 @cache
@@ -124,41 +118,6 @@ def source_model(location: Path | None) -> SourceModel:
 
     model = read_source_model(location) if location else demonstration_model()
     return demonstration_model() if model.sources == demonstration_model().sources else model
-
-
-def demonstration_hazard(assets: Portfolio) -> EventSet:
-    """A bundled event set if it has a site for every asset; else a new one, which takes a second or so."""
-    for name in PORTFOLIOS:
-        ready = event_set(name, DEMONSTRATION)
-        match = match_sites(assets, ready.sites, max_distance_km=0.05)
-        if match.covered.all() and np.array_equal(ready.sites.vs30[match.index], assets.vs30):
-            return ready
-    if len(assets) > INSTANT_ASSETS:
-        raise InputError(
-            phrase(
-                "the demonstration hazard is worked out at once for up to {instant_assets} assets, and "
-                "{assets} has {number:,}. Build an event set on the Data page or with `stylobate hazard`, "
-                "or bring your own.",
-                instant_assets=INSTANT_ASSETS,
-                assets=assets.name,
-                number=len(assets),
-            )
-        )
-    places = zip(assets.ids, assets.lon.tolist(), assets.lat.tolist(), assets.vs30.tolist(), strict=True)
-    return _simulated(tuple(places))
-
-
-@lru_cache(maxsize=16)
-def _simulated(places: tuple[tuple[str, float, float, float], ...]) -> EventSet:
-    from stylobate.core.hazard.simulation import MAX_SOURCE_DISTANCE_KM, simulate_event_set
-
-    assets = (
-        Asset(id=key, name=key, lon=lon, lat=lat, vs30=vs30, height_m=1, base_diameter_m=1)
-        for key, lon, lat, vs30 in places
-    )
-    sites = Portfolio("the portfolio", tuple(assets))
-    model = demonstration_model().near(sites.lon, sites.lat, MAX_SOURCE_DISTANCE_KM)
-    return simulate_event_set(sites, model, INSTANT_YEARS, compact=True)
 
 
 def has_paper_events(assets: Portfolio) -> bool:

@@ -4,12 +4,14 @@ import datetime
 import json
 import sqlite3
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from stylobate.core.campaigns.plan import models_in
 from stylobate.core.errors import InputError
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.hazard.bulletin import Bulletin
@@ -18,6 +20,7 @@ from stylobate.core.language.phrases import phrase
 from stylobate.core.language.stored import packed, unpacked
 from stylobate.core.model import Model, Text
 from stylobate.core.quantities import MEASURES
+from stylobate.core.risk.assets import rests_on
 from stylobate.core.risk.magnitudes import for_earthquake
 from stylobate.core.risk.scenario import PRIORITIES, InspectionRule, ScenarioRisk
 from stylobate.core.structures.asset import Portfolio
@@ -137,12 +140,15 @@ def _order_document(risk: ScenarioRisk) -> str:
     first = (table["rank"].fillna(0) <= _ALWAYS_KEPT) & (table.get("in_reach", True) | (table["rank"] == 1))
     kept = table[~(chance < _LEAST_KEPT_CHANCE) | first.fillna(True) | table["priority"].isin(PRIORITIES[:3])]
     rows = json.loads(
-        kept.drop(columns=["hazard", "name"]).to_json(orient="split", index=False, double_precision=5)
+        kept.drop(columns=["hazard", "name", "assumptions"]).to_json(
+            orient="split", index=False, double_precision=5
+        )
     )
     described = {
         "label": risk.scenario.label,
         "epicentre": risk.scenario.epicentre,
         "notes": risk.notes,
+        "basis": risk.basis,
         "magnitude": risk.scenario.magnitude,
         "demonstration": risk.scenario.demonstration,
     }
@@ -150,7 +156,7 @@ def _order_document(risk: ScenarioRisk) -> str:
 
 
 def save_event(db: sqlite3.Connection, event: Event, risk: ScenarioRisk | None = None) -> None:
-    """Within the caller's transaction, so that a notice can be queued with it or not at all."""
+    """Within the caller's transaction, so that the event and its order are stored together."""
     row = event.id, event.portfolio, event.time.isoformat(), event.to_document(exclude_defaults=True)
     db.execute("REPLACE INTO earthquakes VALUES (?, ?, ?, '', ?)", row)
     if risk:
@@ -229,7 +235,9 @@ def stored_risk(
     )
     fragilities = for_earthquake(portfolio, fragilities, scenario.magnitude)
     rule = InspectionRule(**document["rule"])
-    return ScenarioRisk(portfolio, fragilities, scenario, rule, table, tuple(document["notes"]))
+    basis = document.get("basis") or rests_on(models_in(table), scenario.label)
+    risk = ScenarioRisk(portfolio, fragilities, scenario, rule, table, tuple(document["notes"]), basis)
+    return replace(risk, table=table.assign(assumptions=str(risk.assumptions)))
 
 
 def prediction(workspace: Store, event_id: str, asset_id: str) -> pd.Series | None:

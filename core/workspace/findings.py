@@ -7,7 +7,6 @@ import pandas as pd
 from pydantic import Field, field_validator
 
 from stylobate.core.errors import InputError, some_of
-from stylobate.core.language.notes import caution
 from stylobate.core.language.phrases import phrase
 from stylobate.core.model import Model
 from stylobate.core.workspace.earthquakes import find_event, utc_now
@@ -16,9 +15,6 @@ from stylobate.core.workspace.store import Store, new_id
 FALLEN, NOT_REACHED = "fallen", "not reached"
 OUTCOMES = ("no change", "shifted", "damaged", FALLEN, NOT_REACHED)
 DAMAGE = OUTCOMES[1:4]
-FOR_REVIEW = caution(
-    "for_review", "An inspection found it changed after an earthquake, so its fragility is marked for review."
-)
 _CLOCKS_DIFFER = datetime.timedelta(minutes=10)
 
 

@@ -7,7 +7,7 @@ import sqlite3
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from stylobate.core.campaigns.batches import plan_solver
 from stylobate.core.campaigns.campaign import RECORDS, Campaign
@@ -27,21 +27,23 @@ from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.language.phrases import phrase
 from stylobate.core.language.stored import packed, unpacked
 from stylobate.core.motions.record import Suite
-from stylobate.core.risk.scenario import InspectionRule
 from stylobate.core.structures.asset import Asset, Portfolio, Structure
 from stylobate.core.workspace import atlas, bundled, changes, jobs
-from stylobate.core.workspace.adoption import Adoption as Adoption
-from stylobate.core.workspace.store import Item, Store, checked_name, new_id
+from stylobate.core.workspace.adoption import Adoption
+from stylobate.core.workspace.store import Item, Store, checked_name, name_is_taken, new_id
 
 INSTANT_MODELS = ("closed_form", "dem_formula")
 _CURVES = "curves.json"
 
 
-def _check_usual(model: str) -> None:
-    if model not in INSTANT_MODELS:
-        raise InputError(
-            f"a portfolio's usual fragility is {' or '.join(INSTANT_MODELS)}, and not '{model}'."
-        )
+BUNDLED_HAZARDS = (atlas.NAME, bundled.OPENQUAKE_SET, bundled.MEDITERRANEAN_EVENTS)
+
+
+class Choices(NamedTuple):
+    """What a user saved with a portfolio: a hazard's name, and an instant model. None if they chose none."""
+
+    hazard: str | None = None
+    fragility: str | None = None
 
 
 # Stored folders never change, and a portfolio's revision changes with it, so these caches cannot go stale.
@@ -55,12 +57,6 @@ def _stored_hazard(folder: Path, kind: str) -> Hazard:
     return read_saved_curves(folder / _CURVES) if (folder / _CURVES).exists() else read_curves(folder)
 
 
-def _read_notes(text: str) -> tuple[str, ...]:
-    """Earlier releases stored a bare list."""
-    document = json.loads(text)
-    return tuple(document if isinstance(document, list) else unpacked(document)["notes"])
-
-
 @lru_cache(maxsize=8)
 def _stored_portfolio(folder: Path, name: str, revision: str) -> Portfolio:
     with Store(folder).reading() as db:
@@ -71,8 +67,8 @@ def _stored_portfolio(folder: Path, name: str, revision: str) -> Portfolio:
     return Portfolio(
         name,
         tuple(Asset(**json.loads(row[0])) for row in rows),
-        _read_notes(notes[0]) if notes else (),
-        stored=True,
+        tuple(unpacked(json.loads(notes[0]))["notes"]) if notes else (),
+        folder,
     )
 
 
@@ -85,17 +81,27 @@ def _adoption(campaign: str, structure: str, fragility: str) -> Adoption:
     )
 
 
-@lru_cache(maxsize=1)
-def _mediterranean_events() -> EventSet:
-    return dataclasses.replace(
-        bundled.event_set(bundled.MEDITERRANEAN, bundled.MEDITERRANEAN_EVENTS), credit=atlas.CREDIT
-    )
+@lru_cache(maxsize=8)
+def _at_home(portfolio: Portfolio, folder: Path) -> Portfolio:
+    return dataclasses.replace(portfolio, home=folder)
 
 
 def _put_asset(db: sqlite3.Connection, portfolio: str, asset: Asset, position: int) -> None:
     row = portfolio, asset.id, position, asset.model_dump_json(exclude_defaults=True)
     db.execute("REPLACE INTO assets VALUES (?, ?, ?, ?)", row)
     db.execute("UPDATE portfolios SET revision = ? WHERE name = ?", (new_id(), portfolio))
+
+
+def _choose(db: sqlite3.Connection, portfolio: str, hazard: str | None, fragility: str | None) -> None:
+    if fragility not in (None, *INSTANT_MODELS):
+        raise InputError(f"a portfolio's instant model is {' or '.join(INSTANT_MODELS)}, not '{fragility}'.")
+    if hazard is not None and hazard not in BUNDLED_HAZARDS and not name_is_taken(db, "events", hazard):
+        raise InputError(f"no hazard named '{hazard}' is saved. Add it first.")
+    db.execute(
+        "UPDATE portfolios SET hazard = coalesce(?, hazard), fragility = coalesce(?, fragility) "
+        "WHERE name = ?",
+        (hazard, fragility, portfolio),
+    )
 
 
 open_campaign = lru_cache(maxsize=256)(Campaign.open)
@@ -120,14 +126,6 @@ class Workspace(Store):
             return name in bundled.PORTFOLIOS
         with self.reading() as db:
             return not db.execute("SELECT 1 FROM portfolios WHERE name = ?", (name,)).fetchone()
-
-    def _is_mediterranean(self, portfolio: Portfolio) -> bool:
-        """The bundled one, perhaps with other ground."""
-        if portfolio is bundled.portfolio(bundled.MEDITERRANEAN):
-            return True
-        return (
-            portfolio.stored and portfolio.name == bundled.MEDITERRANEAN and self.is_bundled(portfolio.name)
-        )
 
     def _portfolio_row(self, name: str) -> sqlite3.Row:
         with self.reading() as db:
@@ -154,24 +152,22 @@ class Workspace(Store):
         """A bundled or saved portfolio. A name is never taken for a path."""
         if self.is_bundled(name):
             with self.reading() as db:
-                return changes.bundled_as_answered(db, name)
+                return _at_home(changes.bundled_as_answered(db, name), self.folder)
         return _stored_portfolio(self.folder, name, self._portfolio_row(name)["revision"])
 
     def save_portfolio(
         self,
         portfolio: Portfolio,
         name: str,
-        hazard: str = bundled.DEMONSTRATION,
+        hazard: str | None = None,
         replace: bool = False,
         fragility: str | None = None,
         by: str = "",
     ) -> None:
-        """``hazard`` and ``fragility`` are its usual ones. An existing name needs ``replace``.
+        """An existing name needs ``replace``. ``hazard`` and ``fragility`` are as for :meth:`choose`.
 
-        Without a ``fragility``, a new portfolio takes the closed form, and a replaced one keeps its own.
         Changes of ground and condition are logged as made ``by`` that person.
         """
-        _check_usual(fragility or INSTANT_MODELS[0])
         name = checked_name(name)
         if name in bundled.PORTFOLIOS:
             raise InputError(
@@ -189,9 +185,11 @@ class Workspace(Store):
                     )
                 )
             db.execute(
-                "REPLACE INTO portfolios VALUES (?, ?, ?, ?)",
-                (name, new_id(), hazard, json.dumps(packed({"notes": portfolio.notes}))),
+                "INSERT INTO portfolios (name, revision, notes) VALUES (?, ?, ?) ON CONFLICT (name) "
+                "DO UPDATE SET revision = excluded.revision, notes = excluded.notes",
+                (name, new_id(), json.dumps(packed({"notes": portfolio.notes}))),
             )
+            _choose(db, name, hazard, fragility)
             before = db.execute("SELECT id, document FROM assets WHERE portfolio = ?", (name,)).fetchall()
             for key, document in before:
                 if key in portfolio.positions:
@@ -202,8 +200,17 @@ class Workspace(Store):
                 for place, a in enumerate(portfolio.assets)
             )
             db.executemany("INSERT INTO assets VALUES (?, ?, ?, ?)", rows)
-            if fragility:
-                db.execute("REPLACE INTO usual_fragilities VALUES (?, ?)", (name, fragility))
+
+    def choices(self, portfolio: str) -> Choices:
+        with self.reading() as db:
+            row = db.execute("SELECT hazard, fragility FROM portfolios WHERE name = ?", (portfolio,))
+            return Choices(*row.fetchone() or ())
+
+    def choose(self, portfolio: str, hazard: str | None = None, fragility: str | None = None) -> None:
+        """Save a hazard's name, or the instant model, with a portfolio. What is not given stays as it is."""
+        self._portfolio_row(portfolio)
+        with self.writing() as db:
+            _choose(db, portfolio, hazard, fragility)
 
     def save_asset(self, portfolio: str, asset: Asset, replacing: Asset | None = None, by: str = "") -> None:
         """Add an asset, or change the one that was read as ``replacing``.
@@ -279,13 +286,11 @@ class Workspace(Store):
             for table in (
                 "assets",
                 "adoptions",
-                "usual_fragilities",
                 "earthquakes",
                 "findings",
                 "changes",
                 "costs",
                 "budgets",
-                "notices",
                 "told",
                 "watches",
             ):
@@ -294,65 +299,28 @@ class Workspace(Store):
     # Hazard and records
 
     def hazard_names(self, portfolio: Portfolio) -> list[str]:
-        in_attica = bundled.has_paper_events(portfolio)
-        shipped = [atlas.NAME, bundled.DEMONSTRATION, *([bundled.OPENQUAKE_SET] if in_attica else [])]
-        if self._is_mediterranean(portfolio):
-            shipped.append(bundled.MEDITERRANEAN_EVENTS)
-        return list(dict.fromkeys([*shipped, *(item.name for item in self.items("events", "curves"))]))
-
-    def usual_hazard(self, portfolio: str) -> str:
-        if self.is_bundled(portfolio):
-            return atlas.NAME if portfolio == bundled.MEDITERRANEAN else bundled.DEMONSTRATION
-        return str(self._portfolio_row(portfolio)["hazard"])
-
-    def usual_fragility(self, portfolio: Portfolio) -> str:
-        """Which of :data:`INSTANT_MODELS` its assets take until a fragility is adopted."""
-        if self._is_mediterranean(portfolio):
-            return INSTANT_MODELS[1]
-        with self.reading() as db:
-            row = db.execute(
-                "SELECT model FROM usual_fragilities WHERE portfolio = ?", (portfolio.name,)
-            ).fetchone()
-        return str(row[0]) if row and portfolio.stored else INSTANT_MODELS[0]
-
-    def set_usual_fragility(self, portfolio: str, model: str) -> None:
-        self._portfolio_row(portfolio)
-        _check_usual(model)
-        with self.writing() as db:
-            db.execute("REPLACE INTO usual_fragilities VALUES (?, ?)", (portfolio, model))
-
-    def usual_rule(self, portfolio: Portfolio, model: str = "adopted") -> InspectionRule:
-        """Shifted drums count wherever the best estimate is in use."""
-        return InspectionRule(shifts=INSTANT_MODELS[1] in (model, self.usual_fragility(portfolio)))
-
-    def usual_gmm(self, portfolio: Portfolio) -> str:
-        """For what-ifs: ESHM20's models where the long-term hazard is the atlas."""
-        return "eshm20" if portfolio.stored and self.usual_hazard(portfolio.name) == atlas.NAME else "auto"
-
-    def set_usual_hazard(self, portfolio: str, hazard: str) -> None:
-        with self.writing() as db:
-            db.execute("UPDATE portfolios SET hazard = ? WHERE name = ?", (hazard, portfolio))
-
-    def has_atlas(self) -> bool:
-        """False where a user has saved their own hazard under the atlas's name, which then means theirs."""
-        return not any(item.name == atlas.NAME for item in self.items("events", "curves"))
+        """The atlas, the bundled event sets that were made for these monuments, and all that are saved."""
+        return [
+            atlas.NAME,
+            *([bundled.OPENQUAKE_SET] if bundled.has_paper_events(portfolio) else []),
+            *([bundled.MEDITERRANEAN_EVENTS] if bundled.holds_only_bundled(portfolio) else []),
+            *(item.name for item in self.items("events", "curves")),
+        ]
 
     def hazard(self, name: str, portfolio: Portfolio) -> Hazard:
-        if name == bundled.DEMONSTRATION:
-            return bundled.demonstration_hazard(portfolio)
-        if name == bundled.OPENQUAKE_SET:
-            return bundled.event_set("attica", name)
-        if name == bundled.MEDITERRANEAN_EVENTS and name not in (
-            i.name for i in self.items("events", "curves")
-        ):
-            return _mediterranean_events()
-        if name == atlas.NAME and self.has_atlas():
-            return atlas.atlas_hazard(portfolio)
+        if name in BUNDLED_HAZARDS:
+            return atlas.atlas_hazard(portfolio) if name == atlas.NAME else bundled.event_set(name)
         item = self._named(name, "hazard", "events", "curves")
         return _stored_hazard(item.folder, item.kind)
 
+    def resting_on(self, item: Item) -> list[str]:
+        """The portfolios for which this was chosen as the hazard."""
+        with self.reading() as db:
+            rows = db.execute("SELECT name FROM portfolios WHERE hazard = ? ORDER BY name", (item.name,))
+            return [row[0] for row in rows if item.kind in ("events", "curves")]
+
     def save_hazard(self, hazard: Hazard, name: str) -> None:
-        if checked_name(name) in (bundled.DEMONSTRATION, bundled.OPENQUAKE_SET):
+        if checked_name(name) in BUNDLED_HAZARDS:
             raise InputError(phrase("'{name}' is the name of a bundled hazard. Choose another.", name=name))
         with self.adding("events" if isinstance(hazard, EventSet) else "curves", name) as item:
             if isinstance(hazard, EventSet):
@@ -376,7 +344,7 @@ class Workspace(Store):
         raise InputError(f"no {what} named '{name}' is saved in the workspace.")
 
     def delete_item(self, item: Item) -> None:
-        """A fragility that was adopted from a campaign outlives it."""
+        """An adopted fragility outlives its campaign. A hazard's portfolios go back to the default."""
         self.require_writable()
         if item.bundled:
             raise InputError(phrase("what is bundled cannot be deleted."))
@@ -384,6 +352,8 @@ class Workspace(Store):
             raise InputError(phrase("'{item}' is still running. Cancel it first.", item=item.name))
         with self.writing() as db:
             db.execute("DELETE FROM items WHERE id = ?", (item.id,))
+            if item.kind in ("events", "curves"):
+                db.execute("UPDATE portfolios SET hazard = NULL WHERE hazard = ?", (item.name,))
         shutil.rmtree(self.item_folder(item.id), ignore_errors=True)
 
     # Campaigns
@@ -459,16 +429,10 @@ class Workspace(Store):
             )
             db.execute("REPLACE INTO adoptions VALUES (?, ?, ?, ?, ?)", row)
 
-    def copy_adoptions(self, source: str, target: str) -> None:
-        """For a portfolio that was saved as a copy of another."""
-        with self.writing() as db:
-            rows = "SELECT ?, asset, campaign, structure, fragility FROM adoptions WHERE portfolio = ?"
-            db.execute(f"INSERT OR IGNORE INTO adoptions {rows}", (target, source))
-
     def copy_belongings(self, source: str, target: str) -> None:
         """For a copy of a portfolio: its adopted fragilities, costs, budget and log of changes."""
-        self.copy_adoptions(source, target)
         copied = {
+            "adoptions": "?, asset, campaign, structure, fragility",
             "costs": "?, asset, action, cost",
             "budgets": "?, budget, currency",
             "changes": "lower(hex(randomblob(16))), ?, asset, time, name, field, old, new, earthquake",

@@ -4,13 +4,20 @@ import shlex
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from stylobate.core.defaults import MAX_DISTANCE_KM, WORKER_WAIT_SECONDS
+from stylobate.core.defaults import WORKER_WAIT_SECONDS
+from stylobate.core.errors import InputError
 from stylobate.dashboard.cli import options as o
 from stylobate.dashboard.cli.options import Intensity
+from stylobate.dashboard.cli.structure_flags import StructureFlags, describe
+from stylobate.dashboard.cli.study_flags import GroundFlags, HazardFlags, Subject
+
+if TYPE_CHECKING:
+    from stylobate.core.motions.record import Suite
+    from stylobate.core.workspace.workspace import Workspace
 
 
 class PlanKind(StrEnum):
@@ -54,58 +61,48 @@ def record(
     form: o.Output = o.Format.TABLE,
 ) -> None:
     """What is in an accelerogram, or how the files of a suite are paired."""
-    from stylobate.core import api
-    from stylobate.dashboard.cli import inputs, output
+    from stylobate.core.formats.records import read_record, read_suite
+    from stylobate.dashboard.cli import output
 
-    wanted = inputs.numbers(periods, "--periods") or ()
+    wanted = o.numbers(periods, "--periods") or ()
     if len(files) == 1 and Path(files[0]).is_file() and not files[0].lower().endswith(".zip"):
-        single = api.read_record(files[0], units, dt)
+        single = read_record(files[0], units, dt)
         output.warn(single.notes)
         table = single.summary(wanted)
     else:
-        suite = api.read_suite(files if len(files) > 1 else files[0], units, dt)
+        suite = read_suite(files if len(files) > 1 else files[0], units, dt)
         output.warn(suite.notes)
         table = suite.summary(wanted)
     output.show(table, form)
 
 
 def simulate(
-    portfolio: o.PortfolioName,
+    subject: Subject,
     asset: o.AssetId,
     model: o.Model,
+    structure: StructureFlags,
     record: Annotated[list[Path], Option(help="A record; repeat it for the y and vertical components.")],
     scale: float = 1.0,
     restitution: o.Restitution = None,
     azimuth: Annotated[float, Option(help="Turn the shaking by this many degrees (DEM).")] = 0.0,
     units: o.Units = None,
     dt: o.TimeStep = None,
-    drums: o.Drums = None,
-    stiffness: o.Stiffness = None,
-    friction: o.Friction = None,
-    damping: o.Damping = None,
-    density: o.Density = None,
-    tilt: o.Tilt = None,
     step: o.Step = None,
     form: o.Output = o.Format.TABLE,
-    workspace: o.WorkspaceFolder = None,
-    crs: o.Crs = None,
-    blocks: o.Blocks = None,
-    block_units: o.BlockUnits = None,
-    up: o.UpAxis = None,
-    beams: o.Beams = None,
 ) -> None:
     """Shake one asset with one record."""
-    from stylobate.core import api
-    from stylobate.dashboard.cli import inputs, output
+    from stylobate.core.campaigns import batches
+    from stylobate.core.formats.records import read_record
+    from stylobate.dashboard.cli import output
 
-    subject = inputs.open_portfolio(api.Workspace(workspace, read_only=True), portfolio, crs).asset(asset)
-    subject = inputs.rebuilt(subject, blocks, block_units, up, beams)
-    subject = inputs.altered(subject, drums, stiffness, friction, damping, density, tilt)
-    inputs.describe(subject.structure_for(model), model)
-    shaking = api.read_record(record, units, dt)
+    assets = subject.study().portfolio
+    output.warn(assets.notes)
+    shaken = structure.applied_to(assets.asset(asset))
+    describe(shaken.structure_for(model), model)
+    shaking = read_record(record, units, dt)
     output.warn(shaking.notes)
-    table = api.simulate(
-        subject, model.value, shaking, scale, restitution=restitution, azimuth=azimuth, step=step
+    table = batches.simulate(
+        shaken, model.value, shaking, scale, restitution=restitution, azimuth=azimuth, step=step
     )
     if model == o.SolverName.ROCKING and len(shaking.components) > 1:
         output.warn(
@@ -130,11 +127,36 @@ def simulate(
     )
 
 
+def _open_suite(
+    workspace: "Workspace", name: str | None, units: str | None, dt: float | None
+) -> "Suite | None":
+    """None stands for the built-in suite."""
+    from stylobate.core.formats.records import read_suite
+    from stylobate.core.motions.synthetic import BUILT_IN
+    from stylobate.dashboard.cli.output import say, warn
+
+    if name is None or name == BUILT_IN:
+        return None
+    saved = not Path(name).exists() and name in (item.name for item in workspace.items("records"))
+    suite = workspace.suite(name) if saved else read_suite(name, units, dt)
+    say(
+        [
+            f"{suite.name}: {len(suite.records)} records",
+            *(f"  {record.name}" for record in suite.records if " + " in record.name),
+        ]
+    )
+    warn(suite.notes)
+    return suite
+
+
 def campaign(
-    portfolio: o.PortfolioName,
+    subject: Subject,
     asset: Annotated[str, Argument(metavar="ASSET", help="An asset's id, or 'all' for a subfolder each.")],
     model: o.Model,
+    structure: StructureFlags,
     plan: Annotated[PlanKind, Option(case_sensitive=False)],
+    hazard: HazardFlags,
+    ground: GroundFlags,
     out: Annotated[
         Path | None,
         Option(help="The campaign's folder; an unfinished one resumes. Default: ./ASSET-MODEL-PLAN."),
@@ -159,27 +181,9 @@ def campaign(
     restitution: o.Restitution = None,
     units: o.Units = None,
     dt: o.TimeStep = None,
-    drums: o.Drums = None,
-    stiffness: o.Stiffness = None,
-    friction: o.Friction = None,
-    damping: o.Damping = None,
-    density: o.Density = None,
-    tilt: o.Tilt = None,
     step: o.Step = None,
     form: o.Output = o.Format.TABLE,
-    workspace: o.WorkspaceFolder = None,
-    crs: o.Crs = None,
     wait: Annotated[float, Option(min=0, help="Seconds to wait for a Dask worker.")] = WORKER_WAIT_SECONDS,
-    blocks: o.Blocks = None,
-    block_units: o.BlockUnits = None,
-    up: o.UpAxis = None,
-    beams: o.Beams = None,
-    fields: o.Fields = None,
-    curves: o.Curves = None,
-    years: o.Years = None,
-    max_distance: o.MaxDistance = MAX_DISTANCE_KM,
-    site_model: o.SiteModel = None,
-    unknown_ground: o.UnknownGround = None,
     error: Annotated[
         float | None,
         Option(
@@ -190,44 +194,42 @@ def campaign(
     """Many runs by a plan, saved as they finish. The plan site takes the hazard flags of risk."""
     import pandas as pd
 
-    from stylobate.core import api
     from stylobate.core.campaigns import stopping
     from stylobate.core.campaigns.batches import plan_solver
-    from stylobate.core.campaigns.campaign import folder_name
+    from stylobate.core.campaigns.campaign import Campaign, folder_name
+    from stylobate.core.campaigns.execution import execute
     from stylobate.core.campaigns.plan import MODEL_TITLES
+    from stylobate.core.campaigns.site import counted_rates
     from stylobate.core.fragility.runs import summary_of
-    from stylobate.dashboard import words
-    from stylobate.dashboard.cli import inputs, output
+    from stylobate.core.study.statement import DEMONSTRATION
+    from stylobate.dashboard.cli import output
 
-    store = api.Workspace(workspace, read_only=True)
-    assets = inputs.open_portfolio(store, portfolio, crs, site_model, unknown_ground)
-    suite = inputs.open_suite(store, records, units, dt)
-    hazard_flags = {"fields": fields, "curves": curves, "years": years}
-    with_hazard = plan == PlanKind.SITE or any(hazard_flags.values())
-    hazard = inputs.Assessment(hazard_flags, store, assets).hazard() if with_hazard else None
+    is_site = plan == PlanKind.SITE
+    if hazard != HazardFlags() and not is_site:
+        raise InputError("the plan site takes a hazard, and no other plan does.")
+    study = subject.study(hazard, ground)
+    assets, suite = study.recorded, _open_suite(study.workspace, records, units, dt)
+    output.warn(study.portfolio.notes)
     whole = asset == "all" and asset not in assets.positions
     folder, plans = out or Path(folder_name(f"{asset}-{model}-{plan}")), {}
     for each in assets.assets if whole else [assets.asset(asset)]:
-        subject = inputs.rebuilt(each, blocks, block_units, up, beams)
-        plans[each.id] = api.plan_campaign(
-            inputs.altered(subject, drums, stiffness, friction, damping, density, tilt),
+        plans[each.id] = study.campaign_plan(
+            structure.applied_to(each),
             model.value,
             plan.value,
             suite=suite,
             runs=runs,
             seed=seed,
             measure=im.measure,
-            levels=inputs.numbers(levels, "--levels") or stripes,
-            magnitudes=inputs.numbers(magnitudes, "--magnitudes"),
-            distances=inputs.numbers(distances, "--distances"),
+            levels=o.numbers(levels, "--levels") or stripes,
+            magnitudes=o.numbers(magnitudes, "--magnitudes"),
+            distances=o.numbers(distances, "--distances"),
             pulse=pulse,
             restitution=restitution,
             step=step,
-            hazard=hazard,
-            max_distance_km=max_distance,
             error=error,
         )
-        inputs.describe(plans[each.id].structure, model)
+        describe(plans[each.id].structure, model)
         plan_solver(plans[each.id])
     about = {
         "portfolio": assets.name,
@@ -235,7 +237,7 @@ def campaign(
         "command": shlex.join(["stylobate", *sys.argv[1:]]),
     }
     campaigns = {
-        key: api.Campaign.create(
+        key: Campaign.create(
             folder / folder_name(key) if whole else folder, each, suite, {**about, "asset": key}
         )
         for key, each in plans.items()
@@ -246,17 +248,17 @@ def campaign(
     ):
         output.warn([_BEGUN_EARLIER])
     with output.progress_bar("Running") as update:
-        api.execute(list(campaigns.values()), workers, scheduler, update, wait=wait)
-    summary = api.counted_rates if hazard else summary_of
-    if hazard:
-        output.warn([*([words.DEMONSTRATION] if hazard.demonstration else []), *hazard.notes])
+        execute(list(campaigns.values()), workers, scheduler, update, wait=wait)
+    summary = counted_rates if is_site else summary_of
+    if is_site:
+        output.warn([*([DEMONSTRATION] if study.hazard.demonstration else []), *study.hazard.notes])
     tables = [
         (summary(c.runs) if form == o.Format.TABLE else c.runs).assign(asset_id=key)
         for key, c in campaigns.items()
     ]
     if unstable := sum(each.runs["unstable"].sum() for each in campaigns.values()):
         output.warn([f"{unstable} runs went numerically unstable; a fit counts them as collapses."])
-    for key, done in campaigns.items() if hazard else ():
+    for key, done in campaigns.items() if is_site else ():
         tell = output.warn if done.shortfall else output.say
         tell([f"{key}: {stopping.error_statement(done.runs, error)}"])
     first = next(iter(campaigns.values()))
@@ -284,26 +286,29 @@ def fit(
     ] = False,
 ) -> None:
     """Fragility curves from a campaign, with 90% bootstrap intervals."""
-    from stylobate.core import api
+    from stylobate.core.campaigns.campaign import Campaign
+    from stylobate.core.campaigns.site import counted_rates
+    from stylobate.core.formats.counts import fit_count_table
+    from stylobate.core.fragility.runs import fragility_surfaces
     from stylobate.core.quantities import Measure
     from stylobate.dashboard.cli import output
 
     measure: Measure | None = None if im is None else "PGV" if im == FitIntensity.PGV else "PGA"
     if not path.is_dir() and (method != Method.MLE or surfaces or im == FitIntensity.NORMALISED):
-        raise api.InputError(
+        raise InputError(
             f"{path}: that needs a campaign's folder. A table of counts is fitted by --method mle alone."
         )
     brief: tuple[str, ...] | None = None
     if rates:
-        table = api.counted_rates(api.Campaign.open(path).runs)
+        table = counted_rates(Campaign.open(path).runs)
     elif surfaces:
-        table = api.fragility_surfaces(api.Campaign.open(path).runs)
+        table = fragility_surfaces(Campaign.open(path).runs)
     else:
-        runs = api.Campaign.open(path) if path.is_dir() else None
-        fragility = runs.fit(method.value, measure) if runs else api.fit_count_table(path, measure)
+        runs = Campaign.open(path) if path.is_dir() else None
+        fragility = runs.fit(method.value, measure) if runs else fit_count_table(path, measure)
         missing = [f"{state}: {reason}" for state, reason in fragility.missing.items()]
         if not fragility.curves:
-            raise api.InputError.listing(path.name, missing)
+            raise InputError.listing(path.name, missing)
         output.say(
             [
                 f"{fragility.basis}, against {fragility.measure} ({fragility.component.replace('_', ' ')} "
@@ -332,5 +337,5 @@ def fit(
                 "beta_high",
             )
         )
-    output.export(table, export)
+    output.tell(table, export, None, (), ())
     output.show(table, form, brief)

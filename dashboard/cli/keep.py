@@ -6,8 +6,10 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer, confirm
 
+from stylobate.core.errors import InputError
 from stylobate.dashboard.cli import options as o
 from stylobate.dashboard.cli.analyse import FitMethod, Intensity, Method
+from stylobate.dashboard.cli.study_flags import read_hazard
 
 app = Typer(help="List, add to, export and import what is saved.", no_args_is_help=True)
 Name = Annotated[str, Argument(help="The name to save it under.")]
@@ -25,20 +27,21 @@ def adopt(
     workspace: o.WorkspaceFolder = None,
 ) -> None:
     """Use a campaign's fragility for an asset of a bundled or saved portfolio."""
-    from stylobate.core import api
+    from stylobate.core.campaigns.campaign import Campaign
     from stylobate.core.campaigns.plan import MODEL_TITLES
-    from stylobate.core.workspace.workspace import check_adoptable
+    from stylobate.core.study.study import Study
+    from stylobate.core.workspace.workspace import Workspace, check_adoptable
     from stylobate.dashboard.cli import output
 
-    store = api.Workspace(workspace)
+    store = Workspace(workspace)
     subject = store.portfolio(portfolio).asset(asset)
     if (campaign is None) != undo:
-        raise api.InputError("give a campaign's folder, or --undo.")
+        raise InputError("give a campaign's folder, or --undo.")
     if campaign is None:
         store.unadopt(portfolio, asset)
-        usual = store.usual_fragility(store.portfolio(portfolio))
-        return output.say([f"{asset} now uses the {MODEL_TITLES[usual].lower()}."])
-    runs = api.Campaign.open(campaign)
+        instant = Study(store.portfolio(portfolio)).instant_model
+        return output.say([f"{asset} now uses the {MODEL_TITLES[instant].lower()}."])
+    runs = Campaign.open(campaign)
     fragility = runs.fit(method.value, im.measure if im else None)
     check_adoptable(subject, runs.plan.structure, fragility)
     store.adopt(store.keep_campaign(portfolio, asset, runs), fragility)
@@ -52,10 +55,10 @@ def list_saved(form: o.Output = o.Format.TABLE, workspace: o.WorkspaceFolder = N
     """Everything in the workspace."""
     import pandas as pd
 
-    from stylobate.core import api
+    from stylobate.core.workspace.workspace import Workspace
     from stylobate.dashboard.cli import output
 
-    store = api.Workspace(workspace, read_only=True)
+    store = Workspace(workspace, read_only=True)
     rows = [("portfolio", name, "", "", "") for name in store.portfolio_names()]
     rows += [
         (i.kind, i.name, i.portfolio, i.asset, str(i.folder))
@@ -69,13 +72,15 @@ def list_saved(form: o.Output = o.Format.TABLE, workspace: o.WorkspaceFolder = N
 def add_portfolio(
     file: Path,
     name: Name,
-    hazard: Annotated[str, Option(help="The saved hazard that it uses by default.")] = "demonstration",
+    hazard: Annotated[
+        str | None, Option(help="A saved hazard for it to use, or eshm20 for the atlas. Default: unchanged.")
+    ] = None,
     replace: Annotated[bool, Option("--replace", help="Replace a saved portfolio of this name.")] = False,
     encoding: Annotated[str | None, Option(help="The file's code page, if it is misjudged.")] = None,
     crs: o.Crs = None,
     workspace: o.WorkspaceFolder = None,
     fragility: Annotated[
-        str | None, Option(help="Its usual fragility: closed_form (default) or dem_formula.")
+        str | None, Option(help="Its instant model: dem_formula or closed_form. Default: unchanged.")
     ] = None,
     site_model: o.SiteModel = None,
     keep_answers: Annotated[
@@ -83,27 +88,24 @@ def add_portfolio(
     ] = True,
 ) -> None:
     """Save a portfolio file under a name."""
-    from stylobate.core import api
+    from stylobate.core.formats.ground_map import read_ground_map, with_ground_map
     from stylobate.core.formats.portfolio import inspect_portfolio
-    from stylobate.core.workspace import changes, replacing
+    from stylobate.core.workspace import replacing
+    from stylobate.core.workspace.workspace import Workspace
     from stylobate.dashboard import describing
     from stylobate.dashboard.cli import output
 
-    store, reading = api.Workspace(workspace), inspect_portfolio(file, crs, encoding)
-    if hazard not in store.hazard_names(reading.portfolio):
-        raise api.InputError(f"no hazard named '{hazard}' is saved. Add it first, with add-hazard.")
+    store, reading = Workspace(workspace), inspect_portfolio(file, crs, encoding)
     output.say(reading.understood)
     output.warn(reading.portfolio.notes)
     portfolio = reading.portfolio
     if site_model:
-        mapped = api.with_ground_map(portfolio, api.read_ground_map(site_model))
+        mapped = with_ground_map(portfolio, read_ground_map(site_model))
         output.warn(mapped.notes[len(portfolio.notes) :])
         portfolio = dataclasses.replace(mapped, notes=portfolio.notes)
     if replace and (dropped := replacing.dropped_surveys(store, name, portfolio)):
         output.warn([describing.dropped_surveys(dropped)])
-    recorded = replacing.newer_answers(store, name, portfolio) if replace and keep_answers else []
-    # Released scripts rely on --replace to set any vs30.
-    if newer := [each for each in recorded if each.field in changes.ANSWERED]:
+    if replace and keep_answers and (newer := replacing.newer_answers(store, name, portfolio)):
         portfolio = replacing.with_answers(portfolio, newer)
         output.warn(
             [
@@ -125,14 +127,14 @@ def add_hazard(
     im: o.CurveMeasure = None,
 ) -> None:
     """Save fields or curves under a name. Fields are converted once, and then read quickly."""
-    from stylobate.core import api
-    from stylobate.dashboard.cli import inputs, output
+    from stylobate.core.workspace.workspace import Workspace
+    from stylobate.dashboard.cli import output
 
     if bool(fields) == bool(curves):
-        raise api.InputError("give --fields or --curves.")
-    hazard = inputs.read_hazard(fields, curves, years, im)
+        raise InputError("give --fields or --curves.")
+    hazard = read_hazard(fields, curves, years, im)
     output.warn(hazard.notes)
-    api.Workspace(workspace).save_hazard(hazard, name)
+    Workspace(workspace).save_hazard(hazard, name)
 
 
 @app.command()
@@ -140,12 +142,13 @@ def add_records(
     path: Path, name: Name, units: o.Units = None, dt: o.TimeStep = None, workspace: o.WorkspaceFolder = None
 ) -> None:
     """Save a folder or zip of accelerograms under a name."""
-    from stylobate.core import api
+    from stylobate.core.formats.records import read_suite
+    from stylobate.core.workspace.workspace import Workspace
     from stylobate.dashboard.cli import output
 
-    suite = api.read_suite(path, units, dt)
+    suite = read_suite(path, units, dt)
     output.warn(suite.notes)
-    api.Workspace(workspace).save_suite(suite, name)
+    Workspace(workspace).save_suite(suite, name)
 
 
 @app.command()
@@ -155,16 +158,19 @@ def delete(
     workspace: o.WorkspaceFolder = None,
 ) -> None:
     """Delete a saved portfolio (with its campaigns and findings), hazard or suite."""
-    from stylobate.core import api
     from stylobate.core.workspace import bundled
+    from stylobate.core.workspace.workspace import Workspace
+    from stylobate.dashboard.cli import output
 
-    store = api.Workspace(workspace)
+    store = Workspace(workspace)
     items = [item for item in store.items("events", "curves", "records") if item.name == name]
     found = len(items) + (name in store.portfolio_names() and not (items and name == bundled.MEDITERRANEAN))
     if found != 1:
-        raise api.InputError(
+        raise InputError(
             f"{found} saved things are named '{name}'. See `stylobate workspace list`, or the Data page."
         )
+    if items and (users := store.resting_on(items[0])):
+        output.warn([f"Without '{name}', these portfolios go back to the atlas: {', '.join(users)}."])
     if yes or confirm(f"Delete '{name}' for good?", abort=True):
         store.delete_item(items[0]) if items else store.delete_portfolio(name)
 
@@ -172,16 +178,19 @@ def delete(
 @app.command("export")
 def export_archive(archive: Path, workspace: o.WorkspaceFolder = None) -> None:
     """Write the whole workspace as one zip."""
-    from stylobate.core import api
+    from stylobate.core.workspace.archive import export_workspace
+    from stylobate.core.workspace.workspace import Workspace
 
-    api.export_workspace(api.Workspace(workspace, read_only=True), archive)
+    export_workspace(Workspace(workspace, read_only=True), archive)
 
 
 @app.command("import")
 def import_archive(archive: Path, workspace: o.WorkspaceFolder = None) -> None:
     """Add an exported workspace to this one. Nothing here is overwritten."""
-    from stylobate.core import api, limits
+    from stylobate.core import limits
+    from stylobate.core.workspace.archive import import_workspace
+    from stylobate.core.workspace.workspace import Workspace
     from stylobate.dashboard.cli import output
 
     size = archive.stat().st_size if archive.is_file() else 0
-    output.say(api.import_workspace(api.Workspace(workspace), archive, limits.UNPACKED_BYTES + size))
+    output.say(import_workspace(Workspace(workspace), archive, limits.UNPACKED_BYTES + size))

@@ -13,8 +13,9 @@ from typing import Annotated
 from typer import Option, Typer
 
 from stylobate.core.errors import InputError
-from stylobate.dashboard.cli import analyse, assess, keep, planning, surveying, watching
+from stylobate.dashboard.cli import analyse, assess, computing, keep, surveying, watching
 from stylobate.dashboard.cli import options as o
+from stylobate.dashboard.cli.groups import with_groups
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
@@ -81,20 +82,12 @@ def serve(
         server.serve(chosen, browser)
 
 
-_ASSESSING = (
-    assess.fragility,
-    assess.risk,
-    assess.rank,
-    planning.plan,
-    assess.scenario,
-    assess.hazard,
-    assess.report,
-)
-for command in _ASSESSING:
-    app.command()(command)
-app.command()(surveying.survey)
-for other in (analyse.record, analyse.simulate, analyse.campaign, analyse.fit, keep.adopt, watching.watch):
-    app.command()(other)
+for command in (
+    *(assess.fragility, assess.risk, assess.rank, assess.plan, assess.scenario, assess.report),
+    *(computing.hazard, surveying.survey, analyse.record, analyse.simulate, analyse.campaign, analyse.fit),
+    *(keep.adopt, watching.watch),
+):
+    app.command()(with_groups(command))
 app.add_typer(keep.app, name="workspace")
 
 

@@ -57,12 +57,19 @@ def show_more(table: pd.DataFrame, form: Format, brief: Sequence[str], headed: b
         show(table, form, brief)
 
 
-def export(
-    table: pd.DataFrame, path: Path | None, portfolio: Portfolio | None = None, notes: Sequence[str] = ()
+def tell(
+    table: pd.DataFrame,
+    export: Path | None,
+    portfolio: Portfolio | None,
+    basis: Sequence[str],
+    notes: Sequence[str],
 ) -> None:
-    if path:
-        write_bytes(path, export_table(table, path.suffix.lower(), portfolio, notes))
-        say([f"Wrote {path}"])
+    """Say what a result rests on and its warnings, and write it with them to any ``export``."""
+    say(basis)
+    warn(notes)
+    if export:
+        write_bytes(export, export_table(table, export.suffix.lower(), portfolio, [*basis, *notes]))
+        say([f"Wrote {export}"])
 
 
 @contextmanager

@@ -29,10 +29,10 @@ def survey(
     """A column's sizes, lean and lost stone, from its scan."""
     from stylobate.core.formats.drum_table import drum_table
     from stylobate.core.formats.scans import inspect_scan
-    from stylobate.dashboard.cli import inputs, output
+    from stylobate.dashboard.cli import output
 
-    reading = inspect_scan(scan, drums, inputs.numbers(joints, "--joints"), units, up)
+    reading = inspect_scan(scan, drums, o.numbers(joints, "--joints"), units, up)
     output.say([reading.understood])
     output.warn(reading.notes)
-    output.export(drum_table(reading.column, with_tilt=True), out)
+    output.tell(drum_table(reading.column, with_tilt=True), out, None, (), ())
     output.show(reading.summary(), form)

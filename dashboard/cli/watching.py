@@ -19,6 +19,7 @@ from stylobate.core.defaults import (
 )
 from stylobate.core.errors import InputError
 from stylobate.dashboard.cli import options as o
+from stylobate.dashboard.cli.study_flags import InspectionFlags, StateFlag, Subject
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,7 +105,9 @@ def _rounds(watcher: "Watcher", form: o.Format | None) -> None:
 
 
 def watch(
-    portfolio: o.PortfolioName,
+    subject: Subject,
+    state: StateFlag,
+    rule: InspectionFlags,
     feed: Feeds = None,
     notify: Notify = None,
     once: Annotated[bool, Option("--once", help="Ask once and stop; with 1 if anything failed.")] = False,
@@ -117,32 +120,26 @@ def watch(
     silence_hours: Annotated[
         float, Option(min=0, help="Tell the officer after so long without data.")
     ] = WATCH_SILENCE_HOURS,
-    limit_state: o.State = None,
-    thresholds: o.Thresholds = None,
-    shifts: o.Shifts = None,
     form: o.Output = o.Format.TABLE,
-    workspace: o.WorkspaceFolder = None,
-    crs: o.Crs = None,
     language: o.LanguageCode = None,
 ) -> None:
     """Watch the agencies' feeds, assess each earthquake, and tell the duty officer."""
-    flags = dict(locals())
-    from stylobate.core import api
-    from stylobate.dashboard.cli import inputs, output
+    from stylobate.core.watch.watcher import Orders, Watcher
+    from stylobate.core.workspace.workspace import Workspace
+    from stylobate.dashboard.cli import output
 
-    store = api.Workspace(workspace)
-    assets = inputs.open_portfolio(store, portfolio, crs)
-    rule = inputs.Assessment({**flags, "fragility": "adopted"}, store, assets).inspection_rule()
-    timing = inputs.given(days=days, interval=interval, timeout=timeout, silence_hours=silence_hours)
-    orders = api.Orders(
+    study = subject.study(state, rule)
+    output.warn(study.portfolio.notes)
+    timing = o.given(days=days, interval=interval, timeout=timeout, silence_hours=silence_hours)
+    orders = Orders(
         feed or USUAL_FEEDS,
         notify or (),
-        rule=rule,
+        rule=study.assumptions.inspection,
         least_magnitude=min_magnitude,
         **timing,
-        **inputs.given(server=link, language=language),
+        **o.given(server=link, language=language),
     )
-    watcher = api.Watcher(store, assets, orders)
+    watcher = Watcher(Workspace(subject.workspace), study.portfolio, orders)
     if test_notice:
         if not notify:
             raise InputError("a test notice needs --notify, or STYLOBATE_NOTIFY.")
@@ -176,13 +173,14 @@ def beside_the_dashboard(
     language: str = "en",
 ) -> None:
     """It writes to the workspace even where visitors cannot."""
-    from stylobate.core import api
+    from stylobate.core.watch.watcher import Orders, Watcher
+    from stylobate.core.workspace.workspace import Workspace
 
-    store = api.Workspace(folder)
-    watcher = api.Watcher(
+    store = Workspace(folder)
+    watcher = Watcher(
         store,
         store.portfolio(portfolio),
-        api.Orders(feeds or USUAL_FEEDS, notify or (), link, language=language),
+        Orders(feeds or USUAL_FEEDS, notify or (), link, language=language),
     )
     stack.enter_context(watcher.alone())
     threading.Thread(target=_rounds, args=(watcher, None), daemon=True).start()

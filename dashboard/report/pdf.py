@@ -27,13 +27,14 @@ from stylobate.core.language.phrases import (
     plural,
     term,
 )
-from stylobate.core.planning.action_plan import ActionPlan, action_plan
+from stylobate.core.planning.action_plan import ActionPlan
 from stylobate.core.quantities import UNITS
 from stylobate.core.risk.long_term import LongTermRisk
-from stylobate.core.risk.priorities import RankingRule, rank_assets
+from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.risk.scenario import ScenarioRisk
 from stylobate.core.storage import product_version
 from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.study.statement import DEMONSTRATION
 from stylobate.dashboard import describing, inspections, plans, rows, theme, words
 from stylobate.dashboard.figures.column import outlines
 from stylobate.dashboard.figures.curves import intensity_grid
@@ -211,6 +212,11 @@ def _typeset(
     return bytes(typst.compile(str(scratch.path / "report.typ"), root=str(scratch.path)))
 
 
+def _notes(risk: LongTermRisk | ScenarioRisk) -> list[str]:
+    """That on demonstration hazard has a place of its own."""
+    return words.named((note for note in risk.notes if note != DEMONSTRATION), risk.portfolio)
+
+
 def _brief(ranking: pd.DataFrame, lines: Sequence[rows.Row], rule: RankingRule) -> list[dict[str, Any]]:
     """The first page's rows, of one line each."""
     return [
@@ -255,21 +261,17 @@ def _plan_page(plan: ActionPlan) -> dict[str, Any]:
 
 
 def long_term_report(
-    risk: LongTermRisk,
-    rule: RankingRule | None = None,
-    dispersion: float = 0.0,
+    plan: ActionPlan,
     pages: int = REPORT_PAGES,
-    plan: ActionPlan | None = None,
     annex: bool = True,
     language: str | Language | None = None,
 ) -> bytes:
-    """Two pages to sign, the ranking and the ``plan``, which by default has no costs; and an ``annex``.
+    """Two pages to sign, the ranking and the plan; and an ``annex`` with a page for ``pages`` assets.
 
-    ``dispersion`` is what was added to the fragilities. The first ``pages`` assets get a page in the annex.
     ``language`` is a code, such as "el"; by default it is in English.
     """
-    rule, portfolio = rule or RankingRule(), risk.portfolio
-    ranking, plan = rank_assets(risk, rule), plan or action_plan(risk, rule)
+    risk, rule, portfolio = plan.actions.risk, plan.actions.rule, plan.portfolio
+    ranking = plan.actions.rows.sort_values("rank", kind="stable", ignore_index=True)
     lines = rows.ranking_rows(ranking.head(max(_LISTED, pages)), rule, portfolio)
 
     def page(row: rows.Row) -> dict[str, Any]:
@@ -305,9 +307,9 @@ def long_term_report(
     content = {
         "title": phrase("Long-term seismic risk"),
         "summary": rows.ranking_summary(ranking, rule, plan.fallen, portfolio),
-        "warning": words.DEMONSTRATION if risk.hazard.demonstration else "",
+        "warning": DEMONSTRATION if risk.hazard.demonstration else "",
         "demonstration": risk.hazard.demonstration,
-        "basis": words.basis(risk.fragilities, risk.hazard.title, dispersion),
+        "basis": risk.basis,
         "rule": rule.description,
         "legend": [words.period_legend(rule.state), theme.PERIOD_LEGEND],
         "header": [phrase("Rank"), phrase("Monument"), words.title_of(rule.state), phrase("Verdict")],
@@ -318,7 +320,7 @@ def long_term_report(
         "annex": annex,
         "brief": _brief(ranking, lines, rule),
         "plan": _plan_page(plan),
-        "notes": words.named([*portfolio.notes, *risk.notes], portfolio),
+        "notes": _notes(risk),
         "assumptions": [
             *words.provenance(risk)[1:],
             phrase(
@@ -333,11 +335,11 @@ def long_term_report(
 
 def scenario_report(
     risk: ScenarioRisk,
-    dispersion: float = 0.0,
     pages: int = REPORT_PAGES,
+    annex: bool = True,
+    language: str | Language | None = None,
     findings: pd.DataFrame | None = None,
     withdrawn: bool = False,
-    language: str | Language | None = None,
 ) -> bytes:
     """The inspection order after one earthquake, with any ``findings``; else as :func:`long_term_report`."""
     portfolio, by_asset = risk.portfolio, risk.table.groupby("asset_id")
@@ -368,9 +370,9 @@ def scenario_report(
     content = {
         "title": phrase("Inspection order after an earthquake"),
         "summary": rows.inspection_summary(risk) if findings is None else inspections.summary(risk, findings),
-        "warning": words.DEMONSTRATION if risk.scenario.demonstration else "",
+        "warning": DEMONSTRATION if risk.scenario.demonstration else "",
         "demonstration": risk.scenario.demonstration,
-        "basis": words.basis(risk.fragilities, risk.scenario.label, dispersion),
+        "basis": risk.basis,
         "rule": risk.rule.description,
         "legend": [phrase("Monuments:"), theme.PRIORITY_LEGEND],
         "page_prefix": "",
@@ -386,8 +388,8 @@ def scenario_report(
         ]
         if len(several)
         else None,
-        "pages": [page(row) for row in lines[:pages]],
-        "notes": words.named([*portfolio.notes, *risk.notes], portfolio),
+        "pages": [page(row) for row in lines[: pages * annex]],
+        "notes": _notes(risk),
         "assumptions": [words.SCENARIO_RANGES],
     }
     if withdrawn:

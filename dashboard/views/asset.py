@@ -9,6 +9,7 @@ import streamlit as st
 from scipy.special import ndtri
 
 from stylobate.core.errors import InputError
+from stylobate.core.formats.costs import Costs
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.computed import ComputedCurves
@@ -21,24 +22,17 @@ from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.ranges import chance_above, reducible_doubts
 from stylobate.core.risk.scenario import PRIORITIES
 from stylobate.core.structures.asset import Asset
+from stylobate.core.study.statement import basis
+from stylobate.core.study.study import Study
 from stylobate.core.workspace import bundled, earthquakes, findings
-from stylobate.core.workspace.models import candidates
 from stylobate.dashboard import describing, plans, words
 from stylobate.dashboard.figures import column, curves
 from stylobate.dashboard.inspections import FOUND
 from stylobate.dashboard.rows import tag_of
 from stylobate.dashboard.views import asset_answers
-from stylobate.dashboard.widgets import choices, downloads, models, planning, text, visit
+from stylobate.dashboard.widgets import choices, downloads, models, text, visit
 from stylobate.dashboard.widgets.speech import label, say, spoken
-from stylobate.dashboard.widgets.study import (
-    STATES,
-    Study,
-    bar,
-    kept_with_risk,
-    offer_better,
-    provenance,
-    ranking_of,
-)
+from stylobate.dashboard.widgets.study import STATES, bar, offer_better, pick_asset
 
 _LISTED_EVENTS = 5
 _TECTONICS = {
@@ -46,7 +40,6 @@ _TECTONICS = {
     "interface": phrase("between the plates"),
     "slab": phrase("deep in the sinking plate"),
 }
-_drivers = kept_with_risk(disaggregate)
 
 
 def _rates_table(rates: pd.DataFrame) -> None:
@@ -81,7 +74,7 @@ def _rates_table(rates: pd.DataFrame) -> None:
 
 
 def _how_sure(study: Study, risk: LongTermRisk, asset: Asset, row: pd.Series) -> None:
-    rule = planning.chosen_rule().replace(state="near_collapse")
+    rule = study.assumptions.ranking.replace(state="near_collapse")
     lines = [words.history(asset, row.p_still_standing)]
     if not risk.hazard.demonstration:
         period = rule.tolerable_period
@@ -95,7 +88,8 @@ def _how_sure(study: Study, risk: LongTermRisk, asset: Asset, row: pd.Series) ->
             ),
         )
     text.paragraph(joined(lines))
-    if steps := plans.next_steps(planning.plan_of_one(study, risk, rule, asset.id), asset.id):
+    plan = study.of(study.recorded.asset(asset.id)).assuming(ranking=rule).plan(Costs())
+    if steps := plans.next_steps(plan, asset.id):
         text.paragraph(
             plural(
                 "What could be done, for its chance of near collapse in {count:g} year:",
@@ -179,14 +173,14 @@ def _leading_classes(bins: pd.DataFrame) -> None:
     )
 
 
-def _what_drives_it(risk: LongTermRisk, asset: Asset) -> None:
+def _what_drives_it(study: Study, risk: LongTermRisk, asset: Asset) -> None:
     text.heading(phrase("The earthquakes behind the rate"))
     if not isinstance(risk.hazard, EventSet | ComputedCurves):
         return text.small(phrase("These hazard curves hold no earthquakes. The atlas and event sets do."))
     left, right = st.columns(2)
     with left:
         state = choices.select(phrase("Share of the rate of"), "state", STATES)
-        drivers = _drivers(risk, asset.id, state)
+        drivers = study.memory(disaggregate, risk, asset.id, state)
         if drivers.bins is not None and len(drivers.bins):
             origin = "fault" if drivers.tectonics else "epicentre"
             models.chart(curves.driver_grid(drivers.bins, origin, spoken()), "drivers")
@@ -203,24 +197,28 @@ def _with_hazard(
     top: st.delta_generator.DeltaGenerator,
     beside: st.delta_generator.DeltaGenerator,
 ) -> None:
-    risk = study.risk()
+    risk = study.rates()
     rates, position = risk.of_asset(asset.id), study.portfolio.index(asset.id)
     fragility, distance = risk.fragilities[position], risk.match.distance_km[position]
     with top:
         models.rate_cards(rates)
         if risk.match.covered[position]:
             _how_sure(study, risk, asset, rates.loc["near_collapse"])
-        offer_better(risk)
+        offer_better(study, risk)
         where = (
             ""
             if not distance > 0
             else phrase(
                 "The nearest hazard site is {distance:.1f} km away, of {max_distance:g} km allowed.",
                 distance=distance,
-                max_distance=study.max_distance,
+                max_distance=study.assumptions.max_distance_km,
             )
         )
-        text.small(joined([words.rests_on(fragility.description, risk.hazard.title), where]))
+        text.small(
+            joined(
+                [basis(study.assumptions, fragility.description, risk.hazard.title, has_sites=False), where]
+            )
+        )
         matching = map(as_note, risk.match.notes)
         own = [*risk.hazard.notes, *(n for n in matching if asset.id in n.monuments or not n.monuments)]
         text.cautions([*words.named(own, study.portfolio), *risk.doubts.get(asset.id, ()), *fragility.notes])
@@ -234,8 +232,8 @@ def _with_hazard(
         text.heading(phrase("How often the ground shakes"))
         models.chart(curves.hazard_curve(*curve, fragility.measure, spoken()), "hazard")
     text.heading(phrase("The models side by side"))
-    options = candidates(study.workspace, study.portfolio, asset, with_formula=True)
-    models.side_by_side(study, asset, risk.hazard, options)
+    options = study.candidates(asset)
+    models.side_by_side(study, study.recorded.asset(asset.id), options)
     if len(options) < 3:
         text.small(
             phrase(
@@ -244,12 +242,12 @@ def _with_hazard(
             )
         )
     _doubts(rates)
-    _what_drives_it(risk, asset)
+    _what_drives_it(study, risk, asset)
     text.heading(phrase("Rates in full"))
     _rates_table(rates)
-    provenance(study, risk)
+    text.small(joined(words.provenance(risk)))
     with st.container(horizontal=True):
-        downloads.table("asset-rates", rates.reset_index, notes=risk.notes)
+        downloads.table("asset-rates", rates.reset_index, notes=[*words.provenance(risk), *risk.notes])
         if st.button(label("Open in the Workbench")):
             visit.go("workbench", asset=asset.id, step=None)
 
@@ -297,7 +295,7 @@ def _inspections(study: Study, asset: Asset) -> None:
         ],
         lines,
     )
-    marked = asset.id in findings.for_review(workspace, name)
+    marked = asset.id in study.saved.for_review
     if marked and not workspace.read_only and st.button(label("Its fragility has been reviewed")):
         findings.mark_reviewed(workspace, name, asset.id)
         visit.done(phrase("The mark is cleared. The findings stay."))
@@ -338,15 +336,15 @@ def _facts(asset: Asset) -> None:
 def _open_on_the_first(study: Study) -> None:
     if choices.get("asset") not in study.portfolio.positions:
         with suppress(InputError):  # The page itself says why there are no rates.
-            choices.put(asset=ranking_of(study.risk(), planning.chosen_rule())["asset_id"].iloc[0])
+            choices.put(asset=study.rank().table["asset_id"].iloc[0])
 
 
 def _fragility_in_use(study: Study, asset: Asset) -> Fragility:
     """For its site's magnitudes, if there is a hazard to tell them."""
     position = study.portfolio.index(asset.id)
     with suppress(InputError):
-        return study.risk().fragilities[position]
-    return study.fragilities()[position]
+        return study.rates().fragilities[position]
+    return study.fragilities[position]
 
 
 def show() -> None:
@@ -354,13 +352,13 @@ def show() -> None:
     _open_on_the_first(study)
     left, right = st.columns([2, 1], vertical_alignment="top")
     with right:
-        asset = study.pick_asset()
+        asset = study.portfolio.asset(pick_asset(study).id)
     with left:
         text.heading(asset.title)
         other_name = asset.local_name if say(asset.title) == asset.name else asset.name
         text.paragraph(joined([other_name, describing.as_it_stands(asset)], ". "))
     top = st.container()
-    asset_answers.show(study, asset)
+    asset_answers.show(study, study.recorded.asset(asset.id))
     _facts(asset)
     _inspections(study, asset)
     drawing, middle, beside = st.columns([3, 4, 4])

@@ -1,25 +1,25 @@
 """On the Asset page: answer its ground, lean and base, see the rank that follows, and who changed what."""
 
 import datetime
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from stylobate.core.errors import InputError
 from stylobate.core.language.phrases import joined, phrase, term
-from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.asset import Asset
+from stylobate.core.study.study import Study
 from stylobate.core.workspace.changes import answered, changes_of
 from stylobate.core.workspace.earthquakes import find_event
 from stylobate.dashboard import describing, words
-from stylobate.dashboard.widgets import condition, planning, text, visit
+from stylobate.dashboard.widgets import condition, text, visit
 from stylobate.dashboard.widgets.speech import label
-from stylobate.dashboard.widgets.study import Study, may_edit, ranking_of
+from stylobate.dashboard.widgets.study import may_edit
 
 
 def _standing(study: Study, asset: Asset) -> str:
-    rule = planning.chosen_rule()
-    row = ranking_of(study.risk(), rule).set_index("asset_id").loc[asset.id]
+    rule = study.assumptions.ranking
+    row = study.rank().table.set_index("asset_id").loc[asset.id]
     if not row.maf >= 0:
         return phrase("this hazard does not cover it")
     return phrase(
@@ -32,12 +32,7 @@ def _standing(study: Study, asset: Asset) -> str:
 
 def _tried(study: Study, asset: Asset, answers: dict[str, Any]) -> None:
     changed = answered(asset, answers)
-
-    def portfolio() -> Portfolio:
-        assets = tuple(changed if each.id == asset.id else each for each in study.portfolio.assets)
-        return replace(study.portfolio, assets=assets)
-
-    other = replace(study, portfolio=visit.memo("tried-answers", (study.portfolio, changed), portfolio))
+    other = study.of(*(changed if each.id == asset.id else each for each in study.recorded.assets))
     try:
         lines = [
             phrase("With these answers: {standing}.", standing=_standing(other, changed)),

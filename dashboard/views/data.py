@@ -5,11 +5,14 @@ from functools import partial
 
 import streamlit as st
 
-from stylobate.core import api, limits
+from stylobate.core import limits
 from stylobate.core.formats.portfolio import inspect_portfolio
+from stylobate.core.formats.records import read_suite
 from stylobate.core.language.notes import Weight, as_note
 from stylobate.core.language.phrases import arranged, figure, joined, phrase, plural, term
-from stylobate.core.workspace import atlas, replacing
+from stylobate.core.structures.asset import Portfolio
+from stylobate.core.study.study import Study
+from stylobate.core.workspace import replacing
 from stylobate.dashboard import describing, theme
 from stylobate.dashboard.figures.places import bounds_of
 from stylobate.dashboard.template import portfolio_template
@@ -17,7 +20,7 @@ from stylobate.dashboard.views import data_ground, data_hazard, saved
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 from stylobate.dashboard.widgets.map import Overlay, show_map
 from stylobate.dashboard.widgets.speech import label, say, spoken
-from stylobate.dashboard.widgets.study import Study, bar
+from stylobate.dashboard.widgets.study import bar
 
 _PREVIEWED = 200
 _ENCODINGS = {
@@ -36,7 +39,7 @@ _DIRECTIONS = {
 _UNITS = {None: phrase("As the file states"), "g": "g", "cm/s2": "cm/s²", "m/s2": "m/s²"}
 
 
-def _answers_to_keep(study: Study, name: str, table: api.Portfolio) -> list[replacing.NewerAnswer]:
+def _answers_to_keep(study: Study, name: str, table: Portfolio) -> list[replacing.NewerAnswer]:
     if dropped := replacing.dropped_surveys(study.workspace, name, table):
         text.callout("warning", describing.dropped_surveys([table.title_of(key) for key in dropped]))
     if not (newer := replacing.newer_answers(study.workspace, name, table)):
@@ -125,7 +128,7 @@ def _portfolio(study: Study) -> None:
     if st.button(label("Use without saving"), key="try-portfolio", disabled=doubtful):
         visit.current().portfolio = portfolio
         visit.forget("portfolio")
-        visit.go("portfolio", portfolio=visit.UNSAVED, asset=None, hazard=None, model=None)
+        visit.go("portfolio", portfolio=visit.UNSAVED, asset=None, hazard=None, ground=None, model=None)
     overwrite = not study.workspace.read_only and st.checkbox(
         label("Replace a saved portfolio of the same name")
     )
@@ -140,10 +143,8 @@ def _portfolio(study: Study) -> None:
         kept = _answers_to_keep(study, name, portfolio) if overwrite else []
     if pressed:
         portfolio = replacing.with_answers(portfolio, kept)
-        known = name in study.workspace.portfolio_names() and not study.workspace.is_bundled(name)
-        hazard, model = (study.workspace.usual_hazard(name), None) if known else (atlas.NAME, "dem_formula")
         study.workspace.save_portfolio(
-            replace(portfolio, notes=()), name, hazard, overwrite, model, visit.editor()
+            replace(portfolio, notes=()), name, replace=overwrite, by=visit.editor()
         )
         visit.forget("portfolio")
         visit.done(
@@ -156,6 +157,7 @@ def _portfolio(study: Study) -> None:
             portfolio=name,
             asset=None,
             hazard=None,
+            ground=None,
             model=None,
         )
 
@@ -178,7 +180,7 @@ def _records(study: Study) -> None:
         dt = st.number_input(
             label("Time step of plain columns without times, s"), 0.0001, 0.1, None, format="%.4f", width=340
         )
-    suite = visit.memo("suite", (files, units, dt), lambda: api.read_suite(files, units, dt))
+    suite = visit.memo("suite", (files, units, dt), lambda: read_suite(files, units, dt))
     text.heading(plural("Understood: {count:,} record", "Understood: {count:,} records", len(suite.records)))
     text.cautions(suite.notes)
     summary = visit.memo("suite-summary", suite, suite.summary).head(_PREVIEWED)

@@ -4,19 +4,20 @@ from dataclasses import replace
 
 import streamlit as st
 
-from stylobate.core import api
+from stylobate.core.formats.ground_map import read_ground_map, with_ground_map
 from stylobate.core.language.phrases import figure, phrase, plural, term
-from stylobate.core.workspace import atlas
+from stylobate.core.structures.asset import Portfolio
+from stylobate.core.study.study import Study
 from stylobate.dashboard import words
 from stylobate.dashboard.views import saved
 from stylobate.dashboard.widgets import text, visit
 from stylobate.dashboard.widgets.speech import label, say
-from stylobate.dashboard.widgets.study import Study, may_edit
+from stylobate.dashboard.widgets.study import may_edit
 
 _PREVIEWED = 200
 
 
-def _save(study: Study, mapped: api.Portfolio) -> None:
+def _save(study: Study, mapped: Portfolio) -> None:
     workspace, portfolio = study.workspace, study.portfolio
     if portfolio.stored and not workspace.is_bundled(portfolio.name):
         if not (
@@ -25,20 +26,18 @@ def _save(study: Study, mapped: api.Portfolio) -> None:
         ):
             return
         name = portfolio.name
-        workspace.save_portfolio(mapped, name, workspace.usual_hazard(name), replace=True)
+        workspace.save_portfolio(mapped, name, replace=True)
     elif (
         named := saved.name_and_save(
             study, say(phrase("my {portfolio}", portfolio=portfolio.name)), "portfolio"
         )
     ) is not None:
         name = named
-        workspace.save_portfolio(mapped, name, atlas.NAME, fragility="dem_formula")
-        if portfolio.stored:
-            workspace.copy_belongings(portfolio.name, name)
+        saved.save_copy(study, mapped, name)
     else:
         return
     visit.forget("site-model")
-    visit.done(phrase("Saved the site model's ground with '{name}'.", name=name), portfolio=name, hazard=None)
+    visit.done(phrase("Saved the site model's ground with '{name}'.", name=name), portfolio=name, ground=None)
 
 
 def show(study: Study) -> None:
@@ -53,9 +52,9 @@ def show(study: Study) -> None:
     )
     if not files:
         return
-    portfolio = study.portfolio
-    ground = visit.memo("site-model", files, lambda: api.read_ground_map(files[0]))
-    mapped = visit.memo("mapped", (portfolio, ground), lambda: api.with_ground_map(portfolio, ground))
+    portfolio = study.recorded
+    ground = visit.memo("site-model", files, lambda: read_ground_map(files[0]))
+    mapped = visit.memo("mapped", (portfolio, ground), lambda: with_ground_map(portfolio, ground))
     text.heading(plural("Understood: {count:,} point", "Understood: {count:,} points", len(ground.vs30)))
     text.bullets(words.named(mapped.notes[len(portfolio.notes) :], portfolio))
     taking = [new for new, old in zip(mapped.assets, portfolio.assets, strict=True) if new != old]
@@ -67,7 +66,7 @@ def show(study: Study) -> None:
     )
     mapped = replace(mapped, notes=portfolio.notes)
     if st.button(label("Use without saving"), key="try-ground"):
-        visit.current().portfolio = replace(mapped, stored=False)
+        visit.current().site_model = ground
         visit.forget("site-model")
-        visit.go("portfolio", portfolio=visit.UNSAVED, hazard=None, model=None)
+        visit.go("portfolio", ground=visit.UNSAVED)
     _save(study, mapped)

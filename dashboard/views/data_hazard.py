@@ -4,19 +4,21 @@ from dataclasses import replace
 
 import streamlit as st
 
-from stylobate.core import api
+from stylobate.core.formats.fields import read_fields
 from stylobate.core.formats.files import is_zip
+from stylobate.core.formats.hazard_curves import read_curves
 from stylobate.core.formats.hazard_model.folder import ModelFolder
 from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.hazard.gmm.catalogue import BRANCHES
 from stylobate.core.language.phrases import AND, joined, phrase, plural, term
 from stylobate.core.quantities import MEASURES
+from stylobate.core.study.study import Study
 from stylobate.core.workspace.own_hazard import compute_hazard
 from stylobate.dashboard import words
 from stylobate.dashboard.views import saved
 from stylobate.dashboard.widgets import choices, text, visit
 from stylobate.dashboard.widgets.speech import label, say, spoken
-from stylobate.dashboard.widgets.study import Study, may_edit
+from stylobate.dashboard.widgets.study import may_edit
 from stylobate.dashboard.widgets.typed import read_years
 
 _RESULTS = {"curves": phrase("Curves, with their range"), "events": phrase("An event set, for joint rates")}
@@ -50,14 +52,14 @@ def _uploaded_hazard(study: Study, kind: str) -> Hazard | None:
 
     def read() -> Hazard:
         if kind == "curves":
-            return api.read_curves(files, years, measure)
-        fields = api.read_fields(files, years)
+            return read_curves(files, years, measure)
+        fields = read_fields(files, years)
         return replace(fields, keeps=(*fields.keeps, folder))
 
     with st.spinner(label("Reading")):
         hazard = visit.memo("hazard", (files, years, measure), read)
         # This reads every row, so whatever is wrong with the files shows now.
-        api.mean_annual_frequency(study.portfolio, study.fragilities(), hazard, study.max_distance)
+        Study(study.recorded, replace(study.assumptions, hazard=hazard), study.workspace).rates()
     return hazard
 
 
@@ -65,8 +67,7 @@ def _computed_hazard(study: Study) -> Hazard | None:
     text.paragraph(
         phrase(
             "Compute hazard at this portfolio's monuments from a model as it is published, such as the zip "
-            "of ESHM20 from EFEHR. That is exact, where the atlas approximates. With no file, the "
-            "demonstration model is used."
+            "of ESHM20 from EFEHR. That is exact, where the atlas approximates."
         )
     )
     if not may_edit(study.workspace, term("follows 'nobody can'", "start a computation")):
@@ -74,8 +75,10 @@ def _computed_hazard(study: Study) -> Hazard | None:
     files = visit.upload(
         phrase("An OpenQuake model in a zip; or NRML sources, or a table of cells"), "sources"
     )
-    model = files[0] if files else None
-    jobs = ModelFolder(model).jobs() if model and is_zip(model) else []
+    if not files:
+        return None
+    model = files[0]
+    jobs = ModelFolder(model).jobs() if is_zip(model) else []
     job, gmm, years, seed = None, None, None, 0
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if len(jobs) > 1:
@@ -92,7 +95,7 @@ def _computed_hazard(study: Study) -> Hazard | None:
             years = st.number_input(label("Years"), 1_000, 5_000_000, 500_000, 100_000, help=label(usual))
             seed = st.number_input(label("Seed"), 0, 10**9, 0)
         asked = st.button(label("Compute"))
-    skip = bool(model) and st.checkbox(label("Go on without what is missing or not modelled, and say so"))
+    skip = st.checkbox(label("Go on without what is missing or not modelled, and say so"))
     key = study.portfolio, model, years, gmm, seed, True, job, skip
 
     def compute() -> Hazard:
@@ -117,7 +120,7 @@ def show(study: Study) -> None:
     if hazard is None:
         return
     text.heading(phrase("Understood"))
-    match = hazard.match(study.portfolio, study.max_distance)
+    match = hazard.match(study.portfolio, study.assumptions.max_distance_km)
     everywhere = getattr(hazard, "everywhere", False)
     facts = [
         hazard.title,
@@ -154,8 +157,8 @@ def show(study: Study) -> None:
         visit.go("portfolio", hazard=visit.UNSAVED)
     if (name := saved.name_and_save(study, "", "hazard")) is not None:
         study.workspace.save_hazard(hazard, name)
-        if study.portfolio.stored:
-            study.workspace.set_usual_hazard(study.portfolio.name, name)
+        if study.portfolio.stored and not study.workspace.is_bundled(study.portfolio.name):
+            study.workspace.choose(study.portfolio.name, hazard=name)
         visit.forget(kind)
         visit.done(
             phrase("Saved '{name}'. It is now the long-term hazard on every page.", name=name), hazard=name

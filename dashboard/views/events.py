@@ -6,12 +6,11 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from stylobate.core.campaigns.plan import models_in
 from stylobate.core.errors import some_of
 from stylobate.core.language.phrases import SEMICOLON, Continued, arranged, joined, phrase, plural, term
 from stylobate.core.risk.scenario import ScenarioRisk
+from stylobate.core.study.study import Study
 from stylobate.core.watch.health import FeedHealth, health_of
-from stylobate.core.watch.outbox import undelivered
 from stylobate.core.workspace import earthquakes, findings
 from stylobate.core.workspace.changes import answered, check_latest
 from stylobate.core.workspace.earthquakes import Event
@@ -20,7 +19,7 @@ from stylobate.dashboard.report.pdf import scenario_report
 from stylobate.dashboard.widgets import choices, condition, downloads, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
 from stylobate.dashboard.widgets.speech import label, say, spoken
-from stylobate.dashboard.widgets.study import Study, bar, may_edit
+from stylobate.dashboard.widgets.study import bar, may_edit
 
 _RECENT = 300
 _REFRESH_SECONDS = 30
@@ -64,7 +63,7 @@ def _watch_status(study: Study, shown: str) -> None:
         text.callout(
             "error", phrase("No feed has answered with data for too long. An earthquake would be missed.")
         )
-    if waiting := undelivered(workspace, name):
+    if waiting := health.unsent:
         failing = some_of(each.name for each in health.recipients.values() if each.failed_rounds)
         unsent = plural(
             "{count:,} notice could not be sent yet.", "{count:,} notices could not be sent yet.", waiting
@@ -197,7 +196,7 @@ def _order(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame) 
 
 def _details(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame) -> None:
     assessed = next((each for each in reversed(event.revisions) if each.visits), event.revisions[-1])
-    basis = phrase("From {basis}. Fragility: {models}.", basis=assessed.basis, models=models_in(risk.table))
+    basis = joined([phrase("From {basis}.", basis=assessed.basis) if event.bulletins else "", risk.basis])
     text.small(joined([basis, risk.rule.description, words.SCENARIO_RANGES]))
     said = event.verdict.cautions if event.verdict else ()
     text.cautions(each for each in inspections.cautions(risk) if each not in said)
@@ -208,7 +207,7 @@ def _details(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame
         report = partial(scenario_report, risk, findings=found, withdrawn=event.withdrawn, language=spoken())
         downloads.button(phrase("Report (PDF)"), "stylobate-event-report.pdf", report, primary=True)
         table = partial(inspections.with_findings, risk, found)
-        downloads.table("event", table, study.portfolio, [basis, str(risk.rule), *risk.notes])
+        downloads.table("event", table, study.portfolio, [basis, risk.rule.description, *risk.notes])
     text.heading(phrase("Revisions"))
     lines = (
         [words.moment(each.time), inspections.tally(each.visits), each.basis]
@@ -226,7 +225,7 @@ def show() -> None:
             phrase("No earthquake is recorded. The watch adds them, and the Scenario page can keep one."),
         )
     else:
-        risk = earthquakes.stored_risk(study.workspace, event, study.portfolio, study.fragilities())
+        risk = earthquakes.stored_risk(study.workspace, event, study.portfolio, study.fragilities)
         found = findings.findings_of(study.workspace, study.portfolio.name, event.id)
         found = found[found["asset_id"].isin(study.portfolio.ids)]
     with st.container(key="answer"):

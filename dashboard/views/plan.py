@@ -9,6 +9,7 @@ from stylobate.core.formats.costs import EVERY_ASSET, Costs, read_costs, typed_a
 from stylobate.core.language.phrases import arranged, joined, phrase, plural
 from stylobate.core.planning.action_plan import ActionPlan
 from stylobate.core.structures.works import WORKS
+from stylobate.core.study.study import Study
 from stylobate.core.workspace.budgets import MOST_CURRENCY
 from stylobate.dashboard import plans, words
 from stylobate.dashboard.figures.budget import gain_curve
@@ -16,7 +17,7 @@ from stylobate.dashboard.steps import TITLES, at, enquiry_rows, money, work_rows
 from stylobate.dashboard.widgets import downloads, models, planning, speech, text, visit
 from stylobate.dashboard.widgets.map import LISTED, show_ranking
 from stylobate.dashboard.widgets.speech import label, say
-from stylobate.dashboard.widgets.study import Study, bar, offer_better
+from stylobate.dashboard.widgets.study import bar, offer_better
 
 _TYPED = 8
 """So many works have a box for their own cost. A table gives any number."""
@@ -166,20 +167,20 @@ def _budget(study: Study, plan: ActionPlan) -> None:
 
 def show() -> None:
     study = bar(phrase("What should we do first?"))
-    risk, rule = study.risk(), planning.chosen_rule()
+    risk, rule = study.rates(), study.assumptions.ranking
     with st.spinner(label("Working out the plan")):
-        plan = planning.plan_of(study, risk, rule)
+        plan = planning.plan_of(study)
     text.cards(plans.lead(plan), 320, plain=True)
     text.lead(plans.summary(plan))
-    offer_better(risk)
-    text.cautions(notes := plans.cautions(plan))
+    offer_better(study, risk)
+    text.cautions(plans.cautions(plan))
     _lists(plan)
     if len(plan.works) or plan.costs.amounts:
         _budget(study, plan)
-    basis = [*words.provenance(risk, study.dispersion), rule.description]
+    basis = [*words.provenance(risk), rule.description]
     text.small(
         joined([plans.METHOD, *basis, phrase("The Portfolio page sets that rule, and has the cautions.")])
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        planning.report_button(study, risk, rule)
-        downloads.table("plan", lambda: plan.table, study.portfolio, [*basis, *words.warnings(risk), *notes])
+        planning.report_button(study)
+        downloads.table("plan", lambda: plan.table, study.portfolio, [*basis, *plan.notes])

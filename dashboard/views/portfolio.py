@@ -1,28 +1,26 @@
 """Where are my monuments, and which are most at risk?"""
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import pandas as pd
 import streamlit as st
 
 from stylobate.core.campaigns.plan import MODEL_TITLES
-from stylobate.core.defaults import HORIZON_YEARS, TOLERABLE_PERIOD_YEARS
 from stylobate.core.errors import InputError
 from stylobate.core.formats.tables.fields import fold
 from stylobate.core.language.notes import as_note
 from stylobate.core.language.phrases import joined, phrase, term
-from stylobate.core.risk.assets import NO_PGV
+from stylobate.core.risk.assets import FOR_REVIEW, NO_PGV
 from stylobate.core.risk.drivers import joint_rates
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.magnitudes import NO_MAGNITUDES
-from stylobate.core.risk.priorities import VERDICTS, RankingRule, compare_rankings
+from stylobate.core.risk.priorities import VERDICTS, RankingRule
 from stylobate.core.structures.asset import Portfolio
+from stylobate.core.study.fragilities import OUT_OF_DATE
+from stylobate.core.study.statement import DEMONSTRATION
+from stylobate.core.study.study import Study
 from stylobate.core.workspace import atlas, bundled
 from stylobate.core.workspace.adoption import AS_DRAWN, DESCRIBED_BEFORE, UNCOUNTED
-from stylobate.core.workspace.findings import FOR_REVIEW
-from stylobate.core.workspace.models import OUT_OF_DATE
 from stylobate.core.workspace.workspace import INSTANT_MODELS
 from stylobate.dashboard import plans, rows, theme, words
 from stylobate.dashboard.figures.places import SHAKING_LEGEND, bounds_of, hazard_overlay, places_of, rank_text
@@ -30,15 +28,7 @@ from stylobate.dashboard.views.headline import TITLE, headline
 from stylobate.dashboard.widgets import choices, downloads, planning, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
 from stylobate.dashboard.widgets.speech import label
-from stylobate.dashboard.widgets.study import (
-    STATES,
-    Study,
-    bar,
-    kept_with_risk,
-    offer_better,
-    provenance,
-    ranking_of,
-)
+from stylobate.dashboard.widgets.study import HORIZONS, STATES, TOLERABLE_PERIODS, bar, offer_better
 
 _FILTERS = {
     "all": term("of monuments", "All"),
@@ -49,8 +39,6 @@ _CHANGING = {note.kind for note in (OUT_OF_DATE, NO_PGV, FOR_REVIEW, UNCOUNTED, 
 _TRIED_DISPERSION = 0.4
 _PLANNED_UNASKED = 2000
 
-_joint_rates = kept_with_risk(joint_rates)
-
 
 @lru_cache(maxsize=4)
 def _searchable(portfolio: Portfolio) -> pd.Series:
@@ -60,12 +48,12 @@ def _searchable(portfolio: Portfolio) -> pd.Series:
     )
 
 
-def _controls(portfolio: Portfolio) -> tuple[RankingRule, str, str]:
+def _controls(portfolio: Portfolio, rule: RankingRule) -> tuple[str, str]:
     columns = st.container(key="controls-ranking").columns([3, 2, 3, 3, 3], vertical_alignment="bottom")
     with columns[0]:
-        choices.select(phrase("Rank by the chance of"), "state", STATES)
+        choices.select(phrase("Rank by the chance of"), "state", STATES, rule.state)
     with columns[1]:
-        choices.years(phrase("Within, years"), "horizon", HORIZON_YEARS, planning.HORIZONS)
+        choices.years(phrase("Within, years"), "horizon", rule.horizon, HORIZONS)
     with columns[2]:
         meaning = phrase(
             "Your policy: a monument that reaches the state more often than this is above the tolerable risk."
@@ -73,8 +61,8 @@ def _controls(portfolio: Portfolio) -> tuple[RankingRule, str, str]:
         choices.years(
             phrase("Tolerable: once in, years"),
             "tolerable",
-            TOLERABLE_PERIOD_YEARS,
-            planning.TOLERABLE_PERIODS,
+            rule.tolerable_period,
+            TOLERABLE_PERIODS,
             help=meaning,
         )
     with columns[3]:
@@ -82,8 +70,8 @@ def _controls(portfolio: Portfolio) -> tuple[RankingRule, str, str]:
     with columns[4]:
         search = choices.words(phrase("Search"), "search", term("of a monument", "Name"))
     if any(asset.importance for asset in portfolio.assets):
-        choices.switch(phrase("Weight by importance"), "weighted", True)
-    return planning.chosen_rule(), verdict, search
+        choices.switch(phrase("Weight by importance"), "weighted", rule.weighted)
+    return verdict, search
 
 
 def _map_and_list(portfolio: Portfolio, shown: pd.DataFrame, rule: RankingRule, subject: str) -> None:
@@ -121,27 +109,29 @@ def _map_and_list(portfolio: Portfolio, shown: pd.DataFrame, rule: RankingRule, 
         visit.go("asset", asset=asset_id)
 
 
-def _sensitivity(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
-    risks: dict[str, LongTermRisk] = {phrase("As shown"): risk}
+def _sensitivity(study: Study) -> None:
+    studies = {phrase("As shown"): study}
     models = {MODEL_TITLES[model]: model for model in ("dem_formula", "closed_form", "rocking", "dem")}
     for title, model in models.items():
-        other = study.risk(model)
-        if other.fragilities is not risk.fragilities and any(f.model == model for f in other.fragilities):
-            risks[title] = other
-    more = round(min(study.dispersion + _TRIED_DISPERSION, 2), 6)
-    risks[phrase("Dispersion of {dispersion:g} added", dispersion=more)] = study.risk(dispersion=more)
-    table = compare_rankings(risks, rule).head(LISTED)
+        other = study.assuming(fragility=model)
+        if other.fragilities is not study.fragilities and any(
+            f.model == model for f in other.rates().fragilities
+        ):
+            studies[title] = other
+    more = round(min(study.assumptions.dispersion + _TRIED_DISPERSION, 2), 6)
+    studies[phrase("Dispersion of {dispersion:g} added", dispersion=more)] = study.assuming(dispersion=more)
+    tables = {title: each.rank().table.set_index("asset_id") for title, each in studies.items()}
 
     def cell(title: str, asset_id: str) -> str:
-        rank = table.loc[asset_id, (title, "rank")]
-        model = risks[title].fragilities[study.portfolio.index(asset_id)].model
-        borrowed = models.get(title) in ("rocking", "dem") and model in INSTANT_MODELS
-        estimate = words.best_period(table.loc[asset_id, title], roughly=False)
-        return joined([f"{rank_text(rank)}.", estimate, phrase("(no runs)") if borrowed else ""])
+        row = tables[title].loc[asset_id]
+        borrowed = models.get(title) in ("rocking", "dem") and row["model"] in INSTANT_MODELS
+        estimate = words.best_period(row, roughly=False)
+        return joined([f"{rank_text(row['rank'])}.", estimate, phrase("(no runs)") if borrowed else ""])
 
+    listed = study.rank().table["asset_id"].head(LISTED)
     text.table(
-        [phrase("Monument"), *risks],
-        ([study.portfolio.title_of(key), *(cell(title, key) for title in risks)] for key in table.index),
+        [phrase("Monument"), *tables],
+        ([study.portfolio.title_of(key), *(cell(title, key) for title in tables)] for key in listed),
     )
     text.small(
         phrase(
@@ -151,12 +141,11 @@ def _sensitivity(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
     )
 
 
-def _together(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
-    if study.hazard_name == atlas.NAME and bundled.MEDITERRANEAN_EVENTS in study.workspace.hazard_names(
-        study.portfolio
-    ):
-        risk = replace(study, hazard_name=bundled.MEDITERRANEAN_EVENTS).risk()
-    rates = _joint_rates(risk, rule.state)
+def _together(study: Study) -> None:
+    if isinstance(study.hazard, atlas.AtlasCurves) and bundled.holds_only_bundled(study.portfolio):
+        study = study.assuming(hazard=bundled.MEDITERRANEAN_EVENTS)
+    risk, rule = study.rates(), study.assumptions.ranking
+    rates = study.memory(joint_rates, risk, rule.state)
     rare = (rates["return_period"] < 1e6).sum() + 1
     lines = (
         [phrase("{number} or more", number=row.k), words.once_in(row.return_period)]
@@ -172,7 +161,7 @@ def _cautions(risk: LongTermRisk) -> None:
     """What concerns them all is shown. Many about particular monuments wait to be asked for."""
     general = [*risk.portfolio.notes, *risk.hazard.notes, *risk.match.notes]
     general += [note for note in risk.notes if as_note(note).kind == NO_MAGNITUDES.kind]
-    particular = [note for note in risk.notes if note not in general]
+    particular = [note for note in risk.notes if note not in (DEMONSTRATION, *general)]
     changing = [note for note in particular if as_note(note).kind in _CHANGING]
     text.cautions(words.named([*general, *changing], risk.portfolio))
     if rest := [note for note in particular if as_note(note).kind not in _CHANGING]:
@@ -193,10 +182,8 @@ def _without_hazard(portfolio: Portfolio, error: InputError) -> None:
         visit.go("asset", asset=opened)
 
 
-def _first_step(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
-    if len(study.portfolio) <= _PLANNED_UNASKED and (
-        step := plans.first_step(planning.plan_of(study, risk, rule))
-    ):
+def _first_step(study: Study) -> None:
+    if len(study.portfolio) <= _PLANNED_UNASKED and (step := plans.first_step(planning.plan_of(study))):
         text.lead(phrase("First step. {step}", step=step))
     if st.button(label("See the plan")):
         visit.go("plan")
@@ -205,16 +192,16 @@ def _first_step(study: Study, risk: LongTermRisk, rule: RankingRule) -> None:
 def show() -> None:
     study = bar(TITLE)
     try:
-        risk = study.risk()
+        ranking = study.rank()
     except InputError as error:
         return _without_hazard(study.portfolio, error)
     summary = st.container(key="summary")
-    rule, verdict, search = _controls(study.portfolio)
-    ranking = shown = ranking_of(risk, rule)
+    risk, rule, shown = ranking.risk, ranking.rule, ranking.table
+    verdict, search = _controls(study.portfolio, rule)
     with summary:
-        text.lead(headline(study.workspace, study.portfolio, ranking, rule))
+        text.lead(headline(study))
         step = st.container(horizontal=True, vertical_alignment="center")
-        offer_better(risk)
+        offer_better(study, risk)
     if verdict != "all":
         shown = shown[shown["verdict"] == verdict]
     if search:
@@ -230,20 +217,20 @@ def show() -> None:
                 rule,
                 f"{study.portfolio.name} {len(study.portfolio)} {verdict} {search}",
             )
-    provenance(study, risk)
+    text.small(joined(words.provenance(risk)))
     _cautions(risk)
-    notes = [*words.provenance(risk, study.dispersion), str(rule), *words.warnings(risk)]
+    notes = [*words.provenance(risk), rule.description, *risk.notes]
     with st.container(horizontal=True, vertical_alignment="center"):
-        planning.report_button(study, risk, rule)
-        downloads.table("ranking", lambda: ranking, study.portfolio, notes)
-    panels: dict[str, tuple[str, Callable[[LongTermRisk, RankingRule], None]]] = {
-        "sensitivity": (phrase("How the ranking moves with the model"), partial(_sensitivity, study)),
-        "together": (phrase("How often one earthquake harms several monuments"), partial(_together, study)),
+        planning.report_button(study)
+        downloads.table("ranking", lambda: ranking.table, study.portfolio, notes)
+    panels = {
+        "sensitivity": (phrase("How the ranking moves with the model"), _sensitivity),
+        "together": (phrase("How often one earthquake harms several monuments"), _together),
     }
     for key, (title, fill) in panels.items():
         panel = st.expander(label(title), key=key, on_change="rerun")
         with panel, text.errors_shown():
             if panel.open:
-                fill(risk, rule)
+                fill(study)
     with step:  # Last, so that the list does not wait for it.
-        _first_step(study, risk, rule)
+        _first_step(study)

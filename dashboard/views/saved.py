@@ -5,13 +5,18 @@ from functools import partial
 
 import streamlit as st
 
-from stylobate.core import api
+from stylobate.core.errors import some_of
 from stylobate.core.formats.files import Scratch
+from stylobate.core.formats.portfolio import portfolio_table
 from stylobate.core.language.phrases import arranged, joined, phrase, term
-from stylobate.core.workspace import atlas, bundled
+from stylobate.core.structures.asset import Portfolio
+from stylobate.core.study.study import Study
+from stylobate.core.workspace.archive import export_workspace, import_workspace
+from stylobate.core.workspace.store import Item
+from stylobate.core.workspace.workspace import Workspace
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 from stylobate.dashboard.widgets.speech import label
-from stylobate.dashboard.widgets.study import Study, may_edit
+from stylobate.dashboard.widgets.study import may_edit
 
 _KINDS = {
     "events": phrase("Event set"),
@@ -40,35 +45,46 @@ def _ask(what: str, delete: Callable[[], None]) -> None:
             )
 
 
-def _archive(workspace: api.Workspace) -> bytes:
+def _archive(workspace: Workspace) -> bytes:
     scratch = Scratch()
-    api.export_workspace(workspace, scratch.path / "workspace.zip")
+    export_workspace(workspace, scratch.path / "workspace.zip")
     return (scratch.path / "workspace.zip").read_bytes()
 
 
 def _offer_the_formula(study: Study) -> None:
-    workspace, portfolio = study.workspace, study.portfolio
-    own = portfolio.stored and not workspace.read_only and not workspace.is_bundled(portfolio.name)
-    if (
-        own
-        and workspace.usual_fragility(portfolio) == "closed_form"
-        and st.button(label("Use the best estimate from now on"))
-    ):
-        workspace.set_usual_fragility(portfolio.name, "dem_formula")
-        if workspace.usual_hazard(portfolio.name) == bundled.DEMONSTRATION:
-            workspace.set_usual_hazard(portfolio.name, atlas.NAME)
-        visit.done(
-            phrase("Pages and commands now give the best estimate for this portfolio."),
-            hazard=None,
-            model=None,
+    is_published = study.saved.choices.fragility == "closed_form" and not study.workspace.read_only
+    if is_published and st.button(label("Use the best estimate from now on")):
+        study.workspace.choose(study.portfolio.name, fragility="dem_formula")
+        visit.done(phrase("Pages and commands now give the best estimate for this portfolio."), model=None)
+
+
+def _title(workspace: Workspace, item: Item) -> str:
+    kind, name = _KINDS[item.kind], item.name
+    if item.asset:
+        return phrase("{kind} '{name}' of {monument}", kind=kind, name=name, monument=item.asset)
+    if users := some_of(workspace.resting_on(item)):
+        return phrase(
+            "{kind} '{name}', without which these portfolios go back to the atlas: {portfolios}",
+            kind=kind,
+            name=name,
+            portfolios=users,
         )
+    return arranged("{kind} '{name}'", kind=kind, name=name)
+
+
+def save_copy(study: Study, portfolio: Portfolio, name: str) -> None:
+    """Of a bundled or an unsaved portfolio, with what belongs to it and any saved hazard that is chosen."""
+    hazard = study.assumptions.hazard
+    study.workspace.save_portfolio(portfolio, name, hazard if isinstance(hazard, str) else None)
+    if study.portfolio.stored:
+        study.workspace.copy_belongings(study.portfolio.name, name)
 
 
 def show(study: Study) -> None:
     workspace = study.workspace
     text.heading(phrase("This portfolio: {portfolio}", portfolio=study.portfolio.name))
     with st.container(horizontal=True):
-        downloads.table("portfolio", lambda: api.portfolio_table(study.portfolio), study.portfolio)
+        downloads.table("portfolio", lambda: portfolio_table(study.recorded), study.portfolio)
     _offer_the_formula(study)
     text.heading(phrase("In the workspace"))
     names = [name for name in workspace.portfolio_names() if not workspace.is_bundled(name)]
@@ -79,20 +95,9 @@ def show(study: Study) -> None:
         )
         for name in names
     ]
-    for item in workspace.items(*_KINDS):
-        things.append(
-            (
-                phrase(
-                    "{kind} '{name}' of {monument}",
-                    kind=_KINDS[item.kind],
-                    name=item.name,
-                    monument=item.asset,
-                )
-                if item.asset
-                else arranged("{kind} '{name}'", kind=_KINDS[item.kind], name=item.name),
-                partial(workspace.delete_item, item),
-            )
-        )
+    things += [
+        (_title(workspace, item), partial(workspace.delete_item, item)) for item in workspace.items(*_KINDS)
+    ]
     if not things:
         text.small(phrase("Nothing is saved yet."))
     for number, (what, delete) in enumerate(things):
@@ -108,7 +113,7 @@ def show(study: Study) -> None:
         phrase("Import an archive. It adds to what is here, and overwrites nothing."), "archive", ["zip"]
     )
     if files and st.button(label("Import")):
-        notes = api.import_workspace(workspace, files[0])
+        notes = import_workspace(workspace, files[0])
         visit.forget("archive")
         visit.done(joined(notes, "\n"))
 

@@ -9,7 +9,8 @@ import streamlit as st
 from stylobate.core.errors import one_line
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.language.phrases import arranged, figure, joined, phrase, term
-from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk, scenario_probabilities
+from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk
+from stylobate.core.study.study import Study
 from stylobate.core.workspace import earthquakes
 from stylobate.dashboard import inspections, rows, theme, words
 from stylobate.dashboard.figures import curves
@@ -23,7 +24,7 @@ from stylobate.dashboard.views.scenario_sources import SOURCES, Stated
 from stylobate.dashboard.widgets import choices, downloads, models, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
 from stylobate.dashboard.widgets.speech import label, say, spoken
-from stylobate.dashboard.widgets.study import STATES, Study, bar
+from stylobate.dashboard.widgets.study import STATES, bar
 
 _THRESHOLDS = {
     "now": phrase("Inspect now from, %"),
@@ -33,7 +34,7 @@ _THRESHOLDS = {
 
 
 def _rule(study: Study) -> InspectionRule:
-    usual = study.workspace.usual_rule(study.portfolio, study.model)
+    usual = study.assumptions.inspection
     with st.popover(label("Priority rule")):
         state = choices.select(phrase("Order by the chance of"), "inspect", STATES, usual.state)
         chances = {
@@ -46,9 +47,9 @@ def _rule(study: Study) -> InspectionRule:
     return InspectionRule(state=state, shifts=shifts, **chances)
 
 
-def _assess(slot: str, study: Study, scenario: Scenario, rule: InspectionRule) -> ScenarioRisk:
-    inputs = study.portfolio, study.fragilities(), scenario, rule
-    return visit.memo(slot, inputs, lambda: scenario_probabilities(*inputs))
+def _assess(slot: str, study: Study, scenario: Scenario) -> ScenarioRisk:
+    key = study.portfolio, study.fragilities, study.assumptions, scenario
+    return visit.memo(slot, key, lambda: study.after(scenario))
 
 
 def _overlay(scenario: Scenario, stated: Stated) -> Overlay:
@@ -131,7 +132,7 @@ def _comparison(study: Study, risk: ScenarioRisk) -> None:
     portfolio, scenario = st.session_state.get("kept-scenario", (None, None))
     if portfolio is not study.portfolio or scenario is None:
         return
-    kept = _assess("kept-risk", study, scenario, risk.rule)
+    kept = _assess("kept-risk", study, scenario)
     text.heading(phrase("Compared with the kept scenario"))
     earlier = {row.asset_id: row for row in kept.order.itertuples()}
 
@@ -191,28 +192,27 @@ def show() -> None:
         source = choices.segments(
             phrase("What is known"), "source", {key: title for key, (title, _) in SOURCES.items()}
         )
-        rule = _rule(study)
+        study = study.assuming(inspection=_rule(study))
     with st.container():
         stated = SOURCES[source][1](study)
     if stated.scenario is None:
         return text.callout("info", phrase("The inspection order appears here once the earthquake is given."))
-    risk = _assess("scenario-risk", study, stated.scenario, rule)
+    risk = _assess("scenario-risk", study, stated.scenario)
     with st.container(key="answer"):
         text.lead(rows.inspection_summary(risk))
         text.small(arranged("{earthquake}.", earthquake=risk.scenario.label))
         _map_and_order(risk, stated, picking=source == "what-if")
-    basis = words.basis(risk.fragilities, risk.scenario.label, study.dispersion)
-    text.small(joined([basis, words.SCENARIO_RANGES]))
+    text.small(joined([risk.basis, words.SCENARIO_RANGES]))
     text.cautions(inspections.cautions(risk))
     with st.container(horizontal=True):
         downloads.button(
             phrase("Report (PDF)"),
             "stylobate-event-report.pdf",
-            partial(scenario_report, risk, study.dispersion, language=spoken()),
+            partial(scenario_report, risk, language=spoken()),
             primary=True,
         )
         downloads.table(
-            "inspection-order", lambda: risk.table, study.portfolio, [basis, str(rule), *risk.notes]
+            "inspection-order", lambda: risk.table, study.portfolio, [risk.assumptions, *risk.notes]
         )
         if st.button(
             label("Keep for comparison"),

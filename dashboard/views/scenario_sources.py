@@ -9,22 +9,25 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from stylobate.core import api, limits
+from stylobate.core import limits
 from stylobate.core.formats.feeds.reader import chosen_bulletin, read_reply
-from stylobate.core.formats.stations import stations_from_frame
+from stylobate.core.formats.fields import read_fields
+from stylobate.core.formats.intensities import read_intensities
+from stylobate.core.formats.shakemap import read_shakemap
+from stylobate.core.formats.stations import read_stations, stations_from_frame
 from stylobate.core.geography import distance_km
 from stylobate.core.hazard.bulletin import Bulletin
-from stylobate.core.hazard.event_set import EventSet
 from stylobate.core.hazard.gmm.catalogue import BRANCHES
 from stylobate.core.hazard.scenario import Scenario
+from stylobate.core.hazard.shaking_grid import scenario_from_grid
 from stylobate.core.hazard.stations import Stations
-from stylobate.core.hazard.what_if import PRESETS
+from stylobate.core.hazard.what_if import PRESETS, Earthquake
 from stylobate.core.language.phrases import phrase, term
 from stylobate.core.quantities import MEASURES
+from stylobate.core.study.study import Study
 from stylobate.core.workspace import bundled
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 from stylobate.dashboard.widgets.speech import label
-from stylobate.dashboard.widgets.study import Study
 
 _OWN = "own"
 _RAKES = {
@@ -76,7 +79,7 @@ def _stations() -> Stations | None:
             )
             st.session_state["typed-stations"] = typed
     if files:
-        return visit.memo("stations", files, lambda: api.read_stations(files[0]))
+        return visit.memo("stations", files, lambda: read_stations(files[0]))
     complete = typed.dropna(subset=_STATION_COLUMNS[:3])
     if len(complete) < len(typed.dropna(how="all")):
         text.callout("info", phrase("A typed station counts once it has its longitude, latitude and PGA."))
@@ -99,7 +102,7 @@ def what_if(study: Study) -> Stated:
             phrase("Start from"), "preset", titles, None if near_athens else _OWN, forgets=_STATED
         )
     middle = np.median([portfolio.lon, portfolio.lat], axis=1).round(2).tolist()
-    start = PRESETS.get(preset) or api.Earthquake(magnitude=6.5, lon=middle[0], lat=middle[1])
+    start = PRESETS.get(preset) or Earthquake(magnitude=6.5, lon=middle[0], lat=middle[1])
     with columns[1]:
         magnitude = choices.number(phrase("Magnitude"), "magnitude", start.magnitude, (3, 9.5), 0.1, "%.1f")
     with columns[2]:
@@ -121,9 +124,7 @@ def what_if(study: Study) -> Stated:
         strike = choices.number(
             phrase("Strike of the fault, degrees from north"), "strike", start.strike, (0, 360), 10
         )
-        gmm = choices.select(
-            phrase("Ground-motion model"), "gmm", _GMMS, study.workspace.usual_gmm(portfolio)
-        )
+        gmm = choices.select(phrase("Ground-motion model"), "gmm", _GMMS, study.assumptions.gmm)
     earthquake = start.replace(magnitude=magnitude, depth=depth, rake=rake, lon=lon, lat=lat, strike=strike)
     if earthquake != start:  # No longer the historical event, nor on its plane.
         earthquake = earthquake.replace(name="", dip=None)
@@ -131,7 +132,7 @@ def what_if(study: Study) -> Stated:
     scenario = visit.memo(
         "scenario",
         (portfolio, earthquake, gmm, stations),
-        lambda: api.what_if(portfolio, earthquake, gmm, stations),
+        lambda: study.assuming(gmm=gmm).shaking(earthquake, stations),
     )
     return Stated(scenario, preset, stations)
 
@@ -156,13 +157,11 @@ def reported(study: Study) -> Stated:
         ]
     else:
         bulletin = chosen_bulletin(largest or bulletins[:1], files[0].name)
-    inputs = study.portfolio, bulletin, study.workspace.usual_gmm(study.portfolio), _stations()
-    return Stated(
-        visit.memo("scenario", inputs, lambda: api.reported_scenario(*inputs)),
-        bulletin.id,
-        inputs[3],
-        bulletin,
+    stations = _stations()
+    scenario = visit.memo(
+        "scenario", (study.portfolio, bulletin, stations), lambda: study.shaking(bulletin, stations)
     )
+    return Stated(scenario, bulletin.id, stations, bulletin)
 
 
 def shakemap(study: Study) -> Stated:
@@ -176,7 +175,7 @@ def shakemap(study: Study) -> Stated:
         )
     if not files:
         return Stated(None)
-    grid = visit.memo("grid", files, lambda: api.read_shakemap(files))
+    grid = visit.memo("grid", files, lambda: read_shakemap(files))
     with right, st.popover(label("Components")):
         text.small(
             phrase(
@@ -197,7 +196,7 @@ def shakemap(study: Study) -> Stated:
         }
     key = study.portfolio, grid, *divisors.values()
     return Stated(
-        visit.memo("scenario", key, lambda: api.scenario_from_grid(study.portfolio, grid, divisors)),
+        visit.memo("scenario", key, lambda: scenario_from_grid(study.portfolio, grid, divisors)),
         grid.label,
     )
 
@@ -215,24 +214,13 @@ def listed_event(study: Study) -> Stated:
             phrase("Event"), "listed", {**papers, "set": phrase("An event of the long-term hazard")}
         )
     if listed in papers:
-        return Stated(
-            visit.memo("scenario", (portfolio, listed), lambda: api.paper_event(listed, portfolio)), listed
-        )
+        return Stated(visit.memo("scenario", (portfolio, listed), lambda: study.shaking(listed)), listed)
     with right:
         event = choices.words(phrase("Its id"), "event", phrase("The Asset page lists those that matter"))
     if not event:
         return Stated(None)
-    if not isinstance(hazard := study.hazard(), EventSet):
-        raise api.InputError(
-            phrase("hazard curves hold no events. Choose an event set as the long-term hazard.")
-        )
-    key = portfolio, hazard, event, study.max_distance
-    return Stated(
-        visit.memo(
-            "scenario", key, lambda: api.scenario_from_fields(portfolio, hazard, event, study.max_distance)
-        ),
-        event,
-    )
+    key = portfolio, study.hazard, event, study.assumptions.max_distance_km
+    return Stated(visit.memo("scenario", key, lambda: study.shaking(event)), event)
 
 
 def _with_magnitude(shaking: Scenario) -> Stated:
@@ -258,7 +246,7 @@ def intensities(study: Study) -> Stated:
     if not files:
         return Stated(None)
     shaking = visit.memo(
-        "intensities-read", (study.portfolio, files), lambda: api.read_intensities(files[0], study.portfolio)
+        "intensities-read", (study.portfolio, files), lambda: read_intensities(files[0], study.portfolio)
     )
     return _with_magnitude(shaking)
 
@@ -267,13 +255,10 @@ def openquake(study: Study) -> Stated:
     files = visit.upload(
         phrase("An OpenQuake scenario export: its CSV files, or one zip"), "scenario-fields", several=True
     )
-
-    def read() -> Scenario:
-        return api.scenario_from_fields(study.portfolio, api.read_fields(files), None, study.max_distance)
-
     if not files:
         return Stated(None)
-    return _with_magnitude(visit.memo("fields-read", (study.portfolio, files, study.max_distance), read))
+    key = study.portfolio, files, study.assumptions.max_distance_km
+    return _with_magnitude(visit.memo("fields-read", key, lambda: study.shaking(read_fields(files))))
 
 
 SOURCES = {

@@ -26,11 +26,6 @@ def get(name: str, default: str = "") -> str:
     return _chosen().get(name, default)
 
 
-def any_made() -> bool:
-    """The language is no choice of what to show."""
-    return bool(_chosen().keys() - {"language"})
-
-
 def put(**values: object) -> None:
     """None forgets a choice."""
     for name, value in values.items():

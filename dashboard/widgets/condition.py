@@ -10,10 +10,10 @@ from stylobate.core.errors import InputError
 from stylobate.core.language.phrases import Figure, phrase
 from stylobate.core.structures.asset import MOST_BASE_LOSS, Asset
 from stylobate.core.structures.ground import GROUNDS
+from stylobate.core.study.study import Study
 from stylobate.dashboard import describing
 from stylobate.dashboard.widgets import speech, text
 from stylobate.dashboard.widgets.speech import label, say
-from stylobate.dashboard.widgets.study import Study
 
 HOW = {
     "ground": (
@@ -135,7 +135,7 @@ def questions(asset: Asset, key: str, sketched: bool = True) -> Callable[[], dic
 
 
 def warn_of_adoption(study: Study, asset: Asset) -> None:
-    adoption = study.portfolio.stored and study.workspace.adoptions(study.portfolio.name).get(asset.id)
+    adoption = study.saved.adoptions.get(asset.id)
     if adoption and adoption.for_asset(asset):
         text.small(
             phrase(

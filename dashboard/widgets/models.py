@@ -7,14 +7,14 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
-from stylobate.core.hazard.event_set import Hazard
+from stylobate.core.hazard.other_measure import with_pgv
 from stylobate.core.language.phrases import Sentence, arranged, joined, phrase, term
 from stylobate.core.structures.asset import Asset
-from stylobate.core.workspace.models import Candidate, rates_under
+from stylobate.core.study.fragilities import Candidate
+from stylobate.core.study.study import Study
 from stylobate.core.workspace.workspace import INSTANT_MODELS
 from stylobate.dashboard import words
 from stylobate.dashboard.widgets import text
-from stylobate.dashboard.widgets.study import Study
 
 
 def chart(figure: go.Figure, key: str) -> None:
@@ -44,8 +44,13 @@ def rate_cards(rates: pd.DataFrame, states: Sequence[str] = ROCKING_STATES, leas
     text.cards(map(card, states), least_width)
 
 
-def side_by_side(study: Study, asset: Asset, hazard: Hazard, options: Sequence[Candidate]) -> None:
-    fragilities = [each.fragility.widened(study.dispersion) for each in options]
+def side_by_side(study: Study, asset: Asset, options: Sequence[Candidate]) -> None:
+    alone = study.of(asset)
+    measures = with_pgv(alone.hazard).measures
+    found = [
+        alone.rates([each.fragility]).of_asset(asset.id) if each.fragility.measure in measures else None
+        for each in options
+    ]
     rows = [
         [
             phrase("{model} (adopted)", model=each.title)
@@ -64,8 +69,6 @@ def side_by_side(study: Study, asset: Asset, hazard: Hazard, options: Sequence[C
                 "\n",
             ),
         ]
-        for each, rates in zip(
-            options, rates_under(asset, fragilities, hazard, study.max_distance), strict=True
-        )
+        for each, rates in zip(options, found, strict=True)
     ]
     text.table([phrase("Model"), *map(words.title_of, ROCKING_STATES), phrase("Based on")], rows)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
@@ -10,10 +9,11 @@ import streamlit as st
 
 from stylobate.core import limits
 from stylobate.core.formats.files import Scratch
+from stylobate.core.formats.ground_map import GroundMap
 from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.language.phrases import phrase, term
-from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.structures.asset import Portfolio
+from stylobate.core.study.study import Memory, new_memory
 from stylobate.core.workspace.workspace import Workspace
 from stylobate.dashboard import settings
 from stylobate.dashboard.widgets import choices, text
@@ -28,19 +28,20 @@ class Visit:
     pages: dict[str, Any] = field(default_factory=dict)
     portfolio: Portfolio | None = None
     hazard: Hazard | None = None
-    """The portfolio and the hazard that were uploaded to try, and not saved."""
+    site_model: GroundMap | None = None
+    """These three were uploaded to try, and not saved."""
     files: dict[str, tuple[Scratch, tuple[Path, ...]]] = field(default_factory=dict)
     cleared: int = 0
     memos: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
     messages: list[str] = field(default_factory=list)
-    own_risk: Any = field(default_factory=lambda: lru_cache(maxsize=8)(mean_annual_frequency))
-    """The cache of risks that rest on ``hazard``."""
+    memory: Memory = field(default_factory=new_memory)
+    """Of the studies that rest on ``hazard``."""
 
     def try_hazard(self, hazard: Hazard | None) -> None:
         """Whatever was worked out from an earlier one goes with it."""
         self.hazard = hazard
         self.memos = {slot: kept for slot, kept in self.memos.items() if hazard and kept[1] is hazard}
-        self.own_risk.cache_clear()
+        self.memory = new_memory()
 
     def drop_files(self, slot: str) -> None:
         """With any hazard that was read from them, which would else keep them on disk."""

@@ -3,35 +3,39 @@
 import numpy as np
 import streamlit as st
 
-from stylobate.core import api
 from stylobate.core.risk.variants import risk_change
-from stylobate.core.structures.asset import Asset, Portfolio
-from stylobate.core.workspace.models import OUT_OF_DATE, candidates, for_risk
+from stylobate.core.structures.asset import Asset
+from stylobate.core.study.fragilities import OUT_OF_DATE
+from stylobate.core.study.statement import basis
+from stylobate.core.study.study import Study
+from stylobate.core.workspace.models import for_risk
 from stylobate.core.workspace.workspace import open_campaign
 from stylobate.dashboard import words
 from stylobate.dashboard.figures import curves
 from stylobate.dashboard.views.workbench.results import finished_campaigns, title_of
 from stylobate.dashboard.widgets import choices, models, text, visit
-from stylobate.dashboard.widgets.study import STATES, Study, may_edit
+from stylobate.dashboard.widgets.study import STATES, may_edit
 
 
 def _adopting(study: Study, asset: Asset, state: str) -> None:
-    options, workspace = candidates(study.workspace, study.portfolio, asset, True), study.workspace
-    adoption = workspace.adoptions(study.portfolio.name).get(asset.id) if study.portfolio.stored else None
+    options, workspace = study.candidates(asset), study.workspace
+    adoption = study.saved.adoptions.get(asset.id)
     in_use = next(each for each in options if each.in_use).fragility
     text.lead(f"{asset.name} uses: {in_use.basis}, against {in_use.measure}.")
     out_of_date = adoption and not adoption.for_asset(asset)
     text.cautions([*([OUT_OF_DATE] if out_of_date else []), *in_use.notes])
     with text.errors_shown():
-        models.side_by_side(study, asset, hazard := study.hazard(), options)
-        text.small(f"Hazard: {hazard.title}. {words.ranges(hazard)}")
+        models.side_by_side(study, asset, options)
+        text.small(
+            f"{basis(study.assumptions, 'as listed', study.hazard.title, False)} {words.ranges(study.hazard)}"
+        )
     if may_edit(workspace, "adopt a fragility"):
         with st.container(horizontal=True):
             for each in options:
                 if each.item and st.button(
                     f"Adopt {each.title.lower()}", key=f"adopt-{each.item.id}", type="primary"
                 ):
-                    workspace.adopt(each.item, each.fragility)
+                    workspace.adopt(each.item, each.fit or each.fragility)
                     visit.done(
                         words.adopted(each.fragility),
                         model=None,
@@ -62,14 +66,14 @@ def _variants(study: Study, asset: Asset, state: str) -> None:
         (key for key in fits if asset.has(campaigns[key].plan.structure, campaigns[key].plan.model)), None
     )
     reference = choices.select("Against", "reference", {key: title_of(items[key]) for key in fits}, present)
-    alone, hazard, plan = Portfolio(asset.id, (asset,)), study.hazard(), campaigns[reference].plan
-    risks = {
-        key: api.mean_annual_frequency(alone, [fit], hazard, study.max_distance) for key, fit in fits.items()
-    }
+    alone, plan = study.of(asset), campaigns[reference].plan
+    risks = {key: alone.rates([fit]) for key, fit in fits.items()}
     lines = []
     for key in (key for key in fits if campaigns[key].plan.model == plan.model):
         alike = campaigns[key].plan.model_copy(update={"structure": plan.structure}) == plan
-        change = risk_change(risks[reference], fits[key], state, same_records=alike)
+        change = risk_change(
+            risks[reference], fits[key].widened(study.assumptions.dispersion), state, same_records=alike
+        )
         verdict = "" if change.firm else "; not told apart from no change"
         spread = "" if np.isnan(change.low) else f" ({change.low - 1:+.0%} to {change.high - 1:+.0%})"
         changed = (

@@ -5,28 +5,28 @@ from typing import Any
 
 import streamlit as st
 
-from stylobate.core import api
+from stylobate.core.campaigns.plan import MODEL_NAMES
+from stylobate.core.errors import InputError
 from stylobate.core.formats.drum_table import drum_table, drums_from_frame
 from stylobate.core.formats.portfolio import questions
 from stylobate.core.fragility.limit_states import ROCKING_STATES
-from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.structures.blocks import mass_of, tipping_accelerations
 from stylobate.core.structures.column import Column
 from stylobate.core.structures.condition import MOST_BASE_LOSS
 from stylobate.core.structures.ground import GROUNDS
 from stylobate.core.structures.monument import Monument
-from stylobate.core.workspace import atlas, bundled
-from stylobate.core.workspace.models import instant
+from stylobate.core.study.study import Study
 from stylobate.dashboard import theme, words
 from stylobate.dashboard.describing import ground_title
 from stylobate.dashboard.figures import curves
 from stylobate.dashboard.figures.column import column_3d
 from stylobate.dashboard.figures.places import bounds_of
+from stylobate.dashboard.views.saved import save_copy
 from stylobate.dashboard.views.workbench.draft import Draft, draft_of, is_reading_geometry, start
 from stylobate.dashboard.widgets import downloads, models, text, visit
 from stylobate.dashboard.widgets.map import Overlay, show_map
-from stylobate.dashboard.widgets.study import Study, may_edit
+from stylobate.dashboard.widgets.study import may_edit
 
 _DRUM_LABELS = {
     "height_m": "Height, m",
@@ -254,23 +254,17 @@ def _facts(asset: Asset) -> None:
     text.cards(facts, 120)
 
 
-def _hazard_at(study: Study, alone: Portfolio) -> Hazard:
-    """The bundled hazards follow the column wherever it is placed."""
-    follows = study.hazard_name in (bundled.DEMONSTRATION, atlas.NAME)
-    return study.workspace.hazard(study.hazard_name, alone) if follows else study.hazard()
-
-
 def _instant_risk(study: Study, asset: Asset) -> None:
-    text.heading(f"At once, by the {words.MODEL_NAMES[study.instant_model]}")
-    alone = Portfolio(asset.id, (asset,))
-    fragility = instant([asset], study.instant_model)[0].widened(study.dispersion)
+    text.heading(f"At once, by the {MODEL_NAMES[study.instant_model]}")
+    alone = study.of(asset).assuming(fragility=study.instant_model)
+    fragility = alone.fragilities[0]
     left, right = st.columns(2)
     with right, text.errors_shown():
         with st.spinner("Preparing the hazard at this place"):
-            risk = api.mean_annual_frequency(alone, [fragility], _hazard_at(study, alone), study.max_distance)
+            risk = alone.rates()
         models.rate_cards(risk.of_asset(asset.id), least_width=400)
-        text.small(words.basis(risk.fragilities, risk.hazard.title, study.dispersion))
-        text.cautions([*questions(alone), *words.named(risk.notes, alone)])
+        text.small(risk.basis)
+        text.cautions([*questions(risk.portfolio), *words.named(risk.notes, risk.portfolio)])
         fragility = risk.fragilities[0]
     with left:
         models.chart(
@@ -279,7 +273,7 @@ def _instant_risk(study: Study, asset: Asset) -> None:
 
 
 def _save(study: Study, draft: Draft) -> None:
-    workspace, portfolio, asset = study.workspace, study.portfolio, draft.edited
+    workspace, portfolio, asset = study.workspace, study.recorded, draft.edited
     noun = "monument" if asset.blocks else "column"
     if not may_edit(workspace, f"save a {noun}"):
         return
@@ -303,12 +297,9 @@ def _save(study: Study, draft: Draft) -> None:
         workspace.save_asset(name, asset, replacing=draft.opened, by=visit.editor())
     else:
         if asset.id != draft.opened.id and asset.id in portfolio.positions:
-            raise api.InputError(f"the id '{asset.id}' is taken. Choose another.")
+            raise InputError(f"the id '{asset.id}' is taken. Choose another.")
         assets = tuple({**{each.id: each for each in portfolio.assets}, asset.id: asset}.values())
-        hazard = study.hazard_name if study.hazard_name != visit.UNSAVED else atlas.NAME
-        workspace.save_portfolio(Portfolio(name, assets), name, hazard, fragility=study.instant_model)
-        if portfolio.stored:
-            workspace.copy_belongings(portfolio.name, name)
+        save_copy(study, Portfolio(name, assets), name)
     if not own or asset.id != draft.opened.id:
         draft.restart(draft.opened)
     visit.done(
@@ -320,9 +311,9 @@ def _save(study: Study, draft: Draft) -> None:
 
 
 def show(study: Study, asset: Asset) -> None:
-    draft = draft_of(study.portfolio, asset)
+    draft = draft_of(study.recorded, asset)
     with st.container(), text.errors_shown():
-        start(study.portfolio, draft)
+        start(study.recorded, draft)
     if is_reading_geometry():
         return
     if (

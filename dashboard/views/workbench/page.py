@@ -4,7 +4,7 @@ import streamlit as st
 
 from stylobate.dashboard.views.workbench import compare, edit, launch, results
 from stylobate.dashboard.widgets import choices
-from stylobate.dashboard.widgets.study import bar
+from stylobate.dashboard.widgets.study import bar, pick_asset
 
 _STEPS = {
     "column": ("1 · Describe", edit),
@@ -20,5 +20,5 @@ def show() -> None:
     with left:
         step = choices.segments("Step", "step", {key: title for key, (title, _) in _STEPS.items()})
     with right:
-        asset = study.pick_asset()
+        asset = pick_asset(study)
     _STEPS[step][1].show(study, asset)

@@ -6,13 +6,16 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from stylobate.core import api
 from stylobate.core.campaigns import stopping
 from stylobate.core.campaigns.by_block import block_frequencies
+from stylobate.core.campaigns.campaign import Campaign
+from stylobate.core.campaigns.site import counted_rates
+from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import ROCKING_STATES
-from stylobate.core.fragility.runs import METHODS, stable
+from stylobate.core.fragility.runs import METHODS, fragility_surfaces, stable
 from stylobate.core.quantities import MEASURES, UNITS, Measure
 from stylobate.core.structures.asset import Asset
+from stylobate.core.study.study import Study
 from stylobate.core.workspace import jobs
 from stylobate.core.workspace.models import fitted
 from stylobate.core.workspace.store import Item
@@ -21,7 +24,6 @@ from stylobate.dashboard import words
 from stylobate.dashboard.figures import column, curves
 from stylobate.dashboard.figures import runs as plots
 from stylobate.dashboard.widgets import choices, downloads, models, text, visit
-from stylobate.dashboard.widgets.study import Study
 
 _BLOCK_SHARES = {"shifted": "How often it shifts", "fell": "How often it falls"}
 _LISTED_BLOCKS = 10
@@ -33,14 +35,13 @@ _SURFACES = {
 
 
 @lru_cache(maxsize=16)
-def _surfaces(campaign: api.Campaign) -> pd.DataFrame:
-    return api.fragility_surfaces(campaign.runs)
+def _surfaces(campaign: Campaign) -> pd.DataFrame:
+    return fragility_surfaces(campaign.runs)
 
 
 def finished_campaigns(study: Study, asset: Asset) -> dict[str, Item]:
     """By id, newest first."""
-    items = study.workspace.campaigns(study.portfolio.name, asset.id) if study.portfolio.stored else []
-    return {item.id: item for item in reversed(items) if open_campaign(item.folder).finished}
+    return {item.id: item for item, _ in study.saved.finished() if item.asset == asset.id}
 
 
 def title_of(item: Item) -> str:
@@ -48,7 +49,7 @@ def title_of(item: Item) -> str:
     return f"{item.name} ({open_campaign(item.folder).size:,} runs, {when})"
 
 
-def _parameters(fragility: api.Fragility, uplift: float) -> None:
+def _parameters(fragility: Fragility, uplift: float) -> None:
     def cell(row: object, name: str, factor: float = 1.0) -> str:
         value, low, high = (getattr(row, name + end, np.nan) * factor for end in ("", "_low", "_high"))
         return (
@@ -75,8 +76,8 @@ def _parameters(fragility: api.Fragility, uplift: float) -> None:
     text.table(header, lines)
 
 
-def _counted(campaign: api.Campaign) -> None:
-    rates = visit.memo("counted", campaign, lambda: api.counted_rates(campaign.runs)).set_index("limit_state")
+def _counted(campaign: Campaign) -> None:
+    rates = visit.memo("counted", campaign, lambda: counted_rates(campaign.runs)).set_index("limit_state")
     text.cards(
         (
             words.title_of(row.Index),
@@ -95,7 +96,7 @@ def _counted(campaign: api.Campaign) -> None:
     )
 
 
-def _curves(study: Study, item: Item, campaign: api.Campaign) -> None:
+def _curves(study: Study, item: Item, campaign: Campaign) -> None:
     with st.container(horizontal=True):
         method = choices.select("Fit", "method", {key: title.capitalize() for key, title in METHODS.items()})
         measure: Measure = choices.select(
@@ -141,7 +142,7 @@ def _curves(study: Study, item: Item, campaign: api.Campaign) -> None:
         )
 
 
-def _surface(study: Study, item: Item, campaign: api.Campaign) -> None:
+def _surface(study: Study, item: Item, campaign: Campaign) -> None:
     table = _surfaces(campaign)
     states = {state: f"Chance of {words.title_of(state).lower()}" for state in table["limit_state"].unique()}
     value = choices.select(
@@ -160,7 +161,7 @@ def _surface(study: Study, item: Item, campaign: api.Campaign) -> None:
         downloads.table("surfaces", lambda: table)
 
 
-def _blocks(study: Study, item: Item, campaign: api.Campaign) -> None:
+def _blocks(study: Study, item: Item, campaign: Campaign) -> None:
     assembly = campaign.plan.structure.assembly
     table = visit.memo("blocks", campaign, lambda: block_frequencies(assembly, campaign.runs))
     shown = choices.segments("Colour by", "colour", _BLOCK_SHARES)
@@ -186,7 +187,7 @@ def _blocks(study: Study, item: Item, campaign: api.Campaign) -> None:
         )
 
 
-def _replay(study: Study, item: Item, campaign: api.Campaign) -> None:
+def _replay(study: Study, item: Item, campaign: Campaign) -> None:
     runs = stable(campaign.runs)
     fell = runs["collapsed"].astype(bool)
     notable = {

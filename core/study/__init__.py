@@ -1,0 +1,1 @@
+"""A portfolio under stated assumptions: the one way to a result."""

@@ -1,0 +1,122 @@
+"""Which fragility each monument gets: an adopted one, an instant one, or a campaign's for comparison."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from stylobate.core.campaigns.campaign import Campaign
+from stylobate.core.campaigns.plan import MODEL_TITLES
+from stylobate.core.fragility.closed_form import with_damage
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.language.notes import caution
+from stylobate.core.risk.assets import FOR_REVIEW
+from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.study.saved import Saved
+from stylobate.core.workspace.adoption import Adoption
+from stylobate.core.workspace.models import for_risk, instant
+from stylobate.core.workspace.store import Item
+from stylobate.core.workspace.workspace import INSTANT_MODELS
+
+OUT_OF_DATE = caution(
+    "out_of_date",
+    "Its adopted fragility is out of date, because its geometry has changed: the instant one is used.",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A fragility that could stand for an asset, and the campaign whose ``fit`` can be adopted for it."""
+
+    fragility: Fragility
+    item: Item | None = None
+    fit: Fragility | None = None
+    in_use: bool = False
+
+    @property
+    def title(self) -> str:
+        return MODEL_TITLES[self.fragility.model]
+
+
+def _latest(finished: Sequence[tuple[Item, Campaign]], asset: Asset, model: str) -> Candidate | None:
+    """From the newest campaign on the asset as it is; a site's comes first, then scaled records."""
+    own = [pair for pair in finished if pair[0].asset == asset.id and pair[1].plan.model == model]
+    for item, campaign in sorted(
+        own, key=lambda pair: (pair[1].plan.kind != "site", pair[1].plan.by_scenario)
+    ):
+        if asset.has(campaign.plan.structure, model) and (fragility := for_risk(campaign)):
+            return Candidate(fragility, item, fragility)
+    return None
+
+
+def _as_it_stands(fit: Fragility, asset: Asset) -> Fragility:
+    return with_damage([fit], [asset])[0] if fit.model == "rocking" else fit
+
+
+@lru_cache(maxsize=8)
+def _instant(portfolio: Portfolio, model: str) -> tuple[Fragility, ...]:
+    return tuple(instant(portfolio.assets, model))
+
+
+@lru_cache(maxsize=32)
+def _assembled(
+    portfolio: Portfolio,
+    base: str,
+    own: tuple[tuple[str, Adoption | Fragility], ...],
+    dispersion: float,
+    marked: frozenset[str],
+) -> tuple[Fragility, ...]:
+    fragilities = list(_instant(portfolio, base))
+    for asset_id, choice in own:
+        index, asset = portfolio.index(asset_id), portfolio.asset(asset_id)
+        if fit := choice if isinstance(choice, Fragility) else choice.for_asset(asset):
+            fragilities[index] = _as_it_stands(fit, asset)
+        else:
+            fragilities[index] = fragilities[index].noting(OUT_OF_DATE)
+    for index in map(portfolio.index, marked & portfolio.positions.keys()):
+        fragilities[index] = fragilities[index].noting(FOR_REVIEW)
+    return tuple(fragility.widened(dispersion) for fragility in fragilities)
+
+
+def fragilities_of(
+    portfolio: Portfolio, saved: Saved, model: str, instant_model: str, dispersion: float
+) -> tuple[Fragility, ...]:
+    """One for each monument. While nothing changes it is the same tuple, so that what follows can be kept."""
+    own: dict[str, Adoption | Fragility] = {}
+    if model == "adopted":
+        own.update(saved.adoptions)
+    elif model not in INSTANT_MODELS:
+        finished = saved.finished()
+        for key in sorted({item.asset for item, _ in finished} & portfolio.positions.keys()):
+            if latest := _latest(finished, portfolio.asset(key), model):
+                own[key] = latest.fragility
+    present = tuple((key, each) for key, each in own.items() if key in portfolio.positions)
+    return _assembled(portfolio, instant_model, present, dispersion, saved.for_review)
+
+
+def candidates(asset: Asset, saved: Saved, instant_model: str) -> list[Candidate]:
+    """The models, as far as they have been run, with the adopted fit in its model's place."""
+    found = {
+        model: Candidate(instant([asset], model)[0], in_use=model == instant_model)
+        for model in INSTANT_MODELS
+    }
+    finished = saved.finished()
+    found |= {model: latest for model in ("rocking", "dem") if (latest := _latest(finished, asset, model))}
+    adoption = saved.adoptions.get(asset.id)
+    if adoption and (adopted := adoption.for_asset(asset)):
+        found[instant_model] = replace(found[instant_model], in_use=False)
+        newer = found.pop(adoption.fragility.model, None)
+        found["adopted"] = Candidate(adopted, in_use=True)
+        if newer and newer.item and newer.item.id != adoption.campaign:
+            found["newer"] = newer
+    ordered = sorted(found.values(), key=lambda each: list(MODEL_TITLES).index(each.fragility.model))
+    return [replace(each, fragility=_as_it_stands(each.fragility, asset)) for each in ordered]
+
+
+def dem_campaigns(saved: Saved) -> tuple[tuple[str, Campaign], ...]:
+    """Those that may show what a repair gains, by monument: the adopted first, and then the newest."""
+    adopted = {each.campaign for each in saved.adoptions.values()}
+    return tuple(
+        (item.asset, campaign)
+        for item, campaign in sorted(saved.finished(), key=lambda pair: pair[0].id not in adopted)
+        if campaign.plan.model == "dem" and not campaign.plan.structure.monument
+    )

@@ -1,0 +1,47 @@
+"""The assumptions behind a result, in words."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from stylobate.core.campaigns.plan import MODEL_NAMES
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import joined, phrase, plural
+from stylobate.core.risk.assets import rests_on
+from stylobate.core.study.assumptions import Assumptions
+
+DEMONSTRATION = caution(
+    "demonstration",
+    "Demonstration hazard: it shows how the tool works, and must not be used to decide on real monuments.",
+)
+
+
+def models_used(fragilities: Sequence[Fragility]) -> str:
+    models = Counter(MODEL_NAMES[fragility.model] for fragility in fragilities)
+    each = (
+        plural("{model} for {count:,}", "{model} for {count:,}", count, model=model)
+        for model, count in models.items()
+    )
+    return joined(models if len(models) == 1 else each, ", ")
+
+
+def basis(assumptions: Assumptions, fragility: str, hazard: str, has_sites: bool) -> str:
+    """``has_sites`` is whether the shaking is given at sites other than the monuments."""
+    if dispersion := assumptions.dispersion:
+        fragility = phrase(
+            "{models}, with a dispersion of {dispersion:g} added", models=fragility, dispersion=dispersion
+        )
+    lines = [rests_on(fragility, hazard)]
+    if has_sites:
+        lines.append(
+            phrase(
+                "A monument takes the nearest hazard site within {km:g} km.", km=assumptions.max_distance_km
+            )
+        )
+    if assumptions.site_model:
+        lines.append(
+            phrase("Unrecorded ground is from the site model {name}.", name=assumptions.site_model.name)
+        )
+    if assumptions.unknown_ground:
+        lines.append(phrase("Unknown ground is taken as {name}.", name=assumptions.unknown_ground))
+    return joined(lines)

@@ -1,0 +1,232 @@
+"""The only place where a default is chosen. Pages, commands, reports, the watch and programs all ask it."""
+
+from collections.abc import Callable, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from stylobate.core.campaigns.plan import ModelName, Plan, PlanName, plan_campaign
+from stylobate.core.errors import InputError, some_of
+from stylobate.core.formats.costs import Costs
+from stylobate.core.formats.ground_map import GroundMap, with_ground_map, with_unknown_ground
+from stylobate.core.formats.portfolio import read_portfolio
+from stylobate.core.fragility import dem_formula
+from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.hazard.event_set import Hazard
+from stylobate.core.hazard.scenario import Scenario
+from stylobate.core.hazard.stations import Stations
+from stylobate.core.risk.long_term import LongTermRisk, mean_annual_frequency
+from stylobate.core.risk.priorities import Ranking, RankingRule, rank_assets
+from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk, scenario_probabilities
+from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.study.assumptions import Assumptions
+from stylobate.core.study.fragilities import Candidate, candidates, dem_campaigns, fragilities_of
+from stylobate.core.study.saved import Saved
+from stylobate.core.study.statement import DEMONSTRATION, basis, models_used
+from stylobate.core.workspace import atlas, bundled
+from stylobate.core.workspace.workspace import INSTANT_MODELS, Workspace
+
+if TYPE_CHECKING:  # A ranking need not wait for these to be imported.
+    from stylobate.core.planning.action_plan import ActionPlan, Actions
+    from stylobate.core.study.shaking import Source
+
+Memory: TypeAlias = Callable[..., Any]
+
+
+def new_memory(size: int = 16) -> Memory:
+    """It keeps the latest results of stages, by their inputs. Studies that share one share their work."""
+    return lru_cache(size)(lambda stage, *inputs: stage(*inputs))
+
+
+def open_portfolio(name: str | PathLike[str], workspace: Workspace, crs: str | None = None) -> Portfolio:
+    """A file, or else a bundled or saved portfolio."""
+    if Path(name).is_file() and name not in bundled.PORTFOLIOS:
+        return read_portfolio(Path(name), crs)
+    if name not in (names := workspace.portfolio_names()):
+        raise InputError(f"'{name}' is neither a file nor a portfolio. There are {some_of(names, 20)}.")
+    return workspace.portfolio(str(name))
+
+
+@lru_cache(maxsize=8)
+def _grounded(portfolio: Portfolio, site_model: GroundMap | None, unknown: str | None) -> Portfolio:
+    portfolio = with_ground_map(portfolio, site_model) if site_model else portfolio
+    return portfolio if unknown is None else with_unknown_ground(portfolio, unknown)
+
+
+def _holding(portfolio: Portfolio, assets: tuple[Asset, ...]) -> Portfolio:
+    return replace(portfolio, assets=assets, notes=())
+
+
+def _notes(portfolio: Portfolio, is_demonstration: bool, notes: Sequence[str]) -> tuple[str, ...]:
+    return (*([DEMONSTRATION] if is_demonstration else []), *portfolio.notes, *notes)
+
+
+def _rates(
+    portfolio: Portfolio, fragilities: Sequence[Fragility], hazard: Hazard, assumptions: Assumptions
+) -> LongTermRisk:
+    risk = mean_annual_frequency(portfolio, fragilities, hazard, assumptions.max_distance_km)
+    has_sites = hazard.sites.located and not isinstance(hazard, atlas.AtlasCurves)
+    stated = basis(assumptions, models_used(risk.fragilities), hazard.title, has_sites)
+    notes = _notes(portfolio, hazard.demonstration, risk.notes)
+    return replace(risk, table=risk.table.assign(assumptions=str(stated)), notes=notes, basis=stated)
+
+
+def _ranking(risk: LongTermRisk, rule: RankingRule) -> Ranking:
+    ranking = Ranking(risk, rule, rank_assets(risk, rule))
+    return replace(ranking, table=ranking.table.assign(assumptions=str(ranking.assumptions)))
+
+
+def _plan(actions: "Actions", priced: tuple[Any, ...], budget: float | None) -> "ActionPlan":
+    from stylobate.core.planning.action_plan import within_budget
+    from stylobate.core.planning.cautions import cautions_of
+
+    plan = within_budget(actions, Costs(dict(priced[0]), *priced[1:]), budget)
+    table = plan.table.assign(assumptions=str(plan.assumptions))
+    return replace(plan, table=table, notes=(*actions.risk.notes, *cautions_of(plan)))
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Study:
+    """A portfolio under assumptions, with what its workspace held of it when the study was made.
+
+    It is given a portfolio, or the name or the file of one. ``recorded`` is that portfolio, and ``portfolio``
+    the same on the ground that is assumed.
+    """
+
+    recorded: Portfolio
+    assumptions: Assumptions
+    workspace: Workspace
+    saved: Saved
+    memory: Memory
+
+    def __init__(
+        self,
+        portfolio: Portfolio | str | PathLike[str],
+        assumptions: Assumptions | None = None,
+        workspace: Workspace | None = None,
+        memory: Memory | None = None,
+    ) -> None:
+        workspace = workspace or Workspace(read_only=True)
+        if not isinstance(portfolio, Portfolio):
+            portfolio = open_portfolio(portfolio, workspace)
+        if portfolio.home not in (None, workspace.folder):
+            workspace = Workspace(portfolio.home, read_only=True)
+        vars(self).update(
+            recorded=portfolio,
+            assumptions=assumptions or Assumptions(),
+            workspace=workspace,
+            saved=Saved.of(workspace, portfolio),
+            memory=memory or new_memory(),
+        )
+
+    def _but(self, **fields: object) -> "Study":
+        other = copy(self)
+        vars(other).update(fields)
+        return other
+
+    def assuming(self, **changes: Any) -> "Study":
+        """The same study, but for these fields of its assumptions."""
+        return self._but(assumptions=replace(self.assumptions, **changes))
+
+    def of(self, *assets: Asset) -> "Study":
+        """The same study of these monuments: some of its own, or as they might be."""
+        return self._but(recorded=self.memory(_holding, self.recorded, assets))
+
+    # What it rests on
+
+    @property
+    def portfolio(self) -> Portfolio:
+        return _grounded(self.recorded, self.assumptions.site_model, self.assumptions.unknown_ground)
+
+    @property
+    def default_hazard(self) -> str:
+        """The name of that which it takes if its assumptions have none."""
+        return self.saved.choices.hazard or atlas.NAME
+
+    @property
+    def hazard(self) -> Hazard:
+        chosen = self.assumptions.hazard or self.default_hazard
+        return self.workspace.hazard(chosen, self.portfolio) if isinstance(chosen, str) else chosen
+
+    @property
+    def instant_model(self) -> str:
+        """That of a monument for which no campaign stands."""
+        chosen = self.assumptions.fragility
+        return chosen if chosen in INSTANT_MODELS else self.saved.choices.fragility or dem_formula.MODEL
+
+    @property
+    def fragilities(self) -> tuple[Fragility, ...]:
+        """One for each monument. A result has them for the magnitudes in question."""
+        model, dispersion = self.assumptions.fragility, self.assumptions.dispersion
+        return fragilities_of(self.portfolio, self.saved, model, self.instant_model, dispersion)
+
+    def candidates(self, asset: Asset) -> list[Candidate]:
+        """The fragilities that could stand for a monument."""
+        return candidates(asset, self.saved, self.assuming(fragility="adopted").instant_model)
+
+    # What it answers
+
+    def rates(self, fragilities: Sequence[Fragility] | None = None) -> LongTermRisk:
+        """How often each monument reaches each state. Other ``fragilities`` may be tried instead."""
+        rules_apart = replace(self.assumptions, ranking=RankingRule(), inspection=InspectionRule())
+        tried = fragilities and tuple(each.widened(self.assumptions.dispersion) for each in fragilities)
+        risk: LongTermRisk = self.memory(
+            _rates, self.portfolio, tried or self.fragilities, self.hazard, rules_apart
+        )
+        return risk
+
+    def rank(self) -> Ranking:
+        """The monuments in order of long-term risk, each with its range and its verdict."""
+        ranking: Ranking = self.memory(_ranking, self.rates(), self.assumptions.ranking)
+        return replace(ranking, table=ranking.table.copy())
+
+    def plan(self, costs: Costs | None = None, budget: float | None = None) -> "ActionPlan":
+        """Works and enquiries, and what a budget buys. By default, with the saved costs and budget."""
+        from stylobate.core.planning.action_plan import possible_actions
+
+        if costs is None:
+            costs = self.saved.costs
+            budget = self.saved.budget if budget is None and costs.amounts else budget
+        risk, rule = self.rates(), self.assumptions.ranking
+        campaigns = dem_campaigns(self.saved) if any(each.model == "dem" for each in risk.fragilities) else ()
+        actions = self.memory(possible_actions, risk, rule, self.saved.fallen, campaigns)
+        priced = tuple(costs.amounts.items()), costs.currency, costs.notes
+        plan: ActionPlan = self.memory(_plan, actions, priced, budget)
+        return replace(plan, table=plan.table.copy())
+
+    def shaking(self, source: "Source", stations: Stations | Path | str | None = None) -> Scenario:
+        """A string is a named event, or the id of one in the long-term hazard."""
+        from stylobate.core.study.shaking import NAMED, event_of, shaking_of
+
+        if isinstance(source, str) and source not in NAMED:
+            source = event_of(self.hazard, source, self.portfolio, self.assumptions)
+        return shaking_of(source, stations, self.portfolio, self.assumptions)
+
+    def after(
+        self,
+        earthquake: "Source",
+        stations: Stations | Path | str | None = None,
+        magnitude: float | None = None,
+    ) -> ScenarioRisk:
+        """What one earthquake does, and the order of visits. ``magnitude`` is for shaking that is given."""
+        shaking, portfolio = self.shaking(earthquake, stations), self.portfolio
+        if magnitude is not None:
+            shaking = shaking.of_magnitude(magnitude)
+        risk = scenario_probabilities(portfolio, self.fragilities, shaking, self.assumptions.inspection)
+        has_sites = shaking.site_distance_km is not None
+        risk = replace(
+            risk,
+            notes=_notes(portfolio, shaking.demonstration, risk.notes),
+            basis=basis(self.assumptions, models_used(risk.fragilities), shaking.label, has_sites),
+        )
+        return replace(risk, table=risk.table.assign(assumptions=str(risk.assumptions)))
+
+    def campaign_plan(self, asset: Asset | str, model: ModelName, kind: PlanName, **options: Any) -> Plan:
+        """Runs for a monument, with the options of ``plan_campaign``. Those of a "site" follow its hazard."""
+        alone = self.of(self.recorded.asset(asset) if isinstance(asset, str) else asset)
+        if kind == "site":
+            options |= {"hazard": alone.hazard, "max_distance_km": self.assumptions.max_distance_km}
+        return plan_campaign(alone.portfolio.assets[0], model, kind, **options)

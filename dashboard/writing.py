@@ -1,0 +1,35 @@
+"""A study's result as a file."""
+
+from os import PathLike
+from pathlib import Path
+
+from stylobate.core.errors import InputError
+from stylobate.core.formats.results import export_table
+from stylobate.core.planning.action_plan import ActionPlan
+from stylobate.core.risk.long_term import LongTermRisk
+from stylobate.core.risk.priorities import Ranking
+from stylobate.core.risk.scenario import ScenarioRisk
+from stylobate.core.storage import write_bytes
+
+
+def write(
+    result: LongTermRisk | Ranking | ActionPlan | ScenarioRisk,
+    path: str | PathLike[str],
+    annex: bool = True,
+    language: str | None = None,
+) -> None:
+    """Its table as .csv, .xlsx, .gpkg or .json; or the report of a plan or an earthquake as .pdf.
+
+    A report is in the ``language`` of that code. Without its ``annex`` it has no page for each monument.
+    """
+    target = Path(path)
+    if target.suffix.lower() != ".pdf":
+        notes = [result.assumptions, *result.notes]
+        return write_bytes(target, export_table(result.table, target.suffix.lower(), result.portfolio, notes))
+    from stylobate.dashboard.report.pdf import long_term_report, scenario_report
+
+    if isinstance(result, ActionPlan):
+        return write_bytes(target, long_term_report(result, annex=annex, language=language))
+    if isinstance(result, ScenarioRisk):
+        return write_bytes(target, scenario_report(result, annex=annex, language=language))
+    raise InputError("the long-term report holds the ranking and the plan: give it study.plan().")
