@@ -17,7 +17,7 @@ from stylobate.core.hazard.stations import Stations
 from stylobate.core.quantities import Array, Measure
 
 Predictor = Callable[[Array, Array, Array], Prediction]
-"""The unconditioned model at longitudes, latitudes and Vs30."""
+"""The unconditioned model at longitudes, latitudes and Vs30, with a tau and a phi for each place."""
 
 _SAME_PLACE = 4
 """Decimals of a degree: instruments within about 10 m are averaged, as the field has one value there."""
@@ -31,15 +31,7 @@ def _residuals(measure: Measure, predict: Predictor, stations: Stations | None) 
     read = stations.take(np.flatnonzero(stations.readings[measure] > 0))
     motion = predict(read.lon, read.lat, read.vs30)
     residual = np.log(read.readings[measure]) - motion.log_median
-    columns = (
-        read.lon,
-        read.lat,
-        residual,
-        motion.tau + 0 * residual,
-        motion.phi + 0 * residual,
-        read.sigma,
-        read.vs30,
-    )
+    columns = read.lon, read.lat, residual, motion.tau, motion.phi, read.sigma, read.vs30
     table = pd.DataFrame(dict(zip(table.columns, columns, strict=True)))
     return table.groupby([read.lon.round(_SAME_PLACE), read.lat.round(_SAME_PLACE)]).mean()
 
@@ -106,7 +98,7 @@ class Conditioner:
 
     def field(self, lon: Array, lat: Array, vs30: Array) -> LognormalField:
         motion = self.predict(lon, lat, vs30)
-        phi = motion.phi + np.zeros(len(lon))
+        phi = motion.phi
         near = correlation_between(
             self.stations["lon"].to_numpy(), self.stations["lat"].to_numpy(), lon, lat, self.measure
         )

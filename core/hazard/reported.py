@@ -119,11 +119,10 @@ class _Source:
         motion = predicted(earthquake, self.model, measure, lon, lat, vs30, distances)
         smaller = earthquake.model_copy(update={"magnitude": earthquake.magnitude - self.magnitude_doubt})
         less = predicted(smaller, self.model, measure, lon, lat, vs30, distances).log_median
-        tau, phi = (np.broadcast_to(each, distances.shape).mean(axis=0) for each in (motion.tau, motion.phi))
         return Prediction(
             motion.log_median.mean(axis=0),
-            np.hypot(tau, (motion.log_median - less).mean(axis=0)),
-            np.hypot(phi, motion.log_median.std(axis=0)),
+            np.hypot(motion.tau.mean(axis=0), (motion.log_median - less).mean(axis=0)),
+            np.hypot(motion.phi.mean(axis=0), motion.log_median.std(axis=0)),
         )
 
 

@@ -150,9 +150,9 @@ def predicted(
     vs30: Array,
     km: Array | None = None,
 ) -> Prediction:
-    """The spread of the model's branches moves all places together, so it joins the between-event term.
+    """A median, a tau and a phi for each place. ``km`` replaces the distances to the earthquake's rupture.
 
-    ``km`` replaces the distances to the earthquake's own rupture.
+    The spread of the model's branches moves all places together, so it joins the between-event term.
     """
     source = np.array([[earthquake.magnitude], [earthquake.rake], [earthquake.depth]])
     path = Path(
@@ -167,7 +167,7 @@ def predicted(
         at_edge = model.predict(measure, _no_further(path, model.max_distance_km), ground).log_median
         log_median = np.minimum(log_median, at_edge - LEAST_DECAY_PER_KM * np.maximum(beyond, 0))
     doubt = model.doubt(measure, _no_further(path, DOUBT_GROWS_TO_KM), ground)
-    return Prediction(log_median, np.hypot(motion.tau, doubt), motion.phi)
+    return Prediction(*np.broadcast_arrays(log_median, np.hypot(motion.tau, doubt), motion.phi))
 
 
 def _no_further(path: Path, km: float) -> Path:
