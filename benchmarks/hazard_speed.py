@@ -8,8 +8,8 @@ import numpy as np
 from measuring import STYLOBATE, in_a_process, scattered, timed, write_portfolio
 
 from stylobate.core import api
+from stylobate.core.formats.hazard_model.reader import read_hazard_model
 from stylobate.core.formats.saved_event_set import write_event_set
-from stylobate.core.formats.source_models import read_source_model
 from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.hazard.simulation import simulate_event_set
 from stylobate.core.hazard.what_if import what_if
@@ -21,7 +21,7 @@ with tempfile.TemporaryDirectory() as name:
     folder, five = Path(name), api.Portfolio("five", bundled.portfolio("aegean").assets[:5])
 
     def ten_thousand_years():
-        write_event_set(simulate_event_set(five, read_source_model(sources), 10_000), folder / "small")
+        write_event_set(simulate_event_set(five, read_hazard_model(sources), 10_000), folder / "small")
 
     print(
         "10,000 years at 5 sites, read and written: "
@@ -39,7 +39,7 @@ curves = closed_form(thousand.assets)
 
 
 def update(magnitude):
-    scenario = what_if(thousand, api.Earthquake(magnitude=magnitude, lon=23.6, lat=38))
+    scenario = what_if(thousand, api.Earthquake(magnitude=magnitude, lon=23.6, lat=38), "eshm20")
     return scenario_probabilities(thousand, curves, scenario).chance_of_at_least()
 
 

@@ -1,5 +1,6 @@
 """A batch of simulated earthquakes, and the residuals that scatter their shaking at the sites."""
 
+import math
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -14,7 +15,9 @@ from stylobate.core.hazard.sites import Sites
 from stylobate.core.quantities import MEASURES, Array, Measure
 
 BATCH = 16_384
-_PAIRS = 200_000
+_PAIRS = 100_000
+_WIDEST, _STEPS = 6, 4096
+"""Standard deviations, and the steps in each, of the table that truncates residuals."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,49 +38,55 @@ class Batch:
 
 
 @cache
-def _normal_table(truncation: float) -> Array:
-    tail = ndtr(-truncation)
-    return ndtri(tail + (1 - 2 * tail) * (np.arange(2**16) + 0.5) / 2**16).astype(np.float32)
+def _normal_table() -> Array:
+    return ndtri((np.arange(2**16) + 0.5) / 2**16).astype(np.float32)
 
 
-def _random_words(*key: int) -> Array:
-    """Two streams of a 16-bit word for each event of a batch. Through a table they are normal."""
-    return np.random.PCG64(list(key)).random_raw(BATCH // 2).view(np.uint16).reshape(2, BATCH)
+@cache
+def _truncation_table(truncation: float) -> Array:
+    """For each step of a normal variable from -:data:`_WIDEST` up, the truncated one of the same fractile."""
+    normal, tail = (np.arange(2 * _WIDEST * _STEPS) + 0.5) / _STEPS - _WIDEST, ndtr(-truncation)
+    return ndtri(tail + (1 - 2 * tail) * ndtr(normal)).astype(np.float32)
+
+
+def _random_words(events: int, *key: int) -> Array:
+    """Two streams of a 16-bit word for each of a batch's ``events``. Through a table they are normal."""
+    bits, draws = np.random.PCG64(list(key)), math.ceil(events / 4)
+    first = bits.random_raw(draws)
+    second = bits.advance(BATCH // 4 - draws).random_raw(draws)
+    return np.array([first, second]).view(np.uint16)
+
+
+def _normal(words: Array) -> tuple[Array, Array]:
+    """For PGA and for PGV."""
+    first, second = _normal_table().take(words)
+    return first, PGA_PGV_CORRELATION * first + (1 - PGA_PGV_CORRELATION**2) ** 0.5 * second
 
 
 @dataclass(frozen=True)
 class Residuals:
-    """Truncated at ``truncation`` sigmas: their sum if ``as_a_whole`` (classical hazard), else each."""
+    """The sum of the two residuals is truncated at ``truncation`` sigmas, as in classical hazard."""
 
     seed: int
     truncation: float
-    as_a_whole: bool
-
-    def _normal(self, words: Array) -> tuple[Array, Array]:
-        """For PGA and for PGV."""
-        first, second = _normal_table(np.inf if self.as_a_whole else self.truncation).take(words)
-        return first, np.float32(PGA_PGV_CORRELATION) * first + np.float32(
-            np.sqrt(1 - PGA_PGV_CORRELATION**2)
-        ) * second
 
     def _scatter(self, motion: Prediction, between: Array, within: Array) -> Array:
-        total = motion.tau * between + motion.phi * within
-        if not self.as_a_whole:
-            return total
-        sigma, tail = np.hypot(motion.tau, motion.phi), float(ndtr(-self.truncation))
-        return sigma * ndtri(tail + (1 - 2 * tail) * ndtr(total / sigma))
+        sigma = np.sqrt(motion.tau * motion.tau + motion.phi * motion.phi)
+        normal = (motion.tau * between + motion.phi * within) / sigma
+        steps = ((normal + _WIDEST) * _STEPS).astype(np.intp)
+        return sigma * _truncation_table(self.truncation).take(steps, mode="clip")
 
     def fields(self, batch: Batch, sites: Sites) -> Iterator[tuple[slice, dict[Measure, Array]]]:
         """Dense fields of shape (near sites, events), for a slice of the batch at a time."""
         lon, lat = sites.lon[batch.near], sites.lat[batch.near]
-        between = self._normal(_random_words(self.seed, 1, batch.number))
+        between = _normal(_random_words(len(batch), self.seed, 1, batch.number))
         keys = (zlib.crc32(sites.ids[site].encode()) for site in batch.near)
-        words = np.stack([_random_words(self.seed, 2, batch.number, key) for key in keys], 1)
+        words = np.stack([_random_words(len(batch), self.seed, 2, batch.number, key) for key in keys], 1)
         factors = [square_root(correlation_between(lon, lat, lon, lat, measure)) for measure in MEASURES]
         step = max(256, _PAIRS // len(batch.near))
         for start in range(0, len(batch), step):
             events = slice(start, min(start + step, len(batch)))
-            (motions, in_range), noise, fields = batch.motion(events), self._normal(words[..., events]), {}
+            (motions, in_range), noise, fields = batch.motion(events), _normal(words[..., events]), {}
             for stream, measure in enumerate(MEASURES):
                 scatter = self._scatter(
                     motions[measure], between[stream][events], factors[stream] @ noise[stream]

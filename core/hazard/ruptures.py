@@ -57,7 +57,7 @@ class Ruptures:
     def __len__(self) -> int:
         return len(self.magnitude)
 
-    def take(self, rows: Array | slice) -> "Ruptures":
+    def take(self, rows: slice) -> "Ruptures":
         return Ruptures(*(getattr(self, each.name)[rows] for each in fields(self)))
 
     @classmethod

@@ -1,19 +1,17 @@
 """Hazard from whatever model a user names, or from the demonstration model."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
-from stylobate.core.errors import InputError
 from stylobate.core.formats.hazard_model.reader import read_hazard_model
-from stylobate.core.formats.recognition.kinds import TABLES, Kind
-from stylobate.core.formats.recognition.recogniser import recognise
 from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.event_set import EventSet
-from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL, ground_motion
 from stylobate.core.hazard.simulation import simulate_event_set
-from stylobate.core.hazard.sources import SourceModel
 from stylobate.core.hazard.tree.classical import classical_hazard
-from stylobate.core.hazard.tree.model import HazardModel, of_one_branch
+from stylobate.core.hazard.tree.model import HazardModel
+from stylobate.core.language.phrases import phrase
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace import bundled
 
@@ -21,15 +19,25 @@ _READING = 0.3
 """The share of the progress that reading a model stands for."""
 
 
-def _plain_sources(location: Path | None) -> SourceModel | None:
-    """Cells, or area and point sources alone; None for anything more."""
-    kind = Kind.TABLE if location is None else Kind.ZIP if location.is_dir() else recognise(location)
-    if kind in TABLES:
-        return bundled.source_model(location)
-    try:
-        return bundled.source_model(location) if kind == Kind.SOURCE_MODEL else None
-    except InputError:  # The fuller reader takes more, and names what it does not.
-        return None
+@cache
+def demonstration_model(gmm: str | None = None) -> HazardModel:
+    """The bundled cells of the Aegean, under the ground-motion model ``gmm``."""
+    cells = read_hazard_model(bundled.ROOT / "aegean" / "cells.csv", gmm=gmm)
+    return replace(cells, name=phrase("Aegean demonstration model"), demonstration=True)
+
+
+def _content(model: HazardModel) -> dict[str, bytes]:
+    return {source.id: source.rates.tobytes() for source in model.sources}
+
+
+def _model_at(
+    location: Path | None, job: str | None, gmm: str | None, progress: Callable[[float], object]
+) -> HazardModel:
+    """The demonstration model stays labelled so under any file name."""
+    if location is None:
+        return demonstration_model(gmm)
+    model = read_hazard_model(location, job, gmm, progress)
+    return demonstration_model(gmm) if _content(model) == _content(demonstration_model()) else model
 
 
 def compute_hazard(
@@ -43,20 +51,20 @@ def compute_hazard(
     skip_unsupported: bool = False,
     progress: Callable[[float], object] = lambda done: None,
 ) -> EventSet | ComputedCurves:
-    """An event set of ``years``, or without them classical curves."""
-    model: SourceModel | HazardModel | None = _plain_sources(location)
-    start = 0.0
-    if model is None:
-        assert location
-        model, start = read_hazard_model(location, job, gmm, lambda done: progress(_READING * done)), _READING
+    """An event set of ``years``, or without them classical curves. No ``location`` is the demonstration."""
+    model = _model_at(location, job, gmm, lambda done: progress(_READING * done))
 
     def computed(done: float) -> None:
-        progress(start + (1 - start) * done)
+        progress(_READING + (1 - _READING) * done)
 
-    if years is not None:
-        return simulate_event_set(
-            portfolio, model, years, gmm or DEFAULT_MODEL, seed, compact, computed, skip_unsupported
-        )
-    if isinstance(model, SourceModel):
-        model = of_one_branch(model, ground_motion(gmm or DEFAULT_MODEL))
-    return classical_hazard(portfolio, model, skip_unsupported, computed)
+    if years is None:
+        return classical_hazard(portfolio, model, skip_unsupported, computed)
+    return simulate_event_set(
+        portfolio,
+        model,
+        years,
+        seed=seed,
+        compact=compact,
+        progress=computed,
+        skip_unsupported=skip_unsupported,
+    )

@@ -6,7 +6,7 @@ import pytest
 from samples import DATA, expected, rates
 
 from stylobate.core import api
-from stylobate.core.formats.source_models import read_source_model
+from stylobate.core.formats.hazard_model.reader import read_hazard_model
 from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.hazard.correlation import correlation
 from stylobate.core.hazard.gmm.catalogue import MODELS
@@ -55,7 +55,7 @@ def test_a_scenario_export_gives_its_probabilities_and_no_rates(attica, outside)
 
 def test_simulated_years_match_the_classical_rates(attica, outside):
     model, known = (
-        read_source_model(outside / "openquake" / "model" / "source_model.xml"),
+        read_hazard_model(outside / "openquake" / "model" / "source_model.xml"),
         expected("classical")["value"],
     )
     found = rates(attica, simulate_event_set(attica, model, 1e6, seed=7)).loc[known.index]

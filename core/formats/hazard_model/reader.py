@@ -9,10 +9,11 @@ import numpy as np
 
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.files import Location
+from stylobate.core.formats.hazard_model.cells import read_cells
 from stylobate.core.formats.hazard_model.folder import ModelFolder
 from stylobate.core.formats.hazard_model.job import Job
 from stylobate.core.formats.hazard_model.job_ground import ground_of
-from stylobate.core.formats.hazard_model.sources import FileSource, Meshing, SourceReader
+from stylobate.core.formats.hazard_model.sources import MAGNITUDE_BIN, FileSource, Meshing, SourceReader
 from stylobate.core.formats.hazard_model.trees import (
     BranchSet,
     NotModelled,
@@ -21,17 +22,15 @@ from stylobate.core.formats.hazard_model.trees import (
 )
 from stylobate.core.formats.recognition.kinds import TABLES, Kind
 from stylobate.core.formats.recognition.recogniser import require
-from stylobate.core.formats.source_models import read_source_model
+from stylobate.core.hazard.gmm.branch import Branch
 from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL, ground_motion
 from stylobate.core.hazard.gmm.kotha_2020 import Kotha2020
-from stylobate.core.hazard.simulation import MAX_SOURCE_DISTANCE_KM, TRUNCATION
-from stylobate.core.hazard.sources import MAGNITUDE_BIN
-from stylobate.core.hazard.tree.model import Gap, HazardModel, Region, TreeSource, of_one_branch
+from stylobate.core.hazard.tree.model import TRUNCATION, Gap, HazardModel, Region, TreeSource
 from stylobate.core.language.notes import caution, remark
 from stylobate.core.quantities import Array
 
 _ANY_REGION = "*"
-_FARTHEST_KM = 1500.0
+_USUAL_REACH_KM, _FARTHEST_KM = 200.0, 1500.0
 
 
 def _collapsed(branches: Sequence[Sequence[FileSource]], least: Mapping[str, float]) -> list[TreeSource]:
@@ -145,7 +144,7 @@ def _assumed(job: Job, ground: set[str], regions: Mapping[str, Region]) -> Itera
                 job=job.name,
             )
         )
-    for key, usual in (("maximum_distance", MAX_SOURCE_DISTANCE_KM), ("truncation_level", TRUNCATION)):
+    for key, usual in (("maximum_distance", _USUAL_REACH_KM), ("truncation_level", TRUNCATION)):
         if key not in job.settings:
             yield remark(
                 "usual_setting",
@@ -162,7 +161,7 @@ def _from_job(folder: ModelFolder, name: str, progress: Callable[[float], object
     width = max(job.number("width_of_mfd_bin", MAGNITUDE_BIN, 2), 0.01)
     stated_km = (max(job.number(key, 0), 0.25) if key in job.settings else None for key in spacings)
     reader = SourceReader(Meshing(width, *stated_km))
-    distances = job.by_region("maximum_distance", MAX_SOURCE_DISTANCE_KM, _FARTHEST_KM)
+    distances = job.by_region("maximum_distance", _USUAL_REACH_KM, _FARTHEST_KM)
 
     def reach(region: str) -> float:
         return distances.get(region, distances["default"])
@@ -227,11 +226,25 @@ def _from_job(folder: ModelFolder, name: str, progress: Callable[[float], object
     )
 
 
-def _from_sources(path: Path, gmm: str) -> HazardModel:
+def _under_one_model(name: str, sources: list[TreeSource], branch: Branch, notes: list[str]) -> HazardModel:
+    """For a file that has no logic tree, and names no ground-motion model."""
+    region = Region((branch,), np.ones(1), _USUAL_REACH_KM)
+    magnitudes = np.array([magnitude for source in sources for magnitude in source.magnitudes])
+    return HazardModel(
+        name,
+        tuple(sources),
+        np.ones(1),
+        {source.region: region for source in sources},
+        notes=(*notes, *branch.out_of_range(magnitudes, np.zeros(0), np.zeros(0))),
+    )
+
+
+def _from_sources(path: Path, branch: Branch) -> HazardModel:
     reader = SourceReader(Meshing())
     name, listed = reader.read(path)
+    if not listed:
+        raise InputError.listing(path.name, ["it has no sources"])
     sources = _collapsed([listed], {"default": 0})
-    region = Region((branch := ground_motion(gmm),), np.ones(1), MAX_SOURCE_DISTANCE_KM)
     note = caution(
         "gmm_assumed",
         "{file} names no ground-motion model, so all its sources ({names}) were given {branch}. If it is "
@@ -240,16 +253,10 @@ def _from_sources(path: Path, gmm: str) -> HazardModel:
         names=some_of({s.region for s in sources}),
         branch=branch.title,
     )
-    return HazardModel(
-        name,
-        tuple(sources),
-        np.ones(1),
-        {source.region: region for source in sources},
-        gaps=tuple(
-            Gap(each.lacking, each.outline(), MAX_SOURCE_DISTANCE_KM) for each in listed if each.lacking
-        ),
+    return replace(
+        _under_one_model(name, sources, branch, [note, *reader.notes]),
+        gaps=tuple(Gap(each.lacking, each.outline(), _USUAL_REACH_KM) for each in listed if each.lacking),
         demonstration="demonstration" in name.lower(),
-        notes=(note, *reader.notes),
     )
 
 
@@ -269,25 +276,21 @@ def read_hazard_model(
     wanted = "a hazard model (its job.ini, folder or zip), an NRML source model, or a table of cells"
     kind = Kind.ZIP if path.is_dir() else require(path, accepted, wanted)
     if kind == Kind.SOURCE_MODEL:
-        return _from_sources(path, gmm or DEFAULT_MODEL)
+        return _from_sources(path, ground_motion(gmm or DEFAULT_MODEL))
     if kind in TABLES:
-        return of_one_branch(read_source_model(path), ground_motion(gmm or DEFAULT_MODEL))
+        cells, notes = read_cells(path)
+        return _under_one_model(f"Cells of {path.name}", cells, ground_motion(gmm or DEFAULT_MODEL), notes)
     if gmm:
         raise InputError(f"{path.name} names its own ground-motion models. Leave out --gmm.")
     folder = ModelFolder(path.parent if kind == Kind.JOB else path)
     name = path.name if kind == Kind.JOB else folder.chosen_job(job)
     model = _from_job(folder, name, progress or (lambda done: None))
     if kind != Kind.JOB and not job and len(jobs := folder.jobs()) > 1:
-        return replace(
-            model,
-            notes=(
-                *model.notes,
-                remark(
-                    "job_chosen",
-                    "Of its {number} jobs, {name} was read; --job names another.",
-                    number=len(jobs),
-                    name=name,
-                ),
-            ),
+        chosen = remark(
+            "job_chosen",
+            "Of its {number} jobs, {name} was read; --job names another.",
+            number=len(jobs),
+            name=name,
         )
+        return replace(model, notes=(*model.notes, chosen))
     return model

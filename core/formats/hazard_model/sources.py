@@ -1,7 +1,7 @@
 """NRML sources as geometries with rates. A geometry that recurs from file to file is built once."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -13,10 +13,11 @@ from stylobate.core.formats.documents import read_xml
 from stylobate.core.formats.hazard_model.source_parts import unread_attribute, unread_part
 from stylobate.core.formats.hazard_model.trees import NotModelled
 from stylobate.core.hazard.ruptures import SCALING
-from stylobate.core.hazard.sources import MAGNITUDE_BIN, Depth, NodalPlane, check_distributions
 from stylobate.core.hazard.tree.geometry import (
+    Depth,
     Fault,
     Geometry,
+    NodalPlane,
     Points,
     in_space,
     mesh_spacing,
@@ -26,6 +27,7 @@ from stylobate.core.language.notes import caution
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 
+MAGNITUDE_BIN = 0.1
 _TYPES = ("areaSource", "pointSource", "multiPointSource", "simpleFaultSource", "complexFaultSource")
 
 
@@ -95,22 +97,33 @@ def _places(node: Element, width: int = 2) -> Array:
     return values.reshape(-1, width)
 
 
-def _truncated(a: float, b: float, low: float, high: float, width: float) -> tuple[Array, Array]:
-    """Gutenberg and Richter's law. As in OpenQuake, its ends are rounded to the bins, halves upwards."""
-    if not (0 < b < 5 and 0 <= low < high <= 10.5 and a < 15 and 0.001 <= width <= 5):
+def gutenberg_richter(
+    a: float, b: float, low: float, high: float, width: float | None
+) -> tuple[Array, Array]:
+    """Bin centres and annual rates, where 10^(a − bM) events a year exceed M, cut off at both ends.
+
+    As in OpenQuake, the ends are rounded to bins of ``width``, halves upwards. Without one,
+    the bins are fitted to the ends.
+    """
+    if not (0 < b < 5 and 0 <= low < high <= 10.5 and a < 15 and (width is None or 0.001 <= width <= 5)):
         raise InputError(
             f"a = {a:g}, b = {b:g} and magnitudes {low:g} to {high:g} are no Gutenberg-Richter law"
         )
-    first, last = (math.floor(end / width + 0.5) for end in (low, high))
-    edges = width * np.arange(first, max(last, first + 1) + 1)
+    if width is None:
+        edges = np.linspace(low, high, max(1, round((high - low) / MAGNITUDE_BIN)) + 1)
+    else:
+        first, last = (math.floor(end / width + 0.5) for end in (low, high))
+        edges = width * np.arange(first, max(last, first + 1) + 1)
     above = 10 ** (a - b * edges)
-    return edges[:-1] + width / 2, above[:-1] - above[1:]
+    return edges[:-1] + (width or edges[1] - edges[0]) / 2, above[:-1] - above[1:]
 
 
 def _law(kind: str, values: dict[str, float], lists: dict[str, Array], width: float) -> tuple[Array, Array]:
     if kind == "truncGutenbergRichterMFD":
         width = values.get("binWidth", width)
-        return _truncated(values["aValue"], values["bValue"], values["minMag"], values["maxMag"], width)
+        return gutenberg_richter(
+            values["aValue"], values["bValue"], values["minMag"], values["maxMag"], width
+        )
     if kind == "incrementalMFD":
         return values["minMag"] + values["binWidth"] * np.arange(len(lists["occurRates"])), lists[
             "occurRates"
@@ -174,11 +187,21 @@ def _stated(node: Element) -> dict[str, float]:
     return {name: float(value) for name, value in node.attrib.items()}
 
 
+def _check_distributions(
+    planes: Sequence[NodalPlane], depths: Sequence[Depth], layer: tuple[float, float]
+) -> None:
+    for name, choices in (("nodal planes", planes), ("depths", depths)):
+        if abs((total := sum(choice.probability for choice in choices)) - 1) > 1e-3:
+            raise ValueError(f"the probabilities of its {name} sum to {total:g}, not 1")
+    if not all(layer[0] <= each.depth <= layer[1] for each in depths) or layer[0] >= layer[1]:
+        raise ValueError("its hypocentres must lie between its upper and its lower depth")
+
+
 def _points(node: Element, scaling: str, aspect_ratio: float, meshing: Meshing) -> Points:
     planes = tuple(NodalPlane(**_stated(each)) for each in node.iter("nodalPlane"))
     depths = tuple(Depth(**_stated(each)) for each in node.iter("hypoDepth"))
     layer = _all_of(node, "upperSeismoDepth")[0], _all_of(node, "lowerSeismoDepth")[0]
-    check_distributions(planes, depths, layer)
+    _check_distributions(planes, depths, layer)
     spacing = None
     if node.tag == "areaSource":
         spacing = mesh_spacing("area", meshing.stated_for(node), min(each.depth for each in depths))

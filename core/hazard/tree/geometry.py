@@ -4,26 +4,67 @@ Meshes are laid as OpenQuake lays them, so that a published model gives its publ
 has made coarse to save time is refined.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
+import shapely
+from pydantic import Field
 
 from stylobate.core import limits
-from stylobate.core.geography import EARTH_RADIUS_KM, chord_to_km, places_of, unit_vectors
+from stylobate.core.geography import (
+    EARTH_RADIUS_KM,
+    KM_PER_DEGREE,
+    chord_to_km,
+    gnomonic,
+    places_of,
+    unit_vectors,
+)
 from stylobate.core.hazard.ruptures import POINT, SCALING, Ruptures, finite_ruptures
-from stylobate.core.hazard.sources import Depth, NodalPlane, polygon_mesh
+from stylobate.core.model import Model
 from stylobate.core.quantities import Array
 
 _COARSEST_KM = {"area": 5.0, "simple fault": 5.0, "complex fault": 20.0}
-_FAULT_NODES = 200_000
+_AREA_NODES, _FAULT_NODES = 5_000_000, 200_000
+
+
+class NodalPlane(Model):
+    probability: float = Field(ge=0, le=1)
+    strike: float = Field(ge=0, le=360)
+    dip: float = Field(gt=0, le=90)
+    rake: float = Field(ge=-180, le=180)
+
+
+class Depth(Model):
+    probability: float = Field(ge=0, le=1)
+    depth: float = Field(ge=0)
 
 
 def mesh_spacing(kind: str, stated: float | None, depth: float = 0.0) -> float:
     """The stated spacing, or a fine one if that is too coarse. Deep sources can bear a coarser mesh."""
     coarsest = max(_COARSEST_KM[kind], depth / 4)
     return stated if stated and stated <= coarsest else coarsest / 2
+
+
+def _polygon_mesh(outline: Array, spacing: float) -> Array:
+    """OpenQuake's mesh as rows of (lon, lat); it may be empty.
+
+    It steps east and south from the north-west corner, inside great-circle edges.
+    """
+    lon, lat = np.unwrap(outline[:, 0], period=360), outline[:, 1]
+    west, south, east, north = lon.min(), lat.min(), lon.max(), lat.max()
+    step = spacing / KM_PER_DEGREE
+    limits.check("an area source", (east - west) * (north - south) / step**2, _AREA_NODES, "mesh nodes")
+    rows = [
+        (np.arange(west, east, step / math.cos(math.radians(y))), y) for y in np.arange(north, south, -step)
+    ]
+    mesh = np.vstack([np.zeros((0, 2)), *(np.column_stack([x, np.full(len(x), y)]) for x, y in rows)])
+    middle = (west + east) / 2, (south + north) / 2
+    inside = shapely.make_valid(shapely.Polygon(gnomonic(outline, *middle))).buffer(-1e-10)
+    shapely.prepare(inside)
+    return mesh[shapely.contains_xy(inside, *gnomonic(mesh, *middle).T)]
 
 
 def _circle(directions: Array) -> tuple[Array, float]:
@@ -51,9 +92,7 @@ class Points:
     def epicentres(self) -> Array:
         if not self.spacing:
             return self.places
-        meshes = (
-            polygon_mesh(self.places, self.spacing / 2**halvings, "an area source") for halvings in range(12)
-        )
+        meshes = (_polygon_mesh(self.places, self.spacing / 2**halvings) for halvings in range(12))
         return next((mesh for mesh in meshes if len(mesh)), self.places)
 
     @cached_property
@@ -90,6 +129,25 @@ class Points:
         same = np.ones(len(planes))
         ruptures = self.ruptures(magnitude * same, np.zeros((len(planes), 2)), planes, self.layer[0] * same)
         return float(np.hypot(ruptures.length / 2, ruptures.breadth).max())
+
+
+class Cell(Points):
+    """A box of longitude and latitude, cut into parts of equal area with an epicentre in the middle of each.
+
+    OpenQuake's mesh starts on an edge, and would crowd earthquakes along the lines where cells meet.
+    """
+
+    @cached_property
+    def epicentres(self) -> Array:
+        assert self.spacing
+        (west, south), (east, north) = self.places.min(axis=0), self.places.max(axis=0)
+        degrees = np.array([(east - west) * np.cos(np.radians((south + north) / 2)), north - south])
+        counts = np.ceil(degrees * KM_PER_DEGREE / self.spacing)
+        limits.check("a cell", counts.prod(), _AREA_NODES, "mesh nodes")
+        across, up = ((np.arange(count) + 0.5) / count for count in counts)
+        low, high = np.sin(np.radians([south, north]))
+        lon, lat = np.meshgrid(west + across * (east - west), np.degrees(np.arcsin(low + up * (high - low))))
+        return np.column_stack([(lon.ravel() + 180) % 360 - 180, lat.ravel()])
 
 
 def _length(line: Array) -> Array:

@@ -11,15 +11,14 @@ from stylobate.core import limits
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.geography import KM_PER_DEGREE, chord_to_km, unit_vectors
 from stylobate.core.hazard.gmm.branch import Branch, Ground
-from stylobate.core.hazard.ruptures import POINT
 from stylobate.core.hazard.sites import Sites
-from stylobate.core.hazard.sources import SourceModel
-from stylobate.core.hazard.tree.geometry import Geometry, Points, mesh_spacing
+from stylobate.core.hazard.tree.geometry import Geometry
 from stylobate.core.language.notes import caution, monuments
 from stylobate.core.language.phrases import AND, joined, phrase
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import ROCK_VS30, Portfolio
 
+TRUNCATION = 3.0
 _SITE_MODEL_NEAR_KM, _SITE_MODEL_REACH_KM = 15.0, 50.0
 
 
@@ -89,7 +88,7 @@ class HazardModel:
     sources: tuple[TreeSource, ...]
     weights: Array
     regions: Mapping[str, Region]
-    truncation: float = 3.0
+    truncation: float = TRUNCATION
     reference: Ground = field(default_factory=lambda: Ground(ROCK_VS30))
     site_model: SiteModel | None = None
     gaps: tuple[Gap, ...] = ()
@@ -128,24 +127,6 @@ class HazardModel:
     def ground_motion_titles(self) -> list[str]:
         used = dict.fromkeys(source.region for source in self.sources)
         return list(dict.fromkeys(each.family for name in used for each in self.regions[name].branches))
-
-
-def of_one_branch(model: SourceModel, branch: Branch, max_distance_km: float = 200.0) -> HazardModel:
-    """Area and point sources under one ground-motion model."""
-    sources = []
-    for each in model.sources:
-        spacing = mesh_spacing("area", each.spacing) if len(each.outline) > 1 else None
-        layer, scaling = (each.upper_depth, each.lower_depth), "WC1994" if each.finite else POINT
-        points = Points(
-            np.array(each.outline), spacing, each.planes, each.depths, layer, each.aspect_ratio, scaling
-        )
-        sources.append(
-            TreeSource(each.id, "crust", points, np.array(each.magnitudes), np.array([each.rates]))
-        )
-    regions = {"crust": Region((branch,), np.ones(1), max_distance_km)}
-    return HazardModel(
-        model.name, tuple(sources), np.ones(1), regions, demonstration=model.demonstration, notes=model.notes
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,11 +172,14 @@ def _source_distance_km(model: HazardModel, lon: Array, lat: Array) -> tuple[Arr
     for source in model.sources:
         centre, radius = source.geometry.circle
         to_centre = chord_to_km(np.linalg.norm(places - centre, axis=1))
-        open_question = np.flatnonzero((nearest > 0) & (to_centre - radius < nearest))
+        reach = model.reach_km(source) - radius
+        open_question = np.flatnonzero(
+            (nearest > 0) & (to_centre - radius < np.where(reached, nearest, np.maximum(nearest, reach)))
+        )
         if len(open_question):
             km = outline_distance_km(source.geometry.outline, lon[open_question], lat[open_question])
             nearest[open_question] = np.minimum(nearest[open_question], km)
-        reached |= to_centre <= model.reach_km(source)
+            reached[open_question] |= km <= reach
     return nearest, reached
 
 

@@ -4,14 +4,13 @@ import shutil
 
 import numpy as np
 import pytest
-from hazard_models import columns_at, point, write_model
+from hazard_models import columns_at, nrml, point, write_model
 from hypothesis import given
 from hypothesis import strategies as st
 from samples import DATA
 
 from stylobate.core import api
 from stylobate.core.formats.hazard_model.reader import read_hazard_model
-from stylobate.core.formats.source_models import read_source_model
 from stylobate.core.hazard.tree.classical import classical_hazard
 
 JOBS = DATA / "cases" / "jobs"
@@ -112,7 +111,11 @@ def test_what_cannot_change_the_rates_passes(tmp_path):
 def test_a_file_of_sources_alone_is_held_to_the_same(write):
     text = (JOBS / "magnitude-on-half-bin" / "sources.xml").read_text()
     with pytest.raises(api.InputError, match="scaling_rate"):
-        read_source_model(write("s.xml", text.replace('name="p"', 'name="p" scaling_rate="2"')))
+        classical_hazard(
+            SITE, read_hazard_model(write("s.xml", text.replace('name="p"', 'name="p" scaling_rate="2"')))
+        )
+    with pytest.raises(api.InputError, match="no sources"):
+        read_hazard_model(write("none.xml", nrml("<sourceModel></sourceModel>")))
 
 
 def test_a_key_with_two_values_is_refused(tmp_path):
