@@ -9,7 +9,7 @@ from stylobate.core import api
 from stylobate.core.formats.hazard_model.reader import read_hazard_model
 from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.hazard.correlation import correlation
-from stylobate.core.hazard.gmm.catalogue import MODELS
+from stylobate.core.hazard.gmm.catalogue import BRANCHES
 from stylobate.core.hazard.ruptures import rupture_area
 from stylobate.core.hazard.scenario import scenario_from_fields
 from stylobate.core.hazard.simulation import simulate_event_set
@@ -70,7 +70,7 @@ def test_simulated_years_match_the_classical_rates(attica, outside):
 @pytest.mark.parametrize(("measure", "median"), [("PGA", "pga_median_g"), ("PGV", "pgv_median_cms")])
 def test_ground_motion_models_match(name, file, measure, median):
     table = pd.read_csv(DATA / "reference" / f"gmpe_{file}.csv")
-    found = MODELS[name].predict(measure, *table[["mag", "rake", "rjb_km", "vs30"]].to_numpy().T)
+    found = BRANCHES[name].equation(measure, *table[["mag", "rake", "rjb_km", "vs30"]].to_numpy().T)
     sound = (table["vs30"] != 225) | (
         name != "bssa14"
     )  # At exactly 225 m/s OpenQuake subtracts a term twice.

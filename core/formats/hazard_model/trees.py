@@ -12,8 +12,8 @@ import numpy as np
 from stylobate.core.errors import InputError
 from stylobate.core.formats.documents import read_xml
 from stylobate.core.hazard.gmm.bc_hydro import Interface, Slab, Taper
-from stylobate.core.hazard.gmm.branch import Branch, Crustal
-from stylobate.core.hazard.gmm.catalogue import MODELS
+from stylobate.core.hazard.gmm.branch import Branch
+from stylobate.core.hazard.gmm.catalogue import BRANCHES
 from stylobate.core.hazard.gmm.kotha_2020 import Kotha2020
 from stylobate.core.quantities import Array
 
@@ -89,9 +89,9 @@ def _bc_hydro(kind: type[Interface], dc1_shift: float, options: dict[str, Any]) 
 
 
 _MODELS: dict[str, Any] = {
-    "BooreAtkinson2008": lambda _: Crustal(MODELS["ba08"]),
-    "AkkarEtAlRjb2014": lambda _: Crustal(MODELS["asb14"]),
-    "BooreEtAl2014": lambda _: Crustal(MODELS["bssa14"]),
+    "BooreAtkinson2008": lambda _: BRANCHES["ba08"],
+    "AkkarEtAlRjb2014": lambda _: BRANCHES["asb14"],
+    "BooreEtAl2014": lambda _: BRANCHES["bssa14"],
     "KothaEtAl2020ESHM20": _kotha,
     **{
         f"BCHydroESHM20{name}{level}": partial(_bc_hydro, kind, shift)

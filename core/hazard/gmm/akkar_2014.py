@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stylobate.core.hazard.gmm.model import GroundMotionModel, Prediction, by_mechanism
+from stylobate.core.hazard.gmm.branch import Crustal
+from stylobate.core.hazard.gmm.model import Prediction, by_mechanism
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array, Measure
 
@@ -50,6 +51,4 @@ def _predict(measure: Measure, magnitude: Array, rake: Array, distance: Array, v
     return Prediction(log_median, c.tau, c.phi)
 
 
-MODEL = GroundMotionModel(
-    "asb14", phrase("Akkar, Sandıkkaya and Bommer (2014)"), _predict, (4, 8), 200, (150, 1200)
-)
+MODEL = Crustal(phrase("Akkar, Sandıkkaya and Bommer (2014)"), _predict, (4, 8), 200, (150, 1200))

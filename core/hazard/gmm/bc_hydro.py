@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from stylobate.core.hazard.gmm.branch import Branch, Ground, Metric, Path
-from stylobate.core.hazard.gmm.model import Prediction, outside_range, ramp
+from stylobate.core.hazard.gmm.model import Prediction, ramp
 from stylobate.core.language.notes import remark
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array, Measure
@@ -112,7 +112,7 @@ class Interface(Branch):
     )
     title = phrase("BC Hydro for the subduction interface, as in ESHM20")
     family = "BC Hydro"
-    max_distance_km = 300.0
+    magnitudes, max_distance_km, vs30 = (6, 9), 300.0, (150, 1500)
     _column: ClassVar[int] = 0
 
     def _own_terms(self, c: Coefficients, path: Path) -> tuple[float, Array | float, Array]:
@@ -154,18 +154,13 @@ class Interface(Branch):
             self.table[measure].sigma_mu[self._column] / _BRANCH_EPSILON, _THETA6_SPREAD * path.distance
         )
 
-    def out_of_range(self, magnitude: Array, distance_km: Array, vs30: Array) -> list[str]:
-        magnitudes = (5, 8) if self._column else (6, 9)
-        return outside_range(
-            self.title, (magnitude, distance_km, vs30), magnitudes, self.max_distance_km, (150, 1500)
-        )
-
 
 @dataclass(frozen=True)
 class Slab(Interface):
     metric = "hypocentre"
     tectonics = "slab"
     title = phrase("BC Hydro for deep earthquakes, as in ESHM20")
+    magnitudes = (5, 8)
     _column = 1
 
     def _own_terms(self, c: Coefficients, path: Path) -> tuple[float, Array | float, Array]:

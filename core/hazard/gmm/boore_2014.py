@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from stylobate.core.hazard.gmm.boore_rock import BooreRock
-from stylobate.core.hazard.gmm.model import GroundMotionModel, Prediction, ramp
+from stylobate.core.hazard.gmm.branch import Crustal
+from stylobate.core.hazard.gmm.model import Prediction, ramp
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array, Measure
 
@@ -58,6 +59,4 @@ def _predict(measure: Measure, magnitude: Array, rake: Array, distance: Array, v
     return Prediction(log_median, c.tau1 + (c.tau2 - c.tau1) * size, phi)
 
 
-MODEL = GroundMotionModel(
-    "bssa14", phrase("Boore, Stewart, Seyhan and Atkinson (2014)"), _predict, (3, 8.5), 400, (150, 1500)
-)
+MODEL = Crustal(phrase("Boore, Stewart, Seyhan and Atkinson (2014)"), _predict, (3, 8.5), 400, (150, 1500))

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from stylobate.core.hazard.gmm.boore_rock import BooreRock
-from stylobate.core.hazard.gmm.model import GroundMotionModel, Prediction, ramp
+from stylobate.core.hazard.gmm.branch import Crustal
+from stylobate.core.hazard.gmm.model import Prediction, ramp
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array, Measure
 
@@ -57,4 +58,4 @@ def _predict(measure: Measure, magnitude: Array, rake: Array, distance: Array, v
     return Prediction(log_median, c.tau, c.phi)
 
 
-MODEL = GroundMotionModel("ba08", phrase("Boore and Atkinson (2008)"), _predict, (5, 8), 200, (180, 1300))
+MODEL = Crustal(phrase("Boore and Atkinson (2008)"), _predict, (5, 8), 200, (180, 1300))

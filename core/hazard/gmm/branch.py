@@ -1,11 +1,14 @@
 """A branch of a ground-motion logic tree: one model with its options, for any tectonic setting."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 
-from stylobate.core.hazard.gmm.model import GroundMotionModel, Prediction
+from stylobate.core.hazard.gmm.model import Prediction
+from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array, Measure
 
 Metric: TypeAlias = Literal["surface", "rupture", "hypocentre"]
@@ -51,9 +54,11 @@ class Branch:
     caveat: ClassVar[str] = ""
     """What a user of its PGV should know."""
 
-    @property
-    def title(self) -> str:
-        raise NotImplementedError
+    title: str
+    magnitudes: tuple[float, float]
+    max_distance_km: float
+    vs30: tuple[float, float]
+    """With the two before it, the range that its authors state."""
 
     @property
     def family(self) -> str:
@@ -76,33 +81,52 @@ class Branch:
         return 0.0
 
     def out_of_range(self, magnitude: Array, distance_km: Array, vs30: Array) -> list[str]:
-        raise NotImplementedError
-
-    @property
-    def max_distance_km(self) -> float:
-        raise NotImplementedError
+        """A warning for each input that has a value outside this model's range."""
+        notes: list[str] = []
+        ranges = self.magnitudes, (0, self.max_distance_km), self.vs30
+        for place, values in enumerate((magnitude, distance_km, vs30)):
+            low, high = ranges[place]
+            if np.size(values) and (np.min(values) < low or np.max(values) > high):
+                found = np.max(values) if np.max(values) > high else np.min(values)
+                span = {"model": self.title, "low": low, "high": high, "found": found}
+                wordings = (
+                    phrase(
+                        "{model} covers a magnitude of {low:g} to {high:g}; here it is extrapolated to "
+                        "{found:.4g}.",
+                        **span,
+                    ),
+                    phrase(
+                        "{model} covers a distance of {low:g} to {high:g} km; here it is extrapolated to "
+                        "{found:.4g} km.",
+                        **span,
+                    ),
+                    phrase(
+                        "{model} covers a Vs30 of {low:g} to {high:g} m/s; here it is extrapolated to "
+                        "{found:.4g} m/s.",
+                        **span,
+                    ),
+                )
+                notes.append(caution("extrapolated", wordings[place]))
+        return notes
 
 
 @dataclass(frozen=True)
 class Crustal(Branch):
-    """One of the models that take the rake, the Joyner-Boore distance and Vs30 alone."""
+    """A model for shallow earthquakes, whose component is taken as the geometric mean.
 
-    model: GroundMotionModel
+    ``equation(measure, magnitude, rake, distance, vs30)`` takes arrays that broadcast: moment magnitude,
+    degrees, Joyner-Boore km and m/s.
+    """
 
-    @property
-    def title(self) -> str:
-        return self.model.title
-
-    @property
-    def max_distance_km(self) -> float:
-        return self.model.max_distance_km
+    title: str
+    equation: Callable[[Measure, Array, Array, Array, Array], Prediction]
+    magnitudes: tuple[float, float]
+    max_distance_km: float
+    vs30: tuple[float, float]
 
     def predict(self, measure: Measure, path: Path, ground: Ground) -> Prediction:
-        return self.model.predict(measure, path.magnitude, path.rake, path.distance, np.asarray(ground.vs30))
+        return self.equation(measure, path.magnitude, path.rake, path.distance, np.asarray(ground.vs30))
 
     def kind_of(self, rake: float, depth: float) -> tuple[float, float]:
         from_level = min(abs(rake), 180 - abs(rake))  # The models draw the line at 30° or at 45°.
         return float(np.sign(rake) * (0 if from_level <= 30 else 40 if from_level <= 45 else 90)), 10.0
-
-    def out_of_range(self, magnitude: Array, distance_km: Array, vs30: Array) -> list[str]:
-        return self.model.out_of_range(magnitude, distance_km, vs30)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from stylobate.core.hazard.gmm.branch import Branch, Ground, Path
-from stylobate.core.hazard.gmm.model import Prediction, outside_range, ramp
+from stylobate.core.hazard.gmm.model import Prediction, ramp
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import STANDARD_GRAVITY, Array, Measure
 
@@ -88,7 +88,7 @@ class Kotha2020(Branch):
 
     title = phrase("Kotha et al. (2020), as in ESHM20")
     family = "Kotha et al. (2020)"
-    max_distance_km = 350.0
+    magnitudes, max_distance_km, vs30 = (3, 8), 350.0, (150, 3000)
 
     def predict(self, measure: Measure, path: Path, ground: Ground) -> Prediction:
         c, magnitude = self.table[measure], path.magnitude
@@ -119,8 +119,3 @@ class Kotha2020(Branch):
         c = self.table[measure]
         radius, reference = _radii(path)
         return np.hypot(_sigma_mu(c, path), np.take(c.tau_c3, ground.region) * (radius - reference) / 100)
-
-    def out_of_range(self, magnitude: Array, distance_km: Array, vs30: Array) -> list[str]:
-        return outside_range(
-            self.title, (magnitude, distance_km, vs30), (3, 8), self.max_distance_km, (150, 3000)
-        )

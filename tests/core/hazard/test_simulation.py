@@ -13,7 +13,7 @@ from stylobate.core.fragility.curves import Lognormal
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.geography import KM_PER_DEGREE
 from stylobate.core.hazard.event_set import RUPTURE_COLUMNS
-from stylobate.core.hazard.gmm.catalogue import MODELS
+from stylobate.core.hazard.gmm.catalogue import BRANCHES
 from stylobate.core.hazard.simulation import simulate_event_set
 from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.workspace import bundled
@@ -48,7 +48,7 @@ def test_residuals_have_the_models_variance_and_correlation(one_point):
         assert logs[measure][0].var() == pytest.approx(
             truncated * (tau**2 + phi**2), rel=3 * (2 / 40_000) ** 0.5
         )
-        median = MODELS["ba08"].predict(measure, *np.array([[6.5], [0], [10], [800]])).log_median
+        median = BRANCHES["ba08"].equation(measure, *np.array([[6.5], [0], [10], [800]])).log_median
         assert logs[measure][0].mean() == pytest.approx(median[0], abs=3 * 0.57 / 200)
     assert len(events.events) == pytest.approx(40_000, abs=3 * 200)
 
