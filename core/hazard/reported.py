@@ -220,7 +220,7 @@ def _label(bulletin: Bulletin, model: Branch) -> str:
 
 
 def reported_scenario(
-    portfolio: Portfolio, bulletin: Bulletin, gmm: str = "auto", stations: Stations | None = None
+    portfolio: Portfolio, bulletin: Bulletin, gmm: str, stations: Stations | None = None
 ) -> Scenario:
     """As :func:`what_if`, averaged over what the bulletin leaves in doubt."""
     if bulletin.deleted:

@@ -106,7 +106,7 @@ PRESETS = {
 }
 
 
-def model_for(earthquake: Earthquake, gmm: str = "auto") -> Branch:
+def model_for(earthquake: Earthquake, gmm: str) -> Branch:
     """The model of that name, or for one of :data:`AUTOMATIC` the one that suits this earthquake."""
     if gmm.lower() not in AUTOMATIC:
         return ground_motion(gmm)
@@ -136,7 +136,7 @@ def _conditioner(measure: Measure, predict: Predict, stations: Stations | None) 
 
 
 def conditioner(
-    earthquake: Earthquake, measure: Measure, gmm: str = "auto", stations: Stations | None = None
+    earthquake: Earthquake, measure: Measure, gmm: str, stations: Stations | None = None
 ) -> Conditioner:
     return _conditioner(measure, partial(predicted, earthquake, model_for(earthquake, gmm)), stations)
 
@@ -185,7 +185,7 @@ def range_notes(
 
 
 def what_if(
-    portfolio: Portfolio, earthquake: Earthquake, gmm: str = "auto", stations: Stations | None = None
+    portfolio: Portfolio, earthquake: Earthquake, gmm: str, stations: Stations | None = None
 ) -> Scenario:
     """PGA and PGV at each asset, on its own ground. The map is for rock."""
     model = model_for(earthquake, gmm)

@@ -73,6 +73,6 @@ def test_monuments_out_of_reach_are_not_listed_and_bring_no_warning():
     far = api.Portfolio(
         "far", (SLENDER.replace(lat=40, vs30=140, approximate=True), SLENDER.replace(id="b", lat=30))
     )
-    scenario = what_if(far, api.Earthquake(magnitude=7, lon=LON, lat=LAT))
+    scenario = what_if(far, api.Earthquake(magnitude=7, lon=LON, lat=LAT), "auto")
     risk = scenario_probabilities(far, dem_formula(far.assets), scenario)
     assert risk.listed.empty and risk.notes == () and risk.order["probability"].tolist() == [0, 0]
