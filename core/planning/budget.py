@@ -6,19 +6,14 @@ Options are arrays of one length, in the order of their groups: ``group``, ``cos
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import csr_array
 
 from stylobate.core.quantities import Array
 
-MOST_SECONDS = 20.0
 _ROUNDING = 1e-12
 """A sum of costs may be over the budget by this share, as 0.1 + 0.2 is over 0.3."""
-_FEW_GROUPS, _STEPS = 80, 2000
-_CLOSEST = 40
-"""So many of the closest calls are decided first, which rules out most of the others."""
-_SCALE = 1e6
-_FEW_OPTIONS, _LARGEST_FRONT = 40, 300_000
+_FEW_GROUPS, _CURVE_POINTS = 80, 20_000
+_MOST_CHOICES, _MOST_FOR_A_DRAW = 30_000_000, 100_000
+"""Roughly how many choices one search may keep, over all its groups. That bounds its time and memory."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,15 +60,7 @@ def _by_steps(costs: Array, gains: Array, budget: float) -> tuple[Array, float]:
     fitting = int(np.searchsorted(np.cumsum(cost), budget, side="right"))
     at = np.zeros(len(costs), int)
     at[row[:fitting]] = column[:fitting]
-    if fitting == len(row):
-        return at, 0.0
-    left, barred = budget - cost[:fitting].sum(), set()
-    for step in range(fitting, min(fitting + 300, len(row))):
-        if cost[step] > left or row[step] in barred:
-            barred.add(row[step])
-        else:
-            at[row[step]], left = column[step], left - cost[step]
-    return at, float(gain[fitting] / cost[fitting])
+    return at, float(gain[fitting] / cost[fitting]) if fitting < len(row) else 0.0
 
 
 def _unit(cost: Array) -> float:
@@ -91,101 +78,63 @@ def _spendable(cost: Array, budget: float) -> float:
     return budget
 
 
-def _solved(row: Array, cost: Array, loss: Array, budget: float) -> tuple[Array | None, float]:
-    """One option for each ``row``, of least loss within the budget; and a bound under any such loss."""
-    scale, money = _SCALE / max(np.abs(loss).max(), 1e-300), _SCALE / max(np.abs(cost).max(), 1e-300)
-    rows = np.unique(row, return_inverse=True)[1]
-    one_each = LinearConstraint(csr_array((np.ones(len(row)), (rows, np.arange(len(row))))), 1, 1)
-    rules = [one_each, LinearConstraint(cost[None] * money, ub=budget * money)]
-    options = {"mip_rel_gap": 0.0, "time_limit": MOST_SECONDS, "presolve": False}
-    for _ in range(20):
-        found = milp(
-            loss * scale,
-            integrality=np.ones(len(row)),
-            bounds=Bounds(0, 1),
-            constraints=rules,
-            options=options,
-        )
-        if found.x is None:
-            break
-        if cost[taken := found.x > 0.5].sum() <= budget:
-            return taken, loss[taken].sum() if found.success else found.mip_dual_bound / scale
-        # The solver's tolerance let it in.
-        rules.append(LinearConstraint(taken[None] * 1.0, ub=taken.sum() - 1))
-    return None, -np.inf
-
-
 def _undominated(spent: Array, gained: Array) -> Array:
     """The positions of those that gain more than every cheaper one, by rising cost."""
     order = np.lexsort((-gained, spent))
     return order[gained[order] > np.maximum.accumulate(np.append(-np.inf, gained[order][:-1]))]
 
 
-def _by_front(row: Array, options: Array, budget: float, slack: float) -> Array | None:
-    """As :func:`_solved`, for ``options`` of cost, gain and regret. None if there are too many choices.
+def _best(costs: Array, gains: Array, budget: float, most_choices: int) -> tuple[Array, float]:
+    """The best column of each group, and how much more another choice might gain: 0 once proven.
 
-    Row by row it keeps each choice that no cheaper one beats, and whose regrets are within the ``slack``.
+    It starts from the steepest steps, whose last slope puts a price on money. An option's regret is how far
+    it falls short of the start's at that price, and no choice gains more than the money left over is worth,
+    less its regrets. So groups are opened from the closest call on, and a front is kept of the choices that
+    no cheaper one beats, until none of them can still win (a growing core, as in Pisinger 1995).
     """
-    front, history = np.zeros((1, 3)), []
-    for own in np.split(np.arange(len(row)), np.flatnonzero(np.diff(row)) + 1):
-        sums = (options[own, None] + front).reshape(-1, 3)
-        kept = np.flatnonzero((sums[:, 2] <= slack) & (sums[:, 0] <= budget))
-        kept = kept[_undominated(sums[kept, 0], sums[kept, 1])] if len(kept) else kept
-        if not 0 < len(kept) <= _LARGEST_FRONT:
-            return None
-        history.append((own[kept // len(front)].astype(np.int32), (kept % len(front)).astype(np.int32)))
-        front = sums[kept]
-    taken, at = np.zeros(len(row), bool), len(front) - 1
-    for option, before in reversed(history):
-        taken[option[at]], at = True, before[at]
-    return taken
-
-
-def _improved(
-    at: Array, options: Array, most_regret: float, slack: float, budget: float
-) -> tuple[Array, float]:
-    """The best columns among those ``at`` hand and those of little regret, and a bound on their gain."""
-    rows, best, possible = np.arange(len(at)), at.copy(), options[..., 2] <= min(most_regret, slack)
-    possible[rows, at] = True
-    is_open = possible.sum(axis=1) > 1
-    cost, gain, _ = options[rows, at][~is_open].sum(axis=0)
-    if not is_open.any():
-        return at, gain
-    row, column = np.nonzero(possible & is_open[:, None])
-    own = options[row, column]
-    if len(row) > _FEW_OPTIONS and (picked := _by_front(row, own, budget - cost, slack)) is not None:
-        least = -own[picked, 1].sum()
-    else:
-        picked, least = _solved(row, own[:, 0], -own[:, 1], budget - cost)
-    if picked is not None and own[picked, 1].sum() > options[rows, at][is_open, 1].sum():
-        best[row[picked]] = column[picked]
-    return best, gain - least
+    at, price = _by_steps(costs, gains, budget)
+    rows = np.arange(len(at))
+    spent, gained = costs[rows, at], gains[rows, at]
+    dearer, better = costs - spent[:, None], gains - gained[:, None]
+    regret, left = price * dearer - better, budget - spent.sum()
+    closest = np.where((dearer != 0) | (better != 0), regret, np.inf).min(axis=1)
+    order = np.argsort(closest, kind="stable")
+    closest, noise = closest[order], _ROUNDING * abs(gained.sum())
+    front, parents = np.zeros((1, 2)), []
+    best, winner, unproven = 0.0, (-1, 0), 0.0
+    for opened, row in enumerate(order):
+        hope = front[:, 1] + price * (left - front[:, 0]) - closest[opened]
+        kept = np.flatnonzero(hope > best + noise)
+        if not len(kept):
+            break
+        most = max(most_choices // max(np.searchsorted(closest, price * left - best), _FEW_GROUPS), 1)
+        if len(kept) > most:
+            kept = kept[np.argsort(-hope[kept], kind="stable")]
+            kept, unproven = kept[:most], max(unproven, hope[kept[most]])
+        sums = (np.column_stack([dearer[row], better[row]])[:, None] + front[kept]).reshape(-1, 2)
+        undominated = _undominated(*sums.T)
+        front = sums[undominated]
+        parents.append((kept.astype(np.int32), undominated.astype(np.int32)))
+        dearest = int(np.searchsorted(front[:, 0], left, side="right")) - 1
+        if dearest >= 0 and front[dearest, 1] > best + noise:
+            best, winner = front[dearest, 1], (opened, dearest)
+    last, place = winner
+    for opened in range(last, -1, -1):
+        kept, undominated = parents[opened]
+        at[order[opened]], before = divmod(undominated[place], len(kept))
+        place = kept[before]
+    return at, unproven - best if unproven - best > 1e-9 * gained.sum() else 0.0
 
 
 def best_choice(group: Array, cost: Array, gain: Array, budget: float) -> Choice:
-    """Exact. With a price on money, an option's regret is how far it falls short of its group's best. One
-    whose regret is over what a known choice leaves to gain is in no better one. ``milp`` decides the rest,
-    unless they are many: it then takes seconds, and a front of choices does not.
-    """
+    """The same options always give the same choice, also where several gain equally."""
     taken, affordable = np.zeros(len(group), bool), np.flatnonzero(cost <= budget * (1 + _ROUNDING))
     if not len(affordable):
         return Choice(taken)
-    budget = _spendable(cost[affordable], budget)
     numbers, costs, gains = _tabled(group[affordable], cost[affordable], gain[affordable])
-    at, price = _by_steps(costs, gains, budget)
-    rows, net = np.arange(len(at)), gains - price * costs
-    regret = net.max(axis=1, keepdims=True) - net
-    regret[:, 1:][numbers[:, 1:] < 0] = np.inf
-    bound = most = net.max(axis=1).sum() + price * budget
-    closest = np.sort(regret, axis=None)[min(len(rows) + _CLOSEST, regret.size - 1)]
-    for tried in (closest, np.inf) if price else ():
-        slack = bound * (1 + _ROUNDING) - gains[rows, at].sum()
-        at, most = _improved(at, np.dstack([costs, gains, regret]), tried, slack, budget)
-        if bound * (1 + _ROUNDING) - gains[rows, at].sum() <= tried:
-            break
-    taken[affordable[numbers[rows, at][at > 0]]] = True
-    shortfall = min(most, bound) - gains[rows, at].sum()
-    return Choice(taken, shortfall if shortfall > 1e-9 * bound else 0.0)
+    at, shortfall = _best(costs, gains, _spendable(cost[affordable], budget), _MOST_CHOICES)
+    taken[affordable[numbers[np.arange(len(at)), at][at > 0]]] = True
+    return Choice(taken, shortfall)
 
 
 def gain_against_budget(group: Array, cost: Array, gain: Array) -> tuple[Array, Array]:
@@ -195,7 +144,7 @@ def gain_against_budget(group: Array, cost: Array, gain: Array) -> tuple[Array, 
         return spent, gained
     _, costs, gains = _tabled(group, cost, gain)
     for own_costs, own_gains in zip(costs, gains, strict=True):
-        if len(costs) > _FEW_GROUPS or len(spent) > 10 * _STEPS:
+        if len(costs) > _FEW_GROUPS or len(spent) > _CURVE_POINTS:
             *_, dearer, better = _steps(costs, gains)
             return np.cumsum(np.append(0, dearer)), np.cumsum(np.append(0, better))
         spent, gained = np.add.outer(own_costs, spent).ravel(), np.add.outer(own_gains, gained).ravel()
@@ -204,42 +153,18 @@ def gain_against_budget(group: Array, cost: Array, gain: Array) -> tuple[Array, 
     return spent, gained
 
 
-def _by_table(steps: Array, gains: Array, capacity: int) -> Array:
-    """Dynamic programming over whole ``steps`` of cost, for all draws at once: (groups, draws) of columns."""
-    best = np.zeros((capacity + 1, gains.shape[2]))
-    picks = np.zeros((len(steps), *best.shape), np.int8)
-    for own_steps, own_gains, pick in zip(steps, gains, picks, strict=True):
-        before = best.copy()
-        for column in np.flatnonzero((own_gains > 0).any(axis=1) & (own_steps <= capacity)):
-            size = own_steps[column]
-            with_it = before[: capacity + 1 - size] + own_gains[column]
-            np.putmask(pick[size:], with_it > best[size:], column)
-            np.maximum(best[size:], with_it, out=best[size:])
-    draws, left = np.arange(best.shape[1]), np.full(best.shape[1], capacity)
-    at = np.zeros((len(steps), len(draws)), int)
-    for row in reversed(range(len(steps))):
-        at[row] = picks[row, left, draws]
-        left -= steps[row, at[row]]
-    return at
-
-
 def shares_taken(group: Array, cost: Array, draws: Array, budget: float, chosen: Array) -> Array:
     """For each option, the share of the draws of the gains, of shape (options, draws), that would take it.
 
-    For a few groups each draw's choice is exact, to 1/2,000 of the budget in each cost. For many it takes
-    the steepest steps that fit.
+    A draw takes the options that were ``chosen``, unless its own best choice gains more.
     """
-    shares, affordable = np.zeros(len(group)), np.flatnonzero(cost <= budget * (1 + _ROUNDING))
+    counts, affordable = np.zeros(len(group)), np.flatnonzero(cost <= budget * (1 + _ROUNDING))
     if not len(affordable):
-        return shares
-    budget = min(_spendable(cost[affordable], budget), cost[affordable].sum() * (1 + _ROUNDING))
-    numbers, costs, gains = _tabled(group[affordable], cost[affordable], draws[affordable])
-    if len(numbers) > _FEW_GROUPS:
-        at = np.column_stack([_by_steps(costs, each, budget)[0] for each in np.moveaxis(gains, 2, 0).copy()])
-    else:
-        step = max(_unit(cost[affordable]), budget / _STEPS) or 1.0
-        capacity = int(max(np.round(budget / step), np.round(cost[chosen] / step).sum()))
-        at = _by_table(np.round(costs / step).astype(int), gains, capacity)
-    counts = np.bincount(np.take_along_axis(numbers, at, axis=1)[at > 0], minlength=len(affordable))
-    shares[affordable] = counts / draws.shape[1]
-    return shares
+        return counts
+    budget = _spendable(cost[affordable], budget)
+    numbers, costs = _tabled(group[affordable], cost[affordable])
+    for gain in draws.T.astype(float):
+        at, _ = _best(costs, np.append(gain[affordable], 0)[numbers], budget, _MOST_FOR_A_DRAW)
+        own = affordable[numbers[np.arange(len(at)), at][at > 0]]
+        counts[own if gain[own].sum() > gain[chosen].sum() * (1 + _ROUNDING) else chosen] += 1
+    return counts / draws.shape[1]

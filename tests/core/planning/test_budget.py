@@ -51,3 +51,20 @@ def test_a_choice_holds_as_often_as_each_draws_own_best_takes_it():
     draws = random.uniform(0.1, 1, (10, 25))
     each = [budget.best_choice(group, cost, gains, 150).taken for gains in draws.T]
     assert budget.shares_taken(group, cost, draws, 150, each[0]) == pytest.approx(np.mean(each, axis=0))
+
+
+def test_equal_options_are_chosen_in_their_order_and_hold_in_every_draw():
+    group, cost = np.arange(6), np.full(6, 10.0)
+    taken = budget.best_choice(group, cost, np.ones(6), 35).taken
+    assert taken.tolist() == [True] * 3 + [False] * 3
+    draws = np.tile(np.random.default_rng(0).uniform(0.5, 1, 20), (6, 1))
+    assert budget.shares_taken(group, cost, draws, 35, taken).tolist() == taken.tolist()
+
+
+def test_a_search_that_is_cut_short_says_how_much_it_may_have_missed(monkeypatch):
+    cost = np.random.default_rng(1).uniform(1, 2, 16)
+    monkeypatch.setattr(budget, "_MOST_CHOICES", 200)
+    choice = budget.best_choice(np.arange(16), cost, cost + 0.1, 11.0)
+    best = best_by_trying([[(each, each + 0.1)] for each in cost], 11.0)
+    found = (cost + 0.1)[choice.taken].sum()
+    assert cost[choice.taken].sum() <= 11 and found < best <= found + choice.shortfall
