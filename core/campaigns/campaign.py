@@ -48,6 +48,8 @@ ENGINE = 3
 _UNCHANGED_SINCE = {"rocking": 1, "dem": 2}
 """For each model, the earliest engine whose runs can stand beside today's."""
 
+_LOCK_SECONDS = 2.0
+
 _STAGE_BATCHES = 2
 """A stage is a multiple of this many batches, so that two cores finish it together."""
 
@@ -72,9 +74,9 @@ def folder_name(asset_id: str) -> str:
 
 
 @contextmanager
-def locked(folder: Path, patience: float = 2.0) -> Iterator[None]:
+def locked(folder: Path) -> Iterator[None]:
     """Only one process writes to a campaign. The system drops the lock if that process dies."""
-    lock = filelock.FileLock(folder / LOCK, timeout=patience)
+    lock = filelock.FileLock(folder / LOCK, timeout=_LOCK_SECONDS)
     try:
         lock.acquire()
     except filelock.Timeout:

@@ -93,7 +93,8 @@ def test_a_folder_with_another_plan_or_other_files_is_left_alone(tmp_path, write
     pd.testing.assert_frame_equal(run(tmp_path / "a", plan).runs, before)
 
 
-def test_two_processes_cannot_run_one_campaign(tmp_path):
+def test_two_processes_cannot_run_one_campaign(tmp_path, monkeypatch):
+    monkeypatch.setattr("stylobate.core.campaigns.campaign._LOCK_SECONDS", 0.1)
     campaign = api.Campaign.create(tmp_path, plan_campaign(COLUMN, "rocking", "cloud", runs=5))
     with locked(tmp_path), pytest.raises(api.InputError, match="another process"):
         api.execute(campaign)

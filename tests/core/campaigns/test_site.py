@@ -57,5 +57,6 @@ def test_the_command_counts_a_rate_that_the_formula_and_its_own_fit_agree_with(c
 
     formula = rate()
     assert command("adopt", "mediterranean", "olympia_hera", tmp_path / "runs")[0] == 0
-    assert (formula["model"], rate()["model"], rate()["im"]) == ("dem_formula", "dem", "PGV")
-    assert [formula["maf"], rate()["maf"]] == pytest.approx([counted] * 2, rel=0.4)
+    adopted = rate()
+    assert (formula["model"], adopted["model"], adopted["im"]) == ("dem_formula", "dem", "PGV")
+    assert [formula["maf"], adopted["maf"]] == pytest.approx([counted] * 2, rel=0.4)

@@ -38,8 +38,9 @@ def chances(scenario, fragilities):
 def test_no_chance_rises_with_distance_from_the_rupture(gmm, magnitude, depth, rake):
     earthquake = api.Earthquake(magnitude=magnitude, lon=LON, lat=LAT, depth=depth, rake=rake)
     order = np.argsort(earthquake.distance_km(BRANCHES[gmm].metric, LINE.lon, LINE.lat), kind="stable")
+    scenario = what_if(LINE, earthquake, gmm)
     for fragilities in FRAGILITIES:
-        found = chances(what_if(LINE, earthquake, gmm), fragilities)[order]
+        found = chances(scenario, fragilities)[order]
         assert (np.diff(found, axis=0) <= 1e-9 * found[:-1]).all() and not found[-1].any()
 
 
@@ -49,8 +50,9 @@ def test_no_chance_rises_with_distance_from_the_rupture(gmm, magnitude, depth, r
 def test_nor_does_it_for_a_reported_earthquake_beyond_the_ruptures_that_are_averaged(gmm, magnitude, depth):
     bulletin = Bulletin(id="a", time=TIME, lon=LON, lat=LAT, depth=depth, magnitude=magnitude)
     length = api.Earthquake(magnitude=magnitude, lon=LON, lat=LAT).rupture.length.item()
+    scenario = reported_scenario(LINE, bulletin, gmm)
     for fragilities in FRAGILITIES:
-        found = chances(reported_scenario(LINE, bulletin, gmm), fragilities)[20 + length < KM]
+        found = chances(scenario, fragilities)[20 + length < KM]
         assert (np.diff(found, axis=0) <= 1e-9).all()
 
 
