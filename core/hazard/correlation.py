@@ -10,14 +10,14 @@ PGA_PGV_CORRELATION = 0.733
 """Of the two measures' residuals at one place (Bradley 2012)."""
 
 
-def correlation(distance_km: Array, measure: Measure, clustered: bool = False) -> Array:
-    """``clustered`` is for regions where Vs30 comes in patches. PGV is treated as a period of 1 s."""
-    range_km = 25.7 if measure == "PGV" else 40.7 if clustered else 8.5
+def correlation(distance_km: Array, measure: Measure) -> Array:
+    """For ground whose Vs30 does not come in clusters. PGV is treated as a period of 1 s."""
+    range_km = 25.7 if measure == "PGV" else 8.5
     return np.exp(-3 / range_km * distance_km)
 
 
 def correlation_between(lon1: Array, lat1: Array, lon2: Array, lat2: Array, measure: Measure) -> Array:
-    """The matrix for two lists of places, without clustering."""
+    """The matrix for two lists of places."""
     return correlation(chord_to_km(cdist(unit_vectors(lon1, lat1), unit_vectors(lon2, lat2))), measure)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -72,19 +72,15 @@ class Ruptures:
         sin, cos = np.sin(np.radians(self.strike))[:, None], np.cos(np.radians(self.strike))[:, None]
         return up, east * sin + north * cos, east * cos - north * sin
 
-    def distance_km(self, lon: Array, lat: Array, precision: Any = np.float64) -> Array:
+    def distance_km(self, lon: Array, lat: Array) -> Array:
         """Joyner-Boore distances, of shape (places, ruptures).
 
         Places are projected onto the plane that touches the Earth at the epicentre, which shortens
         200 km by 30 m. The far hemisphere is put at the Earth's radius.
         """
-        places: Array = unit_vectors(lon, lat).astype(precision)
-        up, along, across = (places @ axis.T.astype(precision) for axis in self._axes())
-        half_length, half_breadth, shift = (
-            v.astype(precision) for v in (self.length / 2, self.breadth / 2, self.shift)
-        )
-        beyond_end = np.maximum(np.abs(along * EARTH_RADIUS_KM) - half_length, 0)
-        beyond_side = np.maximum(np.abs(across * EARTH_RADIUS_KM - shift) - half_breadth, 0)
+        up, along, across = (unit_vectors(lon, lat) @ axis.T for axis in self._axes())
+        beyond_end = np.maximum(np.abs(along * EARTH_RADIUS_KM) - self.length / 2, 0)
+        beyond_side = np.maximum(np.abs(across * EARTH_RADIUS_KM - self.shift) - self.breadth / 2, 0)
         return np.where(up > 0, np.sqrt(beyond_end * beyond_end + beyond_side * beyond_side), EARTH_RADIUS_KM)
 
     def rupture_distance_km(self, lon: Array, lat: Array) -> Array:

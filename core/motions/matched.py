@@ -104,7 +104,7 @@ def _unit_spectra(noise: Array, lowest_knot: float) -> tuple[Array, Array, Array
     return frequencies, spectra * gain, (power * gain**2).sum(axis=0)
 
 
-def matched_record(shaking: Shaking, random: np.random.Generator, name: str = "") -> Record:
+def matched_record(shaking: Shaking, random: np.random.Generator) -> Record:
     """Two horizontal components, with that PGV exactly and that PGA nearly."""
     knots, median, sigma, (log_duration, duration_sigma) = _empirical(shaking)
     lasting = np.exp(
@@ -134,5 +134,5 @@ def matched_record(shaking: Shaking, random: np.random.Generator, name: str = ""
         moved = shares / shares.sum(axis=1, keepdims=True) @ root
         move = root @ moved.T @ np.linalg.lstsq(moved @ moved.T, misfit)[0]
         residuals = residuals + move / max(np.abs(move).max() / _LONGEST_MOVE, 1)
-    title = name or f"M {shaking.magnitude:.1f} at {shaking.distance_km:.0f} km"
+    title = f"M {shaking.magnitude:.1f} at {shaking.distance_km:.0f} km"
     return Record.of(title, DT, *min(tries, key=lambda each: each[0])[1])

@@ -17,6 +17,7 @@ from stylobate.core.quantities import STANDARD_GRAVITY, Array, Measure
 STRONGEST_G = 10.0
 """Over twice anything recorded: more than this is another unit."""
 
+_DAMPING = 0.05
 _NORTHWARD = re.compile(r"(?i)y|n|n-?s|north|[hb][nhgl]n")
 
 
@@ -31,8 +32,8 @@ def significant_duration(acceleration: Array, dt: float) -> float:
     return float(np.diff(np.searchsorted(energy, np.array([0.05, 0.95]) * energy[-1]))[0] * dt)
 
 
-def response_spectrum(acceleration: Array, dt: float, periods: ArrayLike, damping: float = 0.05) -> Array:
-    """Pseudo-spectral acceleration in g; exact for a record that is straight between its samples."""
+def response_spectrum(acceleration: Array, dt: float, periods: ArrayLike) -> Array:
+    """Pseudo-spectral acceleration in g, 5% damped; exact for a record that is straight between samples."""
     peaks = []
     for period in np.atleast_1d(np.asarray(periods, float)):
         from scipy.signal import cont2discrete, lfilter  # Slow to import, and seldom needed.
@@ -43,7 +44,7 @@ def response_spectrum(acceleration: Array, dt: float, periods: ArrayLike, dampin
         times = np.arange((len(acceleration) + math.ceil(period / dt)) * parts) / parts
         fine = np.interp(times, np.arange(len(acceleration)), acceleration, right=0)
         omega = 2 * math.pi / period * dt / parts
-        numerator, denominator, _ = cont2discrete(([omega**2], [1, 2 * damping * omega, omega**2]), 1, "foh")
+        numerator, denominator, _ = cont2discrete(([omega**2], [1, 2 * _DAMPING * omega, omega**2]), 1, "foh")
         peaks.append(np.abs(lfilter(numerator[0], denominator, fine)).max())
     return np.array(peaks)
 

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from stylobate.core.motions.pulse import Pulse, sample_pulses
-from stylobate.core.motions.record import Record, Suite, velocity
+from stylobate.core.motions.record import Record, velocity
 from stylobate.core.motions.stochastic import DT, stochastic_motion
 from stylobate.core.quantities import Array
 
@@ -84,7 +84,3 @@ def built_in_record(index: int, seed: int) -> Record:
     imbalance = np.exp(_COMPONENT_IMBALANCE * random.standard_normal())
     name = f"synthetic {index + 1} (M {magnitude:.1f}, {distance:.0f} km{', pulse' if pulse else ''})"
     return _trimmed(name, (with_pulse(x, pulse) if pulse else x) * imbalance, y / imbalance)
-
-
-def built_in_suite(count: int = BUILT_IN_RECORDS, seed: int = 0) -> Suite:
-    return Suite(BUILT_IN, tuple(built_in_record(index, seed) for index in range(count)))

@@ -120,9 +120,9 @@ def _best(costs: Array, gains: Array, budget: float, most_choices: int) -> tuple
             best, winner = front[dearest, 1], (opened, dearest)
     last, place = winner
     for opened in range(last, -1, -1):
-        kept, undominated = parents[opened]
-        at[order[opened]], before = divmod(undominated[place], len(kept))
-        place = kept[before]
+        earlier, origins = parents[opened]
+        at[order[opened]], before = divmod(origins[place], len(earlier))
+        place = earlier[before]
     return at, unproven - best if unproven - best > 1e-9 * gained.sum() else 0.0
 
 

@@ -49,10 +49,6 @@ class Structure(Model):
             return _lone(self.column, self.lone_columns, under_beams)
         return under_beams or column_assembly(self.column)
 
-    def without_beams(self) -> "Structure":
-        """One of its columns, standing free."""
-        return Structure(column=self.column)
-
     def with_beams(self, colonnade: Colonnade) -> "Structure":
         """Its column under beams that are put back, whose height must be given."""
         if not colonnade.beam_height:

@@ -85,8 +85,8 @@ def test_ground_motion_models_match(name, file, measure, median):
 
 def test_correlation_and_rupture_areas_match():
     table = pd.read_csv(DATA / "reference" / "jb2009_correlation.csv")
-    for column in table.columns[1:]:
-        found = correlation(table["distance_km"].to_numpy(), column[:3].upper(), "_clustered" in column)
+    for column in (name for name in table.columns[1:] if "_clustered" not in name):
+        found = correlation(table["distance_km"].to_numpy(), column[:3].upper())
         assert found == pytest.approx(table[column].to_numpy(), rel=1e-6)
     magnitude, rake, area = pd.read_csv(DATA / "reference" / "wc1994_area.csv").to_numpy().T
     assert rupture_area(magnitude, rake) == pytest.approx(area, rel=1e-6)

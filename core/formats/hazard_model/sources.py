@@ -110,7 +110,7 @@ def gutenberg_richter(
             f"a = {a:g}, b = {b:g} and magnitudes {low:g} to {high:g} are no Gutenberg-Richter law"
         )
     if width is None:
-        edges = np.linspace(low, high, max(1, round((high - low) / MAGNITUDE_BIN)) + 1)
+        edges: Array = np.linspace(low, high, max(1, round((high - low) / MAGNITUDE_BIN)) + 1)
     else:
         first, last = (math.floor(end / width + 0.5) for end in (low, high))
         edges = width * np.arange(first, max(last, first + 1) + 1)

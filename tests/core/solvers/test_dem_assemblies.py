@@ -20,6 +20,7 @@ from stylobate.core.solvers.interface import Excitation
 from stylobate.core.structures.assembly import Solid
 from stylobate.core.structures.blocks import mass_of
 from stylobate.core.structures.column import Joints
+from stylobate.core.structures.structure import Structure
 
 STIFF = Joints(normal_stiffness=1e11, shear_stiffness=1e11)
 STILL = Excitation(Record.of("still", 0.01, np.zeros(100)))
@@ -156,6 +157,7 @@ def test_beams_come_off_and_go_back():
         2750 * 0.72 * (5 + row.base_diameter_m) / (3 * mass_of(row.column))
     )
     assert not whole.assembly.notes and row.has(whole) and row.has(row.structure)
-    assert len(whole.without_beams().assembly.blocks) == 1 and not row.has(whole.without_beams())
-    assert whole.without_beams().with_beams(row.colonnade) == whole
+    alone = Structure(column=whole.column)
+    assert len(alone.assembly.blocks) == 1 and not row.has(alone)
+    assert alone.with_beams(row.colonnade) == whole
     assert not row.replace(layout="corner").has(whole)
