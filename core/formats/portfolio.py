@@ -223,9 +223,8 @@ def _with_ids(grid: Grid, fields: tuple[Field, ...]) -> Table:
 
 
 def _table(path: Path, crs: str | None, encoding: str | None) -> Table:
-    kind = require(
-        path, TABLES | gis.LAYERS, phrase("a portfolio, as a table, GeoJSON, GeoPackage, KML or shapefile")
-    )
+    wanted = phrase("a portfolio, as a table, GeoJSON, GeoPackage, KML or shapefile")
+    kind = require(path, TABLES | gis.LAYERS, wanted, encoding)
     if kind in gis.LAYERS:
         records, notes = gis.read_layer(path, crs, encoding)
         grid = grid_from_records(path.name, records)

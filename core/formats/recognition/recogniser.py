@@ -119,9 +119,9 @@ def _of_text(head: str, name: str) -> Kind:
         return _of_xml(start)
     if re.match(r'\{\s*["}]|\[\s*[{\["\d\]]', start):
         return _of_json(start)
-    if len(re.findall(r"[\x00-\x08\x0e-\x19]", head.rstrip("\0"))) > len(head) / 50:
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", head)) > len(head) / 50:
         return Kind.BINARY
-    lines = re.split(r"\r*\n|\r", head)
+    lines = head.split("\n")
     header = "\n".join(lines[:140]).lstrip()
     if re.search(r"(?m)^\s*(calculation_mode|source_model(_logic_tree)?_file)\s*[=:]", header):
         return Kind.JOB
@@ -138,7 +138,7 @@ def _of_text(head: str, name: str) -> Kind:
     return hazard_table(lines, name) or (Kind.TABLE if is_tabular else Kind.PROSE)
 
 
-def recognise(path: Path) -> Kind:
+def recognise(path: Path, encoding: str | None = None) -> Kind:
     """The file's kind, from its first 64 kB. Only a zip that cannot be opened raises."""
     if not path.is_file():
         raise InputError(phrase("{file}: no such file.", file=path))
@@ -147,7 +147,7 @@ def recognise(path: Path) -> Kind:
     if start.startswith(b"PK\x03\x04"):
         return _of_zip(path)
     signed = (kind for pattern, kind in _SIGNATURES.items() if re.match(pattern, start, re.DOTALL))
-    return next(signed, None) or _of_text(first_text(path, _HEAD_BYTES), path.name)
+    return next(signed, None) or _of_text(first_text(path, _HEAD_BYTES, encoding), path.name)
 
 
 def refusal(path: Path, kind: Kind, wanted: str) -> InputError:
@@ -163,9 +163,9 @@ def refusal(path: Path, kind: Kind, wanted: str) -> InputError:
     )
 
 
-def require(path: Path, accepted: Collection[Kind], wanted: str) -> Kind:
+def require(path: Path, accepted: Collection[Kind], wanted: str, encoding: str | None = None) -> Kind:
     """The file's kind, if it is among those ``accepted``."""
-    if (kind := recognise(path)) not in accepted:
+    if (kind := recognise(path, encoding)) not in accepted:
         raise refusal(path, kind, wanted)
     return kind
 
