@@ -8,11 +8,12 @@ from pathlib import Path
 from stylobate.core.errors import InputError
 from stylobate.core.formats.files import Bundle
 from stylobate.core.formats.recognition.kinds import Kind
-from stylobate.core.formats.recognition.recogniser import kinds_of, recognise
-from stylobate.core.formats.tables.fields import fold
+from stylobate.core.formats.recognition.recogniser import kinds_of
+from stylobate.core.formats.tables.delimited import first_rows
+from stylobate.core.formats.tables.fields import Field, fold
 from stylobate.core.formats.text import first_text
 
-HDF5_MARK = b"\x89HDF"
+_BY_HEADER = {"branchpath": "realizations", "multiplicity": "ruptures", "sesid": "events"}
 _BY_NAME = {
     "gmf-data": "gmfdata|gmf",
     "events": "events",
@@ -56,25 +57,12 @@ def stated_number(stated: dict[str, str], key: str, origin: str) -> float | None
     return value
 
 
-def is_hdf5(path: Path) -> bool:
-    return recognise(path) == Kind.HDF5
-
-
 def _kind(path: Path, head: str) -> str:
-    header = next(
-        (
-            line
-            for line in head.splitlines()
-            if line.strip() and not line.lstrip('" ').startswith(("#", "sep="))
-        ),
-        "",
-    )
-    names = {fold(cell) for cell in re.split("[,;\t]", header)}
     for kind, stems in _BY_NAME.items():
         if re.match(stems, fold(path.stem)):
             return kind
-    by_header = {"branchpath": "realizations", "multiplicity": "ruptures", "sesid": "events"}
-    return next((kind for name, kind in by_header.items() if name in names), "other")
+    names = {fold(cell) for row in first_rows(head, [Field(name) for name in _BY_HEADER]) for cell in row}
+    return next((kind for name, kind in _BY_HEADER.items() if name in names), "other")
 
 
 def _is_input(export: Export) -> bool:

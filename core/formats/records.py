@@ -30,12 +30,12 @@ _WANTED = "an accelerogram (PEER AT2, ESM, AFAD, K-NET, SMC, CSMIP V2 or plain n
 
 def _read_file(path: Path, units: str | None, dt: float | None) -> RecordFile:
     kind = require(path, _READ, _WANTED)
-    lines = [] if kind == Kind.WORKBOOK else read_text(path, limits.TABLE_BYTES).split("\n")
     if kind in RECORD_FORMATS:
+        lines = read_text(path, limits.TABLE_BYTES).split("\n")
         return pairing.labelled(RECORD_FORMATS[kind].read(lines, path.name, units))
     if path.suffix.lower() == ".at2":
         raise InputError(f"{path.name}: its line with NPTS and DT is missing or garbled.")
-    return pairing.labelled(plain.read(path, lines, units, dt))
+    return pairing.labelled(plain.read(path, units, dt))
 
 
 def read_record(

@@ -16,7 +16,9 @@ _CODE_PAGES = {
     "cp1254": phrase("Turkish"),
     "cp1252": phrase("Western"),
 }
-_ASCII_LINES = re.compile(rb"(?m)^[\t\r -~]++\n")
+_TWIN_LETTERS = {"cp1252": str.maketrans("ÐÝÞðýþ", "ĞİŞğış"), "cp1253": str.maketrans("¶", "Ά")}
+"""A few names cannot tell these pages from cp1254 and ISO 8859-7, whose letters are likelier here."""
+_ASCII_CELLS = re.compile(rb"(?<![^,;\t\r\n])[\t\r\n -~]{2,}(?:\Z|(?<=[,;\t\r\n]))")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -27,10 +29,10 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def _detect(content: bytes) -> str:
-    """Lines of ASCII tell nothing, and would outweigh the few names in a table, so chardet gets the rest."""
+    """Cells of ASCII tell nothing, and would outweigh a table's few names, so chardet gets the rest."""
     import chardet
 
-    telling = _ASCII_LINES.sub(b"", content)
+    telling = _ASCII_CELLS.sub(b"", content.translate(None, b"\x1a\x1b"))  # Nor is a DOS end mark binary.
     found = chardet.detect(telling, include_encodings=(*_UNICODE, *_CODE_PAGES), compat_names=False)
     return found["encoding"] or "utf-8"  # It names none for binary data, which its reader then refuses.
 
@@ -65,6 +67,7 @@ def decode(content: bytes, origin: str, encoding: str | None = None) -> tuple[st
         raise InputError(phrase("{file}: a binary file, where text was expected.", file=origin))
     notes: list[str] = []
     if not encoding and chosen in _CODE_PAGES:
+        text = text.translate(_TWIN_LETTERS.get(chosen, {}))
         notes.append(
             caution(
                 "encoding_inferred",

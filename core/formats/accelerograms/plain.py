@@ -236,9 +236,8 @@ def _components(
     return tuple(components)
 
 
-def read(path: Path, lines: list[str], units: str | None, dt: float | None) -> RecordFile:
-    """``lines`` are those of a text file, and none for a workbook."""
-    name, rows = path.name, plain_rows(path, lines)
+def read(path: Path, units: str | None, dt: float | None) -> RecordFile:
+    name, rows = path.name, plain_rows(path)
     stated = stated_above(rows.preamble, name)
     notes: list[str] = []
     if stated.factor:

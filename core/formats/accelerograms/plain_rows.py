@@ -7,8 +7,9 @@ from pathlib import Path
 
 from stylobate.core.errors import InputError
 from stylobate.core.formats.tables.cells import tidy
+from stylobate.core.formats.tables.delimited import Row
 from stylobate.core.formats.tables.fields import ACCELERATION, SECONDS, Field, fold
-from stylobate.core.formats.tables.grid import Row, all_rows
+from stylobate.core.formats.tables.grid import read_grid
 
 TIME = Field("time", spellings="t|seconds|sec|χρόνος|zaman", required=True, units=SECONDS)
 
@@ -83,17 +84,6 @@ def headers(rows: PlainRows, used: list[int]) -> list[str]:
     return found[0] if found else [""] * len(used)
 
 
-def _delimiter(lines: list[str]) -> str:
-    rows = [line.strip() for line in lines if re.match(r'\s*"?[-+−]?[\d.,]*\d', line)]
-    sample = rows[len(rows) // 2 : -1][:200] or rows
-    for mark in ";\t|":
-        if sample and all(mark in row for row in sample):
-            return mark
-    # A lone comma, or one inside each of several spaced numbers, is a decimal comma.
-    separates = any(re.search(r',\s|",|,[-"]|\.\S*,|,[^\s-]*[.,]', row) for row in sample)
-    return "," if separates else " "
-
-
 def _is_spoilt_sample(cells: Sequence[object], width: int) -> bool:
     """Whether a row beside the sound ones is data too, which must be reported and not dropped."""
     first, rest = str(cells[0] or "").strip(), cells[1:]
@@ -153,10 +143,9 @@ def _count_lines(body: list[Row]) -> tuple[int, int | None, float | None]:
     return fallback
 
 
-def plain_rows(path: Path, lines: list[str]) -> PlainRows:
-    """``lines`` are those of a text file, and none for a workbook."""
-    delimiter = _delimiter(lines) if lines else None
-    rows = all_rows(path, delimiter, (TIME,))
+def plain_rows(path: Path) -> PlainRows:
+    grid = read_grid(path, (TIME,))
+    rows, delimiter = [*grid.above, (grid.header_line, grid.header), *grid.rows], grid.delimiter
     if delimiter == " ":
         rows = [(line, _parted(cells)) for line, cells in rows]
     start = next((index for index, (_, cells) in enumerate(rows) if _starts_the_numbers(cells)), len(rows))

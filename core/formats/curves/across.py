@@ -54,7 +54,8 @@ def read(path: Path, years: float | None, measure: Measure | None, bare: bool) -
     """Under ``bare`` levels the values are annual rates, unless a time is stated or given."""
     places = _PLACE_FIELDS if bare else SITE_FIELDS
     grid = read_grid(path, places)
-    stated = stated_in(grid.preamble)
+    comment = "\n".join(",".join(map(str, filter(None, cells))) for _, cells in grid.above)
+    stated = stated_in(comment)
     span = stated_number(stated, "investigation_time", path.name)
     levels = _levels(grid, path, stated.get("imt", ""), measure, bare)
     wanted = {index: f"level {index}" for each in MEASURES for index in levels.get(each, ())}
@@ -96,5 +97,5 @@ def read(path: Path, years: float | None, measure: Measure | None, bare: bool) -
     sites = Sites.of(ids, table.numbers("lon"), table.numbers("lat"), table.numbers("vs30"))
     if not sites.located and ("lon" in table or len(set(ids)) < len(ids)):
         raise InputError(f"{path.name}: each row needs its own id, or a longitude and a latitude.")
-    is_branch = re.search(r"rlz|smltp|source_model_tree_path", f"{grid.preamble} {path.name}")
+    is_branch = re.search(r"rlz|smltp|source_model_tree_path", f"{comment} {path.name}")
     return CurveFile(sites, curves, tuple(notes), not is_branch)

@@ -1,22 +1,23 @@
 """Point clouds as text: XYZ, PTS or CSV, with or without a header, colours or point numbers."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median_low
 
 import numpy as np
 import pandas as pd
 
 from stylobate.core.errors import InputError
 from stylobate.core.formats.geometry.surface import UNITS, units_stated_in
+from stylobate.core.formats.tables.delimited import delimiter_of, text_rows
 from stylobate.core.formats.tables.fields import LENGTH, Field, recognised
 from stylobate.core.formats.text import encoding_of, first_text
 from stylobate.core.quantities import Array
 
 BLOCK = 500_000
 _HEAD_BYTES = 200_000
-_SPACES = r"\s+"
 _NUMBER = re.compile(r"(?i)[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|nan")
 _AXES = (
     Field("x", spellings="easting|east|e|point x|coord x|est", units=LENGTH),
@@ -25,20 +26,13 @@ _AXES = (
 )
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    return [
-        cell.strip().strip('"') for cell in (line.split() if delimiter == _SPACES else line.split(delimiter))
-    ]
+def _numbers(cells: Sequence[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
 
 
-def _numbers(line: str, delimiter: str) -> int:
-    return sum(bool(_NUMBER.fullmatch(cell)) for cell in _cells(line, delimiter))
-
-
-def _named(path: Path, above: list[str], delimiter: str) -> tuple[list[int], str | None] | None:
+def _named(path: Path, above: list[list[str]]) -> tuple[list[int], str | None] | None:
     """The columns that a header names, and the units that it gives them."""
-    for line in reversed(above[-3:]):
-        cells = _cells(re.sub(r"\s+(?=[(\[])", "", line.lstrip("#/% ")), delimiter)
+    for cells in reversed(above[-3:]):
         if len(found := recognised(cells, _AXES)) == len(_AXES):
             columns, units = zip(*(found[axis.name][0] for axis in _AXES), strict=True)
             sizes = {LENGTH.get(unit, unit) for unit in units}
@@ -64,27 +58,27 @@ class TextCloud:
     path: Path
     above: int
     columns: tuple[int, int, int]
-    delimiter: str = _SPACES
+    delimiter: str = " "
     decimal: str = "."
     units: str | None = None
     rows: float = 0
 
     @classmethod
     def of(cls, path: Path) -> "TextCloud":
-        head = first_text(path, _HEAD_BYTES)
-        lines = re.split(r"\r\n|\n|\r", head)[: -1 if path.stat().st_size > _HEAD_BYTES else None]
-        sample = [line for line in lines if line.strip()][-200:]
-        counts = {
-            d: np.median([_numbers(line, d) for line in sample] or 0) for d in (";", "\t", "|", _SPACES, ",")
-        }
-        delimiter = next((each for each, count in counts.items() if count >= 3), _SPACES)
-        above = next(
-            (n for n, line in enumerate(lines) if _numbers(line, delimiter) >= max(counts[delimiter], 3)), 0
-        )
-        while above and _numbers(lines[above - 1], delimiter) >= 2 and lines[above - 1][0] not in "#/":
+        lines = first_text(path, _HEAD_BYTES).split("\n")[: -1 if path.stat().st_size > _HEAD_BYTES else None]
+        # A header may be written as a comment, and may set its units apart from its names.
+        head = re.sub(r"(?m)^[#/% ]+| +(?=[(\[])", "", "\n".join(lines))
+        delimiter = delimiter_of(head, _AXES)
+        top = {line: [str(cell).strip() for cell in cells] for line, cells in text_rows(head, delimiter)}
+        data = {line: row for line, row in top.items() if not lines[line - 1].startswith(("#", "/"))}
+        sample = [row for row in data.values() if row][-200:]
+        width = max(median_low(map(_numbers, sample or [[]])), 3)
+        above = next((line - 1 for line, row in data.items() if _numbers(row) >= width), 0)
+        while _numbers(data.get(above, ())) >= 2:  # A spoilt first point is reported, and not skipped.
             above -= 1
-        rows = [_cells(line, delimiter) for line in sample if _numbers(line, delimiter) == counts[delimiter]]
-        columns, units = _named(path, lines[:above], delimiter) or (_unnamed(rows) if rows else [], None)
+        rows = [row for row in sample if _numbers(row) == width]
+        header = _named(path, [row for line, row in top.items() if line <= above])
+        columns, units = header or (_unnamed(rows) if rows else [], None)
         if len(columns) < 3:
             raise InputError(f"{path.name}: no points were found. Each row needs three numbers: x, y and z.")
         comma = delimiter != "," and any(
@@ -117,7 +111,7 @@ class TextCloud:
         try:
             with pd.read_csv(
                 self.path,
-                sep=self.delimiter,
+                sep=r"\s+" if self.delimiter == " " else self.delimiter,
                 header=None,
                 skiprows=self.above,
                 usecols=self.columns,

@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from stylobate.core.formats.recognition.kinds import Kind
-from stylobate.core.formats.tables.fields import fold
+from stylobate.core.formats.tables.fields import Field, fold
 
 LEVEL = re.compile(r"(poe|PGA|PGV|SA\([\d.,]+\))-(\d[\d.]*(?:e[+-]?\d+)?)", re.IGNORECASE)
 BARE_LEVEL = re.compile(
@@ -15,10 +15,8 @@ _LEVELS_OF_A_CURVE = 5
 _STRONGEST_LEVEL_G = 20
 _PLACES = {"lon", "longitude", "lat", "latitude", "name", "id", "site", "siteid", "asset", "assetid", "wkt"}
 
-
-def _cells(line: str) -> list[str]:
-    delimiter = next((mark for mark in ";\t|," if mark in line), None)
-    return [cell.strip(' "') for cell in line.split(delimiter)]
+TELLING = tuple(Field(name) for name in (*_PLACES, "eid", "eventid", "imt", "poe"))
+"""Headers by which to part a file's first lines."""
 
 
 def _is_other_statistic(comment: str, name: str) -> bool:
@@ -67,10 +65,9 @@ def _by_header(cells: list[str], comment: str, name: str) -> Kind | None:
     return None
 
 
-def hazard_table(lines: list[str], name: str) -> Kind | None:
-    """From a table's first lines. Its ``name`` decides only what the content leaves open."""
-    filled = [line for line in lines if line.strip(" ,;\t")][:12]
-    for place, line in enumerate(filled):
-        if kind := _by_header(_cells(line), "\n".join(filled[:place]), name.lower()):
+def hazard_table(rows: list[list[str]], name: str) -> Kind | None:
+    """From a table's first rows. Its ``name`` decides only what the content leaves open."""
+    for place, cells in enumerate(rows):
+        if kind := _by_header(cells, "\n".join(map(",".join, rows[:place])), name.lower()):
             return kind
     return None

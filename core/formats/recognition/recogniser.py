@@ -7,8 +7,9 @@ from pathlib import Path
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.accelerograms import afad, csmip, esm, knet, peer, smc
 from stylobate.core.formats.files import open_zip
-from stylobate.core.formats.recognition.hazard_tables import hazard_table
+from stylobate.core.formats.recognition.hazard_tables import TELLING, hazard_table
 from stylobate.core.formats.recognition.kinds import Kind
+from stylobate.core.formats.tables.delimited import first_rows
 from stylobate.core.formats.tables.grid import first_rows_of_sheets
 from stylobate.core.formats.text import first_text
 from stylobate.core.language.phrases import arranged, joined, phrase
@@ -135,7 +136,7 @@ def _of_text(head: str, name: str) -> Kind:
             return kind
     has_rows = sum(bool(re.match(r'\s*"?[-+−]?[\d.,]*\d', line)) for line in lines) >= 2
     is_tabular = has_rows or any(re.search(r"[,;\t|]\s*\"?[-+]?\d", line) for line in lines)
-    return hazard_table(lines, name) or (Kind.TABLE if is_tabular else Kind.PROSE)
+    return hazard_table(first_rows(head, TELLING), name) or (Kind.TABLE if is_tabular else Kind.PROSE)
 
 
 def recognise(path: Path, encoding: str | None = None) -> Kind:

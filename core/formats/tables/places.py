@@ -15,8 +15,9 @@ from stylobate.core.formats.tables.cells import (
     tidy,
     with_english_compass,
 )
+from stylobate.core.formats.tables.delimited import Row
 from stylobate.core.formats.tables.fields import LATITUDE, LONGITUDE, Field, fold, recognised
-from stylobate.core.formats.tables.grid import Grid, Row
+from stylobate.core.formats.tables.grid import Grid
 from stylobate.core.geography import in_classical_world
 from stylobate.core.language.notes import caution, remark
 from stylobate.core.language.phrases import phrase, term

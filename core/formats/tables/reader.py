@@ -10,8 +10,9 @@ import numpy as np
 
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.tables.cells import CellError, decimal_marks, in_row, is_blank, parse_cell
+from stylobate.core.formats.tables.delimited import Row
 from stylobate.core.formats.tables.fields import SHARE, Field, fold, recognised
-from stylobate.core.formats.tables.grid import Grid, Row, read_grid
+from stylobate.core.formats.tables.grid import Grid, read_grid
 from stylobate.core.formats.tables.places import with_places
 from stylobate.core.formats.tables.writer import unguard
 from stylobate.core.language.notes import caution, remark
@@ -29,7 +30,6 @@ class Table:
     origin: str
     lines: list[int]
     columns: dict[str, list[Any]]
-    preamble: str = ""
     notes: list[str] = field(default_factory=list)
     """What a user should check."""
     understood: list[str] = field(default_factory=list)
@@ -245,7 +245,7 @@ def table_from_grid(grid: Grid, fields: Sequence[Field]) -> Table:
         _take_units_row(rows, by_name, chosen)
     if not rows:
         raise InputError(phrase("{file}: there are no rows under the header.", file=grid.origin))
-    table = Table(grid.origin, [line for line, _ in rows], {}, grid.preamble, notes)
+    table = Table(grid.origin, [line for line, _ in rows], {}, notes)
     for line, cells in rows:
         if (
             grid.delimiter

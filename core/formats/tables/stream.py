@@ -18,7 +18,7 @@ from stylobate.core.formats.tables.cells import decimal_marks
 from stylobate.core.formats.tables.fields import Field
 from stylobate.core.formats.tables.grid import Grid, grid_from_text
 from stylobate.core.formats.tables.reader import choose_columns, read_table, table_from_grid, unit_factor
-from stylobate.core.formats.text import decode, first_text
+from stylobate.core.formats.text import first_text
 from stylobate.core.quantities import Array
 
 BLOCK_BYTES = 16_000_000
@@ -32,8 +32,8 @@ Block = dict[str, Any]
 def head_of(path: Path, fields: Sequence[Field]) -> Grid:
     """The header and first rows of a text table."""
     head = first_text(path, 65_536)
-    whole_lines = head if path.stat().st_size <= 65_536 else head[: max(head.rfind("\n"), head.rfind("\r"))]
-    return grid_from_text(decode(whole_lines.encode(), path.name)[0], path.name, fields)
+    whole_lines = head if path.stat().st_size <= 65_536 else head.rpartition("\n")[0]
+    return grid_from_text(whole_lines, path.name, fields)
 
 
 def _streamable(path: Path) -> bool:
