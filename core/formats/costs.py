@@ -2,24 +2,23 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.files import Location
+from stylobate.core.formats.money import CURRENCY_WORDS, amount_of, currency_of, split_currency
 from stylobate.core.formats.recognition.kinds import TABLES
 from stylobate.core.formats.recognition.recogniser import require
-from stylobate.core.formats.tables.cells import decimal_marks, tidy
+from stylobate.core.formats.tables.cells import CellError, decimal_marks, readings_of
 from stylobate.core.formats.tables.fields import Field, fold
 from stylobate.core.formats.tables.grid import Grid, read_grid
 from stylobate.core.formats.tables.reader import choose_columns, table_from_grid
 from stylobate.core.language.notes import question
-from stylobate.core.language.phrases import phrase
+from stylobate.core.language.phrases import arranged, phrase
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.works import ENQUIRIES, WORKS
 
@@ -27,8 +26,6 @@ EVERY_ASSET = ""
 MOST_COST = 1e15
 
 _ACTIONS = {fold(action): action for action in (*WORKS, *ENQUIRIES)}
-_SIGNS = {"€": "EUR", "euro": "EUR", "euros": "EUR", "ευρώ": "EUR", "₺": "TRY", "tl": "TRY", "£": "GBP"}
-_CODES = "EUR USD GBP CHF TRY BGN ALL MKD RSD RON EGP ILS JOD LBP LYD TND DZD MAD SYP".split()  # noqa: SIM905
 FIELDS = (
     Field("asset_id", "text", "id|asset|monument id|monument|code|κωδικός|μνημείο|kod|anıt|codice|monumento"),
     Field("action", "text", "work|ενέργεια|επέμβαση|işlem|onarım|azione|intervento", True),
@@ -36,13 +33,11 @@ FIELDS = (
         "cost",
         spellings="price|κόστος|maliyet|costo",
         required=True,
-        units={fold(name): 1 for name in (*_CODES, *_SIGNS) if fold(name)},
+        units={fold(name): 1 for name in CURRENCY_WORDS if fold(name)},
         low=0,
         high=MOST_COST,
     ),
 )
-_MONEY = re.compile(r"([-+]?)\s*([^\d\s.,+-]*)\s*([-+]?[\d.,][\d\s.,'’]*(?:[eE][-+]?\d+)?)\s*([^\d\s.,+-]*)")
-_EITHER_WAY = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 
 
 def check_amount(amount: float, what: str) -> None:
@@ -59,34 +54,23 @@ def check_amount(amount: float, what: str) -> None:
 
 def typed_amount(text: str, what: str, currency: str = "") -> float | None:
     """As a person types it, with either decimal mark, and perhaps the ``currency``. None if it is empty."""
-    named: dict[str, int] = {}
-    if not (bare := re.sub(r"[\s'’]", "", str(_bare(text, named, 0)))):
+    number, named = split_currency(text)
+    if not number:
         return None
-    if named and _currency(currency.strip()) not in named:
+    given = currency_of(currency.strip())
+    if named and named != given:
         raise InputError(
             phrase(
                 "{what} is '{text}', but {named} is not the currency that is given.",
                 what=what,
                 text=text[:40],
-                named=next(iter(named)),
+                named=named,
             )
         )
-    if _EITHER_WAY.fullmatch(bare):
-        raise InputError(
-            phrase(
-                "{what} is '{bare}', whose mark may be decimal or for thousands. Leave the mark out.",
-                what=what,
-                bare=bare,
-            )
-        )
-    if grouped := re.fullmatch(r"\d{1,3}([.,])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", bare):
-        bare = bare if bare.startswith("0") else bare.replace(grouped[1], "")
     try:
-        amount = float(bare.replace(",", "."))
-    except ValueError:
-        raise InputError(
-            phrase("{what} is '{text}', which is not a number.", what=what, text=text[:40])
-        ) from None
+        amount = amount_of(number, given)
+    except CellError as error:
+        raise InputError(arranged("{fault}.", fault=error.of(what, text))) from None
     check_amount(amount, what)
     return amount
 
@@ -121,34 +105,13 @@ class Costs:
         return pd.DataFrame(rows, columns=["asset_id", "action", "cost"])
 
 
-def _currency(word: str) -> str | None:
-    if word.upper() in _CODES:
-        return word.upper()
-    is_sign = len(word) == 1 and unicodedata.category(word) == "Sc"
-    return _SIGNS.get(word.lower(), word if is_sign else None)
-
-
-def _bare(cell: object, currencies: dict[str, int], line: int) -> object:
-    """Without its currency, which is noted with the first row that has it."""
-    found = _MONEY.fullmatch(tidy(cell)) if isinstance(cell, str) else None
-    if not found or not (currency := _currency(found[2] + found[4])):
-        return tidy(cell) if isinstance(cell, str) else cell
-    currencies.setdefault(currency, line)
-    return found[1] + found[3].strip()
-
-
-def _as_plain_amounts(grid: Grid, column: int) -> str:
-    """Rewrite the costs as bare numbers, and return their currency, if the file names one.
-
-    Where nothing else in the file tells, "12.500" and "12,500" are read as its delimiter suggests.
-    """
-    named = (_currency(word) for word in re.findall(r"[^\W\d_]+|\S", str(grid.header[column])))
-    currencies = dict.fromkeys(filter(None, named), grid.header_line)
-    rows: list[tuple[int, list[Any]]] = [
-        (line, [*cells, *[None] * (column + 1 - len(cells))]) for line, cells in grid.rows
-    ]
-    for line, cells in rows:
-        cells[column] = _bare(cells[column], currencies, line)
+def _one_currency(grid: Grid, column: int, in_cells: Mapping[int, str]) -> str:
+    """That which the header or the cells name, if any."""
+    words = re.findall(r"[^\W\d_]+|\S", str(grid.header[column]))
+    currencies: dict[str, int] = {}
+    for line, currency in [*((grid.header_line, currency_of(word)) for word in words), *in_cells.items()]:
+        if currency:
+            currencies.setdefault(currency, line)
     if len(currencies.keys() - {"$"}) > 1 or ("$" in currencies and currencies.keys() - {"$", "USD"}):
         where = some_of(
             phrase("{currency} in row {line}", currency=currency, line=line)
@@ -161,23 +124,26 @@ def _as_plain_amounts(grid: Grid, column: int) -> str:
                 where=where,
             )
         )
-    texts = [cells[column] for _, cells in rows if isinstance(cells[column], str)]
-    grouping = {mark for text in texts for mark in ".," if text.count(mark) > 1}
-    shown = decimal_marks(texts) or ({".", ","} - grouping if grouping else set())
-    decimal = shown or {"," if grid.delimiter == ";" else "."}
-    guessed = []
-    for line, cells in rows:
-        found = isinstance(cells[column], str) and _EITHER_WAY.fullmatch(cells[column])
-        if found and len(decimal) == 1:
-            cells[column] = float(found[0].replace(found[1], "." if found[1] in decimal else ""))
-            guessed += (
-                []
-                if shown
-                else [
-                    phrase(
-                        "'{found}' in row {line} as {cells:g}", found=found[0], line=line, cells=cells[column]
-                    )
-                ]
+    return next(iter(currencies), "")
+
+
+def _as_plain_amounts(grid: Grid, column: int) -> tuple[str, dict[int, str]]:
+    """Rewrite the costs that are text as numbers. Returns their currency, and the faults by row."""
+    texts = {line: c for line, cells in grid.rows for c in cells[column : column + 1] if isinstance(c, str)}
+    written = {line: split_currency(text) for line, text in texts.items() if re.search(r"\d", text)}
+    currency = _one_currency(grid, column, {line: named for line, (_, named) in written.items()})
+    marks = decimal_marks(number for number, _ in written.values())
+    amounts, guessed, problems = {}, [], {}
+    for line, (number, _) in written.items():
+        try:
+            amounts[line] = amount_of(number, currency, marks)
+        except CellError as error:
+            problems[line] = error.of(str(grid.header[column]), texts[line])
+            amounts[line] = 0.0
+            continue
+        if not marks and len(set(readings_of(number).values())) > 1:
+            guessed.append(
+                phrase("'{found}' in row {line} as {cells:g}", found=number, line=line, cells=amounts[line])
             )
     if guessed:
         grid.notes.append(
@@ -188,8 +154,11 @@ def _as_plain_amounts(grid: Grid, column: int) -> str:
                 names=some_of(guessed, 3),
             )
         )
-    grid.rows = list(rows)
-    return next(iter(currencies), "")
+    grid.rows = [
+        (line, [*cells[:column], amounts[line], *cells[column + 1 :]] if line in amounts else cells)
+        for line, cells in grid.rows
+    ]
+    return currency, problems
 
 
 def read_costs(location: Location, portfolio: Portfolio) -> Costs:
@@ -205,8 +174,9 @@ def read_costs(location: Location, portfolio: Portfolio) -> Costs:
                 file=grid.origin,
             )
         )
-    currency = _as_plain_amounts(grid, chosen["cost"][0])
+    currency, problems = _as_plain_amounts(grid, chosen["cost"][0])
     table = table_from_grid(grid, FIELDS)
+    table.problems += [(line, problems[line]) for line in table.lines if line in problems]
     table.columns["asset_id"] = [key or EVERY_ASSET for key in table.columns["asset_id"]]
     table.columns["action"] = [each and _ACTIONS.get(fold(each), each) for each in table.columns["action"]]
     table.require_distinct("asset_id", "action")

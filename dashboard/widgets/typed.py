@@ -3,6 +3,7 @@
 import re
 
 from stylobate.core.errors import InputError
+from stylobate.core.formats.tables.cells import readings_of
 from stylobate.core.language.phrases import Language, phrase
 
 
@@ -10,15 +11,14 @@ def read_years(typed: str, language: Language) -> float | None:
     """None if it is empty. A mark before three digits must be the language's own for thousands."""
     if not (bare := re.sub(r"[\s'’]", "", typed)):
         return None
-    if re.fullmatch(rf"[1-9]\d{{0,2}}({re.escape(language.thousands_mark)}\d{{3}})+", bare):
-        return float(bare.replace(language.thousands_mark, ""))
-    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", bare):
+    readings = readings_of(bare) if re.fullmatch(r"\d[\d.,]{0,24}", bare) else {}
+    if not readings:
+        raise InputError(phrase("'{typed}' is not a number of years.", typed=typed[:40]))
+    if len(set(readings.values())) > 1 and language.thousands_mark not in bare:
         raise InputError(
             phrase("'{typed}' may have a decimal mark, or one for thousands. Leave the mark out.", typed=bare)
         )
-    if not re.fullmatch(r"\d{1,12}([.,]\d+)?", bare):
-        raise InputError(phrase("'{typed}' is not a number of years.", typed=typed[:40]))
-    return float(bare.replace(",", "."))
+    return max(readings.values())
 
 
 def shown_years(years: float, language: Language) -> str:

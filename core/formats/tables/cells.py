@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
 from stylobate.core.formats.tables.fields import SHARE, Field, fold
 from stylobate.core.language.phrases import figure, joined, phrase, term
@@ -15,6 +16,8 @@ _FLAGS = dict.fromkeys(
 _NUMBER = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+))([eEdD][+-]?\d+)?\s*(\D.*)?")
 _SPACED_THOUSANDS = re.compile(r"^([+-]?\d{1,3})((?:[ '’]\d{3})+)(?!\d)")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_LOCALES = {".": "en", ",": "de"}
+"""One that writes each decimal mark, with the other mark for thousands."""
 _PART = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
     rf"([NSEW]?)\s*([+-]?)({_PART})\s*(?:[°º˚d:]|deg)?\s*(?:(?<![\d.,])({_PART})\s*['′’´m:]?\s*"
@@ -72,14 +75,30 @@ def decimal_marks(cells: Iterable[object]) -> set[str]:
     return marks
 
 
-def _with_decimal(digits: str, mark: str) -> float | None:
-    other = "," if mark == "." else "."
-    whole, _, fraction = digits.partition(mark)
-    grouped = re.fullmatch(rf"[+-]?(\d*|[1-9]\d{{0,2}}(\{other}\d{{3}})+)", whole)
-    return (
-        float(f"{whole.replace(other, '')}.{fraction}0")
-        if grouped and re.fullmatch(r"\d*", fraction)
-        else None
+def ungrouped(text: str) -> str:
+    """Without the spaces or apostrophes that part a number's thousands."""
+    return _SPACED_THOUSANDS.sub(lambda found: found[1] + re.sub(r"\D", "", found[2]), text)
+
+
+def readings_of(digits: str) -> dict[str, float]:
+    """Its value under each decimal mark that it can have: "1,250" has two, and "1,25" one."""
+    from babel.numbers import parse_decimal
+
+    readings = {}
+    for mark, locale in _LOCALES.items():
+        with suppress(ValueError, ArithmeticError):
+            readings[mark] = float(parse_decimal(digits.removeprefix("+"), locale, strict=True))
+    return readings
+
+
+def either_way(less: float, more: float) -> CellError:
+    return CellError(
+        term(
+            "follows a cell",
+            "could be {less:g} or {more:g}; write it without a thousands mark",
+            less=less,
+            more=more,
+        )
     )
 
 
@@ -112,22 +131,19 @@ def parse_number(text: str, field: Field, factor: float, marks: set[str]) -> flo
     ``marks`` are the file's decimal marks.
     """
     text = f"{text[1:].strip()}%" if text.startswith("%") else text  # As Turkish writes it.
-    found = _NUMBER.fullmatch(_SPACED_THOUSANDS.sub(lambda m: m[1] + re.sub(r"\D", "", m[2]), text))
-    if not found:
+    if not (found := _NUMBER.fullmatch(ungrouped(text))):
         raise CellError(term("follows a cell", "is not a number"))
-    if found[3]:
-        factor = _factor(found[3], field)
-    readings = {}
-    for mark in ".,":
-        if (value := _with_decimal(found[1], mark)) is not None:
-            readings[mark] = _scaled(float(f"{value:.20f}e{found[2][1:]}") if found[2] else value, factor)
-    if not readings:
+    digits, exponent, unit = found.groups("")
+    factor = _factor(unit, field) if unit else factor
+    used = re.findall("[.,]", digits)
+    is_decimal = exponent or not _EITHER_WAY.fullmatch(digits) or (marks or {"."}) == set(used)
+    if len(used) < 2 and is_decimal:
+        return _scaled(float(f"{digits.replace(',', '.')}e{exponent[1:] or 0}"), factor)
+    readings = {mark: _scaled(value, factor) for mark, value in readings_of(digits).items()}
+    if exponent or not readings:
         raise CellError(term("follows a cell", "is not a number"))
-    if len(set(readings.values())) == 1:
+    if len(readings) == 1:
         return next(iter(readings.values()))
-    written = "," if "," in found[1] else "."
-    if found[2] or marks == {written} or (not marks and written == "."):
-        return readings[written]
     possible = [
         value
         for value in readings.values()
@@ -137,15 +153,7 @@ def parse_number(text: str, field: Field, factor: float, marks: set[str]) -> flo
         return possible[0]
     if len(marks) == 1:
         return readings[next(iter(marks))]
-    less, more = sorted(readings.values())
-    raise CellError(
-        term(
-            "follows a cell",
-            "could be {less:g} or {more:g}; write it without a thousands mark",
-            less=less,
-            more=more,
-        )
-    )
+    raise either_way(*sorted(readings.values()))
 
 
 def with_english_compass(text: str) -> str:

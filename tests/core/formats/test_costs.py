@@ -81,10 +81,25 @@ def test_an_amount_may_be_typed_with_either_mark(typed, amount):
     assert typed_amount(typed, "it") == amount
 
 
-@pytest.mark.parametrize("typed", ["12.500", "12,500", "-4", "nan", "1,2,3", "a lot"])
+@pytest.mark.parametrize("typed", ["12.50.0", "1,25,000", "-4", "nan", "1,2,3", "a lot"])
 def test_an_amount_that_is_unclear_is_refused(typed):
-    with pytest.raises(api.InputError, match="the budget is"):
+    with pytest.raises(api.InputError, match="the budget "):
         typed_amount(typed, "the budget")
+
+
+@pytest.mark.parametrize("typed", ["50,000", "50.000", "50 000", "€50,000.00", "50.000,00 €", "50000,0"])
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_an_amount_is_the_same_in_a_cell_and_typed(write, typed, delimiter):
+    table = f'asset_id|action|cost\n|plumb|"{typed}"\n'.replace("|", delimiter)
+    in_a_cell = read_costs(write("costs.csv", table), TWO).of("a0", "plumb")
+    assert in_a_cell == typed_amount(typed, "it", "EUR") == 50_000
+
+
+def test_three_digits_after_a_mark_are_refused_where_they_may_be_decimals(write):
+    with pytest.raises(api.InputError, match=r"row 2: cost '€45\.000' could be 45 or 45000"):
+        read_costs(write("costs.csv", "asset_id,action,cost\na0,plumb,€45.000\na1,plumb,€950.50\n"), TWO)
+    with pytest.raises(api.InputError, match=r"could be 12\.5 or 12500"):
+        typed_amount("12.500", "it", "TND")
 
 
 def test_a_typed_amount_may_carry_the_currency_and_no_other():

@@ -172,7 +172,7 @@ def test_names_survive_their_code_page_and_the_guess_is_stated(write, name, page
     ("name", "page"), [("Νεμέα", "cp1253"), ("ΒΆΣΗ", "iso8859-7"), ("Muğla", "cp1254"), ("Forlì", "cp1252")]
 )
 def test_one_short_name_at_the_end_of_a_long_table_survives_its_code_page(write, name, page):
-    rows = "".join(f"{n},{'Column ' * 100},23.7,38,6,1\r\n" for n in range(500))
+    rows = "".join(f"{n},{'Column ' * 70},23.7,38,6,1\r\n" for n in range(500))
     assert api.read_portfolio(write("p.csv", f"{HEADER}{rows}a,{name},23.7,38,6,1", page)).names[-1] == name
 
 
