@@ -19,7 +19,6 @@ def faults(outside):
         ("2-ECU.dat", {}, 6000, 0.02, [2.811, 2.931, 1.196]),
         ("0111a.smc", {}, 6001, 0.005, [104.41]),
         ("ce36456p_CE36456.V2", {}, 3251, 0.02, [267.957]),
-        ("elCentro.dat", {"units": "g", "dt": 0.02}, 1559, 0.02, [0.31882 * 980.665]),
         ("ChiChi.txt", {"units": "g"}, 11_800, 0.005, []),
     ],
 )
@@ -27,6 +26,13 @@ def test_records_read_as_their_sources_say(faults, name, options, samples, dt, p
     record = read_record(faults / name, **options)
     assert (record.samples, record.dt) == (samples, dt)
     assert 980.665 * np.abs(record.axes()).max(axis=0)[: len(peaks_gal)] == pytest.approx(peaks_gal, rel=1e-5)
+
+
+def test_a_series_along_the_rows_is_read_once_that_is_stated(faults, write):
+    with pytest.raises(api.InputError, match="layout: rows"):
+        read_record(faults / "elCentro.dat", "g", 0.02)
+    record = read_record(write("a.dat", "layout: rows\n" + (faults / "elCentro.dat").read_text()), "g", 0.02)
+    assert (record.samples, np.abs(record.axes()).max()) == (1559, 0.31882)
 
 
 def test_an_export_reads_as_its_pga_curves_alone(faults):

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from stylobate.core.errors import InputError
-from stylobate.core.formats.accelerograms.arrangement import doubts
+from stylobate.core.formats.accelerograms.doubts import doubts
 from stylobate.core.formats.accelerograms.parts import RecordFile, is_vertical
 from stylobate.core.formats.tables.fields import fold
 from stylobate.core.language.notes import about, caution

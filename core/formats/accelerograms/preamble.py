@@ -1,4 +1,4 @@
-"""What the lines above a plain record's numbers state: units, step, count, and the order of the columns."""
+"""What the lines above a plain record's numbers state: units, step, count and layout."""
 
 import re
 from dataclasses import dataclass
@@ -26,6 +26,7 @@ _OF_A_PEAK = re.compile(r"(?i)peak|pg[avd]|\bmax|\bmin|rms|offset")
 _ORDER = re.compile(
     rf"(?i)^\W*(?:(?:column|component|channel)s?(?:[ _]?order)?|order|data[ _]?sequence){_IS}(.*[^\W\d].*)"
 )
+_ALONG_ROWS = re.compile(rf"(?im)^\W*layout{_IS}rows\b")
 _NAME = re.compile(r"[^\s,;|(\[]+(?:\s*[(\[][^)\]]*[)\]])?")
 
 
@@ -37,7 +38,8 @@ class Stated:
     dt: float | None
     samples: int | None
     order: tuple[str, ...]
-    factor: str | None = None
+    along_rows: bool
+    factor: str | None
 
 
 def _unit(lines: list[str], origin: str) -> str | None:
@@ -69,4 +71,5 @@ def stated_above(lines: list[str], origin: str) -> Stated:
     order = _NAME.findall(re.sub(r"\(\+\)", "", orders[-1])) if orders else []
     text = "\n".join(lines)
     factor = next((each for each in _FACTOR.findall(text) if not re.fullmatch(r"1([.,]0*)?", each)), None)
-    return Stated(_unit(lines, origin), _step(text, origin), next(iter(counts), None), tuple(order), factor)
+    samples, along_rows = next(iter(counts), None), bool(_ALONG_ROWS.search(text))
+    return Stated(_unit(lines, origin), _step(text, origin), samples, tuple(order), along_rows, factor)

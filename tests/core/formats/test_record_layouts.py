@@ -12,6 +12,7 @@ from stylobate.core import api
 from stylobate.core.formats.records import read_record, read_suite
 
 DT, GAL = 0.01, 980.665
+ROWS = "layout: rows\n"
 TOLD = {"units": "g", "dt": DT}
 
 
@@ -75,18 +76,24 @@ ONE = {
     "units in words": (lambda x: "1999 Athens earthquake, in cm/s2\ndt = 0.01\n" + columns(GAL * x), {}),
     "two count lines": (lambda x: f"{len(x)}\n{DT}\n" + columns(x), {"units": "g"}),
     "one count line": (lambda x: f"{len(x)} {DT}\n" + columns(clock(x), x), {"units": "g"}),
-    "count above rows": (lambda x: f"{DT} {len(x)}\n" + rows(x, 5), {"units": "g"}),
-    **{f"{n} to a row": (lambda x, n=n: rows(x, n) + "*** End Data ***\n", TOLD) for n in (2, 3, 8)},
-    "touching": (lambda x: rows(x, 6, "{:10.7f}"), TOLD),
-    "pairs along rows": (lambda x: rows(np.column_stack([clock(x), x]).ravel(), 6), {"units": "g"}),
-    "with velocity": (lambda x: columns(clock(x), x, integrals(x)[0]), {"units": "g"}),
-    "with displacement": (lambda x: columns(clock(x), GAL * x, *integrals(x)), {"units": "gal"}),
+    "count above rows": (lambda x: f"{ROWS}{DT} {len(x)}\n" + rows(x, 5), {"units": "g"}),
+    **{f"{n} to a row": (lambda x, n=n: ROWS + rows(x, n) + "*** End Data ***\n", TOLD) for n in (2, 3, 8)},
+    "touching": (lambda x: ROWS + rows(x, 6, "{:10.7f}"), TOLD),
+    "pairs along rows": (
+        lambda x: f"{ROWS}columns: t, acc\n" + rows(np.column_stack([clock(x), x]).ravel(), 6),
+        {"units": "g"},
+    ),
+    "with velocity": (lambda x: "t acc vel\n" + columns(clock(x), x, integrals(x)[0]), {"units": "g"}),
+    "with displacement": (
+        lambda x: "# columns: t, acc, vel, disp\n" + columns(clock(x), GAL * x, *integrals(x)),
+        {"units": "gal"},
+    ),
     "peer": (lambda x: f"PEER\nQ, S, 90\nIN UNITS OF G\nNPTS= {len(x)}, DT= .01\n" + rows(x, 5), {}),
     "smc": (smc, {}),
     "csmip": (lambda x: csmip(E=x), {}),
 }
 THREE = {
-    "unnamed": (lambda x, y, z: columns(x, y, z), TOLD),
+    "listed": (lambda x, y, z: "columns: x, y, z\nThree fine components\n" + columns(x, y, z), TOLD),
     "headed": (lambda x, y, z: "t,UD (g),NS (g),EW (g)\n" + columns(clock(x), z, y, x, mark=","), {}),
     "stated": (lambda x, y, z: "# units: g\n# column order: Time U; N; E\n" + columns(clock(x), z, y, x), {}),
     "stated without time": (
@@ -139,21 +146,28 @@ def test_a_cut_or_scrambled_file_is_refused_or_warned_of_or_loses_no_peak(
         assert whole or any(note.endswith("?") for note in record.notes)
 
 
-@pytest.mark.parametrize(
-    ("content", "options", "said"),
-    [
-        (columns(*shaking(0)), TOLD, "taken as two horizontals and then the vertical"),
-        (rows(shaking(0)[0], 3), TOLD, "along the rows"),
-        (ONE["with displacement"][0](shaking(0)[0]), {"units": "gal"}, "2 of its columns are integrals"),
-        (columns(*np.random.default_rng(0).normal(0, 0.1, (2, 300))), TOLD, "the numbers do not show that"),
-        ("0.01\n" + columns(shaking(0)[0]), TOLD, "equals the time step"),
-    ],
-    ids=range(5),
-)
-def test_what_is_assumed_is_said(write, command, content, options, said):
-    flags = [f"--{name}={value}" for name, value in options.items()]
-    code, _, errors = command("record", write("r.txt", content), *flags)
-    assert code == 0 and said in errors
+X = shaking(0)[0]
+UNSTATED = {
+    "components": columns(*shaking(0)),
+    "timed components": columns(clock(X), *shaking(0)[:2]),
+    "three to a row": rows(X[:-1], 3),
+    "eight to a row": rows(X, 8),
+    "pairs along rows": rows(np.column_stack([clock(X), X]).ravel(), 8),
+    "pairs said to be one series": ROWS + rows(np.column_stack([clock(X), X]).ravel(), 8),
+    "integrals": columns(clock(X), X, *integrals(X)),
+    "v for velocity": "t a v\n" + columns(clock(X), X, integrals(X)[0] / 100),
+    "a title of three words": "Athens main shock\n" + columns(*shaking(0)),
+}
+
+
+@pytest.mark.parametrize("name", UNSTATED)
+def test_a_layout_that_could_only_be_guessed_is_asked_for(write, name):
+    with pytest.raises(api.InputError, match=r"r\.txt: .*'columns: t, x, y, z'.*'layout: rows'"):
+        read_record(write("r.txt", UNSTATED[name]), **TOLD)
+
+
+def test_a_first_value_that_may_be_the_step_is_said(write):
+    assert "equals the time step" in read_record(write("r.txt", "0.01\n" + columns(X)), **TOLD).notes[0]
 
 
 @pytest.mark.parametrize(
