@@ -20,14 +20,13 @@ from stylobate.core.formats.documents import read_json
 from stylobate.core.formats.files import Bundle, Scratch, is_zip
 from stylobate.core.formats.kml import read_placemarks
 from stylobate.core.formats.recognition.kinds import Kind
-from stylobate.core.formats.recognition.recogniser import recognise, require
+from stylobate.core.formats.recognition.recogniser import recognise
 from stylobate.core.formats.text import decode, read_bytes
 from stylobate.core.language.notes import remark
 from stylobate.core.language.phrases import AND, joined, phrase, term
 from stylobate.core.quantities import Array
 
 WGS84 = "EPSG:4326"
-SUFFIXES = (".geojson", ".json", ".gpkg", ".zip", ".shp", ".kml", ".kmz")
 LAYERS = frozenset({Kind.GEOJSON, Kind.GEOPACKAGE, Kind.SHAPEFILE, Kind.KML, Kind.KMZ})
 Records = list[dict[str, Any]]
 
@@ -90,8 +89,7 @@ def _geojson(path: Path, encoding: str | None, notes: list[str]) -> tuple[Record
 
 
 def _geopackage(path: Path) -> tuple[Path, str]:
-    if not read_bytes(path, limits.DOCUMENT_BYTES).startswith(b"SQLite format 3\0"):
-        raise InputError(phrase("{file}: not a GeoPackage.", file=path.name))
+    limits.check_bytes(path.name, path.stat().st_size, limits.DOCUMENT_BYTES, term("follows MB", "of file"))
     try:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as database:
             schema = database.execute("SELECT type, name, rootpage, sql FROM sqlite_master").fetchall()
@@ -189,12 +187,11 @@ def _through_gdal(path: Path, encoding: str | None, notes: list[str]) -> tuple[R
     return records, list(frame.geometry), frame.crs
 
 
-def read_layer(path: Path, crs: str | None = None, encoding: str | None = None) -> tuple[Records, list[str]]:
+def read_layer(path: Path, kind: Kind, crs: str | None, encoding: str | None) -> tuple[Records, list[str]]:
     """Each feature's attributes, with ``lon`` and ``lat`` from its geometry; and notes."""
     import shapely
 
     notes: list[str] = []
-    kind = require(path, LAYERS, phrase("a layer: GeoJSON, GeoPackage, KML or a zipped shapefile"))
     if kind in (Kind.KML, Kind.KMZ):
         records, shapes = read_placemarks(path, notes)
         stated = coordinate_system(WGS84, path.name)

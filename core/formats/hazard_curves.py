@@ -1,7 +1,5 @@
 """Hazard curves in any of their forms: the entry point behind ``--curves``."""
 
-from pathlib import Path
-
 import numpy as np
 
 from stylobate.core import limits
@@ -11,7 +9,7 @@ from stylobate.core.formats.curves import across, down, nrml
 from stylobate.core.formats.curves.parts import CurveFile
 from stylobate.core.formats.files import Bundle, Locations
 from stylobate.core.formats.recognition.kinds import Kind
-from stylobate.core.formats.recognition.recogniser import kinds_of, none_among, recognise
+from stylobate.core.formats.recognition.recogniser import kinds_of, none_among
 from stylobate.core.hazard.curves import HazardCurve, HazardCurves
 from stylobate.core.language.notes import caution
 from stylobate.core.language.phrases import phrase
@@ -19,11 +17,6 @@ from stylobate.core.quantities import Measure
 from stylobate.core.storage import MANIFEST
 
 _CURVES = (Kind.CURVES, Kind.NRML_CURVES, Kind.LEVELS_ACROSS)
-
-
-def holds_curves(path: Path) -> bool:
-    """Whether a file holds a curve for each site: OpenQuake's export, NRML, or levels across."""
-    return recognise(path) in _CURVES
 
 
 def _joined(files: list[CurveFile], origin: str, title: str) -> HazardCurves:

@@ -15,9 +15,9 @@ from stylobate.core.formats.geometry.cells import area_vectors, parts_of
 from stylobate.core.formats.geometry.obj import read_obj
 from stylobate.core.formats.geometry.pieces import Piece, pieces_of
 from stylobate.core.formats.geometry.scenes import read_scene
-from stylobate.core.formats.geometry.surface import UNITS as UNITS
-from stylobate.core.formats.geometry.surface import UP_AXES as UP_AXES
 from stylobate.core.formats.geometry.surface import (
+    UNITS,
+    UP_AXES,
     USUAL_HEIGHTS,
     Surface,
     as_taken,

@@ -226,7 +226,7 @@ def _table(path: Path, crs: str | None, encoding: str | None) -> Table:
     wanted = phrase("a portfolio, as a table, GeoJSON, GeoPackage, KML or shapefile")
     kind = require(path, TABLES | gis.LAYERS, wanted, encoding)
     if kind in gis.LAYERS:
-        records, notes = gis.read_layer(path, crs, encoding)
+        records, notes = gis.read_layer(path, kind, crs, encoding)
         grid = grid_from_records(path.name, records)
         if (
             kind in (Kind.KML, Kind.KMZ)

@@ -12,13 +12,11 @@ from stylobate.core.formats.documents import read_xml
 from stylobate.core.formats.files import Bundle, Location, Locations
 from stylobate.core.formats.recognition.kinds import Kind
 from stylobate.core.formats.recognition.recogniser import kinds_of, none_among
-from stylobate.core.formats.tables.fields import ACCELERATION, VELOCITY, fold
+from stylobate.core.formats.tables.fields import SHAKEMAP_UNITS, fold
 from stylobate.core.hazard.shaking_grid import Raster, ShakingGrid
 from stylobate.core.language.notes import caution
 from stylobate.core.language.phrases import Figure, phrase
 from stylobate.core.quantities import MEASURES, Array, Measure
-
-_UNITS = {"PGA": {**ACCELERATION, "": 0.01}, "PGV": {**VELOCITY, "": 1.0}}
 
 _MEAN_COMPONENTS = ("rotd50", "roti50", "geometricmean", "averagehorizontal")
 _COMPONENTS = (*_MEAN_COMPONENTS, "rotd100", "vertical")
@@ -35,7 +33,7 @@ class _GridFile:
 
     def median(self, measure: Measure) -> Raster:
         values, unit = self.columns[measure], fold(self.units[measure])
-        if unit not in _UNITS[measure]:
+        if unit not in SHAKEMAP_UNITS[measure]:
             raise InputError(
                 phrase(
                     "{name}: unknown unit '{units}' for {measure}.",
@@ -53,7 +51,9 @@ class _GridFile:
                     measure=measure,
                 )
             )
-        return Raster(self.lon, self.lat, np.where(values > 0, values * _UNITS[measure][unit], np.nan))
+        return Raster(
+            self.lon, self.lat, np.where(values > 0, values * SHAKEMAP_UNITS[measure][unit], np.nan)
+        )
 
     @property
     def component(self) -> str:

@@ -8,12 +8,10 @@ from typing import Any
 from stylobate.core.errors import InputError
 from stylobate.core.formats.documents import read_json, read_xml
 from stylobate.core.formats.station_sensors import Channel, Station
-from stylobate.core.formats.tables.fields import ACCELERATION, VELOCITY, fold
+from stylobate.core.formats.tables.fields import SHAKEMAP_UNITS, fold
 from stylobate.core.quantities import Measure
 
 _MEASURES: dict[str, Measure] = {"pga": "PGA", "acc": "PGA", "pgv": "PGV", "vel": "PGV"}
-_UNITS = {"PGA": {**ACCELERATION, "": 0.01}, "PGV": {**VELOCITY, "": 1.0}}
-"""Where none is stated, ShakeMap's are percent of g and cm/s."""
 _FELT_NETWORKS = {"dyfi", "ciim", "mmi", "intensity"}
 
 
@@ -32,12 +30,12 @@ def _channel(name: object, amplitudes: Iterable[Mapping[str, Any]], place: str) 
         unit, value = fold(amplitude.get("units") or ""), _number(amplitude.get("value"))
         if unit.startswith("ln"):
             unit, value = unit[2:], math.exp(min(value, 50))
-        if unit not in _UNITS[measure]:
+        if unit not in SHAKEMAP_UNITS[measure]:
             raise InputError(f"{place}, channel {name}: unknown unit '{amplitude['units']}' for {measure}.")
         if str(amplitude.get("flag") or "0").strip() not in ("0", ""):
             flagged = True
         elif 0 < value < math.inf:
-            peaks[measure] = value * _UNITS[measure][unit]
+            peaks[measure] = value * SHAKEMAP_UNITS[measure][unit]
             sigma = max(sigma, _number(amplitude.get("ln_sigma")))
     return Channel(str(name), peaks, flagged, sigma)
 

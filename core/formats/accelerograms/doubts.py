@@ -16,8 +16,10 @@ def doubts(values: Array) -> list[str]:
     if np.abs(centred[-max(len(values) // 10, 20) :]).max() > 0.5 * np.abs(centred).max():
         found.append(question("cut_short", "It ends during strong shaking. Is it cut short?"))
     steps = np.abs(np.diff(values))
-    at_line_ends = (np.median(steps[width - 1 :: width]) for width in range(2, min(11, len(values) // 20)))
-    jumps_between_lines = max(at_line_ends) > 2 * np.median(steps) > 0
+    jumps_between_lines = any(
+        steps[width - 1 :: width].mean() > 2 * steps[width - 2 :: width].mean()
+        for width in range(2, min(11, len(values) // 20))
+    )
     if jumps_between_lines or np.mean(steps**2) > 1.4 * centred.var():
         found.append(
             question("out_of_order", "Its samples hardly follow on from each other. Are its lines in order?")

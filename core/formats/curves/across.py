@@ -18,7 +18,15 @@ from stylobate.core.formats.curves.parts import (
 from stylobate.core.formats.openquake_fields import SITE_FIELDS
 from stylobate.core.formats.openquake_files import stated_in, stated_number
 from stylobate.core.formats.recognition.hazard_tables import BARE_LEVEL, LEVEL
-from stylobate.core.formats.tables.fields import ACCELERATION, LATITUDE, LONGITUDE, VELOCITY, Field, fold
+from stylobate.core.formats.tables.fields import (
+    ACCELERATION,
+    LATITUDE,
+    LONGITUDE,
+    VELOCITY,
+    Field,
+    Units,
+    fold,
+)
 from stylobate.core.formats.tables.grid import Grid, read_grid
 from stylobate.core.formats.tables.reader import table_from_grid
 from stylobate.core.hazard.sites import Sites
@@ -31,7 +39,7 @@ _PLACE_FIELDS = (
     replace(LATITUDE, required=False),
     Field("vs30"),
 )
-_UNITS = {"PGA": ACCELERATION, "PGV": VELOCITY}
+_UNITS: dict[str, Units] = {"PGA": ACCELERATION, "PGV": VELOCITY}
 
 
 def _levels(

@@ -4,7 +4,6 @@ import re
 
 from stylobate.core.errors import InputError
 from stylobate.core.formats.feeds.reply import Reply, bulletin_of
-from stylobate.core.hazard.bulletin import Bulletin
 
 _FIELDS = {
     "eventid": "id",
@@ -21,10 +20,6 @@ _FIELDS = {
 
 def is_fdsn_text(text: str) -> bool:
     return bool(re.match(r"(?i)\s*#?\s*EventID\s*\|", text))
-
-
-def read_fdsn_text(text: str, origin: str) -> list[Bulletin]:
-    return fdsn_reply(text, origin).whole()
 
 
 def fdsn_reply(text: str, origin: str) -> Reply:
@@ -47,7 +42,7 @@ def fdsn_reply(text: str, origin: str) -> Reply:
                 raise InputError(f"it has {len(cells)} of {len(header)} columns. Is it cut short?")
             if re.fullmatch(r"[\d.]+", stated.get("time", "")):
                 raise InputError(f"time is {stated['time']}, but should be as 2026-03-01T10:00:00")
-            reply.bulletins.append(bulletin_of({"id": "", **stated}))
+            reply.bulletins.append(bulletin_of(**{"id": "", **stated}))
         except (InputError, OverflowError) as error:
             reply.skip(f"{origin}, line {number}", error, *map(stated.get, ("id", "magnitude", "lon", "lat")))
     return reply

@@ -22,10 +22,6 @@ _FAULTS = (KeyError, TypeError, AttributeError, ValueError, OverflowError)
 _EXPECTED = "Expected the JSON of the USGS, EMSC or AFAD, or rupture.json."
 
 
-def _bulletin(**stated: Json) -> Bulletin:
-    return bulletin_of(stated)
-
-
 def _time(milliseconds: float | None) -> datetime.datetime | None:
     epoch = datetime.datetime.fromtimestamp(0, datetime.UTC)
     return None if milliseconds is None else epoch + datetime.timedelta(milliseconds=milliseconds)
@@ -85,7 +81,7 @@ def _usgs(feature: Json) -> Bulletin:
         raise InputError(f"time is {about['time']}, which seems to be in seconds, and not in milliseconds")
     products = about.get("products") or {}
     shakemap = _preferred(products.get("shakemap", []))
-    return _bulletin(
+    return bulletin_of(
         id=feature.get("id") or "",
         ids=[each for each in (about.get("ids") or "").split(",") if each],
         time=_time(about["time"]),
@@ -107,7 +103,7 @@ def _usgs(feature: Json) -> Bulletin:
 
 def _emsc(feature: Json, deleted: bool) -> Bulletin:
     about = feature["properties"]
-    return _bulletin(
+    return bulletin_of(
         id=about["unid"],
         time=about["time"],
         updated=about.get("lastupdate"),
@@ -123,7 +119,7 @@ def _emsc(feature: Json, deleted: bool) -> Bulletin:
 
 
 def _afad(about: Json) -> Bulletin:
-    return _bulletin(
+    return bulletin_of(
         id=str(about["eventID"]),
         time=about["date"],
         updated=about.get("lastUpdateDate"),
@@ -167,7 +163,7 @@ def _rupture(document: Json) -> Bulletin:
         )
     fault = [part for feature in document["features"] for part in _quadrilaterals(feature["geometry"])]
     rake = _rake(about)
-    bulletin = _bulletin(
+    bulletin = bulletin_of(
         id=str(about.get("id") or about.get("eventid") or ""),
         time=about["time"],
         lon=about["lon"],
@@ -240,7 +236,3 @@ def json_reply(document: Json, origin: str) -> Reply:
             expected = "" if isinstance(error, InputError) else f" {_EXPECTED}"
             reply.skip(f"{origin}, event {number}", f"{_cause(error)}.{expected}", *_legible(entry))
     return reply
-
-
-def read_json_feed(document: Json, origin: str) -> list[Bulletin]:
-    return json_reply(document, origin).whole()

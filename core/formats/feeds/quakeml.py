@@ -103,21 +103,19 @@ def _bulletin(event: Element) -> Bulletin:
             )
         )
     return bulletin_of(
-        {
-            "id": _id(event),
-            "time": _value(origin, "time"),
-            "lon": _value(origin, "longitude"),
-            "lat": _value(origin, "latitude"),
-            "depth": metres and metres / 1000,
-            "magnitude": _value(magnitude, "mag"),
-            "magnitude_type": _type(magnitude),
-            "place": event.findtext("description/text"),
-            "planes": next(filter(None, map(_planes, _options(event, "focalMechanism"))), ()),
-            "rake": _value(event, "focalMechanism/nodalPlanes/*/rake"),
-            "kind": kind,
-            "deleted": kind == "not existing",
-            "notes": notes,
-        }
+        id=_id(event),
+        time=_value(origin, "time"),
+        lon=_value(origin, "longitude"),
+        lat=_value(origin, "latitude"),
+        depth=metres and metres / 1000,
+        magnitude=_value(magnitude, "mag"),
+        magnitude_type=_type(magnitude),
+        place=event.findtext("description/text"),
+        planes=next(filter(None, map(_planes, _options(event, "focalMechanism"))), ()),
+        rake=_value(event, "focalMechanism/nodalPlanes/*/rake"),
+        kind=kind,
+        deleted=kind == "not existing",
+        notes=notes,
     )
 
 
@@ -132,7 +130,3 @@ def quakeml_reply(root: Element, origin: str) -> Reply:
             )
             reply.skip(f"{origin}, event {number}", error, _id(event), *legible)
     return reply
-
-
-def read_quakeml(root: Element, origin: str) -> list[Bulletin]:
-    return quakeml_reply(root, origin).whole()

@@ -2,7 +2,6 @@
 
 import datetime
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -54,7 +53,7 @@ class Reply:
         return self.bulletins
 
 
-def bulletin_of(stated: Mapping[str, Any]) -> Bulletin:
+def bulletin_of(**stated: Any) -> Bulletin:
     """A bad value that an estimate can do without, such as a depth of -99, is left out, and that is said."""
     known = {name: value for name, value in stated.items() if value is not None}
     bulletin = Bulletin(**{name: value for name, value in known.items() if name not in _NOT_NEEDED})

@@ -1,4 +1,7 @@
-"""Point clouds in LAS, LAZ and PLY, read a block at a time and thinned as they are read."""
+"""Point clouds in LAS, LAZ and PLY, read a block at a time and thinned as they are read.
+
+trimesh would hold all of a PLY at once, and would round a text file's coordinates to single precision.
+"""
 
 import re
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,8 @@
-"""Wavefront OBJ. Only vertices, faces and names are read, so no other file is ever opened."""
+"""Wavefront OBJ. Only vertices, faces and names are read, so no other file is ever opened.
+
+trimesh's reader does not serve. It counts negative vertex numbers from the file's end, passes over NURBS, and
+cuts hollow polygons as fans: each gives wrong blocks in silence.
+"""
 
 import re
 from pathlib import Path

@@ -19,6 +19,8 @@ from stylobate.core.quantities import Array
 BLOCK = 500_000
 _HEAD_BYTES = 200_000
 _NUMBER = re.compile(r"(?i)[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|nan")
+_SPACED_POINT = re.compile(r"\n[ \t]*(?:[-+]?[\d.]+ +){2}[-+]?[\d.]+\s")
+"""Its colours or its label may follow with another delimiter."""
 _AXES = (
     Field("x", spellings="easting|east|e|point x|coord x|est", units=LENGTH),
     Field("y", spellings="northing|north|n|point y|coord y|nord", units=LENGTH),
@@ -68,7 +70,7 @@ class TextCloud:
         lines = first_text(path, _HEAD_BYTES).split("\n")[: -1 if path.stat().st_size > _HEAD_BYTES else None]
         # A header may be written as a comment, and may set its units apart from its names.
         head = re.sub(r"(?m)^[#/% ]+| +(?=[(\[])", "", "\n".join(lines))
-        delimiter = delimiter_of(head, _AXES)
+        delimiter = " " if _SPACED_POINT.search(head[len(head) // 2 :]) else delimiter_of(head)
         top = {line: [str(cell).strip() for cell in cells] for line, cells in text_rows(head, delimiter)}
         data = {line: row for line, row in top.items() if not lines[line - 1].startswith(("#", "/"))}
         sample = [row for row in data.values() if row][-200:]

@@ -73,7 +73,7 @@ def text_rows(text: str, delimiter: str, origin: str | None = None) -> Iterator[
 
 def _sniffed(head: str) -> str:
     """From the later rows that have numbers, as titles come first and the last row may be cut."""
-    rows = [line.strip(" ") for line in head.split("\n") if re.search(r"\d", line)]
+    rows = [line.strip() for line in head.split("\n") if re.search(r"\d", line)]
     sample = "\n".join(row[:2000] for row in rows[len(rows) // 2 : -1][-20:] or rows[-1:])
     marks = _DELIMITERS if _PARTING_COMMA.search(sample) else _DELIMITERS.replace(",", "")
     sniffer = csv.Sniffer()
@@ -101,5 +101,5 @@ def delimiter_of(text: str, fields: Sequence[Field] = ()) -> str:
 
 def first_rows(head: str, fields: Sequence[Field]) -> list[list[str]]:
     """The top of a text, to tell its kind by."""
-    rows = filled_rows(text_rows(head, delimiter_of(head, fields)))
-    return [[str(cell).strip() for cell in cells] for _, cells in islice(rows, 20)]
+    top = "\n".join([line for line in head.split("\n") if line.strip(_DELIMITERS)][:12])
+    return [[str(cell).strip() for cell in cells] for _, cells in text_rows(top, delimiter_of(top, fields))]

@@ -23,7 +23,10 @@ def fold(text: str) -> str:
 
 
 class _Spelt(dict[str, float]):
-    """Factors by folded unit. ``spellings`` has each as people write it, since "m/s" folds to "ms"."""
+    """Factors by folded unit, of which the first is the result's.
+
+    ``spellings`` has each as people write it, since "m/s" folds to "ms".
+    """
 
     def __init__(self, factors: Mapping[str, float]) -> None:
         written = {spelling: factor for each, factor in factors.items() for spelling in each.split()}
@@ -31,12 +34,7 @@ class _Spelt(dict[str, float]):
         self.spellings = {fold(spelling): spelling for spelling in reversed(written)}
 
 
-def _units(factors: Mapping[str, float]) -> Units:
-    """The first spelling is the unit of the result."""
-    return _Spelt(factors)
-
-
-LENGTH = _units(
+LENGTH = _Spelt(
     {
         "m metre metres meter meters μ μέτρα metri metro": 1,
         "cm centimetres centimeters εκ centimetri": 0.01,
@@ -44,7 +42,7 @@ LENGTH = _units(
         "ft feet": 0.3048,
     }
 )
-ACCELERATION = _units(
+ACCELERATION = _Spelt(
     {
         "g": 1,
         "%g": 0.01,
@@ -56,15 +54,16 @@ ACCELERATION = _units(
         "ft/s2 ft/sec2 ft/s/s": 0.3048 / STANDARD_GRAVITY,
     }
 )
-VELOCITY = _units({"cm/s cm/sec": 1, "m/s m/sec": 100, "mm/s": 0.1})
-WAVE_SPEED = _units({"m/s m/sec mps": 1, "km/s": 1000})
-DISTANCE = _units({"km": 1, "m": 0.001})
-DEGREES = _units({"deg degree degrees dd dms wgs84 degE degN E N": 1})
-ANGLE = _units({"deg degree degrees μοίρες derece gradi": 1})
-SHARE = _units({"share fraction κλάσμα frazione oran": 1, "% percent": 0.01})
-SECONDS = _units({"s sec secs seconds": 1, "ms": 0.001})
-YEARS = _units({"years year yr yrs y a": 1})
-PER_YEAR = _units({"1/yr 1/year 1/y 1/a per_year /yr /year": 1})
+VELOCITY = _Spelt({"cm/s cm/sec": 1, "m/s m/sec": 100, "mm/s": 0.1})
+SHAKEMAP_UNITS = {"PGA": {**ACCELERATION, "": 0.01}, "PGV": {**VELOCITY, "": 1.0}}
+"""Where none is stated, ShakeMap's are percent of g and cm/s."""
+WAVE_SPEED = _Spelt({"m/s m/sec mps": 1, "km/s": 1000})
+DEGREES = _Spelt({"deg degree degrees dd dms wgs84 degE degN E N": 1})
+ANGLE = _Spelt({"deg degree degrees μοίρες derece gradi": 1})
+SHARE = _Spelt({"share fraction κλάσμα frazione oran": 1, "% percent": 0.01})
+SECONDS = _Spelt({"s sec secs seconds": 1, "ms": 0.001})
+YEARS = _Spelt({"years year yr yrs y a": 1})
+PER_YEAR = _Spelt({"1/yr 1/year 1/y 1/a per_year /yr /year": 1})
 
 
 @dataclass(frozen=True, eq=False)

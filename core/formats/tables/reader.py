@@ -35,8 +35,6 @@ class Table:
     understood: list[str] = field(default_factory=list)
     """How the file was read."""
     problems: list[tuple[int, str]] = field(default_factory=list)
-    units: dict[str, str] = field(default_factory=dict)
-    """The unit that the header stated for each field, if any."""
     ignored: list[str] = field(default_factory=list)
     """The headers that name no field."""
     headers: dict[str, str] = field(default_factory=dict)
@@ -287,7 +285,7 @@ def table_from_grid(grid: Grid, fields: Sequence[Field]) -> Table:
             table.columns[name] = _convert(
                 table, header, raw[name], wanted, unit_factor(grid, wanted, column, unit), marks
             )
-        table.units[name], table.headers[name] = unit, header
+        table.headers[name] = header
         table.understood.append(_taken_as(header, wanted, unit))
     used = {column for column, _ in chosen.values()}
     table.ignored = [
@@ -296,6 +294,6 @@ def table_from_grid(grid: Grid, fields: Sequence[Field]) -> Table:
     return table
 
 
-def read_table(path: Path, fields: Sequence[Field], encoding: str | None = None) -> Table:
+def read_table(path: Path, fields: Sequence[Field]) -> Table:
     """Read CSV, other delimited text or XLSX. See docs/formats.md for all that is forgiven."""
-    return table_from_grid(read_grid(path, fields, encoding), fields)
+    return table_from_grid(read_grid(path, fields), fields)

@@ -32,6 +32,7 @@ def ply(form, *properties):
 
 FILES = {
     "colours.xyz": lambda: rows("  {:.4f}   {:.4f}  {:.4f} 200 190 170"),
+    "mixed.xyz": lambda: rows("{:.4f} {:.4f} {:.4f} 200,190,170,255"),
     "counted.pts": lambda: f"{len(POINTS)}\n" + rows("{:.4f} {:.4f} {:.4f} -512"),
     "cloudcompare.txt": lambda: f"//X,Y,Z,Intensity\n{len(POINTS)}\n" + rows("{:.4f},{:.4f},{:.4f},0.5"),
     "numbered.csv": lambda: rows("{n},{:.4f},{:.4f},{:.4f},shaft", POINTS + GRID),

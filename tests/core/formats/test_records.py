@@ -55,6 +55,7 @@ def timed(step=lambda n: n / 100, row="{} {}"):
         ("r.txt", column(VALUES * 9.80665), {"units": "m/s2", "dt": 0.01}),
         ("r.txt", column().replace(".", ","), {"units": "g", "dt": 0.01}),
         ("r.txt", timed(), {"units": "g"}),
+        ("r.txt", timed(row="\t{} {}\t"), {"units": "g"}),
         ("r.csv", timed(row="{},{}"), {"units": "g"}),
         ("r.txt", "Time (s)  Acceleration (g)\n" + timed(), {}),
         (
