@@ -99,7 +99,7 @@ class Field:
     def recognise(self, header: str) -> str | None:
         """The folded unit that ``header`` states ("" for none); None if it names another field."""
         folded = fold(header)
-        stems = self._stems
+        stems = self.stems
         if folded in stems:
             return ""
         if not folded.startswith(stems):
@@ -115,7 +115,7 @@ class Field:
         return fold(bracketed[2]) if self.units and bracketed and fold(bracketed[1]) in stems else None
 
     @cached_property
-    def _stems(self) -> tuple[str, ...]:
+    def stems(self) -> tuple[str, ...]:
         stem, _, unit = self.name.rpartition("_")
         own = stem if stem and unit in self.units else self.name
         return tuple(fold(spelling) for spelling in (own, *self.spellings.split("|")) if spelling)
@@ -123,15 +123,16 @@ class Field:
     def preference(self, header: str) -> int:
         """Lower for a closer spelling: decides between two columns that could both be this field."""
         folded = fold(header)
-        matching = [stem for stem in self._stems if folded.startswith(stem)]
-        return self._stems.index(max(matching, key=len)) if matching else len(self._stems)
+        matching = [stem for stem in self.stems if folded.startswith(stem)]
+        return self.stems.index(max(matching, key=len)) if matching else len(self.stems)
 
 
 def recognised(header: Sequence[object], fields: Sequence[Field]) -> dict[str, list[tuple[int, str]]]:
     """For each field that a header row names, its columns and their units, the closest spelling first."""
     found: dict[str, list[tuple[int, int, str]]] = {}
+    stems = tuple(stem for each in fields for stem in each.stems)
     for column, cell in enumerate(header):
-        if not isinstance(cell, str) or not 0 < len(cell) < 100:
+        if not (isinstance(cell, str) and len(cell) < 100 and fold(cell).startswith(stems)):
             continue
         for each in fields:
             if (unit := each.recognise(cell)) is not None:
