@@ -60,7 +60,7 @@ ATLAS_RANGES = joined(
         phrase(
             "Ranges hold {share:.0%} of the doubt about the hazard (its logic tree), the ground, the "
             "structural model and its fit, the effect of magnitude, the sizes, and any unrecorded lean or "
-            "loss. Unknown ground is averaged over.",
+            "loss.",
             share=CONFIDENCE,
         ),
         _LEFT_OUT,

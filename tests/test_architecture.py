@@ -23,9 +23,11 @@ LAYERS = (
     ("solvers", "fragility", "hazard", "scans"),
     ("formats", "campaigns", "risk"),
     ("workspace",),
-    ("watch", "planning"),
-    ("api",),
+    ("planning",),
+    ("study",),
+    ("watch",),
     ("dashboard",),
+    ("api",),
 )
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
 SOURCES = [path for folder in ("core", "dashboard") for path in (ROOT / folder).rglob("*.py")]

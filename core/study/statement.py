@@ -25,23 +25,22 @@ def models_used(fragilities: Sequence[Fragility]) -> str:
     return joined(models if len(models) == 1 else each, ", ")
 
 
-def basis(assumptions: Assumptions, fragility: str, hazard: str, has_sites: bool) -> str:
-    """``has_sites`` is whether the shaking is given at sites other than the monuments."""
+def basis(
+    assumptions: Assumptions, fragility: str, hazard: str, has_sites: bool = False, averages: bool = False
+) -> str:
+    """``has_sites``: the shaking is given at sites of its own. ``averages``: it is for any likely ground."""
     if dispersion := assumptions.dispersion:
         fragility = phrase(
             "{models}, with a dispersion of {dispersion:g} added", models=fragility, dispersion=dispersion
         )
     lines = [rests_on(fragility, hazard)]
     if has_sites:
-        lines.append(
-            phrase(
-                "A monument takes the nearest hazard site within {km:g} km.", km=assumptions.max_distance_km
-            )
-        )
-    if assumptions.site_model:
-        lines.append(
-            phrase("Unrecorded ground is from the site model {name}.", name=assumptions.site_model.name)
-        )
+        km = assumptions.max_distance_km
+        lines.append(phrase("A monument takes the nearest hazard site within {km:g} km.", km=km))
+    if model := assumptions.site_model:
+        lines.append(phrase("Unrecorded ground is from the site model {name}.", name=model.name))
     if assumptions.unknown_ground:
         lines.append(phrase("Unknown ground is taken as {name}.", name=assumptions.unknown_ground))
+    elif averages:
+        lines.append(phrase("Unknown ground is averaged over."))
     return joined(lines)

@@ -68,8 +68,9 @@ def _rates(
     portfolio: Portfolio, fragilities: Sequence[Fragility], hazard: Hazard, assumptions: Assumptions
 ) -> LongTermRisk:
     risk = mean_annual_frequency(portfolio, fragilities, hazard, assumptions.max_distance_km)
-    has_sites = hazard.sites.located and not isinstance(hazard, atlas.AtlasCurves)
-    stated = basis(assumptions, models_used(risk.fragilities), hazard.title, has_sites)
+    is_atlas = isinstance(hazard, atlas.AtlasCurves)
+    has_sites = hazard.sites.located and not is_atlas
+    stated = basis(assumptions, models_used(risk.fragilities), hazard.title, has_sites, averages=is_atlas)
     notes = _notes(portfolio, hazard.demonstration, risk.notes)
     return replace(risk, table=risk.table.assign(assumptions=str(stated)), notes=notes, basis=stated)
 

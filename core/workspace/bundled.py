@@ -13,7 +13,6 @@ from stylobate.core.formats.intensities import read_intensities
 from stylobate.core.formats.portfolio import read_portfolio
 from stylobate.core.hazard.event_set import EventSet
 from stylobate.core.hazard.scenario import Scenario
-from stylobate.core.hazard.sources import SourceModel
 from stylobate.core.language.notes import caution
 from stylobate.core.language.phrases import phrase
 from stylobate.core.structures.asset import ROCK_VS30, Asset, Portfolio, Structure
@@ -37,13 +36,12 @@ PAPER_EVENTS = {
 _WITHOUT_VOLCANOES = caution(
     "atlas_incomplete", "Volcanic and cratonic earthquakes are left out, which matters round Rome."
 )
-_DEMONSTRATION_MODEL = phrase("Aegean demonstration model")
 _PAPER_MAGNITUDES = {"lv-1": 6.9, "lv-2": 7.1, "lv-3": 7.1}
 
 
 @cache
 def portfolio(name: str) -> Portfolio:
-    return replace(read_portfolio(ROOT / name / "portfolio.csv"), name=name)
+    return replace(read_portfolio(ROOT / name / "portfolio.csv", encoding="utf-8"), name=name)
 
 
 @cache
@@ -70,7 +68,7 @@ def facts_of(asset: Asset) -> pd.DataFrame:
 
 @cache
 def _described_before() -> Portfolio:
-    return read_portfolio(ROOT / MEDITERRANEAN / "described_before.csv")
+    return read_portfolio(ROOT / MEDITERRANEAN / "described_before.csv", encoding="utf-8")
 
 
 def described_before(asset: Asset, structure: Structure) -> bool:
@@ -99,25 +97,6 @@ def event_set(name: str) -> EventSet:
         "{years:,.0f} years of earthquakes derived from ESHM20, background approximated", years=fields.years
     )
     return replace(fields, label=label, notes=(_WITHOUT_VOLCANOES,), credit=atlas.CREDIT)
-
-
-@cache
-def demonstration_model() -> SourceModel:
-    from stylobate.core.formats.source_models import read_source_model
-
-    return replace(
-        read_source_model(ROOT / "aegean" / "cells.csv"),
-        name=_DEMONSTRATION_MODEL,
-        demonstration=True,
-    )
-
-
-def source_model(location: Path | None) -> SourceModel:
-    """A user's model, or the demonstration one, which stays labelled so under any file name."""
-    from stylobate.core.formats.source_models import read_source_model
-
-    model = read_source_model(location) if location else demonstration_model()
-    return demonstration_model() if model.sources == demonstration_model().sources else model
 
 
 def has_paper_events(assets: Portfolio) -> bool:

@@ -214,11 +214,7 @@ def _with_hazard(
                 max_distance=study.assumptions.max_distance_km,
             )
         )
-        text.small(
-            joined(
-                [basis(study.assumptions, fragility.description, risk.hazard.title, has_sites=False), where]
-            )
-        )
+        text.small(joined([basis(study.assumptions, fragility.description, risk.hazard.title), where]))
         matching = map(as_note, risk.match.notes)
         own = [*risk.hazard.notes, *(n for n in matching if asset.id in n.monuments or not n.monuments)]
         text.cautions([*words.named(own, study.portfolio), *risk.doubts.get(asset.id, ()), *fragility.notes])

@@ -27,7 +27,7 @@ def _adopting(study: Study, asset: Asset, state: str) -> None:
     with text.errors_shown():
         models.side_by_side(study, asset, options)
         text.small(
-            f"{basis(study.assumptions, 'as listed', study.hazard.title, False)} {words.ranges(study.hazard)}"
+            f"{basis(study.assumptions, 'as listed', study.hazard.title)} {words.ranges(study.hazard)}"
         )
     if may_edit(workspace, "adopt a fragility"):
         with st.container(horizontal=True):

@@ -9,7 +9,8 @@ import streamlit as st
 from stylobate.core import limits
 from stylobate.core.campaigns.batches import solver_for
 from stylobate.core.errors import InputError
-from stylobate.core.formats.meshes import UNITS, UP_AXES, MeshReading, inspect_mesh
+from stylobate.core.formats.geometry.surface import UNITS, UP_AXES
+from stylobate.core.formats.meshes import MeshReading, inspect_mesh
 from stylobate.core.formats.scans import Scan, is_drawing, is_mesh, open_scan
 from stylobate.core.scans.finding import NoColumn
 from stylobate.core.structures.assembly import BlockError
