@@ -29,6 +29,3 @@ print(f"Reading {reading:.1f} s; integrating {seconds[0]:.1f} s, and {seconds[1]
 many = scattered(10_000, (27.5, 37.3, 42, 40))
 seconds, _ = timed(lambda: mean_annual_frequency(many, closed_form(many.assets), atlas_hazard(many)).table)
 print(f"Rates for 10,000 assets across Anatolia, from the atlas: {seconds:.1f} s")
-for name in ("demonstration", "eshm20"):
-    seconds = [in_a_process(STYLOBATE, "rank", "aegean", "--curves", name)[0] for _ in range(5)]
-    print(f"The first ranking of aegean on {name}, start-up included: {np.median(seconds):.2f} s")

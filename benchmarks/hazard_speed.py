@@ -40,7 +40,7 @@ curves = closed_form(thousand.assets)
 
 def update(magnitude):
     scenario = what_if(thousand, api.Earthquake(magnitude=magnitude, lon=23.6, lat=38), "eshm20")
-    return scenario_probabilities(thousand, curves, scenario).chance_of_at_least()
+    return scenario_probabilities(thousand, curves, scenario, api.InspectionRule()).chance_of_at_least()
 
 
 print(

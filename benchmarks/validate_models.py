@@ -46,7 +46,7 @@ for scenario in (
     what_if(athens, PRESETS["athens-1999"], "eshm20"),
     Scenario("11.5 cm/s, as recorded nearby", recorded, magnitude=6.0),
 ):
-    after = scenario_probabilities(athens, dem_formula(athens.assets), scenario)
+    after = scenario_probabilities(athens, dem_formula(athens.assets), scenario, api.InspectionRule())
     print(f"{scenario.label}\n{after.probabilities().T.round(3).to_string()}")
 
 standing = {

@@ -48,7 +48,7 @@ def by_formula(asset):
     """Its rates before and after all its works, as the plan has them."""
     portfolio = api.Portfolio("one", (asset,))
     risk = mean_annual_frequency(portfolio, dem_formula([asset]), atlas_hazard(portfolio))
-    actions = possible_actions(risk, closely=[])
+    actions = possible_actions(risk, api.RankingRule(), closely=[])
     return np.array([actions.rows["maf"].iloc[0], actions.benefits.table["maf_after"].iloc[-1]])
 
 
@@ -56,7 +56,9 @@ def chances_by_doubts():
     """How far ``p_settles`` from the doubts alone is from assessing each answer, for mediterranean."""
     portfolio = bundled.portfolio("mediterranean")
     risk = mean_annual_frequency(portfolio, dem_formula(portfolio.assets), atlas_hazard(portfolio))
-    assessed, rough = (possible_actions(risk, closely=each).enquiries for each in (None, []))
+    assessed, rough = (
+        possible_actions(risk, api.RankingRule(), closely=each).enquiries for each in (None, [])
+    )
     apart = (assessed["p_settles"] - rough["p_settles"]).abs()[assessed["basis"] != rough["basis"]]
     return apart.groupby(assessed["action"]).agg(["mean", "max"]).round(2)
 

@@ -6,7 +6,6 @@ from hypothesis import HealthCheck, settings
 from samples import OUTSIDE
 
 from stylobate.core import api
-from stylobate.core.workspace import bundled
 from stylobate.dashboard.cli.main import main
 
 settings.register_profile(
@@ -26,8 +25,8 @@ def _own_workspace(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def attica():
-    return bundled.portfolio("attica")
+def attica(workspace):
+    return workspace.portfolio("attica")
 
 
 @pytest.fixture

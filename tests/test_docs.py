@@ -48,7 +48,7 @@ def test_the_python_examples_run(tmp_path, monkeypatch):
 
 def test_the_api_page_names_everything_in_the_api():
     text = (ROOT / "docs" / "api.md").read_text("utf-8")
-    assert [name for name in api.__all__ if not re.search(rf"\b{name}\b", text)] == []
+    assert [name for name in vars(api) if name[0] != "_" and not re.search(rf"\b{name}\b", text)] == []
 
 
 def test_every_link_leads_somewhere():

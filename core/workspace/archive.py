@@ -168,7 +168,7 @@ def _merge_changes(db: sqlite3.Connection, tables: Tables, portfolios: dict[str,
                 )
             )
             continue
-        values = ":id, :portfolio, :asset, :time, :name, :field, :old, :new, :earthquake"
+        values = ":id, :portfolio, :asset, :time, :name, :field, :old, :new, :earthquake, :from_table"
         db.execute(f"INSERT INTO changes VALUES ({values})", {**row, "id": new_id(), "portfolio": name})
         names.add(name)
     for name in names & {*bundled.PORTFOLIOS, bundled.MEDITERRANEAN}:

@@ -51,26 +51,31 @@ def log_changes(
     after: Asset,
     by: str = "",
     earthquake: str = "",
+    from_table: bool = False,
 ) -> None:
     """``before`` has the asset's fields, as far as they were known."""
     time = datetime.datetime.now(datetime.UTC).isoformat(timespec="microseconds")
     for name in _LOGGED:
         if (old := before.get(name)) != (new := getattr(after, name)):
             row = new_id(), portfolio, after.id, time, one_line(by)[:200], name, *map(json.dumps, (old, new))
-            db.execute("INSERT INTO changes VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", (*row, earthquake))
+            db.execute(
+                "INSERT INTO changes VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", (*row, earthquake, from_table)
+            )
 
 
 def changes_of(workspace: Store, portfolio: str, asset: str | None = None) -> pd.DataFrame:
-    """Oldest first: ``asset_id``, ``time``, ``by``, ``field``, ``old``, ``new``, and any ``earthquake``."""
+    """Oldest first: ``asset_id``, ``time``, ``by``, ``field``, ``old``, ``new``, any ``earthquake``, and
+    whether it came ``from_table``.
+    """
     query = (
-        "SELECT asset, time, name, field, old, new, earthquake FROM changes "
+        "SELECT asset, time, name, field, old, new, earthquake, from_table FROM changes "
         "WHERE portfolio = ? AND asset = coalesce(?, asset) ORDER BY rowid"
     )
     with workspace.reading() as db:
         rows = [
-            (*row[:4], *map(json.loads, row[4:6]), row[6]) for row in db.execute(query, (portfolio, asset))
+            (*row[:4], *map(json.loads, row[4:6]), *row[6:]) for row in db.execute(query, (portfolio, asset))
         ]
-    columns = ["asset_id", "time", "by", "field", "old", "new", "earthquake"]
+    columns = ["asset_id", "time", "by", "field", "old", "new", "earthquake", "from_table"]
     return pd.DataFrame(rows, columns=columns, dtype=object)
 
 

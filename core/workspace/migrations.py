@@ -126,6 +126,7 @@ def _drain_notices(db: sqlite3.Connection) -> None:
 def _one_study(db: sqlite3.Connection) -> None:
     _keep_only_choices(db)
     _drain_notices(db)
+    db.execute("ALTER TABLE changes ADD COLUMN from_table INTEGER NOT NULL DEFAULT 0")
 
 
 STEPS: dict[int, Callable[[sqlite3.Connection], None]] = {

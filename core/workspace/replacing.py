@@ -27,10 +27,10 @@ def _pairs(workspace: Workspace, name: str, table: Portfolio) -> dict[str, tuple
 
 
 def newer_answers(workspace: Workspace, name: str, table: Portfolio) -> list[NewerAnswer]:
-    """The logged values for which the table has an empty cell, or a value that they replaced."""
+    """The answers for which the table has an empty cell, or a value that they replaced."""
     pairs, found = _pairs(workspace, name, table), []
     for (key, field), log in changes_of(workspace, name).groupby(["asset_id", "field"], sort=False):
-        if key in pairs:
+        if key in pairs and not log["from_table"].iloc[-1]:
             recorded, in_table = (getattr(each, field) for each in pairs[key])
             if recorded not in (None, in_table) and in_table in (None, *log["old"]):
                 found.append(NewerAnswer(key, field, recorded, in_table))

@@ -193,7 +193,9 @@ class Workspace(Store):
             before = db.execute("SELECT id, document FROM assets WHERE portfolio = ?", (name,)).fetchall()
             for key, document in before:
                 if key in portfolio.positions:
-                    changes.log_changes(db, name, json.loads(document), portfolio.asset(key), by)
+                    changes.log_changes(
+                        db, name, json.loads(document), portfolio.asset(key), by, from_table=True
+                    )
             db.execute("DELETE FROM assets WHERE portfolio = ?", (name,))
             rows = (
                 (name, a.id, place, a.model_dump_json(exclude_defaults=True))
@@ -435,7 +437,8 @@ class Workspace(Store):
             "adoptions": "?, asset, campaign, structure, fragility",
             "costs": "?, asset, action, cost",
             "budgets": "?, budget, currency",
-            "changes": "lower(hex(randomblob(16))), ?, asset, time, name, field, old, new, earthquake",
+            "changes": "lower(hex(randomblob(16))), ?, asset, time, name, field, old, new, "
+            "earthquake, from_table",
         }
         with self.writing() as db:
             for table, columns in copied.items():

@@ -15,6 +15,15 @@ from stylobate.core.formats.results import export_table
 CAPPED = """
 import resource, sys
 from stylobate.core import api
+from stylobate.core.formats.drum_table import read_drum_table
+from stylobate.core.formats.records import read_record
+from stylobate.core.formats.stations import read_stations
+from stylobate.core.formats.shakemap import read_shakemap
+from stylobate.core.workspace.archive import import_workspace
+from stylobate.core.formats.records import read_suite
+from stylobate.core.campaigns.plan import plan_campaign
+from stylobate.core.hazard.simulation import simulate_event_set
+from stylobate.core.workspace.own_hazard import demonstration_model
 from stylobate.core.workspace import bundled
 attica = bundled.portfolio("attica")
 held = int(open("/proc/self/statm").read().split()[5]) * resource.getpagesize()
@@ -52,15 +61,15 @@ def test_input_past_each_limit_is_refused_under_a_memory_cap(tmp_path, write):
             f"api.read_portfolio('{name}')"
             for name in ("rows.csv", "assets.csv", "wide.csv", "huge.csv", "bomb.xlsx")
         ),
-        "api.read_drum_table('drums.csv')",
-        "api.read_record('long.AT2')",
-        "api.read_stations('stations.csv')",
+        "read_drum_table('drums.csv')",
+        "read_record('long.AT2')",
+        "read_stations('stations.csv')",
         "api.read_fields('bomb.zip')",
-        "api.read_shakemap('bomb.zip')",
-        "api.import_workspace(api.Workspace('w'), 'bomb.zip')",
-        "api.read_suite('many.zip')",
-        "api.plan_campaign(attica.assets[0], 'dem', 'psycharis2013', runs=10**9)",
-        "api.simulate_event_set(attica, api.demonstration_model(), 1e12)",
+        "read_shakemap('bomb.zip')",
+        "import_workspace(api.Workspace('w'), 'bomb.zip')",
+        "read_suite('many.zip')",
+        "plan_campaign(attica.assets[0], 'dem', 'psycharis2013', runs=10**9)",
+        "simulate_event_set(attica, demonstration_model(), 1e12)",
     ]
     done = subprocess.run(
         [sys.executable, "-c", CAPPED, *calls], cwd=tmp_path, capture_output=True, text=True

@@ -22,7 +22,9 @@ caching._CacheLocator.ensure_cache_path = refuse
 from stylobate.core import api
 import stylobate.core.hazard.tally, stylobate.core.solvers.dem.solver
 column = api.Asset(id="a", name="a", lon=0, lat=0, height_m=6, base_diameter_m=1)
-print(api.simulate(column, "rocking", api.Record.of("push", 0.01, [0.5] * 300))["collapsed"][0])
+from stylobate.core.campaigns.batches import simulate
+from stylobate.core.motions.record import Record
+print(simulate(column, "rocking", Record.of("push", 0.01, [0.5] * 300))["collapsed"][0])
 """
 
 

@@ -17,6 +17,8 @@ from stylobate.dashboard.settings import Settings
 
 SCENARIO_COLUMNS = "asset_id,limit_state,im,intensity,probability,priority"
 
+PUBLISHED = "--fragility", "closed_form"
+
 
 @pytest.fixture
 def table(command):
@@ -45,18 +47,19 @@ def test_help_loads_no_heavy_library():
 
 
 def test_fragility_and_risk_print_their_columns_in_full_precision(table, command):
-    assert table("fragility", "attica", columns="asset_id,limit_state,model,im,median,beta")["median"][
-        2
-    ] == pytest.approx(4.360 * 0.95 / 5.29, abs=1e-3)
+    assert table("fragility", "attica", *PUBLISHED, columns="asset_id,limit_state,model,im,median,beta")[
+        "median"
+    ][2] == pytest.approx(4.360 * 0.95 / 5.29, abs=1e-3)
     found = table(
         "risk",
         "attica",
         "--fields",
         "attica_10k",
+        *PUBLISHED,
         columns="asset_id,limit_state,maf,maf_std_error,return_period,p_50_years",
     )
     assert found["maf"].to_numpy() == pytest.approx(expected("attica_10k")["value"].to_numpy(), rel=1e-3)
-    _, out, err = command("risk", "attica", "--fields", "attica_10k", "--format", "json")
+    _, out, err = command("risk", "attica", "--fields", "attica_10k", *PUBLISHED, "--format", "json")
     assert (
         json.loads(out)[0]["maf"] == pytest.approx(found["maf"][0], rel=1e-12)
         and "demonstration hazard" in err
@@ -95,7 +98,20 @@ def test_every_way_of_stating_an_earthquake_gives_an_order(table, write):
 
 def test_hazard_writes_what_risk_reads(table, tmp_path, write):
     mine = write("mine.csv", "id,lon,lat,height_m,base_diameter_m\nnew,22.5,38.4,6,1\n")
-    table("hazard", mine, "--years", 20_000, "--gmm", "asb14", "--seed", 2, "--out", tmp_path / "set")
+    table(
+        "hazard",
+        mine,
+        "--sources",
+        "demonstration",
+        "--years",
+        20_000,
+        "--gmm",
+        "asb14",
+        "--seed",
+        2,
+        "--out",
+        tmp_path / "set",
+    )
     found = table("risk", mine, "--fields", tmp_path / "set")
     assert (found["maf"] > 0).all() and found["hazard"].str.contains("Akkar.*demonstration").all()
 
@@ -140,7 +156,7 @@ def test_record_simulate_campaign_fit_and_adopt_lead_to_a_new_rate(table, comman
     assert len(table("fit", out, "--method", "stripes", "--points")) == 3 * 30
     assert command("adopt", "attica", "aphaia", out)[0] == 0
     assert table("fragility", "attica")["median"][:3].to_numpy() == pytest.approx(fit["median"].to_numpy())
-    assert table("risk", "attica")["model"].tolist() == ["rocking"] * 3 + ["closed_form"] * 9
+    assert table("risk", "attica")["model"].tolist() == ["rocking"] * 3 + ["dem_formula"] * 21
 
 
 def test_a_campaign_for_a_whole_portfolio_keeps_its_folders_inside(table, write, tmp_path):
@@ -175,7 +191,7 @@ def test_saved_things_are_used_by_name(command, table, write, tmp_path):
     mine = write("mine.csv", "id,lon,lat,height_m,base_diameter_m\naphaia,23.5333,37.7544,5.29,0.95\n")
     for arguments in (
         ("add-hazard", "tree", "--fields", DATA / "two_branches"),
-        ("add-portfolio", mine, "ours", "--hazard", "tree"),
+        ("add-portfolio", mine, "ours", "--hazard", "tree", *PUBLISHED),
         ("export", tmp_path / "all.zip"),
         ("delete", "ours", "--yes"),
         ("import", tmp_path / "all.zip"),
@@ -196,11 +212,11 @@ def test_saved_things_are_used_by_name(command, table, write, tmp_path):
         ("scenario attica --magnitude 6", "needs --lon and --lat"),
         ("scenario attica --magnitude 60 --lon 23 --lat 38", "magnitude is 60"),
         ("scenario attica --event lv-1 --shakemap x", "do not go together"),
-        ("scenario attica --event nothing", "no event 'nothing'"),
+        ("scenario attica --event nothing", "'nothing' is none of lv-1"),
         ("scenario attica --fields attica_10k", "--event"),
         ("campaign attica aphaia --model dem --plan stripes --tilt 20 --out x", "cannot stand"),
         ("campaign attica aphaia --model rocking --plan cloud --magnitudes 6 --out x", "belong to the plans"),
-        ("hazard attica --years -5 --out x", "positive"),
+        ("hazard attica --sources demonstration --years -5 --out x", "positive"),
         ("serve --host 0.0.0.0", "--read-only"),
     ],
 )
@@ -220,7 +236,8 @@ def test_counts_without_an_estimate_exit_2(command, table, write):
 
 
 @pytest.mark.parametrize(
-    "flags", [("--fields", "demonstration"), ("--magnitude", 6.8, "--lon", 23.7, "--lat", 38)]
+    "flags",
+    [("--fields", "attica_10k", "--max-distance", 100), ("--magnitude", 6.8, "--lon", 23.7, "--lat", 38)],
 )
 def test_a_report_prints_every_name_literally(command, write, tmp_path, flags):
     path = write("hostile.csv", export_table(portfolio_table(hostile_portfolio()), ".csv"))
@@ -229,7 +246,7 @@ def test_a_report_prints_every_name_literally(command, write, tmp_path, flags):
     for name in HOSTILE_NAMES:
         assert sum("".join(name.split()) in page for page in pages) >= 2, name
     assert "km" in pages[0] and "Assumptions" in pages[-1] and "Provenance" in pages[-1]
-    assert ("Demonstrationhazard" in pages[0]) == ("demonstration" in flags)
+    assert ("Demonstrationhazard" in pages[0]) == ("attica_10k" in flags)
 
 
 def test_only_a_verified_listed_editor_may_edit_and_nobody_when_read_only(write):

@@ -88,12 +88,12 @@ def test_a_translation_cannot_bring_markup_in(report, tmp_path, monkeypatch):
 
 
 def test_only_demonstration_hazard_is_marked_so_in_the_footer(attica):
-    real = what_if(attica, api.Earthquake(name="A demonstration", magnitude=6, lon=23.6, lat=38))
+    real = what_if(attica, api.Earthquake(name="A demonstration", magnitude=6, lon=23.6, lat=38), "eshm20")
     drawn = scenario_from_fields(
         attica, fields := api.Workspace().hazard("attica_10k", attica), str(fields.events["event_id"].iloc[0])
     )
     for scenario, is_marked in ((real, False), (drawn, True)):
-        risk = scenario_probabilities(attica, closed_form(attica.assets), scenario)
+        risk = scenario_probabilities(attica, closed_form(attica.assets), scenario, api.InspectionRule())
         text = (
             pypdf.PdfReader(io.BytesIO(scenario_report(risk, pages=0, withdrawn=True)))
             .pages[0]

@@ -8,22 +8,17 @@ import pandas as pd
 import pypdf
 import pytest
 from browsing import STYLOBATE
-from damaged import TABLE, damaged_portfolio, on_the_atlas
+from damaged import TABLE, damaged_portfolio, studied
 from hypothesis import given
 from hypothesis import strategies as st
 from samples import hostile_portfolio
 
 from stylobate.core import api
 from stylobate.core.hazard.what_if import what_if
-from stylobate.core.planning.action_plan import action_plan, possible_actions, within_budget
-from stylobate.core.risk.long_term import mean_annual_frequency
-from stylobate.core.risk.priorities import rank_assets
 from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.workspace import earthquakes
-from stylobate.core.workspace.atlas import atlas_hazard
 from stylobate.core.workspace.budgets import save_costs
 from stylobate.core.workspace.findings import Finding, record_finding
-from stylobate.core.workspace.models import fragilities_for
 from stylobate.dashboard import inspections, plans, theme
 from stylobate.dashboard.report.pdf import long_term_report
 from stylobate.dashboard.report.sheet_map import sheet_map
@@ -68,16 +63,15 @@ def test_the_command_takes_saved_costs_and_refuses_a_budget_without_any(command,
 
 def test_a_plan_says_what_buys_little_what_is_out_of_reach_and_every_work_that_is_signed_for():
     portfolio = damaged_portfolio(0, 6)
-    risk = on_the_atlas(*portfolio.assets)
-    actions = possible_actions(risk, closely=[])
+    study = studied(*portfolio.assets)
     costs = api.Costs({("", "plumb"): 10, ("", "fill_base"): 7})
-    assert "The cheapest that helps costs 7." in plans.summary(within_budget(actions, costs, 5))
-    plan = within_budget(actions, costs, 1000)
-    signed = pages_of(long_term_report(risk, plan=plan, annex=False))[1]
+    assert "The cheapest that helps costs 7." in plans.summary(study.plan(costs, 5))
+    plan = study.plan(costs, 1000)
+    signed = pages_of(long_term_report(plan, annex=False))[1]
     assert signed.count("costs 10") >= 6 and "the first" not in signed.partition("Enquiries")[0]
     last = plan.works[plan.works["chosen"]].nsmallest(1, "benefit_added").iloc[0]
     dear = api.Costs({**costs.amounts, (last.asset_id, last.action): 500})
-    said = " ".join(plans.cautions(within_budget(actions, dear, 1000), by_name=False))
+    said = " ".join(map(str, study.plan(dear, 1000).notes))
     assert f"very little for their cost: {last.asset_id} (" in said
 
 
@@ -86,17 +80,17 @@ def test_nothing_is_proposed_for_a_monument_that_was_found_fallen(workspace, wri
         api.read_portfolio(write("p.csv", TABLE)), "mine", "eshm20", fragility="dem_formula"
     )
     mine, now = workspace.portfolio("mine"), earthquakes.utc_now()
-    scenario = what_if(mine, api.Earthquake(magnitude=6.5, lon=22.7, lat=37.8))
-    after = scenario_probabilities(mine, fragilities_for(workspace, mine), scenario)
+    after = api.Study(mine).after(api.Earthquake(magnitude=6.5, lon=22.7, lat=37.8))
     event = earthquakes.keep_scenario(workspace, after, "A drill", now)
     for key, outcome in (("nemea", "fallen"), ("olympia", "shifted")):
         record_finding(workspace, event.id, Finding(asset=key, outcome=outcome, time=now, name="Team 1"))
-    risk = mean_annual_frequency(mine, fragilities_for(workspace, mine), atlas_hazard(mine))
-    plan = action_plan(risk, None, api.Costs({("", "plumb"): 1, ("", "fill_base"): 1}), 9, workspace)
+    plan = api.Study(mine).plan(api.Costs({("", "plumb"): 1, ("", "fill_base"): 1}), 9)
     assert plan.table["asset_id"][plan.table["chosen"]].tolist() == ["olympia"]
     assert "nemea" not in plan.enquiries["asset_id"].tolist()
-    assert plan.total_score == pytest.approx(rank_assets(risk).query("asset_id != 'nemea'")["score"].sum())
-    first, signed = pages_of(long_term_report(risk, plan=plan, annex=False))
+    assert plan.total_score == pytest.approx(
+        api.Study(mine).rank().table.query("asset_id != 'nemea'")["score"].sum()
+    )
+    first, signed = pages_of(long_term_report(plan, annex=False))
     assert re.search("Found fallen[^.]*: Nemea column", first)
     assert "has reviewed them: Nemea column" in signed and "out of date: Olympia column" in signed
 
@@ -106,8 +100,8 @@ def test_the_report_leads_with_two_pages_and_gives_each_monument_one(command, tm
     ranking, plan = pages_of((tmp_path / "short.pdf").read_bytes())
     assert "comes first" in ranking and "of 30 monuments" in ranking
     assert "Find out first" in plan and "Signature" in plan and "ESHM20" in plan
-    risk = on_the_atlas(*damaged_portfolio(0).assets)
-    assert len(pages_of(long_term_report(risk))) == len(pages_of(long_term_report(risk, pages=0))) + 4
+    whole = studied(*damaged_portfolio(0).assets).plan()
+    assert len(pages_of(long_term_report(whole))) == len(pages_of(long_term_report(whole, pages=0))) + 4
 
 
 def test_long_and_hostile_names_stay_text_and_within_the_two_pages():
@@ -116,9 +110,8 @@ def test_long_and_hostile_names_stay_text_and_within_the_two_pages():
         for each in hostile_portfolio().assets
         for copy in range(6)
     ]
-    risk = on_the_atlas(*many)
-    plan = action_plan(risk, None, api.Costs({("", "plumb"): 1, ("", "fill_base"): 1}, "#x *y*"), 70)
-    ranking, signed = pages_of(long_term_report(risk, plan=plan, annex=False))
+    plan = studied(*many).plan(api.Costs({("", "plumb"): 1, ("", "fill_base"): 1}, "#x *y*"), 70)
+    ranking, signed = pages_of(long_term_report(plan, annex=False))
     assert "70 #x *y* buys 70 works" in signed and "the first" in signed and "of 42 monuments" in ranking
 
 
@@ -142,8 +135,8 @@ def test_a_printed_pin_stands_at_its_place_and_counts_what_it_hides(spots):
 
 def test_the_shaken_area_has_the_epicentre_and_every_visit_and_not_the_far_monuments(workspace):
     portfolio = workspace.portfolio("mediterranean")
-    scenario = what_if(portfolio, api.Earthquake(magnitude=6.8, lon=23.5, lat=38.1))
-    risk = scenario_probabilities(portfolio, fragilities_for(workspace, portfolio), scenario)
+    scenario = what_if(portfolio, api.Earthquake(magnitude=6.8, lon=23.5, lat=38.1), "eshm20")
+    risk = scenario_probabilities(portfolio, api.Study(portfolio).fragilities, scenario, api.InspectionRule())
     west, south, east, north = inspections.shaken_area(risk)
     visits = risk.order["asset_id"][risk.order["priority"].str.startswith("Inspect")]
     points = [(23.5, 38.1), *((each.lon, each.lat) for each in map(portfolio.asset, visits))]

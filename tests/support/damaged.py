@@ -4,9 +4,6 @@ import numpy as np
 from samples import asset
 
 from stylobate.core import api
-from stylobate.core.fragility.dem_formula import dem_formula
-from stylobate.core.risk.long_term import mean_annual_frequency
-from stylobate.core.workspace.atlas import atlas_hazard
 
 PLACES = ((22.71, 37.81), (21.63, 37.64), (23.72, 37.97), (26.34, 39.49), (13.59, 37.29))
 TABLE = """id,name,lon,lat,height_m,base_diameter_m,top_diameter_m,drums,lean_deg,base_loss,ground
@@ -36,6 +33,9 @@ def damaged_portfolio(seed, count=4):
     return api.Portfolio("damaged", tuple(assets))
 
 
+def studied(*assets, **assumed):
+    return api.Study(api.Portfolio("test", assets), api.Assumptions(**assumed))
+
+
 def on_the_atlas(*assets):
-    portfolio = api.Portfolio("some", assets)
-    return mean_annual_frequency(portfolio, dem_formula(assets), atlas_hazard(portfolio))
+    return studied(*assets).rates()

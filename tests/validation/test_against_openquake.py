@@ -36,7 +36,7 @@ def test_rates_from_the_hdf5_export_match(attica, outside, path):
 
 
 def test_rates_from_the_bundled_fields_the_weighted_tree_and_the_curves_match(attica):
-    assert_rates(rates(attica, bundled.event_set("attica", "attica_10k")), "attica_10k", 1e-3)
+    assert_rates(rates(attica, bundled.event_set("attica_10k")), "attica_10k", 1e-3)
     assert_rates(rates(attica, api.read_fields(DATA / "two_branches")), "two_branches", 1e-3)
     assert_rates(rates(attica, api.read_curves(DATA / "hazard_curve-mean-PGA_11.csv")), "classical", 0.02)
 
@@ -44,7 +44,7 @@ def test_rates_from_the_bundled_fields_the_weighted_tree_and_the_curves_match(at
 def test_a_scenario_export_gives_its_probabilities_and_no_rates(attica, outside):
     fields, known = api.read_fields(outside / "openquake" / "scenario"), expected("scenario")["value"]
     table = scenario_probabilities(
-        attica, closed_form(attica.assets), scenario_from_fields(attica, fields)
+        attica, closed_form(attica.assets), scenario_from_fields(attica, fields), api.InspectionRule()
     ).table
     assert table.set_index(["asset_id", "limit_state"])["probability"][
         known.index

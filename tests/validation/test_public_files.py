@@ -83,8 +83,10 @@ def test_the_athens_stations_sharpen_the_field_and_return_their_own_readings(
     stations = read_stations(public[0] / "stations" / f"athens1999_{name}")
     at = stations.ids.index(station)
     on_it = api.Portfolio("one", (asset(lon=stations.lon[at], lat=stations.lat[at], vs30=stations.vs30[at]),))
-    field = what_if(on_it, PRESETS["athens-1999"], stations=stations).fields["PGA"]
-    errors = (conditioner(PRESETS["athens-1999"], "PGA", stations=stations).leave_one_out() ** 2).mean()
+    field = what_if(on_it, PRESETS["athens-1999"], "eshm20", stations=stations).fields["PGA"]
+    errors = (
+        conditioner(PRESETS["athens-1999"], "PGA", "eshm20", stations=stations).leave_one_out() ** 2
+    ).mean()
     assert len(stations) == count
     assert field.median == pytest.approx(pga, rel=1e-4) and field.sigma < 1e-3
     assert errors["conditioned"] < errors["model_alone"]

@@ -58,6 +58,7 @@ def shaking(command, write):
 
     def run(content, *flags):
         flags = "--earthquake", write("file", content), "--format", "csv", *flags
+        flags += "--gmm", "auto", "--fragility", "closed_form"
         status, printed, said = command("scenario", column, *flags)
         return None if status else pd.read_csv(io.StringIO(printed))["intensity"][0], said
 

@@ -77,9 +77,12 @@ def test_the_command_names_the_magnitudes_type_and_asks_which_of_several(write, 
 
 def test_doubt_about_the_source_widens_the_shaking_and_favours_no_direction():
     places = columns_at((23.6, 37.85 + 25 * KM), (23.6 + 25 * KM / np.cos(np.radians(37.85)), 37.85))
-    stated = what_if(places, api.Earthquake(magnitude=6.4, lon=23.6, lat=37.85, depth=12)).fields["PGV"]
+    stated = what_if(places, api.Earthquake(magnitude=6.4, lon=23.6, lat=37.85, depth=12), "eshm20").fields[
+        "PGV"
+    ]
     local, moment = (
-        reported_scenario(places, KNOWN.replace(magnitude_type=kind)).fields["PGV"] for kind in ("ML", "Mw")
+        reported_scenario(places, KNOWN.replace(magnitude_type=kind), "eshm20").fields["PGV"]
+        for kind in ("ML", "Mw")
     )
     assert (local.sigma > moment.sigma).all() and (moment.sigma > stated.sigma).all()
     assert local.median[0] == pytest.approx(local.median[1], rel=0.05)
@@ -89,7 +92,7 @@ def test_doubt_about_the_source_widens_the_shaking_and_favours_no_direction():
 def test_a_finite_fault_sets_the_distance():
     fault = (((23.6, 37.85, 0), (23.6, 38.85, 0), (23.6, 38.85, 15), (23.6, 37.85, 15)),)
     places = columns_at((23.6, 38.85 + 10 * KM), (23.6, 37.85 - 10 * KM))
-    beyond, before = reported_scenario(places, KNOWN.replace(fault=fault)).fields["PGA"].median
+    beyond, before = reported_scenario(places, KNOWN.replace(fault=fault), "eshm20").fields["PGA"].median
     assert beyond == pytest.approx(before, rel=1e-3)
 
 

@@ -132,7 +132,7 @@ def test_a_plain_table_needs_years_and_counts_missing_rows_as_zero(attica, write
         rates(attica, api.read_fields(path))
     found = rates(attica, api.read_fields(path, years=500))
     assert found["maf"]["aphaia"].to_numpy() == pytest.approx(2 / 500, rel=1e-4)
-    assert (found["maf"]["sounion"] == 0).all() and (found["maf_high"]["sounion"] > 0).all()
+    assert (found["maf"]["sounion"] == 0).all() and (found["maf_p95"]["sounion"] > 0).all()
     assert (found["status"]["parthenon"] == "not covered").all()
 
 

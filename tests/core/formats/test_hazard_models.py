@@ -83,7 +83,9 @@ def test_the_site_model_gives_the_ground_unless_the_asset_does(tmp_path):
 def test_the_command_writes_curves_that_risk_reads(folder, tmp_path, command, attica, workspace):
     out = tmp_path / "curves"
     assert command("hazard", "attica", "--sources", folder, "--classical", "--out", out)[0] == 0
-    code, printed, said = command("risk", "attica", "--curves", out, "--format", "csv")
+    code, printed, said = command(
+        "risk", "attica", "--curves", out, "--fragility", "closed_form", "--format", "csv"
+    )
     hazard = classical_hazard(attica, read_hazard_model(folder))
     workspace.save_hazard(hazard, "exact")
     tables = [
@@ -92,7 +94,7 @@ def test_the_command_writes_curves_that_risk_reads(folder, tmp_path, command, at
     ]
     assert code == 0 and "Test model" in said and "Kotha" in said
     for table in (pd.read_csv(io.StringIO(printed)), tables[1]):
-        for column in ("maf", "maf_high"):
+        for column in ("maf", "maf_p95"):
             assert table[column].to_numpy() == pytest.approx(tables[0][column].to_numpy(), rel=3e-3)
 
 

@@ -14,13 +14,13 @@ from samples import portfolio, shakemap, zipped
 from stylobate.core import api
 from stylobate.core.formats.counts import fit_count_table
 from stylobate.core.formats.drum_table import read_drum_table
+from stylobate.core.formats.hazard_model.reader import read_hazard_model
 from stylobate.core.formats.intensities import read_intensities
 from stylobate.core.formats.recognition.kinds import Kind
 from stylobate.core.formats.recognition.recogniser import recognise
 from stylobate.core.formats.records import read_record, read_suite
 from stylobate.core.formats.results import export_table
 from stylobate.core.formats.shakemap import read_shakemap
-from stylobate.core.formats.source_models import read_source_model
 from stylobate.core.formats.stations import read_stations
 
 COMMENT = "#,\"generated_by='OpenQuake engine 3.21.0', kind='{}', investigation_time=50.0{}\"\n"
@@ -73,7 +73,7 @@ READERS = {
     read_shakemap: {Kind.SHAKEMAP},
     read_record: {Kind.TABLE, Kind.PEER},
     read_suite: {Kind.TABLE, Kind.PEER},
-    read_source_model: {Kind.TABLE, Kind.PROSE, Kind.SOURCE_MODEL, Kind.JOB},
+    read_hazard_model: {Kind.ZIP, Kind.SHAPEFILE, Kind.TABLE, Kind.PROSE, Kind.SOURCE_MODEL, Kind.JOB},
     read_drum_table: {Kind.TABLE, Kind.PROSE},
     fit_count_table: {Kind.TABLE, Kind.PROSE},
     lambda path: read_intensities(path, portfolio((23.7, 38))): {Kind.TABLE, Kind.PROSE},

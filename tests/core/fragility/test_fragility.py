@@ -167,7 +167,7 @@ def test_a_fit_whose_rate_is_far_from_counting_its_runs_says_so_beside_the_rate(
     campaign = api.Campaign.open(bundled.ROOT / "attica" / "campaigns" / "olympieion-rocking")
     alone, hazard = (
         api.Portfolio("one", (attica.asset("olympieion"),)),
-        bundled.event_set("attica", "demonstration"),
+        bundled.event_set("attica_10k"),
     )
     risk = mean_annual_frequency(alone, [campaign.fit(method)], hazard)
     shares = campaign.runs.assign(hit=campaign.runs["theta_over_alpha"] >= 1).groupby("level")["hit"].mean()

@@ -29,7 +29,12 @@ magnitudes, depths = st.floats(3, 9.5), st.floats(0, 300)
 
 
 def chances(scenario, fragilities):
-    return scenario_probabilities(LINE, fragilities, scenario).probabilities().loc[list(LINE.ids)].to_numpy()
+    return (
+        scenario_probabilities(LINE, fragilities, scenario, api.InspectionRule())
+        .probabilities()
+        .loc[list(LINE.ids)]
+        .to_numpy()
+    )
 
 
 @pytest.mark.parametrize("gmm", BRANCHES)
@@ -76,5 +81,5 @@ def test_monuments_out_of_reach_are_not_listed_and_bring_no_warning():
         "far", (SLENDER.replace(lat=40, vs30=140, approximate=True), SLENDER.replace(id="b", lat=30))
     )
     scenario = what_if(far, api.Earthquake(magnitude=7, lon=LON, lat=LAT), "auto")
-    risk = scenario_probabilities(far, dem_formula(far.assets), scenario)
+    risk = scenario_probabilities(far, dem_formula(far.assets), scenario, api.InspectionRule())
     assert risk.listed.empty and risk.notes == () and risk.order["probability"].tolist() == [0, 0]

@@ -11,14 +11,12 @@ from samples import asset
 
 from stylobate.core import api
 from stylobate.core.fragility.dem_formula import dem_formula
-from stylobate.core.hazard.what_if import what_if
 from stylobate.core.language.catalogues import language_of
 from stylobate.core.language.notes import Note, Weight, about, as_note, caution, monuments
 from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.language.stored import KEY, packed, unpacked
 from stylobate.core.risk.assets import APPROXIMATE
 from stylobate.core.risk.long_term import mean_annual_frequency
-from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.workspace import bundled, earthquakes
 from stylobate.core.workspace.archive import export_workspace, import_workspace
 from stylobate.core.workspace.atlas import atlas_hazard
@@ -93,8 +91,8 @@ def test_what_a_workspace_and_its_archive_keep_can_still_be_said_in_greek(worksp
     portfolio = api.read_portfolio(write("p.csv", TABLE))
     workspace.save_portfolio(portfolio, "mine", "eshm20")
     mine = workspace.portfolio("mine")
-    scenario = what_if(mine, api.Earthquake(magnitude=6.4, lon=23.6, lat=37.9))
-    risk = scenario_probabilities(mine, fragilities := dem_formula(mine.assets), scenario)
+    risk = api.Study(mine).after(api.Earthquake(magnitude=6.4, lon=23.6, lat=37.9))
+    scenario, fragilities = risk.scenario, dem_formula(mine.assets)
     earthquakes.keep_scenario(workspace, risk, "Ours", datetime.datetime(2026, 1, 1, tzinfo=datetime.UTC))
     export_workspace(workspace, tmp_path / "all.zip")
     import_workspace(other := api.Workspace(tmp_path / "other"), tmp_path / "all.zip")

@@ -4,15 +4,13 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from damaged import on_the_atlas
+from damaged import on_the_atlas, studied
 from samples import asset
 from scipy.stats import norm
 
 from stylobate.core import api
 from stylobate.core.fragility import dem_formula
-from stylobate.core.fragility.dem_formula import dem_formula as dem_formula_of
-from stylobate.core.planning.action_plan import action_plan
-from stylobate.core.risk.long_term import mean_annual_frequency
+from stylobate.core.planning.action_plan import possible_actions
 from stylobate.core.risk.priorities import rank_assets
 
 DRAWS = 400
@@ -47,7 +45,7 @@ def rules_about(risk):
 
 
 def chance_of(action, risk, rule):
-    return action_plan(risk, rule).enquiries.set_index("action")["p_settles"][action]
+    return possible_actions(risk, rule).enquiries.set_index("action")["p_settles"][action]
 
 
 @pytest.mark.parametrize(
@@ -86,10 +84,9 @@ def test_a_study_settles_as_often_as_its_drawn_result_moves_the_narrowed_range_o
 
 def test_nothing_is_asked_that_is_known():
     known = asset(lean_deg=0, base_loss=0, vs30=600, drums=4, top_diameter_m=0.8)
-    assert set(action_plan(on_the_atlas(known)).enquiries["action"]) == {"campaign", "site_study"}
+    assert set(studied(known).plan().enquiries["action"]) == {"campaign", "site_study"}
 
 
-def test_demonstration_hazard_gives_no_verdict_to_settle(workspace, attica):
-    hazard = workspace.hazard("attica_10k", attica)
-    asked = action_plan(mean_annual_frequency(attica, dem_formula_of(attica.assets), hazard)).enquiries
+def test_demonstration_hazard_gives_no_verdict_to_settle(attica):
+    asked = api.Study(attica).assuming(hazard="attica_10k").plan().enquiries
     assert len(asked) and asked["p_settles"].isna().all()

@@ -2,19 +2,16 @@ import itertools
 
 import numpy as np
 import pytest
-from damaged import damaged_portfolio, on_the_atlas
+from damaged import damaged_portfolio, on_the_atlas, studied
 from samples import asset
 
 from stylobate.core import api
 from stylobate.core.campaigns.plan import plan_campaign
-from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.fragility.dem_formula import dem_formula
-from stylobate.core.planning.action_plan import Effect, action_plan, possible_actions, within_budget
+from stylobate.core.planning.action_plan import Effect, possible_actions, within_budget
 from stylobate.core.planning.benefits import Basis
 from stylobate.core.risk.long_term import mean_annual_frequency
-from stylobate.core.risk.priorities import rank_assets
 from stylobate.core.workspace.atlas import atlas_hazard
-from stylobate.core.workspace.models import fragilities_for
 
 BY_HAND = {
     "plumb": {"lean_deg": 0.0},
@@ -29,7 +26,7 @@ def mended(monument, works):
 
 def scores(assets, rule=None):
     renamed = [each.replace(id=str(number)) for number, each in enumerate(assets)]
-    ranking = rank_assets(on_the_atlas(*renamed), rule).set_index("asset_id")
+    ranking = studied(*renamed, ranking=rule or api.RankingRule()).rank().table.set_index("asset_id")
     return ranking["score"][[each.id for each in renamed]].to_numpy()
 
 
@@ -38,7 +35,7 @@ def scores(assets, rule=None):
 )
 def test_a_works_benefit_is_the_difference_of_two_rankings(rule):
     portfolio = damaged_portfolio(1)
-    works = action_plan(on_the_atlas(*portfolio.assets), rule).works
+    works = studied(*portfolio.assets, ranking=rule).plan().works
     assert set(works["action"]) == set(BY_HAND) and works["benefit"].is_monotonic_decreasing
     found = [portfolio.asset(key) for key in works["asset_id"]]
     after = [mended(each, [work]) for each, work in zip(found, works["action"], strict=True)]
@@ -49,7 +46,7 @@ def test_a_works_benefit_is_the_difference_of_two_rankings(rule):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_budget_buys_the_best_of_all_sets_of_works(seed):
     portfolio, random = damaged_portfolio(seed), np.random.default_rng(seed)
-    actions = possible_actions(on_the_atlas(*portfolio.assets), closely=[])
+    actions = possible_actions(on_the_atlas(*portfolio.assets), api.RankingRule(), closely=[])
     listed = within_budget(actions).works
     cost = {
         key: float(random.integers(5, 90)) for key in zip(listed["asset_id"], listed["action"], strict=True)
@@ -78,9 +75,9 @@ def test_the_budget_buys_the_best_of_all_sets_of_works(seed):
 
 
 def test_doubts_that_are_shared_cancel_so_that_a_small_gain_is_still_sure():
-    risk = on_the_atlas(asset(lon=22.71, lat=37.81, lean_deg=1.5, base_loss=0))
-    (work,) = action_plan(risk).works.itertuples()
-    rate = risk.of_asset("a").loc["near_collapse"]
+    study = studied(asset(lon=22.71, lat=37.81, lean_deg=1.5, base_loss=0))
+    (work,) = study.plan().works.itertuples()
+    rate = study.rates().of_asset("a").loc["near_collapse"]
     assert rate.maf_p05 < work.maf_after < rate.maf and work.benefit_low > 0 and work.effect == Effect.HELPS
 
 
@@ -89,26 +86,30 @@ def test_a_work_that_harms_says_so_and_is_not_bought_even_for_nothing():
         asset(id=f"a{n}", height_m=height, columns=2, beam_height_m=beam, beam_mass_ratio=0, lean_deg=2.5)
         for n, (height, beam) in enumerate(itertools.product((5, 8), (0.6, 2.0)))
     ]
-    works = action_plan(on_the_atlas(*rows), None, api.Costs({("", "restore_beams"): 0}), 10).works
+    works = studied(*rows).plan(api.Costs({("", "restore_beams"): 0}), 10).works
     harmful = works[works["benefit"] < 0]
     assert len(harmful) and (harmful["effect"] == Effect.HARMS).all() and not harmful["chosen"].any()
 
 
-def test_what_is_not_covered_or_not_seen_has_an_unknown_effect():
+def test_what_is_not_covered_has_an_unknown_effect():
     far, near = asset(id="far", lon=100, lat=10, lean_deg=2), asset(lean_deg=2)
-    plan = action_plan(on_the_atlas(far, near))
+    plan = studied(far, near).plan()
     (unrated,) = plan.works[plan.works["asset_id"] == "far"].itertuples()
     assert np.isnan(unrated.benefit) and unrated.effect == Effect.UNKNOWN
-    portfolio = api.Portfolio("one", (near,))
-    risk = mean_annual_frequency(portfolio, closed_form([near]), atlas_hazard(portfolio))
-    assert action_plan(risk).works[["effect", "basis"]].to_numpy().tolist() == [
-        [Effect.UNKNOWN, Basis.UNSEEN]
-    ]
+
+
+def test_under_the_closed_form_a_works_benefit_is_the_difference_of_its_two_rankings():
+    found, plumb = (studied(asset(lean_deg=lean), fragility="closed_form") for lean in (2, 0))
+    (work,) = found.plan().works.itertuples()
+    before, after = (each.rank().table["score"].item() for each in (found, plumb))
+    assert (
+        work.basis == Basis.CLOSED_FORM and work.benefit == pytest.approx(before - after) and before > after
+    )
 
 
 def test_a_budget_without_costs_is_refused():
     with pytest.raises(api.InputError, match="a budget needs costs"):
-        action_plan(on_the_atlas(asset(lean_deg=1)), budget=100)
+        studied(asset(lean_deg=1)).plan(budget=100)
 
 
 def test_an_adopted_fragility_takes_the_formulas_ratio_until_a_variant_has_been_run(workspace):
@@ -127,8 +128,7 @@ def test_an_adopted_fragility_takes_the_formulas_ratio_until_a_variant_has_been_
         return mean_annual_frequency(mine, [fragility], hazard).of_asset("a")["maf"]["near_collapse"]
 
     def work():
-        risk = mean_annual_frequency(mine, fragilities_for(workspace, mine), hazard)
-        return next(action_plan(risk, workspace=workspace).works.itertuples())
+        return next(api.Study(mine).plan().works.itertuples())
 
     item, before = run(found)
     workspace.adopt(item, before)

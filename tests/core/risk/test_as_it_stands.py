@@ -243,14 +243,14 @@ def test_it_names_the_largest_doubt_that_can_be_lessened(change, largest):
 
 
 def test_a_hazard_that_is_given_keeps_its_ground_and_says_so(attica):
-    hazard = bundled.event_set("attica", "attica_10k")
+    hazard = bundled.event_set("attica_10k")
     soft = with_unknown_ground(attica, "soft")
     unknown, stated = (mean_annual_frequency(p, dem_formula(p.assets), hazard) for p in (attica, soft))
     assert (
         stated.table["maf"].tolist() == unknown.table["maf"].tolist()
         and not stated.table["doubt_ground"].any()
     )
-    demonstration = bundled.demonstration_hazard(attica)
+    demonstration = bundled.event_set("attica_10k")
     assert "other ground" in " ".join(demonstration.match(soft, 10).notes)
 
 

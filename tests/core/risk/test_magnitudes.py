@@ -35,7 +35,7 @@ ALONE = api.Portfolio("one", (KNOWN,))
 def shaken(fragility, pgv, magnitude=None, sigma=0.0, portfolio=ALONE):
     field = correlated_field(portfolio, "PGV", np.array([pgv], float), np.array([sigma]))
     return scenario_probabilities(
-        portfolio, [fragility], Scenario("Given", {"PGV": field}, magnitude=magnitude)
+        portfolio, [fragility], Scenario("Given", {"PGV": field}, magnitude=magnitude), api.InspectionRule()
     )
 
 
@@ -60,7 +60,7 @@ def test_no_median_rises_with_the_magnitude():
 
 
 def test_an_event_sets_rate_is_the_sum_over_its_events_each_at_its_own_magnitude(attica):
-    hazard = bundled.demonstration_hazard(attica)
+    hazard = bundled.event_set("attica_10k")
     risk = mean_annual_frequency(attica, dem_formula(attica.assets), hazard)
     pgv = hazard.intensities(np.arange(len(hazard.events)), risk.match.index[:1])["PGV"][0]
     formula, sizes = dem_formula(attica.assets[:1])[0], hazard.events["magnitude"].round(2).to_numpy()

@@ -20,14 +20,13 @@ from stylobate.core.hazard.simulation import simulate_event_set
 from stylobate.core.hazard.sites import Sites
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.hazard.what_if import conditioner
+from stylobate.core.risk.capacity_doubts import DEM_DOUBT, FORMULA_DOUBT
 from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.risk.priorities import rank_assets
-from stylobate.core.risk.ranges import DEM_DOUBT, FORMULA_DOUBT, largest_doubt
 from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.workspace import bundled
 from stylobate.core.workspace.atlas import atlas_hazard
 from stylobate.core.workspace.bundled import paper_event
-from stylobate.core.workspace.models import fragilities_for
 from stylobate.dashboard import words
 
 KNOWN = asset(drums=6, top_diameter_m=0.8, vs30=800, lean_deg=0, base_loss=0, lone_columns=1)
@@ -54,31 +53,34 @@ def test_under_a_power_law_the_range_and_the_verdicts_chance_have_a_closed_form(
     )
     rule = api.RankingRule(state="damage_limitation", tolerable_period=2 / row.maf)
     assert rank_assets(risk, rule)["p_above_tolerable"][0] == pytest.approx(ndtr(np.log(2) / sigma), abs=0.01)
-    assert largest_doubt(row) == "model" and "too narrow" in words.ranges(risk.hazard)
+    assert row.largest_reducible == "model" and "too narrow" in words.ranges(risk.hazard)
 
 
 def test_shared_doubts_leave_neighbours_ranks_firm_though_their_ranges_overlap():
-    ranking = rank_assets(best(KNOWN, KNOWN.replace(id="b", base_diameter_m=1.6, top_diameter_m=1.28)))
+    ranking = rank_assets(
+        best(KNOWN, KNOWN.replace(id="b", base_diameter_m=1.6, top_diameter_m=1.28)), api.RankingRule()
+    )
     assert ranking["maf_p05"][0] < ranking["maf_p95"][1]
     assert ranking[["rank_best", "rank_worst"]].to_numpy().tolist() == [[1, 1], [2, 2]]
-    twins = rank_assets(best(KNOWN, KNOWN.replace(id="b")))
+    twins = rank_assets(best(KNOWN, KNOWN.replace(id="b")), api.RankingRule())
     assert twins["p_first"].to_numpy() == pytest.approx(0.5, abs=0.05)
 
 
 def test_the_range_holds_the_logic_tree_and_widens_with_unknown_sizes():
     rows = best(KNOWN, KNOWN.replace(id="b", approximate=True)).of_state("near_collapse")
-    assert (rows["maf_p05"] < rows["maf_low"]).all() and (rows["maf_p95"] > rows["maf_high"]).all()
+    by_the_tree = np.exp(2 * 1.645 * rows["doubt_hazard"])
+    assert (by_the_tree > 2).all() and (rows["maf_p95"] / rows["maf_p05"] > by_the_tree).all()
     assert rows["maf_p95"][1] > rows["maf_p95"][0] and rows["maf"][0] == rows["maf"][1]
 
 
 def test_the_published_form_is_beside_the_formula_and_demonstration_hazard_gets_no_verdict(attica):
-    hazard = bundled.demonstration_hazard(attica)
+    hazard = bundled.event_set("attica_10k")
     published = mean_annual_frequency(attica, closed_form(attica.assets), hazard)
     risk = best(*attica.assets, hazard=hazard)
     assert risk.table["maf_closed_form"].dropna().to_numpy() == pytest.approx(
         published.table["maf"].to_numpy()
     )
-    ranking = rank_assets(risk)
+    ranking = rank_assets(risk, api.RankingRule())
     assert set(ranking["verdict"]) == {"No verdict"} and ranking["p_above_tolerable"].isna().all()
 
 
@@ -105,9 +107,14 @@ def test_pgv_derived_from_pga_gives_the_rates_of_the_true_pgv(tmp_path):
 def test_without_magnitudes_the_published_form_stands_in_and_says_why(attica, write):
     risk = best(*attica.assets, hazard=api.read_curves(DATA / "hazard_curve-mean-PGA_11.csv"))
     table = read_intensities(write("shaking.csv", "asset_id,pga_g\naphaia,0.4\n"), attica)
-    for result in (risk, scenario_probabilities(attica, dem_formula(attica.assets), table)):
+    for result in (
+        risk,
+        scenario_probabilities(attica, dem_formula(attica.assets), table, api.InspectionRule()),
+    ):
         assert set(result.table["model"]) == {"closed_form"} and "PGA alone" in " ".join(result.notes)
-    known = scenario_probabilities(attica, dem_formula(attica.assets), paper_event("lv-1", attica))
+    known = scenario_probabilities(
+        attica, dem_formula(attica.assets), paper_event("lv-1", attica), api.InspectionRule()
+    )
     assert set(known.table["im"]) == {"PGV"} and "PGV was derived" in " ".join(known.notes)
 
 
@@ -118,7 +125,7 @@ def test_a_stations_pga_moves_pgv_at_that_place_by_their_correlation():
     )
     pga, pgv = (conditioner(quake, measure).field(*place) for measure in ("PGA", "PGV"))
     stations = Stations(["s"], *place, np.zeros(1), {"PGA": pga.median * np.exp(pga.sigma)})
-    told = conditioner(quake, "PGV", stations=stations).field(*place)
+    told = conditioner(quake, "PGV", "eshm20", stations=stations).field(*place)
     assert np.log(told.median / pgv.median) / pgv.sigma == pytest.approx(0.733, abs=1e-3)
     assert told.sigma / pgv.sigma == pytest.approx(np.sqrt(1 - 0.733**2), abs=1e-3)
 
@@ -129,17 +136,6 @@ def test_shifted_drums_can_set_the_priority(write):
     shaking = read_intensities(write("shaking.csv", "asset_id,pgv_cms\na,20\n"), alone)
     priorities = [
         scenario_probabilities(alone, [Fragility("dem", "PGV", curves)], shaking, rule).order["priority"][0]
-        for rule in (None, api.InspectionRule(shifts=True))
+        for rule in (api.InspectionRule(shifts=False), api.InspectionRule())
     ]
     assert priorities == ["No special visit", "Inspect now"]
-
-
-def test_each_portfolio_keeps_its_usual_models(workspace, attica):
-    def usual(name):
-        return workspace.usual_hazard(name), fragilities_for(workspace, workspace.portfolio(name))[0].model
-
-    workspace.save_portfolio(attica, "mine")
-    assert usual("attica") == usual("mine") == ("demonstration", "closed_form")
-    assert usual("mediterranean") == ("eshm20", "dem_formula")
-    workspace.save_portfolio(attica, "mediterranean")
-    assert usual("mediterranean") == usual("attica") and len(workspace.portfolio("mediterranean")) == 4

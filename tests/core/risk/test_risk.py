@@ -52,7 +52,7 @@ def test_the_rate_is_the_sum_over_events(pga):
     terms = 1e-3 * norm.cdf(np.log(np.array(pga) / 0.5) / 0.5)
     row = mean_annual_frequency(ONE, [fragility(0.5, 0.5)], event_set(pga)).table.iloc[0]
     assert (row.maf, row.maf_std_error) == pytest.approx((terms.sum(), np.sqrt((terms**2).sum())), rel=2e-3)
-    assert row.maf_low < row.maf < row.maf_high
+    assert row.maf_p05 < row.maf < row.maf_p95
     assert (row.return_period, row.p_50_years) == pytest.approx((1 / row.maf, 1 - np.exp(-50 * row.maf)))
 
 
@@ -89,8 +89,8 @@ def test_a_curve_that_is_too_short_is_warned_of(write, levels, warning):
 def test_an_asset_beyond_the_distance_is_not_covered_and_never_zero():
     far = portfolio((23.7, 38), (23.7, 38.2))
     risk = mean_annual_frequency(far, closed_form(far.assets), event_set([0.5]))
-    outside, ranking = risk.of_asset("a1"), rank_assets(risk)
-    assert outside[["maf", "return_period", "p_50_years", "maf_high"]].isna().all().all()
+    outside, ranking = risk.of_asset("a1"), rank_assets(risk, api.RankingRule())
+    assert outside[["maf", "return_period", "p_50_years", "maf_p95"]].isna().all().all()
     assert outside["site_distance_km"].iloc[0] == pytest.approx(22.24, abs=0.01) and "a1" in risk.notes[0]
     assert ranking["verdict"][1] == "Not covered" and pd.isna(ranking["rank"][1])
     assert rates(far, event_set([0.5]), max_distance_km=25)["maf"].notna().all()
@@ -106,7 +106,7 @@ def test_measures_and_components_that_do_not_match_are_refused():
 
 
 def test_importance_reorders_the_ranking_and_overlapping_ranges_are_not_firm(attica):
-    hazard = bundled.event_set("attica", "attica_10k")
+    hazard = bundled.event_set("attica_10k")
     weighted = api.Portfolio(
         "w", tuple(a.replace(importance=10 if a.id == "sounion" else None) for a in attica.assets)
     )
@@ -115,14 +115,14 @@ def test_importance_reorders_the_ranking_and_overlapping_ranges_are_not_firm(att
     assert plain["asset_id"].tolist() == ["aphaia", "parthenon", "olympieion", "sounion"]
     assert plain["rank_best"][1] <= 2 < plain["rank_worst"][1]
     assert plain["verdict"].str.startswith("No verdict").all()  # The hazard is a demonstration.
-    assert rank_assets(risk)["asset_id"][0] == "sounion"
+    assert rank_assets(risk, api.RankingRule())["asset_id"][0] == "sounion"
 
 
 def test_a_scenario_integrates_over_the_uncertain_shaking_and_counts_with_correlation():
     pair = portfolio((23.7, 38), (23.7, 38.005))
-    scenario = what_if(pair, api.Earthquake(magnitude=6.8, lon=23.6, lat=38))
+    scenario = what_if(pair, api.Earthquake(magnitude=6.8, lon=23.6, lat=38), "ba08")
     risk, field = (
-        scenario_probabilities(pair, [fragility(0.4, 0.3)] * 2, scenario),
+        scenario_probabilities(pair, [fragility(0.4, 0.3)] * 2, scenario, api.InspectionRule()),
         scenario.fields["PGA"],
     )
     spread = np.hypot(0.3, field.sigma)
@@ -147,14 +147,17 @@ def test_counts_agree_with_listing_every_outcome(chances):
 def test_counts_for_very_many_assets_keep_their_mean():
     many = portfolio(*np.random.default_rng(0).uniform([23.3, 37.8], [24, 38.3], (1700, 2)))
     risk = scenario_probabilities(
-        many, closed_form(many.assets), what_if(many, api.Earthquake(magnitude=7, lon=23.6, lat=38))
+        many,
+        closed_form(many.assets),
+        what_if(many, api.Earthquake(magnitude=7, lon=23.6, lat=38), "eshm20"),
+        api.InspectionRule(),
     )
     assert risk.chance_of_at_least().sum().to_dict() == pytest.approx(risk.expected_counts(), rel=0.07)
 
 
 def test_priorities_follow_the_stated_rule(attica):
     scenario, curves = paper_event("lv-2", attica), closed_form(attica.assets)
-    order = scenario_probabilities(attica, curves, scenario).order
+    order = scenario_probabilities(attica, curves, scenario, api.InspectionRule()).order
     assert order["asset_id"].tolist() == ["olympieion", "aphaia", "sounion", "parthenon"]
     assert order["priority"].tolist() == ["Inspect now", "Inspect when possible", "Inspect when possible", ""]
     assert order["probability"][0] == pytest.approx(
@@ -165,7 +168,7 @@ def test_priorities_follow_the_stated_rule(attica):
 
 
 def test_drivers_and_joint_rates_add_up_to_the_assets_rates(attica):
-    hazard = bundled.event_set("attica", "attica_10k")
+    hazard = bundled.event_set("attica_10k")
     risk = mean_annual_frequency(attica, closed_form(attica.assets), hazard)
     drivers, each = disaggregate(risk, "aphaia", "near_collapse"), risk.of_state("near_collapse")["maf"]
     assert (drivers.events["rate"] * drivers.events["probability"]).sum() == pytest.approx(each[0], rel=1e-3)

@@ -11,7 +11,7 @@ from samples import DATA
 from watch_sample import ADDRESSES, FEED, FIRST, LATER, NOW, Service
 
 from stylobate.core import api
-from stylobate.core.watch import notices, outbox
+from stylobate.core.watch.health import health_of
 from stylobate.core.watch.watcher import Orders, Watcher
 from stylobate.core.workspace.earthquakes import recent_events
 
@@ -37,12 +37,14 @@ def carried_on(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("at_first", [ADDRESSES, []], ids=["at once", "after a round without addresses"])
-def test_nothing_is_lost_or_sent_again(carried_on, at_first):
+def test_nothing_is_lost_or_sent_again(carried_on, at_first, monkeypatch):
+    as_assessed = partial(api.Assumptions, fragility="closed_form", gmm="auto")  # So that no priority moves.
+    monkeypatch.setattr("stylobate.core.watch.watcher.Assumptions", as_assessed)
     workspace, run, inboxes = carried_on
     before = {event.id: event.told for event in recent_events(workspace, "attica")}
-    assert outbox.undelivered(workspace, "attica") == 3 and len(before) == 7
+    assert len(before) == 7
     run(2, addresses=at_first), run(3), run(4)
-    assert outbox.undelivered(workspace, "attica") == 0
+    assert health_of(workspace, "attica").unsent == 0
     assert [title[:6] for title in inboxes["officer"]] == [
         "Mw 6.0"
     ]  # It was held, and is too large for that.
@@ -54,15 +56,14 @@ def test_nothing_is_lost_or_sent_again(carried_on, at_first):
     assert events[-1].revisions[-1].basis.startswith("ShakeMap")
 
 
+def test_a_priority_that_the_best_estimate_raises_is_told_as_a_revision(carried_on):
+    _, run, inboxes = carried_on
+    run(2)
+    assert inboxes["officer"][0].startswith("Revised: Mw 6.3") and "Inspect now" in inboxes["officer"][0]
+    assert inboxes["deputy"][0].startswith("Mw 6.3")
+
+
 def test_what_was_told_before_is_withdrawn_after(carried_on):
     _, run, inboxes = carried_on
     run(2, LATER)
     assert inboxes["officer"][-1].startswith("Withdrawn: Mw 6.5")
-
-
-def test_a_programs_own_notice_is_still_queued_and_delivered(carried_on):
-    workspace, _, inboxes = carried_on
-    with workspace.writing() as db:
-        outbox.queue(db, "attica", notices.trial_notice("attica", "http://localhost"), NOW)
-    assert outbox.deliver(workspace, "attica", [outbox.Address(ADDRESSES[0], 1)]) == []
-    assert inboxes == {"officer": ["attica: a test notice from Stylobate"]}

@@ -8,11 +8,11 @@ from agency import NOW, quake
 
 from stylobate.core import api
 from stylobate.core.formats.results import export_table
+from stylobate.core.risk.assets import FOR_REVIEW
 from stylobate.core.workspace import earthquakes, findings
 from stylobate.core.workspace.archive import export_workspace, import_workspace
 from stylobate.core.workspace.earthquakes import recent_events
 from stylobate.core.workspace.findings import Finding, findings_of, record_finding
-from stylobate.core.workspace.models import fragilities_for
 from stylobate.dashboard import inspections
 from stylobate.dashboard.report.pdf import scenario_report
 
@@ -33,15 +33,15 @@ def event(watch, emsc, workspace):
 
 
 def test_the_order_shows_what_is_left_and_damage_marks_the_fragility(event, workspace, attica):
-    risk = earthquakes.stored_risk(workspace, event.event, attica, fragilities_for(workspace, attica))
+    risk = earthquakes.stored_risk(workspace, event.event, attica, api.Study(attica).fragilities)
     assert risk.order["probability"].to_numpy() == pytest.approx(
         event.risk.order["probability"].to_numpy(), abs=1e-5
     )
     left = inspections.left_to_visit(risk, findings_of(workspace, "attica"))["asset_id"].tolist()
     assert "aphaia" not in left and "olympieion" in left
-    assert [findings.FOR_REVIEW in each.notes for each in risk.fragilities] == [True, False, False, False]
+    assert [FOR_REVIEW in each.notes for each in risk.fragilities] == [True, False, False, False]
     findings.mark_reviewed(workspace, "attica", "aphaia")
-    assert not fragilities_for(workspace, attica)[0].notes
+    assert not api.Study(attica).fragilities[0].notes
 
 
 def test_findings_go_into_the_report_the_exports_and_the_archive_as_text(event, workspace, tmp_path):

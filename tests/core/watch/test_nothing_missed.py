@@ -9,10 +9,7 @@ from publishing import AT_APHAIA, called_off, lists, map_of, row, summary
 from samples import shakemap
 
 from stylobate.core import api
-from stylobate.core.fragility.closed_form import closed_form
-from stylobate.core.hazard.reported import reported_scenario
-from stylobate.core.risk.scenario import scenario_probabilities
-from stylobate.core.watch import outbox
+from stylobate.core.watch import news
 from stylobate.core.watch.client import FeedError
 from stylobate.core.workspace.earthquakes import stored_risk
 from stylobate.core.workspace.findings import Finding, record_finding
@@ -83,7 +80,7 @@ def test_a_map_of_another_magnitude_is_passed_over_and_only_the_grid_is_required
     new = map_of(usgs, 3, 6.8, 77, stationlist_json="")
     del usgs.files["/product/3/stationlist_json"]
     usgs.has(quake(magnitude=6.8, updated=3, products=new, **AT_APHAIA))
-    assert watch(usgs)[-1].risk.order["intensity"][0] == pytest.approx(0.7)
+    assert watch(usgs)[-1].risk.scenario.fields["PGA"].median[0] == pytest.approx(0.7)
 
 
 def test_a_map_of_another_place_is_passed_over(watch, usgs):
@@ -97,7 +94,7 @@ def test_a_map_of_another_depth_is_passed_over(watch, emsc, usgs):
     deep = usgs.shakemap(1, grid_xml=shakemap(lambda *_: 1, of=(6.3, 23.55, 37.78), depth=140))
     usgs.has(quake("us", 6.3, depth=140, products=deep, **AT_APHAIA))
     watch(emsc, usgs)
-    assert watch.events[0].told["aphaia"] == "Inspect within days" and not called_off(watch.titles)
+    assert watch.events[0].told["aphaia"] == "Inspect now" and not called_off(watch.titles)
 
 
 @pytest.mark.parametrize("gone", ["the map", "its event"])
@@ -117,8 +114,8 @@ def test_visits_return_when_the_map_that_called_them_off_is_deleted(watch, emsc,
 def test_a_map_without_its_uncertainty_takes_the_models(watch, usgs):
     bare = usgs.shakemap(1, grid_xml=shakemap(lambda *_: 20, sigma=0, of=(6.4, 23.6, 37.85)))
     usgs.has(quake(products=bare))
-    modelled, mapped = (each.risk.order.set_index("asset_id")["intensity_sigma"] for each in watch(usgs))
-    assert mapped.to_dict() == pytest.approx(modelled.to_dict())
+    modelled, mapped = (each.risk.scenario.fields["PGA"].sigma for each in watch(usgs))
+    assert mapped == pytest.approx(modelled)
 
 
 def test_a_second_feeds_larger_report_counts_while_the_first_is_down(watch, emsc, usgs, officer):
@@ -153,7 +150,7 @@ def test_after_a_flood_that_ends_in_calling_off_a_new_earthquake_is_told_at_once
 
 
 def test_an_aftershock_that_proves_large_is_told_at_once_though_no_priority_is_new(watch, emsc):
-    swarm = [quake(f"a{n}", 7.2 if n else 5.8, minutes_ago=200 - n) for n in range(outbox.FREELY_SENT)]
+    swarm = [quake(f"a{n}", 7.2 if n else 5.8, minutes_ago=200 - n) for n in range(news.FREELY_SENT)]
     emsc.has(*swarm)
     watch(emsc)
     emsc.has(swarm[0] | {"magnitude": 7.0}, *swarm[1:])
@@ -162,7 +159,7 @@ def test_an_aftershock_that_proves_large_is_told_at_once_though_no_priority_is_n
 
 
 def test_a_held_aftershock_is_told_once_its_monument_has_been_inspected_before_it(watch, emsc, workspace):
-    swarm = [quake(f"a{n}", 5.8, minutes_ago=200 - n, **AT_APHAIA) for n in range(outbox.FREELY_SENT)]
+    swarm = [quake(f"a{n}", 5.8, minutes_ago=200 - n, **AT_APHAIA) for n in range(news.FREELY_SENT)]
     emsc.has(*swarm)
     event = watch(emsc, minutes=-120)[-1].event
     visit = Finding(asset="aphaia", outcome="no change", time=NOW - datetime.timedelta(hours=1), name="A")
@@ -185,12 +182,12 @@ def test_each_monument_takes_the_worse_of_two_places(watch, emsc, usgs, officer,
     usgs.has(quake("east", 6.5, 24.02, 37.65))
     watch(emsc, usgs)
     (event,) = watch.events
-    fragilities = closed_form(attica.assets)
+    study = api.Study(attica)
     west, east = (
-        scenario_probabilities(attica, fragilities, reported_scenario(attica, each)).probabilities()
+        study.after(each).probabilities()
         for each in sorted(event.bulletins.values(), key=lambda each: each.lon)
     )
-    worse = stored_risk(workspace, event, attica, fragilities).probabilities()
+    worse = stored_risk(workspace, event, attica, study.fragilities).probabilities()
     assert worse.loc["aphaia"].tolist() == pytest.approx(west.loc["aphaia"].tolist(), abs=1e-5)
     assert worse.loc["sounion"].tolist() == pytest.approx(east.loc["sounion"].tolist(), abs=1e-5)
     assert "km apart" in officer.notices[-1]["message"]
@@ -269,7 +266,7 @@ def test_findings_that_are_typed_in_after_a_new_earthquake_do_not_hide_it(watch,
 
 
 def test_an_earthquake_in_a_digest_gets_its_own_notice_once_it_alone_calls_for_a_visit(watch, emsc):
-    large = [quake(f"a{n}", 6.5, minutes_ago=200 - n, **AT_APHAIA) for n in range(outbox.FREELY_SENT)]
+    large = [quake(f"a{n}", 6.5, minutes_ago=200 - n, **AT_APHAIA) for n in range(news.FREELY_SENT)]
     emsc.has(*large, small := quake("small", 5.8, **AT_APHAIA))
     watch(emsc), watch(emsc, minutes=181)
     assert watch.titles[-1] == "attica: 1 more earthquake or revision"
@@ -340,7 +337,7 @@ def test_details_that_lag_behind_the_list_are_asked_for_again(watch, usgs):
     usgs.answer = lambda query: cached if "eventid" in query else fresh(query)
     assert watch(usgs) == []
     usgs.answer = fresh
-    assert watch(usgs)[0].risk.order["intensity"][0] == pytest.approx(0.7)
+    assert watch(usgs)[0].risk.scenario.fields["PGA"].median[0] == pytest.approx(0.7)
 
 
 def test_an_earthquake_that_cannot_be_assessed_is_told_once_and_keeps_its_visits(

@@ -14,7 +14,7 @@ from browsing import STYLOBATE
 from samples import shakemap
 
 from stylobate.core import api
-from stylobate.core.watch import outbox
+from stylobate.core.watch import addresses, news
 from stylobate.core.watch.health import health_of
 from stylobate.core.watch.watcher import Orders, Watcher
 from stylobate.core.workspace.archive import export_workspace
@@ -26,10 +26,12 @@ def test_a_new_event_is_told_once_and_a_revision_only_if_a_priority_changes(watc
     assert watch(emsc) == [] and not watch.problems
     emsc.has(quake(type="ML"))
     (update,) = watch(emsc)
-    assert update.risk.order["priority"][0] == "Inspect within days"
+    assert update.risk.order["priority"][0] == "Inspect now"
     body = officer.notices[0]["message"]
     assert "ML 6.4, Saronic Gulf" in watch.titles[0] and "1. Temple of Aphaia" in body and "6.4 is ML" in body
-    assert "closed form" in body and body.endswith(f"/events?portfolio=attica&quake={update.event.id}")
+    assert "discrete-element formula" in body and body.endswith(
+        f"/events?portfolio=attica&quake={update.event.id}"
+    )
     assert watch(emsc) == []
     emsc.has(quake(magnitude=6.401, type="ML"))
     assert len(watch(emsc)) == 1 and len(watch.titles) == 1
@@ -125,8 +127,8 @@ def test_stations_a_rupture_and_each_newer_shakemap_give_a_new_order(watch, usgs
     assert "1 station" in later(3, stationlist_json="lon,lat,pga_g\n23.7331,37.9694,0.8\n").scenario.label
     for updated, percent_g in ((4, 66), (5, 3.3)):
         grid = shakemap(lambda lon, lat, value=percent_g: value, of=(6.4, 23.6, 37.85))
-        order = later(updated, grid_xml=grid).order
-        assert order["intensity"][0] == pytest.approx(percent_g / 110, rel=0.01)
+        order = (risk := later(updated, grid_xml=grid)).order
+        assert risk.scenario.fields["PGA"].median[0] == pytest.approx(percent_g / 110, rel=0.01)
     asked = len(usgs.asked)
     assert watch(usgs) == [] and len(usgs.asked) == asked + 1
     broken = later(6, grid_xml="<shakemap_grid>")
@@ -201,18 +203,18 @@ def test_aftershocks_are_digested_but_a_raised_priority_is_told_at_once(watch, e
     swarm = [quake(f"a{n}", 5.8, 23.55, 37.78, minutes_ago=200 - n) for n in range(30)]
     emsc.has(*swarm)
     watch(emsc)
-    assert len(watch.titles) == outbox.FREELY_SENT
+    assert len(watch.titles) == news.FREELY_SENT
     emsc.has(*swarm, quake("sounion", 6.3, 24.02, 37.65))
     watch(emsc)
     assert "Mw 6.3" in watch.titles[-1]
-    watch(emsc, minutes=outbox.DIGEST_EVERY / datetime.timedelta(minutes=1))
-    assert watch.titles[outbox.FREELY_SENT + 1 :] == ["attica: 25 more earthquakes or revisions"]
+    watch(emsc, minutes=news.DIGEST_EVERY / datetime.timedelta(minutes=1))
+    assert watch.titles[news.FREELY_SENT + 1 :] == ["attica: 25 more earthquakes or revisions"]
 
 
 def test_markup_stays_text_in_every_form_of_notice(officer):
-    notice = outbox.Notice("*M* 6", "<b>x</b> [y](z) @all\nhttp://localhost/events?portfolio=a_b")
+    notice = addresses.Notice("*M* 6", "<b>x</b> [y](z) @all\nhttp://localhost/events?portfolio=a_b")
     for form in ("text", "html", "markdown"):
-        assert outbox.Address(f"{officer.hook}?format={form}", 1).send(notice)
+        assert addresses.Address(f"{officer.hook}?format={form}", 1).send(notice)
     plain, html, markdown = (each["message"] for each in officer.notices)
     assert plain == notice.body and "<b>" not in html and "&lt;b&gt;" in html
     assert markdown.startswith(r"\<b\>x\</b\> \[y\]")

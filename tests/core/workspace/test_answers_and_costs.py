@@ -130,7 +130,7 @@ def test_saving_a_table_again_keeps_the_answers_that_are_newer_than_it(workspace
     assert values == (2, None, "soft") and "drums or drawing of a" in said
 
 
-def test_replacing_by_the_command_takes_the_files_vs30_as_released(workspace, command, write):
+def test_a_table_may_take_back_what_an_earlier_table_said(workspace, command, write):
     for vs30 in (400, 760, 400, None):
         table = write("p.csv", f"id,lon,lat,height_m,base_diameter_m,vs30\na,23,38,8,1.4,{vs30 or ''}\n")
         command("workspace", "add-portfolio", table, "p", "--workspace", workspace.folder, "--replace")

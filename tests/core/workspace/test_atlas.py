@@ -4,6 +4,7 @@ from hazard_models import columns_at
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from stylobate.core import api
 from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.hazard.computed import CURVE_LEVELS
 from stylobate.core.risk.drivers import disaggregate
@@ -85,6 +86,6 @@ def test_curves_fall_and_fractiles_are_in_order(lon, lat, vs30):
     assert (np.diff(np.log(tables.fractiles[0][:, telling] + 1e-7), axis=0) > -0.06).all()
 
 
-def test_hazard_saved_under_its_name_stays_the_users(workspace, attica):
-    workspace.save_hazard(workspace.hazard("demonstration", attica), "eshm20")
-    assert workspace.hazard("eshm20", attica).demonstration
+def test_no_hazard_can_be_saved_under_its_name(workspace, attica):
+    with pytest.raises(api.InputError, match="name of a bundled hazard"):
+        workspace.save_hazard(workspace.hazard("attica_10k", attica), "eshm20")

@@ -11,15 +11,12 @@ from stylobate.core import api
 from stylobate.core.campaigns import campaign, stored_suite
 from stylobate.core.campaigns.plan import plan_campaign
 from stylobate.core.formats import portfolio, saved_computed, saved_curves, saved_event_set, saved_fragility
-from stylobate.core.hazard.what_if import what_if
-from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.structures.asset import Structure
 from stylobate.core.workspace import archive, database, earthquakes, findings
 from stylobate.core.workspace.adoption import DESCRIBED_BEFORE, UNCOUNTED
 from stylobate.core.workspace.archive import import_workspace
 from stylobate.core.workspace.budgets import saved_costs
 from stylobate.core.workspace.changes import changes_of
-from stylobate.core.workspace.models import fragilities_for
 
 SAMPLES = DATA / "stored" / "v1"
 
@@ -59,7 +56,7 @@ def test_version_2_opens_whole(form, tmp_path):
     stored = _opened(SAMPLES.with_name("v2"), form, tmp_path)
     mine = stored.portfolio("Μνημεία")
     assert mine.asset("gate").blocks == monument(TRILITHON) and mine.asset("row").layout == "corner"
-    assert fragilities_for(stored, mine)[0].model == "dem"
+    assert api.Study(mine).fragilities[0].model == "dem"
     assert len(api.Campaign.open(stored.campaigns("Μνημεία", "gate")[0].folder).runs) == 200
     (event,) = earthquakes.recent_events(stored, "Μνημεία")
     assert earthquakes.prediction(stored, event.id, "row") is not None
@@ -78,7 +75,7 @@ def test_version_3_opens_whole(form, tmp_path):
         0,
         None,
     )
-    adopted = fragilities_for(stored, mine)[0]
+    adopted = api.Study(mine).fragilities[0]
     assert adopted.model == "dem" and 6 < adopted.magnitudes["near_collapse"] < 7.5
     for change in ({"lone_columns": 3}, {"lone_columns": 1}, {"lean_deg": 2}, {"base_loss": None}):
         assert stored.adoptions(mine.name)["pair"].for_asset(pair.replace(**change)) is None
@@ -96,6 +93,46 @@ def test_version_4_opens_whole(form, tmp_path):
     assert saved_costs(stored, mine) == (costs, 20_000)
 
 
+@pytest.mark.parametrize("form", ["folder", "archive"])
+def test_version_5_opens_whole(form, tmp_path):
+    stored = _opened(SAMPLES.with_name("v5"), form, tmp_path)
+    study = api.Study("Επιλογές", workspace=stored)
+    assert stored.choices("Επιλογές") == ("Μελέτη", "closed_form")
+    assert changes_of(stored, "Επιλογές")[["new", "from_table"]].to_numpy().tolist() == [[1, True]]
+    (event,) = earthquakes.recent_events(stored, "Επιλογές")
+    kept = earthquakes.stored_risk(stored, event, study.portfolio, study.fragilities)
+    assert "closed form, with a dispersion of 0.3 added" in kept.assumptions
+
+
+@pytest.mark.parametrize("form", ["folder", "archive"])
+def test_what_a_user_chose_stays_and_an_old_default_becomes_todays(form, tmp_path):
+    stored = _opened(SAMPLES.with_name("choices-8dd1fb6"), form, tmp_path)
+    wanted = {
+        "unchosen": (None, None),
+        "published": (None, "closed_form"),
+        "own hazard": ("my eshm20", None),
+        "hazard deleted": (None, None),
+        "example": ("attica_10k", None),
+        "workbench copy": (None, None),
+    }
+    assert {name: stored.choices(name) for name in wanted} == wanted
+    assert "exact.csv" in api.Study("own hazard", workspace=stored).rank().assumptions
+    assert "atlas" in api.Study("hazard deleted", workspace=stored).rank().assumptions
+
+
+@pytest.mark.parametrize("name", ["v1", "v2", "v3", "v4", "watch-2352589", "choices-8dd1fb6"])
+def test_a_reader_changes_no_file_and_the_first_change_gives_the_tables_of_a_new_workspace(name, tmp_path):
+    def tables(workspace):
+        with workspace.writing() as db:
+            return sorted(map(tuple, db.execute("SELECT name, sql FROM sqlite_master")))
+
+    stored = _opened(SAMPLES.with_name(name), "folder", tmp_path)
+    before = (stored.folder / database.FILE).read_bytes()
+    names = stored.portfolio_names()
+    assert (stored.folder / database.FILE).read_bytes() == before
+    assert tables(stored) == tables(api.Workspace(tmp_path / "new")) and stored.portfolio_names() == names
+
+
 @pytest.mark.parametrize(
     ("name", "key", "note"),
     [("mine", "eight", UNCOUNTED), ("mediterranean", "erechtheion_north", DESCRIBED_BEFORE)],
@@ -104,16 +141,16 @@ def test_version_4_opens_whole(form, tmp_path):
 def test_what_release_2352589_adopted_stays_in_use_and_says_what_it_leaves_out(workspace, name, key, note):
     import_workspace(workspace, SAMPLES.with_name("adoptions-2352589") / "archive.zip")
     monuments = workspace.portfolio(name)
-    adopted = fragilities_for(workspace, monuments)[monuments.index(key)]
+    adopted = api.Study(monuments).fragilities[monuments.index(key)]
     fit = api.Campaign.open(workspace.campaigns(name, key)[0].folder).fit()
     assert adopted.model == "dem" and adopted.notes[-1] == note
     assert adopted.curves["near_collapse"].median == pytest.approx(fit.curves["near_collapse"].median)
     adoption, subject = workspace.adoptions(name)[key], monuments.asset(key)
-    assert adoption.for_asset(subject.replace(lean_deg=0, base_loss=0, ground="soft")) is adopted
+    assert adoption.for_asset(subject.replace(lean_deg=0, base_loss=0, ground="soft")).notes == adopted.notes
     assert adoption.for_asset(subject.replace(lean_deg=1)) is None
     assert adoption.for_asset(subject.replace(lone_columns=3)) is None
     workspace.adopt(workspace.campaigns(name, key)[0], fit)
-    assert fragilities_for(workspace, monuments)[monuments.index(key)].magnitudes
+    assert api.Study(monuments).fragilities[monuments.index(key)].magnitudes
 
 
 def test_a_site_campaign_that_release_2352589_began_is_finished_by_the_same_command(command, write, tmp_path):
@@ -129,8 +166,7 @@ def test_a_site_campaign_that_release_2352589_began_is_finished_by_the_same_comm
 
 def test_version_1_is_migrated_so_that_it_takes_an_earthquake_and_a_finding(stored):
     mine, now = stored.portfolio("Δοκιμή"), earthquakes.utc_now()
-    scenario = what_if(mine, api.Earthquake(magnitude=6.4, lon=23.6, lat=38))
-    risk = scenario_probabilities(mine, fragilities_for(stored, mine), scenario)
+    risk = api.Study(mine).after(api.Earthquake(magnitude=6.4, lon=23.6, lat=38))
     event = earthquakes.keep_scenario(stored, risk, "A drill", now)
     finding = findings.Finding(asset=mine.ids[0], outcome="fallen", time=now, name="Team 1")
     findings.record_finding(stored, event.id, finding)
@@ -149,7 +185,7 @@ def test_version_1_opens_whole(stored, attica):
     assert stored.suite("sines").records[1].axes() == pytest.approx(small_suite(2).records[1].axes())
 
     finished, begun = (api.Campaign.open(item.folder) for item in stored.campaigns("Δοκιμή"))
-    adopted = fragilities_for(stored, mine)[0]
+    adopted = api.Study(mine).fragilities[0]
     assert adopted.model == "dem" and len(finished.runs) == 96
     assert adopted.curves["near_collapse"].median == pytest.approx(
         finished.fit().curves["near_collapse"].median
@@ -166,7 +202,7 @@ def test_an_adoption_that_knew_only_a_colonnades_mass_is_not_out_of_date(workspa
     plan = plan_campaign(Structure(column=row.column, beam_mass_ratio=1), "rocking", "stripes", runs=20)
     api.execute(done := api.Campaign.open((item := workspace.add_campaign("mine", "a", "old", plan)).folder))
     workspace.adopt(item, done.fit())
-    assert fragilities_for(workspace, workspace.portfolio("mine"))[0].model == "rocking"
+    assert api.Study(workspace.portfolio("mine")).fragilities[0].model == "rocking"
 
 
 def test_an_unfinished_dem_campaign_of_an_earlier_solver_starts_again(tmp_path):

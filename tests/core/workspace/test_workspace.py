@@ -12,9 +12,9 @@ from samples import DATA, asset, finished_campaign, hostile_portfolio, portfolio
 
 from stylobate.core import api
 from stylobate.core.campaigns.plan import plan_campaign
+from stylobate.core.study.fragilities import OUT_OF_DATE
 from stylobate.core.workspace import jobs
 from stylobate.core.workspace.archive import export_workspace, import_workspace
-from stylobate.core.workspace.models import OUT_OF_DATE, fragilities_for
 from stylobate.core.workspace.store import ReadOnlyError
 
 MINE = portfolio((23.7, 38), (23.5, 37.8))
@@ -22,7 +22,7 @@ MINE = portfolio((23.7, 38), (23.5, 37.8))
 
 def test_reading_creates_nothing(workspace, attica):
     assert workspace.portfolio_names() == ["attica", "aegean", "mediterranean"]
-    assert fragilities_for(workspace, attica)[0].model == "closed_form" and not workspace.folder.exists()
+    assert api.Study(attica).fragilities[0].model == "dem_formula" and not workspace.folder.exists()
 
 
 def test_names_stay_text_and_lead_nowhere(workspace):
@@ -64,13 +64,13 @@ def test_an_adopted_fragility_is_used_until_the_geometry_changes(workspace):
     workspace.adopt(item, campaign.fit())
 
     def in_use():
-        return fragilities_for(workspace, workspace.portfolio("mine"))[0]
+        return api.Study(workspace.portfolio("mine")).fragilities[0]
 
     workspace.save_asset("mine", moved := MINE.assets[0].replace(name="Renamed", lon=23.8), MINE.assets[0])
     pd.testing.assert_frame_equal(in_use().table(), campaign.fit().table())
-    assert fragilities_for(workspace, api.Portfolio("mine", MINE.assets))[0].model == "closed_form"
+    assert api.Study(api.Portfolio("mine", MINE.assets)).fragilities[0].model == "dem_formula"
     workspace.save_asset("mine", moved.replace(drums=2), moved)
-    assert in_use().model == "closed_form" and OUT_OF_DATE in in_use().notes
+    assert in_use().model == "dem_formula" and OUT_OF_DATE in in_use().notes
     with pytest.raises(api.InputError, match="another geometry"):
         workspace.adopt(item, campaign.fit())
 
@@ -94,7 +94,7 @@ def test_a_read_only_workspace_refuses_every_change(workspace, tmp_path):
         "save_portfolio": (MINE, "other"),
         "save_asset": ("mine", asset()),
         "delete_portfolio": ("mine",),
-        "set_usual_hazard": ("mine", "curves"),
+        "choose": ("mine", "curves"),
         "save_hazard": (visitor.hazard("curves", MINE), "other"),
         "save_suite": (small_suite(1), "other"),
         "delete_item": (item,),
@@ -104,7 +104,7 @@ def test_a_read_only_workspace_refuses_every_change(workspace, tmp_path):
         "cancel": (item,),
         "adopt": (item, campaign.fit()),
         "unadopt": ("mine", "a0"),
-        "copy_adoptions": ("mine", "attica"),
+        "copy_belongings": ("mine", "attica"),
     }
     for name, arguments in changes.items():
         with pytest.raises(ReadOnlyError):
@@ -126,14 +126,14 @@ def test_an_archive_carries_everything_and_only_adds(workspace, tmp_path):
         other.portfolio_names() == ["attica", "aegean", "mine", "mine (2)", "mediterranean"]
         and len(other.portfolio("mine")) == 1
     )
-    assert other.usual_hazard("mine (2)") == "fields (2)"
+    assert other.choices("mine (2)").hazard == "fields (2)"
     pd.testing.assert_frame_equal(
         rates(MINE, other.hazard("fields (2)", MINE)), rates(MINE, workspace.hazard("fields", MINE))
     )
     pd.testing.assert_frame_equal(
         api.Campaign.open(other.campaigns("mine (2)")[0].folder).runs, campaign.runs
     )
-    assert fragilities_for(other, other.portfolio("mine (2)"))[0].model == "rocking"
+    assert api.Study(other.portfolio("mine (2)")).fragilities[0].model == "rocking"
     assert other.suite("sines").digest() == small_suite(2).digest()
 
 
@@ -206,7 +206,8 @@ import pandas as pd, pytest
 from samples import api, asset, portfolio, small_suite
 workspace, real_disk = api.Workspace(sys.argv[1] + "/workspace"), sys.argv[2] == "real"
 workspace.save_portfolio(portfolio((23.7, 38)), "mine")
-plan = api.plan_campaign(asset(), "rocking", "stripes", suite=small_suite(30))
+from stylobate.core.campaigns.plan import plan_campaign
+plan = plan_campaign(asset(), "rocking", "stripes", suite=small_suite(30))
 api.execute(whole := api.Campaign.create(sys.argv[1] + "/whole", plan, small_suite(30)))
 campaign = api.Campaign.open(workspace.add_campaign("mine", "a0", "c", plan, small_suite(30)).folder)
 api.execute(campaign, cancelled=lambda: True)
@@ -256,8 +257,8 @@ def test_a_copy_of_a_bundled_portfolio_keeps_its_campaigns_and_adoptions(workspa
     (item,) = workspace.campaigns("attica", "aphaia")
     workspace.adopt(item, api.Campaign.open(item.folder).fit())
     workspace.save_portfolio(attica, "copy")
-    workspace.copy_adoptions("attica", "copy")
-    assert fragilities_for(workspace, workspace.portfolio("copy"))[0].model == "rocking"
+    workspace.copy_belongings("attica", "copy")
+    assert api.Study(workspace.portfolio("copy")).fragilities[0].model == "rocking"
     assert workspace.campaigns("copy", "aphaia")[0].folder == item.folder
     workspace.delete_portfolio("copy")
     assert item.folder.exists() and workspace.adoptions("attica")
