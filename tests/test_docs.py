@@ -11,7 +11,7 @@ from samples import ROOT
 
 from stylobate.core import api
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -42,7 +42,7 @@ def test_the_python_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
     exec("\n".join(blocks(ROOT / "docs" / "api.md", "python")), names)
-    assert len(names["ranking"]) == 30 and len(names["campaign"].runs) == 150
+    assert len(names["ranking"].table) == 30 and len(names["campaign"].runs) == 150
     assert (tmp_path / "event.pdf").read_bytes().startswith(b"%PDF")
 
 

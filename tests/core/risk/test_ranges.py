@@ -123,7 +123,7 @@ def test_a_stations_pga_moves_pgv_at_that_place_by_their_correlation():
         api.Earthquake(magnitude=6.5, lon=23, lat=38),
         (np.array([23.2]), np.array([38.1]), np.array([800.0])),
     )
-    pga, pgv = (conditioner(quake, measure).field(*place) for measure in ("PGA", "PGV"))
+    pga, pgv = (conditioner(quake, measure, "eshm20").field(*place) for measure in ("PGA", "PGV"))
     stations = Stations(["s"], *place, np.zeros(1), {"PGA": pga.median * np.exp(pga.sigma)})
     told = conditioner(quake, "PGV", "eshm20", stations=stations).field(*place)
     assert np.log(told.median / pgv.median) / pgv.sigma == pytest.approx(0.733, abs=1e-3)
