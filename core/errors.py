@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from stylobate.core.language.phrases import Some, arranged, joined, message_of, plural
+from stylobate.core.language.phrases import Some, Words, arranged, joined, message_of, plural
 
 LISTED_PROBLEMS = 200
 
@@ -31,7 +31,7 @@ class InputError(ValueError):
 
 def some_of(names: Iterable[object], shown: int = 8) -> str:
     """The first few names, for a message."""
-    return Some(tuple(name if isinstance(name, str) else str(name) for name in names), shown, ", ")
+    return Words(Some(tuple(name if isinstance(name, str) else str(name) for name in names), shown, ", "))
 
 
 def one_line(text: str) -> str:

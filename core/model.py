@@ -4,16 +4,19 @@ import json
 from collections.abc import Iterator
 from typing import Annotated, Any, Self, TypeAlias
 
-from pydantic import BaseModel, ConfigDict, ValidationError, WrapValidator
+from pydantic import BaseModel, ConfigDict, InstanceOf, PlainSerializer, ValidationError, WrapValidator
 
 from stylobate.core.errors import InputError
 from stylobate.core.language import stored
+from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import SEMICOLON, Words, arranged, joined, message_of, phrase
 
 Text: TypeAlias = Annotated[
     str, WrapValidator(lambda text, check: text if isinstance(text, Words) else check(text))
 ]
 """A string that stays :class:`Words`, if it is."""
+
+Noted: TypeAlias = Annotated[InstanceOf[Note], PlainSerializer(str)]
 
 
 class Model(BaseModel):
@@ -43,8 +46,8 @@ class Model(BaseModel):
         return cls(**stored.unpacked(json.loads(text)))
 
 
-def _words_in(value: object) -> Iterator[Words]:
-    if isinstance(value, Words):
+def _words_in(value: object) -> Iterator[Words | Note]:
+    if isinstance(value, Words | Note):
         yield value
     elif isinstance(value, Model):
         yield from _words_in(vars(value))

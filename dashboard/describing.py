@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from stylobate.core.errors import some_of
-from stylobate.core.language.phrases import Figure, arranged, joined, phrase, term
+from stylobate.core.language.phrases import arranged, joined, numeral, phrase, term
 from stylobate.core.structures.asset import Asset
 from stylobate.dashboard.words import dimensions
 
@@ -55,7 +55,7 @@ def fact(field: str, value: str) -> str:
         return ground_title(value)
     if field == "layout":
         return LAYOUTS.get(value, value)
-    return Figure(value) if re.fullmatch(r"-?[\d.]+", value) else value
+    return numeral(value) if re.fullmatch(r"-?[\d.]+", value) else value
 
 
 def ground(asset: Asset) -> str:
@@ -130,7 +130,7 @@ def change(field: str, old: Any, new: Any) -> str:
         "ground": (phrase("Ground"), ground_title),
         "vs30": ("Vs30", lambda value: arranged("{value:,.0f} m/s", value=value)),
         "lean_deg": (phrase("Lean"), lambda value: arranged("{value:.3g}°", value=value)),
-        "base_loss": (phrase("Base lost"), lambda value: Figure(f"{100 * value:.3g}%")),
+        "base_loss": (phrase("Base lost"), lambda value: numeral(f"{100 * value:.3g}%")),
     }[field]
     before, after = (phrase("not known") if value is None else shown(value) for value in (old, new))
     return phrase("{title}: from {before} to {after}", title=title, before=before, after=after)

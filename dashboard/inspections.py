@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from stylobate.core.language.notes import as_note
-from stylobate.core.language.phrases import SEMICOLON, joined, phrase, term
+from stylobate.core.language.phrases import SEMICOLON, joined, moment, phrase, term
 from stylobate.core.risk.assets import APPROXIMATE
 from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
 from stylobate.core.structures.asset import Portfolio
@@ -46,7 +45,7 @@ def standing(event: Event) -> str:
 def cautions(risk: ScenarioRisk) -> list[str]:
     """Without those on how the portfolio was read and measured, which do not bear on whom to send."""
     own = (note for note in risk.notes if note not in risk.portfolio.notes)
-    return words.named((note for note in own if as_note(note).kind != APPROXIMATE.kind), risk.portfolio)
+    return words.named((note for note in own if note.kind != APPROXIMATE.kind), risk.portfolio)
 
 
 def left_to_visit(risk: ScenarioRisk, found: pd.DataFrame) -> pd.DataFrame:
@@ -112,7 +111,7 @@ def findings_table(found: pd.DataFrame, portfolio: Portfolio) -> tuple[list[str]
         [
             portfolio.title_of(r.asset_id),
             FOUND[r.finding],
-            words.moment(datetime.datetime.fromisoformat(r.time)),
+            moment(datetime.datetime.fromisoformat(r.time)),
             r.inspector,
             r.note,
         ]

@@ -5,12 +5,13 @@ from typing import Any
 
 import pandas as pd
 
+from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import (
-    Sentence,
     arranged,
     joined,
     phrase,
     plural,
+    sentence,
     term,
 )
 from stylobate.core.planning.action_plan import ActionPlan, Effect
@@ -103,9 +104,9 @@ def first_step(plan: ActionPlan) -> str:
     """The first work, unless its monument is tolerable as it stands and a question is open."""
     work, question = _first(proposed(plan)), _first(questions(plan))
     if work and (work.chosen or work.verdict != VERDICTS[2] or not question):
-        return arranged("{step}. {gain}.", step=_named(plan, work), gain=Sentence(effect(work)))
+        return arranged("{step}. {gain}.", step=_named(plan, work), gain=sentence(effect(work)))
     return (
-        arranged("{step}. {gain}.", step=_named(plan, question), gain=Sentence(outcome(question)))
+        arranged("{step}. {gain}.", step=_named(plan, question), gain=sentence(outcome(question)))
         if question
         else ""
     )
@@ -175,7 +176,7 @@ def _no_work(plan: ActionPlan) -> str:
     )
 
 
-def _reasons(why: str, gain: str, cautions: Sequence[str] = ()) -> str:
+def _reasons(why: str, gain: str, cautions: Sequence[Note] = ()) -> str:
     doubts = phrase("Caution: {cautions}", cautions=joined(cautions)) if cautions else ""
     return joined([phrase("Why: {why}", why=why), phrase("What it gains: {gain}", gain=gain), doubts], "\n")
 

@@ -10,12 +10,12 @@ from stylobate.core.campaigns.plan import MODEL_NAMES
 from stylobate.core.errors import some_of
 from stylobate.core.language.phrases import (
     SEMICOLON,
-    Sentence,
     arranged,
     figure,
     joined,
     phrase,
     plural,
+    sentence,
     term,
 )
 from stylobate.core.risk.priorities import NO_VERDICT, VERDICTS, RankingRule
@@ -59,7 +59,7 @@ def _row(result: Any, portfolio: Portfolio | None, level: int, headline: str, de
 
 
 def details(*parts: str) -> str:
-    return Sentence(joined(parts, SEMICOLON))
+    return sentence(joined(parts, SEMICOLON))
 
 
 def _ranking_details(row: Any, rule: RankingRule) -> str:
@@ -90,7 +90,7 @@ def ranking_rows(ranking: pd.DataFrame, rule: RankingRule, portfolio: Portfolio 
     rows = []
     for row, level in zip(ranking.itertuples(), theme.period_levels(ranking["return_period"]), strict=True):
         if not pd.isna(row.maf):
-            headline = Sentence(words.estimate(row))
+            headline = sentence(words.estimate(row))
             rows.append(_row(row, portfolio, level, headline, _ranking_details(row, rule), row.verdict))
             continue
         km = "" if pd.isna(row.site_distance_km) else words.rounded(row.site_distance_km)

@@ -6,8 +6,8 @@ import pandas as pd
 
 from stylobate.core.language.phrases import (
     SEMICOLON,
-    Continued,
     arranged,
+    continued,
     figure,
     joined,
     phrase,
@@ -71,7 +71,7 @@ def title(plan: ActionPlan, step: Any) -> str:
 
 
 def at(monument: str, action: str) -> str:
-    return arranged("{monument}: {action}", monument=monument, action=Continued(action))
+    return arranged("{monument}: {action}", monument=monument, action=continued(action))
 
 
 def change_of(step: Any) -> str:

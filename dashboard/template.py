@@ -6,7 +6,7 @@ from stylobate.core.formats.portfolio import FIELDS, GROUND_WORDS, LAYOUT_WORDS,
 from stylobate.core.formats.results import export_table
 from stylobate.core.formats.tables import writer
 from stylobate.core.formats.tables.fields import fold, recognised
-from stylobate.core.language.phrases import ENGLISH, Continued, Language, term
+from stylobate.core.language.phrases import ENGLISH, Language, continued, term
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace import bundled
 from stylobate.dashboard import describing
@@ -48,7 +48,7 @@ def _header(column: str, language: Language) -> str:
 
 
 def _value(name: str, title: str, known: dict[str, str], language: Language) -> str:
-    said = language.say(Continued(title))
+    said = language.say(continued(title))
     return said if known.get(fold(said)) == name else name
 
 

@@ -1,6 +1,5 @@
 """Numbers in plain words, the same on the pages, in the report and at the command line."""
 
-import datetime
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -12,14 +11,14 @@ from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.event_set import Hazard
+from stylobate.core.language.notes import Note
 from stylobate.core.language.notes import named as with_names
 from stylobate.core.language.phrases import (
     AND,
-    Figure,
-    Moment,
     arranged,
     figure,
     joined,
+    numeral,
     phrase,
     plural,
     term,
@@ -177,12 +176,12 @@ def rough_percent(chance: float) -> str:
     """For a chance that itself rests on judgement."""
     if chance < 0.05:
         return _under(0.05)
-    return _over(0.95) if chance > 0.95 else Figure(f"{5 * round(20 * chance)}%")
+    return _over(0.95) if chance > 0.95 else numeral(f"{5 * round(20 * chance)}%")
 
 
 def chance_within(chance: float) -> str:
     """A long-term chance, to one digit while it is small."""
-    return Figure(f"{100 * chance:.1g}%") if 0.001 <= chance < 0.095 else percent(chance)
+    return numeral(f"{100 * chance:.1g}%") if 0.001 <= chance < 0.095 else percent(chance)
 
 
 def in_years(chance: float, horizon: float) -> str:
@@ -260,7 +259,7 @@ def ranges(hazard: Hazard) -> str:
     return TREE_RANGES if isinstance(hazard, ComputedCurves) and hazard.has_tree else RANGES
 
 
-def named(notes: Iterable[str], portfolio: Portfolio) -> list[str]:
+def named(notes: Iterable[Note], portfolio: Portfolio) -> list[str]:
     """With the names of their monuments in place of the ids."""
     return [with_names(note, portfolio.title_of) for note in notes]
 
@@ -337,7 +336,3 @@ def blocks_and_joints(assembly: Assembly) -> str:
         f"on {counted(len(assembly.beds), 'bed joint')}, with {counted(gaps, 'other joint')} that can close. "
         f"Its most slender part is {height:.2f} m by {width:.2f} m."
     )
-
-
-def moment(time: datetime.datetime) -> str:
-    return Moment(time.isoformat(), True)

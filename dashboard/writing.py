@@ -24,7 +24,7 @@ def write(
     """
     target = Path(path)
     if target.suffix.lower() != ".pdf":
-        notes = [result.assumptions, *result.notes]
+        notes = [result.assumptions, *map(str, result.notes)]
         return write_bytes(target, export_table(result.table, target.suffix.lower(), result.portfolio, notes))
     from stylobate.dashboard.report.pdf import long_term_report, scenario_report
 

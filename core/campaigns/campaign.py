@@ -26,7 +26,7 @@ from stylobate.core.campaigns.stored_suite import read_stored_suite, write_store
 from stylobate.core.errors import InputError
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.runs import fit_runs
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.motions.record import Suite
 from stylobate.core.quantities import Measure
 from stylobate.core.solvers.interface import Replay
@@ -285,15 +285,17 @@ class Campaign:
         return self._read(self.folder / RUNS)
 
     @property
-    def shortfall(self) -> list[str]:
+    def shortfall(self) -> list[Note]:
         """A caution, if it took all its runs and did not reach its error."""
         short = stopping.falls_short(self.runs, self.plan.error)
-        return [stopping.error_statement(self.runs, self.plan.error)] if short else []
+        return (
+            [caution("short_of_error", stopping.error_statement(self.runs, self.plan.error))] if short else []
+        )
 
     def fit(self, method: str = "mle", measure: Measure | None = None) -> Fragility:
         """By "mle", "stripes", "stripes-lognormal" or "cloud"; by default against the plan's measure."""
         plan = self.plan
-        notes: list[str] = []
+        notes: list[Note] = []
         paired = not plan.by_scenario and all(
             len(record.horizontals) == 2 for record in (self.suite.records if self.suite else ())
         )

@@ -7,7 +7,6 @@ import pandas as pd
 from stylobate.core import limits
 from stylobate.core.campaigns.site import counted_rates
 from stylobate.core.fragility.limit_states import ROCKING_STATES
-from stylobate.core.language.notes import caution
 from stylobate.core.language.phrases import joined, phrase
 
 FIRST_RUNS = 512
@@ -76,7 +75,7 @@ def error_statement(runs: pd.DataFrame, asked: float | None) -> str:
             "That falls short of the {asked:g}% asked for: start another, with more runs allowed.",
             asked=100 * asked,
         )
-        return caution("short_of_error", joined([found, short]))
+        return joined([found, short])
     return f"{found} It was asked for {100 * asked:g}%."
 
 

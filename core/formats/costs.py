@@ -17,7 +17,7 @@ from stylobate.core.formats.tables.cells import CellError, decimal_marks, readin
 from stylobate.core.formats.tables.fields import Field, fold
 from stylobate.core.formats.tables.grid import Grid, read_grid
 from stylobate.core.formats.tables.reader import choose_columns, table_from_grid
-from stylobate.core.language.notes import question
+from stylobate.core.language.notes import Note, question
 from stylobate.core.language.phrases import arranged, phrase
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.works import ENQUIRIES, WORKS
@@ -81,7 +81,7 @@ class Costs:
 
     amounts: Mapping[tuple[str, str], float] = field(default_factory=dict)
     currency: str = ""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def __post_init__(self) -> None:
         for (asset_id, action), amount in self.amounts.items():

@@ -11,6 +11,7 @@ from defusedxml import DefusedXmlException, ElementTree
 from stylobate.core import limits
 from stylobate.core.errors import InputError
 from stylobate.core.formats.text import decode, read_bytes, read_text
+from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import phrase
 
 _ELEMENTS = 3_000_000
@@ -45,7 +46,7 @@ def read_xml(path: Path) -> Element:
     return root
 
 
-def read_json(path: Path, encoding: str | None = None, notes: list[str] | None = None) -> Any:
+def read_json(path: Path, encoding: str | None = None, notes: list[Note] | None = None) -> Any:
     """If the code page had to be inferred, that is added to ``notes``."""
     text, inferred = decode(read_bytes(path, limits.TABLE_BYTES), path.name, encoding)
     if notes is not None:

@@ -17,6 +17,7 @@ from stylobate.core.formats.recognition.recogniser import require
 from stylobate.core.formats.tables.fields import ANGLE, DEGREES, LENGTH, Field, fold
 from stylobate.core.formats.tables.grid import grid_from_records
 from stylobate.core.formats.tables.reader import Table, read_table, table_from_grid
+from stylobate.core.language.notes import Note, in_english
 from stylobate.core.structures.column import Capital, Column, Drum
 
 FIELDS = (
@@ -39,7 +40,7 @@ _CAPITAL = {fold(word) for word in ("capital", "abacus", "κιονόκρανο",
 @dataclass(frozen=True)
 class SurveyReading:
     column: Column
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     understood: tuple[str, ...]
 
 
@@ -111,7 +112,9 @@ def _reading(table: Table) -> SurveyReading:
         column = Column(drums=tuple(drums), capital=capital).replace(**tilt)
     except InputError as error:
         raise InputError(f"{table.origin}: {error}") from None
-    return SurveyReading(column, (*table.notes, *_questions(column)), tuple(table.understood))
+    return SurveyReading(
+        column, (*table.notes, *map(in_english, _questions(column))), tuple(table.understood)
+    )
 
 
 def inspect_drum_table(location: Location) -> SurveyReading:

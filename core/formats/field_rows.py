@@ -15,7 +15,7 @@ from stylobate.core.formats.tables.fields import LATITUDE, LONGITUDE, PGA, PGV, 
 from stylobate.core.formats.tables.stream import Block, stream_table
 from stylobate.core.hazard.event_set import EventSet, FieldRows
 from stylobate.core.hazard.sites import Sites
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.quantities import COLUMNS, Array, Measure
 
 SITE = Field("site", "text", "custom_site_id|site_id|sid|asset_id|asset|id", True)
@@ -85,7 +85,7 @@ def stream_rows(
         yield rows
 
 
-def not_shown_to_be_one(origin: str, events: int) -> tuple[str, ...]:
+def not_shown_to_be_one(origin: str, events: int) -> tuple[Note, ...]:
     """The warning for fields that have neither a time nor a rupture, and so may be pooled as one scenario."""
     note = caution(
         "perhaps_many_earthquakes",

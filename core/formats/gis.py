@@ -22,7 +22,7 @@ from stylobate.core.formats.kml import read_placemarks
 from stylobate.core.formats.recognition.kinds import Kind
 from stylobate.core.formats.recognition.recogniser import recognise
 from stylobate.core.formats.text import decode, read_bytes
-from stylobate.core.language.notes import remark
+from stylobate.core.language.notes import Note, remark
 from stylobate.core.language.phrases import AND, joined, phrase, term
 from stylobate.core.quantities import Array
 
@@ -60,7 +60,7 @@ def to_degrees(x: Array, y: Array, crs: Any) -> tuple[Array, Array]:
     return np.array(lon), np.array(lat)
 
 
-def _geojson(path: Path, encoding: str | None, notes: list[str]) -> tuple[Records, list[Any], Any]:
+def _geojson(path: Path, encoding: str | None, notes: list[Note]) -> tuple[Records, list[Any], Any]:
     from shapely.geometry import shape
 
     document = read_json(path, encoding, notes)
@@ -156,7 +156,7 @@ def _shapefile(path: Path, scratch: Scratch) -> tuple[Path, str | None]:
     return scratch.path / "layer.shp", None if ".cpg" in parts else "ISO-8859-1"
 
 
-def _through_gdal(path: Path, encoding: str | None, notes: list[str]) -> tuple[Records, list[Any], Any]:
+def _through_gdal(path: Path, encoding: str | None, notes: list[Note]) -> tuple[Records, list[Any], Any]:
     import pyogrio
 
     scratch, layer, as_bytes = Scratch(), None, None
@@ -187,11 +187,11 @@ def _through_gdal(path: Path, encoding: str | None, notes: list[str]) -> tuple[R
     return records, list(frame.geometry), frame.crs
 
 
-def read_layer(path: Path, kind: Kind, crs: str | None, encoding: str | None) -> tuple[Records, list[str]]:
+def read_layer(path: Path, kind: Kind, crs: str | None, encoding: str | None) -> tuple[Records, list[Note]]:
     """Each feature's attributes, with ``lon`` and ``lat`` from its geometry; and notes."""
     import shapely
 
-    notes: list[str] = []
+    notes: list[Note] = []
     if kind in (Kind.KML, Kind.KMZ):
         records, shapes = read_placemarks(path, notes)
         stated = coordinate_system(WGS84, path.name)

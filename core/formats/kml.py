@@ -12,7 +12,7 @@ from stylobate.core.errors import InputError
 from stylobate.core.formats.documents import read_xml
 from stylobate.core.formats.files import Bundle, is_zip
 from stylobate.core.formats.tables.fields import fold
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.phrases import phrase
 
 _ENTRY = re.compile(r"\s*([^:=]{1,40}?)\s*[:=]\s*(\S.*?)\s*")
@@ -45,7 +45,7 @@ def _shape(placemark: Element, place: str) -> Any:
         ) from None
 
 
-def read_placemarks(path: Path, notes: list[str]) -> tuple[list[dict[str, Any]], list[Any]]:
+def read_placemarks(path: Path, notes: list[Note]) -> tuple[list[dict[str, Any]], list[Any]]:
     """Each placemark's attributes and shape. Its name is its id, unless its data give one."""
     bundle = Bundle(path)
     documents = [each for each in bundle.files if each.suffix.lower() == ".kml"] if is_zip(path) else [path]

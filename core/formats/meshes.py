@@ -28,6 +28,7 @@ from stylobate.core.formats.geometry.surface import (
 )
 from stylobate.core.formats.recognition.kinds import NO_MESHES, Kind
 from stylobate.core.formats.recognition.recogniser import recognise, refusal
+from stylobate.core.language.notes import Note, in_english
 from stylobate.core.quantities import Array
 from stylobate.core.structures.assembly import BlockError
 from stylobate.core.structures.monument import Monument, Stone
@@ -46,9 +47,9 @@ class MeshReading:
     monument: Monument
     units: str
     up: str
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     concave: tuple[str, ...]
-    questions: tuple[str, ...] = ()
+    questions: tuple[Note, ...] = ()
 
     def checked(self) -> Monument:
         """Raises :class:`BlockError` unless each block is convex, and rests on another or the ground."""
@@ -168,7 +169,7 @@ def _questions(pieces: list[Piece], names: Array) -> list[str]:
 
 
 def _reading(
-    name: str, pieces: list[Piece], units: str | None, axis: str, guessed: bool, said: list[str]
+    name: str, pieces: list[Piece], units: str | None, axis: str, guessed: bool, said: list[Note]
 ) -> MeshReading:
     height = np.ptp(np.vstack([piece.triangles for piece in pieces])[..., "xyz".index(axis)])
     unit = units or likely_units(height)
@@ -189,18 +190,18 @@ def _reading(
         asked.append(f"Faces lie inside {some_of(names[list(divided)])}. Is each truly one stone?")
     concave = np.array(solidity) < _FAR_FROM_CONVEX
     if (filled := ~concave & (np.array(solidity) < _NOT_QUITE_CONVEX)).any():
-        notes.append(
-            f"Hollows such as flutes were filled, which adds up to a quarter: {some_of(names[filled])}."
-        )
+        hollows = f"Hollows such as flutes were filled, which adds up to a quarter: {some_of(names[filled])}."
+        notes.append(in_english(hollows))
+    questions = tuple(map(in_english, asked))
     return MeshReading(
-        Monument(stones=stones), unit, axis, (*asked, *notes), tuple(names[concave].tolist()), tuple(asked)
+        Monument(stones=stones), unit, axis, (*questions, *notes), tuple(names[concave].tolist()), questions
     )
 
 
 def _inspected(path: Path, units: str | None, up: str | None, usual: tuple[str, str] | None) -> MeshReading:
     """``usual`` units and axis take the place of a guess."""
     check_choices(units, up)
-    surface, said = read_surface(path), list[str]()
+    surface, said = read_surface(path), list[Note]()
     if not (pieces := pieces_of(path.name, surface) if len(surface.faces) else []):
         raise InputError(f"{path.name}: it has no faces. Export a mesh. {_AS_A_SCAN}")
     limits.check(path.name, len(pieces), limits.BLOCKS, "blocks")

@@ -16,7 +16,7 @@ from stylobate.core.formats.openquake_files import Export
 from stylobate.core.formats.openquake_hdf5 import Hdf5Export
 from stylobate.core.formats.tables.fields import Field
 from stylobate.core.formats.tables.reader import read_table
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.quantities import Array
 
 REALIZATION = Field("rlz_id", "integer", "rlzi|ordinal|rlz", low=0)
@@ -29,7 +29,7 @@ class EventRates:
 
     rates: Array
     years: float | None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def _weights(

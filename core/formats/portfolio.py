@@ -32,7 +32,7 @@ from stylobate.core.formats.tables.fields import (
 from stylobate.core.formats.tables.grid import Grid, grid_from_records, read_grid
 from stylobate.core.formats.tables.reader import Table, table_from_grid
 from stylobate.core.geography import distance_km, in_classical_world
-from stylobate.core.language.notes import about, monuments, question
+from stylobate.core.language.notes import Note, about, monuments, question
 from stylobate.core.language.phrases import phrase, term
 from stylobate.core.storage import read_stamped
 from stylobate.core.structures.asset import Asset, Portfolio
@@ -325,7 +325,7 @@ def survey_is_worse(asset: Asset) -> bool:
     return leans or (asset.base_loss is not None and lost > asset.base_loss + 0.01)
 
 
-def questions(portfolio: Portfolio) -> Iterator[str]:
+def questions(portfolio: Portfolio) -> Iterator[Note]:
     """What is possible but unlikely, for the user to confirm."""
     ids, assets = np.array(portfolio.ids), portfolio.assets
 

@@ -7,13 +7,14 @@ import pandas as pd
 from stylobate.core.errors import InputError
 from stylobate.core.formats import gis
 from stylobate.core.formats.tables import writer
+from stylobate.core.language.notes import Note
 from stylobate.core.structures.asset import Portfolio
 
 SUFFIXES = (".csv", ".xlsx", ".gpkg", ".json")
 
 
 def export_table(
-    table: pd.DataFrame, suffix: str, portfolio: Portfolio | None = None, notes: Sequence[str] = ()
+    table: pd.DataFrame, suffix: str, portfolio: Portfolio | None = None, notes: Sequence[str | Note] = ()
 ) -> bytes:
     """``portfolio`` places a GeoPackage's rows by ``asset_id``; ``notes`` are a workbook's second sheet."""
     if suffix == ".csv":
@@ -21,7 +22,9 @@ def export_table(
     if suffix == ".json":
         return writer.to_json(table).encode()
     if suffix == ".xlsx":
-        return writer.to_xlsx({"Table": table, **({"Notes": pd.DataFrame({"note": notes})} if notes else {})})
+        return writer.to_xlsx(
+            {"Table": table, **({"Notes": pd.DataFrame({"note": list(map(str, notes))})} if notes else {})}
+        )
     if suffix != ".gpkg":
         raise InputError(f"cannot write '{suffix}' files. End the name with one of {', '.join(SUFFIXES)}.")
     if "lon" not in table:

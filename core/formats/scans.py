@@ -25,6 +25,7 @@ from stylobate.core.formats.geometry.surface import (
 )
 from stylobate.core.formats.recognition.kinds import Kind
 from stylobate.core.formats.recognition.recogniser import recognise, require
+from stylobate.core.language.notes import Note, in_english
 from stylobate.core.quantities import Array
 from stylobate.core.scans import remarks
 from stylobate.core.scans.finding import NoColumn
@@ -48,8 +49,8 @@ class ScanReading:
 
     fit: Fit
     understood: str
-    notes: tuple[str, ...]
-    questions: tuple[str, ...]
+    notes: tuple[Note, ...]
+    questions: tuple[Note, ...]
 
     @property
     def column(self) -> Column:
@@ -92,8 +93,8 @@ class Scan:
     name: str
     shaft: Shaft
     count: int
-    notes: tuple[str, ...]
-    questions: tuple[str, ...]
+    notes: tuple[Note, ...]
+    questions: tuple[Note, ...]
 
     def fitted(self, drums: int | None = None, joints: Sequence[float] | None = None) -> ScanReading:
         """With so many ``drums``, or ``joints`` at these heights above the foot, or else as it shows."""
@@ -101,8 +102,9 @@ class Scan:
             fit = fit_drums(self.shaft, drums, joints)
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
-        asked = (*self.questions, *remarks.questions(self.shaft, fit, drums is None and joints is None))
-        notes = (*asked, *self.notes, *remarks.notes(self.shaft, fit, drums, joints))
+        is_unaided = drums is None and joints is None
+        asked = (*self.questions, *map(in_english, remarks.questions(self.shaft, fit, is_unaided)))
+        notes = (*asked, *self.notes, *map(in_english, remarks.notes(self.shaft, fit, drums, joints)))
         return ScanReading(fit, remarks.understood(self.shaft, fit, self.count), notes, asked)
 
 
@@ -173,7 +175,7 @@ def open_scan(location: Location, units: str | None = None, up: str | None = Non
         except InputError as error:
             raise InputError(f"{path.name}: {error}") from None
         asked = [as_taken(path.name, unit, axis, shaft.height)] if not settled or axis != (up or "z") else []
-        return Scan(path.name, shaft, cloud.count, tuple(notes), tuple(asked))
+        return Scan(path.name, shaft, cloud.count, tuple(notes), tuple(map(in_english, asked)))
     _check_rounding(path.name, cloud.points, float((high - low).max()))
     raise NoColumn(f"{path.name}: {failures[0]}")
 

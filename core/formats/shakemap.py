@@ -15,7 +15,7 @@ from stylobate.core.formats.recognition.recogniser import kinds_of, none_among
 from stylobate.core.formats.tables.fields import SHAKEMAP_UNITS, fold
 from stylobate.core.hazard.shaking_grid import Raster, ShakingGrid
 from stylobate.core.language.notes import caution
-from stylobate.core.language.phrases import Figure, phrase
+from stylobate.core.language.phrases import numeral, phrase
 from stylobate.core.quantities import MEASURES, Array, Measure
 
 _MEAN_COMPONENTS = ("rotd50", "roti50", "geometricmean", "averagehorizontal")
@@ -208,7 +208,7 @@ def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> 
     label = phrase(
         "{map} of M {magnitude} {place}, {day}",
         map="ShakeMap" if is_actual else phrase("Scenario ShakeMap"),
-        magnitude=Figure(about.get("magnitude", "?")),
+        magnitude=numeral(about.get("magnitude", "?")),
         place=about.get("event_description", ""),
         day=about.get("event_timestamp", "")[:10],
     )

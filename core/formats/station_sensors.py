@@ -10,7 +10,7 @@ import numpy as np
 
 from stylobate.core.errors import some_of
 from stylobate.core.formats.accelerograms.parts import is_vertical
-from stylobate.core.language.notes import Note, as_note, caution, remark
+from stylobate.core.language.notes import Note, caution, remark
 from stylobate.core.language.phrases import arranged, phrase
 from stylobate.core.quantities import COLUMNS, Measure
 
@@ -56,7 +56,7 @@ class _Sensor:
         return float(np.exp(np.log(largest).mean())) if largest else None
 
 
-def _sensors(station: Station, left_out: dict[str, list[str]]) -> list[_Sensor]:
+def _sensors(station: Station, left_out: dict[Note, list[str]]) -> list[_Sensor]:
     """The best first: an accelerometer, which does not clip; one with both horizontals; the larger."""
     grouped: dict[tuple[str, int], list[Channel]] = defaultdict(list)
     for channel in station.channels:
@@ -103,17 +103,14 @@ def _merged(stations: Iterable[Station]) -> list[Station]:
     return list(merged.values())
 
 
-def _listing(what: str, names: list[str]) -> Note:
-    heading = as_note(what)
-    listed = arranged(
-        "{note} ({number:,}): {names}.", note=heading, number=len(names), names=some_of(names, 4)
-    )
-    return Note(heading.kind, heading.weight.value, listed)
+def _listing(what: Note, names: list[str]) -> Note:
+    listed = arranged("{note} ({number:,}): {names}.", note=what, number=len(names), names=some_of(names, 4))
+    return Note(what.kind, what.weight, listed)
 
 
-def readings_of(stations: Iterable[Station]) -> tuple[list[dict[str, object]], list[str]]:
+def readings_of(stations: Iterable[Station]) -> tuple[list[dict[str, object]], list[Note]]:
     """A record for each station that has a reading; and notes, which count and name all that is left out."""
-    said: dict[str, list[str]] = defaultdict(list)
+    said: dict[Note, list[str]] = defaultdict(list)
     stations = _merged(stations)
     sensors = [[] if station.felt else _sensors(station, said) for station in stations]
     accelerometers = {

@@ -27,7 +27,7 @@ from stylobate.core.formats.tables.grid import grid_from_records
 from stylobate.core.formats.tables.reader import Table, read_table, table_from_grid
 from stylobate.core.hazard.shaking_grid import LARGER_OVER_MEAN
 from stylobate.core.hazard.stations import Stations
-from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.notes import Note, caution, remark
 from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.quantities import COLUMNS
 from stylobate.core.structures.asset import ROCK_VS30
@@ -92,7 +92,7 @@ def _stations(table: Table) -> Stations:
     return stations.take(np.flatnonzero(usable))
 
 
-def _from_channels(stations: list[Station], origin: str, notes: Sequence[str] = ()) -> Stations:
+def _from_channels(stations: list[Station], origin: str, notes: Sequence[Note] = ()) -> Stations:
     records, said = readings_of(stations)
     if not records:
         raise InputError(

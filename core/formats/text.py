@@ -6,7 +6,7 @@ from pathlib import Path
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.phrases import phrase, term
 
 _UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
@@ -60,12 +60,12 @@ def _decoded(content: bytes, encoding: str, origin: str, errors: str = "strict")
     return unicodedata.normalize("NFC", text)
 
 
-def decode(content: bytes, origin: str, encoding: str | None = None) -> tuple[str, list[str]]:
+def decode(content: bytes, origin: str, encoding: str | None = None) -> tuple[str, list[Note]]:
     """The text, and a note if its code page had to be inferred."""
     chosen = encoding or _detect(content)
     if "\x00" in (text := _decoded(content, chosen, origin)):
         raise InputError(phrase("{file}: a binary file, where text was expected.", file=origin))
-    notes: list[str] = []
+    notes: list[Note] = []
     if not encoding and chosen in _CODE_PAGES:
         text = text.translate(_TWIN_LETTERS.get(chosen, {}))
         notes.append(

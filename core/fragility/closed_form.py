@@ -14,7 +14,7 @@ from stylobate.core.fragility.curves import Lognormal
 from stylobate.core.fragility.dem_formula import damage_factors
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
-from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.notes import Note, caution, remark
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Asset
@@ -111,7 +111,7 @@ def with_damage(
     return found
 
 
-def _cautions(structure: Asset | RockingBlock, block: RockingBlock) -> tuple[str, ...]:
+def _cautions(structure: Asset | RockingBlock, block: RockingBlock) -> tuple[Note, ...]:
     notes = [*structure.blocks.cautions] if isinstance(structure, Asset) and structure.blocks else []
     low, high = FREQUENCY_RANGE
     if not low <= block.frequency <= high:

@@ -28,7 +28,7 @@ from stylobate.core.fragility.formula_terms import (
 )
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Asset
@@ -209,8 +209,8 @@ def is_extrapolated(assets: Sequence[Asset], sizes: Sizes) -> Array:
     return np.any([*_outside(sizes).values(), meshes], axis=0)
 
 
-def _unseen(asset: Asset) -> list[str]:
-    notes: list[str] = []
+def _unseen(asset: Asset) -> list[Note]:
+    notes: list[Note] = []
     survey = asset.survey
     if survey and (survey.joints != Joints() or survey.sides != type(survey).model_fields["sides"].default):
         notes.append(

@@ -13,7 +13,7 @@ from stylobate.core.errors import InputError
 from stylobate.core.fragility.by_magnitude import BentCurve, Family, Mix
 from stylobate.core.fragility.curves import AnyCurve, Lognormal, Tabulated, parameter_interval
 from stylobate.core.fragility.limit_states import LIMIT_STATES
-from stylobate.core.language.notes import remark
+from stylobate.core.language.notes import Note, remark
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import TAILS, UNITS, Array, Measure
 
@@ -40,7 +40,7 @@ class Fragility:
     curves: Mapping[str, AnyCurve]
     basis: str = ""
     component: Component = "geometric_mean"
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     missing: Mapping[str, str] = field(default_factory=dict)
     fitted_range: tuple[float, float] | None = None
     added_dispersion: float = 0.0
@@ -61,7 +61,7 @@ class Fragility:
             return self.basis
         return phrase("{basis}, for {magnitudes}", basis=self.basis, magnitudes=self.curves.mix.title)
 
-    def noting(self, *notes: str) -> "Fragility":
+    def noting(self, *notes: Note) -> "Fragility":
         return replace(self, notes=(*self.notes, *notes))
 
     def under(self, mix: Mix) -> "Fragility":

@@ -18,7 +18,7 @@ from stylobate.core.fragility.fits import (
 )
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES, LimitState
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.phrases import joined, phrase, plural, term
 from stylobate.core.quantities import COLUMNS, TAILS, Array, Measure
 
@@ -74,7 +74,7 @@ def _curve(observations: Observations, threshold: float, method: str, striped: b
     return (fit_counted if method == "stripes" else fit_stripes)(observations, threshold, striped)
 
 
-def _far_from_counts(ratios: dict[str, float]) -> str:
+def _far_from_counts(ratios: dict[str, float]) -> Note:
     listed = joined(
         (
             phrase("{ratio:.2g} times ({state})", ratio=ratio, state=LIMIT_STATES[state].title)

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 from stylobate.core.errors import one_line
 from stylobate.core.geography import distance_km
 from stylobate.core.language.phrases import arranged, joined, moment, phrase
-from stylobate.core.model import Model, Text
+from stylobate.core.model import Model, Noted, Text
 
 Corner: TypeAlias = tuple[float, float, float]
 """Longitude, latitude, and depth in km."""
@@ -76,7 +76,7 @@ class Bulletin(Model):
     shakemap: ShakeMapProduct | None = None
     rake: float | None = Field(default=None, ge=-360, le=360)
     faults: tuple[Text, ...] = ()
-    notes: tuple[Text, ...] = ()
+    notes: tuple[Noted, ...] = ()
     is_map_deleted: bool = False
 
     @field_validator("id", "magnitude_type", "place", "kind")

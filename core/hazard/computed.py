@@ -9,7 +9,7 @@ import numpy as np
 from stylobate.core.hazard.curves import HazardCurve, HazardCurves
 from stylobate.core.hazard.gmm.branch import TECTONICS
 from stylobate.core.hazard.occurrence import COARSE, Occurrence, levels
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.quantities import MEASURES, Array, Measure
 
 LEVEL_STEP = 0.2
@@ -60,7 +60,7 @@ class ComputedCurves(HazardCurves):
     """``cautions`` gives, for each warning about particular sites, whether it applies to each."""
 
     tables: Tables
-    cautions: Mapping[str, Array] = field(default_factory=dict)
+    cautions: Mapping[Note, Array] = field(default_factory=dict)
 
     @classmethod
     def of(cls, tables: Tables, **about: Any) -> "ComputedCurves":
@@ -87,7 +87,7 @@ class ComputedCurves(HazardCurves):
     def has_tree(self) -> bool:
         return bool((self.tables.fractiles[:, -1] > 1.001 * self.tables.fractiles[:, 0]).any())
 
-    def omissions(self, occurrence: Occurrence, probability: Array) -> dict[str, Array]:
+    def omissions(self, occurrence: Occurrence, probability: Array) -> dict[Note, Array]:
         """Its levels are fixed, so a user cannot add any."""
         beyond = caution(
             "curve_stops", "Shaking stronger than this hazard lists still matters here: rates are too low."
@@ -97,7 +97,7 @@ class ComputedCurves(HazardCurves):
         )
         return dict(zip((beyond, below), super().omissions(occurrence, probability).values(), strict=True))
 
-    def site_cautions(self) -> Mapping[str, Array]:
+    def site_cautions(self) -> Mapping[Note, Array]:
         return self.cautions
 
     def at_cause_rates(self, measure: Measure, sites: Any, intensities: Array) -> Array:

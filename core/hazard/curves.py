@@ -8,7 +8,7 @@ import numpy as np
 from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.hazard.occurrence import LEVELS, LOG_STEP, LOWEST, Occurrence, levels
 from stylobate.core.hazard.sites import SiteMatch
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
 
@@ -52,7 +52,7 @@ class HazardCurves(Hazard):
         )
         return SiteMatch(np.zeros(len(portfolio), int), np.full(len(portfolio), np.nan), notes)
 
-    def omissions(self, occurrence: Occurrence, probability: Array) -> dict[str, Array]:
+    def omissions(self, occurrence: Occurrence, probability: Array) -> dict[Note, Array]:
         stops = caution(
             "curve_stops",
             "The hazard curve stops where it still matters: rates are too low. Add stronger levels.",

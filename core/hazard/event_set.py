@@ -11,7 +11,7 @@ from stylobate.core import limits
 from stylobate.core.errors import InputError
 from stylobate.core.hazard.occurrence import LEVELS, LOWEST, Occurrence, levels
 from stylobate.core.hazard.sites import SiteMatch, Sites, match_sites
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.phrases import AND, joined, phrase
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
@@ -45,7 +45,7 @@ class Hazard:
     sites: Sites
     measures: tuple[Measure, ...]
     demonstration: bool = False
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     credit: str = ""
     """Whose work it rests on, to be shown with every result."""
     keeps: tuple[object, ...] = ()
@@ -78,7 +78,7 @@ class Hazard:
     def match(self, portfolio: Portfolio, max_distance_km: float) -> SiteMatch:
         return match_sites(portfolio, self.sites, max_distance_km)
 
-    def omissions(self, occurrence: Occurrence, probability: Array) -> dict[str, Array]:
+    def omissions(self, occurrence: Occurrence, probability: Array) -> dict[Note, Array]:
         """For each way in which this hazard may be cut short: its warning, and the rate at stake by site."""
         return {}
 
@@ -86,7 +86,7 @@ class Hazard:
         """Of the true intensity's logarithm about that which an event lists."""
         return 0.0
 
-    def site_cautions(self) -> Mapping[str, Array]:
+    def site_cautions(self) -> Mapping[Note, Array]:
         """For each warning about particular sites, whether it applies to each."""
         return {}
 
@@ -134,7 +134,7 @@ class EventSet(Hazard):
         wanted = sums if np.array_equal(sites, known) else sums[np.searchsorted(known, sites)]
         return Occurrence(measure, wanted[..., 0], wanted[..., 1], self.resolution)
 
-    def omissions(self, occurrence: Occurrence, probability: Array) -> dict[str, Array]:
+    def omissions(self, occurrence: Occurrence, probability: Array) -> dict[Note, Array]:
         cut = caution(
             "weak_rows_cut",
             "The weakest shaking in these fields already matters, so weaker rows were cut (by OpenQuake's "

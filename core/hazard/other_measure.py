@@ -16,7 +16,7 @@ from stylobate.core.hazard.gmm.kotha_2020 import Kotha2020
 from stylobate.core.hazard.occurrence import LOG_STEP, Occurrence
 from stylobate.core.hazard.scenario import LognormalField, Scenario, correlated_field
 from stylobate.core.hazard.subduction import CRUST_KM
-from stylobate.core.language.notes import about, caution
+from stylobate.core.language.notes import Note, about, caution
 from stylobate.core.quantities import MEASURES, Array, Measure
 from stylobate.core.structures.asset import Portfolio
 
@@ -102,7 +102,7 @@ class WithDerivedPgv(EventSet):
         )
         return replace(found, rates=rates, squares=squares)
 
-    def omissions(self, occurrence: Occurrence, probability: Array) -> dict[str, Array]:
+    def omissions(self, occurrence: Occurrence, probability: Array) -> dict[Note, Array]:
         return super().omissions(occurrence, probability) if occurrence.measure == "PGA" else {}
 
     def scatter(self, measure: Measure) -> float:
@@ -150,5 +150,5 @@ def scenario_with_pgv(scenario: Scenario, portfolio: Portfolio) -> Scenario:
     pgv: LognormalField = correlated_field(
         portfolio, "PGV", expected.other("PGA", pga.median), np.hypot(carried, SCATTER)
     )
-    notes: dict[Measure, str] = {**(scenario.measure_notes or {}), "PGV": about(scenario.label, DERIVED)}
+    notes: dict[Measure, Note] = {**(scenario.measure_notes or {}), "PGV": about(scenario.label, DERIVED)}
     return replace(scenario, fields={**scenario.fields, "PGV": pgv}, measure_notes=notes)

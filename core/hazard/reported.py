@@ -19,7 +19,7 @@ from stylobate.core.hazard.ruptures import Ruptures
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.hazard.what_if import FAULTS, Earthquake, conditioned, model_for, predicted, range_notes
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
@@ -149,7 +149,7 @@ def check_fault(bulletin: Bulletin) -> None:
         )
 
 
-def _notes(bulletin: Bulletin, earthquake: Earthquake) -> list[str]:
+def _notes(bulletin: Bulletin, earthquake: Earthquake) -> list[Note]:
     notes = [
         *bulletin.notes,
         *(

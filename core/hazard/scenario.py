@@ -11,6 +11,7 @@ from stylobate.core.errors import InputError
 from stylobate.core.hazard.correlation import correlation_between, square_root
 from stylobate.core.hazard.event_set import EventSet
 from stylobate.core.hazard.sites import match_sites
+from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import AND, joined, phrase
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
@@ -118,11 +119,11 @@ class Scenario:
 
     label: str
     fields: Mapping[Measure, Field]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     epicentre: tuple[float, float] | None = None
     pga_at: Callable[[Array, Array], Array] | None = None
     site_distance_km: Array | None = None
-    measure_notes: Mapping[Measure, str] | None = None
+    measure_notes: Mapping[Measure, Note] | None = None
     """Warnings that matter only if some fragility is against that measure."""
     magnitude: float | None = None
     vs30: Array | None = None

@@ -9,7 +9,7 @@ from scipy.interpolate import RegularGridInterpolator
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.hazard.scenario import LognormalField, Scenario, correlated_field
 from stylobate.core.hazard.sites import on_other_ground
-from stylobate.core.language.notes import caution, monuments, remark
+from stylobate.core.language.notes import Note, caution, monuments, remark
 from stylobate.core.language.phrases import AND, joined, phrase, plural
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
@@ -45,7 +45,7 @@ class ShakingGrid:
     medians: Mapping[Measure, Raster]
     sigmas: Mapping[Measure, Raster]
     epicentre: tuple[float, float] | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     is_mean: bool = False
     vs30: Raster | None = None
     magnitude: float | None = None
@@ -57,7 +57,7 @@ class ShakingGrid:
         return dict.fromkeys(LARGER_OVER_MEAN, 1.0) if self.is_mean else LARGER_OVER_MEAN
 
 
-def _conversion(grid: ShakingGrid, divisor: Mapping[Measure, float]) -> str:
+def _conversion(grid: ShakingGrid, divisor: Mapping[Measure, float]) -> Note:
     given = (
         phrase("The map gives a mean of the horizontal components.")
         if grid.is_mean
@@ -104,7 +104,7 @@ def scenario_from_grid(
                 )
             )
     fields: dict[Measure, LognormalField] = {}
-    exact: dict[Measure, str] = {}
+    exact: dict[Measure, Note] = {}
     mapped: dict[Measure, Array] = {}
     for measure, raster in grid.medians.items():
         median = raster.at(portfolio.lon, portfolio.lat) / divisor[measure]

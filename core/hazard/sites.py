@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from stylobate.core.defaults import MAX_DISTANCE_KM
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.geography import chord_to_km, distance_km, unit_vectors
-from stylobate.core.language.notes import caution, monuments
+from stylobate.core.language.notes import Note, caution, monuments
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Portfolio
@@ -51,14 +51,14 @@ class SiteMatch:
 
     index: Array
     distance_km: Array
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def covered(self) -> Array:
         return self.index >= 0
 
 
-def _strangers(portfolio: Portfolio, sites: Sites) -> list[str]:
+def _strangers(portfolio: Portfolio, sites: Sites) -> list[Note]:
     """Rows under a misspelt id would be lost to their asset, and lower its rate unnoticed."""
 
     def loosely(key: str) -> str:

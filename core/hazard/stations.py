@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stylobate.core.language.notes import Note
 from stylobate.core.quantities import Array, Measure
 
 
@@ -18,7 +19,7 @@ class Stations:
     vs30: Array
     sigma: Array
     readings: Mapping[Measure, Array]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -19,7 +19,7 @@ from stylobate.core.hazard.ruptures import SCALING, Ruptures, finite_ruptures
 from stylobate.core.hazard.scenario import LognormalField, Scenario
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.hazard.subduction import INTERFACE_KM, forearc_km, tectonics_of
-from stylobate.core.language.notes import about, caution, monuments, question, remark
+from stylobate.core.language.notes import Note, about, caution, monuments, question, remark
 from stylobate.core.language.phrases import phrase, plural
 from stylobate.core.model import Model, Text
 from stylobate.core.quantities import MEASURES, Array, Measure
@@ -176,7 +176,7 @@ def _no_further(path: Path, km: float) -> Path:
 
 def range_notes(
     portfolio: Portfolio, earthquake: Earthquake, model: Branch, km: Array, least_g: float = 0.001
-) -> list[str]:
+) -> list[Note]:
     """Where the model is extrapolated. Assets shaken by under ``least_g`` bring no warning of distance."""
     reached, vs30 = earthquake.reaches(portfolio), grounds_for(portfolio, model).vs30
     pga = np.exp(predicted(earthquake, model, "PGA", portfolio.lon, portfolio.lat, vs30, km).log_median)
@@ -211,7 +211,7 @@ def conditioned(
     model: Branch,
     predict: Predict,
     label: str,
-    notes: list[str],
+    notes: list[Note],
     stations: Stations | None,
 ) -> Scenario:
     """The scenario that ``predict`` gives, sharpened by any stations."""
@@ -262,7 +262,7 @@ def conditioned(
     models = {measure: _conditioner(measure, predict, stations) for measure in MEASURES}
     if stations:
         notes += _station_notes(models["PGA"], int((stations.readings.get("PGA", np.zeros(0)) > 0).sum()))
-    measure_notes: dict[Measure, str] = {"PGV": model.caveat} if model.caveat else {}
+    measure_notes: dict[Measure, Note] = {"PGV": model.caveat} if model.caveat else {}
     for measure, each in models.items():
         if stations and each.stations.empty:
             measure_notes[measure] = caution(
@@ -288,12 +288,12 @@ def conditioned(
     )
 
 
-def _station_notes(pga: Conditioner, readings: int) -> list[str]:
+def _station_notes(pga: Conditioner, readings: int) -> list[Note]:
     if not readings:
         return []
     event_term = pga.event_term[0]
     ratio = np.exp(event_term * pga.stations["tau"].mean())
-    notes: list[str] = [
+    notes: list[Note] = [
         remark(
             "event_term",
             "The stations put this earthquake's PGA at {ratio:.2f} times the model's median.",

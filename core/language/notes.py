@@ -1,15 +1,17 @@
 """What a result has to say for itself. Code decides by a note's kind and weight, and never by its words."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Any
+from typing import Any, Protocol
 
+from stylobate.core.language.catalogues import language_of
 from stylobate.core.language.phrases import (
     SEMICOLON,
-    Language,
     Monuments,
     Phrase,
     Some,
+    Worded,
     Words,
     arranged,
     mapped,
@@ -27,42 +29,45 @@ class Weight(StrEnum):
     """The input may be wrong, and its owner should confirm it."""
 
 
-class Note(Words):
-    """An English sentence, made of a kind, a weight and its words."""
+class Titled(Protocol):
+    def title_of(self, asset_id: str) -> str: ...
 
-    @staticmethod
-    def _spoken(language: Language, *parts: Any) -> str:
-        return language.say(parts[2])
 
-    @property
-    def kind(self) -> str:
-        return str(self.parts[0])
-
-    @property
-    def weight(self) -> Weight:
-        return Weight(self.parts[1])
+@dataclass(frozen=True, order=True)
+class Note(Worded):
+    kind: str
+    weight: Weight
+    words: str
 
     @property
     def monuments(self) -> tuple[str, ...]:
         """The ids of all that it names, also of those that its words only count."""
-        return tuple(dict.fromkeys(_monuments(self)))
+        return tuple(dict.fromkeys(_monuments(self.words)))
 
     @property
     def values(self) -> Mapping[str, Any]:
         """Those of its words, and of any note that they hold."""
-        own = self.parts[2].parts[3] if isinstance(self.parts[2], Phrase) else {}
-        inner = own.get("note")
-        return {**(inner.values if isinstance(inner, Note) else {}), **own}
+        form = self.words.form if isinstance(self.words, Words) else None
+        own = form.values if isinstance(form, Phrase) else {}
+        return {**(inner.values if isinstance(inner := own.get("note"), Note) else {}), **own}
+
+    def say(self, language: str | None = None, portfolio: Titled | None = None) -> str:
+        """In the language of that code, and with the names that the portfolio gives its monuments."""
+        return language_of(language).say(named(self, portfolio.title_of) if portfolio else self)
 
 
-def _monuments(words: Words) -> list[str]:
-    if isinstance(words, Monuments):
-        return list(words.parts[0])
-    return [key for each in within(words.parts) for key in _monuments(each)]
+def _monuments(words: str | Worded) -> Iterator[str]:
+    if isinstance(words, Worded):
+        yield from _monuments(words.words)
+    elif isinstance(words, Words) and isinstance(words.form, Monuments):
+        yield from words.form.items
+    elif isinstance(words, Words):
+        for each in within(vars(words.form)):
+            yield from _monuments(each)
 
 
 def _note(kind: str, weight: Weight, words: str, values: Mapping[str, object]) -> Note:
-    return Note(kind, weight.value, words if isinstance(words, Words) else phrase(words, **values))
+    return Note(kind, weight, words if isinstance(words, Words) else phrase(words, **values))
 
 
 def remark(kind: str, words: str, /, **values: object) -> Note:
@@ -78,26 +83,26 @@ def question(kind: str, words: str, /, **values: object) -> Note:
     return _note(kind, Weight.QUESTION, words, values)
 
 
-def as_note(note: str) -> Note:
-    """A plain string, from a program or an earlier release, is a caution of no known kind."""
-    return note if isinstance(note, Note) else Note("", Weight.CAUTION.value, note)
+def in_english(text: str | Note) -> Note:
+    """A caution of no kind, which no catalogue has: one for engineers, or one stored as bare text."""
+    return text if isinstance(text, Note) else Note("", Weight.CAUTION, text)
 
 
-def monuments(ids: Iterable[object], shown: int = 8) -> Monuments:
-    return Monuments(tuple(map(str, ids)), shown, ", ")
+def monuments(ids: Iterable[object], shown: int = 8) -> str:
+    return Words(Monuments(tuple(map(str, ids)), shown, ", "))
 
 
-def about(subject: str, note: str) -> Note:
+def about(subject: str, note: Note) -> Note:
     """The same note, said of some :func:`monuments`, or of a file."""
-    own = as_note(note)
-    return Note(own.kind, own.weight.value, arranged("{subject}: {note}", subject=subject, note=own))
+    return replace(note, words=arranged("{subject}: {note}", subject=subject, note=note))
 
 
-def named(words: str, name_of: Callable[[str], str]) -> str:
+def named(words: str | Worded, name_of: Callable[[str], str]) -> str:
     """With the names of its monuments in place of their ids."""
-    if isinstance(words, Monuments):
-        ids, shown, _ = words.parts
-        return Some((*map(name_of, ids[:shown]), *ids[shown:]), shown, SEMICOLON)  # A name may hold a comma.
+    words = words.words if isinstance(words, Worded) else words
     if not isinstance(words, Words):
         return words
-    return type(words)(*mapped(words.parts, lambda each: named(each, name_of)))
+    if isinstance(form := words.form, Monuments):
+        names = (*map(name_of, form.items[: form.shown]), *form.items[form.shown :])
+        return Words(Some(names, form.shown, SEMICOLON))  # A name may hold a comma.
+    return Words(type(form)(**mapped(vars(form), lambda each: named(each, name_of))))

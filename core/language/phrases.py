@@ -1,4 +1,4 @@
-"""Messages as data. Each is an English string, and keeps the parts from which another language says it.
+"""Messages as data: a record for each form of words, and the English string that carries one.
 
 Joining or formatting one as a string gives plain English. So a message takes others as named values.
 """
@@ -7,7 +7,8 @@ import datetime
 import re
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Any, Protocol, Self
 
 PLACEHOLDER = re.compile(r"\{([a-z_]+)(?::(,?(?:\.\d)?[efg%]?))?\}")
 """A name, and perhaps one of Python's formats for a number."""
@@ -25,7 +26,8 @@ class Language:
 
     def say(self, words: object) -> str:
         """Anything but :class:`Words`, such as a user's text, stays as it is."""
-        return words.said(self) if isinstance(words, Words) and self is not ENGLISH else str(words)
+        words = words.words if isinstance(words, Worded) else words
+        return words.form.said(self) if isinstance(words, Words) and self is not ENGLISH else str(words)
 
     def all(self, data: Any) -> Any:
         """Lists and dictionaries, with all the words in their values said."""
@@ -33,7 +35,7 @@ class Language:
             return {key: self.all(value) for key, value in data.items()}
         if isinstance(data, list | tuple):
             return [self.all(each) for each in data]
-        return self.say(data) if isinstance(data, Words) else data
+        return self.say(data) if isinstance(data, Words | Worded) else data
 
     def template(self, context: str, singular: str, plural: str, count: float) -> str:
         return plural if plural and count != 1 else singular
@@ -55,91 +57,109 @@ class Language:
 ENGLISH = Language()
 
 
+class Form(Protocol):
+    def said(self, language: Language) -> str: ...
+
+
 class Words(str):
-    """``parts`` are the arguments that it was made from."""
+    """The English of a ``form``. It is a string, as labels also serve in tables, as keys and in errors."""
 
-    parts: tuple[Any, ...]
+    form: Form
 
-    def __new__(cls, *parts: Any) -> Self:
-        made = super().__new__(cls, cls._spoken(ENGLISH, *parts))
-        made.parts = parts
+    def __new__(cls, form: Form) -> Self:
+        made = super().__new__(cls, form.said(ENGLISH))
+        made.form = form
         return made
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), self.parts
+        return Words, (self.form,)
 
-    @staticmethod
-    def _spoken(language: Language, *parts: Any) -> str:
-        raise NotImplementedError
+
+class Worded:
+    """A record that is shown by its words."""
+
+    words: str
+
+    def __str__(self) -> str:
+        return str(self.words)
+
+
+@dataclass(frozen=True)
+class Phrase:
+    """A message of the catalogues."""
+
+    context: str
+    singular: str
+    plural: str
+    values: Mapping[str, Any]
 
     def said(self, language: Language) -> str:
-        return self._spoken(language, *self.parts)
-
-
-class Phrase(Words):
-    """A message of the catalogues: its context, its template, any plural of that, and its values."""
-
-    @staticmethod
-    def _spoken(language: Language, *parts: Any) -> str:
-        context, singular, plural, values = parts
-        template = language.template(context, singular, plural, values.get("count", 1))
-        if not values:
+        template = language.template(self.context, self.singular, self.plural, self.values.get("count", 1))
+        if not self.values:
             return template
-        formats = dict(PLACEHOLDER.findall(singular + plural))  # Ours, whatever a translation has.
+        formats = dict(PLACEHOLDER.findall(self.singular + self.plural))  # Ours, whatever a translation has.
 
         def filled(found: re.Match[str]) -> str:
-            value = values[found[1]]
-            if isinstance(value, str):
+            value = self.values[found[1]]
+            if isinstance(value, str | Worded):
                 return language.say(value)
             return language.number(format(value, formats[found[1]]))
 
         return PLACEHOLDER.sub(filled, template)
 
 
-class Figure(Words):
-    """A number as English writes it."""
+@dataclass(frozen=True)
+class Figure:
+    english: str
 
-    @staticmethod
-    def _spoken(language: Language, *parts: Any) -> str:
-        return language.number(parts[0])
-
-
-class Moment(Words):
-    """A time in ISO 8601, and whether its year is shown."""
-
-    @staticmethod
-    def _spoken(language: Language, *parts: Any) -> str:
-        return language.moment(datetime.datetime.fromisoformat(parts[0]), parts[1])
+    def said(self, language: Language) -> str:
+        return language.number(self.english)
 
 
-class Name(Words):
-    """A monument's name, its local name, and the code of the language in which that one is used."""
+@dataclass(frozen=True)
+class Moment:
+    iso_time: str
+    with_year: bool
 
-    @staticmethod
-    def _spoken(language: Language, *parts: Any) -> str:
-        name, local, code = parts
-        return str(local if language.code == code else name)
-
-
-class Joined(Words):
-    """Whole sentences, or the items of a list, and what stands between them."""
-
-    @staticmethod
-    def _spoken(language: Language, *parts: Any) -> str:
-        items, between = parts
-        return language.say(between).join(map(language.say, items))
+    def said(self, language: Language) -> str:
+        return language.moment(datetime.datetime.fromisoformat(self.iso_time), self.with_year)
 
 
-class Some(Words):
-    """Items, how many of them are shown, and what stands between those."""
+@dataclass(frozen=True)
+class Name:
+    """A monument's. The ``local`` one is used in the language of that ``code``."""
 
-    @staticmethod
-    def _spoken(language: Language, *parts: Any) -> str:
-        items, shown, between = parts
-        first = Joined(items[:shown], between)
-        if len(items) <= shown:
+    name: str
+    local: str
+    code: str
+
+    def said(self, language: Language) -> str:
+        return self.local if language.code == self.code else self.name
+
+
+@dataclass(frozen=True)
+class Joined:
+    """Whole sentences, or the items of a list."""
+
+    items: tuple[str | Worded, ...]
+    between: str
+
+    def said(self, language: Language) -> str:
+        return language.say(self.between).join(map(language.say, self.items))
+
+
+@dataclass(frozen=True)
+class Some:
+    """The first few, and how many more there are."""
+
+    items: tuple[str, ...]
+    shown: int
+    between: str
+
+    def said(self, language: Language) -> str:
+        first, more = Words(Joined(self.items[: self.shown], self.between)), len(self.items) - self.shown
+        if more <= 0:
             return language.say(first)
-        more = len(items) - shown
         return language.say(
             plural("{names} and {count:,} more", "{names} and {count:,} more", more, names=first)
         )
@@ -149,34 +169,54 @@ class Monuments(Some):
     """Of assets' ids. :func:`notes.named` puts their names in place of those."""
 
 
-class Sentence(Words):
-    """Its words, with a capital first letter."""
+@dataclass(frozen=True)
+class Sentence:
+    words: str
 
-    @staticmethod
-    def _spoken(language: Language, *parts: Any) -> str:
-        text = language.say(parts[0])
+    def said(self, language: Language) -> str:
+        text = language.say(self.words)
         return language.capital(text[:1]) + text[1:]
 
 
-class Continued(Words):
-    """Its words, with a small first letter."""
+@dataclass(frozen=True)
+class Continued:
+    words: str
 
-    @staticmethod
-    def _spoken(language: Language, *parts: Any) -> str:
-        text = language.say(parts[0])
+    def said(self, language: Language) -> str:
+        text = language.say(self.words)
         return language.small(text[:1]) + text[1:]
 
 
-class Clause(Words):
-    """Its words without a full stop, and shortened if they are long, to stand inside another sentence."""
+@dataclass(frozen=True)
+class Clause:
+    words: str
 
-    @staticmethod
-    def _spoken(language: Language, *parts: Any) -> str:
-        return textwrap.shorten(language.say(parts[0]), _LONGEST_CLAUSE).rstrip(".")
+    def said(self, language: Language) -> str:
+        return textwrap.shorten(language.say(self.words), _LONGEST_CLAUSE).rstrip(".")
+
+
+def sentence(words: str) -> str:
+    """With a capital first letter."""
+    return Words(Sentence(words))
+
+
+def continued(words: str) -> str:
+    """With a small first letter."""
+    return Words(Continued(words))
+
+
+def clause(words: str) -> str:
+    """Without a full stop, and shortened if they are long, to stand inside another sentence."""
+    return Words(Clause(words))
+
+
+def numeral(english: str) -> str:
+    """A number as English writes it."""
+    return Words(Figure(english))
 
 
 def _value(value: object) -> object:
-    if isinstance(value, Words):
+    if isinstance(value, Words | Worded):
         return value
     if isinstance(value, datetime.datetime):
         return moment(value)
@@ -187,7 +227,7 @@ def _value(value: object) -> object:
 
 
 def _phrase(context: str, singular: str, plural: str, values: Mapping[str, object]) -> str:
-    return Phrase(context, singular, plural, {name: _value(each) for name, each in values.items()})
+    return Words(Phrase(context, singular, plural, {name: _value(each) for name, each in values.items()}))
 
 
 def phrase(template: str, /, **values: object) -> str:
@@ -211,16 +251,16 @@ def arranged(layout: str, /, **values: object) -> str:
 
 
 def figure(number: float, shown: str = "g") -> str:
-    return Figure(format(number, shown))
+    return numeral(format(number, shown))
 
 
 def moment(time: datetime.datetime, with_year: bool = True) -> str:
-    return Moment(time.isoformat(), with_year)
+    return Words(Moment(time.isoformat(), with_year))
 
 
-def joined(items: Iterable[str], between: str = " ") -> str:
+def joined(items: Iterable[str | Worded], between: str = " ") -> str:
     """Without those that are empty."""
-    return Joined(tuple(filter(None, items)), between)
+    return Words(Joined(tuple(filter(None, items)), between))
 
 
 SEMICOLON = term("between the items of a list", "; ")
@@ -234,9 +274,9 @@ def message_of(error: Exception) -> str:
     return error.args[0] if len(error.args) == 1 and isinstance(error.args[0], Words) else str(error)
 
 
-def within(data: object) -> Iterator[Words]:
-    """The outermost words among lists and dictionaries."""
-    if isinstance(data, Words):
+def within(data: object) -> Iterator[Words | Worded]:
+    """The outermost words and notes among lists and dictionaries."""
+    if isinstance(data, Words | Worded):
         yield data
     elif isinstance(data, Mapping):
         yield from within([*data, *data.values()])
@@ -246,9 +286,9 @@ def within(data: object) -> Iterator[Words]:
                 yield from within(each)
 
 
-def mapped(data: Any, change: Callable[[str], str]) -> Any:
-    """Lists and dictionaries, with each of their strings changed."""
-    if isinstance(data, str):
+def mapped(data: Any, change: Callable[[Any], Any]) -> Any:
+    """Lists and dictionaries, with each of their strings and notes changed."""
+    if isinstance(data, str | Worded):
         return change(data)
     if isinstance(data, dict):
         return {mapped(key, change): mapped(value, change) for key, value in data.items()}

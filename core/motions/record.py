@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
+from stylobate.core.language.notes import Note
 from stylobate.core.quantities import STANDARD_GRAVITY, Array, Measure
 
 STRONGEST_G = 10.0
@@ -63,7 +64,7 @@ class Record:
     name: str
     dt: float
     components: tuple[Component, ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     """What was assumed, or looked wrong, in reading it."""
 
     def __post_init__(self) -> None:
@@ -158,7 +159,7 @@ class Suite:
 
     name: str
     records: tuple[Record, ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.records:

@@ -11,6 +11,7 @@ import pandas as pd
 from stylobate.core.campaigns.campaign import Campaign
 from stylobate.core.errors import InputError
 from stylobate.core.formats.costs import EVERY_ASSET, Costs, check_amount
+from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.planning import budget as budgets
 from stylobate.core.planning.benefits import Benefits, benefits_of
@@ -73,7 +74,7 @@ class ActionPlan:
     share_range: tuple[float, float]
     shortfall: float
     idle_costs: tuple[tuple[str, str], ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @property
     def portfolio(self) -> Portfolio:

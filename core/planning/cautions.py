@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stylobate.core.errors import some_of
-from stylobate.core.language.notes import as_note, caution, monuments, remark
+from stylobate.core.language.notes import Note, caution, monuments, remark
 from stylobate.core.language.phrases import arranged, figure, term
 from stylobate.core.planning.action_plan import ActionPlan, Effect
 from stylobate.core.planning.benefits import Basis
@@ -32,7 +32,7 @@ def _listed(steps: Iterable[tuple[str, str]]) -> str:
     )
 
 
-def cautions_of(plan: ActionPlan) -> list[str]:
+def cautions_of(plan: ActionPlan) -> list[Note]:
     def listed(steps: pd.DataFrame) -> str:
         return _listed(zip(steps["asset_id"], steps["action"], strict=True))
 
@@ -63,9 +63,7 @@ def cautions_of(plan: ActionPlan) -> list[str]:
             )
         )
     rows, risk = plan.actions.rows, plan.actions.risk
-    marked = np.array(
-        [any(as_note(note).kind == FOR_REVIEW.kind for note in each.notes) for each in risk.fragilities]
-    )
+    marked = np.array([any(note.kind == FOR_REVIEW.kind for note in each.notes) for each in risk.fragilities])
     if fallen := monuments(rows["asset_id"][rows["fallen"]], 4):
         notes.append(
             caution(

@@ -10,7 +10,7 @@ import pandas as pd
 from stylobate.core.errors import InputError
 from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.fragility.fragility import Fragility
-from stylobate.core.language.notes import about, as_note, caution, monuments, remark
+from stylobate.core.language.notes import Note, about, caution, monuments, remark
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Portfolio
@@ -48,7 +48,7 @@ def result_rows(
     return table
 
 
-def grouped_notes(notes: Iterable[tuple[str, str]]) -> list[str]:
+def grouped_notes(notes: Iterable[tuple[str, Note]]) -> list[Note]:
     """Pairs of asset id and note, with each note said once."""
     assets = defaultdict(list)
     for asset_id, note in notes:
@@ -56,7 +56,9 @@ def grouped_notes(notes: Iterable[tuple[str, str]]) -> list[str]:
     return [about(monuments(dict.fromkeys(ids)), note) for note, ids in assets.items()]
 
 
-def cautions(portfolio: Portfolio, fragilities: Sequence[Fragility], among: Array | None = None) -> list[str]:
+def cautions(
+    portfolio: Portfolio, fragilities: Sequence[Fragility], among: Array | None = None
+) -> list[Note]:
     """The fragilities' own notes, which sizes are approximate, and whose ground is from a site model.
 
     ``among`` marks the assets that matter.
@@ -82,6 +84,6 @@ def suited(
         return fragilities
     found = list(fragilities)
     for index, published in zip(needing, closed_form([portfolio.assets[at] for at in needing]), strict=True):
-        of_the_monument = (note for note in found[index].notes if as_note(note).kind == FOR_REVIEW.kind)
+        of_the_monument = (note for note in found[index].notes if note.kind == FOR_REVIEW.kind)
         found[index] = published.widened(found[index].added_dispersion).noting(NO_PGV, *of_the_monument)
     return tuple(found)

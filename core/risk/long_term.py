@@ -22,7 +22,7 @@ from stylobate.core.hazard.magnitudes import knows_magnitudes
 from stylobate.core.hazard.occurrence import Occurrence, levels
 from stylobate.core.hazard.other_measure import with_pgv
 from stylobate.core.hazard.sites import SiteMatch
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.quantities import TAILS, Array
 from stylobate.core.risk.assets import (
     NOT_COVERED,
@@ -75,8 +75,8 @@ class LongTermRisk:
     hazard: Hazard
     match: SiteMatch
     table: pd.DataFrame
-    notes: tuple[str, ...]
-    doubts: Mapping[str, tuple[str, ...]]
+    notes: tuple[Note, ...]
+    doubts: Mapping[str, tuple[Note, ...]]
     """By asset id, those of the notes that question an asset's rate."""
     basis: str = ""
     """Its study's fragility, hazard and ground, in words."""
@@ -139,7 +139,7 @@ def mean_annual_frequency(
         outlived = position[table["p_still_standing"] < UNLIKELY_SURVIVAL]
         questioned |= {(index, _OUTLIVED) for index in outlived.tolist()}
     doubts = [(portfolio.ids[index], doubt) for index, doubt in sorted(questioned) if match.covered[index]]
-    by_asset: dict[str, tuple[str, ...]] = {}
+    by_asset: dict[str, tuple[Note, ...]] = {}
     for asset_id, doubt in doubts:
         by_asset[asset_id] = (*by_asset.get(asset_id, ()), doubt)
     notes = (
@@ -172,7 +172,7 @@ class _Joined:
 
     table: pd.DataFrame
     fragilities: Sequence[Fragility]
-    questioned: list[tuple[int, str]]
+    questioned: list[tuple[int, Note]]
 
 
 def _joined(
@@ -190,7 +190,7 @@ def _joined(
     uplift = np.array([asset.block.tan_alpha for asset in portfolio.assets])
     grounds = {measure: hazard.ground_doubt(measure) for measure in occurrences}
 
-    def of_stack(assets: Array, stack: Fragility) -> tuple[list[dict[str, object]], list[tuple[int, str]]]:
+    def of_stack(assets: Array, stack: Fragility) -> tuple[list[dict[str, object]], list[tuple[int, Note]]]:
         here, ground = occurrences[stack.measure].at(rows[assets]), grounds[stack.measure]
         resampled = stack.resampled_exceedance(levels(stack.measure))
         found = chances_of(stack, here, mixes.of_sites(rows[assets]) if mixes else None)
@@ -220,7 +220,7 @@ def _joined(
     return _Joined(result_rows(portfolio, fragilities, parts), fragilities, questioned)
 
 
-def _questioned_sites(portfolio: Portfolio, hazard: Hazard, match: SiteMatch) -> list[tuple[int, str]]:
+def _questioned_sites(portfolio: Portfolio, hazard: Hazard, match: SiteMatch) -> list[tuple[int, Note]]:
     applying = {caution: applies[match.index] for caution, applies in hazard.site_cautions().items()}
     if not hazard.demonstration and hazard.ground_doubt(hazard.measures[0]) is None:
         applying[_ON_ROCK] = ~portfolio.grounds.known & (hazard.sites.vs30[match.index] >= _HARD_VS30)
@@ -326,9 +326,9 @@ def _rates(
 
 def _questioned_rates(
     stack: Fragility, chances: Chances, hazard: Hazard, occurrence: Occurrence, maf: Array
-) -> dict[str, Array]:
+) -> dict[Note, Array]:
     """For each doubt about one state's rates, whether it applies to each asset."""
-    doubts: dict[str, Array] = {_NO_SHAKING: maf == 0}
+    doubts: dict[Note, Array] = {_NO_SHAKING: maf == 0}
     if stack.fitted_range:
         grid = levels(stack.measure)
         beyond = (grid < stack.fitted_range[0]) | (grid > stack.fitted_range[1])

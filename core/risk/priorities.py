@@ -8,6 +8,7 @@ from pydantic import Field, field_validator
 
 from stylobate.core.defaults import HORIZON_YEARS, TOLERABLE_PERIOD_YEARS
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
+from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import joined, plural, term
 from stylobate.core.model import Model
 from stylobate.core.quantities import TAILS, Array
@@ -84,7 +85,7 @@ class Ranking:
         return self.risk.portfolio
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         return self.risk.notes
 
     @property

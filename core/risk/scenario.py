@@ -12,6 +12,7 @@ from stylobate.core.fragility.fragility import Fragility, stacks
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.hazard.other_measure import scenario_with_pgv
 from stylobate.core.hazard.scenario import CORRELATED_ASSETS, Scenario
+from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import joined, phrase, term
 from stylobate.core.model import Model
 from stylobate.core.quantities import TAILS, Array
@@ -95,7 +96,7 @@ class ScenarioRisk:
     scenario: Scenario
     rule: InspectionRule
     table: pd.DataFrame
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     basis: str = ""
     """Its study's fragility, shaking and ground, in words."""
 

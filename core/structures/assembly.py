@@ -11,6 +11,7 @@ import shapely
 from scipy.spatial import ConvexHull
 
 from stylobate.core.errors import InputError
+from stylobate.core.language.notes import Note
 from stylobate.core.quantities import Array
 from stylobate.core.structures.blocks import blocks_of, tipping_accelerations, to_base_frame
 from stylobate.core.structures.column import Column, Joints
@@ -150,7 +151,7 @@ class Assembly:
     watched: dict[int, float]
     materials: Joints
     to_base: Array = field(default_factory=lambda: np.eye(3))
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @cached_property
     def beds(self) -> tuple[Joint, ...]:

@@ -13,7 +13,8 @@ from pydantic import Field, field_validator, model_validator
 from stylobate.core import limits
 from stylobate.core.errors import InputError, one_line, some_of
 from stylobate.core.language.countries import language_at
-from stylobate.core.language.phrases import Name, joined, phrase, term
+from stylobate.core.language.notes import Note
+from stylobate.core.language.phrases import Name, Words, joined, phrase, term
 from stylobate.core.model import Model
 from stylobate.core.quantities import Array
 from stylobate.core.structures.blocks import tipping_accelerations
@@ -157,7 +158,7 @@ class Asset(Model):
     def title(self) -> str:
         """Its name, which the language of its own country says as its ``local_name``."""
         code = self.local_name and language_at(self.lon, self.lat, self.local_name)
-        return Name(self.name, self.local_name, code) if code else self.name
+        return Words(Name(self.name, self.local_name, code)) if code else self.name
 
     @property
     def known_ground(self) -> GroundBelief | None:
@@ -353,7 +354,7 @@ class Portfolio:
 
     name: str
     assets: tuple[Asset, ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     home: Path | None = None
 
     def __post_init__(self) -> None:

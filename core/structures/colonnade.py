@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError, some_of
-from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.notes import Note, caution, remark
 from stylobate.core.language.phrases import phrase
 from stylobate.core.model import Model
 from stylobate.core.quantities import Array
@@ -69,11 +69,11 @@ class Colonnade(Model):
         section = (self.beam_height or 0) * (self.beam_depth or column.drums[-1].top_diameter)
         return round(section * self._length(column) / (self.columns * _volume(column)), 9)
 
-    def completed(self, column: Column, mass_ratio: float) -> tuple["Colonnade", list[str]]:
+    def completed(self, column: Column, mass_ratio: float) -> tuple["Colonnade", list[Note]]:
         """With every size, and a sentence for each that was derived or that contradicts the mass ratio."""
         volume = mass_ratio * self.columns * _volume(column)
         section = volume / self._length(column)
-        notes: list[str] = []
+        notes: list[Note] = []
         spacing = self.spacing or USUAL_SPACING * column.base_diameter
         depth = self.beam_depth or (
             section / self.beam_height if self.beam_height else column.drums[-1].top_diameter

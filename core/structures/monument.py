@@ -11,7 +11,7 @@ from scipy.spatial import QhullError
 
 from stylobate.core import limits
 from stylobate.core.errors import some_of
-from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.notes import Note, caution, remark
 from stylobate.core.language.phrases import phrase
 from stylobate.core.model import Model
 from stylobate.core.structures.assembly import FLAT, GROUND, Assembly, BlockError, Joint, Solid
@@ -59,12 +59,12 @@ class Monument(Model):
         return _assembled(self)
 
     @property
-    def cautions(self) -> tuple[str, ...]:
+    def cautions(self) -> tuple[Note, ...]:
         """What every result on it must say."""
         return _cautions(self)
 
 
-def _uneven(assembly: Assembly) -> tuple[str, ...]:
+def _uneven(assembly: Assembly) -> tuple[Note, ...]:
     if not (beds := sorted(assembly.uneven_beds, key=lambda joint: -joint.uneven)):
         return ()
     names = dict.fromkeys(assembly.blocks[joint.upper].name for joint in beds)
@@ -80,7 +80,7 @@ def _uneven(assembly: Assembly) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=256)
-def _cautions(monument: Monument) -> tuple[str, ...]:
+def _cautions(monument: Monument) -> tuple[Note, ...]:
     with suppress(BlockError):
         return _uneven(monument.assembly)
     return ()

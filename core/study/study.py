@@ -18,6 +18,7 @@ from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.stations import Stations
+from stylobate.core.language.notes import Note
 from stylobate.core.risk.long_term import LongTermRisk, mean_annual_frequency
 from stylobate.core.risk.priorities import Ranking, RankingRule, rank_assets
 from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk, scenario_probabilities
@@ -60,7 +61,7 @@ def _holding(portfolio: Portfolio, assets: tuple[Asset, ...]) -> Portfolio:
     return replace(portfolio, assets=assets, notes=())
 
 
-def _notes(portfolio: Portfolio, is_demonstration: bool, notes: Sequence[str]) -> tuple[str, ...]:
+def _notes(portfolio: Portfolio, is_demonstration: bool, notes: Sequence[Note]) -> tuple[Note, ...]:
     return (*([DEMONSTRATION] if is_demonstration else []), *portfolio.notes, *notes)
 
 

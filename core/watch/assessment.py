@@ -13,7 +13,7 @@ from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.hazard.reported import check_fault
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.shaking_grid import scenario_from_grid
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.stored import unpacked
 from stylobate.core.risk.scenario import ScenarioRisk
 from stylobate.core.structures.asset import Portfolio
@@ -34,7 +34,7 @@ def _on_its_fault(bulletin: Bulletin, path: Path) -> Bulletin:
 def scenario_of(study: Study, bulletin: Bulletin, files: Path | None) -> Scenario:
     """``files`` is the folder of its ShakeMap. One that cannot be used is passed over, and that is said."""
     present = {path.name: path for path in files.iterdir()} if files and files.is_dir() else {}
-    problems: list[str] = []
+    problems: list[Note] = []
     if "rupture.json" in present:
         try:
             bulletin = _on_its_fault(bulletin, present["rupture.json"])

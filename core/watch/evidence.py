@@ -8,7 +8,7 @@ from itertools import combinations, product
 
 from stylobate.core.geography import distance_km
 from stylobate.core.hazard.bulletin import AGREE_KM, AGREE_MAGNITUDE, Bulletin
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.phrases import arranged, joined, phrase
 from stylobate.core.workspace.earthquakes import Details, Event, KeptMap
 
@@ -46,7 +46,7 @@ class Evidence:
 
     standing: tuple[Reading, ...]
     counted: tuple[Reading, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def key(self) -> str:
@@ -107,7 +107,7 @@ def _sharpened(report: Reading, standing: Sequence[Reading], event: Event) -> Re
     return Reading(report.feed, bulletin, newest.folder if newest else "")
 
 
-def _differences(standing: Sequence[Reading]) -> list[str]:
+def _differences(standing: Sequence[Reading]) -> list[Note]:
     pairs = [(one, other) for one, other in combinations(standing, 2) if not _agree(one, other)]
     if not pairs:
         return []
@@ -121,7 +121,7 @@ def _differences(standing: Sequence[Reading]) -> list[str]:
     ]
 
 
-def _unused(event: Event, counted: Sequence[Reading]) -> list[str]:
+def _unused(event: Event, counted: Sequence[Reading]) -> list[Note]:
     used = {each.folder for each in counted}
     maps = [each.map for each in _details(event) if each.map]
     passed_over = [
@@ -136,7 +136,7 @@ def _unused(event: Event, counted: Sequence[Reading]) -> list[str]:
         for each in maps
         if each.folder not in used and not any(_fits(each, report) for report in counted)
     ]
-    return [*passed_over, *(each.problem for each in _details(event) if each.problem)]
+    return [*passed_over, *(caution("map_unused", each.problem) for each in _details(event) if each.problem)]
 
 
 def standing_reports(event: Event, feeds: Sequence[str]) -> list[Reading]:

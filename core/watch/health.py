@@ -81,9 +81,6 @@ class Health(Model):
     def has_stopped(self, now: datetime.datetime) -> bool:
         return now - self.last_round > _STOPPED_AFTER + 2 * self.interval
 
-    def with_feed(self, name: str, **changes: object) -> "Health":
-        return self.replace(feeds={**self.feeds, name: self.feeds[name].replace(**changes)})
-
 
 def health_of(workspace: Store, portfolio: str) -> Health | None:
     """None if it has never been watched."""

@@ -11,15 +11,16 @@ from stylobate.core.fragility.limit_states import LIMIT_STATES, SHIFTED_DRUMS
 from stylobate.core.language.notes import named
 from stylobate.core.language.phrases import (
     ENGLISH,
-    Clause,
     Language,
     Name,
-    Sentence,
+    Words,
     arranged,
+    clause,
     joined,
     moment,
     phrase,
     plural,
+    sentence,
     term,
 )
 from stylobate.core.risk.scenario import PRIORITIES_IN_TEXT
@@ -51,9 +52,8 @@ class Order:
 
     def name(self, asset: str) -> str:
         title = self.portfolio.title_of(asset)
-        if isinstance(title, Name):
-            name, local, code = title.parts
-            return Name(name[:_NAME_LENGTH], local[:_NAME_LENGTH], code)
+        if isinstance(title, Words) and isinstance(both := title.form, Name):
+            return Words(Name(both.name[:_NAME_LENGTH], both.local[:_NAME_LENGTH], both.code))
         return title[:_NAME_LENGTH]
 
 
@@ -141,7 +141,7 @@ def _monuments(order: Order, verdict: Verdict) -> list[str]:
 
 def _answer(order: Order) -> str:
     if order.levels:
-        return Sentence(_tally(order.levels))
+        return sentence(_tally(order.levels))
     if order.elsewhere:
         return phrase("It now calls for no visit, but those of another earthquake stand")
     return (
@@ -172,7 +172,7 @@ def earthquake_notice(order: Order, server: str, language: Language = ENGLISH) -
         return failure_notice(event, verdict.failure, server, language, standing)
     lines = [
         *_still_standing(order),
-        *verdict.cautions,
+        *(named(note, order.name) for note in verdict.cautions),
         *([_changes(order.before, order.levels)] if order.before else []),
         *([_REWORKED] if order.before and verdict.is_rework else []),
         *_monuments(order, verdict),
@@ -196,18 +196,13 @@ def earthquake_notice(order: Order, server: str, language: Language = ENGLISH) -
     return _of_event(event, joined([subject, _answer(order)], ". "), lines, server, language)
 
 
-def withdrawal_notice(event: Event, server: str, language: Language = ENGLISH) -> Notice:
-    body = joined([phrase("Every agency that reported this earthquake has deleted it."), _VISITS_OFF])
-    return _of_event(event, _withdrawn(event), [body], server, language)
-
-
 def failure_notice(
     event: Event, reason: str, server: str, language: Language = ENGLISH, more: Sequence[str] = ()
 ) -> Notice:
     title = phrase("Not assessed: {earthquake}", earthquake=event.title)
     body = phrase(
         "It could not be assessed: {reason}. State it on the Scenario page, or judge it by other means.",
-        reason=Clause(reason),
+        reason=clause(reason),
     )
     link = link_to(server, event.portfolio, language=language)
     return Notice(language.say(title), fitted([body, *more], link, language=language), event.id)
@@ -291,7 +286,7 @@ def check_notice(
         return silence_notice(portfolio, (now - since) / datetime.timedelta(hours=1), server, language)
     title, body = _mended(check) if check.works else _fault(check, moment(since, with_year=False))
     cause = (
-        [phrase("The cause: {cause}.", cause=Clause(check.cause))] if check.cause and not check.works else []
+        [phrase("The cause: {cause}.", cause=clause(check.cause))] if check.cause and not check.works else []
     )
     return _of_the_watch(portfolio, title, [body, *cause], server, language)
 

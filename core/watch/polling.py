@@ -11,7 +11,7 @@ from pathlib import Path
 
 from stylobate.core.formats.feeds.reply import Reply
 from stylobate.core.hazard.bulletin import Bulletin
-from stylobate.core.language.phrases import Clause, message_of, moment, phrase
+from stylobate.core.language.phrases import clause, message_of, moment, phrase
 from stylobate.core.watch.association import is_stale
 from stylobate.core.watch.background import in_background
 from stylobate.core.watch.client import FeedError
@@ -154,7 +154,7 @@ class Poller:
             f"{each.id}: {fault}, and was left out" for each in reply.bulletins for fault in each.faults
         ]
         faults = [
-            *(phrase("a row was skipped: {problem}", problem=Clause(each.problem)) for each in reply.skipped),
+            *(phrase("a row was skipped: {problem}", problem=clause(each.problem)) for each in reply.skipped),
             *faults,
         ]
         self._problems += [f"{self.feed.name}: {each}." for each in faults[:_NAMED_ROWS]]

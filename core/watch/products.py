@@ -10,7 +10,6 @@ from stylobate.core.errors import InputError
 from stylobate.core.formats.shakemap import read_shakemap
 from stylobate.core.hazard.bulletin import Bulletin, ShakeMapProduct
 from stylobate.core.hazard.shaking_grid import ShakingGrid
-from stylobate.core.language.notes import caution
 from stylobate.core.language.phrases import phrase
 from stylobate.core.storage import atomically
 from stylobate.core.watch.client import Client, FeedError
@@ -105,7 +104,7 @@ def _with_map(
         found = _described(folder, product, report)
     except InputError as error:
         return details.replace(
-            problem=caution("map_unused", "Its latest ShakeMap was not used: {error}", error=error),
+            problem=phrase("Its latest ShakeMap was not used: {error}", error=error),
             is_current=False,
         )
     if had and (maps / had.folder).is_dir():

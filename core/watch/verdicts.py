@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from stylobate.core.campaigns.plan import models_in
 from stylobate.core.errors import InputError
 from stylobate.core.hazard.bulletin import Bulletin
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.phrases import SEMICOLON, arranged, joined, message_of, phrase, term
 from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
 from stylobate.core.risk.worst import worst_of
@@ -42,7 +42,7 @@ def _calls(risk: ScenarioRisk) -> dict[str, Call]:
     return calls
 
 
-def verdict_of(risk: ScenarioRisk, cautions: tuple[str, ...] = ()) -> Verdict:
+def verdict_of(risk: ScenarioRisk, cautions: tuple[Note, ...] = ()) -> Verdict:
     return Verdict(
         calls=_calls(risk),
         magnitude=risk.scenario.magnitude or 0.0,

@@ -17,7 +17,7 @@ from stylobate.core.errors import InputError
 from stylobate.core.formats.costs import Costs, check_amount
 from stylobate.core.formats.files import Location, open_zip
 from stylobate.core.formats.saved_fragility import read_fragility
-from stylobate.core.language.notes import remark
+from stylobate.core.language.notes import Note, remark
 from stylobate.core.language.phrases import joined, phrase, plural, term
 from stylobate.core.storage import atomically, read_stamped, stamped
 from stylobate.core.structures.asset import Asset, Structure
@@ -131,13 +131,13 @@ def _merge_earthquakes(db: sqlite3.Connection, tables: Tables, portfolios: dict[
     db.executemany(f"INSERT OR IGNORE INTO findings VALUES ({values})", tables["findings"])
 
 
-def _renamed(old: str, new: str) -> str:
+def _renamed(old: str, new: str) -> Note:
     return remark("renamed", "'{old}' was taken, so it came in as '{new}'.", old=old, new=new)
 
 
-def _merge_costs(db: sqlite3.Connection, tables: Tables, portfolios: dict[str, str]) -> list[str]:
+def _merge_costs(db: sqlite3.Connection, tables: Tables, portfolios: dict[str, str]) -> list[Note]:
     """All of a portfolio's, or none: those that are here may be in another currency."""
-    notes: list[str] = []
+    notes: list[Note] = []
     for budget in tables["budgets"]:
         name = portfolios.get(budget["portfolio"], budget["portfolio"])
         own = (each for each in tables["costs"] if each["portfolio"] == budget["portfolio"])
@@ -151,7 +151,7 @@ def _merge_costs(db: sqlite3.Connection, tables: Tables, portfolios: dict[str, s
     return notes
 
 
-def _merge_changes(db: sqlite3.Connection, tables: Tables, portfolios: dict[str, str]) -> list[str]:
+def _merge_changes(db: sqlite3.Connection, tables: Tables, portfolios: dict[str, str]) -> list[Note]:
     """An asset that was changed here, in ways that the archive lacks, stays as it is."""
     theirs = {(row["time"], row["asset"], row["field"]) for row in tables["changes"]}
     logged = {tuple(row) for row in db.execute("SELECT portfolio, time, asset, field FROM changes")}
@@ -178,7 +178,8 @@ def _merge_changes(db: sqlite3.Connection, tables: Tables, portfolios: dict[str,
 
 
 def _merge(db: sqlite3.Connection, tables: Tables, items: list[dict[str, Any]]) -> list[str]:
-    notes, portfolios, added = [], {}, []
+    notes: list[Note] = []
+    portfolios, added = {}, []
     for row in tables["portfolios"]:
         assets = sorted(
             (a for a in tables["assets"] if a["portfolio"] == row["name"]), key=lambda a: a["position"]
@@ -236,7 +237,7 @@ def _merge(db: sqlite3.Connection, tables: Tables, items: list[dict[str, Any]]) 
         "Added {count} sets of hazard, records or runs.",
         len(items),
     )
-    return [joined([new, sets]), *notes]
+    return [joined([new, sets]), *(each.words for each in notes)]
 
 
 def import_workspace(workspace: Store, location: Location, limit: int = limits.UNPACKED_BYTES) -> list[str]:

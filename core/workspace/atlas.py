@@ -21,7 +21,7 @@ from stylobate.core.hazard.computed import (
     log_interpolated,
 )
 from stylobate.core.hazard.sites import SiteMatch, Sites
-from stylobate.core.language.notes import caution, monuments
+from stylobate.core.language.notes import Note, caution, monuments
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import MEASURES, Array, Measure
 from stylobate.core.structures.asset import ROCK_VS30, Portfolio
@@ -112,10 +112,10 @@ def _site_slopes(shifts: Array) -> Array:
     return np.abs(shifts[:, 1, :, 1:].mean(axis=-1)) / np.log(ROCK_VS30 / OTHER_VS30[1])
 
 
-def _cautions(lon: Array, lat: Array, nearest: Array, vs30: Array) -> dict[str, Array]:
+def _cautions(lon: Array, lat: Array, nearest: Array, vs30: Array) -> dict[Note, Array]:
     stored, regions = _stored(), region_of(lon, lat)
     quiet = stored.sites["map_pga"].to_numpy()[nearest] < _LEAST_CHECKED_PGA
-    cautions: dict[str, Array] = {
+    cautions: dict[Note, Array] = {
         _INCOMPLETE: stored.sites["incomplete"].to_numpy()[nearest],
         _QUIET: quiet,
         caution(

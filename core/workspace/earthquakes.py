@@ -18,7 +18,7 @@ from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.hazard.scenario import Scenario, correlated_field
 from stylobate.core.language.phrases import phrase
 from stylobate.core.language.stored import packed, unpacked
-from stylobate.core.model import Model, Text
+from stylobate.core.model import Model, Noted, Text
 from stylobate.core.quantities import MEASURES
 from stylobate.core.risk.assets import rests_on
 from stylobate.core.risk.magnitudes import for_earthquake
@@ -88,8 +88,8 @@ class Verdict(Model):
     magnitude: float = 0.0
     state: str = InspectionRule().state
     models: Text = ""
-    cautions: tuple[Text, ...] = ()
-    notes: tuple[Text, ...] = ()
+    cautions: tuple[Noted, ...] = ()
+    notes: tuple[Noted, ...] = ()
     failure: Text = ""
     is_rework: bool = False
 

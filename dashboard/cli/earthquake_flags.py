@@ -111,13 +111,12 @@ class EarthquakeFlags:
     def _reported(self, path: Path) -> "Bulletin":
         from stylobate.core.formats.feeds.quakeml import DEPTH_UNIT
         from stylobate.core.formats.feeds.reader import read_earthquake
-        from stylobate.core.language.notes import as_note
 
         bulletin = read_earthquake(path, self.event)
         if self.magnitude is not None:
             bulletin = bulletin.replace(magnitude=self.magnitude, magnitude_type="Mw")
         if self.depth is not None:  # That answers the reader's question about it.
-            notes = [each for each in bulletin.notes if as_note(each).kind != DEPTH_UNIT]
+            notes = [each for each in bulletin.notes if each.kind != DEPTH_UNIT]
             bulletin = bulletin.replace(depth=self.depth, notes=notes)
         return bulletin
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from stylobate.core.formats.results import export_table
 from stylobate.core.formats.tables import writer
+from stylobate.core.language.notes import Note
 from stylobate.core.storage import write_bytes
 from stylobate.core.structures.asset import Portfolio
 from stylobate.dashboard.cli.options import Format
@@ -26,8 +27,8 @@ def say(lines: Iterable[str], prefix: str = "") -> None:
         print(_printable(f"{prefix}{line}"), file=sys.stderr)
 
 
-def warn(notes: Iterable[str]) -> None:
-    say(notes, "warning: ")
+def warn(notes: Iterable[str | Note]) -> None:
+    say(map(str, notes), "warning: ")
 
 
 def _cell(value: object) -> str:
@@ -62,7 +63,7 @@ def tell(
     export: Path | None,
     portfolio: Portfolio | None,
     basis: Sequence[str],
-    notes: Sequence[str],
+    notes: Sequence[Note],
 ) -> None:
     """Say what a result rests on and its warnings, and write it with them to any ``export``."""
     say(basis)

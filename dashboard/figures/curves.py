@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES
-from stylobate.core.language.phrases import ENGLISH, Figure, Language, phrase
+from stylobate.core.language.phrases import ENGLISH, Language, numeral, phrase
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.risk.drivers import DISTANCE_EDGES_KM, MAGNITUDE_STEP
 from stylobate.dashboard import words
@@ -135,11 +135,11 @@ def hazard_curve(
 
 
 def distance_title(near: float, far: float) -> str:
-    return phrase("over {km:g}", km=near) if np.isinf(far) else Figure(f"{near:g}–{far:g}")
+    return phrase("over {km:g}", km=near) if np.isinf(far) else numeral(f"{near:g}–{far:g}")
 
 
 def magnitude_title(low: float) -> str:
-    return Figure(f"{low:g}–{low + MAGNITUDE_STEP:g}")
+    return numeral(f"{low:g}–{low + MAGNITUDE_STEP:g}")
 
 
 def driver_grid(bins: pd.DataFrame, origin: str = "epicentre", language: Language = ENGLISH) -> go.Figure:

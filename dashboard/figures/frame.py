@@ -1,25 +1,28 @@
 """What all the figures share."""
 
 import re
+from dataclasses import dataclass
 from html import escape
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 
-from stylobate.core.language.phrases import ENGLISH, Figure, Language, Words, joined, mapped, phrase
+from stylobate.core.language.phrases import ENGLISH, Language, Words, joined, mapped, numeral, phrase
 from stylobate.core.quantities import UNITS, Measure
 from stylobate.dashboard import theme
 
 _MEASURE_NAMES = {"PGA": phrase("Peak ground acceleration"), "PGV": phrase("Peak ground velocity")}
 
 
-class _Literal(Words):
-    @staticmethod
-    def _spoken(language: Language, *parts: Any) -> str:
-        words, fields = parts
-        text = escape(language.say(words), quote=False).replace("%{", "%\u200b{")
-        return re.sub("\ue000(\\d)", lambda found: fields[int(found[1])], text) if fields else text
+@dataclass(frozen=True)
+class _Literal:
+    words: str
+    fields: tuple[str, ...]
+
+    def said(self, language: Language) -> str:
+        text = escape(language.say(self.words), quote=False).replace("%{", "%\u200b{")
+        return re.sub("\ue000(\\d)", lambda found: self.fields[int(found[1])], text) if self.fields else text
 
 
 FIELDS = "\ue0000", "\ue0001"
@@ -28,7 +31,7 @@ FIELDS = "\ue0000", "\ue0001"
 
 def literal(words: str, *fields: str) -> str:
     """Plotly reads some HTML in every label. Its own ``fields`` take the places of :data:`FIELDS`."""
-    return _Literal(words, fields)
+    return Words(_Literal(words, fields))
 
 
 def measure_title(measure: Measure) -> str:
@@ -50,14 +53,14 @@ def log_axis(title: str) -> dict[str, Any]:
         "title": title,
         "type": "log",
         "tickvals": ticks,
-        "ticktext": [Figure(f"{tick:g}") for tick in ticks],
+        "ticktext": [numeral(f"{tick:g}") for tick in ticks],
         "showgrid": True,
     }
 
 
 def _said(data: Any, language: Language) -> Any:
     def text(each: str) -> str:
-        is_safe = isinstance(each, _Literal) or not isinstance(each, Words)
+        is_safe = not isinstance(each, Words) or isinstance(each.form, _Literal)
         return language.say(each if is_safe else literal(each))
 
     return mapped(data, text)

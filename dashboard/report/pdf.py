@@ -14,12 +14,13 @@ from stylobate.core.formats.files import Scratch
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.language.catalogues import language_of
+from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import (
     ENGLISH,
     SEMICOLON,
-    Continued,
     Language,
     arranged,
+    continued,
     figure,
     joined,
     moment,
@@ -96,7 +97,7 @@ def _asset_page(
     asset: Asset,
     fragility: Fragility,
     table: list[list[str]],
-    notes: Sequence[str],
+    notes: Sequence[Note],
     marked: float | None = None,
 ) -> dict[str, Any]:
     stones = np.array(outlines(asset))
@@ -104,7 +105,7 @@ def _asset_page(
         (
             arranged(
                 "{state} {median:.3g} {unit} ({beta:.2f})",
-                state=Continued(words.title_of(s)),
+                state=continued(words.title_of(s)),
                 median=fragility.curves[s].median,
                 unit=UNITS[fragility.measure],
                 beta=fragility.curves[s].beta,

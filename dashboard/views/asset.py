@@ -14,8 +14,7 @@ from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.event_set import EventSet
-from stylobate.core.language.notes import as_note
-from stylobate.core.language.phrases import arranged, figure, joined, phrase, plural, term
+from stylobate.core.language.phrases import arranged, figure, joined, moment, phrase, plural, term
 from stylobate.core.quantities import TAILS, Measure
 from stylobate.core.risk.drivers import Drivers, disaggregate
 from stylobate.core.risk.long_term import LongTermRisk
@@ -215,7 +214,7 @@ def _with_hazard(
             )
         )
         text.small(joined([basis(study.assumptions, fragility.description, risk.hazard.title), where]))
-        matching = map(as_note, risk.match.notes)
+        matching = risk.match.notes
         own = [*risk.hazard.notes, *(n for n in matching if asset.id in n.monuments or not n.monuments)]
         text.cautions([*words.named(own, study.portfolio), *risk.doubts.get(asset.id, ()), *fragility.notes])
     if (curve := risk.hazard_curve(asset.id)) is None:
@@ -271,7 +270,7 @@ def _inspections(study: Study, asset: Asset) -> None:
                 chance=words.percent(predicted.probability),
             )
         )
-        when = words.moment(datetime.datetime.fromisoformat(row.time))
+        when = moment(datetime.datetime.fromisoformat(row.time))
         lines.append(
             [
                 event.title if event else "",

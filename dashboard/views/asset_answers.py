@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from stylobate.core.errors import InputError
-from stylobate.core.language.phrases import joined, phrase, term
+from stylobate.core.language.phrases import joined, moment, phrase, term
 from stylobate.core.structures.asset import Asset
 from stylobate.core.study.study import Study
 from stylobate.core.workspace.changes import answered, changes_of
@@ -73,7 +73,7 @@ def _history(study: Study, asset: Asset) -> None:
         event = find_event(study.workspace, change.earthquake) if change.earthquake else None
         who = change.by or phrase("Not named")
         return [
-            words.moment(datetime.datetime.fromisoformat(change.time)),
+            moment(datetime.datetime.fromisoformat(change.time)),
             phrase("{who}, after {earthquake}", who=who, earthquake=event.title) if event else who,
             describing.change(change.field, change.old, change.new),
         ]

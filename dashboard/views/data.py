@@ -8,7 +8,7 @@ import streamlit as st
 from stylobate.core import limits
 from stylobate.core.formats.portfolio import inspect_portfolio
 from stylobate.core.formats.records import read_suite
-from stylobate.core.language.notes import Weight, as_note
+from stylobate.core.language.notes import Weight
 from stylobate.core.language.phrases import arranged, figure, joined, phrase, plural, term
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.study.study import Study
@@ -122,7 +122,7 @@ def _portfolio(study: Study) -> None:
         ],
         lines,
     )
-    doubtful = any(as_note(note).weight is Weight.QUESTION for note in portfolio.notes) and not st.checkbox(
+    doubtful = any(note.weight is Weight.QUESTION for note in portfolio.notes) and not st.checkbox(
         label("I have checked the questions above, and the data are right")
     )
     if st.button(label("Use without saving"), key="try-portfolio", disabled=doubtful):

@@ -7,7 +7,16 @@ import pandas as pd
 import streamlit as st
 
 from stylobate.core.errors import some_of
-from stylobate.core.language.phrases import SEMICOLON, Continued, arranged, joined, phrase, plural, term
+from stylobate.core.language.phrases import (
+    SEMICOLON,
+    arranged,
+    continued,
+    joined,
+    moment,
+    phrase,
+    plural,
+    term,
+)
 from stylobate.core.risk.scenario import ScenarioRisk
 from stylobate.core.study.study import Study
 from stylobate.core.watch.health import FeedHealth, health_of
@@ -161,7 +170,7 @@ def _record(study: Study, event: Event, risk: ScenarioRisk, left: pd.DataFrame) 
         phrase(
             "Saved: {monument}, {finding}.",
             monument=monument.title,
-            finding=Continued(inspections.FOUND[outcome]),
+            finding=continued(inspections.FOUND[outcome]),
         ),
         inspected=None,
     )
@@ -198,7 +207,7 @@ def _details(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame
     assessed = next((each for each in reversed(event.revisions) if each.visits), event.revisions[-1])
     basis = joined([phrase("From {basis}.", basis=assessed.basis) if event.bulletins else "", risk.basis])
     text.small(joined([basis, risk.rule.description, words.SCENARIO_RANGES]))
-    said = event.verdict.cautions if event.verdict else ()
+    said = words.named(event.verdict.cautions if event.verdict else (), study.portfolio)
     text.cautions(each for each in inspections.cautions(risk) if each not in said)
     if len(found):
         text.heading(phrase("Findings"))
@@ -210,8 +219,7 @@ def _details(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame
         downloads.table("event", table, study.portfolio, [basis, risk.rule.description, *risk.notes])
     text.heading(phrase("Revisions"))
     lines = (
-        [words.moment(each.time), inspections.tally(each.visits), each.basis]
-        for each in reversed(event.revisions)
+        [moment(each.time), inspections.tally(each.visits), each.basis] for each in reversed(event.revisions)
     )
     text.table([phrase("Assessed"), phrase("Visits"), term("what an assessment rests on", "From")], lines)
 

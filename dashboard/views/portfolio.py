@@ -8,7 +8,6 @@ import streamlit as st
 from stylobate.core.campaigns.plan import MODEL_TITLES
 from stylobate.core.errors import InputError
 from stylobate.core.formats.tables.fields import fold
-from stylobate.core.language.notes import as_note
 from stylobate.core.language.phrases import joined, phrase, term
 from stylobate.core.risk.assets import FOR_REVIEW, NO_PGV
 from stylobate.core.risk.drivers import joint_rates
@@ -160,11 +159,11 @@ def _together(study: Study) -> None:
 def _cautions(risk: LongTermRisk) -> None:
     """What concerns them all is shown. Many about particular monuments wait to be asked for."""
     general = [*risk.portfolio.notes, *risk.hazard.notes, *risk.match.notes]
-    general += [note for note in risk.notes if as_note(note).kind == NO_MAGNITUDES.kind]
+    general += [note for note in risk.notes if note.kind == NO_MAGNITUDES.kind]
     particular = [note for note in risk.notes if note not in (DEMONSTRATION, *general)]
-    changing = [note for note in particular if as_note(note).kind in _CHANGING]
+    changing = [note for note in particular if note.kind in _CHANGING]
     text.cautions(words.named([*general, *changing], risk.portfolio))
-    if rest := [note for note in particular if as_note(note).kind not in _CHANGING]:
+    if rest := [note for note in particular if note.kind not in _CHANGING]:
         with st.expander(label("Cautions about particular monuments")):
             text.bullets(words.named(rest, risk.portfolio))
 
@@ -219,7 +218,7 @@ def show() -> None:
             )
     text.small(joined(words.provenance(risk)))
     _cautions(risk)
-    notes = [*words.provenance(risk), rule.description, *risk.notes]
+    notes = [*words.provenance(risk), rule.description, *map(str, risk.notes)]
     with st.container(horizontal=True, vertical_alignment="center"):
         planning.report_button(study)
         downloads.table("ranking", lambda: ranking.table, study.portfolio, notes)

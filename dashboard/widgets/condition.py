@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from stylobate.core.errors import InputError
-from stylobate.core.language.phrases import Figure, phrase
+from stylobate.core.language.phrases import numeral, phrase
 from stylobate.core.structures.asset import MOST_BASE_LOSS, Asset
 from stylobate.core.structures.ground import GROUNDS
 from stylobate.core.study.study import Study
@@ -62,7 +62,7 @@ def _number(typed: str, what: str, most: float, unit: str) -> float | None:
     if not (bare := typed.strip().strip(unit).strip().replace(",", ".")):
         return None
     if not re.fullmatch(r"\d+\.?\d*|\.\d+", bare) or float(bare) > most:
-        limit = Figure(f"{most:g}{unit}")
+        limit = numeral(f"{most:g}{unit}")
         raise InputError(
             phrase(
                 "{what} is '{typed}'; it must be a number from 0 to {limit}.",

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from stylobate.core.formats.results import export_table
+from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.structures.asset import Portfolio
 from stylobate.dashboard.widgets.speech import label
@@ -29,7 +30,7 @@ def table(
     stem: str,
     make: Callable[[], pd.DataFrame],
     portfolio: Portfolio | None = None,
-    notes: Sequence[str] = (),
+    notes: Sequence[str | Note] = (),
     what: str = "",
 ) -> None:
     """As CSV and XLSX, and as a GeoPackage if a ``portfolio`` places the rows."""

@@ -8,7 +8,7 @@ import streamlit as st
 
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.hazard.other_measure import with_pgv
-from stylobate.core.language.phrases import Sentence, arranged, joined, phrase, term
+from stylobate.core.language.phrases import arranged, joined, phrase, sentence, term
 from stylobate.core.structures.asset import Asset
 from stylobate.core.study.fragilities import Candidate
 from stylobate.core.study.study import Study
@@ -35,11 +35,11 @@ def rate_cards(rates: pd.DataFrame, states: Sequence[str] = ROCKING_STATES, leas
             ""
             if pd.isna(row.maf)
             else phrase(
-                "Range: {range}. {chance}.", range=span, chance=Sentence(words.in_years(row.p_50_years, 50))
+                "Range: {range}. {chance}.", range=span, chance=sentence(words.in_years(row.p_50_years, 50))
             )
         )
-        meaning = arranged("{meaning}.", meaning=Sentence(LIMIT_STATES[state].meaning))
-        return words.title_of(state), Sentence(words.best_period(row)), joined([chance, meaning], "\n")
+        meaning = arranged("{meaning}.", meaning=sentence(LIMIT_STATES[state].meaning))
+        return words.title_of(state), sentence(words.best_period(row)), joined([chance, meaning], "\n")
 
     text.cards(map(card, states), least_width)
 

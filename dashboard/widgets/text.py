@@ -13,7 +13,8 @@ from pathlib import Path
 import streamlit as st
 
 from stylobate.core.errors import InputError
-from stylobate.core.language.phrases import ENGLISH, Sentence, Words, joined, phrase
+from stylobate.core.language.notes import Note
+from stylobate.core.language.phrases import ENGLISH, Words, joined, phrase, sentence
 from stylobate.dashboard.widgets.speech import frame_words, say, spoken
 
 
@@ -67,8 +68,8 @@ def callout(tone: str, words: str) -> None:
     _element("div", f"callout {tone}", escape(words), f'role="{"alert" if tone == "error" else "status"}"')
 
 
-def cautions(notes: Iterable[str]) -> None:
-    if distinct := list(dict.fromkeys(notes)):
+def cautions(notes: Iterable[str | Note]) -> None:
+    if distinct := list({str(each): each for each in notes}.values()):
         callout("warning", joined(distinct, "\n"))
 
 
@@ -103,7 +104,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 def refusal(error: InputError) -> str:
     """The faults of an engineer's files are not in the catalogues, and that is said."""
     first, space, rest = say(error.message).partition(" ")  # A file's or a field's name keeps its own case.
-    message = (say(Sentence(first)) if first.isalpha() and first.islower() else first) + space + rest
+    message = (say(sentence(first)) if first.isalpha() and first.islower() else first) + space + rest
     if isinstance(error.message, Words) or spoken() is ENGLISH:
         return message
     return joined([phrase("This cannot be used. The reason is given in English only:"), message], "\n")

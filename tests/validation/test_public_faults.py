@@ -51,4 +51,4 @@ def test_curves_with_levels_across_and_efehrs_are_read(faults):
 def test_station_lists_lose_no_station_in_silence(faults):
     van, napa = (read_stations(faults / name) for name in ("van_stationlist.json", "stationlist.xml"))
     assert van.readings["PGA"][van.ids.index("NSMON.4902")] == pytest.approx(0.04536)
-    assert len(napa) == 334 - 2 and "reading (2): CE.57307, CE.58667" in " ".join(napa.notes)
+    assert len(napa) == 334 - 2 and "reading (2): CE.57307, CE.58667" in " ".join(map(str, napa.notes))

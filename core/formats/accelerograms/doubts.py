@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from stylobate.core.language.notes import question
+from stylobate.core.language.notes import Note, question
 from stylobate.core.quantities import Array
 
 
-def doubts(values: Array) -> list[str]:
+def doubts(values: Array) -> list[Note]:
     centred = values - values.mean()
     if len(values) < 100:
         return [question("cut_short", "It has only {number} samples. Is it cut short?", number=len(values))]
     if not centred.any():
         return [question("cut_short", "All its samples are equal. Is it cut short?")]
-    found: list[str] = []
+    found: list[Note] = []
     if np.abs(centred[-max(len(values) // 10, 20) :]).max() > 0.5 * np.abs(centred).max():
         found.append(question("cut_short", "It ends during strong shaking. Is it cut short?"))
     steps = np.abs(np.diff(values))

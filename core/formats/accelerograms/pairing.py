@@ -11,7 +11,7 @@ from stylobate.core.errors import InputError
 from stylobate.core.formats.accelerograms.doubts import doubts
 from stylobate.core.formats.accelerograms.parts import RecordFile, is_vertical
 from stylobate.core.formats.tables.fields import fold
-from stylobate.core.language.notes import about, caution
+from stylobate.core.language.notes import Note, about, caution
 from stylobate.core.motions.record import Component, Record
 
 _IN_NAME = re.compile(
@@ -83,7 +83,7 @@ def joined(files: Sequence[RecordFile]) -> Record:
     return Record(name, files[0].dt, components, tuple(dict.fromkeys(notes)))
 
 
-def pair(files: Sequence[RecordFile]) -> tuple[list[Record], list[str]]:
+def pair(files: Sequence[RecordFile]) -> tuple[list[Record], list[Note]]:
     """Records, and a note on any component that is left alone."""
     groups: list[list[RecordFile]] = []
     left = list(files)

@@ -8,6 +8,7 @@ import numpy as np
 from stylobate.core import limits
 from stylobate.core.errors import InputError
 from stylobate.core.formats.tables.fields import ACCELERATION, fold
+from stylobate.core.language.notes import Note
 from stylobate.core.motions.record import STRONGEST_G, Component
 from stylobate.core.quantities import Array
 
@@ -25,7 +26,7 @@ class RecordFile:
     dt: float
     components: tuple[Component, ...]
     recording: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     """What was assumed in reading it."""
 
 

@@ -4,6 +4,7 @@ import re
 
 from stylobate.core.errors import InputError
 from stylobate.core.formats.accelerograms.parts import NUMBER, RecordFile, component, read_values, to_g
+from stylobate.core.language.notes import in_english
 
 _COUNT_LINES = (
     re.compile(rf"NPTS\s*[=:]?\s*(\d+)[\s,;]*DT\s*[=:]?\s*({NUMBER})", re.IGNORECASE),
@@ -39,5 +40,7 @@ def read(lines: list[str], name: str, units: str | None) -> RecordFile:
         float(counts[2]),
         (component(title[2] if title else "", values, name),),
         title[1] if title else None,
-        () if stated or units else ("It states no units, and was taken to be in g, as AT2 files are.",),
+        ()
+        if stated or units
+        else (in_english("It states no units, and was taken to be in g, as AT2 files are."),),
     )

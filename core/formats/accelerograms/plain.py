@@ -26,7 +26,7 @@ from stylobate.core.formats.accelerograms.preamble import Stated, stated_above
 from stylobate.core.formats.tables.fields import ACCELERATION, SECONDS, Field, fold
 from stylobate.core.formats.tables.grid import Grid
 from stylobate.core.formats.tables.reader import table_from_grid
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.motions.record import Component
 from stylobate.core.quantities import Array
 
@@ -193,7 +193,7 @@ def _series(rows: PlainRows, stated: Stated, origin: str) -> tuple[list[_Column]
 def read(path: Path, units: str | None, dt: float | None) -> RecordFile:
     name, rows = path.name, plain_rows(path)
     stated = stated_above(rows.preamble, name)
-    notes: list[str] = []
+    notes: list[Note] = []
     if stated.factor:
         notes.append(
             caution(

@@ -10,6 +10,7 @@ from stylobate.core.errors import InputError
 from stylobate.core.formats.field_rows import check_years
 from stylobate.core.hazard.curves import HazardCurve
 from stylobate.core.hazard.sites import Sites
+from stylobate.core.language.notes import Note
 from stylobate.core.quantities import Array, Measure
 
 
@@ -19,7 +20,7 @@ class CurveFile:
 
     sites: Sites
     curves: dict[Measure, list[HazardCurve]]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     is_mean: bool = True
 
 

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 from stylobate.core.formats.feeds.mechanisms import COMPONENTS, planes_of
 from stylobate.core.formats.feeds.reply import Reply, bulletin_of
 from stylobate.core.hazard.bulletin import AGREE_MAGNITUDE, Bulletin
-from stylobate.core.language.notes import question, remark
+from stylobate.core.language.notes import Note, question, remark
 from stylobate.core.language.phrases import phrase
 
 DEPTH_UNIT = "depth_unit"
@@ -50,7 +50,7 @@ def _type(magnitude: Element) -> str:
     return (magnitude.findtext("type") or "").strip()
 
 
-def _magnitude(event: Element) -> tuple[Element, list[str]]:
+def _magnitude(event: Element) -> tuple[Element, list[Note]]:
     """The preferred one if it is Mw, else the largest Mw, unless the preferred is far larger than that."""
     named = _named(event, "magnitude")
     sized = [each for each in _options(event, "magnitude") if _value(each, "mag")]

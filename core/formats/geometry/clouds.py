@@ -15,6 +15,7 @@ from stylobate.core import limits
 from stylobate.core.errors import InputError
 from stylobate.core.formats.geometry.surface import UNITS, Surface, check_single_precision, units_stated_in
 from stylobate.core.formats.geometry.text_clouds import BLOCK, TextCloud
+from stylobate.core.language.notes import Note, in_english
 from stylobate.core.quantities import Array
 
 KEPT = 4_000_000
@@ -36,7 +37,7 @@ class Cloud:
     points: Array
     count: int
     stated_units: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def gathered(name: str, blocks: Iterable[Array], expected: float, units: str | None = None) -> Cloud:
@@ -48,7 +49,7 @@ def gathered(name: str, blocks: Iterable[Array], expected: float, units: str | N
         sound = (np.abs(block) < 1e12).all(axis=1)
         count, empty = count + len(block), empty + int((~sound).sum())
         kept.append(block[sound & (random.random(len(block)) < KEPT / max(expected, 1))])
-    notes = (f"Points without coordinates were passed over: {empty:,}.",) if empty else ()
+    notes = (in_english(f"Points without coordinates were passed over: {empty:,}."),) if empty else ()
     return Cloud(np.vstack(kept, dtype=float), count, units, notes)
 
 

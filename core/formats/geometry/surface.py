@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stylobate.core.errors import InputError
+from stylobate.core.language.notes import Note, in_english
 from stylobate.core.quantities import Array
 
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
@@ -57,10 +58,12 @@ def check_choices(units: str | None, up: str | None) -> None:
         raise InputError(f"the units are one of {', '.join(UNITS)}, and the up axis is z or y.")
 
 
-def settled_units(name: str, given: str | None, stated: str | None, notes: list[str]) -> str | None:
+def settled_units(name: str, given: str | None, stated: str | None, notes: list[Note]) -> str | None:
     """Those that are given go before the file's own, as some programs always write the same."""
     if given and stated and given != stated:
-        notes.append(f"{name} states its units as {stated}, and was read in {given}, as you asked.")
+        notes.append(
+            in_english(f"{name} states its units as {stated}, and was read in {given}, as you asked.")
+        )
     if not given and stated and stated not in UNITS:
         raise InputError(
             f"{name}: its units, {stated}, are not read. Export it in metres, or give its units."

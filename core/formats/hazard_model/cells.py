@@ -10,6 +10,7 @@ from stylobate.core.formats.tables.fields import Field
 from stylobate.core.formats.tables.reader import read_table
 from stylobate.core.hazard.tree.geometry import Cell, Depth, NodalPlane, mesh_spacing
 from stylobate.core.hazard.tree.model import TreeSource
+from stylobate.core.language.notes import Note
 
 _FIELDS = (
     *(Field(f"lon_{end}", required=True, low=-180, high=180) for end in ("min", "max")),
@@ -36,7 +37,7 @@ def _source(row: dict[str, float]) -> TreeSource:
     return TreeSource(name, "crust", cell, magnitudes.round(6), rates[None])
 
 
-def read_cells(path: Path) -> tuple[list[TreeSource], list[str]]:
+def read_cells(path: Path) -> tuple[list[TreeSource], list[Note]]:
     """The sources of a table ``lon_min,lat_min,lon_max,lat_max,a,b,min_mag,max_mag``, and notes on it."""
     table, sources = read_table(path, _FIELDS), []
     table.require_distinct("lon_min", "lat_min", "lon_max", "lat_max", "min_mag")

@@ -8,7 +8,7 @@ from stylobate.core.formats.hazard_model.job import Job
 from stylobate.core.formats.hazard_model.site_model import read_site_model, states_ground
 from stylobate.core.hazard.gmm.branch import Ground
 from stylobate.core.hazard.tree.model import Gap, SiteModel
-from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.notes import Note, caution, remark
 from stylobate.core.structures.asset import ROCK_VS30
 
 
@@ -20,7 +20,7 @@ class JobGround:
     site_model: SiteModel | None = None
     stated: set[str] = field(default_factory=set)
     gaps: list[Gap] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
 
 def _reference(job: Job) -> Ground:

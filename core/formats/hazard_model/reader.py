@@ -26,7 +26,7 @@ from stylobate.core.hazard.gmm.branch import Branch
 from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL, ground_motion
 from stylobate.core.hazard.gmm.kotha_2020 import Kotha2020
 from stylobate.core.hazard.tree.model import TRUNCATION, Gap, HazardModel, Region, TreeSource
-from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.notes import Note, caution, remark
 from stylobate.core.quantities import Array
 
 _ANY_REGION = "*"
@@ -127,7 +127,7 @@ def _unmodelled_branches(
     return gaps
 
 
-def _assumed(job: Job, ground: set[str], regions: Mapping[str, Region]) -> Iterator[str]:
+def _assumed(job: Job, ground: set[str], regions: Mapping[str, Region]) -> Iterator[Note]:
     """``ground`` are the site parameters that are stated."""
     branches = [each for region in regions.values() for each in region.branches]
     if "xvf" not in ground and any(each.tectonics != "crust" for each in branches):
@@ -197,7 +197,7 @@ def _from_job(folder: ModelFolder, name: str, progress: Callable[[float], object
             ]
 
     ground = ground_of(job, folder, name)
-    notes: list[str] = (
+    notes: list[Note] = (
         [
             remark(
                 "sources_discarded",
@@ -226,7 +226,7 @@ def _from_job(folder: ModelFolder, name: str, progress: Callable[[float], object
     )
 
 
-def _under_one_model(name: str, sources: list[TreeSource], branch: Branch, notes: list[str]) -> HazardModel:
+def _under_one_model(name: str, sources: list[TreeSource], branch: Branch, notes: list[Note]) -> HazardModel:
     """For a file that has no logic tree, and names no ground-motion model."""
     region = Region((branch,), np.ones(1), _USUAL_REACH_KM)
     magnitudes = np.array([magnitude for source in sources for magnitude in source.magnitudes])

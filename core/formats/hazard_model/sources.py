@@ -23,7 +23,7 @@ from stylobate.core.hazard.tree.geometry import (
     mesh_spacing,
     simple_fault_edges,
 )
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 
@@ -238,7 +238,7 @@ class SourceReader:
         self._refined: set[tuple[str, float, float]] = set()
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """On what it has read so far."""
         meshes = some_of(
             (

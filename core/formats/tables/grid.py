@@ -21,7 +21,7 @@ from stylobate.core.formats.tables.delimited import (
 )
 from stylobate.core.formats.tables.fields import Field
 from stylobate.core.formats.text import decode, read_bytes
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.phrases import phrase, term
 
 _DELIMITERS = {
@@ -44,7 +44,7 @@ class Grid:
     header_line: int = 0
     above: Sequence[Row] = ()
     delimiter: str | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     @property
     def layout(self) -> str:

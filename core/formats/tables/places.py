@@ -19,7 +19,7 @@ from stylobate.core.formats.tables.delimited import Row
 from stylobate.core.formats.tables.fields import LATITUDE, LONGITUDE, Field, fold, recognised
 from stylobate.core.formats.tables.grid import Grid
 from stylobate.core.geography import in_classical_world
-from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.notes import Note, caution, remark
 from stylobate.core.language.phrases import phrase, term
 
 _LATITUDE_FIRST = re.compile(r"(repr|coordinates)?lat(itude)?(lon|long|lng|longitude)")
@@ -80,7 +80,7 @@ def _fits(pairs: Sequence[Pair]) -> bool:
     return inside > len(pairs) / 2
 
 
-def _latitude_is_first(pairs: Sequence[Pair], header: str, origin: str, notes: list[str]) -> bool:
+def _latitude_is_first(pairs: Sequence[Pair], header: str, origin: str, notes: list[Note]) -> bool:
     if _LATITUDE_FIRST.fullmatch(fold(header)) or _LONGITUDE_FIRST.fullmatch(fold(header)):
         return bool(_LATITUDE_FIRST.fullmatch(fold(header)))
     as_written, swapped = _fits(pairs), _fits([(second, first) for first, second in pairs])

@@ -15,7 +15,7 @@ from stylobate.core.formats.tables.fields import SHARE, Field, fold, recognised
 from stylobate.core.formats.tables.grid import Grid, read_grid
 from stylobate.core.formats.tables.places import with_places
 from stylobate.core.formats.tables.writer import unguard
-from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.notes import Note, caution, remark
 from stylobate.core.language.phrases import joined, phrase, plural, term
 from stylobate.core.quantities import Array
 
@@ -30,7 +30,7 @@ class Table:
     origin: str
     lines: list[int]
     columns: dict[str, list[Any]]
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     """What a user should check."""
     understood: list[str] = field(default_factory=list)
     """How the file was read."""
@@ -151,7 +151,7 @@ def _take_units_row(rows: list[Row], fields: dict[str, Field], chosen: dict[str,
         chosen.update({name: (chosen[name][0], unit) for name, unit in stated.items()})
 
 
-def _data_rows(grid: Grid, notes: list[str]) -> list[Row]:
+def _data_rows(grid: Grid, notes: list[Note]) -> list[Row]:
     rows = []
     for line, cells in grid.rows:
         first = str(_cell(cells, 0) or "").strip()

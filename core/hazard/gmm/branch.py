@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal, TypeAlias
 import numpy as np
 
 from stylobate.core.hazard.gmm.model import Prediction
-from stylobate.core.language.notes import caution
+from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array, Measure
 
@@ -51,7 +51,7 @@ class Branch:
 
     metric: ClassVar[Metric] = "surface"
     tectonics: ClassVar[str] = "crust"
-    caveat: ClassVar[str] = ""
+    caveat: ClassVar[Note | None] = None
     """What a user of its PGV should know."""
 
     title: str
@@ -80,9 +80,9 @@ class Branch:
         """The standard deviation of the log median over this model's usual branches."""
         return 0.0
 
-    def out_of_range(self, magnitude: Array, distance_km: Array, vs30: Array) -> list[str]:
+    def out_of_range(self, magnitude: Array, distance_km: Array, vs30: Array) -> list[Note]:
         """A warning for each input that has a value outside this model's range."""
-        notes: list[str] = []
+        notes: list[Note] = []
         ranges = self.magnitudes, (0, self.max_distance_km), self.vs30
         for place, values in enumerate((magnitude, distance_km, vs30)):
             low, high = ranges[place]

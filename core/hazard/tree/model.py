@@ -13,7 +13,7 @@ from stylobate.core.geography import KM_PER_DEGREE, chord_to_km, unit_vectors
 from stylobate.core.hazard.gmm.branch import Branch, Ground
 from stylobate.core.hazard.sites import Sites
 from stylobate.core.hazard.tree.geometry import Geometry
-from stylobate.core.language.notes import caution, monuments
+from stylobate.core.language.notes import Note, caution, monuments
 from stylobate.core.language.phrases import AND, joined, phrase
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import ROCK_VS30, Portfolio
@@ -93,7 +93,7 @@ class HazardModel:
     site_model: SiteModel | None = None
     gaps: tuple[Gap, ...] = ()
     demonstration: bool = False
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     without_ground_motion: tuple[TreeSource, ...] = ()
     """The sources of regions whose ground-motion model is among the ``gaps``."""
 
@@ -137,10 +137,10 @@ class Placed:
     sites: Sites
     ground: Ground
     label: str
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
-def _without_gaps(model: HazardModel, sites: Sites, skip_unsupported: bool) -> list[str]:
+def _without_gaps(model: HazardModel, sites: Sites, skip_unsupported: bool) -> list[Note]:
     reached: dict[str, Array] = {}
     for gap in model.gaps:
         reached[gap.what] = reached.get(gap.what, False) | gap.reaches(sites.lon, sites.lat)

@@ -10,6 +10,7 @@ from stylobate.core.errors import InputError
 from stylobate.core.formats.drum_table import drum_table, drums_from_frame
 from stylobate.core.formats.portfolio import questions
 from stylobate.core.fragility.limit_states import ROCKING_STATES
+from stylobate.core.language.phrases import joined
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.structures.blocks import mass_of, tipping_accelerations
 from stylobate.core.structures.column import Column
@@ -329,7 +330,7 @@ def show(study: Study, asset: Asset) -> None:
             _facts(draft.edited)
         if not draft.edited.structure_for("dem").is_one_column and not draft.edited.blocks:
             with text.errors_shown():
-                text.small(" ".join(draft.edited.structure_for("dem").assembly.notes))
+                text.small(joined(draft.edited.structure_for("dem").assembly.notes))
     with left:
         _place(study, draft)
     with right:

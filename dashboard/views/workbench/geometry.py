@@ -12,6 +12,7 @@ from stylobate.core.errors import InputError
 from stylobate.core.formats.geometry.surface import UNITS, UP_AXES
 from stylobate.core.formats.meshes import MeshReading, inspect_mesh
 from stylobate.core.formats.scans import Scan, is_drawing, is_mesh, open_scan
+from stylobate.core.language.notes import Note
 from stylobate.core.scans.finding import NoColumn
 from stylobate.core.structures.assembly import BlockError
 from stylobate.core.structures.asset import Asset
@@ -27,7 +28,7 @@ Use = Callable[[Asset], Asset]
 _GUESS = "As it seems"
 
 
-def _answered(questions: Sequence[str]) -> bool:
+def _answered(questions: Sequence[Note]) -> bool:
     """Other questions need another tick."""
     label = "I have checked the questions above, and it is right"
     return not questions or st.checkbox(label, key=f"checked-{hash(tuple(questions))}")

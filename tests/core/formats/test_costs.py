@@ -49,7 +49,7 @@ def test_a_bad_entry_is_refused_by_its_row(write, row, cause):
 
 def test_a_mark_that_could_mean_either_is_said(write):
     costs = read_costs(write("costs.csv", "asset_id;action;cost\n;plumb;12.500\n"), TWO)
-    assert costs.of("a0", "plumb") == 12500 and "row 2 as 12500" in costs.notes[0]
+    assert costs.of("a0", "plumb") == 12500 and "row 2 as 12500" in str(costs.notes[0])
 
 
 @given(

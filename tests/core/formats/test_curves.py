@@ -101,9 +101,8 @@ def test_what_is_no_mean_curve_is_refused_by_its_cause(write, name, content, cau
 
 
 def test_one_branch_is_said_to_be_one_and_the_measure_can_be_given(write, command):
-    assert (
-        "one logic-tree branch"
-        in api.read_curves(write("c.xml", nrml('gsimTreePath="b1" IMT="PGA"'))).notes[0]
+    assert "one logic-tree branch" in str(
+        api.read_curves(write("c.xml", nrml('gsimTreePath="b1" IMT="PGA"'))).notes[0]
     )
     code, _, errors = command(
         "risk", "attica", "--curves", write("c.csv", ACROSS.format(row(RATES))), "--im", "pga"
@@ -118,4 +117,4 @@ def test_each_of_several_fitted_curves_answers_for_its_own_range(write):
         portfolio((23.7, 38), (23.7, 38)), fragilities, api.read_curves(write("c.csv", export()))
     )
     assert norm.cdf(0) * 1e-4 * 0.5**-2 < 0.8 * KNOWN  # So over a fifth comes from under 0.5 g.
-    assert list(risk.doubts) == ["a1"] and "outside those of the campaign" in risk.doubts["a1"][0]
+    assert list(risk.doubts) == ["a1"] and "outside those of the campaign" in str(risk.doubts["a1"][0])

@@ -218,10 +218,10 @@ def test_rows_that_were_cut_where_they_matter_are_warned_of(attica, export):
 def test_one_branch_is_not_assumed_in_silence(export):
     table(export, "events").assign(rlz_id=0).to_csv(export / "events_12.csv", index=False)
     (export / "realizations_12.csv").unlink()
-    assert "realizations file is missing" in api.read_fields(export).notes[0]
+    assert "realizations file is missing" in str(api.read_fields(export).notes[0])
 
 
 def test_events_are_not_pooled_as_one_earthquake_in_silence(attica, export):
     for kind in ("events", "ruptures", "realizations"):
         (export / f"{kind}_12.csv").unlink()
-    assert "fields of one earthquake" in scenario_from_fields(attica, api.read_fields(export)).notes[0]
+    assert "fields of one earthquake" in str(scenario_from_fields(attica, api.read_fields(export)).notes[0])

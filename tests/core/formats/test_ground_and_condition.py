@@ -114,7 +114,7 @@ def test_a_bad_value_is_refused_by_row_and_cause(write, header, cell, cause):
     ],
 )
 def test_what_contradicts_itself_is_questioned(write, header, cells, question):
-    assert question in with_column(write, header, cells).notes[0]
+    assert question in str(with_column(write, header, cells).notes[0])
 
 
 @given(
@@ -150,7 +150,9 @@ def test_a_site_model_serves_the_assets_near_it_that_state_no_ground(write, name
     assets = asset(), asset(id="hill", ground="rock"), asset(id="far", lon=25)
     mapped = with_ground_map(api.Portfolio("some", assets), read_ground_map(write(name, SITE_MODELS[name])))
     assert [each.ground_basis for each in mapped.assets] == ["site model", "rock", "unknown"]
-    assert mapped.grounds.vs30.tolist() == [300, 800, 480] and "was not used: far" in " ".join(mapped.notes)
+    assert mapped.grounds.vs30.tolist() == [300, 800, 480] and "was not used: far" in " ".join(
+        map(str, mapped.notes)
+    )
 
 
 @pytest.mark.parametrize(
@@ -202,4 +204,4 @@ def test_a_lean_that_is_corrected_to_less_than_its_surveys_is_questioned(tmp_pat
     tilted = asset().surveyed(asset().column.replace(tilt=2))
     table = portfolio_table(api.Portfolio("one", (tilted,))).assign(lean_deg=0)
     (tmp_path / "sites.csv").write_bytes(export_table(table, ".csv"))
-    assert "its survey shows more" in api.read_portfolio(tmp_path / "sites.csv").notes[0]
+    assert "its survey shows more" in str(api.read_portfolio(tmp_path / "sites.csv").notes[0])

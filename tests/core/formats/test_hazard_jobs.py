@@ -60,8 +60,8 @@ def test_every_listed_source_file_counts(tmp_path):
     ("folder", "said"), [("vs30-type-absent", "taken as inferred"), ("coarse-area-mesh", "from 20 to 2.5 km")]
 )
 def test_what_is_assumed_is_said(folder, said):
-    assert said in " ".join(hazard(folder).notes)
-    assert said not in " ".join(hazard("vs30-type-inferred").notes)
+    assert said in " ".join(map(str, hazard(folder).notes))
+    assert said not in " ".join(map(str, hazard("vs30-type-inferred").notes))
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ def test_a_missing_file_is_refused_by_name_or_stated(folder):
     with pytest.raises(api.InputError, match=r"sources/1\.xml is missing(.|\n)*--skip-unsupported"):
         mean(folder)
     hazard = classical_hazard(SITE, read_hazard_model(folder), skip_unsupported=True)
-    assert "in part" in hazard.label and "sources/1.xml" in hazard.notes[0]
+    assert "in part" in hazard.label and "sources/1.xml" in str(hazard.notes[0])
 
 
 @pytest.mark.parametrize(

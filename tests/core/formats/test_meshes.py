@@ -48,7 +48,7 @@ def test_every_form_gives_the_same_blocks_and_joints(write, name):
         np.array([b.corners for b in expected.blocks]), abs=1e-5
     )
     assert [(j.lower, j.upper) for j in found.joints] == [(-1, 0), (-1, 1), (0, 2), (1, 3), (2, 3)]
-    assert reading.notes[0].endswith("Is it 3.40 m tall?")
+    assert str(reading.notes[0]).endswith("Is it 3.40 m tall?")
 
 
 def _ell():

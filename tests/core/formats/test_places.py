@@ -35,7 +35,7 @@ def test_each_way_of_writing_a_place_gives_it(write, header, cell):
 
 def test_an_order_that_is_inferred_is_said_and_one_that_cannot_be_is_asked_for(write):
     found = api.read_portfolio(write("sites.csv", table("Coordinates", '"38.0, 23.7"')))
-    assert "latitude, longitude" in found.notes[0]
+    assert "latitude, longitude" in str(found.notes[0])
     with pytest.raises(api.InputError, match="first or second"):
         api.read_portfolio(write("sites.csv", table("Coordinates", '"34.0, 36.2"')))
     with pytest.raises(api.InputError, match=r"row 2: WKT 'POINT \(23.7\)' is not readable"):

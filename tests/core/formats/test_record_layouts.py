@@ -122,7 +122,7 @@ def test_a_record_reads_back_the_same_from_every_layout(write, written, options,
     record = read_record(write("record.txt", written(*known)), **options)
     assert (record.dt, len(record.components)) == (pytest.approx(DT), count)
     assert record.axes().T[:count] == pytest.approx(known, abs=1e-6)
-    assert not [note for note in record.notes if note.endswith("?")]
+    assert not [note for note in record.notes if str(note).endswith("?")]
 
 
 @pytest.mark.parametrize(("written", "options", "count"), LAYOUTS, ids=NAMES)
@@ -143,7 +143,7 @@ def test_a_cut_or_scrambled_file_is_refused_or_warned_of_or_loses_no_peak(
         assert "r.txt" in str(error)
     else:
         whole = not scrambled and record.intensity["PGA"] == pytest.approx(0.3, rel=1e-4)
-        assert whole or any(note.endswith("?") for note in record.notes)
+        assert whole or any(str(note).endswith("?") for note in record.notes)
 
 
 X = shaking(0)[0]
@@ -167,7 +167,7 @@ def test_a_layout_that_could_only_be_guessed_is_asked_for(write, name):
 
 
 def test_a_first_value_that_may_be_the_step_is_said(write):
-    assert "equals the time step" in read_record(write("r.txt", "0.01\n" + columns(X)), **TOLD).notes[0]
+    assert "equals the time step" in str(read_record(write("r.txt", "0.01\n" + columns(X)), **TOLD).notes[0])
 
 
 @pytest.mark.parametrize(
@@ -213,7 +213,7 @@ def test_a_factor_in_the_header_never_passes_in_silence(write):
         read_record(write("a.txt", "# units: g/10\n# dt=0.01\n" + body))
     for factor, said in (("0.1", True), ("1.00", False)):
         record = read_record(write("a.txt", f"# scale factor: {factor}\n" + body), **TOLD)
-        assert ("a factor of" in " ".join(record.notes)) == said
+        assert ("a factor of" in " ".join(map(str, record.notes))) == said
 
 
 def test_t_after_other_components_is_the_transverse_one(write):

@@ -134,4 +134,6 @@ def test_components_are_paired_by_header_or_name_and_strangers_are_not(tmp_path)
         "site_x.txt + site_y.txt",
         "valley.AT2",
     ]
-    assert "valley.AT2: no second horizontal" in " ".join(suite.notes) and "one.VT2" in suite.notes[-1]
+    assert "valley.AT2: no second horizontal" in " ".join(map(str, suite.notes)) and "one.VT2" in str(
+        suite.notes[-1]
+    )

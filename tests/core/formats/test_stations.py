@@ -54,7 +54,7 @@ def as_table(stations):
 def test_the_accelerometer_stands_for_its_place_and_a_clipped_sensor_is_named(write, written, stations):
     found = read_stations(write("stations", written(stations)))
     assert (found.ids, found.readings["PGA"]) == (["XX.A"], pytest.approx([0.4]))
-    assert any("disagree widely" in note and "0.025 g" in note for note in found.notes)
+    assert any("disagree widely" in str(note) and "0.025 g" in str(note) for note in found.notes)
 
 
 @pytest.mark.parametrize("written", [as_json, as_xml])
@@ -75,7 +75,7 @@ def test_only_a_channel_that_names_the_vertical_is_one_and_all_left_out_are_coun
         "flagged (1): XX.D HNE",
         "reports (1): DYFI.1",
     ):
-        assert said in " ".join(found.notes)
+        assert said in " ".join(map(str, found.notes))
 
 
 def test_stated_units_are_obeyed_or_refused(write):
@@ -93,4 +93,4 @@ def test_gems_table_holds_the_larger_component(write):
     larger = read_stations(write("Stations_USGS.csv", gem))
     mean = read_stations(write("own.csv", gem.replace("PGA_VALUE", "pga_g")))
     assert (*larger.readings["PGA"], *mean.readings["PGA"]) == pytest.approx((0.30, 0.33))
-    assert "larger horizontal" in larger.notes[0] and "geometric means" in mean.notes[0]
+    assert "larger horizontal" in str(larger.notes[0]) and "geometric means" in str(mean.notes[0])

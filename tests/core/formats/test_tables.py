@@ -165,7 +165,7 @@ HEADER = "id,name,lon,lat,height_m,base_diameter_m\n"
 )
 def test_names_survive_their_code_page_and_the_guess_is_stated(write, name, page):
     read = api.read_portfolio(write("p.csv", f"{HEADER}a,{name},23.7,38,6,1\n", page))
-    assert read.names == [name] and page in read.notes[0]
+    assert read.names == [name] and page in str(read.notes[0])
 
 
 @pytest.mark.parametrize(
@@ -229,12 +229,15 @@ def test_what_is_ambiguous_or_missing_is_named(write, content, cause):
 
 def test_swapped_coordinates_odd_sizes_and_unused_columns_are_questioned(write):
     notes = " ".join(
-        api.read_portfolio(
-            write(
-                "p.csv",
-                HEADER.strip() + ",top_diamter\na,A,37.9,23.7,6,1,\nb,B,23.7,38,1,6,\nc,C,23.7,38,6,1,\n",
-            )
-        ).notes
+        map(
+            str,
+            api.read_portfolio(
+                write(
+                    "p.csv",
+                    HEADER.strip() + ",top_diamter\na,A,37.9,23.7,6,1,\nb,B,23.7,38,1,6,\nc,C,23.7,38,6,1,\n",
+                )
+            ).notes,
+        )
     )
     assert "swapped for a?" in notes and "diameters tall) for b?" in notes and "top_diamter" in notes
 
@@ -245,7 +248,7 @@ def test_drums_listed_from_the_top_are_questioned_and_a_total_is_left_out(write)
             "d.csv", "drum,height,bottom diameter,top diameter\n1,2,0.9,0.8\n2,2,1.0,0.95\nTotal,4,1.9,1.75\n"
         )
     )
-    assert len(survey.column.drums) == 2 and "from the base up" in " ".join(survey.notes)
+    assert len(survey.column.drums) == 2 and "from the base up" in " ".join(map(str, survey.notes))
 
 
 SURVEY = api.Column(

@@ -54,12 +54,15 @@ def test_near_collapse_follows_the_law_that_an_independent_dem_found(height, bas
 
 def test_it_says_what_it_cannot_see():
     tilted = asset().surveyed(asset().column.replace(tilt=1, joints=Joints(friction_angle=25)))
-    notes = [" ".join(each.notes) for each in dem_formula([tilted, asset(height_m=30, base_diameter_m=2)])]
+    notes = [
+        " ".join(map(str, each.notes))
+        for each in dem_formula([tilted, asset(height_m=30, base_diameter_m=2)])
+    ]
     assert (
-        "tilt" not in notes[0]
-        and "joints" in notes[0]
-        and "2 to 22 m" in notes[1]
-        and "3.5 to 12" in notes[1]
+        "tilt" not in str(notes[0])
+        and "joints" in str(notes[0])
+        and "2 to 22 m" in str(notes[1])
+        and "3.5 to 12" in str(notes[1])
     )
 
 

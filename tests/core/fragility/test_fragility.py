@@ -45,7 +45,7 @@ def test_the_closed_form_owns_up_to_its_range_and_to_colonnades():
     tiny, frame, usual = closed_form(
         [asset(height_m=0.4, base_diameter_m=0.1), asset(columns=3, beam_mass_ratio=1), asset()]
     )
-    assert "outside" in tiny.notes[0] and "extension" in frame.notes[0] and not usual.notes
+    assert "outside" in str(tiny.notes[0]) and "extension" in str(frame.notes[0]) and not usual.notes
     assert frame.curves["near_collapse"].median > usual.curves["near_collapse"].median
 
 
@@ -120,7 +120,7 @@ def test_unstable_runs_count_as_collapses_and_are_reported():
     fallen = pd.concat([runs, runs.head(30).assign(collapsed=True)])
     sound, other = (fit_runs(table, Fragility("rocking", "PGA", {})) for table in (fallen, spoilt))
     assert other.curves["near_collapse"].median == sound.curves["near_collapse"].median
-    assert "30 of 590 runs went numerically unstable" in other.notes[0]
+    assert "30 of 590 runs went numerically unstable" in str(other.notes[0])
 
 
 def test_widening_a_table_agrees_with_widening_the_lognormal_that_it_samples():
@@ -157,7 +157,7 @@ def test_stripes_that_start_too_high_say_that_their_rates_are_too_low():
     seen = lognormal_runs(40)
     runs = pd.DataFrame({"pga_g": seen.intensity, "theta_over_alpha": seen.demand, "record": seen.record})
     fit = fit_runs(runs.assign(collapsed=False, unstable=False), Fragility("rocking", "PGA", {}), "stripes")
-    assert "too low" in fit.notes[-1]
+    assert "too low" in str(fit.notes[-1])
 
 
 @pytest.mark.parametrize(
@@ -174,7 +174,7 @@ def test_a_fit_whose_rate_is_far_from_counting_its_runs_says_so_beside_the_rate(
     pga = hazard.intensities(np.arange(len(hazard.events)), risk.match.index)["PGA"][0]
     counted = hazard.rates @ np.interp(np.log(pga + 1e-9), np.log(shares.index), shares, left=0)
     assert (risk.of_state("near_collapse")["maf"][0] > 1.5 * counted) == warned
-    assert any("counting its own runs" in note for note in risk.notes) == warned
+    assert any("counting its own runs" in str(note) for note in risk.notes) == warned
     if method == "stripes":
         assert risk.of_state("near_collapse")["maf"][0] == pytest.approx(counted, rel=1e-3)
 
@@ -183,4 +183,4 @@ def test_a_stored_fit_that_was_never_held_to_its_runs_is_flagged():
     old, new = (
         Fragility("rocking", "PGA", {}, f"Runs, fitted by {how}") for how in ("stripes", METHODS["stripes"])
     )
-    assert "Adopt the campaign again" in with_cautions(old).notes[0] and with_cautions(new) is new
+    assert "Adopt the campaign again" in str(with_cautions(old).notes[0]) and with_cautions(new) is new

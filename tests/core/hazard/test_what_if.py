@@ -30,7 +30,7 @@ def test_two_instruments_in_one_place_are_averaged():
     twins = stations_from_frame(pd.DataFrame({"lon": 23.7, "lat": 38.0, "pga_g": [0.1, 0.4]}))
     scenario = what_if(portfolio((23.7, 38)), QUAKE, "auto", stations=twins)
     assert scenario.fields["PGA"].median == pytest.approx(0.2) and any(
-        "averaged" in note for note in scenario.notes
+        "averaged" in str(note) for note in scenario.notes
     )
 
 
@@ -41,7 +41,9 @@ def test_each_asset_stands_on_its_own_ground():
 
 
 def test_inputs_outside_the_model_are_warned_of():
-    notes = " ".join(what_if(portfolio((28, 38)), QUAKE.replace(magnitude=8.4, depth=90), "ba08").notes)
+    notes = " ".join(
+        map(str, what_if(portfolio((28, 38)), QUAKE.replace(magnitude=8.4, depth=90), "ba08").notes)
+    )
     assert "magnitude of 5 to 8" in notes and "distance of 0 to 200" in notes and "shallow" in notes
 
 
@@ -64,4 +66,6 @@ def test_the_model_is_chosen_by_depth_and_place(depth, rake, named):
     knossos = columns_at((25.163, 35.298))
     assert named in what_if(knossos, under_crete, "eshm20").label
     assert ("BC Hydro" in what_if(knossos, under_crete, "auto").label) == (depth > 10)
-    assert ("may be far out" in " ".join(what_if(knossos, under_crete, "ba08").notes)) == (depth > 10)
+    assert ("may be far out" in " ".join(map(str, what_if(knossos, under_crete, "ba08").notes))) == (
+        depth > 10
+    )

@@ -10,7 +10,7 @@ from samples import ROOT
 from stylobate.core import api
 from stylobate.core.language import catalogues
 from stylobate.core.language.catalogues import fault_of, language_of, preferred, read_catalogue
-from stylobate.core.language.phrases import PLACEHOLDER, Continued, Sentence, figure, moment, phrase, plural
+from stylobate.core.language.phrases import PLACEHOLDER, continued, figure, moment, phrase, plural, sentence
 from stylobate.core.risk.priorities import VERDICTS
 from stylobate.core.risk.scenario import PRIORITIES, PRIORITIES_IN_TEXT
 from stylobate.dashboard import words
@@ -56,7 +56,7 @@ def test_verdicts_priorities_and_states_are_the_glossarys_and_differ(code):
     states = map(words.title_of, ("damage_limitation", "significant_damage", "near_collapse"))
     said = [language.say(each) for each in (*VERDICTS, *PRIORITIES, *states)]
     assert len(set(said)) == 10 and [each for each in said if each[1:] not in glossary] == []
-    assert language.all([*map(Sentence, PRIORITIES_IN_TEXT)]) == said[3:7]
+    assert language.all([*map(sentence, PRIORITIES_IN_TEXT)]) == said[3:7]
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_plurals_are_true():
 
 def test_turkish_keeps_its_dotted_and_dotless_i():
     say = language_of("tr").say
-    assert [say(Sentence("inceleyin")), say(Continued("Irmak")), say(Continued("İyi"))] == [
+    assert [say(sentence("inceleyin")), say(continued("Irmak")), say(continued("İyi"))] == [
         "İnceleyin",
         "ırmak",
         "iyi",

@@ -12,8 +12,8 @@ from samples import asset
 from stylobate.core import api
 from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.language.catalogues import language_of
-from stylobate.core.language.notes import Note, Weight, about, as_note, caution, monuments
-from stylobate.core.language.phrases import joined, phrase
+from stylobate.core.language.notes import Note, Weight, about, caution, in_english, monuments
+from stylobate.core.language.phrases import joined, mapped, phrase
 from stylobate.core.language.stored import KEY, packed, unpacked
 from stylobate.core.risk.assets import APPROXIMATE
 from stylobate.core.risk.long_term import mean_annual_frequency
@@ -36,11 +36,11 @@ def risk_of(portfolio):
 def test_a_note_knows_its_kind_weight_monuments_and_values(write):
     portfolio = api.read_portfolio(write("p.csv", TABLE))
     notes = {note.kind: note for note in (*portfolio.notes, *risk_of(portfolio).notes)}
-    assert notes["height"] == "p.csv: Is the height right (columns are 1 to 30 m tall) for a?"
+    assert str(notes["height"]) == "p.csv: Is the height right (columns are 1 to 30 m tall) for a?"
     assert (notes["height"].weight, notes["height"].monuments) == (Weight.QUESTION, ("a",))
     assert (notes["not_covered"].weight, notes["not_covered"].monuments) == (Weight.CAUTION, ("b",))
     assert notes["unused_columns"].values == {"file": "p.csv", "names": "colour"}
-    assert json.loads(json.dumps(portfolio.notes)) == [f"{note}" for note in portfolio.notes]
+    assert "Gate?" in notes["height"].say("el", portfolio) and "height" not in notes["height"].say("el")
 
 
 def test_every_note_of_the_bundled_portfolios_is_data():
@@ -58,7 +58,7 @@ def test_it_has_all_its_monuments_and_names_those_that_it_shows(attica):
 
 
 def test_a_plain_string_is_a_caution_and_is_never_taken_apart(attica):
-    assert as_note("Is it?").weight is Weight.CAUTION and as_note("aphaia: Odd.").monuments == ()
+    assert in_english("Is it?").weight is Weight.CAUTION and in_english("aphaia: Odd.").monuments == ()
     assert words.named(["aphaia: Odd."], attica) == ["aphaia: Odd."]
 
 
@@ -69,14 +69,14 @@ def test_words_come_back_from_a_document_as_they_went(ids, file, km):
     )
     document = {
         "notes": [about(file, note)],
-        "by": {note: [1.5]},
+        "cautions": {note: [1.5]},
         "label": joined([file, phrase("Signature")]),
     }
     stored = json.loads(json.dumps(packed(document)))
-    assert {key: value for key, value in stored.items() if key != KEY} == json.loads(json.dumps(document))
+    assert {key: value for key, value in stored.items() if key != KEY} == mapped(document, str)
     for back in (unpacked(stored), copy.deepcopy(document)):
         assert GREEK.all(back) == GREEK.all(document) and back["notes"][0].monuments == note.monuments
-        assert next(iter(back["by"])).kind == "far"
+        assert next(iter(back["cautions"])).kind == "far"
 
 
 @pytest.mark.parametrize(

@@ -251,7 +251,7 @@ def test_a_hazard_that_is_given_keeps_its_ground_and_says_so(attica):
         and not stated.table["doubt_ground"].any()
     )
     demonstration = bundled.event_set("attica_10k")
-    assert "other ground" in " ".join(demonstration.match(soft, 10).notes)
+    assert "other ground" in " ".join(map(str, demonstration.match(soft, 10).notes))
 
 
 def test_a_what_if_allows_for_unknown_ground_by_the_site_term_of_kotha_et_al():
@@ -264,4 +264,4 @@ def test_a_what_if_allows_for_unknown_ground_by_the_site_term_of_kotha_et_al():
     )
     on_rock = what_if(three, quake, "ba08")
     assert on_rock.field("PGV").median[0] == on_rock.field("PGV").median[2]
-    assert [note for note in on_rock.notes if "takes it as rock" in note] == [on_rock.notes[-1]]
+    assert [note for note in on_rock.notes if "takes it as rock" in str(note)] == [on_rock.notes[-1]]

@@ -145,7 +145,7 @@ def test_a_site_campaigns_curve_moves_by_the_formulas_slope_and_any_other_says_t
     )
     assert "moved to magnitude 7.5" in moved.fragilities[0].basis and not moved.notes
     other = shaken(replace(from_site, magnitudes={}), 30, 7.5)
-    assert other.fragilities[0].curves["near_collapse"].median == 40 and other.notes == (
+    assert other.fragilities[0].curves["near_collapse"].median == 40 and tuple(map(str, other.notes)) == (
         f"a: {NOT_ADJUSTED}",
     )
 

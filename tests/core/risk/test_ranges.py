@@ -89,7 +89,7 @@ def test_a_column_that_should_have_fallen_is_flagged():
     risk = best(frail, frail.replace(id="new", standing_since=2000))
     falls, years = risk.of_asset("a").loc["collapse"], datetime.date.today().year + 500
     assert falls.p_still_standing == pytest.approx(np.exp(-falls.maf * years))
-    assert "under a 5% chance" in " ".join(risk.doubts["a"]) and "new" not in risk.doubts
+    assert "under a 5% chance" in " ".join(map(str, risk.doubts["a"])) and "new" not in risk.doubts
 
 
 def test_pgv_derived_from_pga_gives_the_rates_of_the_true_pgv(tmp_path):
@@ -100,7 +100,7 @@ def test_pgv_derived_from_pga_gives_the_rates_of_the_true_pgv(tmp_path):
         best(*site.assets, hazard=h)
         for h in (events, replace(events, measures=("PGA",), chunks=lambda: rows))
     )
-    assert "PGV was derived" in derived.notes[0] and set(derived.table["model"]) == {"dem_formula"}
+    assert "PGV was derived" in str(derived.notes[0]) and set(derived.table["model"]) == {"dem_formula"}
     assert derived.table["maf"][:2].to_numpy() == pytest.approx(true.table["maf"][:2].to_numpy(), rel=0.35)
 
 
@@ -111,11 +111,13 @@ def test_without_magnitudes_the_published_form_stands_in_and_says_why(attica, wr
         risk,
         scenario_probabilities(attica, dem_formula(attica.assets), table, api.InspectionRule()),
     ):
-        assert set(result.table["model"]) == {"closed_form"} and "PGA alone" in " ".join(result.notes)
+        assert set(result.table["model"]) == {"closed_form"} and "PGA alone" in " ".join(
+            map(str, result.notes)
+        )
     known = scenario_probabilities(
         attica, dem_formula(attica.assets), paper_event("lv-1", attica), api.InspectionRule()
     )
-    assert set(known.table["im"]) == {"PGV"} and "PGV was derived" in " ".join(known.notes)
+    assert set(known.table["im"]) == {"PGV"} and "PGV was derived" in " ".join(map(str, known.notes))
 
 
 def test_a_stations_pga_moves_pgv_at_that_place_by_their_correlation():

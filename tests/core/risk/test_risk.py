@@ -81,8 +81,8 @@ def test_a_power_law_hazard_gives_cornells_closed_form(write):
     [((0.01, 0.3), "stops where it still matters"), ((0.4, 10), "starts where it already matters")],
 )
 def test_a_curve_that_is_too_short_is_warned_of(write, levels, warning):
-    assert (
-        warning in mean_annual_frequency(ONE, [fragility(0.6, 0.5)], power_law(write, levels)).doubts["a0"][0]
+    assert warning in str(
+        mean_annual_frequency(ONE, [fragility(0.6, 0.5)], power_law(write, levels)).doubts["a0"][0]
     )
 
 
@@ -91,7 +91,9 @@ def test_an_asset_beyond_the_distance_is_not_covered_and_never_zero():
     risk = mean_annual_frequency(far, closed_form(far.assets), event_set([0.5]))
     outside, ranking = risk.of_asset("a1"), rank_assets(risk, api.RankingRule())
     assert outside[["maf", "return_period", "p_50_years", "maf_p95"]].isna().all().all()
-    assert outside["site_distance_km"].iloc[0] == pytest.approx(22.24, abs=0.01) and "a1" in risk.notes[0]
+    assert outside["site_distance_km"].iloc[0] == pytest.approx(22.24, abs=0.01) and "a1" in str(
+        risk.notes[0]
+    )
     assert ranking["verdict"][1] == "Not covered" and pd.isna(ranking["rank"][1])
     assert rates(far, event_set([0.5]), max_distance_km=25)["maf"].notna().all()
 

@@ -132,7 +132,7 @@ def test_a_colonnade_stands_still_and_keeps_its_energy_to_past_collapse(layout, 
         len(assembly.beds) == 3 * columns + 2 * len(beams)
         and len(assembly.joints) == len(assembly.beds) + gaps
     )
-    assert "derived" in assembly.notes[0]
+    assert "derived" in str(assembly.notes[0])
     runs = DemSolver(assembly).run([STILL, *strong(4, 25), *strong(4, 200)])
     assert runs["u_top"][0] < 1e-4 and not runs["uplifted"][0] and runs["collapsed"].any()
     assert runs["energy_error"].abs().max() < 0.01

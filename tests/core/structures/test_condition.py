@@ -87,7 +87,7 @@ def test_lone_columns_are_alike_but_not_the_same_and_too_many_are_said_to_be_lef
     assembly = asset(lone_columns=100).structure_for("dem").assembly
     heights = np.array([block.top[2] for block in assembly.blocks])
     assert heights[0] == 6 and np.log(heights).std() == pytest.approx(0.005, rel=0.2)
-    assert "Of its 100 lone columns 32 are shaken" in assembly.notes[0]
+    assert "Of its 100 lone columns 32 are shaken" in str(assembly.notes[0])
 
 
 def test_the_first_of_several_lone_columns_moves_as_it_does_alone():

@@ -132,7 +132,7 @@ def test_stations_a_rupture_and_each_newer_shakemap_give_a_new_order(watch, usgs
     asked = len(usgs.asked)
     assert watch(usgs) == [] and len(usgs.asked) == asked + 1
     broken = later(6, grid_xml="<shakemap_grid>")
-    assert "ShakeMap was not used" in " ".join(broken.notes) and broken.order.equals(order)
+    assert "ShakeMap was not used" in " ".join(map(str, broken.notes)) and broken.order.equals(order)
 
 
 def test_no_link_or_redirect_leads_to_another_host(watch, usgs):

@@ -48,7 +48,7 @@ def test_it_agrees_with_an_independent_program(place, pga, pgv):
 def test_coasts_and_islands_are_covered_and_baalbek_and_cyrene_are_not():
     risk = risk_at(*ISLANDS.values(), (36.204, 34.007), (21.858, 32.82))
     assert risk.match.covered.tolist() == [True] * len(ISLANDS) + [False] * 2
-    assert risk.of_asset("s4")["maf"].isna().all() and "outside the atlas" in " ".join(risk.notes)
+    assert risk.of_asset("s4")["maf"].isna().all() and "outside the atlas" in " ".join(map(str, risk.notes))
     assert not risk_at((36.204, 34.007)).match.covered.any()
 
 
@@ -65,8 +65,8 @@ def test_soft_ground_follows_the_site_term_of_kotha_et_al():
 
 
 def test_doubtful_places_say_so():
-    assert "volcanic" in " ".join(risk_at((15.08, 37.65)).notes)
-    assert "checks badly" in " ".join(risk_at((32.41, 34.76)).notes)
+    assert "volcanic" in " ".join(map(str, risk_at((15.08, 37.65)).notes))
+    assert "checks badly" in " ".join(map(str, risk_at((32.41, 34.76)).notes))
     assert not risk_at(ATHENS).doubts
 
 

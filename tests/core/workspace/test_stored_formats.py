@@ -190,7 +190,7 @@ def test_version_1_opens_whole(stored, attica):
     assert adopted.curves["near_collapse"].median == pytest.approx(
         finished.fit().curves["near_collapse"].median
     )
-    assert "out of date" not in " ".join(adopted.notes)
+    assert "out of date" not in " ".join(map(str, adopted.notes))
     assert 0 < begun.runs_done < begun.plan.size
     api.execute(begun)
     assert begun.runs["run"].tolist() == list(range(begun.plan.size))
