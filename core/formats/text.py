@@ -18,6 +18,7 @@ _CODE_PAGES = {
 }
 _TWIN_LETTERS = {"cp1252": str.maketrans("ÐÝÞðýþ", "ĞİŞğış"), "cp1253": str.maketrans("¶", "Ά")}
 """A few names cannot tell these pages from cp1254 and ISO 8859-7, whose letters are likelier here."""
+_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
 _ASCII_CELLS = re.compile(rb"(?<![^,;\t\r\n])[\t\r\n -~]{2,}(?:\Z|(?<=[,;\t\r\n]))")
 
 
@@ -29,7 +30,14 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def _detect(content: bytes) -> str:
-    """Cells of ASCII tell nothing, and would outweigh a table's few names, so chardet gets the rest."""
+    """Cells of ASCII tell nothing, and would outweigh a table's few names, so chardet gets the rest.
+
+    It would take UTF-8 with a stray byte for a code page, and garble the headers. That is to be refused.
+    """
+    if 2 * (as_utf8 := content.decode("utf-8", "replace")).count("\ufffd") < len(
+        _BEYOND_ASCII.findall(as_utf8)
+    ):
+        return "utf-8"
     import chardet
 
     telling = _ASCII_CELLS.sub(b"", content.translate(None, b"\x1a\x1b"))  # Nor is a DOS end mark binary.

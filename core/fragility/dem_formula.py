@@ -114,6 +114,12 @@ def log_medians(sizes: Sizes, magnitude: float = CENTRAL_MAGNITUDE) -> Array:
     return _of_any_column(sizes, np.array([magnitude]))[..., 0]
 
 
+def tail_factors(asset: Asset, shaken: Asset) -> dict[str, float]:
+    """By state, what its further damage does to the capacity that a campaign found for it as ``shaken``."""
+    now, then = log_tail(Sizes.of([asset, shaken]))
+    return dict(zip(LIMIT_STATES, np.exp(np.minimum(now - then, 0)).tolist(), strict=True))
+
+
 def damage_factors(assets: Sequence[Asset]) -> Array:
     """Each median over that of the same monument, plumb and whole: shape (assets, limit states)."""
     found = Sizes.of(assets)

@@ -150,7 +150,7 @@ class Scenario:
                 phrase(
                     "{earthquake} has {names} only, and the fragility is against {measure}. Give that "
                     "measure "
-                    "too, or choose the closed form as the fragility model.",
+                    "too, or choose the formula as the fragility model.",
                     earthquake=self.label,
                     names=joined(self.fields, AND),
                     measure=measure,

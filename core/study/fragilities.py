@@ -37,14 +37,24 @@ class Candidate:
         return MODEL_TITLES[self.fragility.model]
 
 
+@lru_cache(maxsize=512)
+def _standing_for(asset: Asset, campaign: Campaign, fit: Fragility) -> Fragility | None:
+    return Adoption("", campaign.plan.structure, fit).for_asset(asset)
+
+
 def _latest(finished: Sequence[tuple[Item, Campaign]], asset: Asset, model: str) -> Candidate | None:
     """From the newest campaign on the asset as it is; a site's comes first, then scaled records."""
     own = [pair for pair in finished if pair[0].asset == asset.id and pair[1].plan.model == model]
     for item, campaign in sorted(
-        own, key=lambda pair: (pair[1].plan.kind != "site", pair[1].plan.by_scenario)
+        own,
+        key=lambda pair: (
+            not asset.has(pair[1].plan.structure, model),
+            pair[1].plan.kind != "site",
+            pair[1].plan.by_scenario,
+        ),
     ):
-        if asset.has(campaign.plan.structure, model) and (fragility := for_risk(campaign)):
-            return Candidate(fragility, item, fragility)
+        if (fit := for_risk(campaign)) and (fragility := _standing_for(asset, campaign, fit)):
+            return Candidate(fragility, item, fit)
     return None
 
 

@@ -50,7 +50,11 @@ def event_of(hazard: Hazard, event: str, portfolio: Portfolio, assumptions: Assu
 
 
 def shaking_of(
-    source: Source, stations: Stations | Path | str | None, portfolio: Portfolio, assumptions: Assumptions
+    source: Source,
+    stations: Stations | Path | str | None,
+    magnitude: float | None,
+    portfolio: Portfolio,
+    assumptions: Assumptions,
 ) -> Scenario:
     if isinstance(source, Path):
         source = _read(source, portfolio)
@@ -59,13 +63,15 @@ def shaking_of(
     if isinstance(stations, Path | str):
         stations = read_stations(stations)
     if isinstance(source, Earthquake):
+        source = source if magnitude is None else source.replace(magnitude=magnitude)
         return what_if(portfolio, source, assumptions.gmm, stations)
     if isinstance(source, Bulletin):
+        source = source if magnitude is None else source.replace(magnitude=magnitude, magnitude_type="Mw")
         return reported_scenario(portfolio, source, assumptions.gmm, stations)
     if stations is not None:
         raise InputError("stations sharpen a typed or a reported earthquake, and not shaking that is given.")
     if isinstance(source, ShakingGrid):
-        return scenario_from_grid(portfolio, source)
-    if isinstance(source, EventSet):
-        return scenario_from_fields(portfolio, source, None, assumptions.max_distance_km)
-    return source
+        source = scenario_from_grid(portfolio, source)
+    elif isinstance(source, EventSet):
+        source = scenario_from_fields(portfolio, source, None, assumptions.max_distance_km)
+    return source if magnitude is None else source.of_magnitude(magnitude)

@@ -19,6 +19,7 @@ from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.language.notes import Note
+from stylobate.core.language.phrases import joined
 from stylobate.core.risk.long_term import LongTermRisk, mean_annual_frequency
 from stylobate.core.risk.priorities import Ranking, RankingRule, rank_assets
 from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk, scenario_probabilities
@@ -199,13 +200,15 @@ class Study:
         plan: ActionPlan = self.memory(_plan, actions, priced, budget)
         return replace(plan, table=plan.table.copy())
 
-    def shaking(self, source: "Source", stations: Stations | Path | str | None = None) -> Scenario:
+    def shaking(
+        self, source: "Source", stations: Stations | Path | str | None = None, magnitude: float | None = None
+    ) -> Scenario:
         """A string is a named event, or the id of one in the long-term hazard."""
         from stylobate.core.study.shaking import NAMED, event_of, shaking_of
 
         if isinstance(source, str) and source not in NAMED:
             source = event_of(self.hazard, source, self.portfolio, self.assumptions)
-        return shaking_of(source, stations, self.portfolio, self.assumptions)
+        return shaking_of(source, stations, magnitude, self.portfolio, self.assumptions)
 
     def after(
         self,
@@ -213,17 +216,14 @@ class Study:
         stations: Stations | Path | str | None = None,
         magnitude: float | None = None,
     ) -> ScenarioRisk:
-        """What one earthquake does, and the order of visits. ``magnitude`` is for shaking that is given."""
-        shaking, portfolio = self.shaking(earthquake, stations), self.portfolio
-        if magnitude is not None:
-            shaking = shaking.of_magnitude(magnitude)
+        """What one earthquake does, and the order of visits. A ``magnitude`` goes before its own."""
+        shaking, portfolio = self.shaking(earthquake, stations, magnitude), self.portfolio
         risk = scenario_probabilities(portfolio, self.fragilities, shaking, self.assumptions.inspection)
         has_sites = shaking.site_distance_km is not None
-        risk = replace(
-            risk,
-            notes=_notes(portfolio, shaking.demonstration, risk.notes),
-            basis=basis(self.assumptions, models_used(risk.fragilities), shaking.label, has_sites),
-        )
+        stated = basis(self.assumptions, models_used(risk.fragilities), shaking.label, has_sites)
+        converted = (note for note in shaking.notes if note.kind == "map_component")
+        notes = _notes(portfolio, shaking.demonstration, risk.notes)
+        risk = replace(risk, notes=notes, basis=joined([stated, *converted]))
         return replace(risk, table=risk.table.assign(assumptions=str(risk.assumptions)))
 
     def campaign_plan(self, asset: Asset | str, model: ModelName, kind: PlanName, **options: Any) -> Plan:

@@ -191,6 +191,11 @@ def _merge(db: sqlite3.Connection, tables: Tables, items: list[dict[str, Any]]) 
             if n not in bundled.PORTFOLIOS and _documents(db, n) in ([], documents)
         )
         portfolios[row["name"]] = name
+        chosen = db.execute("SELECT hazard, fragility FROM portfolios WHERE name = ?", (name,)).fetchone()
+        if chosen and tuple(chosen) != (row["hazard"], row["fragility"]):
+            notes.append(
+                remark("kept_here", "'{name}' keeps the hazard and the model that it has here.", name=name)
+            )
         if not _documents(db, name):
             added.append({**row, "name": name, "revision": new_id()})
             db.executemany(

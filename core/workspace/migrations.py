@@ -71,8 +71,8 @@ def _keep_only_choices(db: sqlite3.Connection) -> None:
         WHERE name IN (SELECT portfolio FROM usual_fragilities WHERE model = 'closed_form')
         AND NOT (hazard = 'demonstration' AND name IN (
             SELECT portfolio FROM assets GROUP BY portfolio
-            HAVING sum(id IN ('aphaia', 'olympieion', 'sounion', 'parthenon')) = 4
-            AND (count(*) > 4 OR count(json_extract(document, '$.survey')) > 0)))"""
+            HAVING sum(json_extract(document, '$.source') LIKE 'Column AC_ of Lachanas%') = 3
+            AND (count(*) NOT IN (4, 16, 30) OR count(json_extract(document, '$.survey')) > 0)))"""
     )
     db.execute("DROP TABLE usual_fragilities")
     hazards = "SELECT name FROM items WHERE kind IN ('events', 'curves')"

@@ -113,8 +113,6 @@ class EarthquakeFlags:
         from stylobate.core.formats.feeds.reader import read_earthquake
 
         bulletin = read_earthquake(path, self.event)
-        if self.magnitude is not None:
-            bulletin = bulletin.replace(magnitude=self.magnitude, magnitude_type="Mw")
         if self.depth is not None:  # That answers the reader's question about it.
             notes = [each for each in bulletin.notes if each.kind != DEPTH_UNIT]
             bulletin = bulletin.replace(depth=self.depth, notes=notes)
@@ -164,7 +162,7 @@ class EarthquakeFlags:
             )
         study = study.assuming(**given(gmm=self.gmm))
         if self.earthquake:
-            return study.after(self._reported(self.earthquake), self.stations)
+            return study.after(self._reported(self.earthquake), self.stations, self.magnitude)
         if source is None:
             return study.after(self._typed(), self.stations)
         return study.after(self._given_shaking(study), magnitude=self.magnitude)

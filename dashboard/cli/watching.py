@@ -52,7 +52,7 @@ Link = Annotated[
 ]
 _COLUMNS = (
     "event_id", "magnitude", "asset_id", "priority", "rank", "probability", "name", "magnitude_type", "time",
-    "earthquake", "revision", "hazard",
+    "earthquake", "revision", "hazard", "probability_shift", "model", "assumptions",
 )  # fmt: skip
 
 

@@ -45,7 +45,6 @@ def _tried(study: Study, asset: Asset, answers: dict[str, Any]) -> None:
 
 def _answer(study: Study, asset: Asset) -> None:
     typed = condition.questions(asset, f"answer-{study.portfolio.name}")
-    condition.warn_of_adoption(study, asset)
     with text.errors_shown():
         if answers := typed():
             _tried(study, asset, answers)

@@ -145,7 +145,6 @@ def _record(study: Study, event: Event, risk: ScenarioRisk, left: pd.DataFrame) 
         monument = study.portfolio.asset(asset)
         with st.expander(label("Its ground, lean and base, if they were measured")):
             typed = condition.questions(monument, f"found-{study.portfolio.name}", sketched=False)
-            condition.warn_of_adoption(study, monument)
         if not st.form_submit_button(label("Save the finding"), type="primary"):
             return
     if not (outcome and name.strip()):

@@ -19,7 +19,7 @@ from stylobate.core.study.fragilities import OUT_OF_DATE
 from stylobate.core.study.statement import DEMONSTRATION
 from stylobate.core.study.study import Study
 from stylobate.core.workspace import atlas, bundled
-from stylobate.core.workspace.adoption import AS_DRAWN, DESCRIBED_BEFORE, UNCOUNTED
+from stylobate.core.workspace.adoption import AS_DRAWN, DESCRIBED_BEFORE, SINCE_DAMAGED, UNCOUNTED
 from stylobate.core.workspace.workspace import INSTANT_MODELS
 from stylobate.dashboard import plans, rows, theme, words
 from stylobate.dashboard.figures.places import SHAKING_LEGEND, bounds_of, hazard_overlay, places_of, rank_text
@@ -33,7 +33,10 @@ _FILTERS = {
     "all": term("of monuments", "All"),
     **{verdict: verdict for verdict in (*VERDICTS, rows.NOT_COVERED)},
 }
-_CHANGING = {note.kind for note in (OUT_OF_DATE, NO_PGV, FOR_REVIEW, UNCOUNTED, AS_DRAWN, DESCRIBED_BEFORE)}
+_CHANGING = {
+    note.kind
+    for note in (OUT_OF_DATE, NO_PGV, FOR_REVIEW, UNCOUNTED, AS_DRAWN, DESCRIBED_BEFORE, SINCE_DAMAGED)
+}
 """The kinds of note that say which fragility a monument has, or that it may no longer hold."""
 _TRIED_DISPERSION = 0.4
 _PLANNED_UNASKED = 2000

@@ -10,7 +10,6 @@ from stylobate.core.errors import InputError
 from stylobate.core.language.phrases import numeral, phrase
 from stylobate.core.structures.asset import MOST_BASE_LOSS, Asset
 from stylobate.core.structures.ground import GROUNDS
-from stylobate.core.study.study import Study
 from stylobate.dashboard import describing
 from stylobate.dashboard.widgets import speech, text
 from stylobate.dashboard.widgets.speech import label, say
@@ -132,13 +131,3 @@ def questions(asset: Asset, key: str, sketched: bool = True) -> Callable[[], dic
         return {name: value for name, value in given.items() if value != getattr(asset, name)}
 
     return answers
-
-
-def warn_of_adoption(study: Study, asset: Asset) -> None:
-    adoption = study.saved.adoptions.get(asset.id)
-    if adoption and adoption.for_asset(asset):
-        text.small(
-            phrase(
-                "Another lean or loss puts its adopted fragility out of date, until a new campaign is run."
-            )
-        )

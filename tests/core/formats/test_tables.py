@@ -337,3 +337,10 @@ def test_units_are_named_as_they_are_written(write):
     rows = "id,lon,lat,height_m,base_diameter_m,vs30\na,23,38,8,1,20\nb,23,38,8,1,300 ft\n"
     with pytest.raises(api.InputError, match=r"(?s)from 50 to 4000 m/s\..*one of m/s, m/sec, mps, km/s"):
         api.read_portfolio(write("ground.csv", rows))
+
+
+@pytest.mark.parametrize("stray", [b"\xa0", b"\x92", b"\xe9"])
+def test_utf8_with_a_stray_byte_is_refused_at_its_line_and_not_read_as_a_code_page(write, stray):
+    table = "id,name,lon,lat,height_m,base_diameter_m,eğim\nA,Şile,27,38,8,1,3\nB,İzmir Agora,27,38,6,1,0"
+    with pytest.raises(api.InputError, match="line 3: not readable as utf-8"):
+        api.read_portfolio(write("p.csv", table.encode().replace(b" ", stray)))

@@ -13,6 +13,7 @@ from stylobate.core.formats.ground_map import read_ground_map
 from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.fragility.limit_states import ROCKING_STATES
+from stylobate.core.workspace.archive import export_workspace, import_workspace
 
 QUAKE = api.Earthquake(magnitude=6.5, lon=23.6, lat=38.0)
 TABLE = "id,lon,lat,height_m,base_diameter_m,lean_deg\nsound,23.7,38,6,1,0\nleaning,23.7,38,6,1,3\n"
@@ -119,3 +120,30 @@ def test_every_command_states_an_added_dispersion(name, command):
     flags = ("--event", "athens-1999") if name == "scenario" else ()
     code, printed, said = command(name, "attica", *flags, "--dispersion", 0.3, "--format", "csv")
     assert code == 0 and "dispersion of 0.3" in said and "dispersion of 0.3" in printed
+
+
+@pytest.mark.parametrize("model", ["adopted", "dem", "rocking"])
+def test_recording_a_fault_never_lowers_the_risk_that_a_campaign_gave(model, workspace):
+    item = next(each for each in workspace.campaigns("attica", "parthenon") if each.id == "parthenon-dem")
+    workspace.adopt(item, api.Campaign.open(item.folder).fit())
+    study = api.Study("attica", api.Assumptions(fragility=model), workspace)
+    column = study.portfolio.asset("parthenon")
+    rows = [
+        study.of(column.replace(lean_deg=lean, base_loss=loss)).rank().table.iloc[0]
+        for lean, loss in ((0, 0), (0.2, 0), (1, 0), (1, 0.2))
+    ]
+    assert len({row["model"] for row in rows}) == 1 and (np.diff([row["maf"] for row in rows]) > 0).all()
+
+
+def test_an_import_says_that_it_leaves_the_choices_that_are_here(saved, workspace, tmp_path):
+    workspace.save_portfolio(api.read_portfolio(saved), "mine")
+    export_workspace(api.Workspace(), tmp_path / "all.zip")
+    said = import_workspace(workspace, tmp_path / "all.zip")
+    assert "'mine' keeps the hazard and the model" in said[1] and workspace.choices("mine") == (None, None)
+
+
+def test_a_magnitude_that_is_given_corrects_the_earthquake_itself():
+    study = api.Study("attica")
+    pd.testing.assert_frame_equal(
+        study.after(QUAKE, magnitude=7.5).table, study.after(QUAKE.replace(magnitude=7.5)).table
+    )

@@ -77,7 +77,7 @@ def test_version_3_opens_whole(form, tmp_path):
     )
     adopted = api.Study(mine).fragilities[0]
     assert adopted.model == "dem" and 6 < adopted.magnitudes["near_collapse"] < 7.5
-    for change in ({"lone_columns": 3}, {"lone_columns": 1}, {"lean_deg": 2}, {"base_loss": None}):
+    for change in ({"lone_columns": 3}, {"lone_columns": 1}, {"lean_deg": 1}, {"base_loss": None}):
         assert stored.adoptions(mine.name)["pair"].for_asset(pair.replace(**change)) is None
     assert stored.adoptions(mine.name)["pair"].for_asset(pair.replace(ground="rock")) is adopted
 
@@ -147,7 +147,7 @@ def test_what_release_2352589_adopted_stays_in_use_and_says_what_it_leaves_out(w
     assert adopted.curves["near_collapse"].median == pytest.approx(fit.curves["near_collapse"].median)
     adoption, subject = workspace.adoptions(name)[key], monuments.asset(key)
     assert adoption.for_asset(subject.replace(lean_deg=0, base_loss=0, ground="soft")).notes == adopted.notes
-    assert adoption.for_asset(subject.replace(lean_deg=1)) is None
+    assert adoption.for_asset(subject.replace(height_m=9)) is None
     assert adoption.for_asset(subject.replace(lone_columns=3)) is None
     workspace.adopt(workspace.campaigns(name, key)[0], fit)
     assert api.Study(monuments).fragilities[monuments.index(key)].magnitudes
