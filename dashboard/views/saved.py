@@ -30,6 +30,11 @@ def confirm_deletion(what: str, delete: Callable[[], None]) -> None:
     st.dialog(label("Delete for good?"))(_ask)(what, delete)
 
 
+def _choosable(workspace: Workspace) -> set[tuple[str, str]]:
+    hazards = {("hazard", item.name) for item in workspace.items("events", "curves")}
+    return hazards | {("portfolio", name) for name in workspace.portfolio_names()}
+
+
 def _ask(what: str, delete: Callable[[], None]) -> None:
     text.paragraph(phrase("This will be deleted, which cannot be undone: {what}.", what=what))
     with st.container(horizontal=True):
@@ -38,11 +43,11 @@ def _ask(what: str, delete: Callable[[], None]) -> None:
         confirmed = st.button(label("Delete it"))
     if confirmed:
         with text.errors_shown():
+            before = _choosable(visit.workspace())
             delete()
-            gone = choices.get("portfolio") not in (*visit.workspace().portfolio_names(), visit.UNSAVED)
-            visit.done(
-                phrase("Deleted: {what}.", what=what), campaign=None, **({"portfolio": None} if gone else {})
-            )
+            gone = before - _choosable(visit.workspace())
+            forgotten = dict.fromkeys(choice for choice, name in gone if choices.get(choice) == name)
+            visit.done(phrase("Deleted: {what}.", what=what), campaign=None, **forgotten)
 
 
 def _archive(workspace: Workspace) -> bytes:
