@@ -7,6 +7,7 @@ import threading
 from collections import defaultdict
 from contextlib import contextmanager
 from socketserver import StreamRequestHandler, ThreadingTCPServer
+from unittest.mock import patch
 
 
 class _Handler(StreamRequestHandler):
@@ -36,7 +37,8 @@ class _Handler(StreamRequestHandler):
 @contextmanager
 def mail_server(*refused):
     """It has ``subjects`` by the recipient's name, and a ``url`` to which they are added."""
-    with ThreadingTCPServer(("127.0.0.1", 0), _Handler) as server:
+    without_pauses = patch("apprise.plugins.email.NotifyEmail.request_rate_per_sec", 0)  # Else 1 s a mail.
+    with without_pauses, ThreadingTCPServer(("127.0.0.1", 0), _Handler) as server:
         server.refused, server.subjects = set(refused), defaultdict(list)
         port = server.server_address[1]
         server.url = f"mailto://127.0.0.1:{port}?smtp=127.0.0.1&from=watch@example.org"
