@@ -1,0 +1,41 @@
+import shutil
+from urllib.parse import urlencode
+
+from answers import UPLOAD
+from hazard_models import point, write_model
+from reading import Reader
+
+
+def test_a_ministry_adds_a_site_model(reader, workspace, write):
+    reader.open("data?section=ground").sees("rocky hilltop")
+    reader.upload(write("ground.csv", "lon,lat,vs30\n28.03,38.48,310\n23.726,37.972,370\n")).sees("2 points")
+    reader.sees("Ground from ground.csv: Temple of Artemis, Sardis").press("Save").sees(
+        "Saved the site model"
+    )
+    saved = workspace.portfolio("my mediterranean")
+    assert (saved.asset("sardis_artemis").map_vs30, saved.asset("parthenon").map_vs30) == (310, None)
+
+
+def test_a_published_model_is_computed_once_its_file_is_given(reader, tmp_path):
+    folder = write_model(tmp_path / "model", [(point(23.6, 37.9), 0.5), (point(), 0.5)])
+    (folder / "sources" / "1.xml").unlink()
+    assert "Compute" not in reader.open("data?portfolio=attica&section=hazard&kind=simulate").buttons
+    reader.upload(shutil.make_archive(tmp_path / "download", "zip", folder))
+    reader.press("Compute").sees("sources/1.xml is missing").tick("Go on without what is missing")
+    reader.press("Compute").sees("It covers 4 of the 4 monuments")
+    reader.press("Use without saving").sees("Test model (job.ini), in part")
+
+
+def test_a_read_only_visitor_tries_uploads_that_nobody_else_sees(onlooker, workspace, write):
+    onlooker.open("data").upload(private := write("private.csv", UPLOAD)).sees("nobody can save")
+    assert [row.name for row in onlooker.press("Use without saving").rows] == ["Unpublished find"]
+    other = Reader(workspace.folder, read_only=True)
+    for query in (onlooker.address, {"portfolio": private}):
+        assert "Unpublished" not in other.open(f"?{urlencode(query)}").sees("is not here").text
+    other.open("workbench?step=run").sees("nobody can launch")
+    assert not workspace.folder.exists()
+
+
+def test_a_portfolio_is_deleted_only_once_that_is_confirmed(reader, mine):
+    reader.open("data?portfolio=mine&section=saved").press("Delete").press("Keep it").sees("Portfolio 'mine'")
+    reader.press("Delete").press("Delete it").sees("Nothing is saved yet")

@@ -1,0 +1,100 @@
+import io
+
+import pandas as pd
+import pytest
+from answers import ranked, ranked_on
+from reading import pdf_text, squeezed
+from samples import DATA, expected
+
+from stylobate.core import api
+from stylobate.core.workspace import bundled
+from stylobate.dashboard import words
+
+
+def test_the_first_screen_says_which_comes_first_how_sure_and_what_next(reader):
+    leads = reader.open().parts('p class="sty lead')
+    for said in ("comes first: near collapse about once in", "(range ", "truly is first", "First step."):
+        assert sum(said in lead for lead in leads) == 1
+    assert "chance of being above the tolerable risk" in reader.rows[0].detail
+    assert not reader.parts('div class="sty callout warning')
+    text = reader.text
+    assert not [key for key in bundled.portfolio("mediterranean").ids if "_" in key and key in text]
+    reader.unfold("together").sees("2 or more").click_row("Hephaisteion")
+    reader.sees("What could be done", "It has stood since 444 BC", "Closed form", "What makes the range")
+
+
+@pytest.mark.parametrize("name", ["mediterranean", "attica", "aegean"])
+def test_every_bundled_portfolio_opens_on_the_best_estimate(reader, name):
+    reader.open(f"?portfolio={name}").sees("derived from ESHM20, background approximated")
+    reader.sees("discrete-element formula", "above the tolerable risk")
+    assert ranked_on(reader) == ranked(api.Study(name))
+    assert "Demonstration hazard" not in reader.text and "A better estimate exists" not in reader.text
+
+
+@pytest.mark.parametrize("page", ["", "asset", "plan", "scenario", "events", "workbench", "data"])
+def test_an_address_without_a_portfolio_means_the_mediterranean(reader, page):
+    assert reader.open(f"{page}?horizon=100").address["portfolio"] == "mediterranean"
+    assert not reader.parts('div class="sty callout error')
+
+
+def test_the_worked_example_owns_up_and_offers_the_best_estimate(reader):
+    reader.open("?portfolio=attica&hazard=attica_10k&model=closed_form")
+    reader.sees("Demonstration hazard", "A better estimate exists")
+    said = [*reader.parts("p"), *(row.detail + row.tag for row in reader.rows)]
+    assert not [each for each in said if "tolerable risk" in each]
+    reader.press("Show the best estimate").sees("discrete-element formula", "above the tolerable risk")
+    assert ranked_on(reader) == ranked(api.Study("attica"))
+
+
+def test_the_ranking_can_be_searched_and_questioned(reader):
+    reader.open("?portfolio=aegean").unfold("sensitivity").sees("Dispersion of 0.4 added")
+    reader.open("?portfolio=aegean").choose("Show", "Above tolerable risk")
+    reader.type("Tolerable: once in, years", 10).sees("No monument matches")
+    reader.type("Tolerable: once in, years", 20_000)
+    strict = api.Study("aegean", api.Assumptions(ranking=api.RankingRule(tolerable_period=20_000)))
+    above = [each for each in ranked(strict) if each[2] == "Above tolerable risk"]
+    assert above and ranked_on(reader) == above
+    assert len(reader.choose("Show", "All").type("Search", "ZEUS").rows) == 3
+
+
+def test_joint_rates_come_from_an_event_set_and_are_refused_without_one(reader):
+    reader.open("?portfolio=attica&hazard=attica_10k").unfold("together").sees("2 or more")
+    reader.open("?portfolio=aegean").unfold("together").sees("this needs an event set")
+
+
+def test_the_atlas_explains_a_rate_by_its_earthquakes(reader):
+    reader.open("?portfolio=aegean").click_row("Hera")
+    reader.sees("The kinds of earthquake that add most", "Danciu et al.")
+
+
+def test_from_openquakes_fields_to_an_asset_and_one_of_its_events(reader):
+    reader.open("?portfolio=attica&hazard=attica_10k&model=closed_form").click_row("Temple of Aphaia")
+    reader.sees("Why this one?", f"{expected('attica_10k')['value']['aphaia', 'near_collapse']:.1e}")
+    reader.press("Open as scenario").sees("of OpenQuake 3.26 fields").choose("Event", "Event 2")
+    first, *_, last = reader.rows
+    assert "Olympian Zeus" in first.name and first.tag == "Inspect now"
+    assert "Parthenon" in last.name and last.tag == "Not covered"
+
+
+def test_uploaded_fields_give_openquakes_rate_on_the_page_and_in_the_downloads(reader):
+    reader.open("data?portfolio=attica&model=closed_form").press("Add hazard")
+    reader.upload(*(DATA / "two_branches").iterdir()).sees("in 3,000 years").press("Use without saving")
+    known = expected("two_branches")["value"]["aphaia", "near_collapse"]
+    assert (
+        str(words.best_period(pd.Series({"return_period": 1 / known}))).capitalize()
+        in reader.rows[0].headline
+    )
+    assert pd.read_csv(io.BytesIO(reader.download("Download CSV")))["maf"][0] == pytest.approx(
+        known, rel=1e-3
+    )
+    assert squeezed("Temple of Aphaia") in pdf_text(reader.download("Report (PDF)"))
+
+
+def test_the_asset_page_opens_on_the_first_and_shows_where_its_facts_come_from(reader):
+    first = api.Study("mediterranean").rank().table["name"].iloc[0]
+    assert reader.open().sees(f"{first} comes first").go("Asset").parts("h2")[0] == first
+    reader.choose("Monument", "Corinth").sees("A corner of 5 columns under beams and 2 lone columns")
+    reader.sees(
+        "It stands on stiff ground", "A look, with a plumb line", "\nPlan\n", "Where its facts come from"
+    )
+    assert "Model-labelled" in next(row for row in reader.table_rows if "Lone columns" in row)
