@@ -58,7 +58,7 @@ with tempfile.TemporaryDirectory() as name:
     workspace, nation = api.Workspace(Path(name) / "workspace"), scattered(10_000)
     write_export(Path(name) / "export", nation, 5_000_000)
     workspace.save_hazard(api.read_fields(Path(name) / "export"), "fields")
-    workspace.save_portfolio(nation, "nation", "eshm20", fragility="dem_formula")
+    workspace.save_portfolio(nation, "nation")
     workspace.save_portfolio(scattered(1000), "region", "fields")
     horizons, magnitudes = range(60, 130, 10), np.arange(6.1, 6.75, 0.1).round(1)
     with serving(workspace.folder) as address, chromium() as browser:
@@ -74,7 +74,7 @@ with tempfile.TemporaryDirectory() as name:
             horizons,
         )
         measure(
-            at("asset?asset=parthenon").press("Assumptions"),
+            at("asset?portfolio=attica&asset=parthenon").press("Assumptions"),
             "Asset",
             "Added modelling dispersion",
             np.arange(1, 8) / 10,

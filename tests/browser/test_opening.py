@@ -4,8 +4,6 @@ from urllib.request import urlopen
 
 from playwright.sync_api import expect
 
-from stylobate.core import api
-
 
 def without_scripts(visit, address):
     visitor = visit(address)
@@ -23,10 +21,13 @@ def test_it_is_the_pages_own_answer_with_its_basis_and_then_gives_way(visit, add
     expect(visitor.page.locator("#opening")).to_have_count(0)
 
 
-def test_another_question_or_a_users_own_portfolio_never_gets_that_answer(address, folder, attica):
-    def served(path):
+def test_another_question_or_a_users_own_portfolio_never_gets_that_answer(address, served, attica):
+    def sent(path):
         return urlopen(f"{address}/{path}").read().decode()
 
-    assert "comes first" in served("") and "comes first" not in served("?state=damage_limitation")
-    api.Workspace(folder).save_portfolio(attica, "mediterranean")
-    assert "comes first" not in served("") and 'id="root"' in served("")
+    assert "comes first" in sent("") and "comes first" not in sent("?state=damage_limitation")
+    served.save_portfolio(attica, "mediterranean")
+    try:
+        assert "comes first" not in sent("") and 'id="root"' in sent("")
+    finally:
+        served.delete_portfolio("mediterranean")

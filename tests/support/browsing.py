@@ -22,6 +22,7 @@ still.replaceSync("*, ::before, ::after { animation-duration: 0s !important; tra
 document.adoptedStyleSheets = [still];
 """
 """Drawn in software, a waiting page's animations take the processor from the server that it waits for."""
+RUNS = Path(__file__).with_name("script_runs.js").read_text()
 expect.set_options(timeout=180_000)
 
 
@@ -31,12 +32,14 @@ def free_port():
 
 
 @contextmanager
-def serving(workspace, *flags, port=None, program=(STYLOBATE,)):
+def serving(workspace, *flags, port=None, program=(STYLOBATE,), variables=()):
     """Yields the address of a server on loopback. A traceback in its log fails the test."""
     port, log = port or free_port(), Path(workspace).with_suffix(".log")
     command = [*program, "serve", "--no-browser", "--port", str(port), "--workspace", str(workspace), *flags]
     with log.open("w") as output:
-        server = subprocess.Popen(command, stdout=output, stderr=output, cwd=log.parent)
+        server = subprocess.Popen(
+            command, stdout=output, stderr=output, cwd=log.parent, env=os.environ | dict(variables)
+        )
     try:
         for _ in range(600):
             assert server.poll() is None, log.read_text()
@@ -67,6 +70,10 @@ def chromium():
         browser.close()
 
 
+def top(locator):
+    return locator.first.bounding_box()["y"]
+
+
 class Visitor:
     """One person, with a browser profile of their own."""
 
@@ -74,7 +81,7 @@ class Visitor:
         self.address, self.outside = address, []
         self.context = browser.new_context(viewport=viewport, color_scheme=scheme, locale=locale)
         self.context.on("request", self._count)  # A route would turn off the cache.
-        self.context.add_init_script(STILL)
+        self.context.add_init_script(STILL + RUNS)
         if not maps:  # Drawn in software they are slow, and they ask nothing of the server.
             self.context.add_init_script("window.stylobate = { plotly: new Promise(() => {}) }")
         self.page = self.context.new_page()
@@ -90,20 +97,23 @@ class Visitor:
         return self.settle()
 
     def settle(self):
-        """Wait until the page has been idle for a moment."""
+        """Wait until the server has answered all that the page asked, and that is drawn."""
         self.page.wait_for_function(
             """() => {
-              const idle = document.querySelector('[data-test-script-state="notRunning"]') &&
-              !document.querySelector('[data-stale="true"]'); window.idleSince = idle ? window.idleSince ||
-              Date.now() : 0; return idle && Date.now() - window.idleSince > 350 && !(window.idleSince = 0);
+              const idle = !window.runs.awaited && !document.querySelector('[data-stale="true"]') &&
+                document.querySelector('[data-test-script-state="notRunning"]');
+              window.idlePolls = idle ? (window.idlePolls || 0) + 1 : 0;
+              return window.idlePolls > 4 && !(window.idlePolls = 0);
             }""",
-            polling=50,
+            polling=25,
         )
         expect(self.page.get_by_test_id("stException")).to_have_count(0)
         return self
 
     def go(self, title):
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+        """On a phone the links are in a drawer."""
+        links = self.page.locator("[data-testid=stTopNavLink], [data-testid=stSidebarNavLink]")
+        links.filter(has_text=title).first.dispatch_event("click")
         return self.settle()
 
     def press(self, name):
@@ -125,8 +135,17 @@ class Visitor:
         box.press("Enter")
         return self.settle()
 
+    def unfold(self):
+        """Open every panel."""
+        while (folded := self.page.locator("details:not([open]) > summary")).count():
+            folded.evaluate_all("summaries => summaries.forEach(summary => summary.click())")
+            self.settle()
+        return self
+
     def upload(self, *paths):
+        finished = self.page.evaluate("window.runs.finished")
         self.page.locator("input[type=file]").first.set_input_files([str(path) for path in paths])
+        self.page.wait_for_function("before => window.runs.finished > before", arg=finished)
         expect(self.page.get_by_text(Path(paths[0]).name[:8]).first).to_be_visible()
         return self.settle()
 

@@ -83,7 +83,7 @@ def _texts(node):
 
 
 class Reader:
-    """One person's visit. Folded panels and popovers count as shown. An exception on a page fails the test."""
+    """One person's visit. Folded panels and popovers count as shown. An exception fails the test."""
 
     def __init__(self, folder, read_only=False):
         self.settings = settings.Settings(workspace=Path(folder), read_only=read_only)
