@@ -11,7 +11,7 @@ from measuring import ROOT
 from stylobate.core.formats.scans import inspect_scan
 
 sys.path.insert(0, str(ROOT / "tests" / "support"))
-from scans import errors_of, evora_columns, evora_errors, scan_of, some_column, some_look, write_scan
+from scans import TARGETS, errors_of, evora_columns, evora_errors, scan_of, some_column, some_look, write_scan
 
 with tempfile.TemporaryDirectory() as folder:
     path = Path(folder) / "scan.ply"
@@ -23,8 +23,10 @@ with tempfile.TemporaryDirectory() as folder:
             fitted = (reading := inspect_scan(path, units="m", up="z")).column
             if missed := len(fitted.drums) != len(column.drums):
                 fitted = inspect_scan(path, joints=np.cumsum([d.height for d in column.drums])).column
+            errors = errors_of(fitted, column)
+            off = any(error > TARGETS[name] for name, error in errors.items())
             rows.append(
-                {**errors_of(fitted, column), "other joints": missed, "asks": bool(reading.questions)}
+                {**errors, "off target": off, "other joints": missed, "asks": bool(reading.questions)}
             )
         print(f"{count:,} points", flush=True)
         print(pd.DataFrame(rows).astype(float).agg(["mean", "max"]).round(4).to_string())

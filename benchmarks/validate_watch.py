@@ -21,6 +21,7 @@ from stylobate.core.compiled import usable_cores
 from stylobate.core.formats.feeds import reader
 from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.watch import association, briefing, evidence, feeds, memories, news, post, watcher
+from stylobate.core.watch.assessment import Assessor
 
 FOLDER, BATCH = ROOT / "build" / "histories", 250
 
@@ -53,8 +54,8 @@ def _owed_nothing(workspace, portfolio, recipient, load=memories.load):
     return account, {e.id: news.Told(at=e.time, levels=e.verdict.levels) for e in events if e.verdict} | told
 
 
-def _never_edited(*arguments, study_of=watcher.study_of):
-    return replace(study_of(*arguments), key="fixed")
+def _never_edited(*arguments, of=Assessor.of):
+    return replace(of(*arguments), key="fixed")
 
 
 def _blind_or_nothing(health, now, checks=briefing._checks):
@@ -72,7 +73,7 @@ FAULTS = {
     ],
     "One bad row loses the reply": [patch.object(feeds, "read_reply", _whole_or_nothing)],
     "A later address is never told": [patch.object(memories, "load", _owed_nothing)],
-    "A new monument is not assessed": [patch.object(watcher, "study_of", _never_edited)],
+    "A new monument is not assessed": [patch.object(Assessor, "of", _never_edited)],
     "A dropped twin calls the visits off": [
         patch.object(association.Ledger, "_join_twins", lambda self: None),
         patch.object(news._Difference, "_still_standing", lambda *_: []),

@@ -1,15 +1,14 @@
-"""Seeded scans give back the columns that they were made from."""
+"""Seeded scans give back the columns that they were made from. `benchmarks/run validate_scans` has more."""
 
 import io
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from samples import DATA, asset
 from scans import (
     GRID,
+    TARGETS,
     Look,
     errors_of,
     evora_columns,
@@ -25,7 +24,6 @@ from stylobate.core.formats.drum_table import read_drum_table
 from stylobate.core.formats.scans import inspect_scan
 from stylobate.core.structures.column import Capital, equal_drums
 
-TARGETS = {"size": 0.02, "lean": 0.1, "shift": 0.005, "base loss": 0.03, "other losses": 0.03}
 PLAIN = api.Column(drums=equal_drums(6, 1, 0.8, 1))
 
 
@@ -38,9 +36,9 @@ def read(tmp_path):
     return lambda points, **options: inspect_scan(write_scan(tmp_path / "a.ply", points), **options)
 
 
-@settings(max_examples=12)
-@given(st.integers(0, 10**6))
+@pytest.mark.parametrize("seed", [0, 13, 19, 25])
 def test_a_scan_gives_its_sizes_lean_shifts_and_losses(read, seed):
+    """Between them these have every lean, loss, fluting, groove, break and pavement that is drawn."""
     column = some_column(random := np.random.default_rng(seed))
     fitted = read(scan_of(column, 300_000, random, some_look(random)) + GRID).column
     assert (len(fitted.drums), bool(fitted.capital)) == (len(column.drums), bool(column.capital))

@@ -12,6 +12,8 @@ from stylobate.core.formats.scans import inspect_scan
 from stylobate.core.structures.column import Capital
 from stylobate.core.structures.condition import lean_of
 
+TARGETS = {"size": 0.02, "lean": 0.1, "shift": 0.005, "base loss": 0.03, "other losses": 0.03}
+"""The most that each of ``errors_of`` may be."""
 GRID = np.array([476_123.0, 4_203_456.0, 152.0])
 
 

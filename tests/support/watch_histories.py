@@ -25,10 +25,7 @@ from hypothesis.stateful import (
 from watch_world import PLACES, START, Map, Report, World, without_a_network
 
 from stylobate.core import api
-from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.hazard.bulletin import Bulletin
-from stylobate.core.hazard.reported import reported_scenario
-from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.watch.watcher import Orders, Watcher
 from stylobate.core.workspace.earthquakes import find_event
 
@@ -56,8 +53,7 @@ def calls_for(magnitude, type, place, count):
     bulletin = Bulletin(
         id="", time=START, lon=lon, lat=lat, depth=10, magnitude=magnitude, magnitude_type=type
     )
-    scenario = reported_scenario(portfolio, bulletin)
-    order = scenario_probabilities(portfolio, closed_form(portfolio.assets), scenario).order
+    order = api.Study(portfolio).after(bulletin).order
     priorities = zip(order["asset_id"], order["priority"].str.lower(), strict=True)
     return {key: LEVELS.index(priority) for key, priority in priorities if priority in LEVELS}
 

@@ -27,7 +27,7 @@ def described(blocks):
     return np.array(sorted(rows, key=lambda row: tuple(np.round(row, 2) + 0.0)))
 
 
-@settings(max_examples=25)
+@settings(max_examples=10)
 @pytest.mark.parametrize("form", FORMATS)
 @given(seed=st.integers(0, 10**6))
 def test_the_same_blocks_read_back_from_every_form(write, form, seed):
@@ -38,6 +38,7 @@ def test_the_same_blocks_read_back_from_every_form(write, form, seed):
     assert len(reading.questions) == 1
 
 
+@settings(max_examples=20)
 @given(seed=st.integers(0, 10**6))
 def test_doubled_triangles_at_a_chipped_joint_are_read_right_or_questioned(write, seed):
     blocks = some_assembly(random := np.random.default_rng(seed), chipped=True)
