@@ -8,6 +8,7 @@ import streamlit as st
 from stylobate.core.campaigns.plan import MODEL_TITLES
 from stylobate.core.errors import InputError
 from stylobate.core.formats.tables.fields import fold
+from stylobate.core.hazard.event_set import EventSet
 from stylobate.core.language.phrases import joined, phrase, term
 from stylobate.core.risk.assets import FOR_REVIEW, NO_PGV
 from stylobate.core.risk.drivers import joint_rates
@@ -146,6 +147,10 @@ def _sensitivity(study: Study) -> None:
 def _together(study: Study) -> None:
     if isinstance(study.hazard, atlas.AtlasCurves) and bundled.holds_only_bundled(study.portfolio):
         study = study.assuming(hazard=bundled.MEDITERRANEAN_EVENTS)
+    if not isinstance(study.hazard, EventSet):
+        return text.callout(
+            "info", phrase("This needs an event set as the long-term hazard. Add one on the Data page.")
+        )
     risk, rule = study.rates(), study.assumptions.ranking
     rates = study.memory(joint_rates, risk, rule.state)
     rare = (rates["return_period"] < 1e6).sum() + 1

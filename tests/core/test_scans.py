@@ -136,7 +136,9 @@ def test_a_top_that_the_scanner_saw_thinly_still_counts(read):
 def test_a_beam_on_it_is_left_out_and_said(read):
     beam = np.random.default_rng(0).uniform([-2, -0.4, 6], [2, -0.39, 6.8], (10_000, 3))
     reading = read(np.vstack([points_of(), beam, beam * [1, -1, 1]]))
-    assert reading.column.height == pytest.approx(6, abs=0.06) and "as a beam" in " ".join(reading.questions)
+    assert reading.column.height == pytest.approx(6, abs=0.06) and "as a beam" in " ".join(
+        map(str, reading.questions)
+    )
 
 
 def test_a_mesh_in_one_piece_is_a_scan():

@@ -46,7 +46,9 @@ def test_grass_is_no_base_and_hides_no_loss(read):
     grass = turned(60_000, lambda _, out: 0.5 + 0.8 * out, lambda up: 0.35 * up**1.5)
     reading = read(np.vstack([points_of(CHIPPED), grass]))
     assert reading.base_loss in (None, pytest.approx(0.2, abs=0.03))
-    assert "growth" in " ".join(reading.notes) and reading.column.base_diameter == pytest.approx(1, rel=0.02)
+    assert "growth" in " ".join(map(str, reading.notes)) and reading.column.base_diameter == pytest.approx(
+        1, rel=0.02
+    )
 
 
 @pytest.mark.parametrize("drums", [None, 1])
@@ -93,7 +95,7 @@ def test_a_narrow_step_is_what_it_stands_on(read):
     sides[:, :2] *= 0.58 / np.abs(sides[:, :2]).max(axis=1, keepdims=True)
     reading = read(np.vstack([lifted(points_of(CHIPPED), 0.35), top[np.hypot(*top[:, :2].T) > 0.5], sides]))
     assert (reading.column.height, reading.base_loss) == pytest.approx((5.4, 0.2), abs=0.02)
-    assert "plinth, step or pedestal" in " ".join(reading.notes)
+    assert "plinth, step or pedestal" in " ".join(map(str, reading.notes))
 
 
 def test_a_scan_from_tripods_keeps_its_capital_and_gains_no_joints(tmp_path):
@@ -108,7 +110,10 @@ def test_a_scan_from_tripods_keeps_its_capital_and_gains_no_joints(tmp_path):
 def test_lowest_points_with_no_pavement_do_not_prove_a_whole_foot(read):
     points = points_of(CHIPPED)
     reading = read(points[points[:, 2] > 0.5])
-    assert "where it stands" in " ".join(reading.questions) and not reading.for_asset(asset()).loss_is_known
+    assert (
+        "where it stands" in " ".join(map(str, reading.questions))
+        and not reading.for_asset(asset()).loss_is_known
+    )
 
 
 def test_deep_flutes_are_no_loss(tmp_path):
@@ -158,9 +163,9 @@ def _kinked():
     ids=["shifted capital", "tall capital", "both sides", "under the capital", "inverted", "kinked", "askew"],
 )
 def test_what_the_drums_may_not_hold_is_questioned(read, points, asked):
-    assert asked in " ".join(read(points()).questions)
+    assert asked in " ".join(map(str, read(points()).questions))
 
 
 def test_a_joint_within_the_capital_is_said_to_give_a_narrow_drum(tmp_path):
     scan = write_scan(tmp_path / "a.ply", points_of(SOUND.replace(capital=SOUND.capital.replace(height=0.9))))
-    assert "part of what flares" in " ".join(inspect_scan(scan, joints=[5, 5.45]).notes)
+    assert "part of what flares" in " ".join(map(str, inspect_scan(scan, joints=[5, 5.45]).notes))

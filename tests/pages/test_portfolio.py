@@ -57,9 +57,9 @@ def test_the_ranking_can_be_searched_and_questioned(reader):
     assert len(reader.choose("Show", "All").type("Search", "ZEUS").rows) == 3
 
 
-def test_joint_rates_come_from_an_event_set_and_are_refused_without_one(reader):
+def test_joint_rates_come_from_an_event_set_and_the_page_says_where_to_add_one(reader):
     reader.open("?portfolio=attica&hazard=attica_10k").unfold("together").sees("2 or more")
-    reader.open("?portfolio=aegean").unfold("together").sees("this needs an event set")
+    reader.open("?portfolio=aegean").unfold("together").sees("This needs an event set")
 
 
 def test_the_atlas_explains_a_rate_by_its_earthquakes(reader):

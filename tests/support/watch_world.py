@@ -12,7 +12,8 @@ from agency import HEADER
 from samples import shakemap
 
 from stylobate.core.risk.scenario import ScenarioRisk
-from stylobate.core.watch import addresses, assessment
+from stylobate.core.watch import addresses
+from stylobate.core.watch.assessment import Assessor
 from stylobate.core.workspace import earthquakes
 
 START = datetime.datetime(2026, 3, 1, 12, tzinfo=datetime.UTC)
@@ -169,11 +170,11 @@ def _remembered(risk):
     """The same few reports recur in every history, and their physics is not what is under test."""
     known = {}
 
-    def remembered(study, reading):
-        grid = reading.folder and (study.maps / reading.folder / "grid.xml").read_bytes()
-        key = tuple(study.portfolio.ids), replace(reading, folder="").facts, grid
+    def remembered(assessor, reading):
+        grid = reading.folder and (assessor.maps / reading.folder / "grid.xml").read_bytes()
+        key = tuple(assessor.study.portfolio.ids), replace(reading, folder="").facts, grid
         if key not in known:
-            known[key] = risk(study, reading)
+            known[key] = risk(assessor, reading)
         return known[key]
 
     return remembered
@@ -196,7 +197,7 @@ def without_a_network():
         stack.enter_context(mock.patch("httpx.Client", client))
         stack.enter_context(mock.patch("apprise.Apprise.notify", _notify))
         stack.enter_context(mock.patch.object(addresses, "_key", cache(addresses._key)))
-        stack.enter_context(mock.patch.object(assessment.Study, "risk", _remembered(assessment.Study.risk)))
+        stack.enter_context(mock.patch.object(Assessor, "risk", _remembered(Assessor.risk)))
         stack.enter_context(mock.patch.object(ScenarioRisk, "order", _once_a_table(ScenarioRisk.order.fget)))
         stack.enter_context(mock.patch.object(earthquakes, "_order_document", lambda risk: ""))
         yield

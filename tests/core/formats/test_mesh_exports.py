@@ -94,7 +94,7 @@ def test_a_files_own_axis_and_units_are_obeyed_unless_others_are_given(write):
     assert read_mesh(CASES / "units-in-header.obj", up="y").assembly.height == pytest.approx(4.8)
     overruled = inspect_mesh(CASES / "units-in-header.obj", "cm", "y")
     assert overruled.checked().assembly.height == pytest.approx(4.8 / 2.54, abs=1e-4)
-    assert "states its units as in" in overruled.notes[0]
+    assert "states its units as in" in str(overruled.notes[0])
     with pytest.raises(api.InputError, match="yards, are not read"):
         inspect_mesh(write("a.obj", "# File units = yards\n" + obj({"a": box(0, 0, [1, 1, 3])})))
 
@@ -148,7 +148,7 @@ def test_an_uneven_bed_is_said_in_every_result(sag, uneven):
         dem_formula(subject.assets)[0].notes,
         mean_annual_frequency(subject, closed_form(subject.assets), hazard).notes,
     ):
-        assert ("The bed under stone is uneven, by up to 3 mm" in " ".join(notes)) == uneven
+        assert ("The bed under stone is uneven, by up to 3 mm" in " ".join(map(str, notes))) == uneven
 
 
 def test_a_stone_on_a_point_is_refused_for_its_bed():
@@ -174,4 +174,4 @@ def test_far_coordinates_in_six_digits_are_questioned(write):
     blocks = {f"b{n}": box(76_000.03, 1.2 * n, [0.83, 0.83, 1.2], 42_000.02) for n in range(4)}
     assert not inspect_mesh(write("a.obj", obj(blocks)), "m", "z").questions
     rounded = obj({name: corners.round(1) for name, corners in blocks.items()})
-    assert "steps of 0.1 m" in inspect_mesh(write("b.obj", rounded), "m", "z").questions[0]
+    assert "steps of 0.1 m" in str(inspect_mesh(write("b.obj", rounded), "m", "z").questions[0])
