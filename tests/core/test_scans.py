@@ -68,7 +68,7 @@ def test_joints_are_proposed_from_grooves_or_else_asked_for(read):
     assert [drum.height for drum in read(points_of(column, groove=0.012)).column.drums] == pytest.approx(
         [1.2] * 5, abs=0.01
     )
-    assert any("Is that a monolith?" in each for each in read(points_of(column)).questions)
+    assert any("Is that a monolith?" in str(each) for each in read(points_of(column)).questions)
     given_heights = read(points_of(column), joints=[4, 1.5]).column
     assert [drum.height for drum in given_heights.drums] == pytest.approx([1.5, 2.5, 2], abs=0.01)
 
@@ -123,7 +123,7 @@ def test_stone_is_lost_where_the_pavement_was_seen_and_the_foot_was_not(read):
     points = points_of()
     reading = read(points[~((points[:, 1] < -0.3) & (points[:, 2] > 0.01) & (points[:, 2] < 0.3))])
     assert reading.base_loss == pytest.approx(0.2, abs=0.03)
-    assert any("Is stone lost there" in each for each in reading.questions)
+    assert any("Is stone lost there" in str(each) for each in reading.questions)
 
 
 def test_a_top_that_the_scanner_saw_thinly_still_counts(read):

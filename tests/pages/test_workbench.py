@@ -39,7 +39,7 @@ def test_an_engineer_records_a_lean_and_the_ground(reader, workspace):
     assert saved.survey is None and saved.vs30 is None
 
 
-def test_from_a_drum_table_to_an_adopted_fragility_that_a_lean_puts_out_of_date(reader, workspace, write):
+def test_from_a_drum_table_to_an_adopted_fragility_that_a_later_lean_lowers(reader, workspace, write):
     save_short_records(workspace)
     reader.open("workbench?portfolio=attica").press("A drum table").upload(
         write("survey.csv", SURVEY, "cp1253")
@@ -59,7 +59,7 @@ def test_from_a_drum_table_to_an_adopted_fragility_that_a_lean_puts_out_of_date(
     assert reader.open("?portfolio=My+monuments").row("Surveyed column") == row
 
     reader.open("workbench?portfolio=My+monuments&asset=column-1").type("Lean, °", 1).press("Save the column")
-    reader.go("Portfolio").sees("out of date")
+    reader.go("Portfolio").sees("that fit is lowered by the formula's factor")
     reader.go("Data").press("Saved data").press("Delete").press("Delete it")
     assert not workspace.items("campaign") and "My monuments" not in workspace.portfolio_names()
 

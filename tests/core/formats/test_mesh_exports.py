@@ -123,7 +123,7 @@ def _drums(keep):
 def test_missing_faces_lose_no_drum_in_silence(write, keep, count, asked):
     reading = inspect_mesh(write("a.obj", exported(_drums(keep), "obj")), "m", "z")
     assert len(reading.checked().stones) == count
-    assert [asked in each for each in reading.questions] == [True] * bool(asked)
+    assert [asked in str(each) for each in reading.questions] == [True] * bool(asked)
 
 
 @pytest.mark.parametrize("hollow", [False, True])

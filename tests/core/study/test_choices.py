@@ -62,7 +62,8 @@ def test_deleting_its_hazard_says_so_and_takes_a_portfolio_back_to_the_atlas(sav
 def test_a_study_is_frozen_and_keeps_what_was_saved_when_it_was_made(saved):
     study = api.Study("mine")
     api.Workspace().choose("mine", "eshm20", "dem_formula")
-    study.rank().table["maf"] = 0.0
+    table = study.rank().table
+    table["maf"] = 0.0
     assert "closed form" in study.rank().assumptions and (study.rank().table["maf"] > 0).all()
     assert "formula" in api.Study("mine").rank().assumptions
     with pytest.raises(dataclasses.FrozenInstanceError):
