@@ -19,10 +19,10 @@ COSTS = {
 
 
 study = api.Study(many)
-rating, _ = timed(study.rates)
+rating, _ = timed(study.rank)
 planning, plan = timed(lambda: study.plan(COSTS["a cost for each"], 2e7))
 print(f"{len(plan.works):,} works and {len(plan.enquiries):,} enquiries: {rating + planning:.1f} s")
-print(f"Of that, the ranking's own rates: {rating:.1f} s")
+print(f"Of that, the ranking: {rating:.1f} s")
 for (title, costs), budget in ((each, b) for each in COSTS.items() for b in (1e5, 1.234e6, 3.3e7, 1.5e8)):
     seconds, other = timed(lambda costs=costs, budget=budget: study.plan(costs, budget))
     chosen = other.table["chosen"].sum()

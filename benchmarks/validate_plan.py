@@ -14,14 +14,12 @@ from stylobate.core import api
 from stylobate.core.campaigns.plan import plan_campaign
 from stylobate.core.campaigns.site import counted_rates
 from stylobate.core.compiled import usable_cores
-from stylobate.core.fragility.dem_formula import dem_formula
-from stylobate.core.planning.action_plan import possible_actions
-from stylobate.core.risk.long_term import chance_in, mean_annual_frequency
-from stylobate.core.workspace import bundled
+from stylobate.core.risk.long_term import chance_in
 from stylobate.core.workspace.atlas import atlas_hazard
 
 FOLDER = ROOT / "build" / "repairs"
 SEEDS = 6
+AS_SHAKEN = {"lean_deg": 0.0, "base_loss": 0.0}
 CASES = (
     case("Lean of 2.5°", "Nemea", "rock", 7.0, 1.1, 0.8, 6, lean_deg=2.5),
     case("Loss of 25%", "Athens", "stiff", 8.5, 1.4, 0.8, 4, base_loss=0.25),
@@ -46,25 +44,12 @@ def counted_pair(asset, seed):
 
 def by_formula(asset):
     """Its rates before and after all its works, as the plan has them."""
-    portfolio = api.Portfolio("one", (asset,))
-    risk = mean_annual_frequency(portfolio, dem_formula([asset]), atlas_hazard(portfolio))
-    actions = possible_actions(risk, api.RankingRule(), closely=[])
+    stated = asset.model_dump(include=set(AS_SHAKEN), exclude_none=True)
+    actions = api.Study(api.Portfolio("one", (asset.replace(**AS_SHAKEN | stated),))).plan().actions
     return np.array([actions.rows["maf"].iloc[0], actions.benefits.table["maf_after"].iloc[-1]])
 
 
-def chances_by_doubts():
-    """How far ``p_settles`` from the doubts alone is from assessing each answer, for mediterranean."""
-    portfolio = bundled.portfolio("mediterranean")
-    risk = mean_annual_frequency(portfolio, dem_formula(portfolio.assets), atlas_hazard(portfolio))
-    assessed, rough = (
-        possible_actions(risk, api.RankingRule(), closely=each).enquiries for each in (None, [])
-    )
-    apart = (assessed["p_settles"] - rough["p_settles"]).abs()[assessed["basis"] != rough["basis"]]
-    return apart.groupby(assessed["action"]).agg(["mean", "max"]).round(2)
-
-
 if __name__ == "__main__":
-    print(chances_by_doubts())
     assets, seeds = zip(*itertools.product(CASES, range(SEEDS)), strict=True)
     with ProcessPoolExecutor(usable_cores()) as pool:
         pairs = np.reshape(list(pool.map(counted_pair, assets, seeds)), (len(CASES), SEEDS, 2))

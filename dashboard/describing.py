@@ -32,6 +32,28 @@ FACT_TITLES = {
     "dispute": phrase("In dispute"),
     "model": phrase("How it is modelled"),
 }
+HOW = {
+    "ground": (
+        phrase(
+            "Rock: it stands on bedrock, or on foundations that reach it. Stiff: hard clay, marl, dense "
+            "sand or gravel. Soft: river or marsh deposits, or deep fill."
+        )
+    ),
+    "lean": (
+        phrase(
+            "Stand back, and hold a plumb line so that it covers the middle of the top. Have a helper "
+            "measure from where it crosses the foot to the foot's middle (a). Walk round, and take the "
+            "largest. Lean = 57 × a ÷ h, in degrees."
+        )
+    ),
+    "base": (
+        phrase(
+            "At the foot, measure how deep the stone is missing (d), where it is worst, and the whole width "
+            "(D). Lost = 100 × d ÷ D, in %."
+        )
+    ),
+}
+"""How anyone on site can tell each."""
 BASES = {
     "sourced": term("a fact's basis", "Sourced"),
     "model-labelled": term("a fact's basis", "Model-labelled"),

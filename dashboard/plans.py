@@ -15,14 +15,11 @@ from stylobate.core.language.phrases import (
     term,
 )
 from stylobate.core.planning.action_plan import ActionPlan, Effect
-from stylobate.core.risk.priorities import VERDICTS
+from stylobate.core.risk.verdicts import WORTH_ASKING
 from stylobate.core.structures import works
 from stylobate.core.structures.asset import Asset
-from stylobate.dashboard import words
+from stylobate.dashboard import looks, verdicts, words
 from stylobate.dashboard.steps import (
-    MAY_SHOW,
-    TITLES,
-    WORTH_ASKING,
     asset_of,
     at,
     change_of,
@@ -33,9 +30,6 @@ from stylobate.dashboard.steps import (
 )
 
 _OPEN = {
-    works.INSPECT: phrase(
-        "Its lean or its base is not recorded. A plumb line and a tape tell both in an hour."
-    ),
     works.GROUND: phrase("How much its ground strengthens the shaking is in doubt."),
     works.SURVEY: phrase("Its sizes or its drums are only roughly known."),
     works.CAMPAIGN: phrase("A DEM campaign for its site, or a longer one, would narrow its estimate."),
@@ -69,26 +63,10 @@ def _fault(asset: Asset, action: str) -> str:
     )
 
 
-def _worth_asking(asked: pd.DataFrame) -> pd.DataFrame:
-    """Those with some chance of settling anything; and looks that may find a work where one may be needed.
-
-    Without a cost, the first is the quickest at its monument that is at least half as likely to settle it.
-    """
-    looks, unlikely = asked["action"] == works.INSPECT, asked["p_settles"] < WORTH_ASKING
-    finding = looks & (asked["verdict"] == VERDICTS[0])
-    may_find = asked[looks & unlikely & (asked["verdict"] == VERDICTS[1])]
-    telling = asked[~finding & ~unlikely]
-    listed = pd.concat([asked[finding].sort_values("rank"), telling, may_find.sort_values("rank")])
-    best = _first(listed)
-    if best is None or finding.any() or pd.isna(best.p_settles) or not pd.isna(best.cost):
-        return listed
-    rivals = listed[(listed["asset_id"] == best.asset_id) & (listed["p_settles"] >= best.p_settles / 2)]
-    quickest = rivals["action"].map(works.ENQUIRIES.index).idxmin()
-    return pd.concat([listed.loc[[quickest]], listed.drop(quickest)])
-
-
 def questions(plan: ActionPlan) -> pd.DataFrame:
-    return _worth_asking(plan.enquiries)
+    """The enquiries that have some chance of settling anything. The looks have a round of their own."""
+    asked = plan.enquiries
+    return asked[(asked["action"] != works.INSPECT) & ~(asked["p_settles"] < WORTH_ASKING)]
 
 
 def proposed(plan: ActionPlan) -> pd.DataFrame:
@@ -101,27 +79,23 @@ def _first(table: pd.DataFrame) -> Any:
 
 
 def first_step(plan: ActionPlan) -> str:
-    """The first work, unless its monument is tolerable as it stands and a question is open."""
-    work, question = _first(proposed(plan)), _first(questions(plan))
-    if work and (work.chosen or work.verdict != VERDICTS[2] or not question):
-        return arranged("{step}. {gain}.", step=_named(plan, work), gain=sentence(effect(work)))
-    return (
-        arranged("{step}. {gain}.", step=_named(plan, question), gain=sentence(outcome(question)))
-        if question
-        else ""
-    )
+    """The first work, unless its monument is within the tolerable risk and something is still to find out."""
+    work, question, look = _first(proposed(plan)), _first(questions(plan)), looks.headline(plan)
+    if work and (work.chosen or work.verdict != verdicts.WITHIN or not (look or question)):
+        gain = sentence(effect(work, plan.actions.rule))
+        return arranged("{step}. {gain}.", step=_named(plan, work), gain=gain)
+    if look:
+        return arranged("{step}.", step=look)
+    if question:
+        return arranged("{step}. {gain}.", step=_named(plan, question), gain=sentence(outcome(question)))
+    return ""
 
 
 def _standing(plan: ActionPlan, step: Any) -> str:
     if pd.isna(step.rank):
         return phrase("Its risk is unknown.")
-    place = {"rank": step.rank, "total": len(plan.actions.rows)}
-    wordings = {
-        VERDICTS[0]: phrase("It ranks {rank:,} of {total:,}, and its risk is above the tolerable.", **place),
-        VERDICTS[1]: phrase("It ranks {rank:,} of {total:,}, and its risk is too close to call.", **place),
-        VERDICTS[2]: phrase("It ranks {rank:,} of {total:,}, and its risk is within the tolerable.", **place),
-    }
-    return wordings.get(step.verdict) or phrase("It ranks {rank:,} of {total:,}.", **place)
+    place = phrase("It ranks {rank:,} of {total:,}.", rank=step.rank, total=len(plan.actions.rows))
+    return joined([place, (tag := verdicts.tag(step)) and arranged("{tag}.", tag=tag)])
 
 
 def _why_first(plan: ActionPlan, work: Any) -> str:
@@ -144,7 +118,7 @@ def _what_it_gains(plan: ActionPlan, work: Any) -> str:
         "Its chance of {state} in {count:g} years falls {change}.",
         rule.horizon,
         state=words.in_chance(rule.state),
-        change=change_of(work),
+        change=change_of(work, rule),
     )
     removes = phrase(
         "That removes {share} of the portfolio's risk.", share=words.percent(work.benefit / plan.total_score)
@@ -154,7 +128,8 @@ def _what_it_gains(plan: ActionPlan, work: Any) -> str:
 
 def _no_work(plan: ActionPlan) -> str:
     if plan.works.empty:
-        return phrase("No work can be proposed: no monument has a recorded lean, lost stone or fallen beams.")
+        nothing = phrase("No monument has a recorded lean, lost stone or fallen beams, so none needs a work.")
+        return nothing if plan.looks.empty else phrase("Works are proposed once a look finds damage.")
     if plan.helpful.empty:
         return phrase("None of the possible works is known to help.")
     currency = plan.costs.currency
@@ -182,7 +157,7 @@ def _reasons(why: str, gain: str, cautions: Sequence[Note] = ()) -> str:
 
 
 def lead(plan: ActionPlan) -> list[tuple[str, str, str]]:
-    """Cards of a label, a value and a detail: the first work and the first question, why, and the gain."""
+    """Cards of a label, a value and a detail: what to do and to find out first, why, and the gain."""
     cards: list[tuple[str, str, str]] = []
     if work := _first(proposed(plan)):
         risk = plan.actions.risk
@@ -194,7 +169,9 @@ def lead(plan: ActionPlan) -> list[tuple[str, str, str]]:
                 _reasons(_why_first(plan, work), _what_it_gains(plan, work), own),
             )
         )
-    if question := _first(questions(plan)):
+    if look := looks.headline(plan):
+        cards.append((looks.TITLE, look, _reasons(looks.WHY, looks.gain(plan))))
+    elif question := _first(questions(plan)):
         why = joined([_standing(plan, question), _OPEN[question.action]])
         gain = arranged("{outcome}.", outcome=outcome(question))
         cards.append((phrase("Find out first"), _named(plan, question), _reasons(why, gain)))
@@ -231,21 +208,24 @@ def summary(plan: ActionPlan) -> str:
         )
     else:
         line = _bought(plan, plan.budget)
-    return joined(
-        [line, phrase("No enquiry is likely to settle anything.") if questions(plan).empty else ""], "\n"
-    )
+    is_settled = questions(plan).empty and plan.looks.empty
+    return joined([line, phrase("No enquiry is likely to settle anything.") if is_settled else ""], "\n")
 
 
 def next_steps(plan: ActionPlan, asset_id: str) -> list[str]:
-    """One monument's works, helpful or not, and its likeliest enquiry."""
-    own_works = plan.works[plan.works["asset_id"] == asset_id]
-    asked = plan.enquiries[plan.enquiries["asset_id"] == asset_id]
-    steps = [(title(plan, step), effect(step)) for step in own_works.itertuples()]
-    if step := _first(_worth_asking(asked)):
-        steps.append((title(plan, step), outcome(step)))
-    elif works.INSPECT in asked["action"].tolist():
-        steps.append((TITLES[works.INSPECT], MAY_SHOW))
-    return [arranged("{action}: {result}.", action=action, result=result) for action, result in steps]
+    """One monument's works, helpful or not; any look; and the enquiry that would firm its verdict most."""
+    own = plan.table[plan.table["asset_id"] == asset_id]
+    own = own[
+        (own["kind"] == "work") | (own["action"] == works.INSPECT) | (own["action"] == own["firmed_by"])
+    ]
+    return [
+        arranged(
+            "{action}: {result}.",
+            action=title(plan, step),
+            result=effect(step, plan.actions.rule) if step.kind == "work" else outcome(step),
+        )
+        for step in own.itertuples()
+    ]
 
 
 def cautions(plan: ActionPlan) -> list[str]:

@@ -1,38 +1,36 @@
 """Ranked results as lines of words, for the pages and the report alike."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from stylobate.core.campaigns.plan import MODEL_NAMES
-from stylobate.core.errors import some_of
 from stylobate.core.language.phrases import (
     SEMICOLON,
     arranged,
     figure,
     joined,
     phrase,
-    plural,
     sentence,
     term,
 )
-from stylobate.core.risk.priorities import NO_VERDICT, VERDICTS, RankingRule
-from stylobate.core.risk.scenario import PRIORITIES, PRIORITIES_IN_TEXT, ScenarioRisk
+from stylobate.core.risk.priorities import RankingRule
+from stylobate.core.risk.scenario import PRIORITIES, PRIORITIES_IN_TEXT, InspectionRule, ScenarioRisk
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.workspace.workspace import INSTANT_MODELS
-from stylobate.dashboard import theme, words
+from stylobate.dashboard import theme, verdicts, words
 from stylobate.dashboard.figures.places import rank_text
 
 NOT_COVERED = term("a monument's tag", "Not covered")
-_TAGS: dict[str, str] = {tag: tag for tag in (*VERDICTS, *PRIORITIES, NOT_COVERED)} | {NO_VERDICT: ""}
+_PRIORITIES: dict[str, str] = {each: each for each in PRIORITIES}
 _UNKNOWN = phrase("Not covered: its risk is unknown, which does not mean safe.")
 
 
 @dataclass(frozen=True)
 class Row:
-    """``level`` indexes the colours; ``tag`` says the same in words."""
+    """``level`` indexes the colours; ``tag`` says the same in words. A list heads each ``group``."""
 
     id: str
     name: str
@@ -42,20 +40,18 @@ class Row:
     detail: str
     tag: str
     urgent: bool
+    group: str = ""
 
 
-def tag_of(value: str) -> str:
-    """A verdict or a priority from a table, which holds plain strings, as words. No verdict has no tag."""
-    return _TAGS.get(value, value)
+def tag_of(priority: str) -> str:
+    """One from a table, which holds plain strings, as words."""
+    return _PRIORITIES.get(priority, priority)
 
 
-def _name(result: Any, portfolio: Portfolio | None) -> str:
-    return portfolio.title_of(result.asset_id) if portfolio else str(result.name)
-
-
-def _row(result: Any, portfolio: Portfolio | None, level: int, headline: str, detail: str, tag: str) -> Row:
-    urgent, name = tag in (VERDICTS[0], PRIORITIES[0]), _name(result, portfolio)
-    return Row(result.asset_id, name, rank_text(result.rank), level, headline, detail, tag_of(tag), urgent)
+def _row(result: Any, portfolio: Portfolio, level: int, headline: str, detail: str, tag: str) -> Row:
+    urgent = tag == PRIORITIES[0] or getattr(result, "verdict", "") == verdicts.ABOVE
+    name = portfolio.title_of(result.asset_id)
+    return Row(result.asset_id, name, rank_text(result.rank), level, headline, detail, tag, urgent)
 
 
 def details(*parts: str) -> str:
@@ -63,10 +59,8 @@ def details(*parts: str) -> str:
 
 
 def _ranking_details(row: Any, rule: RankingRule) -> str:
-    above = "" if pd.isna(row.p_above_tolerable) else words.rough_percent(row.p_above_tolerable)
-    return details(
-        above and phrase("{chance} chance of being above the tolerable risk", chance=above),
-        words.in_years(row.chance, rule.horizon) if row.maf > 0 else "",
+    facts = details(
+        words.in_years(words.percent(row.chance, rule), rule.horizon) if row.maf > 0 else "",
         words.rank_span(row),
         importance(row, rule),
         phrase("hazard site {km:.1f} km away", km=row.site_distance_km)
@@ -74,6 +68,7 @@ def _ranking_details(row: Any, rule: RankingRule) -> str:
         else "",
         _own_model(row),
     )
+    return joined([facts and arranged("{facts}.", facts=facts), verdicts.firmed_by(row)])
 
 
 def importance(row: Any, rule: RankingRule) -> str:
@@ -85,13 +80,12 @@ def importance(row: Any, rule: RankingRule) -> str:
     )
 
 
-def ranking_rows(ranking: pd.DataFrame, rule: RankingRule, portfolio: Portfolio | None = None) -> list[Row]:
-    """Given the ``portfolio``, each monument has its local name in its own country's language."""
+def ranking_rows(ranking: pd.DataFrame, rule: RankingRule, portfolio: Portfolio) -> list[Row]:
     rows = []
     for row, level in zip(ranking.itertuples(), theme.period_levels(ranking["return_period"]), strict=True):
         if not pd.isna(row.maf):
-            headline = sentence(words.estimate(row))
-            rows.append(_row(row, portfolio, level, headline, _ranking_details(row, rule), row.verdict))
+            headline = sentence(words.estimate(row, rule))
+            rows.append(_row(row, portfolio, level, headline, _ranking_details(row, rule), verdicts.tag(row)))
             continue
         km = "" if pd.isna(row.site_distance_km) else words.rounded(row.site_distance_km)
         nearest = km and phrase("The nearest hazard site is {km} km away.", km=km)
@@ -103,12 +97,12 @@ def _own_model(row: Any) -> str:
     return "" if row.model in INSTANT_MODELS else MODEL_NAMES[row.model]
 
 
-def _chances(row: Any, state: str) -> str:
-    chances = {"state": words.in_chance(state), "chance": words.percent(row.probability)}
+def _chances(row: Any, rule: InspectionRule) -> str:
+    chances = {"state": words.in_chance(rule.state), "chance": words.percent(row.probability, rule)}
     if getattr(row, "probability_shift", 0) > row.probability:
         return phrase(
             "Chance of {state}: {chance}; of shifted drums: {shift}",
-            shift=words.percent(row.probability_shift),
+            shift=words.percent(row.probability_shift, rule),
             **chances,
         )
     return phrase("Chance of {state}: {chance}", **chances)
@@ -127,84 +121,20 @@ def inspection_rows(risk: ScenarioRisk, order: pd.DataFrame) -> list[Row]:
                 )
             )
             continue
-        spread = words.percent_range(row.probability_low, row.probability_high)
+        spread = words.percent_range(row, risk.rule)
         detail = details(
             spread and phrase("range {range}", range=spread),
             term(
                 "'chance of' is understood",
                 "{state} {chance}",
                 state=words.in_chance(other),
-                chance=words.percent(chances[row.asset_id]),
+                chance=words.percent(chances[row.asset_id], risk.rule),
             ),
             words.shaking(row.intensity, row.im),
             _own_model(row),
         )
-        rows.append(_row(row, risk.portfolio, level, _chances(row, risk.rule.state), detail, row.priority))
+        rows.append(_row(row, risk.portfolio, level, _chances(row, risk.rule), detail, tag_of(row.priority)))
     return rows
-
-
-def ranking_summary(
-    ranking: pd.DataFrame, rule: RankingRule, fallen: Collection[str] = (), portfolio: Portfolio | None = None
-) -> str:
-    """Which comes first, how sure that is, and how many are above the tolerable risk.
-
-    ``fallen`` are the ids of those that were found so.
-    """
-    down = [_name(row, portfolio) for row in ranking[ranking["asset_id"].isin(fallen)].itertuples()]
-    said = phrase(
-        "Found fallen, and ranked as they stood until an engineer has reviewed them: {monuments}.",
-        monuments=some_of(down, 4),
-    )
-    covered = ranking[ranking["maf"].notna()]
-    if covered.empty:
-        lines = [phrase("The hazard covers none of these monuments, so their risk is unknown."), ""]
-    else:
-        lines = [
-            _first(covered, rule, portfolio),
-            "" if covered["verdict"].iloc[0] == NO_VERDICT else _tally(ranking),
-        ]
-    return joined([said if down else "", *lines], "\n")
-
-
-def _first(covered: pd.DataFrame, rule: RankingRule, portfolio: Portfolio | None) -> str:
-    first = next(covered.itertuples())
-    lead = phrase(
-        "{monument} comes first: {state} {estimate}.",
-        monument=_name(first, portfolio),
-        state=words.in_chance(rule.state),
-        estimate=words.estimate(first),
-    )
-    if len(covered) == 1:
-        return lead
-    rival = next(covered.iloc[1:].nlargest(1, "p_first").itertuples())
-    chance = words.rough_percent(first.p_first)
-    if rival.p_first < 0.05:
-        return joined([lead, phrase("The chance that it truly is first is {chance}.", chance=chance)])
-    against = phrase(
-        "The chance that it truly is first is {chance}, against {other_chance} for {other}.",
-        chance=chance,
-        other_chance=words.rough_percent(rival.p_first),
-        other=_name(rival, portfolio),
-    )
-    return joined([lead, against])
-
-
-def _tally(ranking: pd.DataFrame) -> str:
-    above, close = ((ranking["verdict"] == verdict).sum() for verdict in VERDICTS[:2])
-    unknown = ranking["maf"].isna().sum()
-    counts = [
-        plural(
-            "{count:,} surely above the tolerable risk", "{count:,} surely above the tolerable risk", above
-        ),
-        plural("{count:,} too close to call", "{count:,} too close to call", close) if close else "",
-        plural("{count:,} not covered", "{count:,} not covered", unknown) if unknown else "",
-    ]
-    return plural(
-        "Of {count:,} monument: {verdicts}.",
-        "Of {count:,} monuments: {verdicts}.",
-        len(ranking),
-        verdicts=joined(counts, ", "),
-    )
 
 
 def visits_counted(counts: Iterable[int]) -> list[str]:

@@ -15,12 +15,13 @@ from stylobate.core.language.phrases import (
 )
 from stylobate.core.planning.action_plan import ActionPlan, Effect
 from stylobate.core.planning.benefits import Basis
-from stylobate.core.risk.priorities import VERDICTS
+from stylobate.core.risk.priorities import RankingRule
+from stylobate.core.risk.verdicts import WORTH_ASKING
 from stylobate.core.structures import works
 from stylobate.core.structures.asset import Asset
-from stylobate.dashboard import theme, words
+from stylobate.dashboard import theme, verdicts, words
 from stylobate.dashboard.figures.places import rank_text
-from stylobate.dashboard.rows import Row, tag_of
+from stylobate.dashboard.rows import Row
 
 TITLES = {
     works.PLUMB: phrase("Set it plumb"),
@@ -42,7 +43,6 @@ _BASES = {
     Basis.FALLEN: phrase("it was found fallen"),
 }
 MAY_SHOW = phrase("it may show what to repair")
-WORTH_ASKING = 0.025
 
 
 def money(amount: float, currency: str) -> str:
@@ -74,8 +74,8 @@ def at(monument: str, action: str) -> str:
     return arranged("{monument}: {action}", monument=monument, action=continued(action))
 
 
-def change_of(step: Any) -> str:
-    before, after = words.percent(step.chance), words.percent(step.chance_after)
+def change_of(step: Any, rule: RankingRule) -> str:
+    before, after = words.percent(step.chance, rule), words.percent(step.chance_after, rule)
     if before == after and step.chance > 0:
         share = words.rounded(100 * abs(1 - step.chance_after / step.chance))
         return term(
@@ -84,7 +84,7 @@ def change_of(step: Any) -> str:
     return term("how a chance falls or rises", "from {before} to {after}", before=before, after=after)
 
 
-def effect(step: Any) -> str:
+def effect(step: Any, rule: RankingRule) -> str:
     """What a work does to its monument's chance."""
     if step.effect == Effect.UNKNOWN:
         return phrase("its effect is not known: {reason}", reason=_BASES[step.basis])
@@ -93,26 +93,24 @@ def effect(step: Any) -> str:
     if step.effect == Effect.NONE:
         return phrase("no gain")
     if step.effect == Effect.HARMS:
-        return phrase("harms: its chance rises {change}", change=change_of(step))
+        return phrase("harms: its chance rises {change}", change=change_of(step, rule))
     if step.effect == Effect.MAY_HELP:
-        return phrase("its chance falls {change}, but it may not help", change=change_of(step))
-    return phrase("its chance falls {change}", change=change_of(step))
+        return phrase("its chance falls {change}, but it may not help", change=change_of(step, rule))
+    return phrase("its chance falls {change}", change=change_of(step, rule))
 
 
 def outcome(step: Any) -> str:
     """What an enquiry may bring."""
     if pd.isna(step.maf) or step.maf == 0:
         return phrase("this hazard gives it no rate")
-    if step.action == works.INSPECT and (step.verdict == VERDICTS[0] or step.p_settles < WORTH_ASKING):
+    if step.action == works.INSPECT and not step.p_settles >= WORTH_ASKING:
         return MAY_SHOW
     if pd.isna(step.p_settles):
         return phrase("it would narrow the range")
     chance = words.rough_percent(step.p_settles)
-    if step.verdict == VERDICTS[0]:
-        return phrase("{chance} chance of showing that its risk may be tolerable after all", chance=chance)
-    if step.verdict == VERDICTS[1]:
-        return phrase("{chance} chance of showing whether its risk is tolerable", chance=chance)
-    return phrase("{chance} chance of showing that its risk may not be tolerable after all", chance=chance)
+    if step.firm:
+        return phrase("{chance} chance of changing its verdict", chance=chance)
+    return phrase("{chance} chance of changing its verdict or making it firm", chance=chance)
 
 
 def _rows(plan: ActionPlan, steps: pd.DataFrame, lines: list[tuple[str, list[str], str]]) -> list[Row]:
@@ -141,23 +139,25 @@ def _is_joint(step: Any) -> bool:
     return bool(step.chosen and step.chance_in_plan != step.chance_after)
 
 
-def _in_the_plan(step: Any) -> str:
+def _in_the_plan(step: Any, rule: RankingRule) -> str:
     if not _is_joint(step):
-        return effect(step)
-    before, after = words.percent(step.chance), words.percent(step.chance_in_plan)
+        return effect(step, rule)
+    before, after = words.percent(step.chance, rule), words.percent(step.chance_in_plan, rule)
     return phrase(
         "with its other works, its chance falls from {before} to {after}", before=before, after=after
     )
 
 
-def _gains(step: Any) -> str:
+def _gains(step: Any, rule: RankingRule) -> str:
     alone = _gain(step.benefit, step.benefit_low, step.benefit_high) if step.benefit > 0 else ""
     if not _is_joint(step):
         return alone and phrase("Gains {gain}", gain=alone)
     added = points(step.benefit_added)
     if alone:
         return phrase("Adds {points} points to them; done alone it gains {gain}", points=added, gain=alone)
-    return phrase("Adds {points} points to them; done alone, {effect}", points=added, effect=effect(step))
+    return phrase(
+        "Adds {points} points to them; done alone, {effect}", points=added, effect=effect(step, rule)
+    )
 
 
 def work_rows(plan: ActionPlan, steps: pd.DataFrame) -> list[Row]:
@@ -165,7 +165,7 @@ def work_rows(plan: ActionPlan, steps: pd.DataFrame) -> list[Row]:
         known = step.effect != Effect.UNKNOWN and step.basis != Basis.STATICS
         weighted = plan.actions.rule.weighted and step.importance != 1
         details = [
-            _gains(step),
+            _gains(step, plan.actions.rule),
             phrase("points count {importance:g} times, for its importance", importance=step.importance)
             if weighted
             else "",
@@ -177,11 +177,11 @@ def work_rows(plan: ActionPlan, steps: pd.DataFrame) -> list[Row]:
             ),
             _BASES[step.basis] if known else "",
         ]
-        return _in_the_plan(step), details, phrase("In the budget") if step.chosen else ""
+        return _in_the_plan(step, plan.actions.rule), details, phrase("In the budget") if step.chosen else ""
 
     return _rows(plan, steps, [line(step) for step in steps.itertuples()])
 
 
 def enquiry_rows(plan: ActionPlan, steps: pd.DataFrame) -> list[Row]:
-    lines = [(outcome(step), [tag_of(step.verdict), cost_of(plan, step)], "") for step in steps.itertuples()]
+    lines = [(outcome(step), [verdicts.tag(step), cost_of(plan, step)], "") for step in steps.itertuples()]
     return _rows(plan, steps, lines)

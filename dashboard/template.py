@@ -35,6 +35,7 @@ HEADERS = {
     "base_loss": term("a header of the template", "Base loss (share)"),
     "lone_columns": term("a header of the template", "Lone columns"),
     "local_name": term("a header of the template", "Local name"),
+    "site": term("a header of the template", "Archaeological site"),
 }
 """In English the template has the columns' own names."""
 

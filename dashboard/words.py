@@ -1,16 +1,16 @@
 """Numbers in plain words, the same on the pages, in the report and at the command line."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.event_set import Hazard
+from stylobate.core.language import rounding
 from stylobate.core.language.notes import Note
 from stylobate.core.language.notes import named as with_names
 from stylobate.core.language.phrases import (
@@ -25,6 +25,8 @@ from stylobate.core.language.phrases import (
 )
 from stylobate.core.quantities import CONFIDENCE, UNITS, Measure
 from stylobate.core.risk.long_term import LongTermRisk
+from stylobate.core.risk.priorities import RankingRule
+from stylobate.core.risk.scenario import InspectionRule
 from stylobate.core.structures.assembly import Assembly
 from stylobate.core.structures.asset import Asset, Portfolio
 
@@ -65,17 +67,6 @@ ATLAS_RANGES = joined(
         _LEFT_OUT,
     ]
 )
-REDUCIBLE = {
-    "ground": (phrase("Its ground"), phrase("Finding out its ground, or measuring its Vs30")),
-    "condition": (
-        phrase("Its unrecorded lean, lost stone or lone columns"),
-        phrase("A look, with a plumb line and a tape"),
-    ),
-    "sizes": (phrase("Unknown or approximate sizes"), phrase("A survey")),
-    "model": (phrase("The formula's or fit's error"), phrase("A DEM campaign for its site")),
-    "hazard": (phrase("The hazard at this site"), phrase("A seismologist's study")),
-}
-"""For each doubt that can be lessened: what it is, and what lessens it."""
 SCENARIO_RANGES = phrase(
     "Each chance is averaged over the uncertain shaking. Its range holds {share:.0%} of the doubt about the "
     "shaking, the structural model and its fit, the effect of magnitude, the sizes, and any unrecorded lean "
@@ -86,8 +77,7 @@ MODEL_MADE = phrase(
     "This translation was made by a language model, and has not yet been reviewed. The English goes before "
     "it."
 )
-_LONGEST = 1e6
-_ROUND_NUMBERS = np.outer(10.0 ** np.arange(-3, 8), [1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9]).ravel()
+_LONGEST, _LEAST_PLAIN = 1e6, 1e-4
 
 
 def title_of(state: str) -> str:
@@ -99,9 +89,10 @@ def in_chance(state: str) -> str:
     return LIMIT_STATES[state].in_chance
 
 
-def rounded(value: float) -> str:
-    """To two significant digits, which is all that these numbers can bear."""
-    return figure(float(f"{value:.2g}"), ",.0f") if value >= 9.95 else figure(value, ".2g")
+def rounded(value: float, thresholds: Collection[float] = ()) -> str:
+    """To two significant digits, which is all that these numbers can bear, unless a threshold is near."""
+    near = rounding.significant(value, thresholds)
+    return numeral(format(near if value else 0, ",f" if value >= _LEAST_PLAIN else "g"))
 
 
 def period_legend(state: str) -> str:
@@ -112,82 +103,69 @@ def span(low: str, high: str) -> str:
     return term("a range", "{low} to {high}", low=low, high=high)
 
 
-def years(period: float) -> str:
-    return term("a number of years", "over a million") if period > _LONGEST else rounded(period)
+def _is_too_long(period: float, rule: RankingRule) -> bool:
+    return period > _LONGEST >= rule.tolerable_period or math.isinf(period)
 
 
-def once_in(period: float, roughly: bool = True) -> str:
+def years(period: float, rule: RankingRule) -> str:
+    """Every return period is printed by this, so that none lies across the rule's threshold."""
+    if _is_too_long(period, rule):
+        return term("a number of years", "over a million")
+    return rounded(period, [rule.tolerable_period])
+
+
+def rate(maf: float, rule: RankingRule) -> str:
+    near = rounding.significant(maf, [1 / rule.tolerable_period])
+    return figure(float(near), f".{max(len(near.as_tuple().digits) - 1, 1)}e")
+
+
+def once_in(period: float, rule: RankingRule, roughly: bool = True) -> str:
     if pd.isna(period):
         return NOT_COVERED
     if math.isinf(period):
         return phrase("too rare for this hazard to tell")
-    if period > _LONGEST:
+    if _is_too_long(period, rule):
         return phrase("rarer than once in a million years")
     if roughly:
-        return phrase("about once in {years} years", years=rounded(period))
-    return phrase("once in {years} years", years=rounded(period))
+        return phrase("about once in {years} years", years=years(period, rule))
+    return phrase("once in {years} years", years=years(period, rule))
 
 
-def _round(period: float, side: int = 0) -> float:
-    """The nearest round number, or the next below (-1) or above (1). Our ranges bear no more."""
-    if not _ROUND_NUMBERS[0] < period <= _LONGEST:
-        return period
-    above = int(np.searchsorted(_ROUND_NUMBERS, period))
-    low, high = _ROUND_NUMBERS[above - 1 : above + 1].tolist()
-    return high if side > 0 or (side == 0 and period * period > low * high) else low
-
-
-def best_period(row: Any, roughly: bool = True) -> str:
-    """For a row of long-term results, rounded to match its range."""
-    return once_in(_round(row.return_period), roughly)
-
-
-def period_ends(row: Any) -> tuple[str, ...]:
-    """For a row of long-term results: those of its range, rounded outwards, if it has one."""
-    if not row.maf_p95 > 1 / _LONGEST:
+def period_ends(row: Any, rule: RankingRule) -> tuple[str, ...]:
+    """For a row of long-term results: those of its range, if it has one."""
+    if pd.isna(row.return_period_low) or _is_too_long(row.return_period_low, rule):
         return ()
-    longest = 1 / row.maf_p05 if row.maf_p05 > 0 else math.inf
-    return years(_round(1 / row.maf_p95, -1)), years(_round(longest, 1))
+    return years(row.return_period_low, rule), years(row.return_period_high, rule)
 
 
-def period_range(row: Any) -> str:
-    if not (ends := period_ends(row)):
+def period_range(row: Any, rule: RankingRule) -> str:
+    if not (ends := period_ends(row, rule)):
         return ""
-    if not row.maf_p05 >= 1 / _LONGEST:
+    if _is_too_long(row.return_period_high, rule):
         return phrase("{low} to over a million years", low=ends[0])
     return phrase("{low} to {high} years", low=ends[0], high=ends[1])
 
 
-def estimate(row: Any) -> str:
-    if not (periods := period_range(row)):
-        return best_period(row)
-    return phrase("{period} (range {range})", period=best_period(row), range=periods)
-
-
-def _under(chance: float, shown: str = ".0%") -> str:
-    return phrase("under {percent}", percent=figure(chance, shown))
-
-
-def _over(chance: float) -> str:
-    return phrase("over {percent}", percent=figure(chance, ".0%"))
+def estimate(row: Any, rule: RankingRule) -> str:
+    period, periods = once_in(row.return_period, rule), period_range(row, rule)
+    return phrase("{period} (range {range})", period=period, range=periods) if periods else period
 
 
 def rough_percent(chance: float) -> str:
     """For a chance that itself rests on judgement."""
     if chance < 0.05:
-        return _under(0.05)
-    return _over(0.95) if chance > 0.95 else numeral(f"{5 * round(20 * chance)}%")
+        return phrase("under {percent}", percent=figure(0.05, ".0%"))
+    if chance > 0.95:
+        return phrase("over {percent}", percent=figure(0.95, ".0%"))
+    return numeral(f"{5 * round(20 * chance)}%")
 
 
-def chance_within(chance: float) -> str:
-    """A long-term chance, to one digit while it is small."""
-    return numeral(f"{100 * chance:.1g}%") if 0.001 <= chance < 0.095 else percent(chance)
+def in_50_years(row: Any, rule: RankingRule) -> str:
+    return percent(row.p_50_years, rule.model_copy(update={"horizon": 50}))
 
 
-def in_years(chance: float, horizon: float) -> str:
-    return plural(
-        "{chance} in {count:g} year", "{chance} in {count:g} years", horizon, chance=chance_within(chance)
-    )
+def in_years(chance: str, horizon: float) -> str:
+    return plural("{chance} in {count:g} year", "{chance} in {count:g} years", horizon, chance=chance)
 
 
 def history(asset: Asset, chance: float) -> str:
@@ -203,19 +181,15 @@ def history(asset: Asset, chance: float) -> str:
     )
 
 
-def percent(chance: float) -> str:
-    """Never 0% or 100%: neither can be known."""
-    if pd.isna(chance):
-        return NOT_COVERED
-    if chance < 0.001:
-        return _under(0.001, ".1%")
-    if chance > 0.99:
-        return _over(0.99)
-    return figure(chance, ".0%" if chance >= 0.0995 else ".1%")
+def percent(chance: float, rule: RankingRule | InspectionRule | None = None) -> str:
+    """With a ``rule``, it never lies across one of its thresholds."""
+    return NOT_COVERED if pd.isna(chance) else rounding.percent(chance, rule.thresholds if rule else ())
 
 
-def percent_range(low: float, high: float) -> str:
-    return "" if pd.isna(low) or percent(low) == percent(high) else span(percent(low), percent(high))
+def percent_range(row: Any, rule: InspectionRule) -> str:
+    """For a row of an earthquake's results."""
+    low, high = percent(row.probability_low, rule), percent(row.probability_high, rule)
+    return "" if low == high else span(low, high)
 
 
 def shaking(intensity: float, measure: Measure) -> str:

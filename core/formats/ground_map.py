@@ -60,7 +60,7 @@ def with_ground_map(portfolio: Portfolio, ground: GroundMap) -> Portfolio:
                 reach_km=REACH_KM,
             )
         )
-    wanting = np.array([not (asset.vs30 or asset.ground) for asset in portfolio.assets])
+    wanting = portfolio.unvisited_ground
     taking = wanting & (km <= REACH_KM)
     model = ground.name
     notes = (

@@ -164,6 +164,11 @@ FIELDS = (
     ),
     Field("local_name", "text", "τοπική ονομασία|yerel ad|nome locale"),
     replace(VS30, name="map_vs30"),
+    Field(
+        "site",
+        "text",
+        "archaeological site|αρχαιολογικός χώρος|χώρος|sito archeologico|sito|ören yeri|arkeolojik alan",
+    ),
 )
 
 

@@ -19,13 +19,26 @@ MAGNITUDES = np.linspace(5, 8, 13)
 _STATE_ROWS = {state: row for row, state in enumerate(LIMIT_STATES)}
 _SEARCHED_PGV = np.geomspace(0.02, 5000, 300)
 _SMOOTHING = 0.3
+_REACH, _PER_UNIT = 8, 1024
+_NORMAL = ndtr(np.append(-np.inf, np.arange(-_REACH * _PER_UNIT + 1, _REACH * _PER_UNIT + 1) / _PER_UNIT))
+_NORMAL = np.append(_NORMAL, np.nan)
+
+
+def _looked_up(z: Array) -> Array:
+    """Φ from a table, for the many curves in single precision. It is within 0.2% down to z = −4."""
+    z *= _PER_UNIT
+    z += _REACH * _PER_UNIT + 0.5
+    np.clip(z, 0, len(_NORMAL) - 2, out=z)
+    np.fmin(z, len(_NORMAL) - 1, out=z)
+    return _NORMAL.take(z.astype(np.intp))
 
 
 def _straight(table: Array, knots: Array, wanted: Array) -> Array:
     """Interpolated along the last axis of ``table``, and level beyond its ends."""
     place = np.interp(wanted, knots, np.arange(len(knots)))
     below = np.minimum(place.astype(int), len(knots) - 2)
-    return table[..., below] * (below + 1 - place) + table[..., below + 1] * (place - below)
+    share = (place - below).astype(table.dtype)
+    return table[..., below] * (1 - share) + table[..., below + 1] * share
 
 
 def _log(pgv: Array) -> Array:
@@ -108,7 +121,7 @@ class BentCurve:
 
     @staticmethod
     def _chance(log_pgv: Array, log_median: Array, beta: Array, upper: Array, bend: Array) -> Array:
-        u = log_pgv - log_median
+        u = log_pgv.astype(log_median.dtype, copy=False) - log_median
         z = np.minimum(u, 0) * -bend
         with np.errstate(over="ignore"):  # In place, as the arrays are large.
             np.expm1(z, out=z)
@@ -116,7 +129,7 @@ class BentCurve:
         np.maximum(u, 0, out=u)
         u /= upper
         z += u
-        return ndtr(z, out=z)
+        return _looked_up(z) if z.dtype == np.float32 else ndtr(z, out=z)
 
     def of_earthquakes(self, pgv: Array, magnitudes: Array) -> Array:
         """For earthquakes that each have their own magnitude, along the last axis of ``pgv``."""
@@ -127,7 +140,14 @@ class BentCurve:
         parameters = self._parameters(magnitudes)
         if self.table.ndim > 2:
             parameters = parameters[:, :, None]
-        return self._chance(_log(pgv)[..., None] - parameters[4] * remoteness, *parameters[:4])
+        logs, farther = (np.asarray(each, self.table.dtype) for each in (_log(pgv), remoteness))
+        return self._chance(logs[..., None] - parameters[4] * farther, *parameters[:4])
+
+    def on_grid(self, pgv: Array, magnitudes: Array, remoteness: Array) -> Array:
+        """For a stack: shape (pgv, magnitudes, rows), as ``remoteness`` has, which is quickest."""
+        parameters = np.ascontiguousarray(self._parameters(magnitudes).transpose(0, 2, 1))
+        logs = np.log(pgv).astype(self.table.dtype)[:, None, None]
+        return self._chance(logs - parameters[4] * remoteness, *parameters[:4])
 
     def probability(self, intensity: Array) -> Array:
         intensity = np.asarray(intensity, float)
@@ -194,15 +214,5 @@ class Family(Mapping[str, BentCurve]):
     def __len__(self) -> int:
         return len(_STATE_ROWS)
 
-    def copy(self) -> dict[str, Any]:
-        """Like the next two, as for the plain dictionary that every other fragility has."""
-        return dict(self)
-
-    def __or__(self, other: Mapping[str, Any]) -> dict[str, Any]:
-        return {**self, **other}
-
-    def __ror__(self, other: Mapping[str, Any]) -> dict[str, Any]:
-        return {**other, **self}
-
     def widened(self, dispersion: float) -> "Family":
-        return Family(_widened(self.tables, dispersion), self.mix)
+        return Family(_widened(self.tables, dispersion), self.mix) if dispersion else self

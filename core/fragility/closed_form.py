@@ -28,6 +28,7 @@ DAMAGE_BY_FORMULA = remark(
     "damage_by_formula",
     "Its model sees no lean or lost stone, so its medians are lowered by the formula's factor for them.",
 )
+_NAMED = {state: LIMIT_STATES[state].threshold for state in ROCKING_STATES}
 _ONSET = 0.9631  # C1 of Table 1
 
 
@@ -58,62 +59,69 @@ def closed_form(
 ) -> list[Fragility]:
     """A fragility for each column or colonnade: at the three limit states, or at named values of θ/α.
 
-    It is as published for a sound one, and else :func:`with_damage`.
+    It is as published for a sound one, and else lowered by the formula's factor for its lean and loss.
     """
-    wanted = thresholds or {state: LIMIT_STATES[state].threshold for state in ROCKING_STATES}
-    if not all(0 < value < np.inf for value in wanted.values()):
-        raise InputError("a θ/α threshold must be a positive number.")
-    states = sorted(wanted, key=wanted.__getitem__)
-    theta = np.array([wanted[state] for state in states])
-    blocks = [each.block if isinstance(each, Asset) else each for each in structures]
-    p = np.array([[block.frequency] for block in blocks])
-    medians = normalised_median(p, theta) * np.array([[block.tan_alpha] for block in blocks])
-    published = [
+    wanted = thresholds or _NAMED
+    curves = closed_form_curves(structures, wanted)
+    medians, betas = (
+        np.hstack([getattr(each, name) for each in curves.values()]).tolist() for name in ("median", "beta")
+    )
+    return [
         Fragility(
-            model="closed_form",
-            measure="PGA",
-            curves=dict(zip(states, map(Lognormal, median, beta), strict=True)),
-            basis=BASIS,
-            notes=_cautions(structure, block),
+            "closed_form",
+            "PGA",
+            dict(zip(curves, map(Lognormal, median, beta), strict=True)),
+            BASIS,
+            notes=_cautions(each),
         )
-        for structure, block, median, beta in zip(
-            structures, blocks, medians.tolist(), dispersion(p, theta).tolist(), strict=True
-        )
+        for each, median, beta in zip(structures, medians, betas, strict=True)
     ]
-    return with_damage(published, structures, wanted)
+
+
+def closed_form_curves(
+    structures: Sequence[Asset | RockingBlock], thresholds: Mapping[str, float] = _NAMED
+) -> dict[str, Lognormal]:
+    """Their parameters have a row for each structure.
+
+    A state of the caller's own takes a factor for damage between those of the named ones.
+    """
+    if not all(0 < value < np.inf for value in thresholds.values()):
+        raise InputError("a θ/α threshold must be a positive number.")
+    states = sorted(thresholds, key=thresholds.__getitem__)
+    theta = np.array([thresholds[state] for state in states])
+    p, tan_alpha = np.array([(block.frequency, block.tan_alpha) for block in map(_block, structures)]).T[
+        ..., None
+    ]
+    medians, betas = normalised_median(p, theta) * tan_alpha, dispersion(p, theta)
+    if damaged := {
+        at: each for at, each in enumerate(structures) if isinstance(each, Asset) and _is_damaged(each)
+    }:
+        shares = np.array([np.interp(theta, list(_NAMED.values()), one) for one in np.eye(len(_NAMED))])
+        named = [list(LIMIT_STATES).index(state) for state in _NAMED]
+        medians[list(damaged)] *= damage_factors(list(damaged.values()))[:, named] @ shares
+    return {state: Lognormal(medians[:, [at]], betas[:, [at]]) for at, state in enumerate(states)}
+
+
+def _block(structure: Asset | RockingBlock) -> RockingBlock:
+    return structure.block if isinstance(structure, Asset) else structure
 
 
 def _is_damaged(asset: Asset) -> bool:
     return bool(asset.lean_deg or asset.base_loss or (asset.survey and asset.survey.is_damaged))
 
 
-def with_damage(
-    fragilities: Sequence[Fragility],
-    structures: Sequence[Asset | RockingBlock],
-    thresholds: Mapping[str, float] | None = None,
-) -> list[Fragility]:
-    """Curves for a sound block, lowered by the formula's factor for each monument's lean and loss.
-
-    A state of the caller's own, at its θ/α in ``thresholds``, takes a factor between those of the named ones.
-    """
-    found, named = list(fragilities), [LIMIT_STATES[state].threshold for state in ROCKING_STATES]
-    damaged = {
-        at: each for at, each in enumerate(structures) if isinstance(each, Asset) and _is_damaged(each)
-    }
-    for at, row in zip(damaged, damage_factors(list(damaged.values())) if damaged else (), strict=True):
-        factors = dict(zip(LIMIT_STATES, row.tolist(), strict=True))
-        between = [factors[state] for state in ROCKING_STATES]
-        factors |= {
-            name: float(np.interp(theta, named, between)) for name, theta in (thresholds or {}).items()
-        }
-        curves = {state: curve.scaled(factors[state]) for state, curve in found[at].curves.items()}
-        found[at] = replace(found[at], curves=curves).noting(DAMAGE_BY_FORMULA)
-    return found
+def with_damage(sound: Fragility, asset: Asset) -> Fragility:
+    """Another model's curves for a sound block, lowered by the formula's factor for its lean and loss."""
+    if not _is_damaged(asset):
+        return sound
+    factors = dict(zip(LIMIT_STATES, damage_factors([asset])[0].tolist(), strict=True))
+    curves = {state: curve.scaled(factors[state]) for state, curve in sound.curves.items()}
+    return replace(sound, curves=curves).noting(DAMAGE_BY_FORMULA)
 
 
-def _cautions(structure: Asset | RockingBlock, block: RockingBlock) -> tuple[Note, ...]:
+def _cautions(structure: Asset | RockingBlock) -> tuple[Note, ...]:
     notes = [*structure.blocks.cautions] if isinstance(structure, Asset) and structure.blocks else []
-    low, high = FREQUENCY_RANGE
+    block, (low, high) = _block(structure), FREQUENCY_RANGE
     if not low <= block.frequency <= high:
         notes.append(
             caution(
@@ -144,4 +152,6 @@ def _cautions(structure: Asset | RockingBlock, block: RockingBlock) -> tuple[Not
                 "The closed form does not count its lone columns, any of which may fall.",
             )
         )
+    if isinstance(structure, Asset) and _is_damaged(structure):
+        notes.append(DAMAGE_BY_FORMULA)
     return tuple(notes)

@@ -46,11 +46,12 @@ MAGNITUDE_FACTORS: dict[str, Callable[[Array], Array]] = {
     "m-": lambda m: 0.5 - m / 3,
 }
 
-USUAL_DRUM, SHARE_OF_DRUMS = 0.65, 0.75
-"""Where not known: a drum's height in base diameters, and the share of columns with drums."""
 
 APPROXIMATE_DIAMETER, APPROXIMATE_HEIGHT = 0.06, 0.03
 """Standard deviations of the logarithm of a size that was not surveyed."""
+
+TAPER_DOUBT = 0.06
+"""The standard deviation of a top diameter that is not known, in base diameters."""
 
 _MARGIN, _MORE_COLUMNS = 1.05, 1.5
 _TAPERED_CENTRE = 0.93
@@ -73,9 +74,12 @@ def coefficients() -> pd.DataFrame:
 @cache
 def _parts(parameter: str) -> list[tuple[str, list[str], Array]]:
     """For each factor of the magnitude: its terms, and their coefficients."""
+    table = coefficients()
+    names, terms = (table.index.get_level_values(level).to_numpy(str) for level in (0, 1))
+    values = table[list(LIMIT_STATES)].to_numpy()
     return [
-        (name.partition("·")[2], list(rows.index.get_level_values(1)), rows[list(LIMIT_STATES)].to_numpy())
-        for name, rows in coefficients().groupby(level=0)
+        (name.partition("·")[2], terms[names == name].tolist(), values[names == name])
+        for name in np.unique(names).tolist()
         if name.partition("·")[0] == parameter
     ]
 
@@ -84,9 +88,8 @@ def _values(sizes: Sizes, parameter: str, magnitudes: Array) -> Array:
     """Shape (assets, limit states, magnitudes)."""
     parts = _parts(parameter)
     sums = np.stack([sizes.products(names).T @ table for _, names, table in parts], axis=-1)
-    return sums @ np.array(
-        [MAGNITUDE_FACTORS[factor](magnitudes - CENTRAL_MAGNITUDE) for factor, _, _ in parts]
-    )
+    factors = np.array([MAGNITUDE_FACTORS[name](magnitudes - CENTRAL_MAGNITUDE) for name, _, _ in parts])
+    return (sums.reshape(-1, len(parts)) @ factors).reshape(len(sums), len(LIMIT_STATES), -1)
 
 
 def _of_any_column(sizes: Sizes, magnitudes: Array) -> Array:
@@ -114,9 +117,18 @@ def log_medians(sizes: Sizes, magnitude: float = CENTRAL_MAGNITUDE) -> Array:
     return _of_any_column(sizes, np.array([magnitude]))[..., 0]
 
 
+def log_capacities(tables: Array, in_the_tail: bool) -> Array:
+    """From a :class:`Family`'s tables, by state: the log median, or else the log PGV with one chance in ten
+    at M 7. That is about where rates come from, and damage widens this tail.
+    """
+    at = MAGNITUDES.tolist().index(7.0 if in_the_tail else CENTRAL_MAGNITUDE)
+    logs, beta, _, bend, _ = np.moveaxis(tables[..., at].astype(float), -1, 0)
+    return logs - in_the_tail * np.log1p(1.28 * bend * beta) / bend
+
+
 def tail_factors(asset: Asset, shaken: Asset) -> dict[str, float]:
     """By state, what its further damage does to the capacity that a campaign found for it as ``shaken``."""
-    now, then = log_tail(Sizes.of([asset, shaken]))
+    now, then = log_capacities(tables_of(Sizes.of([asset, shaken])), in_the_tail=True)
     return dict(zip(LIMIT_STATES, np.exp(np.minimum(now - then, 0)).tolist(), strict=True))
 
 
@@ -127,49 +139,29 @@ def damage_factors(assets: Sequence[Asset]) -> Array:
     return np.exp(np.minimum(log_medians(found) - log_medians(sound), 0))
 
 
-def log_tail(sizes: Sizes) -> Array:
-    """The log PGV with one chance in ten at M 7, about where rates come from. Damage widens this tail."""
-    beta, bend = (np.exp(_values(sizes, name, np.array([7.0]))[..., 0]) for name in ("beta", "bend"))
-    return log_medians(sizes, 7.0) - np.log1p(1.28 * bend * beta) / bend
-
-
-def size_effects(assets: Sequence[Asset], sizes: Sizes) -> tuple[Array, Array, Array]:
-    """On each log median: the standard deviation from approximate sizes, and its fall with the usual drums
-    and with the usual taper, where those are not known.
-    """
-    approximate, no_drums, no_taper = np.array(
-        [
-            (
-                a.approximate,
-                not (a.drums or a.survey or a.blocks),
-                not (a.top_diameter_m or a.survey or a.blocks),
-            )
-            for a in assets
-        ]
-    ).T
-    usual_blocks = sizes.blocks - 1 + sizes.height / sizes.diameter / USUAL_DRUM
-    tapered = sizes.centre * _TAPERED_CENTRE
+def size_doubt(assets: Sequence[Asset], sizes: Sizes) -> Array:
+    """The standard deviation of each log median, from approximate sizes and a taper that is not known."""
+    approximate = np.array([[a.approximate] for a in assets])
+    no_taper = np.array([[not (a.top_diameter_m or a.survey or a.blocks)] for a in assets])
     others = (
-        (replace(sizes, diameter=sizes.diameter * np.exp(APPROXIMATE_DIAMETER)), approximate),
-        (replace(sizes, height=sizes.height * np.exp(APPROXIMATE_HEIGHT)), approximate),
-        (replace(sizes, blocks=usual_blocks), no_drums),
-        (replace(sizes, taper=np.full(len(assets), USUAL_TAPER), centre=tapered), no_taper),
+        replace(sizes, diameter=sizes.diameter * np.exp(APPROXIMATE_DIAMETER)),
+        replace(sizes, height=sizes.height * np.exp(APPROXIMATE_HEIGHT)),
+        replace(sizes, taper=np.full(len(assets), USUAL_TAPER), centre=sizes.centre * _TAPERED_CENTRE),
     )
-    stated = log_medians(sizes)
-    wider, taller, drums, taper = (
-        applies[:, None] * (stated - log_medians(each)) for each, applies in others
+    wider, taller, tapered = np.array([log_medians(each) for each in others]) - log_medians(sizes)
+    return np.hypot(
+        approximate * np.hypot(wider, taller), no_taper * tapered * TAPER_DOUBT / (1 - USUAL_TAPER)
     )
-    return np.hypot(wider, taller), drums, taper
 
 
-def doubt_from(approximate: Array, drums: Array, taper: Array) -> Array:
-    """From :func:`size_effects`."""
-    return np.sqrt(approximate**2 + SHARE_OF_DRUMS * drums**2 + taper**2)
-
-
-def size_doubt(assets: Sequence[Asset], sizes: Sizes | None = None) -> Array:
-    """The standard deviation of each log median, from sizes that are unknown or approximate."""
-    return doubt_from(*size_effects(assets, sizes or Sizes.of(assets)))
+def tables_of(sizes: Sizes, precision: type = float) -> Array:
+    """Those of a :class:`Family`."""
+    tables: Array = np.empty((len(sizes.height), len(LIMIT_STATES), 5, len(MAGNITUDES)), precision)
+    tables[:, :, 0] = _in_order(_of_any_column(sizes, MAGNITUDES))
+    for row, name in enumerate(("beta", "upper", "bend", "distance"), start=1):
+        tables[:, :, row] = _values(sizes, name, MAGNITUDES)
+    np.exp(tables[:, :, 1:4], out=tables[:, :, 1:4])
+    return tables
 
 
 def _outside(sizes: Sizes) -> dict[str, Array]:
@@ -244,9 +236,7 @@ def dem_formula(assets: Sequence[Asset], magnitude: float | None = None) -> list
         raise InputError(f"the magnitude is {magnitude:g}; it must be from 3 to 10.")
     sizes = Sizes.of(assets)
     mix = USUAL_MIX if magnitude is None else Mix.only(magnitude)
-    shape = [np.exp(_values(sizes, name, MAGNITUDES)) for name in ("beta", "upper", "bend")]
-    distance = _values(sizes, "distance", MAGNITUDES)
-    tables = np.stack([_in_order(_of_any_column(sizes, MAGNITUDES)), *shape, distance], axis=2)
+    tables = tables_of(sizes)
     notes = [_unseen(asset) for asset in assets]
     for span, outside in _outside(sizes).items():
         note = caution(

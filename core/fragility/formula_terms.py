@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
-from itertools import pairwise
+from functools import cached_property, lru_cache
+from itertools import pairwise, zip_longest
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from stylobate.core import limits
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Asset
 
@@ -27,6 +28,7 @@ _DRUM_KNOTS = (1, 2, 3, 4, 6, 10, 20)
 _STEPS = (0, 0.08, 0.18, 0.3, 0.45, 0.6, 0.8)
 _SLOPE_STEPS = (0, 0.7, 1.5, 2.5, 3.5, 5, 8)
 _NEARLY_FALLING = 0.98
+_LAYOUTS = np.array(["corner", "peristyle", "row"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +61,17 @@ class Sizes:
     @classmethod
     def of(cls, assets: Sequence[Asset]) -> "Sizes":
         """What is not stated is taken as the DEM takes it: one sound piece, with no taper."""
-        numbers = np.array([_numbers(asset) for asset in assets]).T
-        return cls(*numbers, np.array([asset.layout or "row" for asset in assets]))  # type: ignore[call-arg]
+        return cls.unpacked(np.array([_kept_numbers(asset) for asset in assets]))
+
+    @classmethod
+    def unpacked(cls, numbers: Array) -> "Sizes":
+        *columns, layout = np.ascontiguousarray(numbers.T)
+        return cls(*columns, _LAYOUTS[layout.astype(int)])  # type: ignore[call-arg]
+
+    def packed(self) -> Array:
+        """A row of numbers for each."""
+        *columns, layout = (getattr(self, each.name) for each in fields(self))
+        return np.column_stack([*columns, np.searchsorted(_LAYOUTS, layout)])
 
     def alone(self) -> "Sizes":
         """Its lone columns."""
@@ -146,24 +157,25 @@ class Sizes:
         }
 
     @cached_property
-    def _variables(self) -> dict[str, Array]:
+    def _variables(self) -> tuple[list[str], Array]:
         variables = self._of_the_column() | self._of_the_group() | self._of_the_damage()
-        return {name: values * variables["1"] for name, values in variables.items()}
+        return list(variables), np.array(np.broadcast_arrays(*variables.values()), float)
 
     def products(self, names: Sequence[str]) -> Array:
         """Of variables, such as "S·j": shape (names, assets).
 
         They are for a monument's columns under beams, or else for its lone ones.
         """
-        found = np.ones((len(names), len(self.height)))
-        for row, name in zip(found, names, strict=True):
-            for variable in name.split("·"):
-                row *= self._variables[variable]
+        rows, values = self._variables
+        first, *others = _factors(tuple(names), tuple(rows))
+        found = values[first]
+        for factor in others:
+            found *= values[factor]
         return found
 
     def terms(self, names: Iterable[str] | None = None) -> pd.DataFrame:
         """:meth:`products` as a table; by default each variable alone."""
-        listed = list(self._variables if names is None else names)
+        listed = list(self._variables[0] if names is None else names)
         return pd.DataFrame(self.products(listed).T, columns=listed)
 
     def take(self, rows: Array) -> "Sizes":
@@ -171,7 +183,14 @@ class Sizes:
         return Sizes(*(value[rows] if np.ndim(value) else value for value in values))
 
 
-def _numbers(asset: Asset) -> tuple[float, ...]:
+@lru_cache(maxsize=64)
+def _factors(names: tuple[str, ...], variables: tuple[str, ...]) -> Array:
+    """For each product, the places of its variables, filled up with that of 1: shape (factors, names)."""
+    places = ([variables.index(each) for each in name.split("·")] for name in names)
+    return np.array(list(zip_longest(*places, fillvalue=variables.index("1"))))
+
+
+def numbers_of(asset: Asset) -> tuple[float, ...]:
     top = asset.top_diameter_m or asset.base_diameter_m
     drums, capital = asset.drums or 1, bool(asset.capital_height_m)
     if survey := asset.survey:
@@ -190,4 +209,8 @@ def _numbers(asset: Asset) -> tuple[float, ...]:
         asset.row_leverage,
         capital,
         asset.base_slope,
+        _LAYOUTS.tolist().index(asset.layout or "row"),
     )
+
+
+_kept_numbers = lru_cache(maxsize=limits.ASSETS)(numbers_of)

@@ -22,7 +22,7 @@ Component: TypeAlias = Literal["geometric_mean", "single"]
 COMPONENT_DISPERSION = 0.13
 """Scatter of ln(one component / the pair's geometric mean), as in the FEMA P695 far-field records."""
 
-_STACK = 256
+_STACK = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,14 +61,45 @@ class Fragility:
             return self.basis
         return phrase("{basis}, for {magnitudes}", basis=self.basis, magnitudes=self.curves.mix.title)
 
+    @property
+    def described(self) -> "Fragility":
+        """For the monument as it is described: sound, where nothing is recorded."""
+        return self
+
+    @property
+    def shown_curves(self) -> Mapping[str, AnyCurve]:
+        """Those whose medians and dispersions describe its chances."""
+        return self.curves
+
+    @property
+    def stack_key(self) -> object:
+        """What those share that can be stacked; None for one that stands alone."""
+        if isinstance(self.curves, Family):
+            return self.curves.mix if self.curves.mix.pgv is None else None
+        plain = all(isinstance(c, Lognormal) and c.replicates is None for c in self.curves.values())
+        return (self.measure, self.states, self.fitted_range) if plain else None
+
+    def stacked_with(self, others: Sequence["Fragility"]) -> "Fragility":
+        several = self, *others
+        if families := [each.curves for each in several if isinstance(each.curves, Family)]:
+            return replace(self, curves=Family.stacked(families))
+        curves = {
+            state: Lognormal(
+                np.array([[each.curves[state].median] for each in several]),
+                np.array([[each.curves[state].beta] for each in several]),
+            )
+            for state in self.states
+        }
+        return replace(self, curves=curves)
+
     def noting(self, *notes: Note) -> "Fragility":
         return replace(self, notes=(*self.notes, *notes))
 
     def under(self, mix: Mix) -> "Fragility":
         """For those magnitudes, if it sees them."""
-        return (
-            replace(self, curves=Family(self.curves.tables, mix)) if isinstance(self.curves, Family) else self
-        )
+        if not isinstance(self.curves, Family) or self.curves.mix is mix:
+            return self
+        return replace(self, curves=Family(self.curves.tables, mix))
 
     def exceedance(self, intensity: ArrayLike, magnitudes: Array | None = None) -> dict[str, Array]:
         """Probabilities by state. Curves may cross, so each is capped by that of the milder state.
@@ -156,7 +187,7 @@ class Fragility:
             "component": self.component,
         }
         rows: list[dict[str, object]] = []
-        for state, curve in self.curves.items():
+        for state, curve in self.shown_curves.items():
             row = {"limit_state": state, **shared, "median": float(curve.median), "beta": float(curve.beta)}
             for name in ("median", "beta"):
                 row[f"{name}_low"], row[f"{name}_high"] = parameter_interval(curve, name)
@@ -191,31 +222,9 @@ def stacks(fragilities: Sequence[Fragility]) -> Iterator[tuple[Array, Fragility]
                 "this fragility is against a single component, and hazard is given as the geometric mean of "
                 "two. Convert it with to_geometric_mean(), or run the campaign on pairs of components."
             )
-        groups[_stack_key(fragility) or index].append(index)
+        groups[fragility.stack_key or index].append(index)
     for members in groups.values():
         for start in range(0, len(members), _STACK):
             indices = members[start : start + _STACK]
-            yield np.array(indices), _stacked([fragilities[index] for index in indices])
-
-
-def _stack_key(fragility: Fragility) -> object:
-    """What those share that can be stacked; None for one that stands alone."""
-    if isinstance(fragility.curves, Family):
-        return fragility.curves.mix if fragility.curves.mix.pgv is None else None
-    plain = all(isinstance(c, Lognormal) and c.replicates is None for c in fragility.curves.values())
-    return (fragility.measure, fragility.states, fragility.fitted_range) if plain else None
-
-
-def _stacked(fragilities: list[Fragility]) -> Fragility:
-    if len(fragilities) == 1:
-        return fragilities[0]
-    if families := [each.curves for each in fragilities if isinstance(each.curves, Family)]:
-        return replace(fragilities[0], curves=Family.stacked(families))
-    curves = {
-        state: Lognormal(
-            np.array([[each.curves[state].median] for each in fragilities]),
-            np.array([[each.curves[state].beta] for each in fragilities]),
-        )
-        for state in fragilities[0].states
-    }
-    return replace(fragilities[0], curves=curves)
+            first, *others = (fragilities[index] for index in indices)
+            yield np.array(indices), first.stacked_with(others) if others else first

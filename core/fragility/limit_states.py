@@ -93,3 +93,6 @@ _STATES = (
 LIMIT_STATES = {state.name: state for state in _STATES}
 ROCKING_STATES = ("damage_limitation", "significant_damage", "near_collapse")
 """The states that every model gives, and by which assets are ranked."""
+
+SHIFT_STATES = tuple(state.name for state in _STATES if state.demand == "u_d")
+"""For engineers: ordinary tables leave them out."""

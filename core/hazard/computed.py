@@ -50,7 +50,8 @@ def log_interpolated(rates: Array, positions: Array) -> Array:
     logs, last = np.log(np.maximum(rates, NEVER)), rates.shape[-1] - 1
     within = np.clip(positions, 0, last)
     below = np.minimum(within.astype(int), last - 1)
-    low, high = (np.take_along_axis(logs, below + step, axis=-1) for step in (0, 1))
+    flat = below + np.arange(0, logs.size, last + 1).reshape(*logs.shape[:-1], 1)
+    low, high = logs.take(flat), logs.ravel()[1:].take(flat)
     found = np.exp(low + (within - below).astype(logs.dtype) * (high - low))
     return np.where(found > 1.01 * NEVER, found, 0)
 
@@ -81,7 +82,9 @@ class ComputedCurves(HazardCurves):
         if not (fractiles[:, -1] > 1.001 * fractiles[:, 0]).any():
             return occurrence  # A model of one branch states no doubt, which is not the same as having none.
         positions = self._positions(measure, levels(measure)[COARSE // 2 :: COARSE])
-        return replace(occurrence, fractiles=log_interpolated(fractiles, positions[None, None]))
+        return replace(
+            occurrence, fractiles_at=lambda rows: log_interpolated(fractiles[rows], positions[None, None])
+        )
 
     @property
     def has_tree(self) -> bool:

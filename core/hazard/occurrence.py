@@ -4,7 +4,9 @@ This is the one form in which long-term hazard meets fragility. Its size depends
 however many events there are.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -35,13 +37,18 @@ class Occurrence:
     rates: Array
     squares: Array | None
     resolution: float = 0.0
-    fractiles: Array | None = None
-    """A logic tree's rates of exceedance, of shape (sites, fractiles, every :data:`COARSE`-th level)."""
+    fractiles_at: Callable[[Array], Array] | None = None
+    """A logic tree's rates of exceedance, of shape (given rows, fractiles, every :data:`COARSE`-th level)."""
 
     def at(self, rows: Array) -> "Occurrence":
         squares = None if self.squares is None else self.squares[rows]
-        fractiles = None if self.fractiles is None else self.fractiles[rows]
-        return Occurrence(self.measure, self.rates[rows], squares, self.resolution, fractiles)
+        every = self.fractiles_at
+        fractiles_at = every and (lambda some: every(rows[some]))
+        return Occurrence(self.measure, self.rates[rows], squares, self.resolution, fractiles_at)
+
+    @cached_property
+    def fractiles(self) -> Array | None:
+        return self.fractiles_at(np.arange(len(self.rates))) if self.fractiles_at else None
 
     def fractile_rates(self, probability: Array) -> Array | None:
         """The rate of failure under each fractile's curve: shape (sites, fractiles)."""

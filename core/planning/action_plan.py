@@ -11,25 +11,28 @@ import pandas as pd
 from stylobate.core.campaigns.campaign import Campaign
 from stylobate.core.errors import InputError
 from stylobate.core.formats.costs import EVERY_ASSET, Costs, check_amount
+from stylobate.core.formats.tables.fields import fold
 from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.planning import budget as budgets
 from stylobate.core.planning.benefits import Benefits, benefits_of
 from stylobate.core.planning.enquiries import enquiries_of
-from stylobate.core.quantities import TAILS, Array
+from stylobate.core.quantities import Array
+from stylobate.core.risk.draws import ends
 from stylobate.core.risk.long_term import LongTermRisk, chance_in
-from stylobate.core.risk.priorities import RankingRule, rank_assets
+from stylobate.core.risk.priorities import Ranking, RankingRule
 from stylobate.core.structures.asset import Portfolio
-from stylobate.core.structures.works import WORKS
+from stylobate.core.structures.works import INSPECT, WORKS
 
-_HELD_DRAWS = 200
+_EVERY_NTH_DRAW = 5
+"""For the chance of being in the best plan, which needs a choice for each draw."""
 _NOTHING = 1e-6
 """A ratio of rates that is this near to 1 is no change."""
 COLUMNS = (
     "asset_id", "action", "benefit", "p_settles", "cost", "chosen", "name", "kind", "effect", "benefit_low",
     "benefit_high", "p_chosen", "benefit_in_plan", "chance", "chance_after", "chance_in_plan", "maf",
-    "maf_after", "importance", "rank", "verdict", "doubt_removed", "basis", "model", "hazard",
-    "benefit_added",
+    "maf_after", "importance", "rank", "verdict", "share_of_doubt", "basis", "model", "hazard",
+    "benefit_added", "firm", "firmed_by", "site",
 )  # fmt: skip
 
 
@@ -93,6 +96,16 @@ class ActionPlan:
         return self.table[self.table["kind"] == "enquiry"]
 
     @property
+    def looks(self) -> pd.DataFrame:
+        """The round of looks, with the number of each one's ``stop``: a site, or a monument that has none.
+
+        A site comes where its monument that is most at risk does.
+        """
+        looks = self.enquiries[self.enquiries["action"] == INSPECT].sort_values("rank", kind="stable")
+        stops = [(fold(site) or site or (key,)) for site, key in looks[["site", "asset_id"]].to_numpy()]
+        return looks.assign(stop=pd.Series(stops).factorize()[0] + 1).sort_values("stop", kind="stable")
+
+    @property
     def helpful(self) -> pd.DataFrame:
         return self.works[(self.works["benefit"] > 0) | self.works["chosen"]]
 
@@ -111,28 +124,24 @@ def _standing_score(rows: pd.DataFrame) -> float:
 
 
 def possible_actions(
-    risk: LongTermRisk,
-    rule: RankingRule,
+    ranking: Ranking,
     fallen: Collection[str] = (),
     campaigns: Sequence[tuple[str, Campaign]] = (),
-    closely: Sequence[int] | None = None,
 ) -> Actions:
-    """Nothing is proposed for the ``fallen``. ``campaigns`` are the DEM's, each after its asset's id.
-
-    ``closely`` is as for the enquiries.
-    """
-    rows = rank_assets(risk, rule).set_index("asset_id").reindex(risk.portfolio.ids).reset_index()
+    """Nothing is proposed for the ``fallen``. ``campaigns`` are the DEM's, each after its asset's id."""
+    risk, rule = ranking.risk, ranking.rule
+    rows = ranking.table.set_index("asset_id").reindex(risk.portfolio.ids).reset_index()
     rows["weight"] = rows["importance"] if rule.weighted else 1.0
     rows["fallen"] = rows["asset_id"].isin(fallen)
     benefits = benefits_of(risk, rows, rule, campaigns)
     benefits.table.loc[(benefits.table["ratio"] - 1).abs() < _NOTHING, "benefit"] = 0.0
-    asked = enquiries_of(risk, rows, rule, closely)
+    asked = enquiries_of(risk.portfolio, rows)
     return Actions(risk, rule, rows, benefits, asked[~rows["fallen"].to_numpy()[asked["position"]]])
 
 
 def _range(best: Array, draws: Array) -> tuple[Array, Array]:
-    ends = np.sort(draws, axis=-1)[..., (draws.shape[-1] * np.array(TAILS)).astype(int)]
-    return np.minimum(ends[..., 0], best), np.maximum(ends[..., 1], best)
+    low, high = ends(draws)
+    return np.minimum(low, best), np.maximum(high, best)
 
 
 def _worthwhile(bundles: pd.DataFrame) -> Array:
@@ -205,15 +214,16 @@ def _in_order(table: pd.DataFrame, worth: pd.Series) -> pd.DataFrame:
 
 
 def _listed(actions: Actions, works: pd.DataFrame, costs: Costs) -> pd.DataFrame:
-    asked = actions.enquiries.rename(columns={"doubt": "doubt_removed"}).assign(kind="enquiry", chosen=False)
+    asked = actions.enquiries.assign(kind="enquiry", chosen=False)
     table = pd.concat([works, asked], ignore_index=True)
     about = ["asset_id", "name", "chance", "maf", "importance", "rank", "verdict", "model", "hazard", "score"]
+    about += ["firm", "firmed_by", "site"]
     table[about] = actions.rows[about].iloc[table["position"]].reset_index(drop=True)
     keys = zip(table["asset_id"].tolist(), table["action"].tolist(), strict=True)
     table["cost"] = np.array([costs.of(*key) for key in keys], float)
     table["chosen"] = table["chosen"].astype(bool)
     works, asked = table[table["kind"] == "work"], table[table["kind"] == "enquiry"]
-    telling = asked["doubt_removed"] if actions.risk.hazard.demonstration else asked["p_settles"]
+    telling = asked["share_of_doubt"] if actions.risk.hazard.demonstration else asked["p_settles"]
     parts = (
         _in_order(works, works["benefit"]),
         _in_order(asked, telling * asked["score"]),
@@ -241,7 +251,7 @@ def within_budget(actions: Actions, costs: Costs | None = None, budget: float | 
     if budget is not None:
         choice = budgets.best_choice(*options, budget)
         taken[useful], shortfall = choice.taken, choice.shortfall
-        held = draws[priced, :_HELD_DRAWS]
+        held = draws[:, ::_EVERY_NTH_DRAW][priced].astype(float)
         shares[priced] = budgets.shares_taken(positions[priced], cost[priced], held, budget, taken[priced])
     table = _listed(actions, _work_rows(actions, taken, shares), costs)
     steps = set(zip(table["asset_id"].tolist(), table["action"].tolist(), strict=True))

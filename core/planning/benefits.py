@@ -16,11 +16,12 @@ from stylobate.core.planning.from_campaigns import (
     change_by_campaigns,
     with_beams_as_shaken,
 )
-from stylobate.core.planning.reassessing import reassessed
+from stylobate.core.planning.reassessing import model_error, reassessed
 from stylobate.core.quantities import Array
+from stylobate.core.risk import lattice
+from stylobate.core.risk.intervals import log_spread
 from stylobate.core.risk.long_term import LongTermRisk, chance_in
 from stylobate.core.risk.priorities import RankingRule
-from stylobate.core.risk.ranges import common_draws, log_spread
 from stylobate.core.structures.asset import Asset
 from stylobate.core.structures.works import RESTORE_BEAMS, repaired, works_for
 from stylobate.core.workspace.workspace import INSTANT_MODELS
@@ -28,7 +29,8 @@ from stylobate.core.workspace.workspace import INSTANT_MODELS
 ALIKE_WITHIN = 0.3
 """A judgement: the formula errs alike for columns whose footing in use differs by well under this share."""
 
-_DRAWN = 2_000_000
+
+_ROWS = 256
 
 
 class Basis(StrEnum):
@@ -95,11 +97,10 @@ def _by_formula(
     found = [risk.portfolio.assets[each.position] for each in bundles]
     fitted = ~rows["model"].isin(INSTANT_MODELS).to_numpy()[positions]
     variants = [each.mended for each in bundles if each.mended] + list(itertools.compress(found, fitted))
-    table = reassessed(risk, np.append(positions, positions[fitted]), variants, [state]).loc[state]
-    after, before = table[: len(bundles)], rows.iloc[positions][["maf", "doubt_fit"]].to_numpy(copy=True)
-    before[fitted] = table[len(bundles) :][["maf", "doubt_fit"]]
-    closed = after["model"].to_numpy() == "closed_form"
-    error = np.where(closed, after["doubt_model"], np.maximum(before[:, 1], after["doubt_fit"]))
+    table = reassessed(risk, np.append(positions, positions[fitted]), variants, state)
+    before = np.column_stack([rows["maf"], model_error(risk.draws_of(state))])[positions]
+    after, before[fitted] = table[: len(bundles)], table[len(bundles) :][["maf", "error"]]
+    closed, error = after["model"].to_numpy() == "closed_form", np.maximum(before[:, 1], after["error"])
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = after["maf"].to_numpy() / before[:, 0]
     unlike = np.array([_unlikeness(*pair) for pair in zip(found, bundles, strict=True)])
@@ -156,14 +157,16 @@ def benefits_of(
     table["maf_after"] = rate * ratio
     table["benefit"] = weight * (chance_in(rule.horizon, rate) - chance_in(rule.horizon, rate * ratio))
 
-    known = table["benefit"].notna().to_numpy()
-    covered = rows["maf"].notna().to_numpy()
-    count = int(np.clip(_DRAWN // max(known.sum(), covered.sum(), 1), 200, 2000))
-    rates, row_of = common_draws(rows[covered], count), (np.cumsum(covered) - 1)[table["position"][known]]
-    before = rates[row_of]
-    errors = np.random.default_rng(1).standard_normal(rates.shape, np.float32)[row_of]
-    after = before * ratio[known, None] * np.exp(table["doubt"].to_numpy()[known, None] * errors)
-    draws = np.full((len(table), count), np.nan)
-    draws[known] = weight[known, None] * (chance_in(rule.horizon, before) - chance_in(rule.horizon, after))
-    standing = rows["weight"].where(~rows["fallen"], 0).to_numpy()[covered]
-    return Benefits(table, draws, standing @ chance_in(rule.horizon, rates))
+    ids, positions = risk.portfolio.ids, table["position"].to_numpy()
+    exposure = risk.draws_of(rule.state).together(ids)
+    exposure *= rule.horizon * rows["maf"].fillna(0).to_numpy(np.float32)[:, None]
+    draws = np.empty((len(table), lattice.COUNT), np.float32)
+    for start in range(0, len(table), _ROWS):
+        part = slice(start, start + _ROWS)
+        before, keys = exposure[positions[part]], [ids[at] for at in positions[part].tolist()]
+        errors = lattice.in_own_order(np.outer(table["doubt"][part], lattice.NORMAL["repair"]), keys)
+        draws[part] = weight[part, None] * (
+            np.expm1(-before * ratio[part, None] * np.exp(errors)) - np.expm1(-before)
+        )
+    standing = rows["weight"].where(~rows["fallen"], 0).to_numpy(np.float32)
+    return Benefits(table, draws, standing @ -np.expm1(-exposure))

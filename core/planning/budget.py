@@ -84,7 +84,9 @@ def _undominated(spent: Array, gained: Array) -> Array:
     return order[gained[order] > np.maximum.accumulate(np.append(-np.inf, gained[order][:-1]))]
 
 
-def _best(costs: Array, gains: Array, budget: float, most_choices: int) -> tuple[Array, float]:
+def _best(
+    costs: Array, gains: Array, budget: float, most_choices: int, most_groups: int | None = None
+) -> tuple[Array, float]:
     """The best column of each group, and how much more another choice might gain: 0 once proven.
 
     It starts from the steepest steps, whose last slope puts a price on money. An option's regret is how far
@@ -102,7 +104,7 @@ def _best(costs: Array, gains: Array, budget: float, most_choices: int) -> tuple
     closest, noise = closest[order], _ROUNDING * abs(gained.sum())
     front, parents = np.zeros((1, 2)), []
     best, winner, unproven = 0.0, (-1, 0), 0.0
-    for opened, row in enumerate(order):
+    for opened, row in enumerate(order[:most_groups]):
         hope = front[:, 1] + price * (left - front[:, 0]) - closest[opened]
         kept = np.flatnonzero(hope > best + noise)
         if not len(kept):
@@ -156,7 +158,8 @@ def gain_against_budget(group: Array, cost: Array, gain: Array) -> tuple[Array, 
 def shares_taken(group: Array, cost: Array, draws: Array, budget: float, chosen: Array) -> Array:
     """For each option, the share of the draws of the gains, of shape (options, draws), that would take it.
 
-    A draw takes the options that were ``chosen``, unless its own best choice gains more.
+    A draw takes the options that were ``chosen``, unless its own best choice gains more. Among many groups,
+    only the closest calls are searched.
     """
     counts, affordable = np.zeros(len(group)), np.flatnonzero(cost <= budget * (1 + _ROUNDING))
     if not len(affordable):
@@ -164,7 +167,7 @@ def shares_taken(group: Array, cost: Array, draws: Array, budget: float, chosen:
     budget = _spendable(cost[affordable], budget)
     numbers, costs = _tabled(group[affordable], cost[affordable])
     for gain in draws.T.astype(float):
-        at, _ = _best(costs, np.append(gain[affordable], 0)[numbers], budget, _MOST_FOR_A_DRAW)
+        at, _ = _best(costs, np.append(gain[affordable], 0)[numbers], budget, _MOST_FOR_A_DRAW, _FEW_GROUPS)
         own = affordable[numbers[np.arange(len(at)), at][at > 0]]
         counts[own if gain[own].sum() > gain[chosen].sum() * (1 + _ROUNDING) else chosen] += 1
     return counts / draws.shape[1]

@@ -1,13 +1,15 @@
 """A repair's effect from two DEM campaigns: one on the monument as found, and one on it as repaired."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 
 from stylobate.core.campaigns.campaign import Campaign
+from stylobate.core.fragility.averaged import averaged
+from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.planning.reassessing import of_one
-from stylobate.core.risk.long_term import LongTermRisk
+from stylobate.core.risk.long_term import LongTermRisk, joined_rates
 from stylobate.core.risk.variants import RiskChange, risk_change
 from stylobate.core.structures.asset import Asset, Structure
 from stylobate.core.structures.column import Column
@@ -71,6 +73,16 @@ def _is_variant(shaken: Structure, found: Asset, works: Sequence[str], mended: A
     )
 
 
+def _allowance(alone: LongTermRisk, asset: Asset, fit: Fragility, state: str) -> float:
+    """How many times what is not recorded raises that fit's rate. A repair changes that too."""
+    portfolio = replace(alone.portfolio, assets=(asset,))
+    mean, shaken = (
+        joined_rates(portfolio, each, alone.hazard, alone.match, state).table["maf"][0]
+        for each in (averaged([fit], [asset]), [fit])
+    )
+    return float(mean / shaken)
+
+
 def change_by_campaigns(
     risk: LongTermRisk,
     position: int,
@@ -98,5 +110,7 @@ def change_by_campaigns(
         alone = replace(of_one(risk, position), fragilities=[before.widened(added)])
         change = risk_change(alone, after.widened(added), state, same_motions)
         if np.isfinite([change.ratio, change.low, change.high]).all() and change.ratio > 0:
-            return change
+            factor = _allowance(alone, mended, after.widened(added), state)
+            factor /= _allowance(alone, asset, before.widened(added), state)
+            return RiskChange(*(factor * each for each in astuple(change)))
     return None

@@ -1,6 +1,6 @@
-"""Rates for monuments as they might be: repaired, or with a question answered."""
+"""Rates for monuments as they would be once repaired."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +11,9 @@ from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.hazard.sites import SiteMatch
 from stylobate.core.quantities import Array
 from stylobate.core.risk.assets import suited
-from stylobate.core.risk.long_term import LongTermRisk, ranged_rates
+from stylobate.core.risk.draws import Draws
+from stylobate.core.risk.long_term import LongTermRisk, joined_rates
 from stylobate.core.structures.asset import Asset, Portfolio
-from stylobate.core.workspace import atlas
 from stylobate.core.workspace.models import instant
 from stylobate.core.workspace.workspace import INSTANT_MODELS
 
@@ -21,12 +21,14 @@ from stylobate.core.workspace.workspace import INSTANT_MODELS
 def of_one(risk: LongTermRisk, position: int) -> LongTermRisk:
     """The same risk, for that asset alone."""
     asset, own = risk.portfolio.assets[position], [position]
+    rows = risk.table["asset_id"] == asset.id
     return replace(
         risk,
         portfolio=replace(risk.portfolio, assets=(asset,)),
         fragilities=[risk.fragilities[position]],
         match=SiteMatch(risk.match.index[own], risk.match.distance_km[own], ()),
-        table=risk.table[risk.table["asset_id"] == asset.id],
+        table=risk.table[rows],
+        draws=risk.draws.take(np.flatnonzero(rows)),
     )
 
 
@@ -41,29 +43,24 @@ def _fragilities(variants: Portfolio, in_use: Sequence[Fragility]) -> list[Fragi
     return found
 
 
-def reassessed(
-    risk: LongTermRisk,
-    positions: Array,
-    variants: Sequence[Asset],
-    states: Collection[str],
-    on_own_ground: bool = False,
-) -> pd.DataFrame:
-    """Rates and ranges, indexed by limit state and by the number of each variant.
+def reassessed(risk: LongTermRisk, positions: Array, variants: Sequence[Asset], state: str) -> pd.DataFrame:
+    """Each variant's ``maf`` and ``model``, and the ``error`` of the logarithm of that rate.
 
-    Each takes the hazard of the covered asset at its position; with ``on_own_ground``, the atlas anew.
+    It takes the hazard of the covered asset at its position.
     """
     parts = []
     for start in range(0, len(variants), limits.ASSETS):
         part = slice(start, start + limits.ASSETS)
         renamed = (each.model_copy(update={"id": str(number)}) for number, each in enumerate(variants[part]))
         portfolio, own = Portfolio("variants", tuple(renamed)), positions[part]
-        hazard, match = risk.hazard, SiteMatch(risk.match.index[own], risk.match.distance_km[own], ())
-        if on_own_ground:
-            hazard = atlas.atlas_hazard.__wrapped__(portfolio)  # Past its cache, which real portfolios need.
-            match = hazard.match(portfolio, 0.0)
+        match = SiteMatch(risk.match.index[own], risk.match.distance_km[own], ())
         fragilities = _fragilities(portfolio, [risk.fragilities[each] for each in own.tolist()])
-        table = ranged_rates(
-            portfolio, suited(portfolio, fragilities, "PGV" in hazard.measures), hazard, match, states
-        )
-        parts.append(table.assign(position=table["position"] + start))
-    return pd.concat(parts).set_index(["limit_state", "position"]).sort_index()
+        suitable = suited(portfolio, fragilities, "PGV" in risk.hazard.measures)
+        found = joined_rates(portfolio, suitable, risk.hazard, match, state)
+        parts.append(found.table[["maf", "model"]].assign(error=model_error(found.draws)))
+    return pd.concat(parts, ignore_index=True)
+
+
+def model_error(draws: Draws) -> Array:
+    """Of the log rate: the formula's against the DEM, or another model's."""
+    return np.linalg.norm([draws.doubts[name] for name in ("fit", "runs", "other_model")], axis=0)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import compress
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,14 +39,28 @@ def check_one_each(portfolio: Portfolio, fragilities: Sequence[Fragility]) -> No
 
 
 def result_rows(
-    portfolio: Portfolio, fragilities: Sequence[Fragility], parts: Iterable[dict[str, object]]
-) -> pd.DataFrame:
-    """Parts with a ``position`` column, joined in the portfolio's order and given the assets' names."""
-    table = pd.concat(map(pd.DataFrame, parts)).sort_values("position", kind="stable", ignore_index=True)
+    portfolio: Portfolio, fragilities: Sequence[Fragility], parts: Sequence[dict[str, Any]]
+) -> tuple[pd.DataFrame, Array]:
+    """Parts with a ``position`` column, joined in the portfolio's order and given the assets' names.
+
+    What they have as ``answered`` comes apart, in the same order.
+    """
+    columns = {
+        name: np.concatenate(
+            [
+                np.full(len(part["position"]), part[name]) if np.ndim(part[name]) == 0 else part[name]
+                for part in parts
+            ]
+        )
+        for name in parts[0]
+    }
+    order = np.argsort(columns["position"], kind="stable")
+    answered = columns.pop("answered")[order]
+    table = pd.DataFrame({name: values[order] for name, values in columns.items()})
     table.insert(0, "asset_id", np.array(portfolio.ids, object)[table["position"]])
     table.insert(1, "name", np.array(portfolio.names, object)[table["position"]])
     table["model"] = np.array([fragility.model for fragility in fragilities], object)[table["position"]]
-    return table
+    return table, answered
 
 
 def grouped_notes(notes: Iterable[tuple[str, Note]]) -> list[Note]:

@@ -1,7 +1,6 @@
 """The doubt about each fragility's median, part by part, for long-term rates and scenarios alike."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -9,9 +8,9 @@ import pandas as pd
 
 from stylobate.core.fragility import dem_formula
 from stylobate.core.fragility.by_magnitude import MAGNITUDES, USUAL_MIX, Family
-from stylobate.core.fragility.formula_doubts import Unknowns, unknowns_of
+from stylobate.core.fragility.formula_terms import Sizes
 from stylobate.core.fragility.fragility import Fragility
-from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
+from stylobate.core.fragility.limit_states import LIMIT_STATES, SHIFT_STATES
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Portfolio
 
@@ -35,43 +34,28 @@ def is_dem_in_pgv(model: Array, measure: Array) -> Array:
     return np.isin(model, ("dem", dem_formula.MODEL)) & (measure == "PGV")
 
 
-@dataclass(frozen=True, eq=False)
-class CapacityDoubts:
-    """Standard deviations of the log median, by row.
-
-    Unrecorded condition can only weaken: by ``weakening`` on average, and ``condition`` is about that.
-    """
-
-    model: Array
-    formula: Array
-    sizes: Array
-    magnitude: Array
-    condition: Array
-    weakening: Array
-    uncounted: Array
-    size_effects: tuple[Array, ...]
-
-    @property
-    def either_way(self) -> Array:
-        return np.linalg.norm([self.model, self.formula, self.sizes, self.magnitude], axis=0)
-
-
 @lru_cache(maxsize=8)
-def _unknowns(portfolio: Portfolio) -> Unknowns:
-    return unknowns_of(portfolio.assets)
+def _by_formula(portfolio: Portfolio) -> tuple[Array, Array, Array]:
+    """By asset and state: the doubt from its sizes, and the fall for each unit of magnitude. By asset:
+    whether the formula is extrapolated.
+    """
+    assets, sizes = portfolio.assets, Sizes.of(portfolio.assets)
+    slope = np.abs(dem_formula.log_medians(sizes, 6.0) - dem_formula.log_medians(sizes, 7.0))
+    return dem_formula.size_doubt(assets, sizes), slope, dem_formula.is_extrapolated(assets, sizes)
 
 
 def capacity_doubts(
     rows: pd.DataFrame, portfolio: Portfolio, fragilities: Sequence[Fragility], one_earthquake: bool = False
-) -> CapacityDoubts:
-    """For rows with ``position``, ``limit_state``, ``model``, ``im``, and a ``magnitude`` that may be NaN."""
+) -> dict[str, Array]:
+    """Standard deviations of the log median, by their names in the draws.
+
+    The rows have ``position``, ``limit_state``, ``model``, ``im``, and a ``magnitude`` that may be NaN.
+    """
     position, model, measure = (rows[name].to_numpy() for name in ("position", "model", "im"))
     states = list(LIMIT_STATES)
     state = pd.Index(states).get_indexer(rows["limit_state"])
-    own, unknowns = (
-        (position, np.where(state < 0, states.index("near_collapse"), state)),
-        _unknowns(portfolio),
-    )
+    own = position, np.where(state < 0, states.index("near_collapse"), state)
+    sizes, fall, extrapolated = _by_formula(portfolio)
 
     magnitude = np.clip(rows["magnitude"].to_numpy(float), MAGNITUDES[0], MAGNITUDES[-1])
     stood_in = np.array([isinstance(f.curves, Family) and not f.curves.mix.known for f in fragilities])
@@ -84,16 +68,13 @@ def capacity_doubts(
         )
     slope = moves * SLOPE_DOUBT * (np.nan_to_num(magnitude, nan=USUAL_MAGNITUDE) - CHECKED_MAGNITUDE)
 
-    is_shift = ~rows["limit_state"].isin([*ROCKING_STATES, "collapse"]).to_numpy()
+    is_shift = rows["limit_state"].isin(SHIFT_STATES).to_numpy()
     formula = np.where(is_shift, SHIFTS_DOUBT, FORMULA_DOUBT)
-    formula = np.where(unknowns.extrapolated[position], EXTRAPOLATED_DOUBT, formula)
-    return CapacityDoubts(
-        model=np.where(is_dem_in_pgv(model, measure), DEM_DOUBT, OTHER_MODEL_DOUBT),
-        formula=formula * (model == dem_formula.MODEL),
-        sizes=unknowns.sizes[own],
-        magnitude=np.hypot(slope, astray * unknowns.slope[own]) * (measure == "PGV"),
-        condition=unknowns.condition[own],
-        weakening=unknowns.weakening[own],
-        uncounted=unknowns.uncounted[own],
-        size_effects=tuple(each[own] for each in unknowns.size_effects),
-    )
+    formula = np.where(extrapolated[position], EXTRAPOLATED_DOUBT, formula)
+    return {
+        "dem": np.full(len(rows), DEM_DOUBT),
+        "other_model": ~is_dem_in_pgv(model, measure) * np.sqrt(OTHER_MODEL_DOUBT**2 - DEM_DOUBT**2),
+        "magnitude": np.hypot(slope, astray * fall[own]) * (measure == "PGV"),
+        "fit": formula * (model == dem_formula.MODEL),
+        "sizes": sizes[own],
+    }

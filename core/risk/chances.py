@@ -1,42 +1,123 @@
-"""A stack of fragilities at every level of shaking, with what its doubts need to know."""
+"""A stack of fragilities at every level of shaking, and what each answer would do to it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import repeat
+from typing import TypeVar
 
 import numpy as np
 
+from stylobate.core.fragility.averaged import Alike, Averaged, weakening
 from stylobate.core.fragility.by_magnitude import MAGNITUDES, Family, Mix
-from stylobate.core.fragility.fragility import Fragility
-from stylobate.core.fragility.limit_states import LIMIT_STATES
+from stylobate.core.fragility.limit_states import LIMIT_STATES, SHIFT_STATES
 from stylobate.core.hazard.magnitudes import KNOTS
 from stylobate.core.hazard.occurrence import COARSE, LOG_STEP, Occurrence, levels
 from stylobate.core.quantities import Array
 
-_LEAST_CHANCE = 1e-30
+_LEAST_CHANCE, _MOST_EASING = 1e-30, 0.5
+T = TypeVar("T")
+_SPARSE = 5
+"""An answer's rate is set against the described monument's at every so many knots, which is good to 1%."""
+_SHIFTS = np.arange(-48, 161, 8)
+"""In levels: those of a curve at which its rate is worked out."""
 
 
 @dataclass(frozen=True, eq=False)
 class Chances:
     """One state's ``probability`` and its ``mean_square`` over the magnitudes, by asset and level.
 
-    By asset: how fast ln(rate) falls with ln(median), and the mean magnitude behind the rate, or NaN.
+    Those are for the monument as it is described. So are, by asset, how fast ln(rate) falls with ln(median);
+    the ``easing``, which is the share of that steepness that goes as ln(rate) rises by 1; and the mean
+    magnitude behind the rate, or NaN. By asset and answer, ``effects`` are the rise of ln(rate), and
+    ``scales`` how many times steeper it then is.
     """
 
     state: str
     probability: Array
     mean_square: Array
     steepness: Array
+    easing: Array
     magnitude: Array
+    effects: Array
+    scales: Array
 
 
-def _plain(stack: Fragility, occurrence: Occurrence) -> Iterator[Chances]:
-    between = (occurrence.rates[:, 1:] + occurrence.rates[:, :-1]) / 2
-    for state, probability in stack.exceedance(levels(stack.measure)[None]).items():
-        rate = (occurrence.rates * probability).sum(axis=1)
-        with np.errstate(invalid="ignore"):
-            steepness = np.nan_to_num((between * np.diff(probability)).sum(axis=1) / rate / LOG_STEP)
+def _wanted(by_state: Mapping[str, T], shifts: bool) -> Iterator[tuple[str, T]]:
+    return ((state, each) for state, each in by_state.items() if shifts or state not in SHIFT_STATES)
+
+
+def _slopes(rate: Array, first: Array, second: Array) -> tuple[Array, Array]:
+    """The steepness and the easing, from a rate and its derivatives by ln(shaking)."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        steepness, easing = np.nan_to_num([first / rate, 1 - rate / first * second / first])
+    return np.maximum(steepness, 0), np.clip(easing, 0, _MOST_EASING)
+
+
+def _moved(rates: Array, probability: Array, falls: Array) -> tuple[Array, Array]:
+    """The effects and scales of lowering one curve's log capacity by ``falls``."""
+    levels = probability.shape[-1]
+    padded = np.pad(
+        np.broadcast_to(probability, rates.shape), ((0, 0), (-_SHIFTS[0], _SHIFTS[-1])), mode="edge"
+    )
+    sums = [np.einsum("al,al->a", rates, padded[:, start : start + levels]) for start in _SHIFTS - _SHIFTS[0]]
+    logs = np.log(np.maximum(np.column_stack(sums), _LEAST_CHANCE))
+    slopes = np.maximum(np.gradient(logs, axis=1), 1e-9)
+    place = np.interp(np.column_stack([0 * falls[:, :1], falls]), _SHIFTS * LOG_STEP, np.arange(len(_SHIFTS)))
+    below = np.minimum(place.astype(int), len(_SHIFTS) - 2)
+    logs, slopes = (
+        np.take_along_axis(each, below, 1) * (below + 1 - place)
+        + np.take_along_axis(each, below + 1, 1) * (place - below)
+        for each in (logs, slopes)
+    )
+    return logs[:, 1:] - logs[:, :1], slopes[:, 1:] / slopes[:, :1]
+
+
+def _plain(alike: Alike, occurrence: Occurrence, shifts: bool) -> Iterator[Chances]:
+    stack, between = alike.fragility, (occurrence.rates[:, 1:] + occurrence.rates[:, :-1]) / 2
+    falling = -np.diff(occurrence.rates) / LOG_STEP
+    for state, probability in _wanted(stack.described.exceedance(levels(stack.measure)[None]), shifts):
+        rate, rises = (occurrence.rates * probability).sum(axis=1), np.diff(probability) / LOG_STEP
+        slopes = _slopes(rate, *((each * rises).sum(axis=1) for each in (between, falling)))
         magnitude = np.full(len(rate), stack.magnitudes.get(state, np.nan))
-        yield Chances(state, probability, probability**2, np.maximum(steepness, 0), magnitude)
+        falls = weakening(alike.possible, state, in_the_tail=isinstance(stack, Averaged))
+        moved = _moved(occurrence.rates, probability, falls)
+        yield Chances(state, probability, probability**2, *slopes, magnitude, *moved)
+
+
+def _cubic_weights(knots: slice) -> tuple[Array, Array]:
+    """Every :data:`_SPARSE`-th knot round these, and the weights that interpolate from those to these."""
+    kept = np.arange(knots.start // _SPARSE - 1, (knots.stop - 1) // _SPARSE + 3) * _SPARSE
+    apart = np.abs(np.arange(knots.start, knots.stop) - kept[:, None]) / _SPARSE
+    near, far = (apart + 1) * (apart - 1) * (apart - 2) / 2, -(apart - 1) * (apart - 2) * (apart - 3) / 6
+    return kept, np.select([apart < 1, apart < 2], [near, far])
+
+
+def _answered(
+    alike: Alike, knots: slice, weights: Array, magnitudes: Array, remoteness: Array, shifts: bool
+) -> Iterator[tuple[Array, Array]]:
+    """Each state's effects and scales, by the formula's own curves for each answer.
+
+    ``weights`` give a rate and its fall from chances at the ``knots``: shape (assets, 2, knots, magnitudes).
+    """
+    tables = alike.possible.tables
+    if alike.possible.is_certain:
+        yield from repeat((np.zeros((len(tables), 1)), np.ones((len(tables), 1))))
+    kept, spread = _cubic_weights(knots)
+    merged = magnitudes[:, None] == np.unique(magnitudes)  # Those beyond the formula's are all alike.
+    mean = merged / merged.sum(axis=0)
+    pgv = KNOTS[0] * np.exp(kept * COARSE * LOG_STEP)
+    sums = (spread @ (weights @ merged)).reshape(len(tables), 2, -1)
+    farther = (remoteness[:, kept.clip(0, len(KNOTS) - 1)] @ mean).astype(np.float32)
+    farther = np.repeat(farther.transpose(1, 2, 0), tables.shape[1], axis=2)
+    family = Family(tables.reshape(-1, *tables.shape[2:])).widened(alike.fragility.added_dispersion)
+    capped: dict[str, Array] = {}
+    for state, curve in _wanted(family, shifts):
+        capped[state] = each = curve.on_grid(pgv, magnitudes @ mean, farther)
+        if milder := LIMIT_STATES[state].after:
+            np.minimum(each, capped[milder], out=each)
+        by_asset = each.reshape(-1, *tables.shape[:2]).transpose(1, 0, 2)
+        rate, fall = np.maximum(sums @ by_asset, _LEAST_CHANCE).transpose(1, 0, 2)
+        yield np.log(rate[:, 1:] / rate[:, :1]), (fall / rate)[:, 1:] / (fall / rate)[:, :1]
 
 
 def _at_every_level(at_knots: Array, knots: slice) -> Array:
@@ -55,36 +136,42 @@ def _in_play(occurrence: Occurrence) -> slice:
     )
 
 
-def _by_magnitude(family: Family, mix: Mix, occurrence: Occurrence) -> Iterator[Chances]:
+def _by_magnitude(
+    alike: Alike, family: Family, mix: Mix, occurrence: Occurrence, shifts: bool
+) -> Iterator[Chances]:
     """Worked out at every :data:`COARSE`-th level, which moves a rate by about 0.3%."""
     knots, held = _in_play(occurrence), np.clip(mix.magnitudes, MAGNITUDES[0], MAGNITUDES[-1])
-    if mix.pgv is KNOTS:
-        shares = mix.shares[..., knots, :].astype(float)
-        remoteness = 0.0 if mix.remoteness is None else mix.remoteness[..., knots, :]
-    else:
-        shares, remoteness = mix.at(KNOTS[knots])
+    shares, everywhere = (mix.shares, mix.remoteness) if mix.pgv is KNOTS else mix.at(KNOTS)
+    everywhere = np.broadcast_to(
+        0.0 if everywhere is None else everywhere, (len(occurrence.rates), len(KNOTS), len(held))
+    )
+    shares = np.broadcast_to(shares, everywhere.shape)[:, knots].astype(float)
+    remoteness = np.ascontiguousarray(everywhere[:, knots].transpose(1, 2, 0), np.float32)
     nearest = np.pad(occurrence.rates, ((0, 0), (COARSE // 2, 0)))[:, : COARSE * len(KNOTS)]
     rates = nearest.reshape(len(nearest), -1, COARSE)[:, knots].sum(axis=2)[..., None] * shares
     padded = np.pad(rates, ((0, 0), (1, 1), (0, 0)))
     falls = (padded[:, :-2] - padded[:, 2:]) / (2 * COARSE * LOG_STEP)  # The steepness, summed by parts.
-    weights = np.stack([rates, falls, rates * held], axis=1).reshape(len(rates), 3, -1)
+    bends = np.diff(padded, 2, axis=1) / (COARSE * LOG_STEP) ** 2
+    weights = np.stack([rates, falls, bends, rates * held], axis=1).reshape(len(rates), 4, -1)
+    answered = _answered(alike, knots, np.stack([rates, falls], axis=1), held, everywhere, shifts)
     capped: dict[str, Array] = {}
-    for state, curve in family.items():
-        each = np.broadcast_to(curve.by_magnitude(KNOTS[None, knots], held, remoteness), rates.shape)
+    stacked = Family(family.tables.reshape(-1, *family.tables.shape[-3:]).astype(np.float32))
+    for state, curve in _wanted(stacked, shifts):
+        each = np.ascontiguousarray(curve.on_grid(KNOTS[knots], held, remoteness).transpose(2, 0, 1))
         if milder := LIMIT_STATES[state].after:
             each = np.minimum(each, capped[milder])
         capped[state] = each
-        rate, fall, moment = (weights @ each.reshape(len(each), -1, 1))[..., 0].T
+        rate, fall, bend, moment = (weights @ each.reshape(len(each), -1, 1))[..., 0].T
         mean_square = probability = _at_every_level(np.einsum("...k,...k", each, shares), knots)
         if occurrence.squares is not None:
             mean_square = _at_every_level(np.einsum("...k,...k", each**2, shares), knots)
         with np.errstate(invalid="ignore", divide="ignore"):
-            steepness, magnitude = np.maximum(np.nan_to_num(fall / rate), 0), moment / rate
-        yield Chances(state, probability, mean_square, steepness, magnitude)
+            magnitude = moment / rate
+        yield Chances(state, probability, mean_square, *_slopes(rate, fall, bend), magnitude, *next(answered))
 
 
-def chances_of(stack: Fragility, occurrence: Occurrence, mix: Mix | None) -> Iterator[Chances]:
+def chances_of(alike: Alike, occurrence: Occurrence, mix: Mix | None, shifts: bool) -> Iterator[Chances]:
     """``occurrence`` has a row for each asset, and so has ``mix``, if the hazard knows its magnitudes."""
-    if isinstance(stack.curves, Family):
-        return _by_magnitude(stack.curves, mix or stack.curves.mix, occurrence)
-    return _plain(stack, occurrence)
+    if isinstance(curves := alike.fragility.curves, Family):
+        return _by_magnitude(alike, curves, mix or curves.mix, occurrence, shifts)
+    return _plain(alike, occurrence, shifts)

@@ -1,8 +1,7 @@
 """Mean annual frequency of each limit state (Lachanas and Vamvatsikos 2022, Eq. 4 and 5)."""
 
 import datetime
-from collections.abc import Collection, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -10,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stylobate.core.compiled import usable_cores
 from stylobate.core.defaults import MAX_DISTANCE_KM
 from stylobate.core.fragility import dem_formula
+from stylobate.core.fragility.averaged import Alike, Averaged, alike
 from stylobate.core.fragility.by_magnitude import USUAL_MIX
-from stylobate.core.fragility.closed_form import closed_form
-from stylobate.core.fragility.fragility import Fragility, stacks
+from stylobate.core.fragility.closed_form import closed_form_curves
+from stylobate.core.fragility.curves import Lognormal
+from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.hazard.magnitudes import knows_magnitudes
@@ -33,12 +33,12 @@ from stylobate.core.risk.assets import (
     suited,
 )
 from stylobate.core.risk.chances import Chances, chances_of
-from stylobate.core.risk.intervals import gamma_interval
+from stylobate.core.risk.draws import Draws, padded
+from stylobate.core.risk.intervals import gamma_interval, log_spread
 from stylobate.core.risk.magnitudes import NO_MAGNITUDES, lacks_magnitudes, site_mixes
-from stylobate.core.risk.ranges import DOUBTS, log_spread, with_ranges
+from stylobate.core.risk.rate_doubts import rate_draws
 from stylobate.core.structures.asset import Portfolio
 
-_MOST_THREADS = 4
 _MATTERS = 0.05
 """The share of a rate that may rest on the end of a curve before the user is told."""
 
@@ -78,6 +78,8 @@ class LongTermRisk:
     notes: tuple[Note, ...]
     doubts: Mapping[str, tuple[Note, ...]]
     """By asset id, those of the notes that question an asset's rate."""
+    draws: Draws
+    """With a row for each of the table's."""
     basis: str = ""
     """Its study's fragility, hazard and ground, in words."""
 
@@ -89,6 +91,10 @@ class LongTermRisk:
         """A row per asset, in the portfolio's order."""
         rows = self.table[self.table["limit_state"] == state]
         return rows.set_index("asset_id").reindex(self.portfolio.ids).reset_index()
+
+    def draws_of(self, state: str) -> Draws:
+        """Likewise."""
+        return self.draws.take(np.flatnonzero(self.table["limit_state"] == state))
 
     def of_asset(self, asset_id: str) -> pd.DataFrame:
         return self.table[self.table["asset_id"] == asset_id].set_index("limit_state")
@@ -118,19 +124,24 @@ def mean_annual_frequency(
     fragilities: Sequence[Fragility],
     hazard: Hazard,
     max_distance_km: float = MAX_DISTANCE_KM,
+    shifts: bool = True,
 ) -> LongTermRisk:
     """Join each asset's fragility with the hazard of its nearest site.
 
-    ``maf_p05`` and ``maf_p95`` are the range, and the ``doubt_*`` columns its parts. ``maf_std_error`` is the
-    sampling error of an event set.
+    ``maf`` is the estimate, and ``maf_p05`` to ``maf_p95`` its range. ``maf_std_error`` is the sampling error
+    of an event set, which is part of that. Without ``shifts``, the states of shifted drums are left out.
     """
     check_one_each(portfolio, fragilities)
     if any(each.measure == "PGV" for each in fragilities):
         hazard = with_pgv(hazard)
     fragilities = suited(portfolio, fragilities, "PGV" in hazard.measures)
     match = hazard.match(portfolio, max_distance_km)
-    joined = _joined(portfolio, fragilities, hazard, match)
-    table = with_ranges(joined.table, portfolio, joined.fragilities)
+    joined = joined_rates(portfolio, fragilities, hazard, match, shifts=shifts)
+    table, rate = joined.table, joined.table["maf"].to_numpy()
+    low, high = joined.draws.ranges()
+    table["maf_p05"] = rate * np.minimum(low, 1)
+    # With no event that does it harm, only the sampling of events bounds the rate.
+    table["maf_p95"] = np.where(rate > 0, rate * np.maximum(high, 1), table["unseen_rate"].fillna(0))
     position = table.pop("position").to_numpy()
     table["p_still_standing"] = _still_standing(portfolio, table, position)
     table["maf_closed_form"] = _published_rates(portfolio, table, position, hazard, match)
@@ -151,37 +162,28 @@ def mean_annual_frequency(
     )
     table["ground"] = np.array([asset.ground_basis for asset in portfolio.assets], object)[position]
     table = _presented(table, position, hazard, match)
-    return LongTermRisk(portfolio, joined.fragilities, hazard, match, table, notes, by_asset)
-
-
-def ranged_rates(
-    portfolio: Portfolio,
-    fragilities: Sequence[Fragility],
-    hazard: Hazard,
-    match: SiteMatch,
-    states: Collection[str],
-) -> pd.DataFrame:
-    """Only the rates of these states and their ranges, by ``position``, at sites that are already chosen."""
-    joined = _joined(portfolio, fragilities, hazard, match, states)
-    return with_ranges(joined.table, portfolio, joined.fragilities)
+    return LongTermRisk(portfolio, joined.fragilities, hazard, match, table, notes, by_asset, joined.draws)
 
 
 @dataclass(frozen=True, eq=False)
-class _Joined:
-    """Rates with the hazard's doubts; each fragility for its site's magnitudes; and cautions by position."""
+class Joined:
+    """Rates and cautions by ``position``, the draws, and each fragility for its site's magnitudes."""
 
     table: pd.DataFrame
+    draws: Draws
     fragilities: Sequence[Fragility]
     questioned: list[tuple[int, Note]]
 
 
-def _joined(
+def joined_rates(
     portfolio: Portfolio,
     fragilities: Sequence[Fragility],
     hazard: Hazard,
     match: SiteMatch,
-    states: Collection[str] | None = None,
-) -> _Joined:
+    only: str | None = None,
+    shifts: bool = False,
+) -> Joined:
+    """Of all the states or ``only`` one, at sites that are already chosen."""
     sites, rows = _rows(match)
     occurrences = {measure: hazard.occurrence(measure, sites) for measure in {f.measure for f in fragilities}}
     mixes = site_mixes(hazard, sites) if any(each.sees_magnitude for each in fragilities) else None
@@ -190,25 +192,34 @@ def _joined(
     uplift = np.array([asset.block.tan_alpha for asset in portfolio.assets])
     grounds = {measure: hazard.ground_doubt(measure) for measure in occurrences}
 
-    def of_stack(assets: Array, stack: Fragility) -> tuple[list[dict[str, object]], list[tuple[int, Note]]]:
+    def of_stack(group: Alike) -> tuple[list[dict[str, Any]], list[tuple[int, Note]]]:
+        assets, stack, possible = group
         here, ground = occurrences[stack.measure].at(rows[assets]), grounds[stack.measure]
-        resampled = stack.resampled_exceedance(levels(stack.measure))
-        found = chances_of(stack, here, mixes.of_sites(rows[assets]) if mixes else None)
-        if states is not None:
-            found = islice((each for each in found if each.state in states), len(states))
+        resampled = stack.described.resampled_exceedance(levels(stack.measure))
+        found = chances_of(group, here, mixes.of_sites(rows[assets]) if mixes else None, shifts)
+        if only:
+            found = islice((each for each in found if each.state == only), 1)
         parts, questioned = [], []
         for chances in found:
             columns = _rates(chances, here, resampled.get(chances.state), uplift[assets])
-            columns["doubt_ground"] = (
-                0.0 if ground is None else chances.steepness * ground[sites[rows[assets]]]
-            )
-            parts.append({"position": assets, **columns})
             for doubt, applies in _questioned_rates(stack, chances, hazard, here, columns["maf"]).items():
                 questioned += [(index, doubt) for index in assets[applies].tolist()]
+            mean = np.ones(len(assets))
+            if isinstance(stack, Averaged):
+                mean = np.exp(chances.effects) @ possible.answers.weights
+            columns |= {
+                "position": assets,
+                "maf": columns["maf"] * mean,
+                "maf_std_error": columns["maf_std_error"] * mean,
+                "ground_doubt": 0.0 if ground is None else chances.steepness * ground[sites[rows[assets]]],
+                "answers": possible.answers,
+                "answered": padded(chances.effects - np.log(mean)[:, None], chances.scales),
+            }
+            parts.append(columns)
+        vars(possible).pop("tables", None)  # They are large, and a study keeps what they are made from.
         return parts, questioned
 
-    with ThreadPoolExecutor(min(usable_cores(), _MOST_THREADS)) as pool:
-        results = list(pool.map(lambda each: of_stack(*each), stacks(fragilities)))
+    results = list(map(of_stack, alike(portfolio.assets, fragilities)))
     parts = [part for own, _ in results for part in own]
     questioned = [doubt for _, own in results for doubt in own]
     if mixes:
@@ -217,7 +228,8 @@ def _joined(
             each.under(drawn.of_sites(row)) if covered else each
             for each, row, covered in zip(fragilities, rows.tolist(), match.covered, strict=True)
         )
-    return _Joined(result_rows(portfolio, fragilities, parts), fragilities, questioned)
+    table, answered = result_rows(portfolio, fragilities, parts)
+    return Joined(table, rate_draws(table, answered, portfolio, fragilities), fragilities, questioned)
 
 
 def _questioned_sites(portfolio: Portfolio, hazard: Hazard, match: SiteMatch) -> list[tuple[int, Note]]:
@@ -231,7 +243,6 @@ def _presented(table: pd.DataFrame, position: Array, hazard: Hazard, match: Site
     covered = match.covered[position]
     table["hazard_vs30"] = hazard.sites.vs30[match.index[position]]
     table.loc[~covered, table.select_dtypes("number").columns] = np.nan
-    table["largest_reducible"] = table["largest_reducible"].where(covered & (table["maf"] > 0), "")
     with np.errstate(divide="ignore"):
         table["return_period"] = 1 / table["maf"]
         table["return_period_low"] = 1 / table["maf_p95"]
@@ -239,7 +250,7 @@ def _presented(table: pd.DataFrame, position: Array, hazard: Hazard, match: Site
     table["p_50_years"] = chance_in(50, table["maf"])
     table["site_id"] = np.array([*hazard.sites.ids, None], object)[match.index[position]]
     table["site_distance_km"] = match.distance_km[position]
-    table["hazard"] = hazard.title
+    table["hazard"] = pd.Series(str(hazard.title), table.index, object)
     table["status"] = np.where(covered, "ok", NOT_COVERED)
     return table[list(_COLUMNS)]
 
@@ -247,9 +258,8 @@ def _presented(table: pd.DataFrame, position: Array, hazard: Hazard, match: Site
 _COLUMNS = (
     "asset_id", "limit_state", "maf", "maf_std_error", "return_period", "p_50_years",
     "return_period_low", "return_period_high", "share_below_uplift", "name", "model", "im", "hazard",
-    "site_id", "site_distance_km", "status", "maf_p05", "maf_p95", *(f"doubt_{name}" for name in DOUBTS[:5]),
-    "maf_closed_form", "p_still_standing", *(f"doubt_{name}" for name in DOUBTS[5:]), "doubt_reducible",
-    "doubt_irreducible", "largest_reducible", "magnitude", "ground", "hazard_vs30",
+    "site_id", "site_distance_km", "status", "maf_p05", "maf_p95", "maf_closed_form", "p_still_standing",
+    "magnitude", "ground", "hazard_vs30",
 )  # fmt: skip
 
 
@@ -261,8 +271,10 @@ def _published_rates(
         return table["maf"].where(table["model"] == "closed_form").to_numpy()
     sites, rows = _rows(match)
     occurrence, rates = hazard.occurrence("PGA", sites).rates, np.zeros((len(portfolio), len(ROCKING_STATES)))
-    for assets, stack in stacks(closed_form(portfolio.assets)):
-        chances = stack.exceedance(levels("PGA")[None]).values()
+    curves = closed_form_curves(portfolio.assets)
+    for assets in np.array_split(np.arange(len(portfolio)), 1 + len(portfolio) // 128):
+        own = {state: Lognormal(each.median[assets], each.beta[assets]) for state, each in curves.items()}
+        chances = Fragility("closed_form", "PGA", own).exceedance(levels("PGA")[None]).values()
         rates[assets] = np.column_stack([(occurrence[rows[assets]] * each).sum(axis=1) for each in chances])
     state = pd.Index(ROCKING_STATES).get_indexer(table["limit_state"])
     return np.where(state < 0, np.nan, rates[position, state])
@@ -315,11 +327,12 @@ def _rates(
         "maf_std_error": np.sqrt(variance),
         "unseen_rate": sampled[1],
         "share_below_uplift": below_uplift,
-        "doubt_hazard": tree,
-        "doubt_sampling": sampling,
-        "doubt_fit": fit,
+        "tree": tree,
+        "sampling": sampling,
+        "bootstrap": fit,
         "skew": skew,
         "steepness": chances.steepness,
+        "easing": chances.easing,
         "magnitude": chances.magnitude,
     }
 

@@ -11,19 +11,22 @@ from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import joined, plural, term
 from stylobate.core.model import Model
-from stylobate.core.quantities import TAILS, Array
+from stylobate.core.quantities import Array
+from stylobate.core.risk import lattice
 from stylobate.core.risk.assets import NOT_COVERED
+from stylobate.core.risk.draws import Draws, ends
 from stylobate.core.risk.long_term import LongTermRisk, chance_in
-from stylobate.core.risk.ranges import chance_above, common_draws
+from stylobate.core.risk.verdicts import judged
 from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.works import ENQUIRIES, SITE_STUDY
 
 VERDICTS = (
     term("a verdict", "Above tolerable risk"),
-    term("a verdict", "Too close to call"),
     term("a verdict", "Within tolerable risk"),
 )
 NO_VERDICT = "No verdict"
-_DRAWN_RATES = 2_000_000
+_MANY = 2000
+"""More monuments than this are set against each other in a quarter of the draws."""
 
 
 class RankingRule(Model):
@@ -45,6 +48,11 @@ class RankingRule(Model):
         return state
 
     @property
+    def thresholds(self) -> tuple[float]:
+        """The tolerable chance within the horizon."""
+        return (float(-np.expm1(-self.horizon / self.tolerable_period)),)
+
+    @property
     def description(self) -> str:
         state = LIMIT_STATES[self.state].in_chance
         order = plural(
@@ -64,8 +72,8 @@ class RankingRule(Model):
             [
                 order,
                 plural(
-                    "Tolerable: once in {count:,.0f} year, or rarer.",
-                    "Tolerable: once in {count:,.0f} years, or rarer.",
+                    "Tolerable: once in {count:,.9g} year, or rarer.",
+                    "Tolerable: once in {count:,.9g} years, or rarer.",
                     self.tolerable_period,
                 ),
             ]
@@ -93,46 +101,57 @@ class Ranking:
         return joined([self.risk.basis, self.rule.description])
 
 
-def _rank_spread(table: pd.DataFrame, weight: Array, horizon: float) -> pd.DataFrame:
-    """The 5% and 95% of each covered asset's rank over common draws, and its chance of being first."""
-    covered = table[table["maf"].notna()]
-    count = int(np.clip(_DRAWN_RATES // max(len(covered), 1), 200, 4000))
-    scores = weight[covered.index, None] * chance_in(horizon, common_draws(covered, count))
-    ranks = np.empty((count, len(covered)), np.int32)
-    np.put_along_axis(
-        ranks, np.argsort(-scores.T.astype(np.float32), axis=1), np.arange(1, len(covered) + 1), axis=1
-    )
-    best, worst = np.sort(ranks.T, axis=1)[:, (count * np.array(TAILS)).astype(int)].T
+def _rank_spread(covered: pd.DataFrame, draws: Draws, weight: Array, horizon: float) -> pd.DataFrame:
+    """The 5% and 95% of each asset's rank over the draws, and its chance of being first."""
+    count = lattice.COUNT if len(covered) <= _MANY else lattice.SHARED_DRAWS
+    factors = draws.together(covered["asset_id"].tolist())[:, :count]
+    scores = np.expm1(-horizon * covered["maf"].to_numpy() * factors.T.copy()) * weight
+    ranks = np.empty(scores.shape, np.int32)
+    np.put_along_axis(ranks, np.argsort(scores, axis=1), np.arange(1, len(covered) + 1), axis=1)
+    best, worst = ends(ranks.T.copy())
+    first = scores == scores.min(axis=1, keepdims=True)  # Twins share a draw now and then.
     columns = {
         "rank_best": np.minimum(best, covered["rank"]),
         "rank_worst": np.maximum(worst, covered["rank"]),
-        "p_first": (ranks == 1).mean(axis=0),
+        "p_first": (1 / first.sum(axis=1)) @ first / count,
     }
     return pd.DataFrame(columns, covered.index)
+
+
+def _verdicts(table: pd.DataFrame, draws: Draws, tolerable: float) -> pd.DataFrame:
+    """One that no shaking of the hazard harms has an unknown rate, so its verdict is never firm."""
+    rate = table["maf"].to_numpy()
+    found = judged(draws, np.log(tolerable / np.where(rate > 0, rate, tolerable))).set_axis(table.index)
+    found.loc[~(rate > 0), found.select_dtypes("number").columns] = np.nan
+    found["firm"] = (found["firm"] & (rate > 0)).astype("boolean").where(rate >= 0)
+    found["firmed_by"] = np.select([rate > 0, rate == 0], [found["firmed_by"], SITE_STUDY], "")
+    found["verdict"] = np.select([rate > tolerable, rate >= 0], VERDICTS, NOT_COVERED.capitalize())
+    return found
 
 
 def rank_assets(risk: LongTermRisk, rule: RankingRule) -> pd.DataFrame:
     """A row per asset, most at risk first, and assets that are not covered last.
 
-    A verdict needs the whole range on one side of the tolerable risk. Demonstration hazard gets none.
+    The ``verdict`` sets the estimate against the tolerable risk, and is ``firm`` if 95% of the draws agree.
+    Demonstration hazard gets none.
     """
-    table = risk.of_state(rule.state)
-    assets = risk.portfolio.assets
+    table, draws, assets = risk.of_state(rule.state), risk.draws_of(rule.state), risk.portfolio.assets
     table["lon"], table["lat"] = risk.portfolio.lon, risk.portfolio.lat
+    table["site"] = [asset.site for asset in assets]
     table["importance"] = [asset.importance or 1.0 for asset in assets]
     table["approximate"] = [asset.approximate for asset in assets]
     weight = table["importance"].to_numpy() if rule.weighted else np.ones(len(table))
-    maf, low, high = (table[name].to_numpy() for name in ("maf", "maf_p05", "maf_p95"))
-    table["chance"] = chance_in(rule.horizon, maf)
-    table["chance_low"], table["chance_high"] = chance_in(rule.horizon, low), chance_in(rule.horizon, high)
+    for chance, rate in (("chance", "maf"), ("chance_low", "maf_p05"), ("chance_high", "maf_p95")):
+        table[chance] = chance_in(rule.horizon, table[rate].to_numpy())
     table["score"] = weight * table["chance"]
     table["rank"] = table["score"].rank(ascending=False, method="first")
-    table = table.join(_rank_spread(table, weight, rule.horizon))
+    table[["rank_best", "rank_worst", "p_first"]] = np.nan
+    if len(covered := np.flatnonzero(table["maf"].notna())):
+        table.update(_rank_spread(table.iloc[covered], draws.take(covered), weight[covered], rule.horizon))
     table = table.astype(dict.fromkeys(("rank", "rank_best", "rank_worst"), "Int64"))
-    tolerable = 1 / rule.tolerable_period
-    verdicts = [NO_VERDICT] * len(VERDICTS) if risk.hazard.demonstration else VERDICTS
-    table["verdict"] = np.select(
-        [low > tolerable, high > tolerable, high >= 0], verdicts, NOT_COVERED.capitalize()
-    )
-    table["p_above_tolerable"] = np.nan if risk.hazard.demonstration else chance_above(table, tolerable)
+    table = table.join(_verdicts(table, draws, 1 / rule.tolerable_period))
+    if risk.hazard.demonstration:
+        table[["p_above_tolerable", *(f"settles_{each}" for each in ENQUIRIES)]] = np.nan
+        table = table.assign(firm=table["firm"].where(table["maf"] < 0), firmed_by="")
+        table.loc[table["maf"].notna(), "verdict"] = NO_VERDICT
     return table.sort_values("rank", kind="stable", ignore_index=True)

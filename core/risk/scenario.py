@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
-from scipy.special import ndtri
 
+from stylobate.core.fragility.averaged import Averaged, alike, weakening
 from stylobate.core.fragility.fragility import Fragility, stacks
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.hazard.other_measure import scenario_with_pgv
@@ -15,10 +15,11 @@ from stylobate.core.hazard.scenario import CORRELATED_ASSETS, Scenario
 from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import joined, phrase, term
 from stylobate.core.model import Model
-from stylobate.core.quantities import TAILS, Array
+from stylobate.core.quantities import Array
 from stylobate.core.risk.assets import NOT_COVERED, cautions, check_one_each, result_rows, suited
 from stylobate.core.risk.capacity_doubts import capacity_doubts
 from stylobate.core.risk.counts import at_least
+from stylobate.core.risk.draws import Draws, padded
 from stylobate.core.risk.magnitudes import NO_MAGNITUDES, for_earthquake, lacks_magnitudes
 from stylobate.core.structures.asset import Portfolio
 
@@ -58,11 +59,12 @@ class InspectionRule(Model):
             raise ValueError(phrase("the three thresholds must fall, from 'now' to 'when possible'"))
         return self
 
+    @property
+    def thresholds(self) -> tuple[float, float, float]:
+        return self.now, self.within_days, self.when_possible
+
     def priority(self, probability: Array) -> Array:
-        reached = [
-            probability >= threshold for threshold in (self.now, self.within_days, self.when_possible, 0)
-        ]
-        return np.select(reached, PRIORITIES, "")
+        return np.select([probability >= each for each in (*self.thresholds, 0)], PRIORITIES, "")
 
     @property
     def description(self) -> str:
@@ -160,14 +162,21 @@ def _regions(assets: Array, portfolio: Portfolio) -> list[Array]:
     ]
 
 
-def _ends(table: pd.DataFrame, portfolio: Portfolio, fragilities: Sequence[Fragility]) -> Array:
-    """Each row's chance were the shaking over the capacity at either end of its interval."""
+def _ends(
+    table: pd.DataFrame, answered: Array, portfolio: Portfolio, fragilities: Sequence[Fragility]
+) -> Array:
+    """Each row's chance at either end of its draws of the shaking over the capacity."""
     doubts = capacity_doubts(table, portfolio, fragilities, one_earthquake=True)
-    sigma, edge = np.hypot(table["intensity_sigma"].to_numpy(), doubts.either_way), ndtri(TAILS[1])
-    shifts = np.column_stack([-edge * sigma, doubts.weakening + edge * np.hypot(sigma, doubts.condition)])
-    intensities, ends = table["intensity"].to_numpy()[:, None] * np.exp(shifts), np.zeros((len(table), 2))
+    doubts["shaking"], position = table["intensity_sigma"].to_numpy(), table["position"].to_numpy()
+    places = portfolio.lon[position], portfolio.lat[position]
+    draws = Draws(
+        doubts, {}, table["answers"].to_numpy(), answered[:, 0], answered[:, 1], np.zeros(len(table)), *places
+    )
+    shaken, factors = np.flatnonzero(table["intensity"] > 0), np.ones((len(table), 2))
+    factors[shaken] = np.column_stack(draws.take(shaken).ranges())
+    intensities, ends = table["intensity"].to_numpy()[:, None] * factors, np.zeros((len(table), 2))
     first = np.searchsorted(table["position"].to_numpy(), np.arange(len(portfolio)))
-    for assets, stack in stacks(fragilities):
+    for assets, stack in stacks([each.described for each in fragilities]):
         rows = first[assets, None] + np.arange(len(stack.curves))
         chances = stack.exceedance(intensities[rows].reshape(len(assets), -1))
         for number, chance in enumerate(chances.values()):
@@ -196,8 +205,8 @@ def scenario_probabilities(
 ) -> ScenarioRisk:
     """Each asset's chance of each state, integrated over the uncertainty of its intensity.
 
-    ``probability_low`` and ``probability_high`` hold the doubt about the intensity and that about the
-    fragility's median together.
+    ``probability_low`` and ``probability_high`` hold the doubts about the intensity, the fragility and
+    what is not recorded, together.
     """
     check_one_each(portfolio, fragilities)
     if any(each.measure == "PGV" for each in fragilities):
@@ -208,22 +217,26 @@ def scenario_probabilities(
         rule = rule.replace(shifts=False)
     moments = {measure: (field.median, field.sigma) for measure, field in scenario.fields.items()}
     parts = []
-    for assets, stack in stacks(fragilities):
+    for assets, stack, possible in alike(portfolio.assets, fragilities):
         intensities, weights = scenario.field(stack.measure).nodes(assets)
         median, sigma = (values[assets] for values in moments[stack.measure])
-        parts += [
-            {
-                "position": assets,
-                "limit_state": state,
-                "im": stack.measure,
-                "intensity": median,
-                "probability": np.minimum(probability @ weights, 1.0),
-                "intensity_sigma": sigma,
-            }
-            for state, probability in stack.exceedance(intensities).items()
-        ]
-    table = result_rows(portfolio, fragilities, parts)
-    low, high = _ends(table.assign(magnitude=scenario.magnitude or np.nan), portfolio, fragilities)
+        for state, probability in stack.exceedance(intensities).items():
+            falls = weakening(possible, state, in_the_tail=isinstance(stack, Averaged))
+            parts.append(
+                {
+                    "position": assets,
+                    "limit_state": state,
+                    "im": stack.measure,
+                    "intensity": median,
+                    "probability": np.minimum(probability @ weights, 1.0),
+                    "intensity_sigma": sigma,
+                    "answers": possible.answers,
+                    "answered": padded(falls, np.ones_like(falls)),
+                }
+            )
+    table, answered = result_rows(portfolio, fragilities, parts)
+    low, high = _ends(table.assign(magnitude=scenario.magnitude or np.nan), answered, portfolio, fragilities)
+    del table["answers"]
     table.insert(table.columns.get_loc("model"), "probability_low", low)
     table.insert(table.columns.get_loc("model"), "probability_high", high)
     position = table.pop("position").to_numpy()

@@ -29,7 +29,7 @@ def risk_change(reference: LongTermRisk, variant: Fragility, state: str, same_re
 
     With ``same_records`` the two bootstraps drew the same records, and are compared draw by draw.
     """
-    base = reference.fragilities[0]
+    base = reference.fragilities[0].described
     if state not in base.curves or state not in variant.curves or not reference.match.covered[0]:
         return RiskChange(np.nan, np.nan, np.nan)
     rates, samples = [], []

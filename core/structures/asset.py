@@ -42,7 +42,7 @@ CAPITAL_OVER_TOP_DIAMETER = 1.68 / 1.28
 
 _KEPT_WITH_A_MESH = (
     "id", "name", "local_name", "lon", "lat", "vs30", "ground", "map_vs30", "importance", "source",
-    "standing_since", "lean_deg", "base_loss", "lone_columns",
+    "standing_since", "lean_deg", "base_loss", "lone_columns", "site",
 )  # fmt: skip
 
 
@@ -56,6 +56,7 @@ class Asset(Model):
 
     ``lean_deg`` and ``base_loss`` are those of its worst column, and all its columns are taken to be as bad.
     ``map_vs30`` is what a site model gives its place. None is unknown, which is not 0.
+    ``site`` is the archaeological site, by which visits are grouped.
     """
 
     id: str = Field(min_length=1, max_length=200)
@@ -87,8 +88,9 @@ class Asset(Model):
     lone_columns: int | None = Field(default=None, ge=0, le=10_000)
     local_name: str = Field(default="", max_length=500)
     map_vs30: float | None = Field(default=None, ge=50, le=4000)
+    site: str = Field(default="", max_length=500)
 
-    @field_validator("id", "name", "local_name", "source")
+    @field_validator("id", "name", "local_name", "source", "site")
     @classmethod
     def _one_line(cls, text: str) -> str:
         return one_line(text)
@@ -401,6 +403,11 @@ class Portfolio:
     @cached_property
     def grounds(self) -> Grounds:
         return Grounds.of([asset.known_ground for asset in self.assets])
+
+    @cached_property
+    def unvisited_ground(self) -> Array:
+        """Whether nobody has stated or measured each one's ground."""
+        return np.array([not (asset.vs30 or asset.ground) for asset in self.assets])
 
     @cached_property
     def positions(self) -> dict[str, int]:

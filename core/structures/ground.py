@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from scipy.special import ndtr
 
 from stylobate.core.language.notes import caution
 from stylobate.core.quantities import Array
@@ -11,7 +12,7 @@ from stylobate.core.quantities import Array
 GroundName: TypeAlias = Literal["rock", "stiff", "soft", "A", "B", "C", "D", "E"]
 
 ROCK_VS30 = 800.0
-"""m/s. The demonstration hazard and its ground-motion models take unknown ground as this."""
+"""m/s. Cell tables and the older ground-motion models take unknown ground as this."""
 
 
 class GroundBelief(NamedTuple):
@@ -35,6 +36,11 @@ GROUNDS: dict[str, GroundBelief] = {
 
 UNKNOWN = GroundBelief(480.0, 0.4)
 """A judgement from 27 monuments whose geology is on record: 9 on rock, 12 on stiff ground and 6 on soft."""
+
+_CLASS_LOGS = np.log([GROUNDS[name].vs30 for name in ("rock", "stiff", "soft")])
+_SOFTER = ndtr(((_CLASS_LOGS[1:] + _CLASS_LOGS[:-1]) / 2 - np.log(UNKNOWN.vs30)) / UNKNOWN.doubt)
+CLASS_SHARES, CLASS_DEVIATIONS = -np.diff(_SOFTER, prepend=1, append=0), np.log(UNKNOWN.vs30) - _CLASS_LOGS
+"""That unknown ground is nearest to rock, to stiff and to soft; and how much lower each one's ln Vs30 is."""
 
 SITE_MODEL_DOUBT = 0.3
 """Of a Vs30 that a site model infers, as most do from the slope."""

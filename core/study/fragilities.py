@@ -6,10 +6,11 @@ from functools import lru_cache
 
 from stylobate.core.campaigns.campaign import Campaign
 from stylobate.core.campaigns.plan import MODEL_TITLES
+from stylobate.core.fragility.averaged import averaged
 from stylobate.core.fragility.closed_form import with_damage
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.language.notes import caution
-from stylobate.core.risk.assets import FOR_REVIEW
+from stylobate.core.risk.assets import FOR_REVIEW, check_one_each
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.study.saved import Saved
 from stylobate.core.workspace.adoption import Adoption
@@ -58,8 +59,11 @@ def _latest(finished: Sequence[tuple[Item, Campaign]], asset: Asset, model: str)
     return None
 
 
-def _as_it_stands(fit: Fragility, asset: Asset) -> Fragility:
-    return with_damage([fit], [asset])[0] if fit.model == "rocking" else fit
+def _as_it_stands(fit: Fragility, asset: Asset, is_adopted: bool) -> Fragility:
+    """A campaign shakes the monument as described. Unless adopted, the rocking model is as published."""
+    if fit.model == "rocking":
+        fit = with_damage(fit, asset)
+    return averaged([fit], [asset])[0] if is_adopted or fit.model == "dem" else fit
 
 
 @lru_cache(maxsize=8)
@@ -79,7 +83,7 @@ def _assembled(
     for asset_id, choice in own:
         index, asset = portfolio.index(asset_id), portfolio.asset(asset_id)
         if fit := choice if isinstance(choice, Fragility) else choice.for_asset(asset):
-            fragilities[index] = _as_it_stands(fit, asset)
+            fragilities[index] = _as_it_stands(fit, asset, isinstance(choice, Adoption))
         else:
             fragilities[index] = fragilities[index].noting(OUT_OF_DATE)
     for index in map(portfolio.index, marked & portfolio.positions.keys()):
@@ -103,6 +107,19 @@ def fragilities_of(
     return _assembled(portfolio, instant_model, present, dispersion, saved.for_review)
 
 
+def as_tried(
+    portfolio: Portfolio, fragilities: Sequence[Fragility], dispersion: float
+) -> tuple[Fragility, ...]:
+    """A DEM's fit allows for what is not recorded, as it would if it were adopted."""
+    check_one_each(portfolio, fragilities)
+    return tuple(
+        (averaged([each], [asset])[0] if each.model == "dem" and each.described is each else each).widened(
+            dispersion
+        )
+        for each, asset in zip(fragilities, portfolio.assets, strict=True)
+    )
+
+
 def candidates(asset: Asset, saved: Saved, instant_model: str) -> list[Candidate]:
     """The models, as far as they have been run, with the adopted fit in its model's place."""
     found = {
@@ -119,7 +136,12 @@ def candidates(asset: Asset, saved: Saved, instant_model: str) -> list[Candidate
         if newer and newer.item and newer.item.id != adoption.campaign:
             found["newer"] = newer
     ordered = sorted(found.values(), key=lambda each: list(MODEL_TITLES).index(each.fragility.model))
-    return [replace(each, fragility=_as_it_stands(each.fragility, asset)) for each in ordered]
+    return [
+        each
+        if each.fragility.model in INSTANT_MODELS
+        else replace(each, fragility=_as_it_stands(each.fragility, asset, each.in_use))
+        for each in ordered
+    ]
 
 
 def dem_campaigns(saved: Saved) -> tuple[tuple[str, Campaign], ...]:

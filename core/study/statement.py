@@ -8,6 +8,7 @@ from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.language.notes import caution
 from stylobate.core.language.phrases import joined, phrase, plural
 from stylobate.core.risk.assets import rests_on
+from stylobate.core.structures.asset import Portfolio
 from stylobate.core.study.assumptions import Assumptions
 
 DEMONSTRATION = caution(
@@ -23,6 +24,22 @@ def models_used(fragilities: Sequence[Fragility]) -> str:
         for model, count in models.items()
     )
     return joined(models if len(models) == 1 else each, ", ")
+
+
+def allowance(portfolio: Portfolio, fragilities: Sequence[Fragility]) -> str:
+    """What is made of the things that nobody has recorded. Empty if there are none."""
+    pairs = zip(portfolio.assets, fragilities, strict=True)
+    as_sound = (each.described is each and not (a.lean_is_known and a.loss_is_known) for a, each in pairs)
+    return joined(
+        [
+            phrase("Unrecorded lean, lost stone, drums and taper are averaged over.")
+            if any(each.described is not each for each in fragilities)
+            else "",
+            phrase("The published models take a column as sound where no damage is recorded.")
+            if any(as_sound)
+            else "",
+        ]
+    )
 
 
 def basis(

@@ -8,6 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import pandas as pd
+
 from stylobate.core.campaigns.plan import ModelName, Plan, PlanName, plan_campaign
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.costs import Costs
@@ -25,9 +27,9 @@ from stylobate.core.risk.priorities import Ranking, RankingRule, rank_assets
 from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk, scenario_probabilities
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.study.assumptions import Assumptions
-from stylobate.core.study.fragilities import Candidate, candidates, dem_campaigns, fragilities_of
+from stylobate.core.study.fragilities import Candidate, as_tried, candidates, dem_campaigns, fragilities_of
 from stylobate.core.study.saved import Saved
-from stylobate.core.study.statement import DEMONSTRATION, basis, models_used
+from stylobate.core.study.statement import DEMONSTRATION, allowance, basis, models_used
 from stylobate.core.workspace import atlas, bundled
 from stylobate.core.workspace.workspace import INSTANT_MODELS, Workspace
 
@@ -66,20 +68,30 @@ def _notes(portfolio: Portfolio, is_demonstration: bool, notes: Sequence[Note]) 
     return (*([DEMONSTRATION] if is_demonstration else []), *portfolio.notes, *notes)
 
 
+def _stating(table: pd.DataFrame, assumptions: str) -> pd.DataFrame:
+    """As objects, so that the rows share one string."""
+    return table.assign(assumptions=pd.Series(str(assumptions), table.index, object))
+
+
 def _rates(
-    portfolio: Portfolio, fragilities: Sequence[Fragility], hazard: Hazard, assumptions: Assumptions
+    portfolio: Portfolio,
+    fragilities: Sequence[Fragility],
+    hazard: Hazard,
+    assumptions: Assumptions,
+    shifts: bool,
 ) -> LongTermRisk:
-    risk = mean_annual_frequency(portfolio, fragilities, hazard, assumptions.max_distance_km)
+    risk = mean_annual_frequency(portfolio, fragilities, hazard, assumptions.max_distance_km, shifts)
     is_atlas = isinstance(hazard, atlas.AtlasCurves)
     has_sites = hazard.sites.located and not is_atlas
     stated = basis(assumptions, models_used(risk.fragilities), hazard.title, has_sites, averages=is_atlas)
+    stated = joined([stated, allowance(portfolio, risk.fragilities)])
     notes = _notes(portfolio, hazard.demonstration, risk.notes)
-    return replace(risk, table=risk.table.assign(assumptions=str(stated)), notes=notes, basis=stated)
+    return replace(risk, table=_stating(risk.table, stated), notes=notes, basis=stated)
 
 
 def _ranking(risk: LongTermRisk, rule: RankingRule) -> Ranking:
     ranking = Ranking(risk, rule, rank_assets(risk, rule))
-    return replace(ranking, table=ranking.table.assign(assumptions=str(ranking.assumptions)))
+    return replace(ranking, table=_stating(ranking.table, ranking.assumptions))
 
 
 def _plan(actions: "Actions", priced: tuple[Any, ...], budget: float | None) -> "ActionPlan":
@@ -87,7 +99,7 @@ def _plan(actions: "Actions", priced: tuple[Any, ...], budget: float | None) -> 
     from stylobate.core.planning.cautions import cautions_of
 
     plan = within_budget(actions, Costs(dict(priced[0]), *priced[1:]), budget)
-    table = plan.table.assign(assumptions=str(plan.assumptions))
+    table = _stating(plan.table, plan.assumptions)
     return replace(plan, table=table, notes=(*actions.risk.notes, *cautions_of(plan)))
 
 
@@ -172,18 +184,28 @@ class Study:
 
     # What it answers
 
-    def rates(self, fragilities: Sequence[Fragility] | None = None) -> LongTermRisk:
-        """How often each monument reaches each state. Other ``fragilities`` may be tried instead."""
+    def _risk(self, fragilities: Sequence[Fragility], shifts: bool) -> LongTermRisk:
         rules_apart = replace(self.assumptions, ranking=RankingRule(), inspection=InspectionRule())
-        tried = fragilities and tuple(each.widened(self.assumptions.dispersion) for each in fragilities)
         risk: LongTermRisk = self.memory(
-            _rates, self.portfolio, tried or self.fragilities, self.hazard, rules_apart
+            _rates, self.portfolio, fragilities, self.hazard, rules_apart, shifts
         )
         return risk
 
+    def _ranked(self) -> Ranking:
+        """It need not wait for the states of shifted drums."""
+        ranking: Ranking = self.memory(
+            _ranking, self._risk(self.fragilities, False), self.assumptions.ranking
+        )
+        return ranking
+
+    def rates(self, fragilities: Sequence[Fragility] | None = None) -> LongTermRisk:
+        """How often each monument reaches each state. Other ``fragilities`` may be tried instead."""
+        tried = fragilities and as_tried(self.portfolio, fragilities, self.assumptions.dispersion)
+        return self._risk(tried or self.fragilities, True)
+
     def rank(self) -> Ranking:
         """The monuments in order of long-term risk, each with its range and its verdict."""
-        ranking: Ranking = self.memory(_ranking, self.rates(), self.assumptions.ranking)
+        ranking = self._ranked()
         return replace(ranking, table=ranking.table.copy())
 
     def plan(self, costs: Costs | None = None, budget: float | None = None) -> "ActionPlan":
@@ -193,9 +215,8 @@ class Study:
         if costs is None:
             costs = self.saved.costs
             budget = self.saved.budget if budget is None and costs.amounts else budget
-        risk, rule = self.rates(), self.assumptions.ranking
-        campaigns = dem_campaigns(self.saved) if any(each.model == "dem" for each in risk.fragilities) else ()
-        actions = self.memory(possible_actions, risk, rule, self.saved.fallen, campaigns)
+        campaigns = dem_campaigns(self.saved) if any(each.model == "dem" for each in self.fragilities) else ()
+        actions = self.memory(possible_actions, self._ranked(), self.saved.fallen, campaigns)
         priced = tuple(costs.amounts.items()), costs.currency, costs.notes
         plan: ActionPlan = self.memory(_plan, actions, priced, budget)
         return replace(plan, table=plan.table.copy())
@@ -223,8 +244,10 @@ class Study:
         stated = basis(self.assumptions, models_used(risk.fragilities), shaking.label, has_sites)
         converted = (note for note in shaking.notes if note.kind == "map_component")
         notes = _notes(portfolio, shaking.demonstration, risk.notes)
-        risk = replace(risk, notes=notes, basis=joined([stated, *converted]))
-        return replace(risk, table=risk.table.assign(assumptions=str(risk.assumptions)))
+        risk = replace(
+            risk, notes=notes, basis=joined([stated, allowance(portfolio, risk.fragilities), *converted])
+        )
+        return replace(risk, table=_stating(risk.table, risk.assumptions))
 
     def campaign_plan(self, asset: Asset | str, model: ModelName, kind: PlanName, **options: Any) -> Plan:
         """Runs for a monument, with the options of ``plan_campaign``. Those of a "site" follow its hazard."""

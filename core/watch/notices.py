@@ -23,6 +23,7 @@ from stylobate.core.language.phrases import (
     sentence,
     term,
 )
+from stylobate.core.language.rounding import percent
 from stylobate.core.risk.scenario import PRIORITIES_IN_TEXT
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.watch.addresses import LONGEST, Notice, fitted
@@ -123,7 +124,7 @@ def _monuments(order: Order, verdict: Verdict) -> list[str]:
         why = (
             ""
             if chance is None
-            else phrase("({chance:.0%} chance of {state})", chance=min(chance, 0.99), state=state)
+            else phrase("({chance} chance of {state})", chance=percent(chance, [chance]), state=state)
         )
         lines.append(joined([line, why]))
     if len(order.levels) > _LISTED:

@@ -9,6 +9,7 @@ from stylobate.core.errors import InputError
 from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.phrases import SEMICOLON, arranged, joined, message_of, phrase, term
+from stylobate.core.language.rounding import as_printed
 from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
 from stylobate.core.risk.worst import worst_of
 from stylobate.core.watch.assessment import Assessor
@@ -38,7 +39,8 @@ def _calls(risk: ScenarioRisk) -> dict[str, Call]:
     columns = (order[name].tolist() for name in ("asset_id", "priority", "probability"))
     for asset, priority, chance, shift in zip(*columns, shifts, strict=True):
         if priority in PRIORITIES[:3]:
-            calls[asset] = Call(PRIORITIES.index(priority), round(max(chance, shift), 3), shift > chance)
+            kept = as_printed(max(chance, shift), risk.rule.thresholds)
+            calls[asset] = Call(PRIORITIES.index(priority), kept, shift > chance)
     return calls
 
 

@@ -25,7 +25,6 @@ from stylobate.core.language.notes import Note, caution, monuments
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import MEASURES, Array, Measure
 from stylobate.core.structures.asset import ROCK_VS30, Portfolio
-from stylobate.core.structures.ground import UNKNOWN
 
 NAME = "eshm20"
 FOLDER = Path(str(resources.files("stylobate.portfolios"))) / "atlas"
@@ -98,12 +97,11 @@ def _on_own_ground(mean: Array, shifts: Array, vs30: Array) -> Array:
     return positions
 
 
-def _over_unknown_ground(mean: Array, shifts: Array) -> Array:
+def _over_likely_ground(mean: Array, shifts: Array, vs30: Array, doubt: Array) -> Array:
     """The mean rates, averaged over all that the ground may be."""
     total = np.zeros_like(mean)
     for node, weight in zip(_GROUND_NODES, _GROUND_WEIGHTS / _GROUND_WEIGHTS.sum(), strict=True):
-        vs30 = np.full(len(mean), UNKNOWN.vs30 * np.exp(UNKNOWN.doubt * node))
-        total += weight * log_interpolated(mean, _on_own_ground(mean, shifts, vs30))
+        total += weight * log_interpolated(mean, _on_own_ground(mean, shifts, vs30 * np.exp(doubt * node)))
     return total
 
 
@@ -179,7 +177,7 @@ class AtlasCurves(ComputedCurves):
 def atlas_hazard(portfolio: Portfolio) -> ComputedCurves:
     """Curves for PGA and PGV at each asset, between the nodes round it and for its own ground.
 
-    Where that is unknown the mean is averaged over it, and the fractiles are those of its median.
+    Where that is unknown or only mapped, the mean is averaged over it, and the fractiles are its median's.
     """
     stored = _stored()
     nodes, weights, km = _neighbours(portfolio.lon, portfolio.lat)
@@ -193,8 +191,10 @@ def atlas_hazard(portfolio: Portfolio) -> ComputedCurves:
         return sum(values[rows[:, k]] * weights[:, k].reshape(shape) for k in range(_NEIGHBOURS))  # type: ignore[return-value]
 
     mean, fractiles = (stored.rates(between(logs)) for logs in stored.log_rates(needed))
-    shifts, unknown = between(stored.ground(needed)), ~portfolio.grounds.known[kept]
-    averaged = _over_unknown_ground(mean[unknown], shifts[unknown])
+    shifts, unknown = between(stored.ground(needed)), portfolio.unvisited_ground[kept]
+    averaged = _over_likely_ground(
+        mean[unknown], shifts[unknown], vs30[unknown], portfolio.grounds.doubt[kept][unknown]
+    )
     if len(soil := np.flatnonzero(vs30 != ROCK_VS30)):
         positions = _on_own_ground(mean[soil], shifts[soil], vs30[soil])
         fractiles[soil] = log_interpolated(fractiles[soil], positions[:, None])

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from stylobate.core.campaigns.campaign import Campaign
 from stylobate.core.errors import InputError
+from stylobate.core.fragility.averaged import averaged
 from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.fragility.fragility import Fragility
@@ -29,4 +30,5 @@ def for_risk(campaign: Campaign) -> Fragility | None:
 
 
 def instant(assets: Sequence[Asset], model: str) -> list[Fragility]:
-    return closed_form(assets) if model == "closed_form" else dem_formula(assets)
+    """The closed form is as published: it takes a monument to be sound where nothing is recorded."""
+    return closed_form(assets) if model == "closed_form" else averaged(dem_formula(assets), assets)

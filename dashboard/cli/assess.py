@@ -21,16 +21,29 @@ from stylobate.dashboard.cli.study_flags import (
     Subject,
 )
 
-_RISK = ("asset_id", "limit_state", "maf", "return_period", "maf_p05", "maf_p95", "p_50_years")
+_RISK = (
+    "asset_id", "limit_state", "maf", "return_period", "return_period_low", "return_period_high",
+    "p_50_years", "site_distance_km", "status",
+)  # fmt: skip
 _RANK = (
-    "rank", "rank_best", "rank_worst", "asset_id", "return_period", "maf_p05", "maf_p95", "chance",
-    "p_above_tolerable", "importance", "verdict", "largest_reducible",
+    "rank", "rank_best", "rank_worst", "asset_id", "return_period", "return_period_low", "return_period_high",
+    "chance", "importance", "verdict", "firm", "firmed_by",
 )  # fmt: skip
 _PLAN = (
     "asset_id", "action", "benefit", "benefit_low", "benefit_high", "p_settles", "cost", "chosen", "p_chosen",
     "effect", "basis",
 )  # fmt: skip
-_SCENARIO = ("rank", "asset_id", "limit_state", "im", "intensity", "probability", "priority", "status")
+_SCENARIO = (
+    "rank",
+    "asset_id",
+    "limit_state",
+    "im",
+    "intensity",
+    "probability",
+    "probability_shift",
+    "priority",
+    "status",
+)
 """The columns that a person is shown."""
 
 
@@ -74,13 +87,20 @@ def fragility(
             "tan_alpha": asset.block.tan_alpha,
             "basis": each.description,
             "added_dispersion": study.assumptions.dispersion,
+            "median_as_described": float(curve.median)
+            if (curve := each.curves.get(str(row["limit_state"])))
+            else None,
         }
         for asset, each in zip(assets.assets, fragilities, strict=True)
         for row in each.rows()
     )
     basis = [f"{each.description}." for each in fragilities if each.sees_magnitude]
     output.tell(table, export, assets, basis, [*assets.notes, *cautions(assets, fragilities)])
-    output.show(table, form, ("asset_id", "limit_state", "model", "im", "median", "unit", "beta"))
+    output.show(
+        output.ordinary(table, form),
+        form,
+        ("asset_id", "limit_state", "model", "im", "median", "unit", "beta"),
+    )
 
 
 def risk(
@@ -95,10 +115,12 @@ def risk(
     from stylobate.dashboard import words
     from stylobate.dashboard.cli import output
 
-    result = subject.study(hazard, ground, model).rates()
+    study = subject.study(hazard, ground, model)
+    result = study.rates()
     output.tell(result.table, export, result.portfolio, words.provenance(result), result.notes)
-    beside = ("maf_closed_form",) if (result.table["model"] == "dem_formula").any() else ()
-    output.show(result.table, form, (*_RISK, *beside, "site_distance_km", "status"))
+    output.show(
+        output.ordinary(result.table, form), form, _RISK, output.as_on_the_pages(study.assumptions.ranking)
+    )
 
 
 def rank(
@@ -111,14 +133,14 @@ def rank(
     form: o.Output = o.Format.TABLE,
     export: o.Export = None,
 ) -> None:
-    """The assets in order of long-term risk, and how firm that order is."""
+    """The assets in order of long-term risk, each with its verdict."""
     from stylobate.dashboard import words
     from stylobate.dashboard.cli import output
 
     result = subject.study(hazard, ground, model, state, rule).rank()
     basis = [*words.provenance(result.risk), result.rule.description]
     output.tell(result.table, export, result.portfolio, basis, result.notes)
-    output.show(result.table, form, _RANK)
+    output.show(result.table, form, _RANK, output.as_on_the_pages(result.rule))
 
 
 def plan(
@@ -169,7 +191,10 @@ def scenario(
         basis.append(f"Beyond the earthquake's reach: {beyond:,} of {len(result.order):,} assets.")
     table = result.chance_of_at_least().reset_index() if counts else result.table
     output.tell(table, export, result.portfolio, basis, result.notes)
-    output.show(in_reach(table) if form == o.Format.TABLE else table, form, None if counts else _SCENARIO)
+    if counts:
+        return output.show(table, form)
+    listed = output.ordinary(in_reach(table), form) if form == o.Format.TABLE else table
+    output.show(listed, form, _SCENARIO, output.as_on_the_pages(result.rule))
 
 
 def report(

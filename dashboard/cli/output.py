@@ -3,17 +3,22 @@
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from stylobate.core.formats.results import export_table
 from stylobate.core.formats.tables import writer
+from stylobate.core.fragility.limit_states import SHIFT_STATES
 from stylobate.core.language.notes import Note
+from stylobate.core.risk.priorities import RankingRule
+from stylobate.core.risk.scenario import InspectionRule
 from stylobate.core.storage import write_bytes
 from stylobate.core.structures.asset import Portfolio
+from stylobate.dashboard import words
 from stylobate.dashboard.cli.options import Format
 
 
@@ -31,21 +36,32 @@ def warn(notes: Iterable[str | Note]) -> None:
     say(map(str, notes), "warning: ")
 
 
-def _cell(value: object) -> str:
+def _plain(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def _cell(value: object, printed: Callable[[float], str]) -> str:
     if pd.isna(value) or value == float("inf"):
         return "-"
-    if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-    return str(value)
+    return printed(value) if isinstance(value, float) else str(value)
 
 
-def show(table: pd.DataFrame, form: Format, brief: Sequence[str] | None = None) -> None:
-    """``brief`` are the columns that a person is shown."""
+def show(
+    table: pd.DataFrame,
+    form: Format,
+    brief: Sequence[str] | None = None,
+    printed: Mapping[str, Callable[[float], str]] | None = None,
+) -> None:
+    """``brief`` are the columns that a person is shown, and ``printed`` says how to write some of them."""
     if form == Format.TABLE and table.empty:
         say(["Nothing to list."])
     elif form == Format.TABLE:
-        shown = table[[name for name in brief or table.columns if name in table]]
-        print(_printable(shown.astype(object).map(_cell).to_string(index=False)))
+        shown = {
+            name: [_cell(value, (printed or {}).get(name, _plain)) for value in table[name].tolist()]
+            for name in brief or table.columns
+            if name in table
+        }
+        print(_printable(pd.DataFrame(shown).to_string(index=False)))
     else:
         sys.stdout.write(writer.to_csv(table) if form == Format.CSV else writer.to_json(table))
 
@@ -104,3 +120,22 @@ def progress_bar(what: str) -> Iterator[Callable[[float, float], None]]:
                 say([f"{what}: {done / total:.0%}"])
 
         yield update
+
+
+def ordinary(table: pd.DataFrame, form: Format) -> pd.DataFrame:
+    """A person's table leaves the drum shifts to the exports."""
+    return table[~table["limit_state"].isin(SHIFT_STATES)] if form == Format.TABLE else table
+
+
+def as_on_the_pages(rule: RankingRule | InspectionRule) -> dict[str, Callable[[float], str]]:
+    """For :func:`show`: the figures that the rule judges."""
+    chance = partial(words.percent, rule=rule)
+    if isinstance(rule, InspectionRule):
+        return {"probability": chance, "probability_shift": chance}
+    periods = ("return_period", "return_period_low", "return_period_high")
+    return {
+        **dict.fromkeys(periods, partial(words.years, rule=rule)),
+        "maf": partial(words.rate, rule=rule),
+        "chance": chance,
+        "p_50_years": partial(words.percent, rule=rule.replace(horizon=50)),
+    }

@@ -1,29 +1,23 @@
-"""The report's content, long-term or for one earthquake. It reaches typst as data, never as markup."""
+"""The report's content, long-term or for one earthquake."""
 
-import datetime
-import json
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from stylobate.core.defaults import REPORT_PAGES
-from stylobate.core.formats.files import Scratch
 from stylobate.core.fragility.fragility import Fragility
-from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
+from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES, SHIFT_STATES
 from stylobate.core.language.catalogues import language_of
 from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import (
-    ENGLISH,
     SEMICOLON,
     Language,
     arranged,
     continued,
     figure,
     joined,
-    moment,
     phrase,
     plural,
     term,
@@ -33,19 +27,18 @@ from stylobate.core.quantities import UNITS
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.risk.scenario import ScenarioRisk
-from stylobate.core.storage import product_version
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.study.statement import DEMONSTRATION
-from stylobate.dashboard import describing, inspections, plans, rows, theme, words
+from stylobate.dashboard import describing, inspections, looks, plans, rows, theme, verdicts, words
 from stylobate.dashboard.figures.column import outlines
 from stylobate.dashboard.figures.curves import intensity_grid
 from stylobate.dashboard.figures.frame import measure_title
 from stylobate.dashboard.figures.places import SHAKING_LEGEND, places_of
-from stylobate.dashboard.report.layout_words import layout_words
 from stylobate.dashboard.report.sheet_map import sheet_map
+from stylobate.dashboard.report.typesetting import made, typeset
 from stylobate.dashboard.steps import cost_of, enquiry_rows, work_rows
 
-_LISTED, _BRIEF = 2000, 30
+_LISTED, _BRIEF, _NAMED = 2000, 30, 3
 _BRIEF_MAP_MM = 84.0
 _ASSUMPTIONS = (
     phrase(
@@ -106,9 +99,9 @@ def _asset_page(
             arranged(
                 "{state} {median:.3g} {unit} ({beta:.2f})",
                 state=continued(words.title_of(s)),
-                median=fragility.curves[s].median,
+                median=fragility.shown_curves[s].median,
                 unit=UNITS[fragility.measure],
-                beta=fragility.curves[s].beta,
+                beta=fragility.shown_curves[s].beta,
             )
             for s in ROCKING_STATES
         ),
@@ -155,8 +148,6 @@ def _typeset(
     content: dict[str, Any],
     language: Language,
 ) -> bytes:
-    import typst
-
     shapes, picture = drawn
     listed, paged, total = len(content["rows"]), len(content["pages"]), len(portfolio)
     parts = [
@@ -171,23 +162,14 @@ def _typeset(
         if 0 < paged < total
         else "",
     ]
-    made = joined([f"Stylobate {product_version()}", moment(datetime.datetime.now(datetime.UTC))], ", ")
-    translated = "" if language is ENGLISH else words.MODEL_MADE
     document = {
         "findings": None,
         "plan": None,
         "annex": True,
         "monuments": len(portfolio),
-        "thousands": language.thousands_mark,
         **content,
-        "portfolio": portfolio.name,
-        "language": language.code,
-        "words": layout_words(portfolio.name),
-        "translated": translated,
-        "made": made,
         "map": shapes,
         "shaking": list(zip(theme.SHAKING, SHAKING_LEGEND, strict=True)) if picture else None,
-        "colours": theme.PINS,
         "lines": theme.LINES,
         "partial": joined(parts),
         "states": [[LIMIT_STATES[state].title, LIMIT_STATES[state].meaning] for state in ROCKING_STATES],
@@ -203,14 +185,10 @@ def _typeset(
                 "Limit states: Psycharis, Fragiadakis and Stefanou (2013). Closed form and rates: Lachanas "
                 "and Vamvatsikos (2022). Coastline: GSHHG."
             ),
-            phrase("Made with {made}.", made=made),
+            phrase("Made with {made}.", made=made()),
         ],
     }
-    scratch = Scratch()
-    (scratch.path / "report.typ").write_bytes(Path(__file__).with_name("report.typ").read_bytes())
-    (scratch.path / "content.json").write_text(json.dumps(language.all(document), allow_nan=False), "utf-8")
-    (scratch.path / "shaking.png").write_bytes(picture or b"")
-    return bytes(typst.compile(str(scratch.path / "report.typ"), root=str(scratch.path)))
+    return typeset("report.typ", portfolio.name, document, language, {"shaking.png": picture or b""})
 
 
 def _notes(risk: LongTermRisk | ScenarioRisk) -> list[str]:
@@ -225,8 +203,8 @@ def _brief(ranking: pd.DataFrame, lines: Sequence[rows.Row], rule: RankingRule) 
             **vars(line),
             "weight": rows.importance(row, rule),
             "cells": [
-                words.best_period(row, roughly=False),
-                words.span(*ends) if (ends := words.period_ends(row)) else "",
+                words.once_in(row.return_period, rule, roughly=False),
+                words.span(*ends) if (ends := words.period_ends(row, rule)) else "",
             ],
         }
         for row, line in zip(ranking.head(_BRIEF).itertuples(), lines, strict=False)
@@ -246,7 +224,7 @@ def _plan_page(plan: ActionPlan) -> dict[str, Any]:
     )
     return {
         "lead": plans.lead(plan),
-        "summary": plans.summary(plan),
+        "summary": joined([looks.route(plan, _BRIEF), plans.summary(plan)], "\n"),
         "works": [
             {**vars(row), "cost": cost_of(plan, step)}
             for row, step in zip(work_rows(plan, works.head(_LISTED)), works.itertuples(), strict=False)
@@ -280,23 +258,13 @@ def long_term_report(
         rates = [
             [
                 words.title_of(r.Index),
-                words.best_period(r),
-                words.period_range(r),
-                words.chance_within(r.p_50_years),
-                words.years(1 / r.maf_closed_form) if r.maf_closed_form > 0 else "",
+                words.once_in(r.return_period, rule),
+                words.period_range(r, rule),
+                words.in_50_years(r, rule),
             ]
             for r in risk.of_asset(row.id).itertuples()
         ]
-        table = [
-            [
-                phrase("Limit state"),
-                phrase("How often"),
-                phrase("Range"),
-                phrase("In 50 years"),
-                phrase("Published form, years"),
-            ],
-            *rates,
-        ]
+        table = [[phrase("Limit state"), phrase("How often"), phrase("Range"), phrase("In 50 years")], *rates]
         asset, falls = portfolio.assets[index], risk.of_asset(row.id).loc[rule.state]
         page = _asset_page(row, asset, risk.fragilities[index], table, risk.doubts.get(row.id, ()))
         if history := words.history(asset, falls.p_still_standing):
@@ -307,11 +275,11 @@ def long_term_report(
 
     content = {
         "title": phrase("Long-term seismic risk"),
-        "summary": rows.ranking_summary(ranking, rule, plan.fallen, portfolio),
+        "summary": joined(verdicts.summary(ranking, rule, portfolio, plan.fallen, _NAMED), "\n"),
         "warning": DEMONSTRATION if risk.hazard.demonstration else "",
         "demonstration": risk.hazard.demonstration,
         "basis": risk.basis,
-        "rule": rule.description,
+        "rule": joined([rule.description, "" if risk.hazard.demonstration else verdicts.MEANING]),
         "legend": [words.period_legend(rule.state), theme.PERIOD_LEGEND],
         "header": [phrase("Rank"), phrase("Monument"), words.title_of(rule.state), phrase("Verdict")],
         "rows": [vars(row) for row in lines],
@@ -354,10 +322,11 @@ def scenario_report(
         chances = [
             [
                 words.title_of(r.limit_state),
-                words.percent(r.probability),
-                words.percent_range(r.probability_low, r.probability_high),
+                words.percent(r.probability, risk.rule),
+                words.percent_range(r, risk.rule),
             ]
             for r in own.itertuples()
+            if r.limit_state not in SHIFT_STATES
         ]
         table = [[phrase("Limit state"), phrase("Chance"), phrase("Range")], *chances]
         return _asset_page(

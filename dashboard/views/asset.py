@@ -3,10 +3,8 @@
 import datetime
 from contextlib import suppress
 
-import numpy as np
 import pandas as pd
 import streamlit as st
-from scipy.special import ndtri
 
 from stylobate.core.errors import InputError
 from stylobate.core.formats.costs import Costs
@@ -14,21 +12,21 @@ from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.event_set import EventSet
-from stylobate.core.language.phrases import arranged, figure, joined, moment, phrase, plural, term
-from stylobate.core.quantities import TAILS, Measure
+from stylobate.core.language.phrases import arranged, figure, joined, moment, phrase, term
+from stylobate.core.quantities import Measure
 from stylobate.core.risk.drivers import Drivers, disaggregate
 from stylobate.core.risk.long_term import LongTermRisk
-from stylobate.core.risk.ranges import chance_above, reducible_doubts
+from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.risk.scenario import PRIORITIES
 from stylobate.core.structures.asset import Asset
 from stylobate.core.study.statement import basis
 from stylobate.core.study.study import Study
 from stylobate.core.workspace import bundled, earthquakes, findings
-from stylobate.dashboard import describing, plans, words
+from stylobate.dashboard import describing, words
 from stylobate.dashboard.figures import column, curves
 from stylobate.dashboard.inspections import FOUND
 from stylobate.dashboard.rows import tag_of
-from stylobate.dashboard.views import asset_answers
+from stylobate.dashboard.views import asset_answers, asset_verdict
 from stylobate.dashboard.widgets import choices, downloads, models, text, visit
 from stylobate.dashboard.widgets.speech import label, say, spoken
 from stylobate.dashboard.widgets.study import STATES, bar, offer_better, pick_asset
@@ -41,7 +39,7 @@ _TECTONICS = {
 }
 
 
-def _rates_table(rates: pd.DataFrame) -> None:
+def _rates_table(rates: pd.DataFrame, rule: RankingRule) -> None:
     header = [
         phrase("Limit state"),
         phrase("Mean annual frequency"),
@@ -52,10 +50,10 @@ def _rates_table(rates: pd.DataFrame) -> None:
     lines = [
         [
             words.title_of(row.Index),
-            figure(row.maf, ".1e"),
-            words.span(figure(row.maf_p05, ".1e"), figure(row.maf_p95, ".1e")),
-            words.years(row.return_period),
-            words.percent(row.p_50_years),
+            words.rate(row.maf, rule),
+            words.span(words.rate(row.maf_p05, rule), words.rate(row.maf_p95, rule)),
+            words.years(row.return_period, rule),
+            words.in_50_years(row, rule),
         ]
         for row in rates.itertuples()
     ]
@@ -69,65 +67,6 @@ def _rates_table(rates: pd.DataFrame) -> None:
             "curves give such shaking a small chance, and it is frequent; the share is kept, as in the "
             "published method."
         )
-    )
-
-
-def _how_sure(study: Study, risk: LongTermRisk, asset: Asset, row: pd.Series) -> None:
-    rule = study.assumptions.ranking.replace(state="near_collapse")
-    lines = [words.history(asset, row.p_still_standing)]
-    if not risk.hazard.demonstration:
-        period = rule.tolerable_period
-        chance = words.rough_percent(chance_above(row.to_frame().T, 1 / period)[0])
-        lines.insert(
-            0,
-            phrase(
-                "The chance that it is above the tolerable risk (once in {period:,.0f} years) is {chance}.",
-                period=period,
-                chance=chance,
-            ),
-        )
-    text.paragraph(joined(lines))
-    plan = study.of(study.recorded.asset(asset.id)).assuming(ranking=rule).plan(Costs())
-    if steps := plans.next_steps(plan, asset.id):
-        text.paragraph(
-            plural(
-                "What could be done, for its chance of near collapse in {count:g} year:",
-                "What could be done, for its chance of near collapse in {count:g} years:",
-                rule.horizon,
-            )
-        )
-        text.bullets(steps)
-
-
-def _doubts(rates: pd.DataFrame) -> None:
-    text.heading(phrase("What makes the range"))
-    rows = rates.loc[["near_collapse"]]
-
-    def factor(doubt: float) -> float:
-        return float(np.exp(ndtri(TAILS[1]) * doubt))
-
-    def times(doubt: float, is_one_sided: bool = False) -> str:
-        if is_one_sided:
-            return phrase("{factor:.1f} times, upwards", factor=factor(doubt))
-        return phrase("{factor:.1f} times, either way", factor=factor(doubt))
-
-    def line(name: str, doubt: float) -> list[str]:
-        title, work = words.REDUCIBLE[name]
-        return [title, times(doubt, name == "condition"), work]
-
-    lessened = reducible_doubts(rows).iloc[0].sort_values(ascending=False)
-    staying = [
-        phrase("The ground-motion models, the simulation itself, and the effect of magnitude"),
-        times(rows["doubt_irreducible"].iloc[0]),
-        phrase("Nothing at this monument"),
-    ]
-    text.table(
-        [
-            phrase("Doubt"),
-            phrase("Alone, it could move the rate of near collapse by"),
-            phrase("What would lessen it"),
-        ],
-        [*(line(name, doubt) for name, doubt in lessened.items() if factor(doubt) >= 1.05), staying],
     )
 
 
@@ -178,7 +117,9 @@ def _what_drives_it(study: Study, risk: LongTermRisk, asset: Asset) -> None:
         return text.small(phrase("These hazard curves hold no earthquakes. The atlas and event sets do."))
     left, right = st.columns(2)
     with left:
-        state = choices.select(phrase("Share of the rate of"), "state", STATES)
+        state = choices.select(
+            phrase("Share of the rate of"), "driven", STATES, study.assumptions.ranking.state
+        )
         drivers = study.memory(disaggregate, risk, asset.id, state)
         if drivers.bins is not None and len(drivers.bins):
             origin = "fault" if drivers.tectonics else "epicentre"
@@ -196,13 +137,14 @@ def _with_hazard(
     top: st.delta_generator.DeltaGenerator,
     beside: st.delta_generator.DeltaGenerator,
 ) -> None:
-    risk = study.rates()
-    rates, position = risk.of_asset(asset.id), study.portfolio.index(asset.id)
-    fragility, distance = risk.fragilities[position], risk.match.distance_km[position]
+    """The study is of that monument alone."""
+    risk, rule = study.rates(), study.assumptions.ranking
+    plan = study.plan(Costs())
+    rates, fragility, distance = risk.of_asset(asset.id), risk.fragilities[0], risk.match.distance_km[0]
     with top:
-        models.rate_cards(rates)
-        if risk.match.covered[position]:
-            _how_sure(study, risk, asset, rates.loc["near_collapse"])
+        models.rate_cards(rates, rule)
+        if risk.match.covered[0]:
+            asset_verdict.show(plan)
         offer_better(study, risk)
         where = (
             ""
@@ -214,8 +156,7 @@ def _with_hazard(
             )
         )
         text.small(joined([basis(study.assumptions, fragility.description, risk.hazard.title), where]))
-        matching = risk.match.notes
-        own = [*risk.hazard.notes, *(n for n in matching if asset.id in n.monuments or not n.monuments)]
+        own = [*risk.hazard.notes, *risk.match.notes]
         text.cautions([*words.named(own, study.portfolio), *risk.doubts.get(asset.id, ()), *fragility.notes])
     if (curve := risk.hazard_curve(asset.id)) is None:
         with beside:
@@ -236,10 +177,10 @@ def _with_hazard(
                 "campaign on the Workbench simulates this very monument."
             )
         )
-    _doubts(rates)
+    asset_verdict.show_doubts(plan)
     _what_drives_it(study, risk, asset)
     text.heading(phrase("Rates in full"))
-    _rates_table(rates)
+    _rates_table(rates, rule)
     text.small(joined(words.provenance(risk)))
     with st.container(horizontal=True):
         downloads.table("asset-rates", rates.reset_index, notes=[*words.provenance(risk), *risk.notes])
@@ -267,7 +208,7 @@ def _inspections(study: Study, asset: Asset) -> None:
                 "{priority}\n{state}: {chance}",
                 priority=tag_of(predicted.priority),
                 state=words.title_of(predicted.limit_state),
-                chance=words.percent(predicted.probability),
+                chance=words.percent(predicted.probability, study.assumptions.inspection),
             )
         )
         when = moment(datetime.datetime.fromisoformat(row.time))
@@ -334,12 +275,11 @@ def _open_on_the_first(study: Study) -> None:
             choices.put(asset=study.rank().table["asset_id"].iloc[0])
 
 
-def _fragility_in_use(study: Study, asset: Asset) -> Fragility:
+def _fragility_in_use(alone: Study) -> Fragility:
     """For its site's magnitudes, if there is a hazard to tell them."""
-    position = study.portfolio.index(asset.id)
     with suppress(InputError):
-        return study.rates().fragilities[position]
-    return study.fragilities[position]
+        return alone.rates().fragilities[0]
+    return alone.fragilities[0]
 
 
 def show() -> None:
@@ -352,7 +292,7 @@ def show() -> None:
         text.heading(asset.title)
         other_name = asset.local_name if say(asset.title) == asset.name else asset.name
         text.paragraph(joined([other_name, describing.as_it_stands(asset)], ". "))
-    top = st.container()
+    top, alone = st.container(), study.of(study.recorded.asset(asset.id))
     asset_answers.show(study, study.recorded.asset(asset.id))
     _facts(asset)
     _inspections(study, asset)
@@ -362,10 +302,10 @@ def show() -> None:
         models.chart(column.elevation(asset, spoken()), "elevation")
     with middle:
         text.heading(phrase("What shaking does to it"))
-        fragility = _fragility_in_use(study, asset)
+        fragility = _fragility_in_use(alone)
         models.chart(
             curves.fragility_curves(fragility, asset.block.tan_alpha, ROCKING_STATES, spoken()), "fragility"
         )
-    _with_hazard(study, asset, top, beside)
+    _with_hazard(alone, asset, top, beside)
     if asset.source:
         text.small(phrase("Source of its sizes: {source}", source=asset.source))

@@ -11,7 +11,7 @@ from stylobate.core.structures.asset import Asset
 from stylobate.core.study.study import Study
 from stylobate.core.workspace.changes import answered, changes_of
 from stylobate.core.workspace.earthquakes import find_event
-from stylobate.dashboard import describing, words
+from stylobate.dashboard import describing, verdicts, words
 from stylobate.dashboard.widgets import condition, text, visit
 from stylobate.dashboard.widgets.speech import label
 from stylobate.dashboard.widgets.study import may_edit
@@ -22,12 +22,13 @@ def _standing(study: Study, asset: Asset) -> str:
     row = study.rank().table.set_index("asset_id").loc[asset.id]
     if not row.maf >= 0:
         return phrase("this hazard does not cover it")
-    return phrase(
+    standing = phrase(
         "{state} {estimate}, and rank {rank:,}",
         state=words.in_chance(rule.state),
-        estimate=words.estimate(row),
+        estimate=words.estimate(row, rule),
         rank=row["rank"],
     )
+    return joined([standing, verdicts.tag(row)], ". ")
 
 
 def _tried(study: Study, asset: Asset, answers: dict[str, Any]) -> None:

@@ -6,15 +6,15 @@ from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.study.study import Study
 from stylobate.core.workspace import bundled
 from stylobate.core.workspace.workspace import Workspace
-from stylobate.dashboard import rows, words
+from stylobate.dashboard import verdicts, words
 from stylobate.dashboard.widgets.study import SHARED_MEMORY
 
 TITLE = phrase("What is most at risk?")
 
 
-def headline(study: Study) -> str:
+def headline(study: Study) -> list[str]:
     ranking = study.rank()
-    return rows.ranking_summary(ranking.table, ranking.rule, study.saved.fallen, study.portfolio)
+    return verdicts.summary(ranking.table, ranking.rule, study.portfolio, study.saved.fallen)
 
 
 def opening_answer(folder: Path | None) -> dict[str, str] | None:
@@ -25,7 +25,7 @@ def opening_answer(folder: Path | None) -> dict[str, str] | None:
     study = Study(workspace.portfolio(bundled.MEDITERRANEAN), workspace=workspace, memory=SHARED_MEMORY)
     return {
         "title": TITLE,
-        "answer": headline(study),
-        "basis": joined(words.provenance(study.rates())),
+        "answer": joined(headline(study), "\n"),
+        "basis": joined(words.provenance(study.rank().risk)),
         "waiting": phrase("The full ranking, its cautions and the map are on their way."),
     }

@@ -1,8 +1,8 @@
 """What should we do first, and what will it gain?"""
 
 import re
+from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from stylobate.core.formats.costs import EVERY_ASSET, Costs, read_costs, typed_amount
@@ -11,8 +11,10 @@ from stylobate.core.planning.action_plan import ActionPlan
 from stylobate.core.structures.works import WORKS
 from stylobate.core.study.study import Study
 from stylobate.core.workspace.budgets import MOST_CURRENCY
-from stylobate.dashboard import plans, words
+from stylobate.dashboard import looks, plans, words
 from stylobate.dashboard.figures.budget import gain_curve
+from stylobate.dashboard.report.field_sheet import field_sheet
+from stylobate.dashboard.rows import Row
 from stylobate.dashboard.steps import TITLES, at, enquiry_rows, money, work_rows
 from stylobate.dashboard.widgets import downloads, models, planning, speech, text, visit
 from stylobate.dashboard.widgets.map import LISTED, show_ranking
@@ -23,36 +25,49 @@ _TYPED = 8
 """So many works have a box for their own cost. A table gives any number."""
 
 
-def _list(title: str, steps: pd.DataFrame, plan: ActionPlan, is_work: bool, explained: str) -> str | None:
-    text.heading(arranged("{title} ({number:,})", title=title, number=len(steps)))
-    lines = (work_rows if is_work else enquiry_rows)(plan, steps.head(LISTED))
-    opened = show_ranking("works" if is_work else "enquiries", title, lines, 350) if lines else None
-    text.small(
-        joined([explained, words.first_listed(LISTED, len(steps))]) if lines else phrase("There are none.")
-    )
-    return opened
+def _list(key: str, title: str, total: int, lines: list[Row], explained: str) -> None:
+    text.heading(arranged("{title} ({number:,})", title=title, number=total))
+    opened = show_ranking(key, title, lines, 350)
+    text.small(joined([explained, words.first_listed(LISTED, total)]))
+    if opened in {line.id for line in lines}:
+        st.session_state["asked-about"] = None if key == "works" else opened
+        visit.go("asset", asset=opened)
 
 
-def _lists(plan: ActionPlan) -> None:
-    rule, columns, worked = plan.actions.rule, st.columns(2 if len(plan.works) else 1), None
+def _works(plan: ActionPlan) -> None:
     chance = plural(
         "The chance is that of {state} in {count:g} year. The number is the monument's rank.",
         "The chance is that of {state} in {count:g} years. The number is the monument's rank.",
-        rule.horizon,
-        state=words.in_chance(rule.state),
+        plan.actions.rule.horizon,
+        state=words.in_chance(plan.actions.rule.state),
     )
-    if len(plan.works):
-        with columns[0]:
-            worked = _list(phrase("Works"), plan.works, plan, True, chance)
-    with columns[-1]:
-        how = phrase(
-            "First come those that may settle the monuments most at risk. Click one to give its answer. The "
-            "download also has those that are unlikely to settle anything."
-        )
-        asked = _list(phrase("Enquiries"), plans.questions(plan), plan, False, how)
-    if (asset_id := worked or asked) in plan.actions.risk.portfolio.positions:
-        st.session_state["asked-about"] = asked
-        visit.go("asset", asset=asset_id)
+    _list("works", phrase("Works"), len(plan.works), work_rows(plan, plan.works.head(LISTED)), chance)
+
+
+def _looks(plan: ActionPlan) -> None:
+    how = phrase("By site, those most at risk first. Click a monument to record what was found.")
+    _list("looks", looks.TITLE, len(plan.looks), looks.rows(plan, plan.looks.head(LISTED)), how)
+    sheet = partial(field_sheet, plan, speech.spoken())
+    downloads.button(phrase("Sheet for the field (PDF)"), "stylobate-looks.pdf", sheet, primary=True)
+
+
+def _enquiries(plan: ActionPlan) -> None:
+    how = phrase(
+        "First come those that may settle the monuments most at risk. Click one to give its answer. The "
+        "download also has those that are unlikely to settle anything."
+    )
+    asked = plans.questions(plan)
+    _list("enquiries", phrase("Enquiries"), len(asked), enquiry_rows(plan, asked.head(LISTED)), how)
+
+
+def _lists(plan: ActionPlan) -> None:
+    """Two to a row."""
+    every = (_works, plan.works), (_looks, plan.looks), (_enquiries, plans.questions(plan))
+    lists = [show_list for show_list, steps in every if len(steps)]
+    for pair in (lists[:2], lists[2:]):
+        for column, show_list in zip(st.columns(len(pair)) if pair else (), pair, strict=True):
+            with column:
+                show_list(plan)
 
 
 def _amount(title: str, value: float | None, key: str, hidden: bool = False) -> str:
@@ -167,7 +182,7 @@ def _budget(study: Study, plan: ActionPlan) -> None:
 
 def show() -> None:
     study = bar(phrase("What should we do first?"))
-    risk, rule = study.rates(), study.assumptions.ranking
+    risk, rule = study.rank().risk, study.assumptions.ranking
     with st.spinner(label("Working out the plan")):
         plan = planning.plan_of(study)
     text.cards(plans.lead(plan), 320, plain=True)

@@ -5,7 +5,6 @@ from functools import lru_cache
 import pandas as pd
 import streamlit as st
 
-from stylobate.core.campaigns.plan import MODEL_TITLES
 from stylobate.core.errors import InputError
 from stylobate.core.formats.tables.fields import fold
 from stylobate.core.hazard.event_set import EventSet
@@ -21,32 +20,33 @@ from stylobate.core.study.statement import DEMONSTRATION
 from stylobate.core.study.study import Study
 from stylobate.core.workspace import atlas, bundled
 from stylobate.core.workspace.adoption import AS_DRAWN, DESCRIBED_BEFORE, SINCE_DAMAGED, UNCOUNTED
-from stylobate.core.workspace.workspace import INSTANT_MODELS
-from stylobate.dashboard import plans, rows, theme, words
-from stylobate.dashboard.figures.places import SHAKING_LEGEND, bounds_of, hazard_overlay, places_of, rank_text
+from stylobate.dashboard import plans, rows, theme, verdicts, words
+from stylobate.dashboard.figures.places import SHAKING_LEGEND, bounds_of, hazard_overlay, places_of
 from stylobate.dashboard.views.headline import TITLE, headline
 from stylobate.dashboard.widgets import choices, downloads, planning, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
 from stylobate.dashboard.widgets.speech import label
 from stylobate.dashboard.widgets.study import HORIZONS, STATES, TOLERABLE_PERIODS, bar, offer_better
 
+_PROVISIONAL = "provisional"
 _FILTERS = {
     "all": term("of monuments", "All"),
-    **{verdict: verdict for verdict in (*VERDICTS, rows.NOT_COVERED)},
+    **{verdict: verdict for verdict in VERDICTS},
+    _PROVISIONAL: phrase("Provisional verdicts"),
+    str(rows.NOT_COVERED): rows.NOT_COVERED,
 }
 _CHANGING = {
     note.kind
     for note in (OUT_OF_DATE, NO_PGV, FOR_REVIEW, UNCOUNTED, AS_DRAWN, DESCRIBED_BEFORE, SINCE_DAMAGED)
 }
 """The kinds of note that say which fragility a monument has, or that it may no longer hold."""
-_TRIED_DISPERSION = 0.4
 _PLANNED_UNASKED = 2000
 
 
 @lru_cache(maxsize=4)
 def _searchable(portfolio: Portfolio) -> pd.Series:
     return pd.Series(
-        [f"{fold(asset.name)} {fold(asset.id)} {fold(asset.local_name)}" for asset in portfolio.assets],
+        [" ".join(map(fold, (a.name, a.id, a.local_name, a.site))) for a in portfolio.assets],
         portfolio.ids,
     )
 
@@ -112,38 +112,6 @@ def _map_and_list(portfolio: Portfolio, shown: pd.DataFrame, rule: RankingRule, 
         visit.go("asset", asset=asset_id)
 
 
-def _sensitivity(study: Study) -> None:
-    studies = {phrase("As shown"): study}
-    models = {MODEL_TITLES[model]: model for model in ("dem_formula", "closed_form", "rocking", "dem")}
-    for title, model in models.items():
-        other = study.assuming(fragility=model)
-        if other.fragilities is not study.fragilities and any(
-            f.model == model for f in other.rates().fragilities
-        ):
-            studies[title] = other
-    more = round(min(study.assumptions.dispersion + _TRIED_DISPERSION, 2), 6)
-    studies[phrase("Dispersion of {dispersion:g} added", dispersion=more)] = study.assuming(dispersion=more)
-    tables = {title: each.rank().table.set_index("asset_id") for title, each in studies.items()}
-
-    def cell(title: str, asset_id: str) -> str:
-        row = tables[title].loc[asset_id]
-        borrowed = models.get(title) in ("rocking", "dem") and row["model"] in INSTANT_MODELS
-        estimate = words.best_period(row, roughly=False)
-        return joined([f"{rank_text(row['rank'])}.", estimate, phrase("(no runs)") if borrowed else ""])
-
-    listed = study.rank().table["asset_id"].head(LISTED)
-    text.table(
-        [phrase("Monument"), *tables],
-        ([study.portfolio.title_of(key), *(cell(title, key) for title in tables)] for key in listed),
-    )
-    text.small(
-        phrase(
-            "A rank that holds across these columns is firm. Campaigns from the Workbench add columns for "
-            "their models."
-        )
-    )
-
-
 def _together(study: Study) -> None:
     if isinstance(study.hazard, atlas.AtlasCurves) and bundled.holds_only_bundled(study.portfolio):
         study = study.assuming(hazard=bundled.MEDITERRANEAN_EVENTS)
@@ -151,11 +119,11 @@ def _together(study: Study) -> None:
         return text.callout(
             "info", phrase("This needs an event set as the long-term hazard. Add one on the Data page.")
         )
-    risk, rule = study.rates(), study.assumptions.ranking
+    risk, rule = study.rank().risk, study.assumptions.ranking
     rates = study.memory(joint_rates, risk, rule.state)
     rare = (rates["return_period"] < 1e6).sum() + 1
     lines = (
-        [phrase("{number} or more", number=row.k), words.once_in(row.return_period)]
+        [phrase("{number} or more", number=row.k), words.once_in(row.return_period, rule)]
         for row in rates.head(rare).itertuples()
     )
     text.table([phrase("Monuments"), phrase("{state} in one earthquake", state=STATES[rule.state])], lines)
@@ -206,10 +174,12 @@ def show() -> None:
     risk, rule, shown = ranking.risk, ranking.rule, ranking.table
     verdict, search = _controls(study.portfolio, rule)
     with summary:
-        text.lead(headline(study))
+        text.answer(*headline(study))
         step = st.container(horizontal=True, vertical_alignment="center")
         offer_better(study, risk)
-    if verdict != "all":
+    if verdict == _PROVISIONAL:
+        shown = shown[~shown["firm"].fillna(True)]
+    elif verdict != "all":
         shown = shown[shown["verdict"] == verdict]
     if search:
         found = _searchable(study.portfolio)
@@ -224,20 +194,17 @@ def show() -> None:
                 rule,
                 f"{study.portfolio.name} {len(study.portfolio)} {verdict} {search}",
             )
-    text.small(joined(words.provenance(risk)))
+    text.small(joined(["" if risk.hazard.demonstration else verdicts.MEANING, *words.provenance(risk)]))
     _cautions(risk)
     notes = [*words.provenance(risk), rule.description, *map(str, risk.notes)]
     with st.container(horizontal=True, vertical_alignment="center"):
         planning.report_button(study)
         downloads.table("ranking", lambda: ranking.table, study.portfolio, notes)
-    panels = {
-        "sensitivity": (phrase("How the ranking moves with the model"), _sensitivity),
-        "together": (phrase("How often one earthquake harms several monuments"), _together),
-    }
-    for key, (title, fill) in panels.items():
-        panel = st.expander(label(title), key=key, on_change="rerun")
-        with panel, text.errors_shown():
-            if panel.open:
-                fill(study)
+    panel = st.expander(
+        label("How often one earthquake harms several monuments"), key="together", on_change="rerun"
+    )
+    with panel, text.errors_shown():
+        if panel.open:
+            _together(study)
     with step:  # Last, so that the list does not wait for it.
         _first_step(study)

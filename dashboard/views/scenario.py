@@ -142,7 +142,7 @@ def _comparison(study: Study, risk: ScenarioRisk) -> None:
                 "{rank}. {priority}: {chance}",
                 rank=rank_text(row.rank),
                 priority=rows.tag_of(row.priority),
-                chance=words.percent(row.probability),
+                chance=words.percent(row.probability, risk.rule),
             )
             if row.priority
             else words.NOT_COVERED

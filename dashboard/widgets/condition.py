@@ -14,27 +14,6 @@ from stylobate.dashboard import describing
 from stylobate.dashboard.widgets import speech, text
 from stylobate.dashboard.widgets.speech import label, say
 
-HOW = {
-    "ground": (
-        phrase(
-            "Rock: it stands on bedrock, or on foundations that reach it. Stiff: hard clay, marl, dense "
-            "sand or gravel. Soft: river or marsh deposits, or deep fill."
-        )
-    ),
-    "lean": (
-        phrase(
-            "Stand back, and hold a plumb line so that it covers the middle of the top. Have a helper "
-            "measure from where it crosses the foot to the foot's middle (a). Walk round, and take the "
-            "largest. Lean = 57 × a ÷ h, in degrees."
-        )
-    ),
-    "base": (
-        phrase(
-            "At the foot, measure how deep the stone is missing (d), where it is worst, and the whole width "
-            "(D). Lost = 100 × d ÷ D, in %."
-        )
-    ),
-}
 _SKETCHED = {
     "ground": phrase("How to tell its ground"),
     "lean": phrase("How to tell its lean"),
@@ -117,7 +96,9 @@ def questions(asset: Asset, key: str, sketched: bool = True) -> Callable[[], dic
         lean = _box(phrase("Lean, °"), asset.lean_deg, f"{key}-lean")
     with third:
         lost = _box(phrase("Base lost, %"), percent, f"{key}-loss")
-    for column, (name, how) in zip((first, second, third), HOW.items() if sketched else (), strict=False):
+    for column, (name, how) in zip(
+        (first, second, third), describing.HOW.items() if sketched else (), strict=False
+    ):
         with column:
             text.sketch(name, _SKETCHED[name])
             text.small(how)

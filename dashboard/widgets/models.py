@@ -9,6 +9,7 @@ import streamlit as st
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.hazard.other_measure import with_pgv
 from stylobate.core.language.phrases import arranged, joined, phrase, sentence, term
+from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.structures.asset import Asset
 from stylobate.core.study.fragilities import Candidate
 from stylobate.core.study.study import Study
@@ -21,25 +22,34 @@ def chart(figure: go.Figure, key: str) -> None:
     st.plotly_chart(figure, key=key, config={"displaylogo": False, "displayModeBar": False})
 
 
-def period_cell(rates: pd.DataFrame | None, state: str) -> str:
+def period_cell(rates: pd.DataFrame | None, state: str, rule: RankingRule) -> str:
     if rates is None or state not in rates.index:
         return phrase("the hazard lacks this measure") if rates is None else phrase("no curve")
-    return joined([words.best_period(rates.loc[state]), words.period_range(rates.loc[state])], "\n")
+    row = rates.loc[state]
+    return joined([words.once_in(row.return_period, rule), words.period_range(row, rule)], "\n")
 
 
-def rate_cards(rates: pd.DataFrame, states: Sequence[str] = ROCKING_STATES, least_width: int = 220) -> None:
+def rate_cards(
+    rates: pd.DataFrame, rule: RankingRule, states: Sequence[str] = ROCKING_STATES, least_width: int = 220
+) -> None:
     def card(state: str) -> tuple[str, str, str]:
         row = rates.loc[state]
-        span = words.period_range(row) or term("of a range", "unknown")
+        span = words.period_range(row, rule) or term("of a range", "unknown")
         chance = (
             ""
             if pd.isna(row.maf)
             else phrase(
-                "Range: {range}. {chance}.", range=span, chance=sentence(words.in_years(row.p_50_years, 50))
+                "Range: {range}. {chance}.",
+                range=span,
+                chance=sentence(words.in_years(words.in_50_years(row, rule), 50)),
             )
         )
         meaning = arranged("{meaning}.", meaning=sentence(LIMIT_STATES[state].meaning))
-        return words.title_of(state), sentence(words.best_period(row)), joined([chance, meaning], "\n")
+        return (
+            words.title_of(state),
+            sentence(words.once_in(row.return_period, rule)),
+            joined([chance, meaning], "\n"),
+        )
 
     text.cards(map(card, states), least_width)
 
@@ -56,7 +66,7 @@ def side_by_side(study: Study, asset: Asset, options: Sequence[Candidate]) -> No
             phrase("{model} (adopted)", model=each.title)
             if each.in_use and each.fragility.model not in INSTANT_MODELS
             else each.title,
-            *(period_cell(rates, s) for s in ROCKING_STATES),
+            *(period_cell(rates, s, study.assumptions.ranking) for s in ROCKING_STATES),
             joined(
                 [
                     phrase(

@@ -10,7 +10,9 @@ export default function ({ data, parentElement, setTriggerValue }) {
   list.replaceChildren();
   list.style.maxHeight = `${data.height}px`;
   list.setAttribute("aria-label", data.title);
+  let group = "";
   for (const row of data.rows) {
+    if (row.group !== group) add(list, "div", "group", (group = row.group));
     const button = add(list, "button", "");
     button.onclick = () => setTriggerValue("opened", row.id);
     add(button, "span", `sty-pin level-${row.level}`, row.rank).style.setProperty("--fill", data.colours[row.level]);

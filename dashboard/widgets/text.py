@@ -59,6 +59,11 @@ def lead(words: str) -> None:
     _element("p", "lead", escape(words))
 
 
+def answer(first: str, *rest: str) -> None:
+    """A lead whose first line stands out."""
+    _element("p", "lead answer", "\n".join([f"<b>{escape(first)}</b>", *map(escape, rest)]))
+
+
 def small(words: str) -> None:
     _element("p", "small", escape(words))
 

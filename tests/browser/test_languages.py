@@ -104,7 +104,7 @@ def test_a_change_of_language_loses_nothing_that_was_typed(visit, address, serve
     visitor.sees(language_of("it").say(phrase("They are not saved.")))
     study = api.Study("ours", workspace=served)
     tried = study.of(study.recorded.asset("nemea").replace(base_loss=0.25, ground="rock"))
-    estimate = words.estimate(next(tried.rank().table.itertuples()))
+    estimate = words.estimate(next(tried.rank().table.itertuples()), api.RankingRule())
     switch(visitor, "English").unfold().sees(f"With these answers: near collapse {estimate}")
 
     visitor.go("Events").page.get_by_label("Inspected by").fill("8")

@@ -25,9 +25,11 @@ def test_another_question_or_a_users_own_portfolio_never_gets_that_answer(addres
     def sent(path):
         return urlopen(f"{address}/{path}").read().decode()
 
-    assert "comes first" in sent("") and "comes first" not in sent("?state=damage_limitation")
+    assert "Above the tolerable risk" in sent("") and "Above the tolerable risk" not in sent(
+        "?state=damage_limitation"
+    )
     served.save_portfolio(attica, "mediterranean")
     try:
-        assert "comes first" not in sent("") and 'id="root"' in sent("")
+        assert "Above the tolerable risk" not in sent("") and 'id="root"' in sent("")
     finally:
         served.delete_portfolio("mediterranean")

@@ -16,7 +16,7 @@ from stylobate.core import api
 from stylobate.core.formats.portfolio import portfolio_table
 from stylobate.core.formats.results import export_table
 from stylobate.core.workspace import bundled
-from stylobate.dashboard import plans, steps, words
+from stylobate.dashboard import looks, plans, steps, words
 
 QUAKE = api.Earthquake(magnitude=6.9, lon=22.9, lat=37.85, strike=123)
 DATA_PAGE = "data?preset=athens-1999&magnitude=6.9&lon=22.9&lat=37.85&annex=False"
@@ -70,9 +70,10 @@ def assert_pages_agree(visitor, file, folder):
     first = ranking["asset_id"].iloc[0]
     visitor.rows.first.click()
     expect(visitor.sees("Rates in full").settle().page.locator("h2.sty").first).to_have_text(str(name(first)))
-    rates = study.rates().of_asset(first)
+    rates, rule = study.rates().of_asset(first), study.assumptions.ranking
     for row in rates.itertuples():
-        visitor.sees(f"{words.title_of(row.Index)}{row.maf:.1e}{row.maf_p05:.1e} to {row.maf_p95:.1e}")
+        best, low, high = (words.rate(each, rule) for each in (row.maf, row.maf_p05, row.maf_p95))
+        visitor.sees(f"{words.title_of(row.Index)}{best}{low} to {high}")
     assert_csv(visitor, rates.reset_index(), folder)
 
     plan = study.plan()
@@ -85,16 +86,17 @@ def assert_pages_agree(visitor, file, folder):
     visitor.sees(str(plans.summary(plan))).settle()
     for title, rows in (
         ("Works", steps.work_rows(plan, plan.works)),
+        ("A round of looks", looks.rows(plan, plan.looks)),
         ("Enquiries", steps.enquiry_rows(plan, plans.questions(plan))),
     ):
         listed = visitor.page.get_by_role("group", name=title).get_by_role("button")
         assert_rows(listed, [(row.name, row.headline, row.detail, row.tag) for row in rows])
     assert_csv(visitor, plan.table, folder)
-    periods = [words.best_period(row, roughly=False) for row in ranking.head(4).itertuples()]
+    periods = [words.once_in(row.return_period, rule, roughly=False) for row in ranking.head(4).itertuples()]
     assert_pdf(visitor, plan, folder, [*periods, plans.summary(plan)], annex=False)
 
     order = [
-        (name(row.asset_id), row.priority, f": {words.percent(row.probability)}")
+        (name(row.asset_id), row.priority, f": {words.percent(row.probability, risk.rule)}")
         for row in risk.listed.itertuples()
     ]
     assert_rows(visitor.go("Scenario").rows, order)
@@ -116,7 +118,7 @@ def test_a_seeded_portfolio_gets_the_answers_of_its_file(visit, address, served,
     if route == "replaced":
         visitor.page.get_by_text("Replace a saved portfolio").click()
     visitor.settle().press("Use without saving" if route == "unsaved" else "Save")
-    visitor.sees("comes first" if route == "unsaved" else "Saved 'seeded'")
+    visitor.sees("Above the tolerable risk" if route == "unsaved" else "Saved 'seeded'")
     assert api.Study(file).plan(COSTS, BUDGET).works["chosen"].any()
     assert_pages_agree(visitor, file, tmp_path)
 
@@ -126,5 +128,5 @@ def test_the_mediterranean_gets_the_answers_of_its_file(visit, address, tmp_path
     file = Path(bundled.ROOT, "mediterranean", "portfolio.csv")
     visitor = visit(address, maps=False).open(DATA_PAGE)
     if route == "uploaded":
-        visitor.upload(file).press("Use without saving").sees("comes first")
+        visitor.upload(file).press("Use without saving").sees("Above the tolerable risk")
     assert_pages_agree(visitor, file, tmp_path)

@@ -15,9 +15,11 @@ from stylobate.dashboard import words
 def test_an_unsaved_upload_leaves_the_disk_when_its_visitor_drops_it(visit, address, scratch):
     visitor = visit(address, maps=False).open("data?portfolio=attica&section=hazard")
     visitor.upload(*(DATA / "two_branches").iterdir()).sees("in 3,000 years")
-    visitor.press("Use without saving").sees("comes first").go("Asset").sees("behind the rate").go("Data")
+    visitor.press("Use without saving").sees("Above the tolerable risk").go("Asset").sees(
+        "behind the rate"
+    ).go("Data")
     assert list(scratch.rglob("gmf-data*"))
-    visitor.press("Remove").go("Portfolio").sees("comes first")
+    visitor.press("Remove").go("Portfolio").sees("Above the tolerable risk")
     assert not list(scratch.rglob("gmf-data*"))
 
 

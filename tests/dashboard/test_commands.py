@@ -155,7 +155,9 @@ def test_record_simulate_campaign_fit_and_adopt_lead_to_a_new_rate(table, comman
     )
     assert len(table("fit", out, "--method", "stripes", "--points")) == 3 * 30
     assert command("adopt", "attica", "aphaia", out)[0] == 0
-    assert table("fragility", "attica")["median"][:3].to_numpy() == pytest.approx(fit["median"].to_numpy())
+    used = table("fragility", "attica")[:3]
+    assert used["median_as_described"].to_numpy() == pytest.approx(fit["median"].to_numpy())
+    assert (used["median"] < fit["median"]).all()  # Nobody has recorded that it is sound.
     assert table("risk", "attica")["model"].tolist() == ["rocking"] * 3 + ["dem_formula"] * 21
 
 
@@ -284,8 +286,22 @@ def test_adopt_takes_the_fit_that_fit_showed_and_names_its_measure(command, tabl
     assert "against PGV" in command("adopt", "attica", "aphaia", tmp_path / "runs")[2]
     for choice in ("adopted", "rocking"):
         used = table("fragility", "attica", "--fragility", choice)[:3]
-        assert used[["im", "median"]].equals(shown[["im", "median"]])
+        assert used["im"].equals(shown["im"]) and used["median_as_described"].equals(shown["median"])
     assert (
         "counting its own runs"
         in command("adopt", "attica", "aphaia", tmp_path / "runs", "--method", "cloud")[2]
     )
+
+
+def test_printed_tables_have_the_named_states_and_collapse_and_exports_have_all(command, table):
+    quake = "--magnitude", 6.5, "--lon", 23.6, "--lat", 38
+    for asked in (("risk", "attica"), ("fragility", "attica"), ("scenario", "attica", *quake)):
+        printed = command(*asked)[1]
+        assert " collapse" in printed and "deformation" not in printed and "closed_form" not in printed
+        assert table(*asked)["limit_state"].nunique() == 7
+
+
+def test_the_printed_ranking_keeps_each_figure_on_its_verdicts_side(command, table):
+    period = table("rank", "attica")["return_period"][0]
+    first = command("rank", "attica", "--tolerable", period + 0.01)[1].splitlines()[1].split()
+    assert float(first[4].replace(",", "")) < period + 0.01 and "Above" in first

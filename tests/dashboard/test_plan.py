@@ -20,7 +20,8 @@ from stylobate.core.workspace import earthquakes
 from stylobate.core.workspace.budgets import save_costs
 from stylobate.core.workspace.findings import Finding, record_finding
 from stylobate.dashboard import inspections, plans, theme
-from stylobate.dashboard.report.pdf import long_term_report
+from stylobate.dashboard.report.field_sheet import field_sheet
+from stylobate.dashboard.report.pdf import long_term_report, scenario_report
 from stylobate.dashboard.report.sheet_map import sheet_map
 
 BEST = "--curves", "eshm20", "--fragility", "dem_formula"
@@ -98,10 +99,24 @@ def test_nothing_is_proposed_for_a_monument_that_was_found_fallen(workspace, wri
 def test_the_report_leads_with_two_pages_and_gives_each_monument_one(command, tmp_path):
     assert command("report", "mediterranean", "--no-annex", "--out", tmp_path / "short.pdf")[0] == 0
     ranking, plan = pages_of((tmp_path / "short.pdf").read_bytes())
-    assert "comes first" in ranking and "of 30 monuments" in ranking
-    assert "Find out first" in plan and "Signature" in plan and "ESHM20" in plan
+    assert "Above the tolerable risk" in ranking and "of 30 monuments" in ranking
+    assert "A round of looks" in plan and "21 stops" in plan and "Signature" in plan and "ESHM20" in plan
     whole = studied(*damaged_portfolio(0).assets).plan()
     assert len(pages_of(long_term_report(whole))) == len(pages_of(long_term_report(whole, pages=0))) + 4
+
+
+def test_the_report_leaves_drum_shifts_and_the_published_form_to_engineers():
+    study = studied(*damaged_portfolio(0).assets)
+    after = study.after(api.Earthquake(magnitude=6.5, lon=22.7, lat=37.8))
+    for report in (long_term_report(study.plan()), scenario_report(after)):
+        text = " ".join(pages_of(report))
+        assert "Collapse" in text and "drum shift" not in text and "Published form" not in text
+
+
+def test_users_text_stays_text_on_the_sheet_for_the_field():
+    monuments = [each.replace(site="#box[*Site*] $x$") for each in hostile_portfolio().assets]
+    sheet = " ".join(pages_of(field_sheet(studied(*monuments).plan())))
+    assert "1. #box[*Site*] $x$" in sheet and "2. #box" not in sheet
 
 
 def test_long_and_hostile_names_stay_text_and_within_the_two_pages():

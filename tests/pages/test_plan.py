@@ -1,8 +1,10 @@
 import io
 import re
+from itertools import groupby
 
 import pypdf
 from damaged import TABLE
+from reading import pdf_text, squeezed
 
 from stylobate.core import api
 from stylobate.core.workspace.budgets import saved_costs
@@ -11,7 +13,9 @@ from stylobate.core.workspace.budgets import saved_costs
 def test_from_a_table_to_a_signed_plan_that_a_later_visit_finds(reader, workspace, write):
     reader.open("data").upload(table := write("Our columns.csv", TABLE)).press("Save").sees("Saved")
     reader.open("?portfolio=Our+columns").sees("First step. Nemea column").press("See the plan")
-    reader.sees("Do first", "No budget is set").click_row("Athens gate", "Enquiries").sees("Why this one?")
+    reader.sees("Do first", "No budget is set").click_row("Athens gate", "A round of looks").sees(
+        "Why this one?"
+    )
     reader.type("Lean, °", "1,0").type("Base lost, %", 30).sees(re.compile("With these answers: .* rank 1"))
     reader.fill("Your name", "Team 1").press("Save the answers")
     reader.sees("Saved. The ranking", "Base lost: from not known to 30%")
@@ -47,3 +51,18 @@ def test_a_read_only_visitor_tries_an_answer_and_costs_and_saves_neither(onlooke
     onlooker.fill("Budget", 9).fill("Set it plumb", 5).press("Try").sees("A budget of 9 buys 1 work")
     saved = workspace.portfolio("mine")
     assert saved.asset("gate").base_loss is None and saved_costs(workspace, saved) == (api.Costs(), None)
+
+
+def test_with_no_damage_on_record_the_plan_leads_with_a_round_of_looks_and_its_sheet(reader):
+    monuments = api.Study("mediterranean").portfolio
+    assert reader.open("plan").parts('div class="sty cards')[0].startswith("A round of looks")
+    assert reader.parts("h2")[0] == "A round of looks (30)" and "No work can" not in reader.text
+    stops = [(stop, [row.id for row in own]) for stop, own in groupby(reader.rows, lambda row: row.group)]
+    assert len(stops) == len({each.site for each in monuments.assets})
+    assert all(stop.endswith(monuments.asset(key).site) for stop, keys in stops for key in keys)
+    sheet = pdf_text(reader.download("Sheet for the field (PDF)"))
+    places = [sheet.index(squeezed(f"{row.name}{row.tag}{row.id};")) for row in reader.rows]
+    assert places == sorted(places) and squeezed("hold a plumb line") in sheet and "ESHM20" in sheet
+    reader.click_row("Sounion", "A round of looks").type("Lean, °", "0").type("Base lost, %", "0")
+    reader.fill("Your name", "Team 1").press("Save the answers").go("Plan")
+    assert len(reader.rows) == 29 and "sounion" not in [row.id for row in reader.rows]

@@ -11,11 +11,18 @@ from stylobate.core.workspace import bundled
 from stylobate.dashboard import words
 
 
-def test_the_first_screen_says_which_comes_first_how_sure_and_what_next(reader):
-    leads = reader.open().parts('p class="sty lead')
-    for said in ("comes first: near collapse about once in", "(range ", "truly is first", "First step."):
-        assert sum(said in lead for lead in leads) == 1
-    assert "chance of being above the tolerable risk" in reader.rows[0].detail
+def test_the_first_screen_names_those_above_the_tolerable_risk_and_those_that_may_change(reader):
+    answer, step = reader.open().parts('p class="sty lead')
+    count, firm, provisional, within = filter(None, answer.splitlines())
+    table = api.Study("mediterranean").rank().table
+    above = table[table["return_period"] < 2475]
+    sure = above["return_period_high"] < 2475
+    assert f"once in 2,475 years): {len(above)} of 30" in count and f"risk: {30 - len(above)}," in within
+    assert firm.partition(": ")[2] == "; ".join(above["name"][sure]) + "." and "may change" in provisional
+    assert provisional.partition(": ")[2] == "; ".join(above["name"][~sure]) + "."
+    assert step.startswith("First step. Look at the lean and the base of 30 monuments")
+    for row in reader.rows:
+        assert row.tag.endswith("provisional") == row.detail.endswith("firm the verdict.")
     assert not reader.parts('div class="sty callout warning')
     text = reader.text
     assert not [key for key in bundled.portfolio("mediterranean").ids if "_" in key and key in text]
@@ -26,7 +33,7 @@ def test_the_first_screen_says_which_comes_first_how_sure_and_what_next(reader):
 @pytest.mark.parametrize("name", ["mediterranean", "attica", "aegean"])
 def test_every_bundled_portfolio_opens_on_the_best_estimate(reader, name):
     reader.open(f"?portfolio={name}").sees("derived from ESHM20, background approximated")
-    reader.sees("discrete-element formula", "above the tolerable risk")
+    reader.sees("discrete-element formula", "Above the tolerable risk")
     assert ranked_on(reader) == ranked(api.Study(name))
     assert "Demonstration hazard" not in reader.text and "A better estimate exists" not in reader.text
 
@@ -42,18 +49,19 @@ def test_the_worked_example_owns_up_and_offers_the_best_estimate(reader):
     reader.sees("Demonstration hazard", "A better estimate exists")
     said = [*reader.parts("p"), *(row.detail + row.tag for row in reader.rows)]
     assert not [each for each in said if "tolerable risk" in each]
-    reader.press("Show the best estimate").sees("discrete-element formula", "above the tolerable risk")
+    reader.press("Show the best estimate").sees("discrete-element formula", "Above the tolerable risk")
     assert ranked_on(reader) == ranked(api.Study("attica"))
 
 
-def test_the_ranking_can_be_searched_and_questioned(reader):
-    reader.open("?portfolio=aegean").unfold("sensitivity").sees("Dispersion of 0.4 added")
+def test_the_ranking_can_be_searched_and_filtered(reader):
     reader.open("?portfolio=aegean").choose("Show", "Above tolerable risk")
     reader.type("Tolerable: once in, years", 10).sees("No monument matches")
     reader.type("Tolerable: once in, years", 20_000)
     strict = api.Study("aegean", api.Assumptions(ranking=api.RankingRule(tolerable_period=20_000)))
-    above = [each for each in ranked(strict) if each[2] == "Above tolerable risk"]
+    above = [each for each in ranked(strict) if each[2].startswith("Above")]
     assert above and ranked_on(reader) == above
+    provisional = [each for each in ranked(strict) if each[2].endswith("provisional")]
+    assert provisional and ranked_on(reader.choose("Show", "Provisional verdicts")) == provisional
     assert len(reader.choose("Show", "All").type("Search", "ZEUS").rows) == 3
 
 
@@ -80,10 +88,7 @@ def test_uploaded_fields_give_openquakes_rate_on_the_page_and_in_the_downloads(r
     reader.open("data?portfolio=attica&model=closed_form").press("Add hazard")
     reader.upload(*(DATA / "two_branches").iterdir()).sees("in 3,000 years").press("Use without saving")
     known = expected("two_branches")["value"]["aphaia", "near_collapse"]
-    assert (
-        str(words.best_period(pd.Series({"return_period": 1 / known}))).capitalize()
-        in reader.rows[0].headline
-    )
+    assert str(words.once_in(1 / known, api.RankingRule())).capitalize() in reader.rows[0].headline
     assert pd.read_csv(io.BytesIO(reader.download("Download CSV")))["maf"][0] == pytest.approx(
         known, rel=1e-3
     )
@@ -92,7 +97,7 @@ def test_uploaded_fields_give_openquakes_rate_on_the_page_and_in_the_downloads(r
 
 def test_the_asset_page_opens_on_the_first_and_shows_where_its_facts_come_from(reader):
     first = api.Study("mediterranean").rank().table["name"].iloc[0]
-    assert reader.open().sees(f"{first} comes first").go("Asset").parts("h2")[0] == first
+    assert reader.open().go("Asset").parts("h2")[0] == first
     reader.choose("Monument", "Corinth").sees("A corner of 5 columns under beams and 2 lone columns")
     reader.sees(
         "It stands on stiff ground", "A look, with a plumb line", "\nPlan\n", "Where its facts come from"

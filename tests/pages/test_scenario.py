@@ -35,7 +35,7 @@ def test_a_monument_on_a_stations_ground_is_shaken_as_the_station_read(reader, w
     workspace.save_portfolio(api.Portfolio("rock", on_rock), "rock", fragility="closed_form")
     reader.open("scenario?portfolio=rock&magnitude=6.8&lon=23.99&lat=37.72")
     first = reader.upload(write("stations.csv", STATIONS)).rows[0]
-    assert "Olympian Zeus" in first.name and "PGA 0.8 g" in first.detail
+    assert "Olympian Zeus" in first.name and "PGA 0.80 g" in first.detail
 
 
 def test_a_shakemap_gives_an_order_unless_it_is_cut_short(reader, write):
@@ -44,7 +44,7 @@ def test_a_shakemap_gives_an_order_unless_it_is_cut_short(reader, write):
     reader.upload(grid := write("grid.xml", shakemap(lambda lon, lat: 66 if lon < 23.65 else 3)))
     assert_order(reader, api.Study("attica").after(grid))
     first = reader.choose("Fragility model", "Published closed form").rows[0]
-    assert "Aphaia" in first.name and first.tag == "Inspect now" and "PGA 0.6 g" in first.detail
+    assert "Aphaia" in first.name and first.tag == "Inspect now" and "PGA 0.60 g" in first.detail
 
 
 def test_an_agencys_file_can_be_kept_as_an_event(reader, write):

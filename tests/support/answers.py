@@ -8,7 +8,7 @@ from samples import small_suite
 
 from stylobate.core import api
 from stylobate.core.workspace import budgets, earthquakes, findings, jobs
-from stylobate.dashboard import words
+from stylobate.dashboard import verdicts, words
 
 MARKED_NAME = "<img src=//example.org/x> **Gate**"
 UPLOAD = "id,name,lon,lat,height_m,base_diameter_m\nsecret,Unpublished find,23.7331,37.9694,17,2\n"
@@ -16,8 +16,11 @@ UPLOAD = "id,name,lon,lat,height_m,base_diameter_m\nsecret,Unpublished find,23.7
 
 def ranked(study):
     """Each monument's id, estimate and verdict, in order."""
-    rows = study.rank().table.itertuples()
-    return [(row.asset_id, str(words.estimate(row)).capitalize(), row.verdict) for row in rows]
+    ranking = study.rank()
+    return [
+        (row.asset_id, str(words.estimate(row, ranking.rule)).capitalize(), verdicts.tag(row))
+        for row in ranking.table.itertuples()
+    ]
 
 
 def ranked_on(reader):
@@ -29,7 +32,9 @@ def assert_order(reader, risk):
     order = risk.listed[risk.listed["probability"].notna()]
     assert len(order) and [row.id for row in reader.rows] == risk.listed["asset_id"].tolist()
     for shown, row in zip(reader.rows, order.itertuples(), strict=False):
-        assert shown.tag == row.priority and f": {words.percent(row.probability)}" in shown.headline
+        assert (
+            shown.tag == row.priority and f": {words.percent(row.probability, risk.rule)}" in shown.headline
+        )
         assert str(words.shaking(row.intensity, row.im)) in shown.detail
 
 

@@ -65,7 +65,7 @@ def _texts(node):
     elif node.type == "bidi_component":
         data = json.loads(node.proto.json)
         for row in data.get("rows", ()):
-            yield from (row[part] for part in ("name", "tag", "headline", "detail"))
+            yield from (row[part] for part in ("group", "name", "tag", "headline", "detail"))
         for title, entries in data.get("legends", ()):
             yield from (title, *(entry for _, entry in entries))
         yield from (data.get("title", ""), *(place[1] for place in data.get("places", ())))

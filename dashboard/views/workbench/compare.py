@@ -87,7 +87,7 @@ def _variants(study: Study, asset: Asset, state: str) -> None:
             [
                 title_of(items[key])
                 + ("\nAnother plan, which itself changes the result" if not alike else ""),
-                models.period_cell(risks[key].of_asset(asset.id), state),
+                models.period_cell(risks[key].of_asset(asset.id), state, study.assumptions.ranking),
                 changed,
             ]
         )

@@ -200,6 +200,7 @@ def _identity(draft: Draft) -> dict[str, Any]:
             "local_name": st.text_input(
                 "Local name", base.local_name, max_chars=500, key=f"local-{draft.revision}", width=170
             ),
+            "site": st.text_input("Site", base.site, max_chars=500, key=f"site-{draft.revision}", width=170),
             "id": st.text_input("Id", base.id, max_chars=200, key=f"id-{draft.revision}", width=170),
             "lon": _number(draft, "Longitude", base.lon, (-180, 180), 0.01, "%.4f"),
             "lat": _number(draft, "Latitude", base.lat, (-90, 90), 0.01, "%.4f"),
@@ -263,7 +264,7 @@ def _instant_risk(study: Study, asset: Asset) -> None:
     with right, text.errors_shown():
         with st.spinner("Preparing the hazard at this place"):
             risk = alone.rates()
-        models.rate_cards(risk.of_asset(asset.id), least_width=400)
+        models.rate_cards(risk.of_asset(asset.id), study.assumptions.ranking, least_width=400)
         text.small(risk.basis)
         text.cautions([*questions(risk.portfolio), *words.named(risk.notes, risk.portfolio)])
         fragility = risk.fragilities[0]

@@ -14,6 +14,7 @@ from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.fragility.runs import METHODS, fragility_surfaces, stable
 from stylobate.core.quantities import MEASURES, UNITS, Measure
+from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.structures.asset import Asset
 from stylobate.core.study.study import Study
 from stylobate.core.workspace import jobs
@@ -76,12 +77,12 @@ def _parameters(fragility: Fragility, uplift: float) -> None:
     text.table(header, lines)
 
 
-def _counted(campaign: Campaign) -> None:
+def _counted(campaign: Campaign, rule: RankingRule) -> None:
     rates = visit.memo("counted", campaign, lambda: counted_rates(campaign.runs)).set_index("limit_state")
     text.cards(
         (
             words.title_of(row.Index),
-            words.once_in(row.return_period).capitalize() if row.maf else "No run reached it",
+            words.once_in(row.return_period, rule).capitalize() if row.maf else "No run reached it",
             f"Counted from {row.runs_reaching:,} runs, with a standard error of "
             f"{row.maf_std_error / (row.maf or 1):.0%}.",
         )
@@ -91,8 +92,8 @@ def _counted(campaign: Campaign) -> None:
         text.paragraph(stopping.error_statement(campaign.runs, campaign.plan.error))
     text.cautions(campaign.shortfall)
     text.small(
-        f"By direct counting, on {campaign.plan.records}. That error is of the runs alone; step 4 has the "
-        f"range."
+        f"By direct counting, on {campaign.plan.records}, for the monument as it was shaken. That error is "
+        "of the runs alone. Step 4 has the estimate and its range, which allow for what is not recorded."
     )
 
 
@@ -238,7 +239,7 @@ def show(study: Study, asset: Asset) -> None:
     item = items[choices.select("Campaign", "campaign", {key: title_of(each) for key, each in items.items()})]
     campaign = open_campaign(item.folder)
     if campaign.plan.kind == "site":
-        _counted(campaign)
+        _counted(campaign, study.assumptions.ranking)
     views = {
         "curves": ("Runs and curves", _curves),
         **({"surfaces": ("Magnitude and distance", _surface)} if campaign.plan.by_scenario else {}),

@@ -195,7 +195,8 @@ def test_the_commands_take_a_site_model_or_a_ground_for_the_unknown(command, wri
         rates("--unknown-ground", "rock"),
     )
     assert unknown["c"] < unknown["a"] < unknown["b"] and rock["a"] == pytest.approx(unknown["c"], rel=1e-12)
-    assert mapped["a"] == pytest.approx(unknown["b"], rel=1e-12) and "hilltop" in said
+    assert unknown["b"] < mapped["a"] < 1.15 * unknown["b"]  # It is a mean over the map's doubt.
+    assert "hilltop" in said
     assert "discrete-element formula" in command("risk", "mediterranean", "--unknown-ground", "rock")[2]
     assert command("risk", "mediterranean", "--unknown-ground", "mud")[0] == 2
 

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from samples import ROOT, asset
 
 from stylobate.core.fragility.dem_formula import coefficients, dem_formula, size_doubt
+from stylobate.core.fragility.formula_terms import Sizes
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.structures.column import Joints
 from stylobate.core.workspace import bundled
@@ -68,10 +69,9 @@ def test_it_says_what_it_cannot_see():
 
 def test_only_unknown_or_approximate_sizes_are_in_doubt():
     known = asset(drums=6, top_diameter_m=0.8)
-    exact, approximate, no_drums = size_doubt(
-        [known, known.replace(approximate=True), known.replace(drums=None)]
-    )
-    assert not exact.any() and 0.04 < approximate[2] < 0.09 and no_drums[0] > 0.1
+    three = [known, known.replace(approximate=True), known.replace(top_diameter_m=None)]
+    exact, approximate, no_taper = size_doubt(three, Sizes.of(three))
+    assert not exact.any() and 0.04 < approximate[2] < 0.09 and no_taper[2] > 0
 
 
 def test_the_docs_define_each_of_its_variables():

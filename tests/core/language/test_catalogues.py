@@ -11,7 +11,7 @@ from stylobate.core import api
 from stylobate.core.language import catalogues
 from stylobate.core.language.catalogues import fault_of, language_of, preferred, read_catalogue
 from stylobate.core.language.phrases import PLACEHOLDER, continued, figure, moment, phrase, plural, sentence
-from stylobate.core.risk.priorities import VERDICTS
+from stylobate.core.risk.priorities import VERDICTS, RankingRule
 from stylobate.core.risk.scenario import PRIORITIES, PRIORITIES_IN_TEXT
 from stylobate.dashboard import words
 
@@ -55,8 +55,8 @@ def test_verdicts_priorities_and_states_are_the_glossarys_and_differ(code):
     language, glossary = language_of(code), (ROOT / "docs" / code / "glossary.md").read_text("utf-8")
     states = map(words.title_of, ("damage_limitation", "significant_damage", "near_collapse"))
     said = [language.say(each) for each in (*VERDICTS, *PRIORITIES, *states)]
-    assert len(set(said)) == 10 and [each for each in said if each[1:] not in glossary] == []
-    assert language.all([*map(sentence, PRIORITIES_IN_TEXT)]) == said[3:7]
+    assert len(set(said)) == 9 and [each for each in said if each[1:] not in glossary] == []
+    assert language.all([*map(sentence, PRIORITIES_IN_TEXT)]) == said[2:6]
 
 
 @pytest.mark.parametrize(
@@ -67,13 +67,13 @@ def test_numbers_and_dates_follow_the_language(code, share, day):
     say = language_of(code).say
     assert say(figure(12500.5, ",.1f")) == "12.500,5" and say(words.percent(0.025)) == share
     assert say(moment(datetime.datetime(2026, 3, 4, 21, 5))) == f"{day} 21:05 UTC"
-    assert "2.500" in say(words.once_in(2475))
+    assert "2.500" in say(words.once_in(2490, RankingRule()))
 
 
 def test_plurals_are_true():
     counted = [language_of("it").say(words.monuments_counted(count)) for count in (0, 1, 2, 2_000_000)]
     assert counted[:3] == ["0 monumenti", "1 monumento", "2 monumenti"] and counted[3].endswith("monumenti")
-    assert [words.in_years(0.5, years) for years in (1, 1.5)] == ["50% in 1 year", "50% in 1.5 years"]
+    assert [words.in_years("50%", years) for years in (1, 1.5)] == ["50% in 1 year", "50% in 1.5 years"]
 
 
 def test_turkish_keeps_its_dotted_and_dotless_i():

@@ -2,15 +2,13 @@ import itertools
 
 import numpy as np
 import pytest
-from damaged import damaged_portfolio, on_the_atlas, studied
+from damaged import damaged_portfolio, studied
 from samples import asset
 
 from stylobate.core import api
 from stylobate.core.campaigns.plan import plan_campaign
-from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.planning.action_plan import Effect, possible_actions, within_budget
 from stylobate.core.planning.benefits import Basis
-from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.workspace.atlas import atlas_hazard
 
 BY_HAND = {
@@ -46,7 +44,7 @@ def test_a_works_benefit_is_the_difference_of_two_rankings(rule):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_budget_buys_the_best_of_all_sets_of_works(seed):
     portfolio, random = damaged_portfolio(seed), np.random.default_rng(seed)
-    actions = possible_actions(on_the_atlas(*portfolio.assets), api.RankingRule(), closely=[])
+    actions = possible_actions(api.Study(portfolio).rank())
     listed = within_budget(actions).works
     cost = {
         key: float(random.integers(5, 90)) for key in zip(listed["asset_id"], listed["action"], strict=True)
@@ -124,16 +122,20 @@ def test_an_adopted_fragility_takes_the_formulas_ratio_until_a_variant_has_been_
         api.execute(campaign := api.Campaign.open(item.folder), workers=1)
         return item, campaign.fit()
 
-    def rate(fragility):
-        return mean_annual_frequency(mine, [fragility], hazard).of_asset("a")["maf"]["near_collapse"]
+    def rate(fragility, monument=leaning):
+        return studied(monument).rates([fragility]).of_asset("a")["maf"]["near_collapse"]
 
     def work():
         return next(api.Study(mine).plan().works.itertuples())
 
     item, before = run(found)
     workspace.adopt(item, before)
-    by_formula = [rate(*dem_formula([each])) for each in (leaning, leaning.replace(lean_deg=0))]
+    by_formula = (
+        studied(leaning, leaning.replace(id="b", lean_deg=0)).rates().of_state("near_collapse")["maf"]
+    )
     assert work().basis == Basis.RATIO
     assert work().maf_after == pytest.approx(rate(before) * by_formula[1] / by_formula[0])
     _, after = run(found.replace(structure=found.structure.replace(column=leaning.column.restored())))
-    assert work().basis == Basis.CAMPAIGNS and work().maf_after == pytest.approx(rate(after))
+    assert work().basis == Basis.CAMPAIGNS and work().maf_after == pytest.approx(
+        rate(after, leaning.replace(lean_deg=0))
+    )

@@ -14,8 +14,9 @@ from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.hazard.what_if import what_if
 from stylobate.core.risk.long_term import mean_annual_frequency
-from stylobate.core.risk.ranges import DOUBTS
+from stylobate.core.risk.priorities import rank_assets
 from stylobate.core.structures.blocks import tipping_accelerations
+from stylobate.core.structures.works import ENQUIRIES
 from stylobate.core.workspace import bundled
 from stylobate.core.workspace.atlas import atlas_hazard
 
@@ -39,7 +40,8 @@ def rates(*assets):
 
 
 def near_collapse(*assets):
-    return risk_of(*assets).of_state("near_collapse")
+    ranking = rank_assets(risk_of(*assets), api.RankingRule())
+    return ranking.sort_values("asset_id", ignore_index=True)
 
 
 def standing(monument, **changes):
@@ -119,16 +121,16 @@ def test_the_range_for_unknown_ground_holds_each_class_and_has_stiff_near_its_mi
     assert known["maf"].min() < unknown.maf < known["maf"].max()
     middles = np.log(rows["maf_p05"] * rows["maf_p95"]) / 2
     assert abs(middles[2] - middles[0]) < 0.1 * np.log(unknown.maf_p95 / unknown.maf_p05)
-    assert unknown.doubt_ground > 1.5 * rows["doubt_ground"][2] > 0
+    assert unknown.share_ground > rows["share_ground"][2] > 0
 
 
 @given(monuments())
-def test_unrecorded_condition_widens_the_range_on_the_unsafe_side_alone(monument):
-    cases = [(None, None), (0, 0), (0.5, 0), (0, 0.2)]
+def test_unrecorded_condition_never_lowers_the_estimate_and_its_range_holds_the_likely_answers(monument):
+    cases = [(None, None), (0, 0), (0.5, 0), (0, 0.1)]
     rows = near_collapse(*(standing(monument, lean_deg=lean, base_loss=loss) for lean, loss in cases))
     unknown, sound = rows.iloc[0], rows.iloc[1]
-    assert (unknown.maf, unknown.maf_p05) == pytest.approx((sound.maf, sound.maf_p05))
-    assert unknown.maf_p95 > sound.maf_p95 and sound.doubt_condition == 0
+    assert unknown.maf >= sound.maf * (1 - 1e-6) and unknown.maf_p95 >= 0.97 * sound.maf_p95
+    assert sound.share_inspect == pytest.approx(0, abs=1e-9)
     assert rows["maf"].between(unknown.maf_p05, unknown.maf_p95).all()
 
 
@@ -141,7 +143,7 @@ def test_unknown_ground_gives_the_mean_over_the_grounds_that_it_may_be():
     found = risk.of_state("near_collapse")["maf"]
     assert found[0] == pytest.approx(found[1:].mean(), rel=0.02)
     with_formula = rates(*portfolio.assets)[:, 2]
-    assert with_formula[0] == pytest.approx(with_formula[1:].mean(), rel=0.1)
+    assert with_formula[0] == pytest.approx(with_formula[1:].mean(), rel=0.03)
 
 
 @pytest.mark.parametrize(
@@ -168,16 +170,18 @@ def test_a_measurement_goes_before_a_class_and_both_before_a_site_model():
         bare.replace(vs30=280, ground="rock", map_vs30=900),
         bare.replace(ground="soft", map_vs30=900),
         bare.replace(ground="C"),
-        bare.replace(map_vs30=280),
     )
-    assert found == pytest.approx(np.tile(found[0], (5, 1)))
+    assert found == pytest.approx(np.tile(found[0], (4, 1)))
+    speeds = 280 * np.exp(0.3 * ndtri((np.arange(40) + 0.5) / 40))
+    mean = rates(*(bare.replace(vs30=each) for each in speeds)).mean(axis=0)
+    assert rates(bare.replace(map_vs30=280))[0] == pytest.approx(mean, rel=0.03)
 
 
 def test_a_surveys_tilt_and_chip_feed_the_same_terms():
     stated = COLUMN.replace(lean_deg=1.5, base_loss=0.2)
     surveyed = COLUMN.replace(lean_deg=None, base_loss=None).surveyed(stated.column)
     rows = near_collapse(stated, surveyed)
-    assert rows["maf"][1] == pytest.approx(rows["maf"][0], rel=0.01) and rows["doubt_condition"][1] == 0
+    assert rows["maf"][1] == pytest.approx(rows["maf"][0], rel=0.01) and rows["share_inspect"][1] < 1e-9
 
 
 @st.composite
@@ -231,15 +235,14 @@ def test_columns_without_beams_are_lone_and_a_monument_is_as_likely_as_any_part(
     ("change", "largest"),
     [
         ({"vs30": None}, "ground"),
-        ({"lean_deg": None, "base_loss": None, "height_m": 12}, "condition"),
-        ({}, "hazard"),
+        ({"lean_deg": None, "base_loss": None, "height_m": 12}, "inspect"),
+        ({}, "site_study"),
     ],
 )
 def test_it_names_the_largest_doubt_that_can_be_lessened(change, largest):
     row = near_collapse(COLUMN.replace(**change)).iloc[0]
-    whole = np.linalg.norm([row[f"doubt_{name}"] for name in DOUBTS])
-    assert row.largest_reducible == largest and row.doubt_irreducible > row.doubt_model
-    assert np.hypot(row.doubt_reducible, row.doubt_irreducible) == pytest.approx(whole)
+    shares = {name: row[f"share_{name}"] for name in ENQUIRIES}
+    assert max(shares, key=shares.get) == largest and row.share_hazard_science > row.share_campaign
 
 
 def test_a_hazard_that_is_given_keeps_its_ground_and_says_so(attica):
@@ -248,7 +251,7 @@ def test_a_hazard_that_is_given_keeps_its_ground_and_says_so(attica):
     unknown, stated = (mean_annual_frequency(p, dem_formula(p.assets), hazard) for p in (attica, soft))
     assert (
         stated.table["maf"].tolist() == unknown.table["maf"].tolist()
-        and not stated.table["doubt_ground"].any()
+        and not stated.draws.doubts["ground"].any()
     )
     demonstration = bundled.event_set("attica_10k")
     assert "other ground" in " ".join(map(str, demonstration.match(soft, 10).notes))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hazard_models import columns_at, disc, write_model
 from samples import DATA, asset
-from scipy.special import ndtr
+from scipy.special import ndtri
 
 from stylobate.core import api
 from stylobate.core.formats.hazard_model.reader import read_hazard_model
@@ -107,7 +107,7 @@ def test_curves_without_magnitudes_take_the_stated_mix_with_more_doubt():
     bare = HazardCurves(label="Bare", sites=atlas.sites, measures=atlas.measures, curves=atlas.curves)
     told, untold = (mean_annual_frequency(ALONE, dem_formula([KNOWN]), each) for each in (atlas, bare))
     assert NO_MAGNITUDES in untold.notes and "usual mix" in untold.fragilities[0].description
-    assert untold.table["doubt_magnitude"][2] > 1.5 * told.table["doubt_magnitude"][2]
+    assert untold.draws.doubts["magnitude"][2] > 1.5 * told.draws.doubts["magnitude"][2]
     assert told.table["maf"].between(untold.table["maf_p05"], untold.table["maf_p95"]).all()
 
 
@@ -129,11 +129,11 @@ def test_a_scenarios_range_holds_the_fragilitys_doubt():
         "dem", "PGV", {"significant_damage": Lognormal(30, 0.4)}, magnitudes={"significant_damage": 7}
     )
     row = shaken(fit, 30, 7.0, sigma=0.3).order.iloc[0]
-    edge = 1.645 * np.hypot(0.3, 0.25) / 0.4
-    assert [row.probability_low, row.probability_high] == pytest.approx(ndtr([-edge, edge]), abs=1e-3)
+    sigmas = ndtri([row.probability_low, row.probability_high]) * 0.4 / np.hypot(0.3, 0.25)
+    assert sigmas == pytest.approx([-1.645, 1.645], abs=0.05)  # The ends of 1,024 draws.
     unrecorded = api.Portfolio("one", (KNOWN.replace(lean_deg=None),))
     wider = shaken(fit, 30, 7.0, 0.3, unrecorded).order.iloc[0]
-    assert wider.probability_high > row.probability_high and wider.probability_low == row.probability_low
+    assert wider.probability_high > row.probability_high and wider.probability_low >= row.probability_low
 
 
 def test_a_site_campaigns_curve_moves_by_the_formulas_slope_and_any_other_says_that_it_does_not():

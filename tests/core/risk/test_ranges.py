@@ -53,7 +53,7 @@ def test_under_a_power_law_the_range_and_the_verdicts_chance_have_a_closed_form(
     )
     rule = api.RankingRule(state="damage_limitation", tolerable_period=2 / row.maf)
     assert rank_assets(risk, rule)["p_above_tolerable"][0] == pytest.approx(ndtr(np.log(2) / sigma), abs=0.01)
-    assert row.largest_reducible == "model" and "too narrow" in words.ranges(risk.hazard)
+    assert "too narrow" in words.ranges(risk.hazard)
 
 
 def test_shared_doubts_leave_neighbours_ranks_firm_though_their_ranges_overlap():
@@ -67,8 +67,9 @@ def test_shared_doubts_leave_neighbours_ranks_firm_though_their_ranges_overlap()
 
 
 def test_the_range_holds_the_logic_tree_and_widens_with_unknown_sizes():
-    rows = best(KNOWN, KNOWN.replace(id="b", approximate=True)).of_state("near_collapse")
-    by_the_tree = np.exp(2 * 1.645 * rows["doubt_hazard"])
+    risk = best(KNOWN, KNOWN.replace(id="b", approximate=True))
+    rows, doubts = risk.of_state("near_collapse"), risk.draws_of("near_collapse").doubts
+    by_the_tree = np.exp(2 * 1.645 * np.hypot(doubts["hazard"], doubts["local"]))
     assert (by_the_tree > 2).all() and (rows["maf_p95"] / rows["maf_p05"] > by_the_tree).all()
     assert rows["maf_p95"][1] > rows["maf_p95"][0] and rows["maf"][0] == rows["maf"][1]
 

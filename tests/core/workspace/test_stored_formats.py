@@ -79,7 +79,7 @@ def test_version_3_opens_whole(form, tmp_path):
     assert adopted.model == "dem" and 6 < adopted.magnitudes["near_collapse"] < 7.5
     for change in ({"lone_columns": 3}, {"lone_columns": 1}, {"lean_deg": 1}, {"base_loss": None}):
         assert stored.adoptions(mine.name)["pair"].for_asset(pair.replace(**change)) is None
-    assert stored.adoptions(mine.name)["pair"].for_asset(pair.replace(ground="rock")) is adopted
+    assert stored.adoptions(mine.name)["pair"].for_asset(pair.replace(ground="rock")).curves is adopted.curves
 
 
 @pytest.mark.parametrize("form", ["folder", "archive"])

@@ -67,7 +67,7 @@ def test_an_adopted_fragility_is_used_until_the_geometry_changes(workspace):
         return api.Study(workspace.portfolio("mine")).fragilities[0]
 
     workspace.save_asset("mine", moved := MINE.assets[0].replace(name="Renamed", lon=23.8), MINE.assets[0])
-    pd.testing.assert_frame_equal(in_use().table(), campaign.fit().table())
+    pd.testing.assert_frame_equal(in_use().described.table(), campaign.fit().table())
     assert api.Study(api.Portfolio("mine", MINE.assets)).fragilities[0].model == "dem_formula"
     workspace.save_asset("mine", moved.replace(drums=2), moved)
     assert in_use().model == "dem_formula" and OUT_OF_DATE in in_use().notes
