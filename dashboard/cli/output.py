@@ -1,6 +1,5 @@
 """Results on standard output; notes and progress on standard error."""
 
-import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -87,20 +86,6 @@ def tell(
     if export:
         write_bytes(export, export_table(table, export.suffix.lower(), portfolio, [*basis, *notes]))
         say([f"Wrote {export}"])
-
-
-@contextmanager
-def without_stray_output() -> Iterator[None]:
-    """HiGHS, the solver behind ``milp``, prints a line now and then, which would end up in a CSV."""
-    sys.stdout.flush()
-    kept = os.dup(1)
-    try:
-        with Path(os.devnull).open("w") as nowhere:
-            os.dup2(nowhere.fileno(), 1)
-        yield
-    finally:
-        os.dup2(kept, 1)
-        os.close(kept)
 
 
 @contextmanager

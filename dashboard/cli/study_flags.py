@@ -197,9 +197,7 @@ class CostFlags:
 
     def plan(self, study: "Study") -> "ActionPlan":
         from stylobate.core.formats.costs import read_costs, typed_amount
-        from stylobate.dashboard.cli.output import without_stray_output
 
         costs = read_costs(self.costs, study.portfolio) if self.costs else None
         budget = typed_amount(self.budget or "", "--budget", (costs or study.saved.costs).currency)
-        with without_stray_output():
-            return study.plan(costs, budget)
+        return study.plan(costs, budget)
