@@ -55,6 +55,7 @@ class Occurrence:
         if self.fractiles is None:
             return None
         rises = np.diff(probability[..., ::COARSE], append=probability[..., -1:])
+        rises[..., 0] += probability[..., 0]
         return np.einsum("sfl,sl->sf", self.fractiles, np.broadcast_to(rises, self.fractiles[:, 0].shape))
 
     def below_the_weakest(self, probability: Array) -> Array:

@@ -87,17 +87,20 @@ def test_adding_removing_or_reordering_rows_moves_no_other_rows_figures(seed):
         )
         for number in range(150)
     ]
+    monuments[0] = seeded_monument(0, id="frail", lean_deg=3, base_loss=0.2, vs30=200)
     quake = api.Earthquake(magnitude=6.8, lon=22.5, lat=37.8)
 
     def figures(assets):
         study = studied(*assets)
         chances = study.after(quake).order.set_index("asset_id").filter(like="probability")
-        return study.rank().table.set_index("asset_id")[OWN].join(chances).sort_index()
+        rates = study.rates().table.pivot(index="asset_id", columns="limit_state", values=OWN[:3])
+        rates.columns = rates.columns.map(" ".join)
+        return study.rank().table.set_index("asset_id")[OWN].join([chances, rates]).sort_index()
 
     whole = figures(monuments)
-    for count in (1, 7, 150):
-        some = figures([monuments[at] for at in random.permutation(150)[:count]])
-        pd.testing.assert_frame_equal(some, whole.loc[some.index], rtol=1e-5)
+    for chosen in ([0], random.permutation(150)[:7], random.permutation(150)):
+        some = figures([monuments[at] for at in chosen])
+        pd.testing.assert_frame_equal(some, whole.loc[some.index], rtol=1e-5, atol=1e-12)
 
 
 @pytest.mark.parametrize("period", [200, 2475, 30_000])
