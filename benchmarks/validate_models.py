@@ -1,5 +1,6 @@
 """Every model's return periods on the atlas, the record of Athens 1999, and the survival check."""
 
+import numpy as np
 import pandas as pd
 
 from stylobate.core import api
@@ -9,9 +10,7 @@ from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.curves import HazardCurves
 from stylobate.core.hazard.scenario import Scenario, correlated_field
-from stylobate.core.hazard.what_if import PRESETS, what_if
 from stylobate.core.risk.long_term import mean_annual_frequency
-from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.workspace import bundled
 from stylobate.core.workspace.atlas import atlas_hazard
 from stylobate.dashboard import words
@@ -32,28 +31,17 @@ for asset in attica.assets:
             " / ".join(map(words.rounded, rates.loc[list(ROCKING_STATES), "return_period"])),
         )
 
-athens = api.Portfolio(
-    "Athens",
-    tuple(
-        map(
-            monuments.asset,
-            ("parthenon", "parthenon_peristyle", "erechtheion_north", "olympieion", "hephaisteion"),
-        )
-    ),
-)
-recorded = {"PGV": correlated_field(athens, "PGV", 0 * athens.lon + 11.5, 0 * athens.lon + 0.3)}
-for scenario in (
-    what_if(athens, PRESETS["athens-1999"], "eshm20"),
-    Scenario("11.5 cm/s, as recorded nearby", recorded, magnitude=6.0),
-):
-    after = scenario_probabilities(athens, dem_formula(athens.assets), scenario, api.InspectionRule())
-    print(f"{scenario.label}\n{after.probabilities().T.round(3).to_string()}")
+study = api.Study(monuments)
+names = "parthenon", "parthenon_peristyle", "erechtheion_north", "olympieion", "hephaisteion"
+athens = study.of(*map(monuments.asset, names))
+shaking = correlated_field(athens.portfolio, "PGV", np.full(len(names), 11.5), np.full(len(names), 0.3))
+for source in ("athens-1999", Scenario("11.5 cm/s, as recorded nearby", {"PGV": shaking}, magnitude=6.0)):
+    after = athens.after(source)
+    print(f"{after.scenario.label}\n{after.probabilities().T.round(3).to_string()}")
 
 standing = {
-    name: mean_annual_frequency(monuments, model(monuments.assets), atlas_hazard(monuments))
-    .of_state("near_collapse")
-    .set_index("name")["p_still_standing"]
-    for name, model in (("formula", dem_formula), ("closed form", closed_form))
+    model: study.assuming(fragility=model).rank().table.set_index("name")["p_still_standing"]
+    for model in ("dem_formula", "closed_form")
 }
 print(f"The chance of still standing\n{pd.DataFrame(standing).dropna().round(2)}")
 

@@ -93,6 +93,13 @@ def _rest(ranking: pd.DataFrame) -> str:
     )
 
 
+def fallen_line(monuments: str) -> str:
+    return phrase(
+        "Found fallen, and ranked as they stood until an engineer has reviewed them: {monuments}.",
+        monuments=monuments,
+    )
+
+
 def summary(
     ranking: pd.DataFrame,
     rule: RankingRule,
@@ -119,10 +126,5 @@ def summary(
             )
         ]
     if len(down):
-        lines.append(
-            phrase(
-                "Found fallen, and ranked as they stood until an engineer has reviewed them: {monuments}.",
-                monuments=_titles(down, portfolio, 4),
-            )
-        )
+        lines.append(fallen_line(_titles(down, portfolio, 4)))
     return [line for line in lines if line]

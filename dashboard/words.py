@@ -182,7 +182,9 @@ def history(asset: Asset, chance: float) -> str:
 
 
 def percent(chance: float, rule: RankingRule | InspectionRule | None = None) -> str:
-    """With a ``rule``, it never lies across one of its thresholds."""
+    """With a ``rule``, it never lies across one of its thresholds. A long-term rate of 0 is not known."""
+    if isinstance(rule, RankingRule) and chance == 0:
+        return "–"
     return NOT_COVERED if pd.isna(chance) else rounding.percent(chance, rule.thresholds if rule else ())
 
 

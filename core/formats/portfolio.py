@@ -292,6 +292,8 @@ def inspect_portfolio(
                 )
             if "layout" in cells:
                 cells["layout"] = LAYOUT_WORDS.get(fold(cells["layout"]), cells["layout"].lower())
+            if "site" in cells and (is_blank(cells["site"]) or cells["site"] == "?"):
+                del cells["site"]
             if "ground" in cells:
                 cells["ground"] = _ground(cells["ground"])
             assets.append(Asset(**{"name": cells["id"], **cells}))

@@ -22,6 +22,11 @@ from stylobate.core.structures.asset import Asset
 _SEARCHED = {"PGA": np.geomspace(0.002, 50, 300), "PGV": np.geomspace(0.2, 5000, 300)}
 
 
+def moves_by_its_tail(fragility: Fragility) -> bool:
+    """The published models are moved by the formula's medians, for damage that is recorded or not."""
+    return fragility.model not in ("closed_form", "rocking")
+
+
 def weakening(possible: Possible, state: str, in_the_tail: bool) -> Array:
     """How far each answer lowers the formula's log capacity: shape (monuments, answers).
 
@@ -69,7 +74,7 @@ class Averaged(Fragility):
     def _of_a_fit(self, values: Array) -> dict[str, Array]:
         found: dict[str, Array] = {}
         for state, curve in self.curves.items():
-            stronger = np.exp(weakening(self.possible, state, in_the_tail=True)[0])
+            stronger = np.exp(weakening(self.possible, state, moves_by_its_tail(self))[0])
             found[state] = curve.probability(values[..., None] * stronger) @ self.possible.answers.weights
             if milder := self._milder(state):
                 found[state] = np.minimum(found[state], found[milder])
@@ -100,11 +105,13 @@ class Averaged(Fragility):
         return {state: Tabulated(grid, chances) for state, chances in self.exceedance(grid).items()}
 
 
-def averaged(fragilities: Sequence[Fragility], assets: Sequence[Asset]) -> list[Fragility]:
+def averaged(
+    fragilities: Sequence[Fragility], assets: Sequence[Asset], of_build: bool = True
+) -> list[Fragility]:
     """That of a monument of which all is known stays as it is."""
     return [
         each if possible.is_certain else Averaged(**vars(each), possible=possible)
-        for each, possible in zip(fragilities, possibilities(assets), strict=True)
+        for each, possible in zip(fragilities, possibilities(assets, of_build), strict=True)
     ]
 
 

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,12 @@ import pandas as pd
 from stylobate.core.campaigns.campaign import Campaign
 from stylobate.core.errors import InputError
 from stylobate.core.formats.costs import EVERY_ASSET, Costs, check_amount
-from stylobate.core.formats.tables.fields import fold
 from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.planning import budget as budgets
 from stylobate.core.planning.benefits import Benefits, benefits_of
 from stylobate.core.planning.enquiries import enquiries_of
+from stylobate.core.planning.stops import stops_of
 from stylobate.core.quantities import Array
 from stylobate.core.risk.draws import ends
 from stylobate.core.risk.long_term import LongTermRisk, chance_in
@@ -95,15 +96,15 @@ class ActionPlan:
     def enquiries(self) -> pd.DataFrame:
         return self.table[self.table["kind"] == "enquiry"]
 
-    @property
+    @cached_property
     def looks(self) -> pd.DataFrame:
         """The round of looks, with the number of each one's ``stop``: a site, or a monument that has none.
 
         A site comes where its monument that is most at risk does.
         """
         looks = self.enquiries[self.enquiries["action"] == INSPECT].sort_values("rank", kind="stable")
-        stops = [(fold(site) or site or (key,)) for site, key in looks[["site", "asset_id"]].to_numpy()]
-        return looks.assign(stop=pd.Series(stops).factorize()[0] + 1).sort_values("stop", kind="stable")
+        stops = stops_of(map(self.portfolio.asset, looks["asset_id"]))
+        return looks.assign(stop=stops).sort_values("stop", kind="stable")
 
     @property
     def helpful(self) -> pd.DataFrame:

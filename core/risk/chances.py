@@ -7,14 +7,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from stylobate.core.fragility.averaged import Alike, Averaged, weakening
+from stylobate.core.fragility.averaged import Alike, moves_by_its_tail, weakening
 from stylobate.core.fragility.by_magnitude import MAGNITUDES, Family, Mix
 from stylobate.core.fragility.limit_states import LIMIT_STATES, SHIFT_STATES
 from stylobate.core.hazard.magnitudes import KNOTS
 from stylobate.core.hazard.occurrence import COARSE, LOG_STEP, Occurrence, levels
 from stylobate.core.quantities import Array
 
-_LEAST_CHANCE, _MOST_EASING = 1e-30, 0.5
+_LEAST_CHANCE, _MOST_EASING, _STEEPEST = 1e-30, 0.5, 20
 T = TypeVar("T")
 _SPARSE = 5
 """An answer's rate is set against the described monument's at every so many knots, which is good to 1%."""
@@ -50,7 +50,7 @@ def _slopes(rate: Array, first: Array, second: Array) -> tuple[Array, Array]:
     """The steepness and the easing, from a rate and its derivatives by ln(shaking)."""
     with np.errstate(invalid="ignore", divide="ignore"):
         steepness, easing = np.nan_to_num([first / rate, 1 - rate / first * second / first])
-    return np.maximum(steepness, 0), np.clip(easing, 0, _MOST_EASING)
+    return np.clip(steepness, 0, _STEEPEST), np.clip(easing, 0, _MOST_EASING)
 
 
 def _moved(rates: Array, probability: Array, falls: Array) -> tuple[Array, Array]:
@@ -61,7 +61,7 @@ def _moved(rates: Array, probability: Array, falls: Array) -> tuple[Array, Array
     )
     sums = [np.einsum("al,al->a", rates, padded[:, start : start + levels]) for start in _SHIFTS - _SHIFTS[0]]
     logs = np.log(np.maximum(np.column_stack(sums), _LEAST_CHANCE))
-    slopes = np.maximum(np.gradient(logs, axis=1), 1e-9)
+    slopes = np.clip(np.gradient(logs, _SHIFTS * LOG_STEP, axis=1), 0.1, _STEEPEST)
     place = np.interp(np.column_stack([0 * falls[:, :1], falls]), _SHIFTS * LOG_STEP, np.arange(len(_SHIFTS)))
     below = np.minimum(place.astype(int), len(_SHIFTS) - 2)
     logs, slopes = (
@@ -79,7 +79,7 @@ def _plain(alike: Alike, occurrence: Occurrence, shifts: bool) -> Iterator[Chanc
         rate, rises = (occurrence.rates * probability).sum(axis=1), np.diff(probability) / LOG_STEP
         slopes = _slopes(rate, *((each * rises).sum(axis=1) for each in (between, falling)))
         magnitude = np.full(len(rate), stack.magnitudes.get(state, np.nan))
-        falls = weakening(alike.possible, state, in_the_tail=isinstance(stack, Averaged))
+        falls = weakening(alike.possible, state, moves_by_its_tail(stack))
         moved = _moved(occurrence.rates, probability, falls)
         yield Chances(state, probability, probability**2, *slopes, magnitude, *moved)
 

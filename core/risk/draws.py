@@ -20,6 +20,9 @@ _ROWS = 64
 _LEAST_SCALE = 0.5
 _EASED = ("ground_class", "ground", "sizes")
 _CLASS = CLASS_DEVIATIONS[lattice.chosen("ground_class", CLASS_SHARES)]
+_UNSEEN = (lattice.UNIFORM["unseen"] > 0.5) * np.log1p(-lattice.UNIFORM["unseen"]) / np.log(TAILS[0])
+"""Nothing in half the draws. In the rest it is as the rate of an event that was never seen: exponential."""
+_LARGEST_LOG = 80
 
 
 def ends(draws: Array) -> tuple[Array, Array]:
@@ -48,7 +51,8 @@ class Draws:
     place, and "ground_class" the effect of a unit of ln Vs30 where the ground is of no known class.
     ``centres`` are added to those that the estimate is a mean over. ``effects`` are those of each of a row's
     ``answers``, and ``scales`` say how many times greater its other doubts then are. Ground or sizes that
-    raise the rate lessen them too, by the ``easing``.
+    raise the rate lessen them too, by the ``easing``. ``unseen`` is how many times the estimate may
+    come, at the end of its range, from shaking that the hazard leaves out.
     """
 
     doubts: Mapping[str, Array]
@@ -57,6 +61,7 @@ class Draws:
     effects: Array
     scales: Array
     easing: Array
+    unseen: Array
     lon: Array
     lat: Array
 
@@ -67,7 +72,7 @@ class Draws:
         doubts, centres = (
             {name: values[rows] for name, values in each.items()} for each in (self.doubts, self.centres)
         )
-        by_row = self.answers, self.effects, self.scales, self.easing, self.lon, self.lat
+        by_row = self.answers, self.effects, self.scales, self.easing, self.unseen, self.lon, self.lat
         return Draws(doubts, centres, *(each[rows] for each in by_row))
 
     def blocks(self) -> Iterator[tuple[Array, "Block"]]:
@@ -90,7 +95,8 @@ class Draws:
         """Factors of shape (rows, draws), in which one column is one state of the world for all monuments."""
         found = np.empty((len(self), lattice.COUNT), np.float32)
         for rows, block in self.blocks():
-            found[rows] = lattice.in_own_order(np.exp(block.total), [ids[row] for row in rows.tolist()])
+            factors = np.exp(np.minimum(block.total, _LARGEST_LOG))
+            found[rows] = lattice.in_own_order(factors, [ids[row] for row in rows.tolist()])
         return found
 
 
@@ -137,6 +143,14 @@ class Block:
 
     @cached_property
     def total(self) -> Array:
+        if not self.draws.unseen.any():
+            return self.of_listed_shaking
+        with np.errstate(divide="ignore", invalid="ignore"):  # A row without a rate has NaN.
+            unseen = np.log(self.draws.unseen[:, None] * _UNSEEN).astype(np.float32)
+            return np.logaddexp(self.of_listed_shaking, unseen)
+
+    @cached_property
+    def of_listed_shaking(self) -> Array:
         total = self.part(*(name for name in self.draws.doubts if name not in _EASED))
         added, scale = self.eased(*(name for name in _EASED if name in self.draws.doubts))
         total *= scale

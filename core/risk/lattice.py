@@ -24,7 +24,7 @@ HAZARD_REACH_KM = 150.0
 _SHARED = {"hazard": 209, "dem": 199, "other_model": 179, "magnitude": 61}
 _OWN = {
     "fit": 595, "sizes": 9, "ground": 621, "ground_class": 713, "runs": 965, "lean": 745, "loss": 479,
-    "drums": 553, "repair": 43, "shaking": 105,
+    "drums": 553, "repair": 43, "shaking": 105, "unseen": 245,
 }  # fmt: skip
 """With these generators, the ends of the range of a sum of normal doubts are good to 0.03 of its sigma."""
 _WAVES = 32

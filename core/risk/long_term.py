@@ -34,7 +34,7 @@ from stylobate.core.risk.assets import (
 )
 from stylobate.core.risk.chances import Chances, chances_of
 from stylobate.core.risk.draws import Draws, padded
-from stylobate.core.risk.intervals import gamma_interval, log_spread
+from stylobate.core.risk.intervals import log_spread
 from stylobate.core.risk.magnitudes import NO_MAGNITUDES, lacks_magnitudes, site_mixes
 from stylobate.core.risk.rate_doubts import rate_draws
 from stylobate.core.structures.asset import Portfolio
@@ -140,8 +140,8 @@ def mean_annual_frequency(
     table, rate = joined.table, joined.table["maf"].to_numpy()
     low, high = joined.draws.ranges()
     table["maf_p05"] = rate * np.minimum(low, 1)
-    # With no event that does it harm, only the sampling of events bounds the rate.
-    table["maf_p95"] = np.where(rate > 0, rate * np.maximum(high, 1), table["unseen_rate"].fillna(0))
+    # With no shaking that does it harm, only what the hazard leaves out bounds the rate.
+    table["maf_p95"] = np.where(rate > 0, rate * np.maximum(high, 1), table["unseen_rate"])
     position = table.pop("position").to_numpy()
     table["p_still_standing"] = _still_standing(portfolio, table, position)
     table["maf_closed_form"] = _published_rates(portfolio, table, position, hazard, match)
@@ -201,8 +201,9 @@ def joined_rates(
             found = islice((each for each in found if each.state == only), 1)
         parts, questioned = [], []
         for chances in found:
-            columns = _rates(chances, here, resampled.get(chances.state), uplift[assets])
-            for doubt, applies in _questioned_rates(stack, chances, hazard, here, columns["maf"]).items():
+            omitted = hazard.omissions(here, chances.probability)
+            columns = _rates(chances, here, resampled.get(chances.state), uplift[assets], omitted)
+            for doubt, applies in _questioned_rates(stack, chances, omitted, here, columns["maf"]).items():
                 questioned += [(index, doubt) for index in assets[applies].tolist()]
             mean = np.ones(len(assets))
             if isinstance(stack, Averaged):
@@ -293,24 +294,27 @@ def _still_standing(portfolio: Portfolio, table: pd.DataFrame, position: Array) 
     return np.exp(-falls * np.maximum(datetime.date.today().year - since, 0))[position]
 
 
-def _sampling(occurrence: Occurrence, chances: Chances, maf: Array) -> tuple[Array, tuple[Array, Array]]:
-    """The variance and the interval of a rate that is summed over simulated events; NaN for curves."""
-    if occurrence.squares is None:
-        unknown = np.full(len(maf), np.nan)
-        return unknown, (unknown, unknown)
-    variance = (occurrence.squares * chances.mean_square).sum(axis=1)
-    return variance, gamma_interval(maf, variance, occurrence.resolution)
-
-
 def _rates(
-    chances: Chances, occurrence: Occurrence, resampled: Array | None, uplift: Array
+    chances: Chances,
+    occurrence: Occurrence,
+    resampled: Array | None,
+    uplift: Array,
+    omitted: Mapping[Note, Array],
 ) -> dict[str, Any]:
-    """The columns of one state's rows. ``resampled`` are the chances of a fit's bootstrap."""
+    """The columns of one state's rows. ``resampled`` are the chances of a fit's bootstrap, and ``omitted``
+    the rates that the hazard may leave out.
+    """
     terms = occurrence.rates * chances.probability
     maf = terms.sum(axis=1)
-    variance, sampled = _sampling(occurrence, chances, maf)
-    skew, tree, fit = np.zeros((3, len(maf)))
-    sampling = log_spread(maf, *sampled)[1]
+    skew, tree, fit, sampling = np.zeros((4, len(maf)))
+    error, unseen = np.full(len(maf), np.nan), sum(omitted.values(), np.zeros(len(maf)))
+    unseen *= unseen > _MATTERS * maf
+    if occurrence.squares is not None:
+        error = np.sqrt((occurrence.squares * chances.mean_square).sum(axis=1))
+        sampling = np.sqrt(np.log1p((error / np.where(maf > 0, maf, np.inf)) ** 2))
+        unseen -= (
+            np.log(TAILS[0]) * occurrence.resolution
+        )  # One more strong event, as Fay and Feuer (1997) allow.
     if (fractiles := occurrence.fractile_rates(chances.probability)) is not None:
         skew, tree = log_spread(maf, fractiles[:, 0], fractiles[:, -1])
     if resampled is not None:
@@ -324,8 +328,8 @@ def _rates(
         "limit_state": chances.state,
         "im": occurrence.measure,
         "maf": maf,
-        "maf_std_error": np.sqrt(variance),
-        "unseen_rate": sampled[1],
+        "maf_std_error": error,
+        "unseen_rate": unseen,
         "share_below_uplift": below_uplift,
         "tree": tree,
         "sampling": sampling,
@@ -338,7 +342,7 @@ def _rates(
 
 
 def _questioned_rates(
-    stack: Fragility, chances: Chances, hazard: Hazard, occurrence: Occurrence, maf: Array
+    stack: Fragility, chances: Chances, omitted: Mapping[Note, Array], occurrence: Occurrence, maf: Array
 ) -> dict[Note, Array]:
     """For each doubt about one state's rates, whether it applies to each asset."""
     doubts: dict[Note, Array] = {_NO_SHAKING: maf == 0}
@@ -348,6 +352,6 @@ def _questioned_rates(
         doubts[_BEYOND_FIT] = (occurrence.rates * chances.probability)[:, beyond].sum(
             axis=1
         ) > 4 * _MATTERS * maf
-    for doubt, at_stake in hazard.omissions(occurrence, chances.probability).items():
+    for doubt, at_stake in omitted.items():
         doubts[doubt] = (maf > 0) & (at_stake > _MATTERS * maf)
     return doubts

@@ -15,6 +15,8 @@ from stylobate.core.structures.ground import CLASS_DEVIATIONS, CLASS_SHARES, GRO
 SHARED_HAZARD = 0.5
 """The share of the logic tree's variance that moves all places together."""
 
+_LEAST_RATE = 1e-300
+
 CAMPAIGN_ERROR = 0.1
 """Of the logarithm of a rate, as a site's campaign leaves it."""
 
@@ -24,7 +26,8 @@ def rate_draws(
 ) -> Draws:
     """``answered`` has each row's effects and scales. The rows have their ``answers``, and:
 
-    ``steepness`` and ``easing``; the ``skew`` of the logic tree's median, on the likeliest ground, from the
+    ``maf``, ``unseen_rate``, ``steepness`` and ``easing``;
+    the ``skew`` of the logic tree's median, on the likeliest ground, from the
     mean; and the sigmas of the ``tree``, the ``sampling`` of events, a fit's ``bootstrap``, and the
     ``ground_doubt``.
     """
@@ -51,5 +54,9 @@ def rate_draws(
         "ground": (known & portfolio.unvisited_ground[position]) * -(1 - easing) * ground**2 / 2,
     }
     centres["hazard"] = skew - sum(centres.values())
+    rate = rows["maf"].to_numpy()
+    unseen = rows["unseen_rate"].to_numpy() / np.where(rate > 0, np.maximum(rate, _LEAST_RATE), np.inf)
     places = portfolio.lon[position], portfolio.lat[position]
-    return Draws(doubts, centres, rows["answers"].to_numpy(), answered[:, 0], answered[:, 1], easing, *places)
+    return Draws(
+        doubts, centres, rows["answers"].to_numpy(), answered[:, 0], answered[:, 1], easing, unseen, *places
+    )

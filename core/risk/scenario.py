@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from stylobate.core.fragility.averaged import Averaged, alike, weakening
+from stylobate.core.fragility.averaged import alike, moves_by_its_tail, weakening
 from stylobate.core.fragility.fragility import Fragility, stacks
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.hazard.other_measure import scenario_with_pgv
@@ -168,9 +168,9 @@ def _ends(
     """Each row's chance at either end of its draws of the shaking over the capacity."""
     doubts = capacity_doubts(table, portfolio, fragilities, one_earthquake=True)
     doubts["shaking"], position = table["intensity_sigma"].to_numpy(), table["position"].to_numpy()
-    places = portfolio.lon[position], portfolio.lat[position]
+    places, none = (portfolio.lon[position], portfolio.lat[position]), np.zeros(len(table))
     draws = Draws(
-        doubts, {}, table["answers"].to_numpy(), answered[:, 0], answered[:, 1], np.zeros(len(table)), *places
+        doubts, {}, table["answers"].to_numpy(), answered[:, 0], answered[:, 1], none, none, *places
     )
     shaken, factors = np.flatnonzero(table["intensity"] > 0), np.ones((len(table), 2))
     factors[shaken] = np.column_stack(draws.take(shaken).ranges())
@@ -221,7 +221,7 @@ def scenario_probabilities(
         intensities, weights = scenario.field(stack.measure).nodes(assets)
         median, sigma = (values[assets] for values in moments[stack.measure])
         for state, probability in stack.exceedance(intensities).items():
-            falls = weakening(possible, state, in_the_tail=isinstance(stack, Averaged))
+            falls = weakening(possible, state, moves_by_its_tail(stack))
             parts.append(
                 {
                     "position": assets,

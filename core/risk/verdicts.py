@@ -29,7 +29,10 @@ def _learnt(block: Block) -> dict[str, tuple[Array, Array]]:
         GROUND: (usual * ground, on_it),
         SURVEY: (drums + usual * sizes, with_them * at_them),
         CAMPAIGN: (usual * block.part("fit", "other_model"), np.ones_like(usual)),
-        SITE_STUDY: (usual * block.part("local"), np.ones_like(usual)),
+        SITE_STUDY: (
+            usual * block.part("local") + (block.total - block.of_listed_shaking),
+            np.ones_like(usual),
+        ),
     }
 
 
@@ -47,7 +50,7 @@ def _of_block(block: Block, margin: Array) -> dict[str, Array]:
     margin = margin.astype(np.float32)
     above = margin < 0
     firm = np.where(above, low > margin, high <= margin)
-    learnt, spread = _learnt(block), block.total.var(axis=1)
+    learnt, spread = _learnt(block), np.maximum(block.total.var(axis=1), 1e-12)
     found = {"firm": firm[:, 0], "p_above_tolerable": (block.total > margin).mean(axis=1)}
     for action, (moved, scale) in learnt.items():
         now_above, now_firm = _after(block, margin, moved, scale)

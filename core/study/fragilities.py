@@ -63,6 +63,7 @@ def _as_it_stands(fit: Fragility, asset: Asset, is_adopted: bool) -> Fragility:
     """A campaign shakes the monument as described. Unless adopted, the rocking model is as published."""
     if fit.model == "rocking":
         fit = with_damage(fit, asset)
+        return averaged([fit], [asset], of_build=False)[0] if is_adopted else fit  # It sees no drums.
     return averaged([fit], [asset])[0] if is_adopted or fit.model == "dem" else fit
 
 

@@ -132,12 +132,12 @@ def _what_drives_it(study: Study, risk: LongTermRisk, asset: Asset) -> None:
 
 
 def _with_hazard(
-    study: Study,
+    whole: Study,
     asset: Asset,
     top: st.delta_generator.DeltaGenerator,
     beside: st.delta_generator.DeltaGenerator,
 ) -> None:
-    """The study is of that monument alone."""
+    study = whole.of(whole.recorded.asset(asset.id))
     risk, rule = study.rates(), study.assumptions.ranking
     plan = study.plan(Costs())
     rates, fragility, distance = risk.of_asset(asset.id), risk.fragilities[0], risk.match.distance_km[0]
@@ -156,8 +156,9 @@ def _with_hazard(
             )
         )
         text.small(joined([basis(study.assumptions, fragility.description, risk.hazard.title), where]))
-        own = [*risk.hazard.notes, *risk.match.notes]
-        text.cautions([*words.named(own, study.portfolio), *risk.doubts.get(asset.id, ()), *fragility.notes])
+        matching = whole.hazard.match(whole.portfolio, whole.assumptions.max_distance_km).notes
+        own = [*risk.hazard.notes, *(n for n in matching if asset.id in n.monuments or not n.monuments)]
+        text.cautions([*words.named(own, whole.portfolio), *risk.doubts.get(asset.id, ()), *fragility.notes])
     if (curve := risk.hazard_curve(asset.id)) is None:
         with beside:
             return text.callout(
@@ -292,7 +293,7 @@ def show() -> None:
         text.heading(asset.title)
         other_name = asset.local_name if say(asset.title) == asset.name else asset.name
         text.paragraph(joined([other_name, describing.as_it_stands(asset)], ". "))
-    top, alone = st.container(), study.of(study.recorded.asset(asset.id))
+    top = st.container()
     asset_answers.show(study, study.recorded.asset(asset.id))
     _facts(asset)
     _inspections(study, asset)
@@ -302,10 +303,10 @@ def show() -> None:
         models.chart(column.elevation(asset, spoken()), "elevation")
     with middle:
         text.heading(phrase("What shaking does to it"))
-        fragility = _fragility_in_use(alone)
+        fragility = _fragility_in_use(study.of(study.recorded.asset(asset.id)))
         models.chart(
             curves.fragility_curves(fragility, asset.block.tan_alpha, ROCKING_STATES, spoken()), "fragility"
         )
-    _with_hazard(alone, asset, top, beside)
+    _with_hazard(study, asset, top, beside)
     if asset.source:
         text.small(phrase("Source of its sizes: {source}", source=asset.source))

@@ -28,7 +28,9 @@ _LEAST_SHARE = 0.005
 def show(plan: ActionPlan) -> None:
     """The plan is for that monument alone."""
     rule, row, asset = plan.actions.rule, plan.actions.rows.iloc[0], plan.portfolio.assets[0]
-    if tag := verdicts.tag(row):
+    if plan.fallen:
+        text.cautions([verdicts.fallen_line(asset.title)])
+    elif tag := verdicts.tag(row):
         against = phrase(
             "That is for {state}, which is tolerable once in {period:,.9g} years or rarer.",
             state=words.in_chance(rule.state),

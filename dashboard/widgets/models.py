@@ -44,6 +44,8 @@ def rate_cards(
                 chance=sentence(words.in_years(words.in_50_years(row, rule), 50)),
             )
         )
+        if row.maf == 0:
+            chance = phrase("Range: {range}.", range=span)
         meaning = arranged("{meaning}.", meaning=sentence(LIMIT_STATES[state].meaning))
         return (
             words.title_of(state),

@@ -115,3 +115,16 @@ def test_nothing_is_asked_that_is_known():
 def test_demonstration_hazard_gives_no_verdict_to_settle(attica):
     asked = api.Study(attica).assuming(hazard="attica_10k").plan().enquiries
     assert len(asked) and asked["p_settles"].isna().all()
+
+
+def test_a_placeholder_is_no_site_and_two_sites_may_share_a_name(write):
+    places = (
+        ("Forum", 12.485, 41.892),
+        ("Forum", 28.97, 41.01),
+        ("forum", 12.486, 41.893),
+        ("-", 23.7, 38),
+        ("-", 23.7, 38),
+    )
+    rows = "".join(f"{number},{site},{lon},{lat},8,1.2\n" for number, (site, lon, lat) in enumerate(places))
+    looks = api.Study(write("sites.csv", "id,site,lon,lat,height_m,base_diameter_m\n" + rows)).plan().looks
+    assert sorted(looks.groupby("stop")["asset_id"].apply(sorted)) == [["0", "2"], ["1"], ["3"], ["4"]]

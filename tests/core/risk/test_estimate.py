@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import unknowns
 from damaged import studied
+from samples import asset
 from unknowns import answered, evenly, seeded_monument
 
 from stylobate.core import api
@@ -129,3 +130,38 @@ def test_where_nothing_at_the_monument_could_firm_a_verdict_only_science_can():
     period = studied(monument).rank().table["return_period"][0]
     row = studied(monument, ranking=api.RankingRule(tolerable_period=period * 1.01)).rank().table.iloc[0]
     assert (row.verdict, row.firm, row.firmed_by) == ("Above tolerable risk", False, "hazard_science")
+
+
+@pytest.mark.parametrize("pga", [0.001, 0.02, 0.05])
+def test_a_century_of_weak_shaking_cannot_make_a_verdict_firm(write, pga):
+    fields = api.read_fields(write("fields.csv", f"event_id,asset_id,pga_g\n1,a,{pga}\n"), years=100)
+    row = studied(asset(), hazard=fields).rank().table.iloc[0]
+    assert (row.verdict, row.firm, row.firmed_by) == ("Within tolerable risk", False, "site_study")
+    assert row.maf_p95 == pytest.approx(-np.log(0.05) / 100, rel=0.02)  # Poisson's bound, for no event.
+
+
+def test_a_curve_that_stops_short_cannot_make_a_verdict_firm(write):
+    curve = api.read_curves(write("curve.csv", "pga_g,annual_rate\n0.01,0.2\n0.03,0.06\n0.08,0.014\n"))
+    row = studied(asset(height_m=5, lean_deg=0, base_loss=0), hazard=curve).rank().table.iloc[0]
+    assert row.verdict == "Within tolerable risk" and not row.firm
+    assert 0.014 < row.maf_p95 < 0.014 * 1.5  # Were all stronger shaking to bring it down.
+
+
+@pytest.mark.parametrize("model", ["dem", "rocking"])
+def test_an_adopted_fit_is_the_mean_of_itself_with_each_answer(workspace, model):
+    unseen = seeded_monument(0, lean_deg=None, base_loss=None)
+    workspace.save_portfolio(api.Portfolio("mine", (unseen,)), "mine")
+    plan = api.Study("mine", workspace=workspace).campaign_plan("a", model, "site", runs=60)
+    curves = {state: Lognormal(15 * (1 + number), 0.5) for number, state in enumerate(ROCKING_STATES)}
+    workspace.adopt(workspace.add_campaign("mine", "a", "runs", plan), Fragility(model, "PGV", curves))
+    study = api.Study("mine", workspace=workspace)
+    answers = [
+        each.replace(id="a")
+        for each in answered(
+            unseen, (unknowns.lean(a) | unknowns.loss(b) for a, b in product(evenly(8), (0, 0.9, 1)))
+        )
+    ]
+    rates = [study.of(each).rates().table["maf"] for each in answers]
+    mean = np.average(rates, axis=0, weights=[12, 1, 1] * 8)
+    assert set(study.rates().table["model"]) == {model}
+    assert study.rates().table["maf"].to_numpy() == pytest.approx(mean, rel=0.03)

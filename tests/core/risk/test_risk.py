@@ -12,13 +12,13 @@ from stylobate.core import api
 from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.fragility.curves import Lognormal
 from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.event_set import EventSet, FieldRows
 from stylobate.core.hazard.scenario import scenario_from_fields
 from stylobate.core.hazard.sites import Sites
 from stylobate.core.hazard.what_if import what_if
 from stylobate.core.risk.counts import at_least
 from stylobate.core.risk.drivers import disaggregate, joint_rates
-from stylobate.core.risk.intervals import gamma_interval
 from stylobate.core.risk.long_term import mean_annual_frequency
 from stylobate.core.risk.priorities import rank_assets
 from stylobate.core.risk.scenario import scenario_probabilities
@@ -56,12 +56,15 @@ def test_the_rate_is_the_sum_over_events(pga):
     assert (row.return_period, row.p_50_years) == pytest.approx((1 / row.maf, 1 - np.exp(-50 * row.maf)))
 
 
-@pytest.mark.parametrize("count", [0, 1, 7])
-def test_with_equal_weights_the_interval_is_the_exact_poisson_one(count):
-    low, high = gamma_interval(np.array([count * 1.0]), np.array([count * 1.0]), 1.0)
-    assert (low[0], high[0]) == pytest.approx(
-        (chi2.ppf(0.05, 2 * count) / 2 if count else 0, chi2.ppf(0.95, 2 * count + 2) / 2)
-    )
+@pytest.mark.parametrize("count", [0, 1, 5, 40])
+def test_the_range_from_a_few_events_holds_the_exact_poisson_bound(write, count):
+    """The monument falls in each of them whatever the model, so only their sampling is in doubt."""
+    rows = "".join(f"{event},a,{5 if event < count else 0.01}\n" for event in range(41))
+    fields = api.read_fields(write("fields.csv", "event_id,asset_id,pga_g\n" + rows), years=1000)
+    sound = asset(lean_deg=0, base_loss=0)
+    certain = Fragility("table", "PGA", dict.fromkeys(ROCKING_STATES, Lognormal(0.2, 0.1)))
+    row = mean_annual_frequency(api.Portfolio("one", (sound,)), [certain], fields).table.iloc[0]
+    assert 1000 * row.maf_p95 == pytest.approx(chi2.ppf(0.95, 2 * count + 2) / 2, rel=0.15)
 
 
 def power_law(write, levels):
