@@ -140,9 +140,8 @@ def possible_actions(
     return Actions(risk, rule, rows, benefits, asked[~rows["fallen"].to_numpy()[asked["position"]]])
 
 
-def _range(best: Array, draws: Array) -> tuple[Array, Array]:
-    low, high = ends(draws)
-    return np.minimum(low, best), np.maximum(high, best)
+def _range(best: Array, of_draws: Array | tuple[Array, Array]) -> tuple[Array, Array]:
+    return np.minimum(of_draws[0], best), np.maximum(of_draws[1], best)
 
 
 def _worthwhile(bundles: pd.DataFrame) -> Array:
@@ -174,7 +173,7 @@ def _work_rows(actions: Actions, taken: Array, shares: Array) -> pd.DataFrame:
     single = (bundles["works"].map(len) == 1).to_numpy(bool)
     table = bundles[single].assign(action=[works[0] for works in bundles["works"][single]], kind="work")
     benefit = table["benefit"].to_numpy()
-    table["benefit_low"], table["benefit_high"] = _range(benefit, actions.benefits.draws[single])
+    table["benefit_low"], table["benefit_high"] = _range(benefit, actions.benefits.ends[:, single])
     table["effect"] = np.select(
         [
             np.isnan(benefit),
@@ -252,13 +251,13 @@ def within_budget(actions: Actions, costs: Costs | None = None, budget: float | 
     if budget is not None:
         choice = budgets.best_choice(*options, budget)
         taken[useful], shortfall = choice.taken, choice.shortfall
-        held = draws[:, ::_EVERY_NTH_DRAW][priced].astype(float)
+        held = draws[:, ::_EVERY_NTH_DRAW][priced]
         shares[priced] = budgets.shares_taken(positions[priced], cost[priced], held, budget, taken[priced])
     table = _listed(actions, _work_rows(actions, taken, shares), costs)
     steps = set(zip(table["asset_id"].tolist(), table["action"].tolist(), strict=True))
-    low, high = _range(gain[taken].sum(), drawn := draws[taken].sum(axis=0))
+    low, high = _range(gain[taken].sum(), ends(drawn := draws.sum(axis=0, where=taken[:, None])))
     total, totals = _standing_score(actions.rows), actions.benefits.total_draws
-    least, most = _range(gain[taken].sum() / (total or 1), drawn / np.maximum(totals, 1e-300))
+    least, most = _range(gain[taken].sum() / (total or 1), ends(drawn / np.maximum(totals, 1e-30)))
     return ActionPlan(
         actions,
         costs,

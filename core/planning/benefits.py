@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from stylobate.core.planning.from_campaigns import (
 from stylobate.core.planning.reassessing import model_error, reassessed
 from stylobate.core.quantities import Array
 from stylobate.core.risk import lattice
+from stylobate.core.risk.draws import ends
 from stylobate.core.risk.intervals import log_spread
 from stylobate.core.risk.long_term import LongTermRisk, chance_in
 from stylobate.core.risk.priorities import RankingRule
@@ -63,6 +65,11 @@ class Benefits:
     table: pd.DataFrame
     draws: Array
     total_draws: Array
+
+    @cached_property
+    def ends(self) -> Array:
+        """Of each row's draws: shape (2, rows)."""
+        return np.hstack([ends(part) for part in np.array_split(self.draws, 1 + len(self.draws) // _ROWS)])
 
 
 def _bundles(assets: Sequence[Asset], campaigns: dict[int, list[Campaign]]) -> Iterator[_Bundle]:
@@ -169,4 +176,5 @@ def benefits_of(
             np.expm1(-before * ratio[part, None] * np.exp(errors)) - np.expm1(-before)
         )
     standing = rows["weight"].where(~rows["fallen"], 0).to_numpy(np.float32)
-    return Benefits(table, draws, standing @ -np.expm1(-exposure))
+    exposure *= -1
+    return Benefits(table, draws, -standing @ np.expm1(exposure, out=exposure))

@@ -166,7 +166,7 @@ def shares_taken(group: Array, cost: Array, draws: Array, budget: float, chosen:
         return counts
     budget = _spendable(cost[affordable], budget)
     numbers, costs = _tabled(group[affordable], cost[affordable])
-    for gain in draws.T.astype(float):
+    for gain in (each.astype(float) for each in draws.T):
         at, _ = _best(costs, np.append(gain[affordable], 0)[numbers], budget, _MOST_FOR_A_DRAW, _FEW_GROUPS)
         own = affordable[numbers[np.arange(len(at)), at][at > 0]]
         counts[own if gain[own].sum() > gain[chosen].sum() * (1 + _ROUNDING) else chosen] += 1
