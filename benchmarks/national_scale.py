@@ -19,7 +19,7 @@ from stylobate.core import api
 import stylobate.core.hazard.tally
 started = time.perf_counter()
 assets = api.read_portfolio(sys.argv[1])
-table = api.mean_annual_frequency(assets, api.closed_form(assets.assets), api.read_fields(sys.argv[2])).table
+table = api.Study(assets).assuming(fragility="closed_form", hazard=api.read_fields(sys.argv[2])).rates().table
 assert len(table) == 3 * len(assets) and (table["maf"] > 0).all()
 print(time.perf_counter() - started)
 """

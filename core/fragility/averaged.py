@@ -19,6 +19,8 @@ from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Asset
 
+_AT_ONCE = 100_000
+"""Chances, which bounds the memory that many fields take."""
 _SEARCHED = {"PGA": np.geomspace(0.002, 50, 300), "PGV": np.geomspace(0.2, 5000, 300)}
 
 
@@ -85,14 +87,18 @@ class Averaged(Fragility):
         if not self.sees_magnitude:
             return self._of_a_fit(values)
         rows = values.reshape(len(self.possible.sizes), -1)
-        shaken = ~(rows == 0).all(axis=0)  # Most events of a set leave a monument alone.
+        shaken = np.flatnonzero(~(rows == 0).all(axis=0))  # Most events of a set leave a monument alone.
         if magnitudes is not None:
-            magnitudes = np.broadcast_to(magnitudes, values.shape).reshape(rows.shape)[0, shaken]
-        found = {state: np.zeros(rows.shape) for state in self.curves}
-        if shaken.any():
-            each = self._answered.exceedance(np.repeat(rows[:, shaken], len(weights), axis=0), magnitudes)
+            magnitudes = np.broadcast_to(magnitudes, values.shape).reshape(rows.shape)[0]
+        found, step = (
+            {state: np.zeros(rows.shape) for state in self.curves},
+            1 + _AT_ONCE // (len(rows) * len(weights)),
+        )
+        for some in (shaken[start : start + step] for start in range(0, len(shaken), step)):
+            repeated = np.repeat(rows[:, some], len(weights), axis=0)
+            each = self._answered.exceedance(repeated, None if magnitudes is None else magnitudes[some])
             for state, chances in each.items():
-                found[state][:, shaken] = weights @ chances.reshape(len(rows), len(weights), -1)
+                found[state][:, some] = weights @ chances.reshape(len(rows), len(weights), -1)
         return {state: np.minimum(chances, 1).reshape(values.shape) for state, chances in found.items()}
 
     def resampled_exceedance(self, intensity: ArrayLike) -> dict[str, Array]:
