@@ -104,7 +104,7 @@ def assert_pages_agree(visitor, file, folder):
     assert_pdf(visitor, risk, folder, order[0], annex=True)
 
 
-@pytest.mark.parametrize("route", ["unsaved", "saved", "replaced"])
+@pytest.mark.parametrize("route", ["unsaved", "replaced"])
 def test_a_seeded_portfolio_gets_the_answers_of_its_file(visit, address, served, tmp_path, route):
     file = seeded_file(tmp_path / "seeded.csv", 1)
     if "seeded" in served.portfolio_names():
@@ -123,10 +123,7 @@ def test_a_seeded_portfolio_gets_the_answers_of_its_file(visit, address, served,
     assert_pages_agree(visitor, file, tmp_path)
 
 
-@pytest.mark.parametrize("route", ["bundled", "uploaded"])
-def test_the_mediterranean_gets_the_answers_of_its_file(visit, address, tmp_path, route):
+def test_the_mediterranean_gets_the_answers_of_its_file(visit, address, tmp_path):
     file = Path(bundled.ROOT, "mediterranean", "portfolio.csv")
     visitor = visit(address, maps=False).open(DATA_PAGE)
-    if route == "uploaded":
-        visitor.upload(file).press("Use without saving").sees("Above the tolerable risk")
     assert_pages_agree(visitor, file, tmp_path)

@@ -114,7 +114,9 @@ def test_the_report_leaves_drum_shifts_and_the_published_form_to_engineers():
 
 
 def test_users_text_stays_text_on_the_sheet_for_the_field():
-    monuments = [each.replace(site="#box[*Site*] $x$") for each in hostile_portfolio().assets]
+    monuments = [
+        each.replace(site="#box[*Site*] $x$", lon=23.7, lat=38) for each in hostile_portfolio().assets
+    ]
     sheet = " ".join(pages_of(field_sheet(studied(*monuments).plan())))
     assert "1. #box[*Site*] $x$" in sheet and "2. #box" not in sheet
 
