@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import repeat
 from typing import TypeVar
 
 import numpy as np
@@ -13,11 +12,10 @@ from stylobate.core.fragility.limit_states import LIMIT_STATES, SHIFT_STATES
 from stylobate.core.hazard.magnitudes import KNOTS
 from stylobate.core.hazard.occurrence import COARSE, LOG_STEP, Occurrence, levels
 from stylobate.core.quantities import Array
+from stylobate.core.risk.answer_rates import AnswerRates
 
-_LEAST_CHANCE, _MOST_EASING, _STEEPEST = 1e-30, 0.5, 20
+_LEAST_CHANCE, _MOST_EASING, _FLATTEST, _STEEPEST = 1e-30, 0.5, 1e-3, 20
 T = TypeVar("T")
-_SPARSE = 5
-"""An answer's rate is set against the described monument's at every so many knots, which is good to 1%."""
 _SHIFTS = np.arange(-48, 161, 8)
 """In levels: those of a curve at which its rate is worked out."""
 
@@ -46,11 +44,17 @@ def _wanted(by_state: Mapping[str, T], shifts: bool) -> Iterator[tuple[str, T]]:
     return ((state, each) for state, each in by_state.items() if shifts or state not in SHIFT_STATES)
 
 
+def _steepness(rate: Array, fall: Array) -> Array:
+    """Where no shaking does harm, a weaker monument's rate would rise from nothing."""
+    steepest = np.full(rate.shape, float(_STEEPEST))
+    return np.clip(np.divide(fall, rate, out=steepest, where=rate > 0), _FLATTEST, _STEEPEST)
+
+
 def _slopes(rate: Array, first: Array, second: Array) -> tuple[Array, Array]:
     """The steepness and the easing, from a rate and its derivatives by ln(shaking)."""
     with np.errstate(invalid="ignore", divide="ignore"):
-        steepness, easing = np.nan_to_num([first / rate, 1 - rate / first * second / first])
-    return np.clip(steepness, 0, _STEEPEST), np.clip(easing, 0, _MOST_EASING)
+        easing = np.nan_to_num(1 - rate / first * second / first)
+    return _steepness(rate, first), np.clip(easing, 0, _MOST_EASING)
 
 
 def _moved(rates: Array, probability: Array, falls: Array) -> tuple[Array, Array]:
@@ -62,6 +66,7 @@ def _moved(rates: Array, probability: Array, falls: Array) -> tuple[Array, Array
     sums = [np.einsum("al,al->a", rates, padded[:, start : start + levels]) for start in _SHIFTS - _SHIFTS[0]]
     logs = np.log(np.maximum(np.column_stack(sums), _LEAST_CHANCE))
     slopes = np.clip(np.gradient(logs, _SHIFTS * LOG_STEP, axis=1), 0.1, _STEEPEST)
+    slopes[logs <= np.log(_LEAST_CHANCE)] = _STEEPEST
     place = np.interp(np.column_stack([0 * falls[:, :1], falls]), _SHIFTS * LOG_STEP, np.arange(len(_SHIFTS)))
     below = np.minimum(place.astype(int), len(_SHIFTS) - 2)
     logs, slopes = (
@@ -84,40 +89,13 @@ def _plain(alike: Alike, occurrence: Occurrence, shifts: bool) -> Iterator[Chanc
         yield Chances(state, probability, probability**2, *slopes, magnitude, *moved)
 
 
-def _cubic_weights(knots: slice) -> tuple[Array, Array]:
-    """Every :data:`_SPARSE`-th knot round these, and the weights that interpolate from those to these."""
-    kept = np.arange(knots.start // _SPARSE - 1, (knots.stop - 1) // _SPARSE + 3) * _SPARSE
-    apart = np.abs(np.arange(knots.start, knots.stop) - kept[:, None]) / _SPARSE
-    near, far = (apart + 1) * (apart - 1) * (apart - 2) / 2, -(apart - 1) * (apart - 2) * (apart - 3) / 6
-    return kept, np.select([apart < 1, apart < 2], [near, far])
-
-
-def _answered(
-    alike: Alike, knots: slice, weights: Array, magnitudes: Array, remoteness: Array, shifts: bool
-) -> Iterator[tuple[Array, Array]]:
-    """Each state's effects and scales, by the formula's own curves for each answer.
-
-    ``weights`` give a rate and its fall from chances at the ``knots``: shape (assets, 2, knots, magnitudes).
-    """
-    tables = alike.possible.tables
-    if alike.possible.is_certain:
-        yield from repeat((np.zeros((len(tables), 1)), np.ones((len(tables), 1))))
-    kept, spread = _cubic_weights(knots)
-    merged = magnitudes[:, None] == np.unique(magnitudes)  # Those beyond the formula's are all alike.
-    mean = merged / merged.sum(axis=0)
-    pgv = KNOTS[0] * np.exp(kept * COARSE * LOG_STEP)
-    sums = (spread @ (weights @ merged)).reshape(len(tables), 2, -1)
-    farther = (remoteness[:, kept.clip(0, len(KNOTS) - 1)] @ mean).astype(np.float32)
-    farther = np.repeat(farther.transpose(1, 2, 0), tables.shape[1], axis=2)
-    family = Family(tables.reshape(-1, *tables.shape[2:])).widened(alike.fragility.added_dispersion)
-    capped: dict[str, Array] = {}
-    for state, curve in _wanted(family, shifts):
-        capped[state] = each = curve.on_grid(pgv, magnitudes @ mean, farther)
-        if milder := LIMIT_STATES[state].after:
-            np.minimum(each, capped[milder], out=each)
-        by_asset = each.reshape(-1, *tables.shape[:2]).transpose(1, 0, 2)
-        rate, fall = np.maximum(sums @ by_asset, _LEAST_CHANCE).transpose(1, 0, 2)
-        yield np.log(rate[:, 1:] / rate[:, :1]), (fall / rate)[:, 1:] / (fall / rate)[:, :1]
+def _answered(answers: AnswerRates | None, state: str, rate: Array, steepness: Array) -> tuple[Array, Array]:
+    """The effects and scales, against the described monument's ``rate`` and ``steepness``."""
+    if answers is None:
+        return np.zeros((len(rate), 1)), np.ones((len(rate), 1))
+    rates, falls = answers.of(state, rate)
+    effects = np.log(np.maximum(rates, _LEAST_CHANCE) / np.where(rate > 0, rate, _LEAST_CHANCE)[:, None])
+    return effects, _steepness(rates, falls) / steepness[:, None]
 
 
 def _at_every_level(at_knots: Array, knots: slice) -> Array:
@@ -126,6 +104,15 @@ def _at_every_level(at_knots: Array, knots: slice) -> Array:
     steps = np.diff(logs, append=logs[:, -1:])[..., None] * (np.arange(COARSE) / COARSE)
     within = np.exp(logs[..., None] + steps).reshape(len(logs), -1)
     return np.pad(within, ((0, 0), (COARSE * knots.start, COARSE * (len(KNOTS) - knots.stop))), mode="edge")
+
+
+def _at_knots(rates: Array) -> Array:
+    """Each level's rate, shared between the two knots round it."""
+    by_knot, onward = rates.reshape(len(rates), -1, COARSE), np.arange(COARSE) / COARSE
+    found, passed = by_knot @ (1 - onward), by_knot @ onward
+    found[:, 1:] += passed[:, :-1]
+    found[:, -1] += passed[:, -1]
+    return found
 
 
 def _in_play(occurrence: Occurrence) -> slice:
@@ -147,13 +134,15 @@ def _by_magnitude(
     )
     shares = np.broadcast_to(shares, everywhere.shape)[:, knots].astype(float)
     remoteness = np.ascontiguousarray(everywhere[:, knots].transpose(1, 2, 0), np.float32)
-    nearest = np.pad(occurrence.rates, ((0, 0), (COARSE // 2, 0)))[:, : COARSE * len(KNOTS)]
-    rates = nearest.reshape(len(nearest), -1, COARSE)[:, knots].sum(axis=2)[..., None] * shares
+    rates = _at_knots(occurrence.rates)[:, knots, None] * shares
     padded = np.pad(rates, ((0, 0), (1, 1), (0, 0)))
     falls = (padded[:, :-2] - padded[:, 2:]) / (2 * COARSE * LOG_STEP)  # The steepness, summed by parts.
     bends = np.diff(padded, 2, axis=1) / (COARSE * LOG_STEP) ** 2
     weights = np.stack([rates, falls, bends, rates * held], axis=1).reshape(len(rates), 4, -1)
-    answered = _answered(alike, knots, np.stack([rates, falls], axis=1), held, everywhere, shifts)
+    answers = None
+    if not alike.possible.is_certain:
+        tables = Family(alike.possible.tables).widened(alike.fragility.added_dispersion).tables
+        answers = AnswerRates(tables, np.stack([rates, falls], axis=1), everywhere, knots, held)
     capped: dict[str, Array] = {}
     stacked = Family(family.tables.reshape(-1, *family.tables.shape[-3:]).astype(np.float32))
     for state, curve in _wanted(stacked, shifts):
@@ -167,7 +156,9 @@ def _by_magnitude(
             mean_square = _at_every_level(np.einsum("...k,...k", each**2, shares), knots)
         with np.errstate(invalid="ignore", divide="ignore"):
             magnitude = moment / rate
-        yield Chances(state, probability, mean_square, *_slopes(rate, fall, bend), magnitude, *next(answered))
+        steepness, easing = _slopes(rate, fall, bend)
+        answered = _answered(answers, state, (occurrence.rates * probability).sum(axis=1), steepness)
+        yield Chances(state, probability, mean_square, steepness, easing, magnitude, *answered)
 
 
 def chances_of(alike: Alike, occurrence: Occurrence, mix: Mix | None, shifts: bool) -> Iterator[Chances]:

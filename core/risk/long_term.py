@@ -310,11 +310,11 @@ def _rates(
     error, unseen = np.full(len(maf), np.nan), sum(omitted.values(), np.zeros(len(maf)))
     unseen *= unseen > _MATTERS * maf
     if occurrence.squares is not None:
-        error = np.sqrt((occurrence.squares * chances.mean_square).sum(axis=1))
+        # It is the whole rate at most, as it is when one event brings all of that.
+        error = np.minimum(np.sqrt((occurrence.squares * chances.mean_square).sum(axis=1)), maf)
         sampling = np.sqrt(np.log1p((error / np.where(maf > 0, maf, np.inf)) ** 2))
-        unseen -= (
-            np.log(TAILS[0]) * occurrence.resolution
-        )  # One more strong event, as Fay and Feuer (1997) allow.
+        # One more strong event, as Fay and Feuer (1997) allow.
+        unseen -= np.log(TAILS[0]) * occurrence.resolution
     if (fractiles := occurrence.fractile_rates(chances.probability)) is not None:
         skew, tree = log_spread(maf, fractiles[:, 0], fractiles[:, -1])
     if resampled is not None:
