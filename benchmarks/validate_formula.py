@@ -15,9 +15,9 @@ from measuring import ROOT
 from stylobate.core import api
 from stylobate.core.campaigns.plan import plan_campaign
 from stylobate.core.campaigns.site import counted_rates
-from stylobate.core.compiled import usable_cores
 from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.risk.long_term import mean_annual_frequency
+from stylobate.core.threads import usable_cores
 from stylobate.core.workspace import bundled
 from stylobate.core.workspace.atlas import atlas_hazard
 

@@ -13,8 +13,8 @@ from validate_formula import case, shifted
 from stylobate.core import api
 from stylobate.core.campaigns.plan import plan_campaign
 from stylobate.core.campaigns.site import counted_rates
-from stylobate.core.compiled import usable_cores
 from stylobate.core.risk.long_term import chance_in
+from stylobate.core.threads import usable_cores
 from stylobate.core.workspace.atlas import atlas_hazard
 
 FOLDER = ROOT / "build" / "repairs"

@@ -14,10 +14,10 @@ import pandas as pd
 from stylobate.core import api
 from stylobate.core.campaigns.batches import excitations
 from stylobate.core.campaigns.plan import plan_campaign, planned_runs
-from stylobate.core.compiled import usable_cores
 from stylobate.core.fragility.limit_states import LIMIT_STATES
 from stylobate.core.fragility.runs import demand_of, on_the_safe_side
 from stylobate.core.solvers.dem.solver import DemSolver
+from stylobate.core.threads import usable_cores
 from stylobate.core.workspace.atlas import atlas_hazard
 
 RUNS, BATCH = 625, 125

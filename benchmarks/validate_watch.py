@@ -17,9 +17,9 @@ from unittest.mock import patch
 from measuring import ROOT
 from watch_histories import Histories, play
 
-from stylobate.core.compiled import usable_cores
 from stylobate.core.formats.feeds import reader
 from stylobate.core.hazard.bulletin import Bulletin
+from stylobate.core.threads import usable_cores
 from stylobate.core.watch import association, briefing, evidence, feeds, memories, news, post, watcher
 from stylobate.core.watch.assessment import Assessor
 

@@ -1,6 +1,5 @@
-"""Compiling kernels with numba, timing them, and counting the cores that can run them."""
+"""Compiling kernels with numba, and timing them."""
 
-import os
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -32,7 +31,3 @@ def processor_seconds(work: Callable[[], object]) -> float:
         work()
         calls, elapsed = calls + 1, time.thread_time() - started
     return elapsed / calls
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

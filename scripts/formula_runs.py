@@ -15,10 +15,10 @@ from threadpoolctl import threadpool_limits
 from stylobate.core import api
 from stylobate.core.campaigns.plan import plan_campaign
 from stylobate.core.campaigns.site import COLUMNS, earthquakes_at, sample_site
-from stylobate.core.compiled import usable_cores
 from stylobate.core.motions.matched import Shaking, matched_record
 from stylobate.core.solvers.dem.solver import DemSolver
 from stylobate.core.solvers.interface import Excitation
+from stylobate.core.threads import usable_cores
 from stylobate.core.workspace.atlas import atlas_hazard
 
 FOLDER = Path(__file__).parents[1] / "build" / "formula"

@@ -12,10 +12,11 @@ from stylobate.core.campaigns.campaign import Campaign, locked
 from stylobate.core.campaigns.cluster import Batch, on_cluster
 from stylobate.core.campaigns.plan import Plan, planned_runs
 from stylobate.core.campaigns.stopping import usual_runs
-from stylobate.core.compiled import processor_seconds, usable_cores
+from stylobate.core.compiled import processor_seconds
 from stylobate.core.defaults import WORKER_WAIT_SECONDS
 from stylobate.core.errors import InputError
 from stylobate.core.motions.record import Suite
+from stylobate.core.threads import usable_cores
 
 Progress: TypeAlias = Callable[[int, int], None]
 

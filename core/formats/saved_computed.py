@@ -17,7 +17,6 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from stylobate.core import limits
-from stylobate.core.compiled import usable_cores
 from stylobate.core.errors import InputError
 from stylobate.core.formats.files import Location
 from stylobate.core.formats.saved_event_set import check_replaceable
@@ -33,6 +32,7 @@ from stylobate.core.hazard.computed import (
 from stylobate.core.hazard.sites import Sites
 from stylobate.core.quantities import MEASURES, Array
 from stylobate.core.storage import MANIFEST, atomically, read_stamped, stamped, write_json
+from stylobate.core.threads import usable_cores
 
 KIND, VERSION = "computed-hazard", 1
 PARTS = ("sites.parquet", "tables.parquet")

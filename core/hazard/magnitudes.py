@@ -9,6 +9,7 @@ from stylobate.core.hazard.computed import CLASS_STEP, MAGNITUDE_EDGES, Computed
 from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.hazard.occurrence import COARSE, LOG_STEP, levels
 from stylobate.core.quantities import Array
+from stylobate.core.threads import on_all_cores
 
 KNOTS = levels("PGV")[::COARSE]
 _KNOT_STEP = COARSE * LOG_STEP
@@ -60,13 +61,16 @@ def _of_curves(hazard: ComputedCurves, sites: Array) -> MagnitudeShares:
     wider = KNOTS[0] * np.exp(_KNOT_STEP * np.arange(-reach, len(KNOTS) + reach))
     rings, causes = _log_distance(_RING_KM), hazard.pgv_causes(sites)
     shares, farther = np.zeros((2, len(sites), len(KNOTS), len(middles)), np.float32)
-    for part in np.array_split(np.arange(len(sites)), 1 + len(sites) // _SITES_IN_A_PART):
+
+    def fill(part: Array) -> None:
         exceeded = hazard.at_cause_rates("PGV", sites[part], wider)
         between = exceeded[:, : -2 * reach] - exceeded[:, 2 * reach :]
         rates, moments = between @ causes[part].sum(axis=3), between @ (causes[part] @ rings)
         shares[part] = _shares(np.maximum(rates, 0))
         mean = (moments / np.maximum(rates, 1e-30)).clip(rings[0], rings[-1])
         farther[part] = (mean - _usual_log_distance(middles)) * (rates > 0)
+
+    on_all_cores(fill, np.array_split(np.arange(len(sites)), 1 + len(sites) // _SITES_IN_A_PART))
     return MagnitudeShares(sites, middles, shares, farther)
 
 

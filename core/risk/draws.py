@@ -4,9 +4,10 @@ It has a row for each monument and limit state. Its rows are made when they are 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,7 +15,9 @@ from stylobate.core.fragility.unknowns import Answers
 from stylobate.core.quantities import TAILS, Array
 from stylobate.core.risk import lattice
 from stylobate.core.structures.ground import CLASS_DEVIATIONS, CLASS_SHARES
+from stylobate.core.threads import on_all_cores
 
+T = TypeVar("T")
 _MOST_ANSWERS = 20
 _ROWS = 64
 _LEAST_SCALE = 0.5
@@ -28,7 +31,7 @@ _LARGEST_LOG = 80
 def ends(draws: Array) -> tuple[Array, Array]:
     """The draws that leave 5% of each row's below them, and 5% above."""
     ordered, edge = np.sort(draws, axis=-1), int(TAILS[0] * draws.shape[-1])
-    return ordered[..., edge], ordered[..., -1 - edge]
+    return ordered[..., edge].copy(), ordered[..., -1 - edge].copy()
 
 
 def eased(rise: Array, easing: Array) -> Array:
@@ -75,28 +78,32 @@ class Draws:
         by_row = self.answers, self.effects, self.scales, self.easing, self.unseen, self.lon, self.lat
         return Draws(doubts, centres, *(each[rows] for each in by_row))
 
-    def blocks(self) -> Iterator[tuple[Array, "Block"]]:
-        """Some rows at a time, after their numbers."""
+    def read(self, work: Callable[[Array, "Block"], T]) -> list[T]:
+        """What ``work`` makes of some rows at a time, which it is given after their numbers."""
         groups: dict[Answers, list[int]] = defaultdict(list)
         for row, answers in enumerate(self.answers.tolist()):
             groups[answers].append(row)
-        for rows in map(np.array, groups.values()):
-            for start in range(0, len(rows), _ROWS):
-                yield rows[start : start + _ROWS], Block(self.take(rows[start : start + _ROWS]))
+        parts = [
+            np.array(rows[at : at + _ROWS]) for rows in groups.values() for at in range(0, len(rows), _ROWS)
+        ]
+        return on_all_cores(lambda rows: work(rows, Block(self.take(rows))), parts)
 
     def ranges(self) -> tuple[Array, Array]:
         """As factors."""
         found = np.empty((2, len(self)))
-        for rows, block in self.blocks():
-            found[:, rows] = ends(block.total)
+        for rows, own in self.read(lambda rows, block: (rows, ends(block.total))):
+            found[:, rows] = own
         return np.exp(found[0]), np.exp(found[1])
 
     def together(self, ids: list[str]) -> Array:
         """Factors of shape (rows, draws), in which one column is one state of the world for all monuments."""
         found = np.empty((len(self), lattice.COUNT), np.float32)
-        for rows, block in self.blocks():
+
+        def fill(rows: Array, block: Block) -> None:
             factors = np.exp(np.minimum(block.total, _LARGEST_LOG))
             found[rows] = lattice.in_own_order(factors, [ids[row] for row in rows.tolist()])
+
+        self.read(fill)
         return found
 
 
@@ -109,6 +116,8 @@ class Block:
             each[:, : len(self.answers.weights)] for each in (draws.effects, draws.scales)
         )
         self._by_build = self._effects.reshape(len(draws), len(self.answers.builds), -1)
+        self.of_listed_shaking = self._of_listed_shaking()
+        self.total = self._with_unseen() if draws.unseen.any() else self.of_listed_shaking
 
     def _centre(self, names: tuple[str, ...]) -> Array:
         return sum(
@@ -125,11 +134,7 @@ class Block:
             found.reshape(len(found), lattice.OWN_DRAWS, -1)[...] += local.astype(np.float32)[:, None]
         return found
 
-    @cached_property
-    def scale(self) -> Array:
-        return _product(self._scales, lattice.answered(self.answers))
-
-    @cached_property
+    @property
     def mean_scale(self) -> Array:
         """Over the answers, as they share in the estimate: shape (rows, 1)."""
         shares = np.exp(self._effects) * self.answers.weights
@@ -141,21 +146,17 @@ class Block:
         centre, easing = np.array([self._centre(names), self.draws.easing], np.float32)[..., None]
         return eased(rise, easing) + centre, np.maximum(1 - easing * rise, _LEAST_SCALE)
 
-    @cached_property
-    def total(self) -> Array:
-        if not self.draws.unseen.any():
-            return self.of_listed_shaking
+    def _with_unseen(self) -> Array:
         with np.errstate(divide="ignore", invalid="ignore"):  # A row without a rate has NaN.
             unseen = np.log(self.draws.unseen[:, None] * _UNSEEN).astype(np.float32)
             return np.logaddexp(self.of_listed_shaking, unseen)
 
-    @cached_property
-    def of_listed_shaking(self) -> Array:
+    def _of_listed_shaking(self) -> Array:
         total = self.part(*(name for name in self.draws.doubts if name not in _EASED))
         added, scale = self.eased(*(name for name in _EASED if name in self.draws.doubts))
         total *= scale
         total += added
-        total *= self.scale
+        total *= _product(self._scales, lattice.answered(self.answers))
         total += _product(self._effects, lattice.answered(self.answers))
         return total
 

@@ -38,6 +38,7 @@ from stylobate.core.risk.intervals import log_spread
 from stylobate.core.risk.magnitudes import NO_MAGNITUDES, lacks_magnitudes, site_mixes
 from stylobate.core.risk.rate_doubts import rate_draws
 from stylobate.core.structures.asset import Portfolio
+from stylobate.core.threads import on_all_cores
 
 _MATTERS = 0.05
 """The share of a rate that may rest on the end of a curve before the user is told."""
@@ -220,7 +221,7 @@ def joined_rates(
         vars(possible).pop("tables", None)  # They are large, and a study keeps what they are made from.
         return parts, questioned
 
-    results = list(map(of_stack, alike(portfolio.assets, fragilities)))
+    results = on_all_cores(of_stack, list(alike(portfolio.assets, fragilities)))
     parts = [part for own, _ in results for part in own]
     questioned = [doubt for _, own in results for doubt in own]
     if mixes:
@@ -273,10 +274,13 @@ def _published_rates(
     sites, rows = _rows(match)
     occurrence, rates = hazard.occurrence("PGA", sites).rates, np.zeros((len(portfolio), len(ROCKING_STATES)))
     curves = closed_form_curves(portfolio.assets)
-    for assets in np.array_split(np.arange(len(portfolio)), 1 + len(portfolio) // 128):
+
+    def fill(assets: Array) -> None:
         own = {state: Lognormal(each.median[assets], each.beta[assets]) for state, each in curves.items()}
         chances = Fragility("closed_form", "PGA", own).exceedance(levels("PGA")[None]).values()
         rates[assets] = np.column_stack([(occurrence[rows[assets]] * each).sum(axis=1) for each in chances])
+
+    on_all_cores(fill, np.array_split(np.arange(len(portfolio)), 1 + len(portfolio) // 128))
     state = pd.Index(ROCKING_STATES).get_indexer(table["limit_state"])
     return np.where(state < 0, np.nan, rates[position, state])
 

@@ -70,9 +70,7 @@ def judged(draws: Draws, margin: Array) -> pd.DataFrame:
     ``settles_*`` is the chance that an enquiry changes the verdict or makes it firm, and ``share_*`` the
     part of the variance that it would remove. ``firmed_by`` is the likeliest to firm a provisional verdict.
     """
-    rows, parts = zip(
-        *((own, _of_block(block, margin[own, None])) for own, block in draws.blocks()), strict=True
-    )
+    rows, parts = zip(*draws.read(lambda own, block: (own, _of_block(block, margin[own, None]))), strict=True)
     order = np.argsort(np.concatenate(rows))
     found = {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
     firms, shares = (

@@ -8,7 +8,6 @@ from typing import TypeVar
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from stylobate.core.compiled import usable_cores
 from stylobate.core.geography import unit_vectors
 from stylobate.core.hazard.computed import (
     CAUSE_RATES,
@@ -23,6 +22,7 @@ from stylobate.core.hazard.tree.layer import Layer
 from stylobate.core.hazard.tree.model import HazardModel, place
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Portfolio
+from stylobate.core.threads import usable_cores
 
 T = TypeVar("T")
 
