@@ -92,7 +92,9 @@ class Column(Model):
     @property
     def is_damaged(self) -> bool:
         """Whether it has shifted blocks, chips or a tilt."""
-        return self != self.restored()
+        blocks = (*self.drums, self.capital) if self.capital else self.drums
+        shifted = any(each.offset_x or each.offset_y for each in blocks)
+        return bool(shifted or self.tilt or any(drum.chip_depth for drum in self.drums))
 
     def realigned(self) -> "Column":
         """The same stones, set back on one axis."""
