@@ -92,9 +92,9 @@ class Column(Model):
     @property
     def is_damaged(self) -> bool:
         """Whether it has shifted blocks, chips or a tilt."""
-        blocks = (*self.drums, self.capital) if self.capital else self.drums
-        shifted = any(each.offset_x or each.offset_y for each in blocks)
-        return bool(shifted or self.tilt or any(drum.chip_depth for drum in self.drums))
+        in_drums = any(drum.offset_x or drum.offset_y or drum.chip_depth for drum in self.drums)
+        in_capital = self.capital and (self.capital.offset_x or self.capital.offset_y)
+        return bool(in_drums or in_capital or self.tilt)
 
     def realigned(self) -> "Column":
         """The same stones, set back on one axis."""
