@@ -16,6 +16,7 @@ LAYERS = (
         "storage",
         "geography",
         "compiled",
+        "threads",
         "language",
         "__init__",
     ),
