@@ -5,7 +5,6 @@ neighbours. A block is read only when one of its sites is asked for.
 """
 
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -32,7 +31,7 @@ from stylobate.core.hazard.computed import (
 from stylobate.core.hazard.sites import Sites
 from stylobate.core.quantities import MEASURES, Array
 from stylobate.core.storage import MANIFEST, atomically, read_stamped, stamped, write_json
-from stylobate.core.threads import usable_cores
+from stylobate.core.threads import on_all_cores
 
 KIND, VERSION = "computed-hazard", 1
 PARTS = ("sites.parquet", "tables.parquet")
@@ -44,7 +43,6 @@ _SHAPES = {
     "causes": (len(MEASURES), len(CAUSE_RATES), *CAUSE_SHAPE),
     "ground": (-1, len(MEASURES), len(CAUSE_RATES)),
 }
-_MOST_READERS = 4
 _SMOOTH = ("mean", "fractiles")
 """These are stored as differences from level to level too."""
 
@@ -162,8 +160,7 @@ class StoredTables:
         def part(number: int) -> Array:
             return self._block(name, number)[within[blocks == number]]
 
-        with ThreadPoolExecutor(min(usable_cores(), _MOST_READERS)) as pool:
-            values = np.concatenate(list((pool.map if len(numbers) > 1 else map)(part, numbers)))
+        values = np.concatenate(on_all_cores(part, numbers, few=1))
         if name in _SMOOTH:
             values = values.cumsum(axis=-1, dtype=np.int16)
         return values * np.float32(getattr(self._steps, name))

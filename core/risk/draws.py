@@ -31,7 +31,7 @@ _LARGEST_LOG = 80
 def ends(draws: Array) -> tuple[Array, Array]:
     """The draws that leave 5% of each row's below them, and 5% above."""
     ordered, edge = np.sort(draws, axis=-1), int(TAILS[0] * draws.shape[-1])
-    return ordered[..., edge].copy(), ordered[..., -1 - edge].copy()
+    return ordered[..., edge].copy(), ordered[..., -1 - edge].copy()  # A view would keep all the draws.
 
 
 def eased(rise: Array, easing: Array) -> Array:
