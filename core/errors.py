@@ -34,5 +34,10 @@ def some_of(names: Iterable[object], shown: int = 8) -> str:
     return Words(Some(tuple(name if isinstance(name, str) else str(name) for name in names), shown, ", "))
 
 
+def undirected(text: str) -> str:
+    """Without the controls that would turn round the text which follows it."""
+    return re.sub(r"[\u202a-\u202e\u2066-\u2069]", "", text)
+
+
 def one_line(text: str) -> str:
-    return re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", text).strip()
+    return re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", undirected(text)).strip()

@@ -32,7 +32,7 @@ class Model(BaseModel):
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed, checked like a new one."""
-        return type(self)(**{**dict(self), **changes})
+        return type(self)(**{name: getattr(self, name) for name in self.model_fields_set} | changes)
 
     def to_document(self, exclude_defaults: bool = False) -> str:
         """As JSON, with the parts of its words."""

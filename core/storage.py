@@ -1,21 +1,24 @@
 """Writing files so that a crash leaves the old content or the new, never a part; and format versions."""
 
+import errno
 import json
 import os
 import shutil
 import uuid
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
+
+import filelock
 
 from stylobate.core.errors import InputError
 from stylobate.core.language.phrases import phrase
 from stylobate.core.language.stored import packed, unpacked
 
 PARTIAL = ".partial-"
-MANIFEST = "manifest.json"
+MANIFEST, DATABASE = "manifest.json", "workspace.sqlite"
 
 _LITTER = (".ds_store", ".localized", ".directory", "__macosx", "thumbs.db", "desktop.ini")
 
@@ -46,12 +49,50 @@ def _remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
+def disk_is_full(path: Path) -> OSError:
+    return OSError(phrase("{file}: the disk is full. Make room and try again; nothing was lost", file=path))
+
+
+def check_output(target: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a file that is one of the inputs, or lies among them, or belongs to any workspace."""
+    real = target.resolve()
+    for each in (path for path in inputs if path.exists() and real.is_file()):
+        if real.samefile(each) or real.is_relative_to(each.resolve()):
+            raise InputError(f"{target}: it is an input, and would be written over. Choose another name.")
+    for part in (real, *real.parents):
+        if (part.name in ("items", "watch") or part.name.startswith(DATABASE)) and (
+            part.parent / DATABASE
+        ).exists():
+            raise InputError(f"{target}: it belongs to the workspace in {part.parent}. Choose another name.")
+
+
+@contextmanager
+def scratch_in(folder: Path, suffix: str = "") -> Iterator[Path]:
+    """Yield a path that is removed afterwards. What a killed process left there is removed first."""
+    scratch = folder / f"{PARTIAL}{uuid.uuid4().hex}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for left in folder.glob(f"{PARTIAL}{'[0-9a-f]' * 32}*"):
+            with (
+                suppress(OSError),
+                filelock.FileLock(lock := folder / f"{left.name[: len(scratch.name)]}-lock", 0),
+            ):
+                _remove(left)
+                lock.unlink(missing_ok=True)
+        with filelock.FileLock(f"{scratch}-lock"):
+            yield scratch.with_name(scratch.name + suffix)
+    except OSError as error:
+        raise disk_is_full(folder) if error.errno in (errno.ENOSPC, errno.EDQUOT) else error from None
+    finally:
+        for end in (suffix, "-lock"):
+            with suppress(OSError):
+                _remove(scratch.with_name(scratch.name + end))
+
+
 @contextmanager
 def atomically(target: Path) -> Iterator[Path]:
     """Yield a scratch path for a file or folder, which becomes ``target`` once it is complete."""
-    target.parent.mkdir(parents=True, exist_ok=True)
-    scratch = target.with_name(f"{PARTIAL}{uuid.uuid4().hex}{target.suffix}")
-    try:
+    with scratch_in(target.parent, target.suffix) as scratch:
         yield scratch
         for path in [*scratch.rglob("*"), scratch]:
             _flush(path)
@@ -63,8 +104,6 @@ def atomically(target: Path) -> Iterator[Path]:
         else:
             scratch.replace(target)
         _flush(target.parent)
-    finally:
-        _remove(scratch)
 
 
 def write_bytes(target: Path, content: bytes) -> None:

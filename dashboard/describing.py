@@ -1,12 +1,18 @@
 """A monument as it stands, in plain words: its ground, its condition, and the facts behind them."""
 
+import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Callable
+from itertools import compress
 from typing import Any
 
+import pandas as pd
+
 from stylobate.core.errors import some_of
-from stylobate.core.language.phrases import arranged, joined, numeral, phrase, term
+from stylobate.core.language.phrases import arranged, continued, figure, joined, moment, numeral, phrase, term
 from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.updating import ANSWERED
+from stylobate.core.workspace.uploads import Upload
 from stylobate.dashboard.words import dimensions
 
 FACT_TITLES = {
@@ -31,6 +37,27 @@ FACT_TITLES = {
     "condition": phrase("Condition"),
     "dispute": phrase("In dispute"),
     "model": phrase("How it is modelled"),
+}
+_CHANGED = FACT_TITLES | {
+    "id": phrase("Id"),
+    "name": term("of a monument", "Name"),
+    "site": phrase("Site"),
+    "source": phrase("Source"),
+    "importance": phrase("Importance"),
+    "approximate": phrase("Approximate sizes"),
+    "standing_since": phrase("Standing since"),
+    "capital_width_m": phrase("Capital's width, m"),
+    "beam_depth_m": phrase("Beams' depth, m"),
+    "vs30": "Vs30",
+    "map_vs30": phrase("Vs30 of a site model"),
+    "lean_deg": phrase("Lean"),
+    "base_loss": phrase("Base lost"),
+}
+_WITH_UNITS: dict[str, Callable[[Any], str]] = {
+    **dict.fromkeys(("vs30", "map_vs30"), lambda value: arranged("{value:,.0f} m/s", value=value)),
+    "lean_deg": lambda value: arranged("{value:.3g}°", value=value),
+    "base_loss": lambda value: numeral(f"{100 * value:.3g}%"),
+    "approximate": lambda value: phrase("Yes") if value else phrase("No"),
 }
 HOW = {
     "ground": (
@@ -146,21 +173,47 @@ def ground_title(name: str | None) -> str:
     return _GROUNDS.get(name) or phrase("Eurocode 8, {kind}", kind=name)
 
 
+def _shown(field: str, value: Any) -> str:
+    if value in (None, ""):
+        return phrase("not known")
+    if field in _WITH_UNITS:
+        return _WITH_UNITS[field](value)
+    return fact(field, value) if isinstance(value, str) else figure(value, ".8g")
+
+
 def change(field: str, old: Any, new: Any) -> str:
-    """An entry of the log of changes."""
-    title, shown = {
-        "ground": (phrase("Ground"), ground_title),
-        "vs30": ("Vs30", lambda value: arranged("{value:,.0f} m/s", value=value)),
-        "lean_deg": (phrase("Lean"), lambda value: arranged("{value:.3g}°", value=value)),
-        "base_loss": (phrase("Base lost"), lambda value: numeral(f"{100 * value:.3g}%")),
-    }[field]
-    before, after = (phrase("not known") if value is None else shown(value) for value in (old, new))
-    return phrase("{title}: from {before} to {after}", title=title, before=before, after=after)
+    """An entry of the log, or one that a table would make."""
+    if field in ("survey", "blocks"):
+        return phrase("Its drums or its drawing")
+    before, after = (_shown(field, value) for value in (old, new))
+    return phrase("{title}: from {before} to {after}", title=_CHANGED[field], before=before, after=after)
 
 
-def dropped_surveys(names: Sequence[str]) -> str:
-    return phrase(
-        "The table lacks the saved drums or drawing of {names}, so they are dropped. A table that is "
-        "downloaded from the saved portfolio has the drums; a drawing must be uploaded again.",
-        names=some_of(names),
+def measured(finding: Any) -> str:
+    """For a row of findings."""
+    values = ((name, getattr(finding, name)) for name in ANSWERED)
+    return joined(
+        (
+            joined([continued(_CHANGED[name]), _shown(name, value)], ": ")
+            for name, value in values
+            if pd.notna(value)
+        ),
+        ", ",
     )
+
+
+def visit(finding: Any, earthquake: str | None = None) -> str:
+    """Who made it, and when."""
+    who = joined([finding.inspector, moment(datetime.datetime.fromisoformat(finding.time))], ", ")
+    return phrase("{who}, after {earthquake}", who=who, earthquake=earthquake) if earthquake else who
+
+
+def upload(made: Upload, title_of: Callable[[str], str] = str) -> list[str]:
+    """What a table adds to a saved portfolio."""
+    counts = (len(made.new), len(made.brought_back), len(made.changed))
+    lines = (
+        phrase("New: {monuments}.", monuments=some_of(map(title_of, made.new))),
+        phrase("Brought back: {monuments}.", monuments=some_of(map(title_of, made.brought_back))),
+        phrase("Values that change: {number:,}.", number=len(made.changed)),
+    )
+    return list(compress(lines, counts))

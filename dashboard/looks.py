@@ -25,7 +25,7 @@ _TO_SEE = {
 
 
 def _place(plan: ActionPlan, look: Any) -> str:
-    return look.site or asset_of(plan, look).title
+    return asset_of(plan, look).site_title or asset_of(plan, look).title
 
 
 def _stops(plan: ActionPlan, looks: pd.DataFrame) -> dict[int, str]:

@@ -1,7 +1,7 @@
 """Ranked results as lines of words, for the pages and the report alike."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -9,6 +9,8 @@ import pandas as pd
 from stylobate.core.campaigns.plan import MODEL_NAMES
 from stylobate.core.language.phrases import (
     SEMICOLON,
+    Some,
+    Words,
     arranged,
     figure,
     joined,
@@ -17,14 +19,15 @@ from stylobate.core.language.phrases import (
     term,
 )
 from stylobate.core.risk.priorities import RankingRule
-from stylobate.core.risk.scenario import PRIORITIES, PRIORITIES_IN_TEXT, InspectionRule, ScenarioRisk
+from stylobate.core.risk.scenario import PRIORITIES, PRIORITIES_IN_TEXT, TAGS, InspectionRule, ScenarioRisk
 from stylobate.core.structures.asset import Portfolio
-from stylobate.core.workspace.workspace import INSTANT_MODELS
+from stylobate.core.structures.found import FALLEN
+from stylobate.core.workspace.portfolios import INSTANT_MODELS
 from stylobate.dashboard import theme, verdicts, words
 from stylobate.dashboard.figures.places import rank_text
 
 NOT_COVERED = term("a monument's tag", "Not covered")
-_PRIORITIES: dict[str, str] = {each: each for each in PRIORITIES}
+_PRIORITIES: dict[str, str] = {each: each for each in TAGS}
 _UNKNOWN = phrase("Not covered: its risk is unknown, which does not mean safe.")
 
 
@@ -90,7 +93,12 @@ def ranking_rows(ranking: pd.DataFrame, rule: RankingRule, portfolio: Portfolio)
         km = "" if pd.isna(row.site_distance_km) else words.rounded(row.site_distance_km)
         nearest = km and phrase("The nearest hazard site is {km} km away.", km=km)
         rows.append(_row(row, portfolio, level, _UNKNOWN, nearest, NOT_COVERED))
-    return rows
+    return [_with_finding(row, portfolio) for row in rows]
+
+
+def _with_finding(row: Row, portfolio: Portfolio) -> Row:
+    found = portfolio.found.get(row.id)
+    return replace(row, detail=joined([found.words, row.detail])) if found else row
 
 
 def _own_model(row: Any) -> str:
@@ -110,6 +118,11 @@ def _chances(row: Any, rule: InspectionRule) -> str:
 
 def inspection_rows(risk: ScenarioRisk, order: pd.DataFrame) -> list[Row]:
     """For some or all of the rows of ``risk.order``."""
+    return [_with_finding(row, risk.portfolio) for row in chance_rows(risk, order)]
+
+
+def chance_rows(risk: ScenarioRisk, order: pd.DataFrame) -> list[Row]:
+    """Without what was found."""
     rows = []
     other = "near_collapse" if risk.rule.state != "near_collapse" else "significant_damage"
     chances = risk.table[risk.table["limit_state"] == other].set_index("asset_id")["probability"]
@@ -150,15 +163,25 @@ def inspection_summary(risk: ScenarioRisk) -> str:
     order = risk.listed
     if order.empty:
         return phrase("No monument lies within this earthquake's reach.")
-    unknown = order["probability"].isna().sum()
-    if unknown == len(order):
+    if order["probability"].isna().all():
         return phrase("This earthquake's data cover none of the monuments.")
-    tally = visits_counted((order["priority"] == priority).sum() for priority in PRIORITIES[:3])
-    first = risk.portfolio.title_of(order["asset_id"].iloc[0])
     start = (
-        phrase("Go first to {monument}.", monument=first)
-        if tally
+        phrase("Go first to {monument}.", monument=risk.portfolio.title_of(order["asset_id"].iloc[0]))
+        if order["priority"].isin(PRIORITIES[:3]).any()
         else phrase("No covered monument needs a special visit.")
     )
-    rest = details(*tally, joined([words.NOT_COVERED, figure(unknown, ",")], ": ") if unknown else "")
-    return arranged("{start} {rest}.", start=start, rest=rest) if rest else start
+    return joined([start, tally(order["priority"]), left_out(risk.portfolio)])
+
+
+def tally(priorities: pd.Series) -> str:
+    """A sentence that counts the visits, and the monuments that are not covered."""
+    unknown = (priorities == "").sum()
+    visits = visits_counted((priorities == priority).sum() for priority in PRIORITIES[:3])
+    counted = details(*visits, joined([words.NOT_COVERED, figure(unknown, ",")], ": ") if unknown else "")
+    return counted and arranged("{counted}.", counted=counted)
+
+
+def left_out(portfolio: Portfolio) -> str:
+    down = tuple(portfolio.title_of(key) for key, each in portfolio.found.items() if each.outcome == FALLEN)
+    names = Words(Some(down, 4, SEMICOLON))
+    return phrase("Found fallen, and so left out: {monuments}.", monuments=names) if down else ""

@@ -1,5 +1,6 @@
 """Colours. The scales are ordered by lightness, so they hold for colour-blind readers and in print."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from stylobate.core.language.phrases import figure, phrase, term
 from stylobate.core.risk.scenario import PRIORITIES
+from stylobate.core.structures.found import FOUND_FALLEN
 
 SEVERITY = ("#8c2d04", "#d95f0e", "#fec44f", "#fff3c4")
 """From the most urgent to the least."""
@@ -46,8 +48,9 @@ def period_levels(periods: pd.Series) -> list[int]:
     ).tolist()
 
 
-def priority_levels(priorities: pd.Series) -> list[int]:
-    return [PRIORITIES.index(priority) if priority else NOT_COVERED for priority in priorities]
+def priority_levels(priorities: Iterable[str]) -> list[int]:
+    levels = {"": NOT_COVERED, FOUND_FALLEN: CHANGED} | {each: at for at, each in enumerate(PRIORITIES)}
+    return [levels[priority] for priority in priorities]
 
 
 def streamlit_options() -> dict[str, object]:

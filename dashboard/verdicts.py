@@ -1,15 +1,15 @@
 """Verdicts in words: one monument's, and what those of a portfolio come to."""
 
-from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
 
 from stylobate.core.language.phrases import SEMICOLON, Some, Words, joined, phrase, plural, term
-from stylobate.core.risk.priorities import VERDICTS, RankingRule
+from stylobate.core.risk.priorities import REVIEW, VERDICTS, RankingRule
 from stylobate.core.risk.verdicts import SCIENCE
 from stylobate.core.structures import works
 from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.found import FALLEN, FOUND_FALLEN
 from stylobate.dashboard import words
 
 ABOVE, WITHIN = VERDICTS
@@ -25,6 +25,7 @@ _FIRMED_BY = {
     works.SURVEY: phrase("A survey would do most to firm the verdict."),
     works.CAMPAIGN: phrase("A simulation in 3D would do most to firm the verdict."),
     works.SITE_STUDY: phrase("A seismologist's study of the site would do most to firm the verdict."),
+    REVIEW: phrase("The estimate leaves out that damage, until an engineer has described it."),
     SCIENCE: phrase("Only better hazard science can firm the verdict."),
 }
 MEANING = phrase(
@@ -36,6 +37,8 @@ NAMED = 12
 
 def tag(row: Any) -> str:
     """For a row of a ranking or of a plan. Empty where there is no verdict."""
+    if row.verdict == FOUND_FALLEN:
+        return FOUND_FALLEN
     return _TAGS[row.verdict, bool(row.firm)] if row.verdict in VERDICTS else ""
 
 
@@ -104,15 +107,14 @@ def summary(
     ranking: pd.DataFrame,
     rule: RankingRule,
     portfolio: Portfolio,
-    fallen: Collection[str] = (),
     named: int = NAMED,
 ) -> list[str]:
-    """Lines that say how many are above the tolerable risk, and name up to ``named`` of each kind.
-
-    ``fallen`` are the ids of those that were found so.
-    """
-    covered, down = ranking[ranking["maf"].notna()], ranking[ranking["asset_id"].isin(fallen)]
-    if covered.empty:
+    """Lines that say how many are above the tolerable risk, and name up to ``named`` of each kind."""
+    down, damaged = ranking[ranking["found"] == FALLEN], ranking[~ranking["found"].isin(["", FALLEN])]
+    covered = ranking[ranking["maf"].notna()].drop(down.index, errors="ignore")
+    if len(down) == len(ranking):
+        lines = []
+    elif covered.empty:
         lines = [phrase("The hazard covers none of these monuments, so their risk is unknown.")]
     elif (first := next(covered.itertuples())).verdict in VERDICTS:
         lines = [*_above(covered, len(ranking), rule, portfolio, named), _rest(ranking)]
@@ -127,4 +129,11 @@ def summary(
         ]
     if len(down):
         lines.append(fallen_line(_titles(down, portfolio, 4)))
+    if len(damaged):
+        lines.append(
+            phrase(
+                "Found shifted or damaged, so the risk may be higher than is shown: {monuments}.",
+                monuments=_titles(damaged, portfolio, 4),
+            )
+        )
     return [line for line in lines if line]

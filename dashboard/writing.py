@@ -9,7 +9,7 @@ from stylobate.core.planning.action_plan import ActionPlan
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.priorities import Ranking
 from stylobate.core.risk.scenario import ScenarioRisk
-from stylobate.core.storage import write_bytes
+from stylobate.core.storage import check_output, write_bytes
 
 
 def write(
@@ -22,7 +22,7 @@ def write(
 
     A report is in the ``language`` of that code. Without its ``annex`` it has no page for each monument.
     """
-    target = Path(path)
+    check_output(target := Path(path))
     if target.suffix.lower() != ".pdf":
         notes = [result.assumptions, *map(str, result.notes)]
         return write_bytes(target, export_table(result.table, target.suffix.lower(), result.portfolio, notes))

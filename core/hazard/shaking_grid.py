@@ -7,6 +7,7 @@ import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
 from stylobate.core.errors import InputError, some_of
+from stylobate.core.hazard.reach import within_reach
 from stylobate.core.hazard.scenario import LognormalField, Scenario, correlated_field
 from stylobate.core.hazard.sites import on_other_ground
 from stylobate.core.language.notes import Note, caution, monuments, remark
@@ -150,12 +151,18 @@ def scenario_from_grid(
                 north=north,
             )
         )
-    if outside.any() and not modelled:
+    reached = ~outside | (True if not modelled or modelled.reached is None else modelled.reached)
+    if grid.epicentre and grid.magnitude and not modelled:
+        reached = ~outside | within_reach(grid.magnitude, grid.epicentre, portfolio.lon, portfolio.lat)
+        for measure, each in fields.items():
+            moments = (np.where(reached, values, 0.0) for values in (each.median, each.sigma))
+            fields[measure] = correlated_field(portfolio, measure, *moments)
+    if (outside & reached).any() and not modelled:
         notes.append(
             caution(
                 "not_covered",
                 "Not covered (outside the map): {monuments}.",
-                monuments=monuments(np.array(portfolio.ids)[outside]),
+                monuments=monuments(np.array(portfolio.ids)[outside & reached]),
             )
         )
     pga_at = (lambda lon, lat: raster.at(lon, lat) / divisor["PGA"]) if first == "PGA" else None
@@ -168,10 +175,10 @@ def scenario_from_grid(
         measure_notes=exact,
         magnitude=grid.magnitude,
         vs30=ground,
+        reached=reached,
     )
     if not modelled:
         return scenario
-    reached = ~outside | (True if modelled.reached is None else modelled.reached)
     beyond = (outside & reached).sum()
     label = grid.label
     if beyond:
@@ -181,6 +188,4 @@ def scenario_from_grid(
             beyond,
             map=label,
         )
-    return replace(
-        scenario, label=label, epicentre=modelled.epicentre, magnitude=modelled.magnitude, reached=reached
-    )
+    return replace(scenario, label=label, epicentre=modelled.epicentre, magnitude=modelled.magnitude)

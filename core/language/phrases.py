@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, Self
 
+from stylobate.core.language.names import translated_names
+
 PLACEHOLDER = re.compile(r"\{([a-z_]+)(?::(,?(?:\.\d)?[efg%]?))?\}")
 """A name, and perhaps one of Python's formats for a number."""
 
@@ -127,14 +129,16 @@ class Moment:
 
 @dataclass(frozen=True)
 class Name:
-    """A monument's. The ``local`` one is used in the language of that ``code``."""
+    """A monument's. The ``local`` one is used in the language of that ``code``; a bundled one has more."""
 
     name: str
     local: str
     code: str
 
     def said(self, language: Language) -> str:
-        return self.local if language.code == self.code else self.name
+        if language.code == self.code:
+            return self.local
+        return translated_names().get(self.name, {}).get(language.code, self.name)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """A portfolio's works and enquiries in order, and what a budget buys."""
 
 import itertools
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -23,6 +23,7 @@ from stylobate.core.risk.draws import ends
 from stylobate.core.risk.long_term import LongTermRisk, chance_in
 from stylobate.core.risk.priorities import Ranking, RankingRule
 from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.found import FALLEN
 from stylobate.core.structures.works import INSPECT, WORKS
 
 _EVERY_NTH_DRAW = 5
@@ -33,7 +34,7 @@ COLUMNS = (
     "asset_id", "action", "benefit", "p_settles", "cost", "chosen", "name", "kind", "effect", "benefit_low",
     "benefit_high", "p_chosen", "benefit_in_plan", "chance", "chance_after", "chance_in_plan", "maf",
     "maf_after", "importance", "rank", "verdict", "share_of_doubt", "basis", "model", "hazard",
-    "benefit_added", "firm", "firmed_by", "site",
+    "benefit_added", "firm", "firmed_by", "site", "found",
 )  # fmt: skip
 
 
@@ -126,14 +127,13 @@ def _standing_score(rows: pd.DataFrame) -> float:
 
 def possible_actions(
     ranking: Ranking,
-    fallen: Collection[str] = (),
     campaigns: Sequence[tuple[str, Campaign]] = (),
 ) -> Actions:
-    """Nothing is proposed for the ``fallen``. ``campaigns`` are the DEM's, each after its asset's id."""
+    """Nothing is proposed for those found fallen. ``campaigns`` are the DEM's, each after its asset's id."""
     risk, rule = ranking.risk, ranking.rule
     rows = ranking.table.set_index("asset_id").reindex(risk.portfolio.ids).reset_index()
     rows["weight"] = rows["importance"] if rule.weighted else 1.0
-    rows["fallen"] = rows["asset_id"].isin(fallen)
+    rows["fallen"] = rows["found"] == FALLEN
     benefits = benefits_of(risk, rows, rule, campaigns)
     benefits.table.loc[(benefits.table["ratio"] - 1).abs() < _NOTHING, "benefit"] = 0.0
     asked = enquiries_of(risk.portfolio, rows)

@@ -26,7 +26,7 @@ from stylobate.core.risk.long_term import LongTermRisk, chance_in
 from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.structures.asset import Asset
 from stylobate.core.structures.works import RESTORE_BEAMS, repaired, works_for
-from stylobate.core.workspace.workspace import INSTANT_MODELS
+from stylobate.core.workspace.portfolios import INSTANT_MODELS
 
 ALIKE_WITHIN = 0.3
 """A judgement: the formula errs alike for columns whose footing in use differs by well under this share."""

@@ -15,7 +15,7 @@ from stylobate.core.risk.draws import Draws
 from stylobate.core.risk.long_term import LongTermRisk, joined_rates
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.workspace.models import instant
-from stylobate.core.workspace.workspace import INSTANT_MODELS
+from stylobate.core.workspace.portfolios import INSTANT_MODELS
 
 
 def of_one(risk: LongTermRisk, position: int) -> LongTermRisk:

@@ -18,13 +18,14 @@ from stylobate.core.risk.draws import Draws, ends
 from stylobate.core.risk.long_term import LongTermRisk, chance_in
 from stylobate.core.risk.verdicts import judged
 from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.found import FALLEN, FOUND_FALLEN
 from stylobate.core.structures.works import ENQUIRIES, SITE_STUDY
 
 VERDICTS = (
     term("a verdict", "Above tolerable risk"),
     term("a verdict", "Within tolerable risk"),
 )
-NO_VERDICT = "No verdict"
+NO_VERDICT, REVIEW = "No verdict", "review"
 _MANY = 2000
 """More monuments than this are set against each other in a quarter of the draws."""
 
@@ -133,7 +134,8 @@ def rank_assets(risk: LongTermRisk, rule: RankingRule) -> pd.DataFrame:
     """A row per asset, most at risk first, and assets that are not covered last.
 
     The ``verdict`` sets the estimate against the tolerable risk, and is ``firm`` if 95% of the draws agree.
-    Demonstration hazard gets none.
+    That of a monument which was ``found`` damaged is never firm. The fallen, and demonstration hazard, get
+    none.
     """
     table, draws, assets = risk.of_state(rule.state), risk.draws_of(rule.state), risk.portfolio.assets
     table["lon"], table["lat"] = risk.portfolio.lon, risk.portfolio.lat
@@ -150,8 +152,11 @@ def rank_assets(risk: LongTermRisk, rule: RankingRule) -> pd.DataFrame:
         table.update(_rank_spread(table.iloc[covered], draws.take(covered), weight[covered], rule.horizon))
     table = table.astype(dict.fromkeys(("rank", "rank_best", "rank_worst"), "Int64"))
     table = table.join(_verdicts(table, draws, 1 / rule.tolerable_period))
+    table["found"] = risk.portfolio.outcomes
+    table.loc[(table["found"] != "") & table["maf"].notna(), ["firm", "firmed_by"]] = False, REVIEW
     if risk.hazard.demonstration:
         table[["p_above_tolerable", *(f"settles_{each}" for each in ENQUIRIES)]] = np.nan
         table = table.assign(firm=table["firm"].where(table["maf"] < 0), firmed_by="")
         table.loc[table["maf"].notna(), "verdict"] = NO_VERDICT
+    table.loc[table["found"] == FALLEN, ["verdict", "firm", "firmed_by"]] = FOUND_FALLEN, pd.NA, ""
     return table.sort_values("rank", kind="stable", ignore_index=True)

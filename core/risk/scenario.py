@@ -22,6 +22,7 @@ from stylobate.core.risk.counts import at_least
 from stylobate.core.risk.draws import Draws, padded
 from stylobate.core.risk.magnitudes import NO_MAGNITUDES, for_earthquake, lacks_magnitudes
 from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.found import FALLEN, FOUND_FALLEN
 
 PRIORITIES = (
     term("a priority", "Inspect now"),
@@ -35,6 +36,12 @@ PRIORITIES_IN_TEXT = (
     term("a priority, within a sentence", "inspect when possible"),
     term("a priority, within a sentence", "no special visit"),
 )
+TAGS = (*PRIORITIES, FOUND_FALLEN, "")
+"""What a row may have as its priority. It is empty where the monument is not covered."""
+
+_RAISED_FROM = 5
+"""The step between the default thresholds."""
+
 SHIFT_STATE = "significant_deformation"
 _NEGLIGIBLE = 1e-6
 
@@ -63,8 +70,12 @@ class InspectionRule(Model):
     def thresholds(self) -> tuple[float, float, float]:
         return self.now, self.within_days, self.when_possible
 
-    def priority(self, probability: Array) -> Array:
-        return np.select([probability >= each for each in (*self.thresholds, 0)], PRIORITIES, "")
+    def levels(self, chances: Array, outcomes: Array) -> Array:
+        """Places in :data:`TAGS`. One that was found shifted or damaged has the next higher priority."""
+        raised = self.within_days, self.when_possible, self.when_possible / _RAISED_FROM
+        thresholds = np.where(outcomes[:, None] == "", self.thresholds, raised)
+        levels = np.where(np.isnan(chances), TAGS.index(""), (chances[:, None] < thresholds).sum(axis=1))
+        return np.where(outcomes == FALLEN, TAGS.index(FOUND_FALLEN), levels)
 
     @property
     def description(self) -> str:
@@ -121,8 +132,8 @@ class ScenarioRisk:
         return self.table.pivot(index="asset_id", columns="limit_state", values="probability")
 
     def expected_counts(self) -> dict[str, float]:
-        """The expected number of covered assets that reach each state, or a worse one."""
-        sums = self.table.groupby("limit_state")["probability"].sum()
+        """The expected number of covered assets that reach each state, or a worse one, the fallen apart."""
+        sums = self.table[self.table["priority"] != FOUND_FALLEN].groupby("limit_state")["probability"].sum()
         return {state: float(sums[state]) for state in ROCKING_STATES if state in sums}
 
     def chance_of_at_least(self, seed: int = 0) -> pd.DataFrame:
@@ -130,7 +141,10 @@ class ScenarioRisk:
 
         Given the shaking, assets are taken to respond independently.
         """
-        worst = self.probabilities().max(axis=1).reindex(self.portfolio.ids).to_numpy()
+        worst = self.probabilities().max(axis=1).reindex(self.portfolio.ids)
+        worst = worst.mask(
+            worst.index.isin(self.table["asset_id"][self.table["priority"] == FOUND_FALLEN])
+        ).to_numpy()
         exposed = np.flatnonzero(worst > _NEGLIGIBLE)
         regions = _regions(exposed, self.portfolio)
         count = int(np.clip(400_000 // max(len(exposed), 1), 500, 20_000))
@@ -185,9 +199,15 @@ def _ends(
     return np.array([np.minimum(ends[:, 0], mean), np.maximum(ends[:, 1], mean)])
 
 
-def ranks(chances: Array, reached: Array) -> pd.Series:
-    """From 1 for the greatest chance. Assets out of reach come last, and those not covered have none."""
-    return pd.Series(np.where(reached, chances, -1)).rank(ascending=False, method="first").astype("Int64")
+def ranks(chances: Array, reached: Array, portfolio: Portfolio, rule: InspectionRule) -> pd.Series:
+    """From 1, by priority; within one that calls for a visit, those found damaged first; then by chance.
+
+    Assets out of reach come last, and those not covered have none.
+    """
+    levels = rule.levels(chances, portfolio.outcomes)
+    is_sound = (portfolio.outcomes == "") | (levels >= len(PRIORITIES) - 1)
+    order = np.lexsort((-chances, is_sound, levels, ~reached, is_unknown := np.isnan(chances) & reached))
+    return pd.Series(np.argsort(order) + 1, dtype="Int64").mask(is_unknown)
 
 
 def _has_pgv(scenario: Scenario) -> Array | bool:
@@ -246,10 +266,10 @@ def scenario_probabilities(
         chances[position[chosen]] = table["probability"][chosen]
     if rule.shifts:
         deciding, table["probability_shift"] = np.fmax(deciding, shift), shift[position]
-    table.insert(6, "priority", rule.priority(deciding)[position])
+    table.insert(6, "priority", np.array(TAGS, str)[rule.levels(deciding, portfolio.outcomes)][position])
     reached = np.ones(len(portfolio), bool) if scenario.reached is None else scenario.reached
-    table.insert(7, "rank", ranks(deciding, reached).array[position])
-    table["hazard"] = scenario.label
+    table.insert(7, "rank", ranks(deciding, reached, portfolio, rule).array[position])
+    table["hazard"], table["found"] = scenario.label, portfolio.outcomes[position]
     if scenario.site_distance_km is not None:
         table["site_distance_km"] = scenario.site_distance_km[position]
     table["status"] = np.where(table["probability"].isna(), NOT_COVERED, "ok")

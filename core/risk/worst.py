@@ -44,7 +44,7 @@ def worst_of(risks: Sequence[ScenarioRisk]) -> ScenarioRisk:
     table = pd.concat([each.table for each in risks], ignore_index=True)
     source = np.repeat(np.arange(len(risks)), [len(each.table) for each in risks])
     position = np.array([portfolio.positions[key] for key in table["asset_id"].tolist()])
-    table["rank"] = ranks(np.fmax.reduce(chances), scenario.reached).array[position]
+    table["rank"] = ranks(np.fmax.reduce(chances), scenario.reached, portfolio, first.rule).array[position]
     table["in_reach"] = scenario.reached[position]
     return replace(
         first,

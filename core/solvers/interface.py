@@ -54,6 +54,10 @@ class Solver(Protocol):
         """The same run, with its history kept."""
         ...
 
+    def runs_in_hand(self) -> float:
+        """How many runs' worth the calls of :meth:`run` that are at work on other threads have done."""
+        ...
+
     def seconds_per_run(self, sample: Sequence[Excitation]) -> float:
         """The processor time that runs like these take on this machine, measured in a moment."""
         ...

@@ -69,6 +69,10 @@ class RockingSolver:
             }
         )
 
+    def runs_in_hand(self) -> float:
+        """A whole batch takes only a moment."""
+        return 0.0
+
     def seconds_per_run(self, sample: Sequence[Excitation]) -> float:
         self.run(sample[:1])  # The first call loads the compiled code.
         return processor_seconds(lambda: self.run(sample)) / len(sample)

@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -13,6 +14,7 @@ from pydantic import Field, field_validator, model_validator
 from stylobate.core import limits
 from stylobate.core.errors import InputError, one_line, some_of
 from stylobate.core.language.countries import language_at
+from stylobate.core.language.names import translated_names
 from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import Name, Words, joined, phrase, term
 from stylobate.core.model import Model
@@ -30,6 +32,7 @@ from stylobate.core.structures.condition import (
     unexplained_lean,
     volume_and_centre,
 )
+from stylobate.core.structures.found import Found
 from stylobate.core.structures.ground import ROCK_VS30 as ROCK_VS30
 from stylobate.core.structures.ground import GroundBelief, GroundName, Grounds, believed
 from stylobate.core.structures.monument import Monument
@@ -39,6 +42,10 @@ from stylobate.core.structures.structure import Structure as Structure
 CAPITAL_OVER_TOP_DIAMETER = 1.68 / 1.28
 """The width of a capital that was not measured: the proportion assumed for the Parthenon."""
 
+
+SIZES = ("height_m", "base_diameter_m", "top_diameter_m", "drums", "capital_height_m", "capital_width_m")
+STONES = ("survey", "blocks", *SIZES)
+"""The fields that a survey or a drawing sets."""
 
 _KEPT_WITH_A_MESH = (
     "id", "name", "local_name", "lon", "lat", "vs30", "ground", "map_vs30", "importance", "source",
@@ -140,7 +147,7 @@ class Asset(Model):
         if not self.base_loss:
             raise ValueError(
                 phrase(
-                    "it cannot stand with a lean_deg of {lean:g}: such a column falls at {most:.1f}°. Is "
+                    "it cannot stand with a lean of {lean:g}°: such a column falls at {most:.1f}°. Is "
                     "the lean in degrees?",
                     lean=stated,
                     most=most,
@@ -148,7 +155,7 @@ class Asset(Model):
             )
         raise ValueError(
             phrase(
-                "it cannot stand with a lean_deg of {lean:g} and a base_loss of {loss:g}: such a column "
+                "it cannot stand with a lean of {lean:g}° and {loss:.0%} of its base lost: such a column "
                 "falls at {most:.1f}°. Is the lean in degrees?",
                 lean=stated,
                 loss=self.base_loss,
@@ -160,7 +167,16 @@ class Asset(Model):
     def title(self) -> str:
         """Its name, which the language of its own country says as its ``local_name``."""
         code = self.local_name and language_at(self.lon, self.lat, self.local_name)
-        return Words(Name(self.name, self.local_name, code)) if code else self.name
+        return (
+            Words(Name(self.name, self.local_name, code))
+            if code or self.name in translated_names()
+            else self.name
+        )
+
+    @property
+    def site_title(self) -> str:
+        """A bundled monument's site is said in each language."""
+        return Words(Name(self.site, "", "")) if self.name in translated_names() else self.site
 
     @property
     def known_ground(self) -> GroundBelief | None:
@@ -181,6 +197,16 @@ class Asset(Model):
     @property
     def loss_is_known(self) -> bool:
         return self.base_loss is not None or bool(self.survey and self.survey.drums[0].chip_depth)
+
+    @property
+    def survey_is_worse(self) -> bool:
+        """Than its stated lean or loss."""
+        if not self.survey:
+            return False
+        foot = self.survey.drums[0]
+        leans = self.lean_deg is not None and lean_of(self.survey) > self.lean_deg + 0.1
+        lost = min(foot.chip_depth / foot.bottom_diameter, MOST_BASE_LOSS)
+        return leans or (self.base_loss is not None and lost > self.base_loss + 0.01)
 
     @property
     def volume_and_centre(self) -> tuple[float, float]:
@@ -351,13 +377,15 @@ class Portfolio:
     """Assets with distinct ids. ``notes`` say what was assumed or questioned in reading them.
 
     ``home`` is the folder of the workspace that knows it by this name, whose choices, adopted fragilities
-    and findings then apply to it.
+    and findings then apply to it. That knows each id by one of the ``keys``. A study adds what was ``found``.
     """
 
     name: str
     assets: tuple[Asset, ...]
     notes: tuple[Note, ...] = ()
     home: Path | None = None
+    keys: Mapping[str, str] = field(default_factory=dict)
+    found: Mapping[str, Found] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not self.assets:
@@ -412,6 +440,19 @@ class Portfolio:
     @cached_property
     def positions(self) -> dict[str, int]:
         return {key: index for index, key in enumerate(self.ids)}
+
+    def key_of(self, asset_id: str) -> str:
+        """Outside a workspace, a monument's id is its key."""
+        return self.keys.get(asset_id, asset_id)
+
+    @cached_property
+    def ids_by_key(self) -> dict[str, str]:
+        return {key: asset_id for asset_id, key in self.keys.items()} or {each: each for each in self.ids}
+
+    @cached_property
+    def outcomes(self) -> Array:
+        """The damage that each was found with; empty for none."""
+        return np.array([self.found[each].outcome if each in self.found else "" for each in self.ids], object)
 
     def index(self, asset_id: str) -> int:
         if asset_id not in self.positions:

@@ -13,15 +13,18 @@ from stylobate.core.language.notes import caution
 from stylobate.core.risk.assets import FOR_REVIEW, check_one_each
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.study.saved import Saved
-from stylobate.core.workspace.adoption import Adoption
+from stylobate.core.workspace.adoption import Adoption, has_moved
 from stylobate.core.workspace.models import for_risk, instant
+from stylobate.core.workspace.portfolios import INSTANT_MODELS
 from stylobate.core.workspace.store import Item
-from stylobate.core.workspace.workspace import INSTANT_MODELS
+from stylobate.core.workspace.workspace import open_campaign
 
 OUT_OF_DATE = caution(
     "out_of_date",
-    "Its adopted fragility is out of date, because its geometry has changed: the instant one is used.",
+    "Its adopted fragility is out of date, because its geometry, its place or its ground has changed: the "
+    "instant one is used.",
 )
+ELSEWHERE = "Out of date: its motions were for another place or ground than the monument now has."
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +42,8 @@ class Candidate:
 
 
 @lru_cache(maxsize=512)
-def _standing_for(asset: Asset, campaign: Campaign, fit: Fragility) -> Fragility | None:
-    return Adoption("", campaign.plan.structure, fit).for_asset(asset)
+def _standing_for(asset: Asset, campaign: Campaign, fit: Fragility, place: str) -> Fragility | None:
+    return Adoption("", campaign.plan.structure, fit, place).for_asset(asset)
 
 
 def _latest(finished: Sequence[tuple[Item, Campaign]], asset: Asset, model: str) -> Candidate | None:
@@ -54,7 +57,7 @@ def _latest(finished: Sequence[tuple[Item, Campaign]], asset: Asset, model: str)
             pair[1].plan.by_scenario,
         ),
     ):
-        if (fit := for_risk(campaign)) and (fragility := _standing_for(asset, campaign, fit)):
+        if (fit := for_risk(campaign)) and (fragility := _standing_for(asset, campaign, fit, item.place)):
             return Candidate(fragility, item, fit)
     return None
 
@@ -78,7 +81,6 @@ def _assembled(
     base: str,
     own: tuple[tuple[str, Adoption | Fragility], ...],
     dispersion: float,
-    marked: frozenset[str],
 ) -> tuple[Fragility, ...]:
     fragilities = list(_instant(portfolio, base))
     for asset_id, choice in own:
@@ -87,7 +89,7 @@ def _assembled(
             fragilities[index] = _as_it_stands(fit, asset, isinstance(choice, Adoption))
         else:
             fragilities[index] = fragilities[index].noting(OUT_OF_DATE)
-    for index in map(portfolio.index, marked & portfolio.positions.keys()):
+    for index in map(portfolio.index, portfolio.found):
         fragilities[index] = fragilities[index].noting(FOR_REVIEW)
     return tuple(fragility.widened(dispersion) for fragility in fragilities)
 
@@ -105,7 +107,7 @@ def fragilities_of(
             if latest := _latest(finished, portfolio.asset(key), model):
                 own[key] = latest.fragility
     present = tuple((key, each) for key, each in own.items() if key in portfolio.positions)
-    return _assembled(portfolio, instant_model, present, dispersion, saved.for_review)
+    return _assembled(portfolio, instant_model, present, dispersion)
 
 
 def as_tried(
@@ -145,11 +147,19 @@ def candidates(asset: Asset, saved: Saved, instant_model: str) -> list[Candidate
     ]
 
 
-def dem_campaigns(saved: Saved) -> tuple[tuple[str, Campaign], ...]:
+def is_for_elsewhere(item: Item, asset: Asset) -> bool:
+    """Whether it is a site's campaign, and the monument no longer has that place or ground."""
+    return open_campaign(item.folder).plan.kind == "site" and has_moved(asset, item.place)
+
+
+def dem_campaigns(saved: Saved, portfolio: Portfolio) -> tuple[tuple[str, Campaign], ...]:
     """Those that may show what a repair gains, by monument: the adopted first, and then the newest."""
     adopted = {each.campaign for each in saved.adoptions.values()}
     return tuple(
         (item.asset, campaign)
         for item, campaign in sorted(saved.finished(), key=lambda pair: pair[0].id not in adopted)
-        if campaign.plan.model == "dem" and not campaign.plan.structure.monument
+        if campaign.plan.model == "dem"
+        and not campaign.plan.structure.monument
+        and item.asset in portfolio.positions
+        and not is_for_elsewhere(item, portfolio.asset(item.asset))
     )

@@ -1,42 +1,50 @@
 """What a workspace holds of one portfolio, as it was at one moment."""
 
+import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from stylobate.core.campaigns.campaign import Campaign
 from stylobate.core.formats.costs import Costs
 from stylobate.core.structures.asset import Portfolio
-from stylobate.core.workspace import findings
+from stylobate.core.structures.found import Found
 from stylobate.core.workspace.adoption import Adoption
 from stylobate.core.workspace.budgets import saved_costs
+from stylobate.core.workspace.log import Log
+from stylobate.core.workspace.portfolios import Choices
 from stylobate.core.workspace.store import Item
-from stylobate.core.workspace.workspace import Choices, Workspace, open_campaign
+from stylobate.core.workspace.workspace import Workspace, open_campaign
+
+Findings = tuple[tuple[str, Found], ...]
+"""By key."""
 
 
 @dataclass(frozen=True, eq=False)
 class Saved:
-    """``campaigns`` are oldest first. A portfolio that is not stored has nothing."""
+    """``campaigns`` are oldest first. ``found`` is by key, and as it was at any ``time``.
+
+    A portfolio that is not stored has nothing.
+    """
 
     choices: Choices = field(default_factory=Choices)
     adoptions: Mapping[str, Adoption] = field(default_factory=dict)
     campaigns: tuple[Item, ...] = ()
-    for_review: frozenset[str] = frozenset()
-    fallen: frozenset[str] = frozenset()
+    log: Log | None = None
+    found: Findings = ()
     costs: Costs = field(default_factory=Costs)
     budget: float | None = None
+    time: datetime.datetime | None = None
 
     @classmethod
     def of(cls, workspace: Workspace, portfolio: Portfolio) -> "Saved":
         if not portfolio.stored:
             return cls()
-        name = portfolio.name
-        marked = findings.for_review(workspace, name)
         return cls(
-            workspace.choices(name),
-            workspace.adoptions(name),
-            tuple(workspace.campaigns(name)),
-            marked,
-            marked and findings.found_fallen(workspace, name),
+            workspace.choices(portfolio.name),
+            workspace.adoptions(portfolio),
+            tuple(workspace.campaigns(portfolio)),
+            log := workspace.log(portfolio.name),
+            log.found(),
             *saved_costs(workspace, portfolio),
         )
 

@@ -28,7 +28,7 @@ Source: TypeAlias = Earthquake | Bulletin | ShakingGrid | EventSet | Scenario | 
 NAMED = (*bundled.PAPER_EVENTS, *PRESETS)
 
 
-def _read(path: Path, portfolio: Portfolio) -> Bulletin | ShakingGrid | Scenario:
+def read_source(path: Path, portfolio: Portfolio) -> Bulletin | ShakingGrid | Scenario:
     kind = recognise(path)
     if kind in (Kind.SHAKEMAP, Kind.ZIP):
         return read_shakemap(path)
@@ -57,7 +57,7 @@ def shaking_of(
     assumptions: Assumptions,
 ) -> Scenario:
     if isinstance(source, Path):
-        source = _read(source, portfolio)
+        source = read_source(source, portfolio)
     if isinstance(source, str):
         source = PRESETS.get(source) or bundled.paper_event(source, portfolio)
     if isinstance(stations, Path | str):

@@ -1,5 +1,6 @@
 """The only place where a default is chosen. Pages, commands, reports, the watch and programs all ask it."""
 
+import datetime
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
@@ -21,17 +22,18 @@ from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.language.notes import Note
-from stylobate.core.language.phrases import joined
+from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.risk.long_term import LongTermRisk, mean_annual_frequency
 from stylobate.core.risk.priorities import Ranking, RankingRule, rank_assets
 from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk, scenario_probabilities
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.study.assumptions import Assumptions
 from stylobate.core.study.fragilities import Candidate, as_tried, candidates, dem_campaigns, fragilities_of
-from stylobate.core.study.saved import Saved
+from stylobate.core.study.saved import Findings, Saved
 from stylobate.core.study.statement import DEMONSTRATION, allowance, basis, models_used
 from stylobate.core.workspace import atlas, bundled
-from stylobate.core.workspace.workspace import INSTANT_MODELS, Workspace
+from stylobate.core.workspace.portfolios import INSTANT_MODELS
+from stylobate.core.workspace.workspace import Workspace
 
 if TYPE_CHECKING:  # A ranking need not wait for these to be imported.
     from stylobate.core.planning.action_plan import ActionPlan, Actions
@@ -55,13 +57,24 @@ def open_portfolio(name: str | PathLike[str], workspace: Workspace, crs: str | N
 
 
 @lru_cache(maxsize=8)
-def _grounded(portfolio: Portfolio, site_model: GroundMap | None, unknown: str | None) -> Portfolio:
+def _as_assumed(
+    portfolio: Portfolio, site_model: GroundMap | None, unknown: str | None, found: Findings
+) -> Portfolio:
+    ids = portfolio.ids_by_key
+    if own := {ids[key]: each for key, each in found if ids.get(key) in portfolio.positions}:
+        portfolio = replace(portfolio, found=own)
     portfolio = with_ground_map(portfolio, site_model) if site_model else portfolio
     return portfolio if unknown is None else with_unknown_ground(portfolio, unknown)
 
 
 def _holding(portfolio: Portfolio, assets: tuple[Asset, ...]) -> Portfolio:
     return replace(portfolio, assets=assets, notes=())
+
+
+@lru_cache(maxsize=8)
+def _with(portfolio: Portfolio, assets: tuple[tuple[str, Asset], ...]) -> Portfolio:
+    other = dict(assets)
+    return replace(portfolio, assets=tuple(other.get(each.id, each) for each in portfolio.assets))
 
 
 def _notes(portfolio: Portfolio, is_demonstration: bool, notes: Sequence[Note]) -> tuple[Note, ...]:
@@ -108,7 +121,7 @@ class Study:
     """A portfolio under assumptions, with what its workspace held of it when the study was made.
 
     It is given a portfolio, or the name or the file of one. ``recorded`` is that portfolio, and ``portfolio``
-    the same on the ground that is assumed.
+    the same on the ground that is assumed, with the damage that was found.
     """
 
     recorded: Portfolio
@@ -150,11 +163,28 @@ class Study:
         """The same study of these monuments: some of its own, or as they might be."""
         return self._but(recorded=self.memory(_holding, self.recorded, assets))
 
+    def at(self, time: datetime.datetime | None) -> "Study":
+        """The same study of the monuments as they then were: without the leans, losses, surveys and findings
+        since. Other corrections hold for all time.
+        """
+        if not (time and (log := self.saved.log)):
+            return self
+        now, recorded, earlier = log.portfolio, self.recorded, []
+        for key, then in log.as_they_were(time).items():
+            own = now.ids_by_key.get(key)
+            if own in recorded.positions and recorded.asset(own) == now.asset(own) != then:
+                earlier.append((own, then))
+        if not earlier and log.found(time) == self.saved.found:
+            return self
+        recorded = _with(recorded, tuple(earlier)) if earlier else recorded
+        return self._but(recorded=recorded, saved=replace(self.saved, found=log.found(time), time=time))
+
     # What it rests on
 
     @property
     def portfolio(self) -> Portfolio:
-        return _grounded(self.recorded, self.assumptions.site_model, self.assumptions.unknown_ground)
+        assumed = self.assumptions
+        return _as_assumed(self.recorded, assumed.site_model, assumed.unknown_ground, self.saved.found)
 
     @property
     def default_hazard(self) -> str:
@@ -215,8 +245,9 @@ class Study:
         if costs is None:
             costs = self.saved.costs
             budget = self.saved.budget if budget is None and costs.amounts else budget
-        campaigns = dem_campaigns(self.saved) if any(each.model == "dem" for each in self.fragilities) else ()
-        actions = self.memory(possible_actions, self._ranked(), self.saved.fallen, campaigns)
+        has_dem = any(each.model == "dem" for each in self.fragilities)
+        campaigns = dem_campaigns(self.saved, self.recorded) if has_dem else ()
+        actions = self.memory(possible_actions, self._ranked(), campaigns)
         priced = tuple(costs.amounts.items()), costs.currency, costs.notes
         plan: ActionPlan = self.memory(_plan, actions, priced, budget)
         return replace(plan, table=plan.table.copy())
@@ -237,16 +268,29 @@ class Study:
         stations: Stations | Path | str | None = None,
         magnitude: float | None = None,
     ) -> ScenarioRisk:
-        """What one earthquake does, and the order of visits. A ``magnitude`` goes before its own."""
+        """What one earthquake does, and the order of visits. A ``magnitude`` goes before its own.
+
+        One that an agency has reported meets the monuments as they were at its time.
+        """
+        from stylobate.core.hazard.bulletin import Bulletin
+        from stylobate.core.study.shaking import read_source
+
+        source = read_source(earthquake, self.portfolio) if isinstance(earthquake, Path) else earthquake
+        study = self.at(source.time) if isinstance(source, Bulletin) else self
+        return study._after(source, stations, magnitude)
+
+    def _after(
+        self, earthquake: "Source", stations: Stations | Path | str | None, magnitude: float | None
+    ) -> ScenarioRisk:
         shaking, portfolio = self.shaking(earthquake, stations, magnitude), self.portfolio
         risk = scenario_probabilities(portfolio, self.fragilities, shaking, self.assumptions.inspection)
         has_sites = shaking.site_distance_km is not None
         stated = basis(self.assumptions, models_used(risk.fragilities), shaking.label, has_sites)
         converted = (note for note in shaking.notes if note.kind == "map_component")
         notes = _notes(portfolio, shaking.demonstration, risk.notes)
-        risk = replace(
-            risk, notes=notes, basis=joined([stated, allowance(portfolio, risk.fragilities), *converted])
-        )
+        then = self.saved.time and phrase("The monuments are as they were on {time}.", time=self.saved.time)
+        stated = joined([stated, allowance(portfolio, risk.fragilities), *converted, then or ""])
+        risk = replace(risk, notes=notes, basis=stated)
         return replace(risk, table=_stating(risk.table, risk.assumptions))
 
     def campaign_plan(self, asset: Asset | str, model: ModelName, kind: PlanName, **options: Any) -> Plan:

@@ -1,8 +1,9 @@
 """An event's shaking from the best that is known of it: a ShakeMap, or else its bulletin and any stations."""
 
+import datetime
 import hashlib
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -18,8 +19,9 @@ from stylobate.core.language.stored import unpacked
 from stylobate.core.risk.scenario import ScenarioRisk
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.study.study import Study
-from stylobate.core.watch.evidence import Reading
+from stylobate.core.watch.evidence import Evidence, Reading
 from stylobate.core.watch.products import grid_in
+from stylobate.core.workspace.earthquakes import Event
 
 
 def _on_its_fault(bulletin: Bulletin, path: Path) -> Bulletin:
@@ -70,6 +72,7 @@ class Assessor:
     study: Study
     maps: Path
     key: str
+    _earlier: dict[datetime.datetime | None, "Assessor"] = field(default_factory=dict)
 
     @classmethod
     def of(cls, study: Study, maps: Path) -> "Assessor":
@@ -79,7 +82,16 @@ class Assessor:
         }
         rule, gmm = study.assumptions.inspection.model_dump(), study.assumptions.gmm
         parts = [_digest(study.portfolio), study.instant_model, adopted, rule, gmm]
+        parts += [[key, each.outcome] for key, each in sorted(study.portfolio.found.items())]
         return cls(study, maps, hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16])
+
+    def meeting(self, event: Event, evidence: Evidence) -> "Assessor":
+        """With the monuments as that earthquake met them."""
+        time = evidence.counted[0].bulletin.time if evidence.counted else event.time
+        if time not in self._earlier:
+            then = self.study.at(time)
+            self._earlier[time] = self if then is self.study else Assessor.of(then, self.maps)
+        return self._earlier[time]
 
     def risk(self, reading: Reading) -> ScenarioRisk:
         files = self.maps / reading.folder if reading.folder else None

@@ -4,11 +4,13 @@ import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.watch.assessment import Assessor
 from stylobate.core.watch.evidence import Evidence, evidence_of
 from stylobate.core.watch.health import Health
+from stylobate.core.watch.owed import Calls, Owed, is_owed, visits_owed
 from stylobate.core.watch.verdicts import Update, reviewed
 from stylobate.core.workspace.earthquakes import Event
 from stylobate.core.workspace.findings import Visit
@@ -43,7 +45,8 @@ class Known:
     """``events`` hold each feed's bulletins, their maps, and the verdict that was last reached.
 
     ``visited`` has each monument's last inspection. ``assessor`` is None if it could not be loaded.
-    ``settled`` says that no more evidence is awaited in this round.
+    ``settled`` says that no more evidence is awaited in this round. ``elsewhere`` are the calls of the
+    earthquakes that are not among the events: older ones, and those stated by hand.
     """
 
     portfolio: Portfolio
@@ -54,6 +57,7 @@ class Known:
     now: datetime.datetime
     followed_for: datetime.timedelta
     settled: bool = True
+    elsewhere: Sequence[tuple[Event, Calls]] = ()
 
 
 @dataclass(frozen=True)
@@ -72,16 +76,16 @@ class Briefing:
     has_new_evidence: bool = False
 
     def left(self, event: Event, levels: Mapping[str, int]) -> dict[str, int]:
-        """Without the monuments that have been inspected for this earthquake or a later one.
-
-        The time of a visit proves less: it may have been typed in long after.
-        """
-        visited = self.known.visited
+        """Those of its visits that are still owed."""
+        known = self.known
         return {
-            key: level
-            for key, level in levels.items()
-            if key not in visited or visited[key].after < event.time
+            key: level for key, level in levels.items() if is_owed(key, event, known.portfolio, known.visited)
         }
+
+    @cached_property
+    def owed(self) -> list[Owed]:
+        called = [(each, each.verdict.calls) for each in self.events if each.verdict]
+        return visits_owed([*called, *self.known.elsewhere], self.known.portfolio, self.known.visited)
 
 
 def is_followed(event: Event, now: datetime.datetime, followed_for: datetime.timedelta) -> bool:
@@ -94,7 +98,7 @@ def _out_of_date(known: Known, assessor: Assessor) -> list[tuple[Event, Evidence
     found = []
     for event in followed:
         evidence = evidence_of(event, list(known.health.feeds))
-        if event.assessed != f"{evidence.key} {assessor.key}":
+        if event.assessed != f"{evidence.key} {assessor.meeting(event, evidence).key}":
             size = max((each.magnitude for each in evidence.counted), default=0.0)
             found.append((event.assessed.startswith(evidence.key), -size, event.time, event, evidence))
     return [each[3:] for each in sorted(found, key=lambda each: each[:3])]

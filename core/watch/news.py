@@ -9,7 +9,7 @@ from stylobate.core.language.phrases import ENGLISH, Language
 from stylobate.core.model import Model
 from stylobate.core.watch import notices
 from stylobate.core.watch.addresses import Notice
-from stylobate.core.watch.briefing import Briefing, Part, is_followed
+from stylobate.core.watch.briefing import Briefing, Part
 from stylobate.core.watch.evidence import are_twins
 from stylobate.core.workspace.earthquakes import NO_VISIT, Event, Verdict
 
@@ -184,17 +184,6 @@ class _Difference:
         lowered = {key: news.before[key] for key in _above(news.before, news.levels)}
         return not (lowered and _above(lowered, _worst(each.upheld for each in others)))
 
-    def _still_standing(self, news: _Standing) -> list[tuple[Event, list[str]]]:
-        """If it has lowered a priority, the other earthquakes that call for more than it now does."""
-        if not _above(news.before, news.levels):
-            return []
-        span = self.briefing.known.followed_for
-        others = (
-            each for each in self.standings if each is not news and is_followed(each.event, self.now, span)
-        )
-        ordered = sorted(others, key=lambda each: -each.verdict.magnitude)
-        return [(each.event, assets) for each in ordered if (assets := _above(each.levels, news.levels))]
-
     def _of_earthquake(self, news: _Standing) -> News:
         known = self.briefing.known
         order = notices.Order(
@@ -202,7 +191,7 @@ class _Difference:
             known.portfolio,
             news.levels,
             news.before if news.was_named or (news.told and not news.levels) else None,
-            self._still_standing(news),
+            self.briefing.owed,
             known.health.unheard(),
         )
         return News(

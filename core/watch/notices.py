@@ -6,13 +6,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from urllib.parse import urlencode
 
-from stylobate.core.errors import some_of
 from stylobate.core.fragility.limit_states import LIMIT_STATES, SHIFTED_DRUMS
 from stylobate.core.language.notes import named
 from stylobate.core.language.phrases import (
     ENGLISH,
+    SEMICOLON,
     Language,
     Name,
+    Some,
     Words,
     arranged,
     clause,
@@ -26,8 +27,10 @@ from stylobate.core.language.phrases import (
 from stylobate.core.language.rounding import percent
 from stylobate.core.risk.scenario import PRIORITIES_IN_TEXT
 from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.found import FALLEN
 from stylobate.core.watch.addresses import LONGEST, Notice, fitted
 from stylobate.core.watch.briefing import Check, Part
+from stylobate.core.watch.owed import Owed
 from stylobate.core.workspace.earthquakes import NO_VISIT, Event, Verdict
 
 _LISTED = 10
@@ -40,15 +43,15 @@ _REWORKED = phrase("Its reports are as before: the portfolio, the rule or the mo
 class Order:
     """What one recipient is to hear of an earthquake. ``before`` is None if it is the first.
 
-    ``elsewhere`` has the visits that other earthquakes still call for, and ``unheard`` when each feed that
-    is failing last had data.
+    ``levels`` are its own visits, by key, and ``owed`` those of all earthquakes. ``unheard`` has when each
+    feed that is failing last had data.
     """
 
     event: Event
     portfolio: Portfolio
     levels: Mapping[str, int]
     before: Mapping[str, int] | None
-    elsewhere: Sequence[tuple[Event, Sequence[str]]] = ()
+    owed: Sequence[Owed] = ()
     unheard: Mapping[str, datetime.datetime] = field(default_factory=dict)
 
     def name(self, asset: str) -> str:
@@ -96,45 +99,44 @@ def _changes(before: Mapping[str, int], now: Mapping[str, int]) -> str:
     )
 
 
-def _still_standing(order: Order) -> list[str]:
-    if not order.elsewhere:
-        return []
-    assets = dict.fromkeys(asset for _, own in order.elsewhere for asset in own)
-    causes = some_of((event.title for event, _ in order.elsewhere), 1)
-    return [
-        phrase(
-            "Visits still stand, because of {earthquakes}: {monuments}.",
-            earthquakes=causes,
-            monuments=some_of(map(order.name, assets), 3),
+def _visit(order: Order, place: int, owed: Owed) -> str:
+    (level, chance, of_shift), verdict = owed.call, owed.event.verdict
+    priority = PRIORITIES_IN_TEXT[level] if level < NO_VISIT else term("of a monument", "not covered")
+    parts = [
+        arranged(
+            "{place}. {name}: {priority}", place=place, name=order.name(owed.asset_id), priority=priority
         )
     ]
-
-
-def _monuments(order: Order, verdict: Verdict) -> list[str]:
-    lines: list[str] = []
-    for place, asset in enumerate(list(order.levels)[:_LISTED], start=1):
-        level, chance, of_shift = verdict.calls[asset]
-        line = arranged(
-            "{place}. {name}: {priority}",
-            place=place,
-            name=order.name(asset),
-            priority=PRIORITIES_IN_TEXT[level],
-        )
+    if chance is not None and verdict:
         state = SHIFTED_DRUMS if of_shift else LIMIT_STATES[verdict.state].in_chance
-        why = (
-            ""
-            if chance is None
-            else phrase("({chance} chance of {state})", chance=percent(chance, [chance]), state=state)
-        )
-        lines.append(joined([line, why]))
-    if len(order.levels) > _LISTED:
-        lines.append(plural("and {count:,} more.", "and {count:,} more.", len(order.levels) - _LISTED))
-    if done := len(verdict.calls) - len(order.levels):
+        parts.append(phrase("({chance} chance of {state})", chance=percent(chance, [chance]), state=state))
+    if owed.event.id != order.event.id:
+        parts.append(phrase("(earthquake of {time})", time=moment(owed.event.time, with_year=False)))
+    if found := order.portfolio.found.get(owed.asset_id):
+        parts.append(found.words)
+    return joined(parts)
+
+
+def _visits(order: Order) -> list[str]:
+    """The one list, and those that are not on it although this earthquake shook them."""
+    lines = [_visit(order, *each) for each in enumerate(order.owed[:_LISTED], start=1)]
+    if any(each.event.id != order.event.id for each in order.owed):
+        tally = _tally({each.key: each.call.level for each in order.owed if each.call.level < NO_VISIT})
+        lines.insert(0, phrase("All the visits that are owed, for any earthquake ({tally}):", tally=tally))
+    if len(order.owed) > _LISTED:
+        lines.append(plural("and {count:,} more.", "and {count:,} more.", len(order.owed) - _LISTED))
+    portfolio, calls = order.portfolio, order.event.verdict.calls if order.event.verdict else {}
+    fallen = [key for key, each in portfolio.found.items() if each.outcome == FALLEN]
+    if fallen:
+        names = Words(Some(tuple(map(order.name, fallen)), 3, SEMICOLON))
+        lines.append(phrase("Found fallen, and so left out: {monuments}.", monuments=names))
+    done = {portfolio.ids_by_key.get(key) for key in calls.keys() - order.levels.keys()} - {None, *fallen}
+    if done:
         lines.append(
             plural(
                 "{count:,} that has been inspected is left out.",
                 "{count:,} that have been inspected are left out.",
-                done,
+                len(done),
             )
         )
     return lines
@@ -143,7 +145,7 @@ def _monuments(order: Order, verdict: Verdict) -> list[str]:
 def _answer(order: Order) -> str:
     if order.levels:
         return sentence(_tally(order.levels))
-    if order.elsewhere:
+    if order.owed:
         return phrase("It now calls for no visit, but those of another earthquake stand")
     return (
         phrase("No monument needs a visit")
@@ -158,8 +160,8 @@ def _withdrawn(event: Event) -> str:
 
 def _withdrawal(order: Order, server: str, language: Language) -> Notice:
     deleted = phrase("Every agency that reported this earthquake has deleted it, or says that it was none.")
-    lines = [deleted, *(_still_standing(order) or [_VISITS_OFF])]
-    title = joined([_withdrawn(order.event), phrase("Other visits stand") if order.elsewhere else ""], ". ")
+    lines = [deleted, *(_visits(order) if order.owed else [_VISITS_OFF])]
+    title = joined([_withdrawn(order.event), phrase("Other visits stand") if order.owed else ""], ". ")
     return _of_event(order.event, title, lines, server, language)
 
 
@@ -169,14 +171,13 @@ def earthquake_notice(order: Order, server: str, language: Language = ENGLISH) -
     if event.withdrawn:
         return _withdrawal(order, server, language)
     if verdict.failure:
-        standing = [phrase("These visits stand:"), *_monuments(order, verdict)] if order.levels else []
+        standing = [phrase("These visits stand:"), *_visits(order)] if order.owed else []
         return failure_notice(event, verdict.failure, server, language, standing)
     lines = [
-        *_still_standing(order),
         *(named(note, order.name) for note in verdict.cautions),
         *([_changes(order.before, order.levels)] if order.before else []),
         *([_REWORKED] if order.before and verdict.is_rework else []),
-        *_monuments(order, verdict),
+        *_visits(order),
         phrase(
             "This is an estimate, from {basis}. Fragility: {models}.",
             basis=event.revisions[-1].basis,

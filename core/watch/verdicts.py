@@ -9,11 +9,11 @@ from stylobate.core.errors import InputError
 from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.phrases import SEMICOLON, arranged, joined, message_of, phrase, term
-from stylobate.core.language.rounding import as_printed
 from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
 from stylobate.core.risk.worst import worst_of
 from stylobate.core.watch.assessment import Assessor
 from stylobate.core.watch.evidence import Evidence, Reading
+from stylobate.core.watch.owed import calls_in
 from stylobate.core.workspace.earthquakes import Call, Event, Verdict
 
 _NOTES = 4
@@ -34,14 +34,7 @@ def cause_of(error: Exception) -> str:
 
 
 def _calls(risk: ScenarioRisk) -> dict[str, Call]:
-    order, calls = risk.order, {}
-    shifts = order.get("probability_shift", order["probability"]).tolist()
-    columns = (order[name].tolist() for name in ("asset_id", "priority", "probability"))
-    for asset, priority, chance, shift in zip(*columns, shifts, strict=True):
-        if priority in PRIORITIES[:3]:
-            kept = as_printed(max(chance, shift), risk.rule.thresholds)
-            calls[asset] = Call(PRIORITIES.index(priority), kept, shift > chance)
-    return calls
+    return {risk.portfolio.key_of(each): call for each, call in calls_in(risk.order, risk.rule).items()}
 
 
 def verdict_of(risk: ScenarioRisk, cautions: tuple[Note, ...] = ()) -> Verdict:
@@ -127,6 +120,7 @@ def reviewed(
 
     ``is_told`` is whether anyone will hear of it.
     """
+    assessor = assessor.meeting(event, evidence)
     earlier, event = event, event.replace(assessed=f"{evidence.key} {assessor.key}")
     if not evidence.counted:
         event = event.replace(verdict=Verdict(), withdrawn=True, told={})

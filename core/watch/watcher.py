@@ -33,11 +33,13 @@ from stylobate.core.watch.briefing import Briefing, Known, brief, is_followed
 from stylobate.core.watch.feeds import Interest, open_feeds
 from stylobate.core.watch.health import FeedHealth, Health, RecipientHealth, health_of, save_health
 from stylobate.core.watch.logbook import Logbook
+from stylobate.core.watch.owed import Calls, recent_calls
 from stylobate.core.watch.polling import LONGEST_CATCH_UP, Fetched, Heard, Poller
 from stylobate.core.watch.post import Post
 from stylobate.core.watch.verdicts import Update, cause_of
-from stylobate.core.workspace.earthquakes import utc_now
+from stylobate.core.workspace.earthquakes import Event
 from stylobate.core.workspace.findings import Visit, last_visits
+from stylobate.core.workspace.store import utc_now
 from stylobate.core.workspace.workspace import Workspace
 
 _LEAST_PATIENCE_SECONDS = 5.0
@@ -91,6 +93,7 @@ class Watcher:
         self._downloads: dict[Future[Any], tuple[Poller, str]] = {}
         self._assessor: Assessor | None = None
         self._visited: dict[str, Visit] = {}
+        self._elsewhere: list[tuple[Event, Calls]] = []
 
     def _resumed_health(self) -> Health:
         now, recipients = self._now(), self._post.recipients
@@ -151,8 +154,9 @@ class Watcher:
             update={"feeds": {p.feed.name: p.health_at(now) for p in self._pollers}}
         )
         events = list(self._logbook.events.values())
-        known = Known(self.portfolio, self._assessor, events, health, self._visited, now, self._days, settled)
-        return brief(known, most)
+        portfolio = self._assessor.study.portfolio if self._assessor else self.portfolio
+        rest = self._visited, now, self._days, settled, self._elsewhere
+        return brief(Known(portfolio, self._assessor, events, health, *rest), most)
 
     def _load(self, now: datetime.datetime) -> None:
         self._post.begin(now - self._days)
@@ -160,8 +164,9 @@ class Watcher:
             self.portfolio = self.workspace.portfolio(self.portfolio.name)
         study = Study(self.portfolio, Assumptions(inspection=self.orders.rule), self.workspace)
         self._assessor = Assessor.of(study, self._folder)
-        self._visited = last_visits(self.workspace, self.portfolio.name)
+        self._visited = last_visits(self.workspace, study.saved.log) if study.saved.log else {}
         self._logbook.load(now - LONGEST_CATCH_UP - self._days)
+        self._elsewhere = recent_calls(self.workspace, self.portfolio.name, now, but=self._logbook.events)
 
     def _ask(self, poller: Poller, now: datetime.datetime) -> Future[Heard | None]:
         """Far enough back to cover any time in which this feed was not heard."""

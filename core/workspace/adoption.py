@@ -1,12 +1,16 @@
 """An adopted fragility, and whether it still stands for its asset."""
 
+import json
 from dataclasses import dataclass, replace
 from itertools import product
 
+from stylobate.core.defaults import MAX_DISTANCE_KM
 from stylobate.core.fragility.dem_formula import tail_factors
 from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.geography import distance_km
 from stylobate.core.language.notes import caution
 from stylobate.core.structures.asset import Asset, Structure
+from stylobate.core.structures.ground import UNKNOWN, believed
 from stylobate.core.workspace import bundled
 
 UNCOUNTED = caution(
@@ -31,6 +35,17 @@ SINCE_DAMAGED = caution(
 )
 
 
+def place_of(asset: Asset) -> str:
+    return json.dumps([asset.lon, asset.lat, asset.vs30, asset.ground, asset.map_vs30])
+
+
+def has_moved(asset: Asset, place: str) -> bool:
+    """Whether a site's motions for that place are unlike its own: it is far off, or Vs30 differs twofold."""
+    lon, lat, *ground = json.loads(place or place_of(asset))
+    then, now = (believed(*ground) or UNKNOWN).vs30, (asset.known_ground or UNKNOWN).vs30
+    return bool(distance_km(asset.lon, asset.lat, lon, lat) > MAX_DISTANCE_KM) or not 0.5 <= now / then <= 2
+
+
 def _as_shaken(asset: Asset, structure: Structure, model: str) -> Asset | None:
     """The asset with less lean or loss than is now recorded, if it was so that it was shaken."""
     foot = structure.column.drums[0]
@@ -45,14 +60,17 @@ def _as_shaken(asset: Asset, structure: Structure, model: str) -> Asset | None:
 
 @dataclass(frozen=True, eq=False)
 class Adoption:
-    """A fragility chosen for an asset, and the structure that it was worked out for."""
+    """A fragility chosen for an asset, and the structure and the place that it was worked out for."""
 
     campaign: str
     structure: Structure
     fragility: Fragility
+    place: str = ""
 
     def for_asset(self, asset: Asset) -> Fragility | None:
         """With a note where it leaves out something that is known of the asset. None if it is out of date."""
+        if self.fragility.magnitudes and has_moved(asset, self.place):  # Only a site's fit has those.
+            return None
         if not asset.has(self.structure, self.fragility.model):
             if shaken := _as_shaken(asset, self.structure, self.fragility.model):
                 return self._since_damaged(asset, shaken)

@@ -23,6 +23,8 @@ PORTFOLIOS = ("attica", "aegean")
 MEDITERRANEAN, MEDITERRANEAN_EVENTS = "mediterranean", "mediterranean_events"
 """A third portfolio, which gives way to one that a user has saved under its name; and its event set."""
 
+NAMES = (*PORTFOLIOS, MEDITERRANEAN)
+
 OPENQUAKE_SET = "attica_10k"
 """Fields on the demonstration model: the worked example of Lachanas and Vamvatsikos's method."""
 
@@ -127,19 +129,15 @@ def paper_event(name: str, assets: Portfolio) -> Scenario:
     )
 
 
-def campaign_folders(assets: Portfolio) -> list[Path]:
-    """Those for the Attica columns that a portfolio has, whatever is answered about them.
+def campaign_folders(assets: Portfolio) -> dict[Path, str]:
+    """Those for the Attica columns that a portfolio has, whatever they are called or is answered about them.
 
-    A folder's name starts with its asset's id.
+    Each with its monument's id there. A folder's name starts with the bundled one.
     """
-    same = {
-        a.id
-        for a in portfolio("attica").assets
-        if a.id in assets.positions
-        and assets.asset(a.id).replace(ground=None, lean_deg=None, base_loss=None) == a
-    }
-    return [
-        folder
-        for folder in sorted((ROOT / "attica" / "campaigns").iterdir())
-        if folder.name.partition("-")[0] in same
-    ]
+    same, unasked = {}, {"ground", "lean_deg", "base_loss", "id", "name", "local_name", "site", "importance"}
+    for a in portfolio("attica").assets:
+        own = assets.ids_by_key.get(a.id, a.id)
+        if own in assets.positions and all(v == getattr(a, n) or n in unasked for n, v in assets.asset(own)):
+            same[a.id] = own
+    folders = sorted((ROOT / "attica" / "campaigns").iterdir())
+    return {each: same[key] for each in folders if (key := each.name.partition("-")[0]) in same}

@@ -3,14 +3,14 @@
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import lru_cache
 from pathlib import Path
 
 from stylobate.core.errors import InputError
 from stylobate.core.language.phrases import phrase
-from stylobate.core.storage import check_version
+from stylobate.core.storage import DATABASE, check_version, disk_is_full
 from stylobate.core.workspace.migrations import VERSION, migrate
 
-FILE = "workspace.sqlite"
 _WAIT_SECONDS = 30
 
 
@@ -20,7 +20,7 @@ def transaction(folder: Path, writing: bool) -> Iterator[sqlite3.Connection]:
 
     A workspace that does not exist yet reads as empty, and is not created.
     """
-    path = folder / FILE
+    path = folder / DATABASE
     if writing:
         folder.mkdir(parents=True, exist_ok=True)
     try:
@@ -28,6 +28,8 @@ def transaction(folder: Path, writing: bool) -> Iterator[sqlite3.Connection]:
             yield database
             database.execute("COMMIT")
     except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode == sqlite3.SQLITE_FULL:
+            raise disk_is_full(path) from None
         raise OSError(
             phrase("the workspace could not be written ({error}); nothing was changed", error=error)
             if writing
@@ -49,6 +51,14 @@ def connect(path: Path | str = ":memory:") -> sqlite3.Connection:
     return database
 
 
+@lru_cache(maxsize=2)
+def _migrated(path: Path, changed: int) -> bytes:
+    with closing(connect(path if changed else ":memory:")) as stored, closing(connect()) as copy:
+        stored.backup(copy)
+        migrate(copy)
+        return copy.serialize()
+
+
 def _begin(path: Path, writing: bool) -> sqlite3.Connection:
     """An older file is migrated by its first change. Until then, a reader migrates a copy in memory."""
     database = connect(path) if writing or path.exists() else connect()
@@ -57,8 +67,8 @@ def _begin(path: Path, writing: bool) -> sqlite3.Connection:
         if version := database.execute("PRAGMA user_version").fetchone()[0]:
             check_version(version, str(path), VERSION)
         if version < VERSION and not writing:
-            with closing(database) as stored:
-                stored.backup(database := connect())
+            database.close()
+            (database := connect()).deserialize(_migrated(path, path.exists() and path.stat().st_mtime_ns))
             database.execute("BEGIN")
         migrate(database)
         database.execute(f"PRAGMA query_only = {not writing}")

@@ -24,15 +24,11 @@ from stylobate.core.risk.assets import rests_on
 from stylobate.core.risk.magnitudes import for_earthquake
 from stylobate.core.risk.scenario import PRIORITIES, InspectionRule, ScenarioRisk
 from stylobate.core.structures.asset import Portfolio
-from stylobate.core.workspace.store import Store, new_id
+from stylobate.core.workspace.store import Store, new_id, utc_now
 
 NO_VISIT = len(PRIORITIES) - 1
 _ALWAYS_KEPT, _LEAST_KEPT_CHANCE = 30, 1e-3
 """An order keeps its first assets within reach, and any other that is not covered or has this chance."""
-
-
-def utc_now() -> datetime.datetime:
-    return datetime.datetime.now(datetime.UTC)
 
 
 class Revision(Model):
@@ -76,7 +72,7 @@ class Call(NamedTuple):
 
 
 class Verdict(Model):
-    """The visits that an earthquake calls for, in order, and what a notice says of them.
+    """The visits that an earthquake calls for, in order and by key, and what a notice says of them.
 
     Where there are none, ``alone`` has the levels that a report would give without the better evidence.
     ``cautions`` are about the evidence, and ``notes`` about the models. ``failure`` is why its latest
@@ -139,11 +135,9 @@ def _order_document(risk: ScenarioRisk) -> str:
     table, chance = risk.table, risk.table.groupby("asset_id")["probability"].transform("max")
     first = (table["rank"].fillna(0) <= _ALWAYS_KEPT) & (table.get("in_reach", True) | (table["rank"] == 1))
     kept = table[~(chance < _LEAST_KEPT_CHANCE) | first.fillna(True) | table["priority"].isin(PRIORITIES[:3])]
-    rows = json.loads(
-        kept.drop(columns=["hazard", "name", "assumptions"]).to_json(
-            orient="split", index=False, double_precision=5
-        )
-    )
+    kept = kept.assign(asset_id=kept["asset_id"].map(risk.portfolio.key_of))
+    stored = kept.drop(columns=["hazard", "name", "assumptions"])
+    rows = json.loads(stored.to_json(orient="split", index=False, double_precision=5))
     described = {
         "label": risk.scenario.label,
         "epicentre": risk.scenario.epicentre,
@@ -164,9 +158,8 @@ def save_event(db: sqlite3.Connection, event: Event, risk: ScenarioRisk | None =
 
 
 def merge_events(db: sqlite3.Connection, kept: str, merged: str) -> None:
-    """Its findings move, and a link to it leads to the one that is kept."""
+    """Its findings, and any link to it, then belong to the one that is kept."""
     db.execute("UPDATE earthquakes SET merged_into = ? WHERE ? IN (id, merged_into)", (kept, merged))
-    db.execute("UPDATE findings SET earthquake = ? WHERE earthquake = ?", (kept, merged))
 
 
 def keep_scenario(workspace: Store, risk: ScenarioRisk, title: str, time: datetime.datetime) -> Event:
@@ -178,27 +171,41 @@ def keep_scenario(workspace: Store, risk: ScenarioRisk, title: str, time: dateti
     return event
 
 
+def set_withdrawn(workspace: Store, event: Event, withdrawn: bool) -> None:
+    """For one that was stated by hand. The others are withdrawn by their agencies."""
+    with workspace.writing() as db:
+        save_event(db, event.replace(withdrawn=withdrawn))
+
+
+def _event(row: sqlite3.Row) -> Event:
+    """A copy of a portfolio has the same documents, under other ids."""
+    return Event.from_document(row["document"]).model_copy(
+        update={"id": row["id"], "portfolio": row["portfolio"]}
+    )
+
+
 def recent_events(
     workspace: Store, portfolio: str, since: datetime.datetime | None = None, most: int = -1
 ) -> list[Event]:
     """Newest first."""
-    query = "SELECT document FROM earthquakes WHERE portfolio = ? AND merged_into = '' AND time >= ?"
+    query = "SELECT * FROM earthquakes WHERE portfolio = ? AND merged_into = '' AND time >= ?"
     with workspace.reading() as db:
         rows = db.execute(
             f"{query} ORDER BY time DESC LIMIT ?", (portfolio, since.isoformat() if since else "", most)
         )
-        return [Event.from_document(row[0]) for row in rows]
+        return list(map(_event, rows))
 
 
 def find_event(workspace: Store, event_id: str) -> Event | None:
     kept = "SELECT coalesce(nullif(merged_into, ''), id) FROM earthquakes WHERE id = ?"
-    query = f"SELECT document FROM earthquakes WHERE id = ({kept})"
+    query = f"SELECT * FROM earthquakes WHERE id = ({kept})"
     with workspace.reading() as db:
         row = db.execute(query, (event_id,)).fetchone()
-    return Event.from_document(row[0]) if row else None
+    return _event(row) if row else None
 
 
-def _order(workspace: Store, event_id: str) -> tuple[dict[str, Any], pd.DataFrame]:
+def stored_order(workspace: Store, event_id: str) -> tuple[dict[str, Any], pd.DataFrame]:
+    """What it rests on, and its table, whose ``asset_id`` holds keys."""
     with workspace.reading() as db:
         row = db.execute("SELECT document FROM orders WHERE earthquake = ?", (event_id,)).fetchone()
     if row is None:
@@ -216,7 +223,8 @@ def stored_risk(
 
     ``fragilities`` serve only to draw curves and to count joint chances.
     """
-    document, table = _order(workspace, event.id)
+    document, table = stored_order(workspace, event.id)
+    table["asset_id"] = table["asset_id"].map(portfolio.ids_by_key)
     table = table[table["asset_id"].isin(portfolio.ids)].reset_index(drop=True)
     position = table["asset_id"].map(portfolio.positions).to_numpy(int)
     table = table.assign(name=np.array(portfolio.names, object)[position], hazard=document["label"])
@@ -240,15 +248,16 @@ def stored_risk(
     return replace(risk, table=table.assign(assumptions=str(risk.assumptions)))
 
 
-def prediction(workspace: Store, event_id: str, asset_id: str) -> pd.Series | None:
-    """The asset's row in that event's order; None if it was too little shaken to be kept."""
-    document, table = _order(workspace, event_id)
-    rows = table[(table["asset_id"] == asset_id) & (table["limit_state"] == document["rule"]["state"])]
+def prediction(workspace: Store, event_id: str, key: str) -> pd.Series | None:
+    """The monument's row in that event's order; None if it was too little shaken to be kept."""
+    document, table = stored_order(workspace, event_id)
+    rows = table[(table["asset_id"] == key) & (table["limit_state"] == document["rule"]["state"])]
     return rows.iloc[0] if len(rows) else None
 
 
 def latest_change(workspace: Store, portfolio: str) -> str:
-    """Differs after any event of the portfolio has been added or revised."""
+    """Differs after any event of the portfolio has been added or revised, and after any entry in its log."""
+    last = "SELECT max(number) FROM log WHERE portfolio = :name"
+    query = f"SELECT count(*), total(length(document)), ({last}) FROM earthquakes WHERE portfolio = :name"
     with workspace.reading() as db:
-        query = "SELECT count(*), total(length(document)) FROM earthquakes WHERE portfolio = ?"
-        return str(tuple(db.execute(query, (portfolio,)).fetchone()))
+        return str(tuple(db.execute(query, {"name": portfolio}).fetchone()))

@@ -1,31 +1,39 @@
-"""What the teams found after an earthquake. A finding is never changed: a later one follows it."""
+"""What the teams found after an earthquake. A finding is an entry of the log, with what it measured."""
 
 import datetime
-from typing import NamedTuple
+import json
+import sqlite3
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
 
 import pandas as pd
 from pydantic import Field, field_validator
 
-from stylobate.core.errors import InputError, some_of
+from stylobate.core.errors import InputError, some_of, undirected
 from stylobate.core.language.phrases import phrase
 from stylobate.core.model import Model
-from stylobate.core.workspace.earthquakes import find_event, utc_now
-from stylobate.core.workspace.store import Store, new_id
+from stylobate.core.structures.found import NOT_REACHED, OUTCOMES
+from stylobate.core.structures.updating import ANSWERED, answered
+from stylobate.core.workspace.earthquakes import find_event
+from stylobate.core.workspace.log import Conflict, Entry, Kind, Log, Route
+from stylobate.core.workspace.portfolios import Portfolios
+from stylobate.core.workspace.store import in_utc, stamp, utc_now
 
-FALLEN, NOT_REACHED = "fallen", "not reached"
-OUTCOMES = ("no change", "shifted", "damaged", FALLEN, NOT_REACHED)
-DAMAGE = OUTCOMES[1:4]
 _CLOCKS_DIFFER = datetime.timedelta(minutes=10)
 
 
 class Finding(Model):
-    """``time`` is that of the visit, and ``name`` the inspector's."""
+    """``time`` is that of the visit, and UTC without a zone. ``name`` is the inspector's.
+
+    ``measured`` has any of ground, lean_deg and base_loss.
+    """
 
     asset: str
     outcome: str
     time: datetime.datetime
     name: str = Field(min_length=1, max_length=200)
     note: str = Field(default="", max_length=5000)
+    measured: Mapping[str, Any] = {}
 
     @field_validator("outcome")
     @classmethod
@@ -37,43 +45,99 @@ class Finding(Model):
         return outcome
 
 
-def record_finding(workspace: Store, event_id: str, finding: Finding) -> None:
-    """A time without a zone is UTC."""
+def _standing(db: sqlite3.Connection, log: Log, key: str | None = None) -> list[Entry]:
+    """Each under the earthquake that its own has been merged into."""
+    kept = dict(db.execute("SELECT id, merged_into FROM earthquakes WHERE merged_into != ''").fetchall())
+    found = log.entries(db, key, Kind.FOUND)
+    return [
+        each._replace(earthquake=kept[each.earthquake]) if each.earthquake in kept else each for each in found
+    ]
+
+
+def record_finding(
+    workspace: Portfolios,
+    event_id: str,
+    finding: Finding,
+    key: str = "",
+    shown: Collection[str] | None = None,
+) -> None:
+    """It corrects the monument's earlier finding for that earthquake, whose measurements it keeps.
+
+    A ``key`` goes before the finding's id of the monument. It is refused if there is an earlier one whose id
+    was not ``shown``.
+    """
     if (event := find_event(workspace, event_id)) is None:
         raise InputError(phrase("there is no earthquake '{event_id}' in the workspace.", event_id=event_id))
-    time = (finding.time if finding.time.tzinfo else finding.time.replace(tzinfo=datetime.UTC)).astimezone(
-        datetime.UTC
-    )
-    if not event.time - _CLOCKS_DIFFER <= time <= utc_now() + _CLOCKS_DIFFER:
+    if not event.time - _CLOCKS_DIFFER <= (time := in_utc(finding.time)) <= utc_now() + _CLOCKS_DIFFER:
         raise InputError(
             phrase("the visit must lie between the earthquake, at {time}, and now.", time=event.time)
         )
-    row = (
-        new_id(),
-        event.id,
-        event.portfolio,
-        finding.asset,
-        finding.outcome,
-        time.isoformat(timespec="seconds"),
-    )
-    with workspace.writing() as db:
-        db.execute(
-            "INSERT INTO findings VALUES (?, ?, ?, ?, ?, ?, ?, ?, 0)", (*row, finding.name, finding.note)
+    if finding.outcome == NOT_REACHED and finding.measured:
+        raise InputError(phrase("a monument that was not reached cannot have been measured."))
+    with workspace.logging(event.portfolio) as (db, log):
+        now = log.read(db)
+        key = key or now.key_of(now.asset(finding.asset).id)
+        earlier = [each for each in _standing(db, log, key) if each.earthquake == event.id]
+        if key not in now.ids_by_key or (shown is not None and any(each.id not in shown for each in earlier)):
+            raise Conflict(
+                phrase(
+                    "'{id}' was changed elsewhere since you opened it. Look at it again.", id=finding.asset
+                )
+            )
+        answered(now.asset(now.ids_by_key[key]), finding.measured)
+        facts = {name: value for each in earlier for name, value in json.loads(each.facts).items()}
+        facts = {} if finding.outcome == NOT_REACHED else facts | dict(finding.measured)
+        since = stamp(max(time, event.time))
+        entry = Entry(
+            key, Kind.FOUND, json.dumps(facts), since, event.id, finding.outcome, undirected(finding.note)
+        )
+        undone = [Entry(key, Kind.WITHDRAWN, about=each.id) for each in earlier[:-1]]
+        corrects = earlier[-1].id if earlier else ""
+        log.append(db, [*undone, entry._replace(about=corrects)], Route.FINDING, finding.name)
+
+
+def _follow(workspace: Portfolios, portfolio: str, ids: Collection[str], entry: Entry, by: str) -> None:
+    with workspace.logging(portfolio) as (db, log):
+        found = [each for each in _standing(db, log) if each.id in ids]
+        if len(found) < len(set(ids)):
+            raise Conflict(phrase("that finding has been corrected or withdrawn since. Look at it again."))
+        log.append(
+            db, [entry._replace(monument=each.monument, about=each.id) for each in found], Route.PAGE, by
         )
 
 
-def findings_of(workspace: Store, portfolio: str, event_id: str | None = None) -> pd.DataFrame:
-    """By time: ``earthquake``, ``asset_id``, ``finding``, ``time``, ``inspector`` and ``note``."""
-    columns = "earthquake, asset AS asset_id, outcome AS finding, time, name AS inspector, note"
-    query = f"SELECT {columns} FROM findings WHERE portfolio = ? AND earthquake = coalesce(?, earthquake)"
+def withdraw_findings(workspace: Portfolios, portfolio: str, ids: Collection[str], by: str = "") -> None:
+    """They no longer count, and nor does what they measured."""
+    _follow(workspace, portfolio, ids, Entry("", Kind.WITHDRAWN), by)
+
+
+def mark_reviewed(workspace: Portfolios, portfolio: str, ids: Collection[str], by: str = "") -> None:
+    """From now on, the monument's description stands for the damage that these found."""
+    _follow(workspace, portfolio, ids, Entry("", Kind.REVIEWED, since=stamp(utc_now())), by)
+
+
+def findings_of(workspace: Portfolios, portfolio: str, event_id: str | None = None) -> pd.DataFrame:
+    """Those that stand, by time: ``earthquake``, ``asset_id``, ``finding``, ``time``, ``inspector``,
+    ``note``, what was measured, and each one's ``id``.
+    """
+    ids = (log := workspace.log(portfolio)).portfolio.ids_by_key
     with workspace.reading() as db:
-        return pd.read_sql(f"{query} ORDER BY time, rowid", db, params=(portfolio, event_id))
-
-
-def latest(findings: pd.DataFrame) -> pd.DataFrame:
-    """Each asset's last, by its id. A failed visit does not undo one that was made."""
-    ordered = findings.sort_values("finding", key=lambda each: each != NOT_REACHED, kind="stable")
-    return ordered.drop_duplicates("asset_id", keep="last").set_index("asset_id")
+        found = [e for e in _standing(db, log) if e.monument in ids and event_id in (None, e.earthquake)]
+    rows = [
+        (
+            e.earthquake,
+            ids[e.monument],
+            e.outcome,
+            e.since,
+            e.name,
+            e.note,
+            *map(json.loads(e.facts).get, ANSWERED),
+            e.id,
+        )
+        for e in sorted(found, key=lambda each: each.since or "")
+    ]
+    columns = ["earthquake", "asset_id", "finding", "time", "inspector", "note", *ANSWERED, "id"]
+    return pd.DataFrame(rows, columns=columns, dtype=object)
 
 
 class Visit(NamedTuple):
@@ -83,30 +147,17 @@ class Visit(NamedTuple):
     after: datetime.datetime
 
 
-def last_visits(workspace: Store, portfolio: str) -> dict[str, Visit]:
-    query = (
-        "SELECT asset, max(findings.time), max(earthquakes.time) "
-        "FROM findings JOIN earthquakes ON earthquakes.id = earthquake "
-        "WHERE findings.portfolio = ? AND outcome != ? GROUP BY asset"
-    )
+def last_visits(workspace: Portfolios, log: Log) -> dict[str, Visit]:
+    """By key."""
+    visits: dict[str, Visit] = {}
     with workspace.reading() as db:
-        rows = db.execute(query, (portfolio, NOT_REACHED))
-        return {asset: Visit(*map(datetime.datetime.fromisoformat, times)) for asset, *times in rows}
-
-
-def for_review(workspace: Store, portfolio: str) -> frozenset[str]:
-    """The assets with a finding of damage that nobody has yet answered."""
-    query = "SELECT asset FROM findings WHERE portfolio = ? AND NOT reviewed AND outcome IN (?, ?, ?)"
-    with workspace.reading() as db:
-        return frozenset(row[0] for row in db.execute(query, (portfolio, *DAMAGE)))
-
-
-def found_fallen(workspace: Store, portfolio: str) -> frozenset[str]:
-    """Those of them whose last finding is a fall."""
-    last = latest(findings_of(workspace, portfolio))["finding"]
-    return for_review(workspace, portfolio) & frozenset(last.index[last == FALLEN])
-
-
-def mark_reviewed(workspace: Store, portfolio: str, asset: str) -> None:
-    with workspace.writing() as db:
-        db.execute("UPDATE findings SET reviewed = 1 WHERE portfolio = ? AND asset = ?", (portfolio, asset))
+        struck = dict(
+            db.execute("SELECT id, time FROM earthquakes WHERE portfolio = ?", (log.name,)).fetchall()
+        )
+        for each in _standing(db, log):
+            if each.outcome != NOT_REACHED and each.earthquake in struck:
+                times = Visit(
+                    *map(datetime.datetime.fromisoformat, (each.since or "", struck[each.earthquake]))
+                )
+                visits[each.monument] = Visit(*map(max, times, visits.get(each.monument, times)))
+    return visits

@@ -17,6 +17,7 @@ from stylobate.core.campaigns.campaign import LOCK, Campaign
 from stylobate.core.errors import InputError
 
 QUEUE, ALIVE, STARTING, CANCEL, ERROR = ".queue", ".alive", ".starting", ".cancel", ".error"
+SHARE = ".share"
 _START_SECONDS = 60
 _WORKER = [sys.executable, "-P", "-m", "stylobate.core.workspace.worker"]
 
@@ -34,6 +35,8 @@ class JobStatus:
     done: int
     total: int
     error: str = ""
+    share: float = 0.0
+    """Of the work. It never falls, although the total may grow."""
 
     @property
     def active(self) -> bool:
@@ -75,7 +78,8 @@ def status(campaign: Campaign) -> JobStatus:
         done, total = campaign.runs_done, campaign.size
     except InputError as damaged:
         return JobStatus(state, 0, campaign.plan.size, str(damaged))
-    return JobStatus(state, done, max(total, done), error)
+    share = (folder / SHARE).stat().st_size / 100 if (folder / SHARE).exists() else 0
+    return JobStatus(state, done, max(total, done), error, share)
 
 
 def start(folder: Path, queue: Path) -> None:

@@ -3,9 +3,12 @@
 An archive's tables take the same steps.
 """
 
+import hashlib
 import json
 import sqlite3
+from collections import defaultdict
 from collections.abc import Callable
+from typing import Any
 
 _PRIORITIES = ("Inspect now", "Inspect within days", "Inspect when possible", "No special visit")
 
@@ -129,12 +132,94 @@ def _one_study(db: sqlite3.Connection) -> None:
     db.execute("ALTER TABLE changes ADD COLUMN from_table INTEGER NOT NULL DEFAULT 0")
 
 
+def _answers_as_entries(db: sqlite3.Connection, name: str) -> list[tuple[Any, ...]]:
+    """Each monument as it was before its answers, and then those. Its key is its id.
+
+    The ids of entries follow from what is stored, so that a workspace and its archive still share them.
+    """
+    query = "SELECT id, document FROM assets WHERE portfolio = ? ORDER BY position"
+    documents = dict(db.execute(query, (name,)).fetchall())
+    digest = hashlib.sha256("".join(documents.values()).encode()).hexdigest()[:16]
+    first, last, rows, time = defaultdict(dict), defaultdict(dict), [], ""  # type: ignore[var-annotated]
+    for row in db.execute("SELECT * FROM changes WHERE portfolio = ? ORDER BY rowid", (name,)):
+        key, field, time = row["asset"], row["field"], max(time, row["time"])
+        first[key].setdefault(field, json.loads(row["old"]))
+        last[key][field] = json.loads(row["new"])
+        route = "finding" if row["earthquake"] else "table" if row["from_table"] else ""
+        facts, since = (
+            json.dumps({field: last[key][field]}),
+            time if field in ("lean_deg", "base_loss") else None,
+        )
+        rows.append(
+            (
+                f"{key} {field} {row['time']}",
+                key,
+                "learnt",
+                facts,
+                since,
+                row["earthquake"],
+                route,
+                row["name"],
+                time,
+            )
+        )
+    for key, document in documents.items():
+        if key in first:
+            now = json.loads(document)
+            document = json.dumps(now | first[key])
+            if unlogged := {
+                field: now.get(field) for field, value in last[key].items() if now.get(field) != value
+            }:
+                rows.append(
+                    (f"{digest} {key} now", key, "learnt", json.dumps(unlogged), None, "", "table", "", time)
+                )
+        rows.append((f"{digest} {key}", key, "added", document, None, "", "", "", ""))
+    return rows
+
+
+def _one_log(db: sqlite3.Connection) -> None:
+    """Assets, answers and findings become entries. When a finding or a monument was entered is not known."""
+    texts = "portfolio id monument kind earthquake outcome note about route name entered".split()  # noqa: SIM905
+    columns = "".join(f"{name} TEXT NOT NULL DEFAULT '', " for name in texts)
+    columns += "facts TEXT NOT NULL DEFAULT '{}', since TEXT"
+    _create(db, log=f"number INTEGER PRIMARY KEY, {columns}, UNIQUE (portfolio, id)")
+    db.execute("CREATE INDEX log_of ON log (portfolio)")
+    db.execute("CREATE INDEX log_of_kind ON log (portfolio, kind)")
+    db.execute("CREATE INDEX log_about ON log (portfolio, about) WHERE about != ''")
+    columns = "portfolio, id, monument, kind, facts, since, earthquake, route, name, entered"
+    for (name,) in db.execute("SELECT name FROM portfolios UNION SELECT portfolio FROM changes").fetchall():
+        rows = ((name, *row) for row in _answers_as_entries(db, name))
+        db.executemany(f"INSERT OR REPLACE INTO log ({columns}) VALUES (?{', ?' * 9})", rows)
+    db.execute(
+        "INSERT INTO log (portfolio, id, monument, kind, since, earthquake, outcome, note, route, name) "
+        "SELECT portfolio, id, asset, 'found', time, earthquake, outcome, note, 'finding', name FROM findings"
+    )
+    db.execute(
+        "INSERT INTO log (portfolio, id, monument, kind, about) "
+        "SELECT portfolio, id || ' reviewed', asset, 'reviewed', id FROM findings WHERE reviewed"
+    )
+    for table in ("items", "adoptions", "costs"):
+        db.execute(f"ALTER TABLE {table} RENAME COLUMN asset TO monument")
+    for table in ("items", "adoptions"):
+        db.execute(f"ALTER TABLE {table} ADD COLUMN place TEXT NOT NULL DEFAULT ''")
+        place = "json_extract(document, '$.lon', '$.lat', '$.vs30', '$.ground', '$.map_vs30')"
+        own = (
+            f"SELECT {place} FROM assets WHERE assets.portfolio = {table}.portfolio AND assets.id = monument"
+        )
+        db.execute(f"UPDATE {table} SET place = coalesce(({own}), '')")
+    db.execute("ALTER TABLE portfolios RENAME COLUMN revision TO deleted_as")
+    db.execute("UPDATE portfolios SET deleted_as = NULL")
+    for table in ("assets", "changes", "findings"):
+        db.execute(f"DROP TABLE {table}")
+
+
 STEPS: dict[int, Callable[[sqlite3.Connection], None]] = {
     1: _portfolios,
     2: _earthquakes,
     3: _what_was_told,
     4: _answers_and_costs,
     5: _one_study,
+    6: _one_log,
 }
 VERSION = max(STEPS)
 

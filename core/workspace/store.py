@@ -24,15 +24,20 @@ class ReadOnlyError(InputError):
 
 @dataclass(frozen=True)
 class Item:
-    """A stored hazard ("events" or "curves"), suite ("records") or "campaign"."""
+    """A stored hazard ("events" or "curves"), suite ("records") or "campaign".
+
+    A campaign is of the monument with the key ``monument``, whose id is ``asset``, at its ``place`` then.
+    """
 
     id: str
     kind: str
     name: str
     portfolio: str
-    asset: str
+    monument: str
     created: str
+    place: str
     folder: Path
+    asset: str = ""
     bundled: bool = False
 
 
@@ -42,6 +47,20 @@ def default_folder() -> Path:
 
 def new_id() -> str:
     return uuid.uuid4().hex
+
+
+def utc_now() -> datetime.datetime:
+    return datetime.datetime.now(datetime.UTC)
+
+
+def in_utc(time: datetime.datetime) -> datetime.datetime:
+    """One without a zone is UTC."""
+    return time.astimezone(datetime.UTC) if time.tzinfo else time.replace(tzinfo=datetime.UTC)
+
+
+def stamp(time: datetime.datetime) -> str:
+    """As text that sorts by time."""
+    return in_utc(time).isoformat(timespec="microseconds")
 
 
 def checked_name(name: str) -> str:
@@ -79,28 +98,36 @@ class Store:
         return self.folder / "items" / item_id
 
     def items(self, *kinds: str) -> list[Item]:
-        """Oldest first."""
+        """Oldest first, and without those of a deleted portfolio."""
+        deleted = "SELECT name FROM portfolios WHERE deleted_as IS NOT NULL"
+        query = f"SELECT * FROM items WHERE portfolio NOT IN ({deleted}) ORDER BY created, rowid"
         with self.reading() as db:
-            rows = db.execute("SELECT * FROM items ORDER BY created, rowid").fetchall()
+            rows = db.execute(query).fetchall()
         return [Item(**row, folder=self.item_folder(row["id"])) for row in rows if row["kind"] in kinds]
 
     @contextmanager
-    def adding(self, kind: str, name: str, portfolio: str = "", asset: str = "") -> Iterator[Item]:
+    def adding(
+        self, kind: str, name: str, portfolio: str = "", monument: str = "", place: str = ""
+    ) -> Iterator[Item]:
         """Yield an item whose folder is to be filled. It is listed only once that is complete."""
         self.require_writable()
-        created = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
-        key = new_id()
-        item = Item(key, kind, checked_name(name), portfolio, asset, created, self.item_folder(key))
+        row = (
+            new_id(),
+            kind,
+            checked_name(name),
+            portfolio,
+            monument,
+            utc_now().isoformat("T", "seconds"),
+            place,
+        )
+        item = Item(*row, self.item_folder(row[0]))
         try:
             with self.reading() as db:
                 refuse_taken_name(db, item.kind, item.name)
             yield item
             with self.writing() as db:
                 refuse_taken_name(db, item.kind, item.name)
-                db.execute(
-                    "INSERT INTO items VALUES (?, ?, ?, ?, ?, ?)",
-                    (key, kind, item.name, portfolio, asset, created),
-                )
+                db.execute("INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?)", row)
         except Exception:
             shutil.rmtree(item.folder, ignore_errors=True)
             raise

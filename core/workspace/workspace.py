@@ -1,19 +1,19 @@
 """What a user saves: portfolios, hazard, records, campaigns and adopted fragilities."""
 
-import dataclasses
 import json
 import shutil
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from stylobate.core.campaigns.batches import plan_solver
 from stylobate.core.campaigns.campaign import RECORDS, Campaign
 from stylobate.core.campaigns.plan import Plan
 from stylobate.core.campaigns.stored_suite import read_stored_suite, write_stored_suite
-from stylobate.core.errors import InputError, some_of
+from stylobate.core.errors import InputError
 from stylobate.core.formats.saved_computed import write_computed
 from stylobate.core.formats.saved_curves import read_saved_curves, write_saved_curves
 from stylobate.core.formats.saved_event_set import write_event_set
@@ -25,28 +25,18 @@ from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.curves import HazardCurves
 from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.language.phrases import phrase
-from stylobate.core.language.stored import packed, unpacked
 from stylobate.core.motions.record import Suite
 from stylobate.core.structures.asset import Asset, Portfolio, Structure
-from stylobate.core.workspace import atlas, bundled, changes, jobs
-from stylobate.core.workspace.adoption import Adoption
-from stylobate.core.workspace.store import Item, Store, checked_name, name_is_taken, new_id
+from stylobate.core.workspace import atlas, bundled, jobs
+from stylobate.core.workspace.adoption import Adoption, place_of
+from stylobate.core.workspace.copies import BELONGINGS, LOCAL, copy_portfolio
+from stylobate.core.workspace.portfolios import BUNDLED_HAZARDS, Portfolios, check_free
+from stylobate.core.workspace.store import Item, checked_name, new_id, stamp, utc_now
 
-INSTANT_MODELS = ("closed_form", "dem_formula")
 _CURVES = "curves.json"
 
 
-BUNDLED_HAZARDS = (atlas.NAME, bundled.OPENQUAKE_SET, bundled.MEDITERRANEAN_EVENTS)
-
-
-class Choices(NamedTuple):
-    """What a user saved with a portfolio: a hazard's name, and an instant model. None if they chose none."""
-
-    hazard: str | None = None
-    fragility: str | None = None
-
-
-# Stored folders never change, and a portfolio's revision changes with it, so these caches cannot go stale.
+# Stored folders never change, so these caches cannot go stale.
 @lru_cache(maxsize=8)
 def _stored_hazard(folder: Path, kind: str) -> Hazard:
     from stylobate.core.formats.fields import read_fields
@@ -57,246 +47,67 @@ def _stored_hazard(folder: Path, kind: str) -> Hazard:
     return read_saved_curves(folder / _CURVES) if (folder / _CURVES).exists() else read_curves(folder)
 
 
-@lru_cache(maxsize=8)
-def _stored_portfolio(folder: Path, name: str, revision: str) -> Portfolio:
-    with Store(folder).reading() as db:
-        notes = db.execute("SELECT notes FROM portfolios WHERE name = ?", (name,)).fetchone()
-        rows = db.execute(
-            "SELECT document FROM assets WHERE portfolio = ? ORDER BY position", (name,)
-        ).fetchall()
-    return Portfolio(
-        name,
-        tuple(Asset(**json.loads(row[0])) for row in rows),
-        tuple(unpacked(json.loads(notes[0]))["notes"]) if notes else (),
-        folder,
-    )
-
-
 @lru_cache(maxsize=1024)
-def _adoption(campaign: str, structure: str, fragility: str) -> Adoption:
-    return Adoption(
-        campaign,
-        Structure(**json.loads(structure)),
-        with_cautions(read_fragility(fragility, "an adopted fragility")),
-    )
+def _adoption(campaign: str, structure: str, fragility: str, place: str) -> Adoption:
+    fit = with_cautions(read_fragility(fragility, "an adopted fragility"))
+    return Adoption(campaign, Structure(**json.loads(structure)), fit, place)
 
 
-@lru_cache(maxsize=8)
-def _at_home(portfolio: Portfolio, folder: Path) -> Portfolio:
-    return dataclasses.replace(portfolio, home=folder)
+def _rename(db: sqlite3.Connection, old: str, new: str, deleted_as: str | None) -> None:
+    db.execute("UPDATE portfolios SET name = ?, deleted_as = ? WHERE name = ?", (new, deleted_as, old))
+    for table in (*BELONGINGS, *LOCAL):
+        db.execute(f"UPDATE OR REPLACE {table} SET portfolio = ? WHERE portfolio = ?", (new, old))
 
 
-def _put_asset(db: sqlite3.Connection, portfolio: str, asset: Asset, position: int) -> None:
-    row = portfolio, asset.id, position, asset.model_dump_json(exclude_defaults=True)
-    db.execute("REPLACE INTO assets VALUES (?, ?, ?, ?)", row)
-    db.execute("UPDATE portfolios SET revision = ? WHERE name = ?", (new_id(), portfolio))
-
-
-def _choose(db: sqlite3.Connection, portfolio: str, hazard: str | None, fragility: str | None) -> None:
-    if fragility not in (None, *INSTANT_MODELS):
-        raise InputError(f"a portfolio's instant model is {' or '.join(INSTANT_MODELS)}, not '{fragility}'.")
-    if hazard is not None and hazard not in BUNDLED_HAZARDS and not name_is_taken(db, "events", hazard):
-        raise InputError(f"no hazard named '{hazard}' is saved. Add it first.")
-    db.execute(
-        "UPDATE portfolios SET hazard = coalesce(?, hazard), fragility = coalesce(?, fragility) "
-        "WHERE name = ?",
-        (hazard, fragility, portfolio),
-    )
+def _refuse_running(item: Item) -> None:
+    if item.kind == "campaign" and jobs.is_active(item.folder):
+        raise InputError(phrase("'{item}' is still running. Cancel it first.", item=item.name))
 
 
 open_campaign = lru_cache(maxsize=256)(Campaign.open)
 
 
-class Workspace(Store):
-    """A folder with a SQLite file and Parquet files; by default the user's data folder.
+class Workspace(Portfolios):
+    """A folder with a SQLite file and Parquet files; by default the user's data folder."""
 
-    The bundled portfolios appear in every workspace. They cannot be replaced or added to, but their assets
-    take answers, costs and adopted fragilities.
-    """
+    # Whole portfolios
 
-    # Portfolios
-
-    def portfolio_names(self) -> list[str]:
-        with self.reading() as db:
-            saved = [row[0] for row in db.execute("SELECT name FROM portfolios ORDER BY name")]
-        return list(dict.fromkeys([*bundled.PORTFOLIOS, *saved, bundled.MEDITERRANEAN]))
-
-    def is_bundled(self, name: str) -> bool:
-        if name != bundled.MEDITERRANEAN:
-            return name in bundled.PORTFOLIOS
-        with self.reading() as db:
-            return not db.execute("SELECT 1 FROM portfolios WHERE name = ?", (name,)).fetchone()
-
-    def _portfolio_row(self, name: str) -> sqlite3.Row:
-        with self.reading() as db:
-            row: sqlite3.Row | None = db.execute(
-                "SELECT * FROM portfolios WHERE name = ?", (name,)
-            ).fetchone()
-        if self.is_bundled(name):
-            raise InputError(
-                phrase(
-                    "'{name}' is a bundled portfolio, which cannot be changed. Save a copy of it.", name=name
-                )
-            )
-        if row is None:
-            raise InputError(
-                phrase(
-                    "unknown portfolio '{name}'. There are {names}.",
-                    name=name,
-                    names=some_of(self.portfolio_names(), 20),
-                )
-            )
-        return row
-
-    def portfolio(self, name: str) -> Portfolio:
-        """A bundled or saved portfolio. A name is never taken for a path."""
-        if self.is_bundled(name):
-            with self.reading() as db:
-                return _at_home(changes.bundled_as_answered(db, name), self.folder)
-        return _stored_portfolio(self.folder, name, self._portfolio_row(name)["revision"])
-
-    def save_portfolio(
-        self,
-        portfolio: Portfolio,
-        name: str,
-        hazard: str | None = None,
-        replace: bool = False,
-        fragility: str | None = None,
-        by: str = "",
-    ) -> None:
-        """An existing name needs ``replace``. ``hazard`` and ``fragility`` are as for :meth:`choose`.
-
-        Changes of ground and condition are logged as made ``by`` that person.
-        """
-        name = checked_name(name)
-        if name in bundled.PORTFOLIOS:
-            raise InputError(
-                phrase(
-                    "'{name}' is a bundled portfolio, which cannot be changed. Choose another name.",
-                    name=name,
-                )
-            )
-        with self.writing() as db:
-            if not replace and db.execute("SELECT 1 FROM portfolios WHERE name = ?", (name,)).fetchone():
-                raise InputError(
-                    phrase(
-                        "a portfolio named '{name}' is already saved. Choose another name, or replace it.",
-                        name=name,
-                    )
-                )
-            db.execute(
-                "INSERT INTO portfolios (name, revision, notes) VALUES (?, ?, ?) ON CONFLICT (name) "
-                "DO UPDATE SET revision = excluded.revision, notes = excluded.notes",
-                (name, new_id(), json.dumps(packed({"notes": portfolio.notes}))),
-            )
-            _choose(db, name, hazard, fragility)
-            before = db.execute("SELECT id, document FROM assets WHERE portfolio = ?", (name,)).fetchall()
-            for key, document in before:
-                if key in portfolio.positions:
-                    changes.log_changes(
-                        db, name, json.loads(document), portfolio.asset(key), by, from_table=True
-                    )
-            db.execute("DELETE FROM assets WHERE portfolio = ?", (name,))
-            rows = (
-                (name, a.id, place, a.model_dump_json(exclude_defaults=True))
-                for place, a in enumerate(portfolio.assets)
-            )
-            db.executemany("INSERT INTO assets VALUES (?, ?, ?, ?)", rows)
-
-    def choices(self, portfolio: str) -> Choices:
-        with self.reading() as db:
-            row = db.execute("SELECT hazard, fragility FROM portfolios WHERE name = ?", (portfolio,))
-            return Choices(*row.fetchone() or ())
-
-    def choose(self, portfolio: str, hazard: str | None = None, fragility: str | None = None) -> None:
-        """Save a hazard's name, or the instant model, with a portfolio. What is not given stays as it is."""
-        self._portfolio_row(portfolio)
-        with self.writing() as db:
-            _choose(db, portfolio, hazard, fragility)
-
-    def save_asset(self, portfolio: str, asset: Asset, replacing: Asset | None = None, by: str = "") -> None:
-        """Add an asset, or change the one that was read as ``replacing``.
-
-        Another's change is never overwritten.
-        """
-        self._portfolio_row(portfolio)
-        with self.writing() as db:
-            row = db.execute(
-                "SELECT position, document FROM assets WHERE portfolio = ? AND id = ?", (portfolio, asset.id)
-            ).fetchone()
-            if row and Asset(**json.loads(row["document"])) not in (replacing, asset):
-                changed = replacing is not None and replacing.id == asset.id
-                raise InputError(
-                    f"'{asset.id}' was changed elsewhere since you opened it. Open it again, or save yours "
-                    "under another id."
-                    if changed
-                    else f"{portfolio} already has an asset with the id '{asset.id}'. Choose another id."
-                )
-            last = db.execute(
-                "SELECT max(position) FROM assets WHERE portfolio = ?", (portfolio,)
-            ).fetchone()[0]
-            _put_asset(db, portfolio, asset, row["position"] if row else (last or 0) + 1)
-            if row:
-                changes.log_changes(db, portfolio, json.loads(row["document"]), asset, by)
-
-    def answer(
-        self, portfolio: str, asset: Asset, answers: Mapping[str, Any], by: str, earthquake: str = ""
-    ) -> Asset:
-        """Set the ground, lean_deg or base_loss of an asset, as it was read. None is unknown.
-
-        Another's change of the same value is never overwritten. It may follow an ``earthquake``, by its id.
-        """
-        if not by.strip():
-            raise InputError(phrase("say who gives the answer."))
-        self.portfolio(portfolio).index(asset.id)
-        changed = {name: value for name, value in answers.items() if value != getattr(asset, name, ...)}
-        with self.writing() as db:
-            query = "SELECT position, document FROM assets WHERE portfolio = ? AND id = ?"
-            row = db.execute(query, (portfolio, asset.id)).fetchone()
-            now = (
-                Asset(**json.loads(row[1]))
-                if row
-                else changes.bundled_as_answered(db, portfolio).asset(asset.id)
-            )
-            found = changes.answered(now, changed)
-            if any(
-                getattr(now, name) not in (getattr(asset, name), value) for name, value in changed.items()
-            ):
-                raise InputError(
-                    phrase("'{id}' was changed elsewhere since you opened it. Look at it again.", id=asset.id)
-                )
-            if row:
-                _put_asset(db, portfolio, found, row["position"])
-            changes.log_changes(db, portfolio, dict(now), found, by, earthquake)
-        return found
+    def copy_portfolio(self, source: str, name: str) -> None:
+        """With its log, campaigns, adopted fragilities, earthquakes and costs."""
+        copy_portfolio(self, source, checked_name(name))
 
     def delete_portfolio(self, name: str) -> None:
-        """With its campaigns, adopted fragilities, earthquakes, findings, changes and costs."""
+        """All that belongs to it is kept, for :meth:`restore_portfolio`."""
         self.require_writable()
-        self._portfolio_row(name)
-        own = [item for item in self.campaigns(name) if not item.bundled]
-        for item in sorted(
-            own, key=lambda item: not jobs.is_active(item.folder)
-        ):  # Refuse before deleting any.
-            self.delete_item(item)
+        for item in self.campaigns(name):
+            _refuse_running(item)
+        with self.logging(name, own=True) as (db, _):
+            _rename(db, name, f"{stamp(utc_now())} {new_id()}", name)
+
+    def deleted_portfolios(self) -> dict[str, str]:
+        """The name that each had, by a key. The latest comes first."""
+        query = "SELECT name, deleted_as FROM portfolios WHERE deleted_as IS NOT NULL ORDER BY name DESC"
+        with self.reading() as db:
+            return dict(db.execute(query).fetchall())
+
+    def restore_portfolio(self, key: str) -> None:
+        name = self.deleted_portfolios().get(key)
+        with self.logging(key, own=True) as (db, _):
+            check_free(db, name or key)
+            _rename(db, key, name or key, None)
+
+    def erase_portfolio(self, key: str) -> None:
+        """A deleted one, for good."""
         with self.writing() as db:
-            db.execute("DELETE FROM portfolios WHERE name = ?", (name,))
-            db.execute(
-                "DELETE FROM orders WHERE earthquake IN (SELECT id FROM earthquakes WHERE portfolio = ?)",
-                (name,),
-            )
-            for table in (
-                "assets",
-                "adoptions",
-                "earthquakes",
-                "findings",
-                "changes",
-                "costs",
-                "budgets",
-                "told",
-                "watches",
-            ):
-                db.execute(f"DELETE FROM {table} WHERE portfolio = ?", (name,))
+            query = "DELETE FROM portfolios WHERE name = ? AND deleted_as IS NOT NULL"
+            if not db.execute(query, (key,)).rowcount:
+                return
+            items = db.execute("SELECT id FROM items WHERE portfolio = ?", (key,)).fetchall()
+            for table in (*BELONGINGS, *LOCAL):
+                db.execute(f"DELETE FROM {table} WHERE portfolio = ?", (key,))
+            db.execute("DELETE FROM orders WHERE earthquake NOT IN (SELECT id FROM earthquakes)")
+        for (item,) in items:
+            shutil.rmtree(self.item_folder(item), ignore_errors=True)
 
     # Hazard and records
 
@@ -318,7 +129,8 @@ class Workspace(Store):
     def resting_on(self, item: Item) -> list[str]:
         """The portfolios for which this was chosen as the hazard."""
         with self.reading() as db:
-            rows = db.execute("SELECT name FROM portfolios WHERE hazard = ? ORDER BY name", (item.name,))
+            query = "SELECT name FROM portfolios WHERE hazard = ? AND deleted_as IS NULL ORDER BY name"
+            rows = db.execute(query, (item.name,))
             return [row[0] for row in rows if item.kind in ("events", "curves")]
 
     def save_hazard(self, hazard: Hazard, name: str) -> None:
@@ -350,8 +162,7 @@ class Workspace(Store):
         self.require_writable()
         if item.bundled:
             raise InputError(phrase("what is bundled cannot be deleted."))
-        if item.kind == "campaign" and jobs.is_active(item.folder):
-            raise InputError(phrase("'{item}' is still running. Cancel it first.", item=item.name))
+        _refuse_running(item)
         with self.writing() as db:
             db.execute("DELETE FROM items WHERE id = ?", (item.id,))
             if item.kind in ("events", "curves"):
@@ -360,30 +171,30 @@ class Workspace(Store):
 
     # Campaigns
 
-    def campaigns(self, portfolio: str, asset: str | None = None) -> list[Item]:
-        """Oldest first."""
-        manifests = {
-            folder: open_campaign(folder).manifest
-            for folder in bundled.campaign_folders(self.portfolio(portfolio))
-        }
-        shipped = [
-            Item(f.name, "campaign", m["name"], portfolio, m["asset"], m["created"], f, True)
-            for f, m in manifests.items()
-        ]
-        return [
-            item
-            for item in shipped + self.items("campaign")
-            if item.portfolio == portfolio and asset in (None, item.asset)
-        ]
+    def campaigns(self, portfolio: str | Portfolio, asset: str | None = None) -> list[Item]:
+        """Oldest first, each under the id that its monument has in that portfolio."""
+        own = self.portfolio(portfolio) if isinstance(portfolio, str) else portfolio
+        found = []
+        for folder, asset_id in bundled.campaign_folders(own).items():
+            about = open_campaign(folder).manifest
+            row = folder.name, "campaign", about["name"], own.name, own.key_of(asset_id), about["created"], ""
+            found.append(Item(*row, folder, bundled=True))
+        found += [item for item in self.items("campaign") if item.portfolio == own.name]
+        named = (replace(item, asset=own.ids_by_key.get(item.monument, "")) for item in found)
+        return [item for item in named if item.asset and asset in (None, item.asset)]
+
+    @contextmanager
+    def _adding_campaign(self, portfolio: str, asset: str, name: str) -> Iterator[Item]:
+        place = place_of((own := self.portfolio(portfolio)).asset(asset))
+        with self.adding("campaign", name, portfolio, own.key_of(asset), place) as item:
+            yield replace(item, asset=asset)
 
     def add_campaign(
         self, portfolio: str, asset: str, name: str, plan: Plan, suite: Suite | None = None
     ) -> Item:
         """Store a plan, ready for :meth:`launch`."""
-        self.require_writable()
-        self.portfolio(portfolio).index(asset)
-        plan_solver(plan)
-        with self.adding("campaign", name, portfolio, asset) as item:
+        with self._adding_campaign(portfolio, asset, name) as item:
+            plan_solver(plan)
             Campaign.create(
                 item.folder, plan, suite, {"portfolio": portfolio, "asset": asset, "name": item.name}
             )
@@ -392,7 +203,7 @@ class Workspace(Store):
     def keep_campaign(self, portfolio: str, asset: str, campaign: Campaign) -> Item:
         """Copy a finished campaign from elsewhere into the workspace."""
         campaign.runs  # noqa: B018 - refuses an unfinished one.
-        with self.adding("campaign", campaign.folder.resolve().name, portfolio, asset) as item:
+        with self._adding_campaign(portfolio, asset, campaign.folder.resolve().name) as item:
             shutil.copytree(campaign.folder, item.folder)
         return item
 
@@ -407,53 +218,36 @@ class Workspace(Store):
 
     # Adopted fragilities
 
-    def adoptions(self, portfolio: str) -> dict[str, Adoption]:
+    def adoptions(self, portfolio: str | Portfolio) -> dict[str, Adoption]:
+        """By the id that each monument has in that portfolio."""
+        own = self.portfolio(portfolio) if isinstance(portfolio, str) else portfolio
+        query = "SELECT monument, campaign, structure, fragility, place FROM adoptions WHERE portfolio = ?"
         with self.reading() as db:
-            rows = db.execute(
-                "SELECT asset, campaign, structure, fragility FROM adoptions WHERE portfolio = ?",
-                (portfolio,),
-            )
-            return {row[0]: _adoption(*row[1:]) for row in rows}
+            rows = db.execute(query, (own.name,)).fetchall()
+        return {own.ids_by_key[key]: _adoption(*rest) for key, *rest in rows if key in own.ids_by_key}
 
     def adopt(self, item: Item, fragility: Fragility) -> None:
-        """Use a fit of this campaign for its asset from now on, until the asset's geometry changes."""
+        """Use a fit of this campaign for its asset from now on, until that is changed or moved."""
         self.require_writable()
-        structure = open_campaign(item.folder).plan.structure
-        check_adoptable(self.portfolio(item.portfolio).asset(item.asset), structure, fragility)
+        structure, own = open_campaign(item.folder).plan.structure, self.portfolio(item.portfolio)
+        check_adoptable(own.asset(own.ids_by_key.get(item.monument, "")), structure, fragility, item.place)
         document = json.dumps(fragility_document(fragility.to_geometric_mean()))
+        shaken = structure.model_dump_json(exclude_defaults=True)
         with self.writing() as db:
-            row = (
-                item.portfolio,
-                item.asset,
-                item.id,
-                structure.model_dump_json(exclude_defaults=True),
-                document,
-            )
-            db.execute("REPLACE INTO adoptions VALUES (?, ?, ?, ?, ?)", row)
-
-    def copy_belongings(self, source: str, target: str) -> None:
-        """For a copy of a portfolio: its adopted fragilities, costs, budget and log of changes."""
-        copied = {
-            "adoptions": "?, asset, campaign, structure, fragility",
-            "costs": "?, asset, action, cost",
-            "budgets": "?, budget, currency",
-            "changes": "lower(hex(randomblob(16))), ?, asset, time, name, field, old, new, "
-            "earthquake, from_table",
-        }
-        with self.writing() as db:
-            for table, columns in copied.items():
-                rows = f"SELECT {columns} FROM {table} WHERE portfolio = ? ORDER BY rowid"
-                db.execute(f"INSERT OR IGNORE INTO {table} {rows}", (target, source))
+            row = item.portfolio, item.monument, item.id, shaken, document, item.place
+            db.execute("REPLACE INTO adoptions VALUES (?, ?, ?, ?, ?, ?)", row)
 
     def unadopt(self, portfolio: str, asset: str) -> None:
+        row = portfolio, self.portfolio(portfolio).keys.get(asset)
         with self.writing() as db:
-            db.execute("DELETE FROM adoptions WHERE portfolio = ? AND asset = ?", (portfolio, asset))
+            db.execute("DELETE FROM adoptions WHERE portfolio = ? AND monument = ?", row)
 
 
-def check_adoptable(asset: Asset, structure: Structure, fragility: Fragility) -> None:
-    if Adoption("", structure, fragility).for_asset(asset) is None:
+def check_adoptable(asset: Asset, structure: Structure, fragility: Fragility, place: str = "") -> None:
+    if Adoption("", structure, fragility, place).for_asset(asset) is None:
         raise InputError(
-            f"the campaign was run on another geometry than {asset.id} has now, so it cannot stand for it."
+            f"the campaign was run on another geometry, place or ground than {asset.id} has now, so it "
+            "cannot stand for it."
         )
     if lacking := [state for state in ROCKING_STATES if state not in fragility.curves]:
         reason = fragility.missing.get(lacking[0], "")

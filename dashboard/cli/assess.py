@@ -27,7 +27,7 @@ _RISK = (
 )  # fmt: skip
 _RANK = (
     "rank", "rank_best", "rank_worst", "asset_id", "return_period", "return_period_low", "return_period_high",
-    "chance", "importance", "verdict", "firm", "firmed_by",
+    "chance", "importance", "verdict", "firm", "firmed_by", "found",
 )  # fmt: skip
 _PLAN = (
     "asset_id", "action", "benefit", "benefit_low", "benefit_high", "p_settles", "cost", "chosen", "p_chosen",
@@ -42,6 +42,7 @@ _SCENARIO = (
     "probability",
     "probability_shift",
     "priority",
+    "found",
     "status",
 )
 """The columns that a person is shown."""

@@ -9,6 +9,7 @@ from typer import Argument, Option, Typer, confirm
 from stylobate.core.errors import InputError
 from stylobate.dashboard.cli import options as o
 from stylobate.dashboard.cli.analyse import FitMethod, Intensity, Method
+from stylobate.dashboard.cli.groups import check_workspace
 from stylobate.dashboard.cli.study_flags import read_hazard
 
 app = Typer(help="List, add to, export and import what is saved.", no_args_is_help=True)
@@ -58,12 +59,17 @@ def list_saved(form: o.Output = o.Format.TABLE, workspace: o.WorkspaceFolder = N
     from stylobate.core.workspace.workspace import Workspace
     from stylobate.dashboard.cli import output
 
+    check_workspace(workspace)
     store = Workspace(workspace, read_only=True)
     rows = [("portfolio", name, "", "", "") for name in store.portfolio_names()]
+    items = [item for name in store.portfolio_names() for item in store.campaigns(name) if not item.bundled]
     rows += [
         (i.kind, i.name, i.portfolio, i.asset, str(i.folder))
-        for i in store.items("events", "curves", "records", "campaign")
+        for i in (*store.items("events", "curves", "records"), *items)
     ]
+    rows += [("deleted portfolio", name, "", "", "") for name in store.deleted_portfolios().values()]
+    for name in store.portfolio_names():
+        rows += [("removed monument", a.name, name, a.id, "") for a in store.removed_assets(name).values()]
     output.say([f"Workspace: {store.folder}"])
     output.show(pd.DataFrame(rows, columns=["kind", "name", "portfolio", "asset", "folder"]), form)
 
@@ -75,7 +81,9 @@ def add_portfolio(
     hazard: Annotated[
         str | None, Option(help="A saved hazard for it to use, or eshm20 for the atlas. Default: unchanged.")
     ] = None,
-    replace: Annotated[bool, Option("--replace", help="Replace a saved portfolio of this name.")] = False,
+    replace: Annotated[
+        bool, Option("--replace", help="Add what it says to the saved portfolio of this name.")
+    ] = False,
     encoding: Annotated[str | None, Option(help="The file's code page, if it is misjudged.")] = None,
     crs: o.Crs = None,
     workspace: o.WorkspaceFolder = None,
@@ -84,13 +92,16 @@ def add_portfolio(
     ] = None,
     site_model: o.SiteModel = None,
     keep_answers: Annotated[
-        bool, Option(help="With --replace, keep recorded answers where the file has none, or older ones.")
+        bool, Option(help="With --replace, keep a value that has been put right since the file's was saved.")
     ] = True,
+    remove_lacking: Annotated[
+        bool, Option("--remove-lacking", help="With --replace, remove the monuments that the file lacks.")
+    ] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="With --replace, only say what would change.")] = False,
 ) -> None:
     """Save a portfolio file under a name."""
     from stylobate.core.formats.ground_map import read_ground_map, with_ground_map
     from stylobate.core.formats.portfolio import inspect_portfolio
-    from stylobate.core.workspace import replacing
     from stylobate.core.workspace.workspace import Workspace
     from stylobate.dashboard import describing
     from stylobate.dashboard.cli import output
@@ -103,18 +114,28 @@ def add_portfolio(
         mapped = with_ground_map(portfolio, read_ground_map(site_model))
         output.warn(mapped.notes[len(portfolio.notes) :])
         portfolio = dataclasses.replace(mapped, notes=portfolio.notes)
-    if replace and (dropped := replacing.dropped_surveys(store, name, portfolio)):
-        output.warn([describing.dropped_surveys(dropped)])
-    if replace and keep_answers and (newer := replacing.newer_answers(store, name, portfolio)):
-        portfolio = replacing.with_answers(portfolio, newer)
-        output.warn(
+    is_saved = replace and name in store.portfolio_names() and not store.is_bundled(name)
+    options = {"remove_lacking": remove_lacking, "keep_answers": keep_answers}
+    if dry_run and not is_saved:
+        raise InputError("--dry-run shows what --replace would change in a saved portfolio.")
+    upload = (
+        store.preview(portfolio, name, keep_answers)
+        if dry_run
+        else store.save_portfolio(portfolio, name, hazard, replace, fragility, **options)  # type: ignore[arg-type]
+    )
+    if is_saved:
+        output.say(
             [
-                f"{key}: kept what was recorded, as --no-keep-answers was not given. The file would change "
-                f"{describing.change(*rest)}."
-                for key, *rest in newer
+                *describing.upload(upload),
+                *(f"{key}: {describing.change(*rest)}" for key, *rest in upload.changed),
             ]
         )
-    store.save_portfolio(portfolio, name, hazard, replace, fragility)
+        output.warn(
+            f"{key}: kept what was recorded. The file would change {describing.change(*rest)}."
+            for key, *rest in upload.kept
+        )
+        fate = "Removed" if remove_lacking else "Kept, as --remove-lacking is not given"
+        output.say([f"{fate}: {', '.join(upload.lacking)}."] if upload.lacking else [])
 
 
 @app.command()
@@ -157,7 +178,7 @@ def delete(
     yes: Annotated[bool, Option("--yes", help="Do not ask.")] = False,
     workspace: o.WorkspaceFolder = None,
 ) -> None:
-    """Delete a saved portfolio (with its campaigns and findings), hazard or suite."""
+    """Delete a saved portfolio (`restore` brings it back), or a hazard or suite for good."""
     from stylobate.core.workspace import bundled
     from stylobate.core.workspace.workspace import Workspace
     from stylobate.dashboard.cli import output
@@ -171,8 +192,28 @@ def delete(
         )
     if items and (users := store.resting_on(items[0])):
         output.warn([f"Without '{name}', these portfolios go back to the atlas: {', '.join(users)}."])
-    if yes or confirm(f"Delete '{name}' for good?", abort=True):
+    if yes or confirm(f"Delete '{name}'{' for good' * bool(items)}?", abort=True):
         store.delete_item(items[0]) if items else store.delete_portfolio(name)
+
+
+@app.command()
+def restore(
+    name: Annotated[str, Argument(help="A portfolio's.")],
+    asset: Annotated[str | None, Argument(help="The id of a monument that was removed from it.")] = None,
+    workspace: o.WorkspaceFolder = None,
+) -> None:
+    """Bring back a deleted portfolio, or a removed monument, with all that was known of it."""
+    from stylobate.core.workspace.workspace import Workspace
+
+    store = Workspace(workspace)
+    gone = (
+        {key: each.id for key, each in store.removed_assets(name).items()}
+        if asset
+        else store.deleted_portfolios()
+    )
+    if not (key := next((key for key, each in gone.items() if each == (asset or name)), None)):
+        raise InputError(f"'{asset or name}' has not been removed. See `stylobate workspace list`.")
+    store.restore_asset(name, key) if asset else store.restore_portfolio(key)
 
 
 @app.command("export")

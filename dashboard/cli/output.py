@@ -58,7 +58,7 @@ def show(
         shown = {
             name: [_cell(value, (printed or {}).get(name, _plain)) for value in table[name].tolist()]
             for name in brief or table.columns
-            if name in table
+            if name in table and (name != "found" or table[name].any())
         }
         print(_printable(pd.DataFrame(shown).to_string(index=False)))
     else:
@@ -96,15 +96,18 @@ def progress_bar(what: str) -> Iterator[Callable[[float, float], None]]:
 
     console, said = Console(stderr=True), {0}
     with Progress(console=console, disable=not console.is_terminal, redirect_stdout=False) as bar:
-        task = bar.add_task(what)
+        task = bar.add_task(what, total=1)
 
         def update(done: float, total: float) -> None:
-            bar.update(task, completed=done, total=total)
-            if not console.is_terminal and total and (tenth := int(10 * done / total)) not in said:
+            """The bar never goes back, although the total may grow."""
+            share = max(bar.tasks[0].completed, min(done / total, 0.99) if total else 0)
+            bar.update(task, completed=share)
+            if not console.is_terminal and total and (tenth := int(10 * done / total)) > max(said):
                 said.add(tenth)
                 say([f"{what}: {done / total:.0%}"])
 
         yield update
+        bar.update(task, completed=1)
 
 
 def ordinary(table: pd.DataFrame, form: Format) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The report's content, long-term or for one earthquake."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.risk.scenario import ScenarioRisk
 from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.found import DAMAGE, OUTCOMES
 from stylobate.core.study.statement import DEMONSTRATION
 from stylobate.dashboard import describing, inspections, looks, plans, rows, theme, verdicts, words
 from stylobate.dashboard.figures.column import outlines
@@ -36,6 +38,7 @@ from stylobate.dashboard.figures.frame import measure_title
 from stylobate.dashboard.figures.places import SHAKING_LEGEND, places_of
 from stylobate.dashboard.report.sheet_map import sheet_map
 from stylobate.dashboard.report.typesetting import made, typeset
+from stylobate.dashboard.standing import Standing
 from stylobate.dashboard.steps import cost_of, enquiry_rows, work_rows
 
 _LISTED, _BRIEF, _NAMED = 2000, 30, 3
@@ -94,6 +97,7 @@ def _asset_page(
     marked: float | None = None,
 ) -> dict[str, Any]:
     stones = np.array(outlines(asset))
+    stones[..., 0] -= (stones[..., 0].min() + stones[..., 0].max()) / 2
     curves = joined(
         (
             arranged(
@@ -129,7 +133,7 @@ def _asset_page(
         ],
     ]
     drawing = {
-        "stones": (stones / max(stones[..., 1].max(), 1.3 * np.ptp(stones[..., 0]))).round(4).tolist(),
+        "stones": (stones / max(stones[..., 1].max(), 1.4 * np.ptp(stones[..., 0]))).round(4).tolist(),
         "height": phrase("To scale: {height_m:g} m tall", height_m=asset.height_m),
     }
     return {
@@ -201,7 +205,13 @@ def _brief(ranking: pd.DataFrame, lines: Sequence[rows.Row], rule: RankingRule) 
     return [
         {
             **vars(line),
-            "weight": rows.importance(row, rule),
+            "weight": joined(
+                [
+                    rows.importance(row, rule),
+                    continued(OUTCOMES[row.found]) if row.found in DAMAGE[:2] else "",
+                ],
+                ", ",
+            ),
             "cells": [
                 words.once_in(row.return_period, rule, roughly=False),
                 words.span(*ends) if (ends := words.period_ends(row, rule)) else "",
@@ -227,11 +237,16 @@ def _plan_page(plan: ActionPlan) -> dict[str, Any]:
         "summary": joined([looks.route(plan, _BRIEF), plans.summary(plan)], "\n"),
         "works": [
             {**vars(row), "cost": cost_of(plan, step)}
-            for row, step in zip(work_rows(plan, works.head(_LISTED)), works.itertuples(), strict=False)
+            for row, step in zip(
+                work_rows(plan, works if plan.budget is not None else works.head(_LISTED)),
+                works.itertuples(),
+                strict=False,
+            )
         ],
         "enquiries": [vars(row) for row in enquiry_rows(plan, asked.head(_BRIEF))],
         "title": phrase("Works") if plan.budget is None else phrase("Works that the budget buys"),
         "counts": [len(works), len(asked)],
+        "signed": len(works) if plan.budget is not None else min(len(works), _BRIEF),
         "cautions": plans.cautions(plan),
         "basis": joined(
             [plans.METHOD, *words.provenance(risk)[1:], more if questioned else "", _ASSUMPTIONS[-1]]
@@ -275,7 +290,7 @@ def long_term_report(
 
     content = {
         "title": phrase("Long-term seismic risk"),
-        "summary": joined(verdicts.summary(ranking, rule, portfolio, plan.fallen, _NAMED), "\n"),
+        "summary": joined(verdicts.summary(ranking, rule, portfolio, _NAMED), "\n"),
         "warning": DEMONSTRATION if risk.hazard.demonstration else "",
         "demonstration": risk.hazard.demonstration,
         "basis": risk.basis,
@@ -307,18 +322,18 @@ def scenario_report(
     pages: int = REPORT_PAGES,
     annex: bool = True,
     language: str | Language | None = None,
-    findings: pd.DataFrame | None = None,
-    withdrawn: bool = False,
+    standing: Standing | None = None,
 ) -> bytes:
-    """The inspection order after one earthquake, with any ``findings``; else as :func:`long_term_report`."""
-    portfolio, by_asset = risk.portfolio, risk.table.groupby("asset_id")
-    lines, several = (
-        rows.inspection_rows(risk, risk.listed.head(max(_LISTED, pages))),
-        risk.chance_of_at_least().head(3),
-    )
+    """The inspection order after one earthquake, or as it now stands; else as :func:`long_term_report`."""
+    portfolio, count = risk.portfolio, max(_LISTED, pages)
+    is_withdrawn = standing and standing.event.withdrawn
+    lines = standing.rows(count) if standing else rows.inspection_rows(risk, risk.listed.head(count))
+    several = risk.chance_of_at_least().head(0 if is_withdrawn else 3)
+    sources = {each.asset_id: standing.risks.get(each.event.id) for each in standing.owed} if standing else {}
 
     def page(row: rows.Row) -> dict[str, Any]:
-        index, own = portfolio.index(row.id), by_asset.get_group(row.id)
+        source = sources.get(row.id) or risk
+        index, own = portfolio.index(row.id), source.table[source.table["asset_id"] == row.id]
         chances = [
             [
                 words.title_of(r.limit_state),
@@ -330,21 +345,22 @@ def scenario_report(
         ]
         table = [[phrase("Limit state"), phrase("Chance"), phrase("Range")], *chances]
         return _asset_page(
-            row, portfolio.assets[index], risk.fragilities[index], table, (), own["intensity"].iloc[0]
+            row, portfolio.assets[index], source.fragilities[index], table, (), own["intensity"].iloc[0]
         )
 
     counts = [
         [words.title_of(state), figure(count, ".2f"), *map(words.percent, several[state])]
         for state, count in risk.expected_counts().items()
     ]
+    places = standing.places() if standing else inspections.places(risk)
     content = {
         "title": phrase("Inspection order after an earthquake"),
-        "summary": rows.inspection_summary(risk) if findings is None else inspections.summary(risk, findings),
+        "summary": standing.summary if standing else rows.inspection_summary(risk),
         "warning": DEMONSTRATION if risk.scenario.demonstration else "",
         "demonstration": risk.scenario.demonstration,
         "basis": risk.basis,
         "rule": risk.rule.description,
-        "legend": [phrase("Monuments:"), theme.PRIORITY_LEGEND],
+        "legend": [phrase("Monuments:"), inspections.legend(places)],
         "page_prefix": "",
         "header": [term("of inspection", "Order"), phrase("Monument"), phrase("Chance"), phrase("Priority")],
         "rows": [vars(row) for row in lines],
@@ -358,20 +374,15 @@ def scenario_report(
         ]
         if len(several)
         else None,
-        "pages": [page(row) for row in lines[: pages * annex]],
+        "pages": [page(row) for row in lines[: pages * annex] if row.headline],
         "notes": _notes(risk),
         "assumptions": [words.SCENARIO_RANGES],
     }
-    if withdrawn:
+    if is_withdrawn:
         content["warning"] = inspections.WITHDRAWN
-    places = inspections.places(risk, findings)
-    if findings is not None and len(findings):
-        header, found = inspections.findings_table(findings, portfolio)
+    if standing and len(standing.found):
+        header, found = standing.findings()
         content["findings"] = [header, *found]
-        content["legend"] = [phrase("Monuments:"), (*theme.PRIORITY_LEGEND, *theme.INSPECTED_LEGEND)]
-    return _typeset(
-        portfolio,
-        sheet_map(places, risk.scenario, inspections.shaken_area(risk)),
-        content,
-        language_of(language),
-    )
+    scenario = replace(risk.scenario, pga_at=None, epicentre=None) if is_withdrawn else risk.scenario
+    drawn = sheet_map(places, scenario, inspections.shaken_area(risk, list(sources)))
+    return _typeset(portfolio, drawn, content, language_of(language))

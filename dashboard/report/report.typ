@@ -107,8 +107,8 @@
 
 #let brief(n) = {
   set text(size: 9pt)
-  set par(leading: 0.35em)
-  lined((8mm, 1.9fr, auto, 1fr, auto), 1.3pt,
+  set par(leading: 0.45em)
+  lined((8mm, 1.9fr, auto, 1fr, auto), 1.8pt,
     table.header(..("", words.monument, data.header.at(2), words.range, words.verdict).map(each => pad(y: 2pt, strong(each)))),
     ..data.brief.slice(0, n).map(row => (scale(85%, reflow: true, pin(row.rank, row.level)), [#row.name #if row.weight != "" { small[(#row.weight)] }], ..row.cells, verdict(row))).flatten())
   if n < data.monuments { block(above: 5pt, small[#counting(words.first_monuments, n, data.monuments) #if data.annex { words.annex_goes_on }]) }
@@ -120,34 +120,41 @@
   block(above: 9pt, below: 4pt, text(size: 11pt, weight: "bold", fill: accent)[#title #if shown < count { small(counting(words.first_steps, shown, count)) }])
   let grey(body) = text(size: 8pt, fill: luma(70), body)
   let more(row) = if not details [#h(1fr) #box(grey(row.at("cost", default: "")))] else if row.detail != "" [\ #grey(row.detail)]
-  lined((8mm, 1fr, if details { 2.3fr } else { 4fr }), if details { 3pt } else { 1.5pt },
-    ..rows.slice(0, shown).map(row => (pin(row.rank, row.level), row.name, [#row.headline #more(row)])).flatten())
+  lined((8mm, 1fr, 2.3fr), 3pt,
+    ..rows.slice(0, shown).map(row => (pin(row.rank, row.level), row.name, [#row.headline #more(row)]).map(
+      body => table.cell(breakable: false, body))).flatten())
 }
 
-// As many works as fit are signed for, so their details give way first. The annex has them all.
-#let works-and-enquiries(plan) = layout(room => {
-  let (works, enquiries) = (calc.min(30, plan.works.len()), plan.enquiries.len())
-  let make(n, details) = {
-    let shown = calc.min(works, calc.max(1, n - calc.min(3, enquiries, calc.quo(n, 3))))
-    steps(plan.title, plan.works, shown, plan.counts.at(0), details: details)
-    steps(words.enquiries, plan.enquiries, calc.clamp(n - shown, 0, enquiries), plan.counts.at(1), details: details)
+// Every work that is signed for stands above the signature, on as many pages as that takes. Enquiries and
+// details give way first, and the annex has them.
+#let plan-page(plan) = {
+  let above = [
+    #text(size: 21pt, weight: "bold", fill: accent, words.plan)
+    #if data.warning != "" { callout(data.warning) }
+    #for (label, what, detail) in plan.lead { block[*#label. #what.* \ #detail] }
+
+    #plan.summary
+    #if plan.cautions.len() > 0 { callout(small(plan.cautions.join(linebreak()))) }
+  ]
+  let below = block(breakable: false)[
+    #text(size: 8pt, fill: luma(70))[#data.basis #data.rule #plan.basis]
+    #v(9mm)
+    #signature
+  ]
+  let make(enquiries, details) = {
+    steps(plan.title, plan.works, plan.signed, plan.counts.at(0), details: details)
+    steps(words.enquiries, plan.enquiries, enquiries, plan.counts.at(1), details: details)
   }
-  let details = measure(block(width: room.width, make(works + calc.min(3, enquiries), true))).height <= room.height
-  fitted(calc.max(1, works + enquiries), n => make(n, details))
-})
-
-#let plan-page(plan) = signed([
-  #text(size: 21pt, weight: "bold", fill: accent, words.plan)
-  #if data.warning != "" { callout(data.warning) }
-  #for (label, what, detail) in plan.lead { block[*#label. #what.* \ #detail] }
-
-  #plan.summary
-  #if plan.cautions.len() > 0 { callout(small(plan.cautions.join(linebreak()))) }
-], works-and-enquiries(plan), [
-  #text(size: 8pt, fill: luma(70))[#data.basis #data.rule #plan.basis]
-  #v(9mm)
-  #signature
-])
+  let least = calc.min(3, plan.enquiries.len())
+  layout(room => {
+    let height(body) = measure(block(width: room.width, body)).height
+    let fits(details) = height(above) + height(make(least, details)) + height(below) + 6mm <= room.height
+    if fits(false) {
+      let details = fits(true)
+      signed(above, fitted(plan.enquiries.len(), n => make(n, details)), below)
+    } else { above; make(least, false); v(3mm); below }
+  })
+}
 
 #if data.plan == none { opening } else {
   signed(opening, fitted(data.brief.len(), brief), small(data.rule))

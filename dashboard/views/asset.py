@@ -1,6 +1,5 @@
 """Why this one?"""
 
-import datetime
 from contextlib import suppress
 
 import pandas as pd
@@ -12,20 +11,21 @@ from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.hazard.computed import ComputedCurves
 from stylobate.core.hazard.event_set import EventSet
-from stylobate.core.language.phrases import arranged, figure, joined, moment, phrase, term
+from stylobate.core.language.phrases import arranged, figure, joined, phrase, term
 from stylobate.core.quantities import Measure
 from stylobate.core.risk.drivers import Drivers, disaggregate
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.risk.scenario import PRIORITIES
 from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.found import DAMAGE, OUTCOMES
 from stylobate.core.study.statement import basis
 from stylobate.core.study.study import Study
 from stylobate.core.workspace import bundled, earthquakes, findings
 from stylobate.dashboard import describing, words
 from stylobate.dashboard.figures import column, curves
-from stylobate.dashboard.inspections import FOUND
 from stylobate.dashboard.rows import tag_of
+from stylobate.dashboard.standing import WITHDRAWN
 from stylobate.dashboard.views import asset_answers, asset_verdict
 from stylobate.dashboard.widgets import choices, downloads, models, text, visit
 from stylobate.dashboard.widgets.speech import label, say, spoken
@@ -144,7 +144,7 @@ def _with_hazard(
     with top:
         models.rate_cards(rates, rule)
         if risk.match.covered[0]:
-            asset_verdict.show(plan)
+            asset_verdict.show(plan, whole.rank())
         offer_better(study, risk)
         where = (
             ""
@@ -192,18 +192,19 @@ def _with_hazard(
 def _inspections(study: Study, asset: Asset) -> None:
     workspace, name = study.workspace, study.portfolio.name
     found = findings.findings_of(workspace, name)
-    found = found[found["asset_id"] == asset.id][::-1]
-    if found.empty or not study.portfolio.stored:
+    if (found := found[found["asset_id"] == asset.id][::-1]).empty:
         return
     text.heading(phrase("Predicted, and found"))
     lines = []
     for row in found.itertuples():
         event, predicted = (
             earthquakes.find_event(workspace, row.earthquake),
-            earthquakes.prediction(workspace, row.earthquake, asset.id),
+            earthquakes.prediction(workspace, row.earthquake, study.portfolio.key_of(asset.id)),
         )
         expected = (
-            PRIORITIES[3]
+            WITHDRAWN
+            if event and event.withdrawn
+            else PRIORITIES[3]
             if predicted is None
             else arranged(
                 "{priority}\n{state}: {chance}",
@@ -212,13 +213,12 @@ def _inspections(study: Study, asset: Asset) -> None:
                 chance=words.percent(predicted.probability, study.assumptions.inspection),
             )
         )
-        when = moment(datetime.datetime.fromisoformat(row.time))
         lines.append(
             [
                 event.title if event else "",
                 expected,
-                FOUND[row.finding],
-                joined([row.inspector, when], "\n"),
+                joined([OUTCOMES[row.finding], describing.measured(row)], "\n"),
+                describing.visit(row),
                 row.note,
             ]
         )
@@ -232,9 +232,10 @@ def _inspections(study: Study, asset: Asset) -> None:
         ],
         lines,
     )
-    marked = asset.id in study.saved.for_review
-    if marked and not workspace.read_only and st.button(label("Its fragility has been reviewed")):
-        findings.mark_reviewed(workspace, name, asset.id)
+    shown = visit.as_shown(f"damage-{asset.id}", list(found["id"][found["finding"].isin(DAMAGE)]))
+    is_marked = asset.id in study.portfolio.found and not workspace.read_only
+    if is_marked and st.button(label("It is now described as it stands"), key=f"reviewed-{asset.id}"):
+        findings.mark_reviewed(workspace, name, shown, visit.editor())
         visit.done(phrase("The mark is cleared. The findings stay."))
 
 
@@ -292,11 +293,14 @@ def show() -> None:
     with left:
         text.heading(asset.title)
         other_name = asset.local_name if say(asset.title) == asset.name else asset.name
+        if say(asset.title) not in (asset.name, asset.local_name):
+            other_name = phrase("A model-made translation of '{name}'", name=asset.name)
         text.paragraph(joined([other_name, describing.as_it_stands(asset)], ". "))
     top = st.container()
     asset_answers.show(study, study.recorded.asset(asset.id))
     _facts(asset)
-    _inspections(study, asset)
+    if study.portfolio.stored:
+        _inspections(study, asset)
     drawing, middle, beside = st.columns([3, 4, 4])
     with drawing:
         text.heading(phrase("As it is modelled"))
@@ -309,4 +313,5 @@ def show() -> None:
         )
     _with_hazard(study, asset, top, beside)
     if asset.source:
-        text.small(phrase("Source of its sizes: {source}", source=asset.source))
+        with st.expander(label("Source of its sizes, as it was given")):
+            text.small(asset.source)

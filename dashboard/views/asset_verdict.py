@@ -1,7 +1,8 @@
 """On the Asset page: its verdict, what could be done, and what makes its range."""
 
-from stylobate.core.language.phrases import arranged, figure, joined, phrase, plural
+from stylobate.core.language.phrases import SEMICOLON, arranged, figure, joined, phrase, plural
 from stylobate.core.planning.action_plan import ActionPlan
+from stylobate.core.risk.priorities import Ranking
 from stylobate.core.risk.verdicts import SCIENCE
 from stylobate.core.structures import works
 from stylobate.dashboard import plans, verdicts, words
@@ -25,9 +26,14 @@ _DOUBTS = {
 _LEAST_SHARE = 0.005
 
 
-def show(plan: ActionPlan) -> None:
-    """The plan is for that monument alone."""
+def show(plan: ActionPlan, ranking: Ranking) -> None:
+    """The plan is for that monument alone, and the ranking of them all."""
     rule, row, asset = plan.actions.rule, plan.actions.rows.iloc[0], plan.portfolio.assets[0]
+    ranked = next(ranking.table[ranking.table["asset_id"] == asset.id].itertuples())
+    place = phrase("Rank {rank:,} of {total:,}", rank=ranked.rank, total=len(ranking.table))
+    text.paragraph(arranged("{place}.", place=joined([place, words.rank_span(ranked)], SEMICOLON)))
+    if found := plan.portfolio.found.get(asset.id):
+        text.cautions([found.words])
     if plan.fallen:
         text.cautions([verdicts.fallen_line(asset.title)])
     elif tag := verdicts.tag(row):

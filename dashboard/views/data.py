@@ -6,17 +6,16 @@ from functools import partial
 import streamlit as st
 
 from stylobate.core import limits
+from stylobate.core.errors import InputError
 from stylobate.core.formats.portfolio import inspect_portfolio
 from stylobate.core.formats.records import read_suite
 from stylobate.core.language.notes import Weight
 from stylobate.core.language.phrases import arranged, figure, joined, phrase, plural, term
-from stylobate.core.structures.asset import Portfolio
 from stylobate.core.study.study import Study
-from stylobate.core.workspace import replacing
 from stylobate.dashboard import describing, theme
 from stylobate.dashboard.figures.places import bounds_of
 from stylobate.dashboard.template import portfolio_template
-from stylobate.dashboard.views import data_ground, data_hazard, saved
+from stylobate.dashboard.views import data_changes, data_ground, data_hazard, saved
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 from stylobate.dashboard.widgets.map import Overlay, show_map
 from stylobate.dashboard.widgets.speech import label, say, spoken
@@ -37,17 +36,6 @@ _DIRECTIONS = {
     "vertical": term("of a record's component", "vertical"),
 }
 _UNITS = {None: phrase("As the file states"), "g": "g", "cm/s2": "cm/s²", "m/s2": "m/s²"}
-
-
-def _answers_to_keep(study: Study, name: str, table: Portfolio) -> list[replacing.NewerAnswer]:
-    if dropped := replacing.dropped_surveys(study.workspace, name, table):
-        text.callout("warning", describing.dropped_surveys([table.title_of(key) for key in dropped]))
-    if not (newer := replacing.newer_answers(study.workspace, name, table)):
-        return []
-    text.callout("warning", phrase("This table would undo what has been recorded since:"))
-    lines = ([table.title_of(key), describing.change(*rest)] for key, *rest in newer[:_PREVIEWED])
-    text.table([phrase("Monument"), phrase("The table would change")], lines)
-    return newer if st.checkbox(label("Keep what was recorded"), True) else []
 
 
 def _portfolio(study: Study) -> None:
@@ -129,9 +117,6 @@ def _portfolio(study: Study) -> None:
         visit.current().portfolio = portfolio
         visit.forget("portfolio")
         visit.go("portfolio", portfolio=visit.UNSAVED, asset=None, hazard=None, ground=None, model=None)
-    overwrite = not study.workspace.read_only and st.checkbox(
-        label("Replace a saved portfolio of the same name")
-    )
     suggested = (
         say(phrase("my {portfolio}", portfolio=portfolio.name))
         if study.workspace.is_bundled(portfolio.name)
@@ -139,21 +124,17 @@ def _portfolio(study: Study) -> None:
     )
     at_stake = st.container()
     name, pressed = saved.name_and_button(study, suggested, "portfolio", doubtful)
+    is_saved = name in study.workspace.portfolio_names() and not study.workspace.is_bundled(name)
     with at_stake:
-        kept = _answers_to_keep(study, name, portfolio) if overwrite else []
+        options = data_changes.show(study.workspace, name, portfolio) if is_saved else {}
+    shown = visit.as_shown("upload", options)
     if pressed:
-        portfolio = replacing.with_answers(portfolio, kept)
-        study.workspace.save_portfolio(
-            replace(portfolio, notes=()), name, replace=overwrite, by=visit.editor()
-        )
+        if shown != options:
+            raise InputError(phrase("nothing is saved yet. Check what this changes, and save again."))
+        study.workspace.save_portfolio(replace(portfolio, notes=()), name, by=visit.editor(), **options)
         visit.forget("portfolio")
         visit.done(
-            phrase(
-                "Saved '{name}', with the answers that were recorded. It is now the portfolio on every page.",
-                name=name,
-            )
-            if kept
-            else phrase("Saved '{name}'. It is now the portfolio on every page.", name=name),
+            phrase("Saved '{name}'. It is now the portfolio on every page.", name=name),
             portfolio=name,
             asset=None,
             hazard=None,

@@ -26,14 +26,15 @@ def _save(study: Study, mapped: Portfolio) -> None:
         ):
             return
         name = portfolio.name
-        workspace.save_portfolio(mapped, name, replace=True)
+        workspace.save_portfolio(mapped, name, replace=True, by=visit.editor())
     elif (
         named := saved.name_and_save(
             study, say(phrase("my {portfolio}", portfolio=portfolio.name)), "portfolio"
         )
     ) is not None:
         name = named
-        saved.save_copy(study, mapped, name)
+        saved.save_copy(study, name)
+        workspace.save_portfolio(mapped, name, replace=True, by=visit.editor())
     else:
         return
     visit.forget("site-model")

@@ -1,34 +1,24 @@
 """What has happened, what is left to inspect, and what the teams found."""
 
-import datetime
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from stylobate.core.errors import some_of
-from stylobate.core.language.phrases import (
-    SEMICOLON,
-    arranged,
-    continued,
-    joined,
-    moment,
-    phrase,
-    plural,
-    term,
-)
-from stylobate.core.risk.scenario import ScenarioRisk
+from stylobate.core.language.phrases import SEMICOLON, arranged, joined, moment, phrase, plural, term
 from stylobate.core.study.study import Study
 from stylobate.core.watch.health import FeedHealth, health_of
-from stylobate.core.workspace import earthquakes, findings
-from stylobate.core.workspace.changes import answered, check_latest
+from stylobate.core.workspace import earthquakes
 from stylobate.core.workspace.earthquakes import Event
-from stylobate.dashboard import inspections, theme, words
+from stylobate.core.workspace.store import utc_now
+from stylobate.dashboard import inspections, words
 from stylobate.dashboard.report.pdf import scenario_report
-from stylobate.dashboard.widgets import choices, condition, downloads, text, visit
+from stylobate.dashboard.standing import Standing
+from stylobate.dashboard.views import finding_form
+from stylobate.dashboard.widgets import choices, downloads, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
-from stylobate.dashboard.widgets.speech import label, say, spoken
-from stylobate.dashboard.widgets.study import bar, may_edit
+from stylobate.dashboard.widgets.speech import label, spoken
+from stylobate.dashboard.widgets.study import bar
 
 _RECENT = 300
 _REFRESH_SECONDS = 30
@@ -44,8 +34,8 @@ def _heard(feed: str, health: FeedHealth) -> str:
 
 
 def _watch_status(study: Study, shown: str) -> None:
-    """It also brings the page up to date, once the watch has found something new."""
-    workspace, name, now = study.workspace, study.portfolio.name, earthquakes.utc_now()
+    """It also brings the page up to date, once the watch or a colleague has found something new."""
+    workspace, name, now = study.workspace, study.portfolio.name, utc_now()
     if earthquakes.latest_change(workspace, name) != shown:
         st.rerun()
     if (health := health_of(workspace, name)) is None:
@@ -108,114 +98,76 @@ def _pick_event(study: Study) -> Event | None:
         return None
     titles = {key: joined([event.title, inspections.standing(event)], ": ") for key, event in listed.items()}
     telling = next((key for key, event in listed.items() if any(event.revisions[-1].visits)), None)
-    choices.put(
-        quake=(chosen := choices.select(phrase("Earthquake"), "quake", titles, telling, ["inspected"]))
-    )
+    choices.put(quake=(chosen := choices.select(phrase("Earthquake"), "quake", titles, telling)))
+    with st.container():
+        if telling and listed[telling].time > listed[chosen].time:
+            text.callout(
+                "warning",
+                phrase("There has been a later earthquake: {earthquake}.", earthquake=titles[telling]),
+            )
+            st.button(label("Open it"), key="later-quake", on_click=lambda: choices.put(quake=telling))
     return listed[chosen]
 
 
-def _record(study: Study, event: Event, risk: ScenarioRisk, left: pd.DataFrame) -> None:
-    text.heading(phrase("Record a finding"))
-    if not may_edit(study.workspace, term("follows 'nobody can'", "record a finding")):
-        return
-    ordered = dict.fromkeys([*left["asset_id"], *risk.order["asset_id"], *study.portfolio.ids[:2000]])
-    asset = choices.select(
-        phrase("Monument"), "inspected", {key: study.portfolio.title_of(key) for key in ordered}
-    )
-    # With keys, what is typed outlasts a change of language.
-    form = f"finding-{st.session_state.setdefault('findings-made', 0)}"
-    with st.form(form, border=False, enter_to_submit=False):
-        outcome = st.radio(
-            label("What was found"),
-            findings.OUTCOMES,
-            None,
-            format_func={key: label(each) for key, each in inspections.FOUND.items()}.get,
-            horizontal=True,
-            key=f"{form}-outcome-{spoken().code}",
-        )
-        name = st.text_input(
-            label("Inspected by"), st.session_state.get("inspector", ""), 200, f"{form}-name"
-        )
-        note = st.text_area(label("Note"), max_chars=5000, height=80, key=f"{form}-note")
-        when = st.text_input(
-            label("Time of the visit, UTC"),
-            placeholder=say(phrase("Now, or such as 2026-03-14 09:30")),
-            key=f"{form}-time",
-        )
-        monument = study.portfolio.asset(asset)
-        with st.expander(label("Its ground, lean and base, if they were measured")):
-            typed = condition.questions(monument, f"found-{study.portfolio.name}", sketched=False)
-        if not st.form_submit_button(label("Save the finding"), type="primary"):
-            return
-    if not (outcome and name.strip()):
-        return text.callout("error", phrase("Say what was found, and who inspected it."))
-    try:
-        time = datetime.datetime.fromisoformat(when.strip()) if when.strip() else earthquakes.utc_now()
-    except ValueError:
-        return text.callout(
-            "error", phrase("Give the time as year-month-day hour:minute, or leave it empty for now.")
-        )
-    finding = findings.Finding(asset=asset, outcome=outcome, time=time, name=name, note=note)
-    if (answers := typed()) and outcome == findings.NOT_REACHED:
-        return text.callout("error", phrase("A monument that was not reached cannot have been measured."))
-    answered(monument, answers)  # So that a refusal comes before anything is saved.
-    if when.strip():
-        check_latest(study.workspace, study.portfolio.name, asset, answers, time)
-    findings.record_finding(study.workspace, event.id, finding)
-    if answers:
-        study.workspace.answer(study.portfolio.name, monument, answers, visit.signed_in() or name, event.id)
-    st.session_state.update({"inspector": name, "findings-made": st.session_state["findings-made"] + 1})
-    visit.done(
-        phrase(
-            "Saved: {monument}, {finding}.",
-            monument=monument.title,
-            finding=continued(inspections.FOUND[outcome]),
-        ),
-        inspected=None,
-    )
-
-
-def _order(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame) -> None:
-    left = inspections.left_to_visit(risk, found)
+def _order(study: Study, standing: Standing) -> None:
+    event, risk = standing.event, standing.risk
     text.heading(event.title)
-    if event.withdrawn:
-        text.callout("warning", inspections.WITHDRAWN)
-    else:
-        text.lead(inspections.summary(risk, found))
-        text.cautions(event.verdict.cautions if event.verdict else ())
+    with st.container():
+        text.cautions(
+            [inspections.WITHDRAWN] if event.withdrawn else event.verdict.cautions if event.verdict else ()
+        )
+    text.lead(standing.summary)
     beside, main = st.container(key="list-first").columns([6, 5])
     with main:
-        lines = [] if event.withdrawn else inspections.remaining_rows(risk, found)[:LISTED]
-        opened = show_ranking("left", phrase("Left to inspect"), lines, 420) if lines else None
-        with text.errors_shown():
-            _record(study, event, risk, left)
+        with st.container():
+            lines = standing.rows(min(len(standing.owed), LISTED))
+            opened = show_ranking("left", phrase("Left to inspect"), lines, 420) if lines else None
+            if len(standing.owed) > LISTED:
+                text.small(words.first_listed(LISTED, len(standing.owed)))
+        with st.container(key="finding"), text.errors_shown():
+            finding_form.show(study, standing)
     with beside:
-        stars = [("star", *risk.scenario.epicentre)] if risk.scenario.epicentre else []
-        titles = (*theme.PRIORITY_LEGEND, *(theme.INSPECTED_LEGEND if len(found) else ()))
-        overlay = Overlay(stars, None, [legend(phrase("Monuments:"), titles)])
-        places, bounds = inspections.places(risk, found), inspections.shaken_area(risk)
+        stars = (
+            [("star", *risk.scenario.epicentre)] if risk.scenario.epicentre and not event.withdrawn else []
+        )
+        places = standing.places()
+        overlay = Overlay(stars, None, [legend(phrase("Monuments:"), inspections.legend(places))])
+        bounds = inspections.shaken_area(risk, [each.asset_id for each in standing.owed])
         click = show_map("event-map", places, bounds, event.id, overlay, height=450)
     if (asset_id := click.asset_id or opened) in study.portfolio.positions:
         if study.workspace.read_only:
             visit.go("asset", asset=asset_id)
-        choices.put(inspected=asset_id)
+        choices.put(inspected=study.portfolio.key_of(asset_id))
         st.rerun()
 
 
-def _details(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame) -> None:
+def _withdrawing(study: Study, event: Event) -> None:
+    """An earthquake that was stated by hand may have been a drill, or a mistake."""
+    title = phrase("Bring it back") if event.withdrawn else phrase("Withdraw this earthquake")
+    if not (event.bulletins or study.workspace.read_only) and st.button(
+        label(title), key=f"{event.id}-{event.withdrawn}"
+    ):
+        earthquakes.set_withdrawn(study.workspace, event, not event.withdrawn)
+        st.rerun()
+
+
+def _details(study: Study, standing: Standing) -> None:
+    event, risk = standing.event, standing.risk
     assessed = next((each for each in reversed(event.revisions) if each.visits), event.revisions[-1])
     basis = joined([phrase("From {basis}.", basis=assessed.basis) if event.bulletins else "", risk.basis])
     text.small(joined([basis, risk.rule.description, words.SCENARIO_RANGES]))
     said = words.named(event.verdict.cautions if event.verdict else (), study.portfolio)
     text.cautions(each for each in inspections.cautions(risk) if each not in said)
-    if len(found):
+    if len(standing.found):
         text.heading(phrase("Findings"))
-        text.table(*inspections.findings_table(found, study.portfolio))
+        text.table(*standing.findings())
     with st.container(horizontal=True):
-        report = partial(scenario_report, risk, findings=found, withdrawn=event.withdrawn, language=spoken())
+        report = partial(scenario_report, risk, standing=standing, language=spoken())
         downloads.button(phrase("Report (PDF)"), "stylobate-event-report.pdf", report, primary=True)
-        table = partial(inspections.with_findings, risk, found)
-        downloads.table("event", table, study.portfolio, [basis, risk.rule.description, *risk.notes])
+        downloads.table(
+            "event", standing.export, study.portfolio, [basis, risk.rule.description, *risk.notes]
+        )
+        _withdrawing(study, event)
     text.heading(phrase("Revisions"))
     lines = (
         [moment(each.time), inspections.tally(each.visits), each.basis] for each in reversed(event.revisions)
@@ -225,20 +177,18 @@ def _details(study: Study, event: Event, risk: ScenarioRisk, found: pd.DataFrame
 
 def show() -> None:
     study = bar(phrase("What has happened?"), with_hazard=False, with_assumptions=False)
-    event = _pick_event(study)
-    if event is None:
-        text.callout(
-            "info",
-            phrase("No earthquake is recorded. The watch adds them, and the Scenario page can keep one."),
-        )
-    else:
-        risk = earthquakes.stored_risk(study.workspace, event, study.portfolio, study.fragilities)
-        found = findings.findings_of(study.workspace, study.portfolio.name, event.id)
-        found = found[found["asset_id"].isin(study.portfolio.ids)]
+    shown = earthquakes.latest_change(study.workspace, study.portfolio.name)
+    with st.container():
+        event = _pick_event(study) if study.portfolio.stored else None
+        if event is None:
+            none = phrase(
+                "No earthquake is recorded. The watch adds them, and the Scenario page can keep one."
+            )
+            text.callout("info", none)
+    standing = event and Standing.of(study, event)
     with st.container(key="answer"):
-        shown = earthquakes.latest_change(study.workspace, study.portfolio.name)
         st.fragment(_watch_status, run_every=_REFRESH_SECONDS)(study, shown)
-        if event:
-            _order(study, event, risk, found)
-    if event:
-        _details(study, event, risk, found)
+        if standing:
+            _order(study, standing)
+    if standing:
+        _details(study, standing)

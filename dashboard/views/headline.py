@@ -7,20 +7,20 @@ from stylobate.core.study.study import Study
 from stylobate.core.workspace import bundled
 from stylobate.core.workspace.workspace import Workspace
 from stylobate.dashboard import verdicts, words
-from stylobate.dashboard.widgets.study import SHARED_MEMORY
+from stylobate.dashboard.widgets.study import SHARED_MEMORY, first_portfolio
 
 TITLE = phrase("What is most at risk?")
 
 
 def headline(study: Study) -> list[str]:
     ranking = study.rank()
-    return verdicts.summary(ranking.table, ranking.rule, study.portfolio, study.saved.fallen)
+    return verdicts.summary(ranking.table, ranking.rule, study.portfolio)
 
 
 def opening_answer(folder: Path | None) -> dict[str, str] | None:
     """What heads the page for a visitor who has chosen nothing. A user's own portfolio may take too long."""
     workspace = Workspace(folder, read_only=True)
-    if not workspace.is_bundled(bundled.MEDITERRANEAN):
+    if first_portfolio(workspace) != bundled.MEDITERRANEAN or not workspace.is_bundled(bundled.MEDITERRANEAN):
         return None
     study = Study(workspace.portfolio(bundled.MEDITERRANEAN), workspace=workspace, memory=SHARED_MEMORY)
     return {

@@ -1,28 +1,33 @@
 """What should we do first, and what will it gain?"""
 
 import re
+from collections.abc import Collection
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
+from stylobate.core.errors import InputError
 from stylobate.core.formats.costs import EVERY_ASSET, Costs, read_costs, typed_amount
+from stylobate.core.formats.money import currency_of
 from stylobate.core.language.phrases import arranged, joined, phrase, plural
 from stylobate.core.planning.action_plan import ActionPlan
 from stylobate.core.structures.works import WORKS
 from stylobate.core.study.study import Study
-from stylobate.core.workspace.budgets import MOST_CURRENCY
+from stylobate.core.workspace.budgets import MOST_CURRENCY, saved_costs
 from stylobate.dashboard import looks, plans, words
 from stylobate.dashboard.figures.budget import gain_curve
 from stylobate.dashboard.report.field_sheet import field_sheet
 from stylobate.dashboard.rows import Row
 from stylobate.dashboard.steps import TITLES, at, enquiry_rows, money, work_rows
 from stylobate.dashboard.widgets import downloads, models, planning, speech, text, visit
+from stylobate.dashboard.widgets.forms import Form
 from stylobate.dashboard.widgets.map import LISTED, show_ranking
 from stylobate.dashboard.widgets.speech import label, say
 from stylobate.dashboard.widgets.study import bar, offer_better
 
-_TYPED = 8
-"""So many works have a box for their own cost. A table gives any number."""
+_TYPED = 30
+"""So many works have a box for their own cost unasked."""
 
 
 def _list(key: str, title: str, total: int, lines: list[Row], explained: str) -> None:
@@ -70,54 +75,62 @@ def _lists(plan: ActionPlan) -> None:
                 show_list(plan)
 
 
-def _amount(title: str, value: float | None, key: str, hidden: bool = False) -> str:
+def _amount(form: Form, name: object, title: str, value: float | None, width: int = 170) -> str:
     """A box for text, as a browser's box for numbers drops the comma of 8000,50."""
     shown = "" if value is None else f"{value:.15g}"
-    return st.text_input(
-        label(title),
-        speech.typed(shown + "0" * bool(re.search(r"\.\d{3}$", shown))),
-        30,
-        f"{key}-{value}",
-        label_visibility="collapsed" if hidden else "visible",
-        placeholder=say(phrase("Its own cost") if hidden else phrase("Not given")),
-        width=170,
+    shown = speech.typed(shown + "0" * bool(re.search(r"\.\d{3}$", shown)))
+    return form.text(
+        name, title, value, shown, max_chars=30, placeholder=say(phrase("Not given")), width=width
     )
 
 
+def _with_a_box(study: Study, plan: ActionPlan, costs: Costs) -> dict[tuple[str, str], str]:
+    """The works and the costs that have a box of their own, by monument's key. The rest can be asked for."""
+    steps = plan.helpful.sort_values("benefit", ascending=False)[["asset_id", "action"]].itertuples(
+        index=False
+    )
+    titles = {
+        (study.portfolio.key_of(asset_id), action): at(
+            study.portfolio.title_of(asset_id) or phrase("Any monument"), TITLES[action]
+        )
+        for asset_id, action in [*steps, *costs.amounts]
+        if asset_id or action not in WORKS
+    }
+    boxed = st.session_state.setdefault(f"boxed-{study.portfolio.name}", {})
+    boxed |= dict.fromkeys(list(titles)[:_TYPED])
+    if others := [each for each in titles if each not in boxed]:
+        said = speech.spoken().all(titles)
+        asked = st.selectbox(
+            label("The cost of another work"), others, None, said.get, key=f"another-{len(boxed)}"
+        )
+        boxed |= {asked: None} if asked else {}
+    return {each: titles[each] for each in boxed if each in titles}
+
+
 def _typed(study: Study, plan: ActionPlan) -> None:
-    costs, budget = planning.costs_in_use(study)
-    helpful, name = plan.helpful.nlargest(_TYPED, "benefit"), study.portfolio.name
-    typed: dict[tuple[str, str], str] = {}
-    with st.form("costs", border=False, enter_to_submit=False):
-        with st.container(horizontal=True):
-            wanted = _amount(phrase("Budget"), budget, f"budget-{name}")
-            currency = st.text_input(
-                label("Currency"),
-                costs.currency,
-                MOST_CURRENCY,
-                f"currency-{name}-{costs.currency}",
-                width=170,
-            )
-        text.small(phrase("What a work costs at any monument:"))
-        with st.container(horizontal=True):
-            for work in WORKS:
-                usual = costs.amounts.get((EVERY_ASSET, work))
-                typed[EVERY_ASSET, work] = _amount(TITLES[work], usual, f"cost-{name}-{work}")
-        if len(helpful):
-            text.small(phrase("Where one costs more or less than that:"))
-        for number, step in enumerate(helpful.itertuples(), 1):
-            with st.container(horizontal=True, vertical_alignment="center"):
-                own = step.asset_id, step.action
-                typed[own] = _amount(
-                    phrase("Cost {number}", number=number), costs.amounts.get(own), f"cost-{name}-{own}", True
+    (costs, budget), form = planning.costs_in_use(study), Form("costs", study.portfolio.name)
+    ids = {**study.portfolio.ids_by_key, EVERY_ASSET: EVERY_ASSET}
+    with st.container(horizontal=True):
+        wanted = _amount(form, "budget", phrase("Budget"), budget)
+        currency = form.text(
+            "currency", phrase("Currency"), costs.currency, costs.currency, max_chars=MOST_CURRENCY, width=170
+        )
+    text.small(phrase("What a work costs at any monument:"))
+    with st.container(horizontal=True):
+        usual = ((EVERY_ASSET, work) for work in WORKS)
+        typed = {own: _amount(form, own, TITLES[own[1]], costs.amounts.get(own)) for own in usual}
+    with st.expander(label("Where one costs more or less than that:"), key="own-costs"):
+        boxed = _with_a_box(study, plan, costs)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            for (key, action), title in boxed.items():
+                typed[key, action] = _amount(
+                    form, (key, action), title, costs.amounts.get((ids[key], action)), 290
                 )
-                text.paragraph(at(study.portfolio.title_of(step.asset_id), TITLES[step.action]))
-        if not planning.can_save(study):
-            text.small(phrase("What you try here lasts for this visit, and is not saved."))
-        if not st.form_submit_button(
-            label("Save and plan") if planning.can_save(study) else label("Try"), type="primary"
-        ):
-            return
+    if not planning.can_save(study):
+        text.small(phrase("What you try here lasts for this visit, and is not saved."))
+    title = phrase("Save and plan") if planning.can_save(study) else phrase("Try")
+    if not st.button(label(title), key="save-costs", type="primary"):
+        return
 
     def what(asset_id: str, action: str) -> str:
         if not asset_id:
@@ -128,18 +141,48 @@ def _typed(study: Study, plan: ActionPlan) -> None:
             monument=study.portfolio.title_of(asset_id),
         )
 
-    read = {key: typed_amount(each, what(*key), currency) for key, each in typed.items()}
-    amounts = {key: amount for key, amount in {**costs.amounts, **read}.items() if amount is not None}
+    def with_(amounts: dict[tuple[str, str], float | None], currency: str) -> Costs:
+        every = {**costs.amounts, **{(ids[key], action): each for (key, action), each in amounts.items()}}
+        return Costs({key: each for key, each in every.items() if each is not None}, currency.strip())
+
+    began = form.typed
+    read = {
+        own: typed_amount(typed[own], what(ids[own[0]], own[1]), currency) for own in typed if own in began
+    }
+    since = (
+        with_({own: began[own] for own in read}, began.get("currency", costs.currency)),
+        began.get("budget", budget),
+    )
     budget = typed_amount(wanted, phrase("the budget"), currency)
-    visit.done(planning.keep_costs(study, Costs(amounts, currency.strip()), budget, costs))
+    with form.saving(lambda _: _as_saved(study, began)):
+        said = planning.keep_costs(study, with_(read, currency), budget, since)
+    visit.done(said)
+
+
+def _as_saved(study: Study, boxes: Collection[Any]) -> str:
+    """What is now saved for those boxes."""
+    costs, budget = saved_costs(study.workspace, portfolio := study.portfolio)
+    lines = [
+        joined(
+            [
+                at(portfolio.title_of(asset_id) or phrase("Any monument"), TITLES[action]),
+                money(amount, costs.currency),
+            ],
+            ", ",
+        )
+        for (asset_id, action), amount in costs.amounts.items()
+        if (portfolio.key_of(asset_id), action) in boxes
+    ]
+    total = phrase("Not given") if budget is None else money(budget, costs.currency)
+    return joined([joined([phrase("Budget"), total], ": "), *lines], "\n")
 
 
 def _from_a_table(study: Study) -> None:
-    costs, budget = planning.costs_in_use(study)
+    costs, budget = since = planning.costs_in_use(study)
     text.small(
         phrase(
-            "Its columns are asset_id, action and cost. An empty asset_id serves all. It replaces the costs "
-            "that are here, and enquiries may have costs too."
+            "Its columns are asset_id, action and cost. An empty asset_id serves all, and enquiries may have "
+            "costs too."
         )
     )
     if costs.amounts:
@@ -149,8 +192,18 @@ def _from_a_table(study: Study) -> None:
         read = read_costs(path, study.portfolio)
         text.cautions(read.notes)
         text.table([phrase("Id"), phrase("Action"), phrase("Cost")], _shown(read))
-        if st.button(label("Use these costs"), type="primary"):
-            kept = planning.keep_costs(study, Costs(read.amounts, read.currency or costs.currency), budget)
+        lacking = {key: amount for key, amount in costs.amounts.items() if key not in read.amounts}
+        if lacking and st.checkbox(label("Remove the costs that the table lacks"), key="remove-costs"):
+            lacking = {}
+        if st.button(label("Use these costs"), key="use-costs", type="primary"):
+            if (
+                lacking
+                and len({currency_of(each.currency) or each.currency for each in (read, costs)} - {""}) > 1
+            ):
+                raise InputError(phrase("the table is in another currency than the costs that would stay."))
+            kept = planning.keep_costs(
+                study, Costs(lacking | dict(read.amounts), read.currency or costs.currency), budget, since
+            )
             visit.forget("costs")
             visit.done(kept)
 

@@ -8,6 +8,7 @@ import streamlit as st
 from stylobate.core.errors import InputError
 from stylobate.core.formats.tables.fields import fold
 from stylobate.core.hazard.event_set import EventSet
+from stylobate.core.language.names import translated_names
 from stylobate.core.language.phrases import joined, phrase, term
 from stylobate.core.risk.assets import FOR_REVIEW, NO_PGV
 from stylobate.core.risk.drivers import joint_rates
@@ -46,7 +47,12 @@ _PLANNED_UNASKED = 2000
 @lru_cache(maxsize=4)
 def _searchable(portfolio: Portfolio) -> pd.Series:
     return pd.Series(
-        [" ".join(map(fold, (a.name, a.id, a.local_name, a.site))) for a in portfolio.assets],
+        [
+            " ".join(
+                map(fold, (a.name, a.id, a.local_name, a.site, *translated_names().get(a.name, {}).values()))
+            )
+            for a in portfolio.assets
+        ],
         portfolio.ids,
     )
 

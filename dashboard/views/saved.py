@@ -9,7 +9,7 @@ from stylobate.core.errors import some_of
 from stylobate.core.formats.files import Scratch
 from stylobate.core.formats.portfolio import portfolio_table
 from stylobate.core.language.phrases import arranged, joined, phrase, term
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.storage import DATABASE
 from stylobate.core.study.study import Study
 from stylobate.core.workspace.archive import export_workspace, import_workspace
 from stylobate.core.workspace.store import Item
@@ -24,6 +24,7 @@ _KINDS = {
     "records": phrase("Records"),
     "campaign": phrase("Campaign"),
 }
+_DELETE, _BRING_BACK = phrase("Delete"), phrase("Bring it back")
 
 
 def confirm_deletion(what: str, delete: Callable[[], None]) -> None:
@@ -31,8 +32,7 @@ def confirm_deletion(what: str, delete: Callable[[], None]) -> None:
 
 
 def _choosable(workspace: Workspace) -> set[tuple[str, str]]:
-    hazards = {("hazard", item.name) for item in workspace.items("events", "curves")}
-    return hazards | {("portfolio", name) for name in workspace.portfolio_names()}
+    return {("hazard", item.name) for item in workspace.items("events", "curves")}
 
 
 def _ask(what: str, delete: Callable[[], None]) -> None:
@@ -77,12 +77,64 @@ def _title(workspace: Workspace, item: Item) -> str:
     return arranged("{kind} '{name}'", kind=kind, name=name)
 
 
-def save_copy(study: Study, portfolio: Portfolio, name: str) -> None:
+def save_copy(study: Study, name: str) -> None:
     """Of a bundled or an unsaved portfolio, with what belongs to it and any saved hazard that is chosen."""
-    hazard = study.assumptions.hazard
-    study.workspace.save_portfolio(portfolio, name, hazard if isinstance(hazard, str) else None)
     if study.portfolio.stored:
-        study.workspace.copy_belongings(study.portfolio.name, name)
+        study.workspace.copy_portfolio(study.portfolio.name, name)
+    else:
+        study.workspace.save_portfolio(study.recorded, name, by=visit.editor())
+    if isinstance(hazard := study.assumptions.hazard, str):
+        study.workspace.choose(name, hazard)
+
+
+def _line(workspace: Workspace, key: str, what: str, *buttons: str) -> str | None:
+    """Returns the button that was pressed."""
+    with st.container(horizontal=True, vertical_alignment="center", border=True):
+        text.paragraph(what)
+        offered = () if workspace.read_only else buttons
+        return next(iter([each for each in offered if st.button(label(each), key=f"{each}-{key}")]), None)
+
+
+def _saved(workspace: Workspace) -> None:
+    names = [name for name in workspace.portfolio_names() if not workspace.is_bundled(name)]
+    for name in names:
+        what = phrase("Portfolio '{name}', with its campaigns, findings and costs", name=name)
+        if _line(workspace, f"portfolio-{name}", what, _DELETE):
+            workspace.delete_portfolio(name)
+            forgotten = {"portfolio": None} if choices.get("portfolio") == name else {}
+            visit.done(phrase("Deleted: {what}. It can be brought back below.", what=what), **forgotten)
+    campaigns = [item for name in workspace.portfolio_names() for item in workspace.campaigns(name)]
+    items = [
+        *workspace.items("events", "curves", "records"),
+        *(each for each in campaigns if not each.bundled),
+    ]
+    for item in items:
+        if _line(workspace, item.id, what := _title(workspace, item), _DELETE):
+            confirm_deletion(what, partial(workspace.delete_item, item))
+    if not names and not items:
+        text.small(phrase("Nothing is saved yet."))
+
+
+def _removed(study: Study) -> None:
+    workspace, portfolio = study.workspace, study.portfolio
+    assets, deleted = (
+        workspace.removed_assets(portfolio.name) if portfolio.stored else {},
+        workspace.deleted_portfolios(),
+    )
+    if assets or deleted:
+        text.heading(phrase("What was removed"))
+    if assets:
+        key = choices.select(phrase("Monument"), "removed", {key: each.title for key, each in assets.items()})
+        if _line(workspace, key, assets[key].title, _BRING_BACK):
+            workspace.restore_asset(portfolio.name, key, visit.editor())
+            visit.done(phrase("Brought back: {monuments}.", monuments=assets[key].title), removed=None)
+    for key, name in deleted.items():
+        what = phrase("Portfolio '{name}', with its campaigns, findings and costs", name=name)
+        if (pressed := _line(workspace, key, what, _BRING_BACK, phrase("Delete for good"))) == _BRING_BACK:
+            workspace.restore_portfolio(key)
+            visit.done(phrase("Brought back: {monuments}.", monuments=name), portfolio=name)
+        elif pressed:
+            confirm_deletion(what, partial(workspace.erase_portfolio, key))
 
 
 def show(study: Study) -> None:
@@ -92,28 +144,17 @@ def show(study: Study) -> None:
         downloads.table("portfolio", lambda: portfolio_table(study.recorded), study.portfolio)
     _offer_the_formula(study)
     text.heading(phrase("In the workspace"))
-    names = [name for name in workspace.portfolio_names() if not workspace.is_bundled(name)]
-    things = [
-        (
-            phrase("Portfolio '{name}', with its campaigns, findings and costs", name=name),
-            partial(workspace.delete_portfolio, name),
-        )
-        for name in names
-    ]
-    things += [
-        (_title(workspace, item), partial(workspace.delete_item, item)) for item in workspace.items(*_KINDS)
-    ]
-    if not things:
-        text.small(phrase("Nothing is saved yet."))
-    for number, (what, delete) in enumerate(things):
-        with st.container(horizontal=True, vertical_alignment="center", border=True):
-            text.paragraph(what)
-            if not workspace.read_only and st.button(label("Delete"), key=f"delete-{number}-{hash(what)}"):
-                confirm_deletion(what, delete)
+    with text.errors_shown():
+        _saved(workspace)
+    with text.errors_shown():
+        _removed(study)
     text.heading(phrase("Move or back up the whole workspace"))
     if not may_edit(workspace, term("follows 'nobody can'", "export or import the workspace here")):
         return
-    downloads.button(phrase("Export as one archive"), "stylobate-workspace.zip", partial(_archive, workspace))
+    if (workspace.folder / DATABASE).exists():
+        downloads.button(
+            phrase("Export as one archive"), "stylobate-workspace.zip", partial(_archive, workspace)
+        )
     files = visit.upload(
         phrase("Import an archive. It adds to what is here, and overwrites nothing."), "archive", ["zip"]
     )

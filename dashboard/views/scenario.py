@@ -1,27 +1,29 @@
 """What would this earthquake do, or what did it do?"""
 
-import datetime
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from stylobate.core.errors import one_line
+from stylobate.core.errors import InputError, one_line
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.language.phrases import arranged, figure, joined, phrase, term
 from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk
 from stylobate.core.study.study import Study
 from stylobate.core.workspace import earthquakes
+from stylobate.core.workspace.store import utc_now
 from stylobate.dashboard import inspections, rows, theme, words
 from stylobate.dashboard.figures import curves
 from stylobate.dashboard.figures.places import (
     SHAKING_LEGEND,
+    Place,
     rank_text,
     shaking_overlay,
 )
 from stylobate.dashboard.report.pdf import scenario_report
 from stylobate.dashboard.views.scenario_sources import SOURCES, Stated
-from stylobate.dashboard.widgets import choices, downloads, models, text, visit
+from stylobate.dashboard.widgets import choices, condition, downloads, models, text, visit
+from stylobate.dashboard.widgets.forms import Form
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
 from stylobate.dashboard.widgets.speech import label, say, spoken
 from stylobate.dashboard.widgets.study import STATES, bar
@@ -52,14 +54,14 @@ def _assess(slot: str, study: Study, scenario: Scenario) -> ScenarioRisk:
     return visit.memo(slot, key, lambda: study.after(scenario))
 
 
-def _overlay(scenario: Scenario, stated: Stated) -> Overlay:
+def _overlay(scenario: Scenario, stated: Stated, places: list[Place]) -> Overlay:
     marks = (
         [("station", lon, lat) for lon, lat in zip(stated.stations.lon, stated.stations.lat, strict=True)]
         if stated.stations
         else []
     )
     marks += [("star", *scenario.epicentre)] if scenario.epicentre else []
-    legends, shaking = [legend(phrase("Monuments:"), theme.PRIORITY_LEGEND)], None
+    legends, shaking = [legend(phrase("Monuments:"), inspections.legend(places))], None
     if (pga_at := scenario.pga_at) and (centre := scenario.epicentre):
         shaking = visit.memo("shaking", scenario, lambda: shaking_overlay(pga_at, centre))
         legends.append(legend(phrase("Median shaking (PGA), from g:"), SHAKING_LEGEND, theme.SHAKING))
@@ -79,10 +81,10 @@ def _map_and_order(risk: ScenarioRisk, stated: Stated, picking: bool) -> None:
     with left:
         click = show_map(
             "scenario-map",
-            inspections.places(risk),
+            places := inspections.places(risk),
             inspections.shaken_area(risk),
             f"{risk.portfolio.name} {stated.subject}",
-            _overlay(scenario, stated),
+            _overlay(scenario, stated, places),
             picking,
             450,
         )
@@ -137,12 +139,16 @@ def _comparison(study: Study, risk: ScenarioRisk) -> None:
     earlier = {row.asset_id: row for row in kept.order.itertuples()}
 
     def cell(row: Any) -> str:
+        shift = getattr(row, "probability_shift", 0)
+        chance = words.percent(max(row.probability, shift), risk.rule)
         return (
             arranged(
                 "{rank}. {priority}: {chance}",
                 rank=rank_text(row.rank),
                 priority=rows.tag_of(row.priority),
-                chance=words.percent(row.probability, risk.rule),
+                chance=phrase("{chance}, of shifted drums", chance=chance)
+                if shift > row.probability
+                else chance,
             )
             if row.priority
             else words.NOT_COVERED
@@ -162,28 +168,23 @@ def _comparison(study: Study, risk: ScenarioRisk) -> None:
     )
 
 
-def _keep_as_event(study: Study, risk: ScenarioRisk, stated: Stated) -> None:
+def _keep_as_event(study: Study, scenario: Scenario, stated: Stated) -> None:
     with st.popover(label("It has happened")):
         text.small(phrase("Keep it on the Events page, where the teams' findings are recorded."))
-        title = st.text_input(
-            label("Its name"), say(stated.bulletin.title) if stated.bulletin else "", max_chars=200
+        form, bulletin = Form("event"), stated.bulletin
+        title = form.text(
+            "title", phrase("Its name"), shown=say(bulletin.title) if bulletin else "", max_chars=200
         )
-        now = earthquakes.utc_now()
-        day = st.date_input(
-            label("Its day, UTC"),
-            (stated.bulletin and stated.bulletin.time) or now,
-            datetime.date(1900, 1, 1),
-            now,
-        )
-        if st.button(
-            label(term("an earthquake, on the Events page", "Keep it")),
-            type="primary",
-            disabled=not title.strip(),
-        ):
-            time = datetime.datetime.combine(day, datetime.time(), datetime.UTC)
-            visit.go(
-                "events", quake=earthquakes.keep_scenario(study.workspace, risk, one_line(title), time).id
-            )
+        when = condition.time_box(form, phrase("Its time, UTC"), bulletin.time if bulletin else None)
+        keep = label(term("an earthquake, on the Events page", "Keep it"))
+        if st.button(keep, key="keep-event", type="primary", disabled=not title.strip()):
+            with text.errors_shown():
+                if (time := when()) > utc_now():
+                    raise InputError(phrase("that time is yet to come. Give it in UTC."))
+                then = study.at(time).after(scenario)
+                visit.go(
+                    "events", quake=earthquakes.keep_scenario(study.workspace, then, one_line(title), time).id
+                )
 
 
 def show() -> None:
@@ -197,7 +198,9 @@ def show() -> None:
         stated = SOURCES[source][1](study)
     if stated.scenario is None:
         return text.callout("info", phrase("The inspection order appears here once the earthquake is given."))
-    risk = _assess("scenario-risk", study, stated.scenario)
+    risk = _assess(
+        "scenario-risk", study.at(stated.bulletin.time) if stated.bulletin else study, stated.scenario
+    )
     with st.container(key="answer"):
         text.lead(rows.inspection_summary(risk))
         text.small(arranged("{earthquake}.", earthquake=risk.scenario.label))
@@ -220,6 +223,6 @@ def show() -> None:
         ):
             st.session_state["kept-scenario"] = study.portfolio, risk.scenario
         if study.portfolio.stored and not study.workspace.read_only and source != "event":
-            _keep_as_event(study, risk, stated)
+            _keep_as_event(study, stated.scenario, stated)
     _comparison(study, risk)
     _how_many(risk)

@@ -13,7 +13,7 @@ from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.structures.asset import Asset
 from stylobate.core.study.fragilities import Candidate
 from stylobate.core.study.study import Study
-from stylobate.core.workspace.workspace import INSTANT_MODELS
+from stylobate.core.workspace.portfolios import INSTANT_MODELS
 from stylobate.dashboard import words
 from stylobate.dashboard.widgets import text
 

@@ -6,7 +6,7 @@ from stylobate.core.formats.costs import Costs
 from stylobate.core.language.phrases import phrase
 from stylobate.core.planning.action_plan import ActionPlan
 from stylobate.core.study.study import Study
-from stylobate.core.workspace.budgets import save_costs
+from stylobate.core.workspace.budgets import Priced, save_costs
 from stylobate.dashboard.report.pdf import long_term_report
 from stylobate.dashboard.widgets import choices, downloads
 from stylobate.dashboard.widgets.speech import spoken
@@ -26,7 +26,7 @@ def costs_in_use(study: Study) -> tuple[Costs, float | None]:
     return tried or (study.saved.costs, study.saved.budget)
 
 
-def keep_costs(study: Study, costs: Costs, budget: float | None, since: Costs | None = None) -> str:
+def keep_costs(study: Study, costs: Costs, budget: float | None, since: Priced) -> str:
     """Save them, or else keep them for this visit. Returns the line that says which."""
     if can_save(study):
         save_costs(study.workspace, study.portfolio, costs, budget, since)

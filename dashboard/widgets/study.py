@@ -48,6 +48,12 @@ def pick_asset(study: Study) -> Asset:
     return asset
 
 
+def first_portfolio(workspace: Workspace) -> str:
+    """For a visitor who has chosen none: the saved one, if there is just one."""
+    saved = [name for name in workspace.portfolio_names() if name not in bundled.NAMES]
+    return saved[0] if len(saved) == 1 else bundled.MEDITERRANEAN
+
+
 def _chosen_rule(usual: RankingRule) -> RankingRule:
     """As the Portfolio page sets it."""
     return RankingRule(
@@ -120,8 +126,8 @@ def bar(title: str, with_hazard: bool = True, with_assumptions: bool = True) -> 
         options = _options(workspace.portfolio_names(), mine.portfolio.name if mine.portfolio else None)
         if workspace.is_bundled(bundled.MEDITERRANEAN):
             options = {bundled.MEDITERRANEAN: ""} | options | {bundled.MEDITERRANEAN: phrase("Mediterranean")}
-        forgets = ["hazard", "ground", "model", "asset", "campaign", "event", "search", "quake"]
-        name = choices.select(phrase("Portfolio"), "portfolio", options, bundled.MEDITERRANEAN, forgets)
+        forgets = ["hazard", "ground", "model", "asset", "campaign", "event", "search", "quake", "inspected"]
+        name = choices.select(phrase("Portfolio"), "portfolio", options, first_portfolio(workspace), forgets)
         if not asked["portfolio"]:
             choices.put(portfolio=name)
     portfolio = mine.portfolio if name == visit.UNSAVED and mine.portfolio else workspace.portfolio(name)

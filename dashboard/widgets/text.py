@@ -5,7 +5,7 @@ Streamlit's own labels, alerts and tables read Markdown, so they are given only 
 
 import html
 from base64 import b64encode
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -29,10 +29,12 @@ def style() -> None:
 
 
 def scripts() -> None:
-    """Those that take decimal commas, and that put Streamlit's own words in the visitor's language."""
-    both = f"{asset_text('decimal_comma.js')};{asset_text('frame_words.js')}({frame_words()})"
+    """The last puts Streamlit's own words in the visitor's language."""
+    every = ";".join(
+        asset_text(f"{name}.js") for name in ("decimal_comma", "typing", "navigation", "frame_words")
+    )
     with st.container(key="unseen"):
-        st.html(f"<script>{both}</script>", unsafe_allow_javascript=True)
+        st.html(f"<script>{every}({frame_words()})</script>", unsafe_allow_javascript=True)
 
 
 def escape(words: object) -> str:
@@ -82,9 +84,12 @@ def bullets(lines: Iterable[str]) -> None:
     _element("ul", "", "".join(f"<li>{escape(line)}</li>" for line in lines))
 
 
-def sketch(name: str, described: str) -> None:
-    """One of the drawings that come with the product."""
-    drawing = b64encode(asset_text(f"../static/{name}.svg").encode()).decode()
+def sketch(name: str, described: str, labels: Mapping[str, str]) -> None:
+    """One of the drawings that come with the product, with the ``labels`` that it has a place for."""
+    labelled = asset_text(f"../static/{name}.svg").format_map(
+        {key: escape(each) for key, each in labels.items()}
+    )
+    drawing = b64encode(labelled.encode()).decode()
     _element("div", "sketch", f'<img src="data:image/svg+xml;base64,{drawing}" alt="{escape(described)}">')
 
 
@@ -98,8 +103,15 @@ def cards(facts: Iterable[tuple[str, str, str]], least_width: int = 220, plain: 
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """On a phone, one with over three columns has each row as a block, with its cells labelled."""
+    titles = [f' data-title="{escape(each)}"' * (len(header) > 3) for each in header]
+
     def row(tag: str, cells: Sequence[object]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+        return (
+            "<tr>"
+            + "".join(f"<{tag}{t}>{escape(c)}</{tag}>" for t, c in zip(titles, cells, strict=False))
+            + "</tr>"
+        )
 
     _element(
         "div", "table", f"<table>{row('th', header)}{''.join(row('td', cells) for cells in rows)}</table>"

@@ -8,10 +8,11 @@ from typing import Any, NoReturn, TypeVar
 import streamlit as st
 
 from stylobate.core import limits
+from stylobate.core.errors import InputError
 from stylobate.core.formats.files import Scratch
 from stylobate.core.formats.ground_map import GroundMap
 from stylobate.core.hazard.event_set import Hazard
-from stylobate.core.language.phrases import phrase, term
+from stylobate.core.language.phrases import joined, phrase, term
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.study.study import Memory, new_memory
 from stylobate.core.workspace.workspace import Workspace
@@ -33,7 +34,7 @@ class Visit:
     files: dict[str, tuple[Scratch, tuple[Path, ...]]] = field(default_factory=dict)
     cleared: int = 0
     memos: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
-    messages: list[str] = field(default_factory=list)
+    messages: list[tuple[str, str]] = field(default_factory=list)
     memory: Memory = field(default_factory=new_memory)
     """Of the studies that rest on ``hazard``."""
 
@@ -82,14 +83,28 @@ def go(page: str, **chosen: object) -> NoReturn:
 def done(message: str, **chosen: object) -> NoReturn:
     """Redraw the page after a change, with a line that confirms it."""
     choices.put(**chosen)
-    current().messages.append(message)
+    current().messages.append(("success", message))
     st.rerun()
+
+
+def refused(error: InputError, more: str = "") -> NoReturn:
+    """Redraw the page from the record as it now is, and say that nothing was saved."""
+    again = phrase("Nothing was saved. What you typed is kept, and you can save it again.")
+    current().messages.append(("error", joined([text.refusal(error), more, again], "\n")))
+    st.rerun()
+
+
+def as_shown(slot: str, now: T) -> T:
+    """What was on the screen when a button was pressed, as the page has been worked out again since."""
+    shown: T = st.session_state.get(key := f"shown-{slot}", now)
+    st.session_state[key] = now
+    return shown
 
 
 def show_messages() -> None:
     with st.container(key="messages"):
         while current().messages:
-            text.callout("success", current().messages.pop(0))
+            text.callout(*current().messages.pop(0))
 
 
 def memo(slot: str, key: Hashable, compute: Callable[[], T]) -> T:

@@ -17,7 +17,7 @@ from stylobate.core.language.catalogues import language_of
 from stylobate.core.language.phrases import phrase, term
 from stylobate.core.workspace.findings import findings_of
 from stylobate.dashboard import words
-from stylobate.dashboard.inspections import FOUND
+from stylobate.core.structures.found import OUTCOMES
 from stylobate.dashboard.views.headline import TITLE
 
 PAGES = ("Portfolio", "Asset", "Plan", "Scenario", "Events", "Data")
@@ -110,7 +110,7 @@ def test_a_change_of_language_loses_nothing_that_was_typed(visit, address, serve
     visitor.go("Events").page.get_by_label("Inspected by").fill("8")
     visitor.page.get_by_label("Note").fill("2,5")
     switch(visitor, "Ελληνικά").page.get_by_text(
-        language_of("el").say(FOUND["not reached"]), exact=True
+        language_of("el").say(OUTCOMES["not reached"]), exact=True
     ).click()
     visitor.press(language_of("el").say(phrase("Save the finding"))).sees("2,5")
     last = findings_of(served, "ours").iloc[-1]

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from samples import hostile_portfolio
 
 from stylobate.core import api
+from stylobate.core.workspace.store import utc_now
 from stylobate.core.hazard.what_if import what_if
 from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.workspace import earthquakes
@@ -80,7 +81,7 @@ def test_nothing_is_proposed_for_a_monument_that_was_found_fallen(workspace, wri
     workspace.save_portfolio(
         api.read_portfolio(write("p.csv", TABLE)), "mine", "eshm20", fragility="dem_formula"
     )
-    mine, now = workspace.portfolio("mine"), earthquakes.utc_now()
+    mine, now = workspace.portfolio("mine"), utc_now()
     after = api.Study(mine).after(api.Earthquake(magnitude=6.5, lon=22.7, lat=37.8))
     event = earthquakes.keep_scenario(workspace, after, "A drill", now)
     for key, outcome in (("nemea", "fallen"), ("olympia", "shifted")):

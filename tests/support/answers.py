@@ -7,6 +7,7 @@ from damaged import TABLE
 from samples import small_suite
 
 from stylobate.core import api
+from stylobate.core.workspace.store import utc_now
 from stylobate.core.workspace import budgets, earthquakes, findings, jobs
 from stylobate.dashboard import verdicts, words
 
@@ -42,7 +43,7 @@ def save_with_a_history(workspace, file, name):
     """A portfolio that has works, costs, an answer, an earthquake and a finding."""
     file.write_text(TABLE.replace("Athens gate", MARKED_NAME))
     workspace.save_portfolio(api.read_portfolio(file), name)
-    portfolio, now = workspace.portfolio(name), earthquakes.utc_now()
+    portfolio, now = workspace.portfolio(name), utc_now()
     costs = api.Costs({("", "plumb"): 40000, ("", "fill_base"): 15000.5}, "€")
     budgets.save_costs(workspace, portfolio, costs, 60000)
     risk = api.Study(portfolio).after(api.Earthquake(magnitude=6.9, lon=23, lat=37.9))

@@ -63,6 +63,7 @@ class DemSolver:
         self._faces = self.stack.faces()
         self._links = self.stack.links(self.precision)
         self._whole = whole
+        self._at_work: dict[int, tuple[Queue, Array]] = {}
         self._longest_pace = 1 if step or whole else self.stack.longest_pace
         height, width = self.assembly.slenderest
         self._slenderness = math.atan(width / height)
@@ -108,7 +109,11 @@ class DemSolver:
         tracks["run"] = -1
         model = Model(settings, self._shapes, self._links, self._faces, self._start)
         scratch = Scratch(tracks, np.zeros(RINGS), state[1], self._start_numbers)
-        kernel(model, state[0], shared, queue, scratch, strides, kept)
+        self._at_work[id(queue)] = queue, tracks
+        try:
+            kernel(model, state[0], shared, queue, scratch, strides, kept)
+        finally:
+            del self._at_work[id(queue)]
         return shared
 
     @property
@@ -200,6 +205,16 @@ class DemSolver:
         queue = queue._replace(motions=queue.motions[order])
         self._call(self._fresh_state(), queue, self.step)
         return self._table(queue).iloc[np.argsort(order)].reset_index(drop=True)
+
+    def runs_in_hand(self) -> float:
+        done = 0.0
+        for queue, tracks in list(self._at_work.values()):
+            lanes = tracks.copy()
+            lanes = lanes[lanes["run"] >= 0]
+            start = queue.motions["start"][lanes["run"]]
+            done += (queue.outcomes["status"] != layout.RUNNING).sum()
+            done += ((lanes["strides"] - start) / np.maximum(lanes["end"] - start, 1)).clip(0, 1).sum()
+        return float(done)
 
     def seconds_per_run(self, sample: Sequence[Excitation]) -> float:
         strides, motions = 200, self._queue(sample).motions

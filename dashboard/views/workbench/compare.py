@@ -5,7 +5,7 @@ import streamlit as st
 
 from stylobate.core.risk.variants import risk_change
 from stylobate.core.structures.asset import Asset
-from stylobate.core.study.fragilities import OUT_OF_DATE
+from stylobate.core.study.fragilities import is_for_elsewhere
 from stylobate.core.study.statement import basis
 from stylobate.core.study.study import Study
 from stylobate.core.workspace.models import for_risk
@@ -22,8 +22,7 @@ def _adopting(study: Study, asset: Asset, state: str) -> None:
     adoption = study.saved.adoptions.get(asset.id)
     in_use = next(each for each in options if each.in_use).fragility
     text.lead(f"{asset.name} uses: {in_use.basis}, against {in_use.measure}.")
-    out_of_date = adoption and not adoption.for_asset(asset)
-    text.cautions([*([OUT_OF_DATE] if out_of_date else []), *in_use.notes])
+    text.cautions(in_use.notes)
     with text.errors_shown():
         models.side_by_side(study, asset, options)
         text.small(
@@ -52,7 +51,11 @@ def _adopting(study: Study, asset: Asset, state: str) -> None:
 
 def _variants(study: Study, asset: Asset, state: str) -> None:
     text.heading("Variants")
-    items = finished_campaigns(study, asset)
+    items = {
+        key: item
+        for key, item in finished_campaigns(study, asset).items()
+        if not is_for_elsewhere(item, asset)
+    }
     campaigns = {key: open_campaign(item.folder) for key, item in items.items()}
     if len({campaign.plan.structure for campaign in campaigns.values()}) < 2:
         return text.small(
@@ -96,6 +99,6 @@ def _variants(study: Study, asset: Asset, state: str) -> None:
 
 def show(study: Study, asset: Asset) -> None:
     with st.container(width=320):
-        state = choices.select("Curves and variants for", "state", STATES)
+        state = choices.select("Curves and variants for", "compared", STATES, study.assumptions.ranking.state)
     _adopting(study, asset, state)
     _variants(study, asset, state)

@@ -8,11 +8,12 @@ import streamlit as st
 from stylobate.core import limits
 from stylobate.core.formats.drum_table import drum_table, inspect_drum_table
 from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.workspace.log import Route
 from stylobate.core.workspace.store import new_id
 from stylobate.dashboard.views.workbench.geometry import uploaded_geometry
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 
-_TEMPLATES: dict[str, dict[str, float]] = {
+_TEMPLATES: dict[str, dict[str, Any]] = {
     "Doric column, 10 m in 11 drums": {
         "height_m": 10.4,
         "base_diameter_m": 1.9,
@@ -43,6 +44,18 @@ _TEMPLATES: dict[str, dict[str, float]] = {
         "beam_mass_ratio": 1,
     },
 }
+_IDENTITY = (
+    "id",
+    "name",
+    "local_name",
+    "site",
+    "lon",
+    "lat",
+    "ground",
+    "vs30",
+    "importance",
+    "standing_since",
+)
 _STARTS = {
     "asset": "This monument",
     "template": "A template",
@@ -57,13 +70,15 @@ class Draft:
     """Widgets start from ``base``, and are made anew when ``revision`` changes; ``edited`` is what they
     now give.
 
-    ``opened`` is the monument that was selected, as it was read.
+    ``opened`` is the monument that was selected, as it was read. It is edited, unless the draft ``is_new``.
     """
 
     opened: Asset
     base: Asset
     edited: Asset
     revision: str = field(default_factory=new_id)
+    is_new: bool = False
+    route: Route = Route.WORKBENCH
 
     @property
     def unsaved(self) -> bool:
@@ -72,28 +87,39 @@ class Draft:
     def restart(self, asset: Asset) -> None:
         self.base, self.edited, self.revision = asset, asset, new_id()
 
+    def reopen(self, asset: Asset) -> None:
+        """Without its edits."""
+        self.opened, self.is_new, self.route = asset, False, Route.WORKBENCH
+        self.restart(asset)
+
 
 def draft_of(portfolio: Portfolio, asset: Asset) -> Draft:
     """Each monument keeps its own draft for the visit, so that looking at another loses no edit."""
     drafts: dict[tuple[str, str], Draft] = st.session_state.setdefault("drafts", {})
-    key = portfolio.name, asset.id
+    key = portfolio.name, portfolio.key_of(asset.id)
     draft = drafts.setdefault(key, Draft(asset, asset, asset))
     if draft.opened != asset and (not draft.unsaved or draft.edited == asset):
-        draft.opened = asset
-        draft.restart(asset)
+        draft.reopen(asset)
     return draft
 
 
 def _new(portfolio: Portfolio, draft: Draft, sizes: dict[str, Any], noun: str = "column") -> Asset:
-    """A new monument, a little way from the selected one until it is placed."""
+    """Makes the draft a new monument: at the selected one's place, but for what has been typed."""
     number = next(n for n in range(1, len(portfolio) + 2) if f"{noun}-{n}" not in portfolio.positions)
-    return Asset(
-        id=f"{noun}-{number}",
-        name=f"New {noun} {number}",
-        lon=draft.opened.lon,
-        lat=draft.opened.lat,
-        **sizes,
-    )
+    usual: dict[str, Any] = {
+        "id": f"{noun}-{number}",
+        "name": f"New {noun} {number}",
+        "lon": draft.opened.lon,
+        "lat": draft.opened.lat,
+    }
+    typed = {
+        name: value
+        for name, value in draft.edited
+        if name in _IDENTITY and (draft.is_new or value != getattr(draft.opened, name))
+    }
+    asset = Asset(**usual | typed, **sizes)
+    draft.is_new = True
+    return asset
 
 
 def _form(portfolio: Portfolio, draft: Draft) -> None:
@@ -130,7 +156,9 @@ def _from_table(portfolio: Portfolio, draft: Draft) -> None:
             limit=limits.TABLE_BYTES,
         )
     with right:
-        example = _new(portfolio, draft, _TEMPLATES["Doric column, 6 m in 7 drums"]).column
+        example = Asset(
+            id="any", name="any", lon=0, lat=0, **_TEMPLATES["Doric column, 6 m in 7 drums"]
+        ).column
         downloads.table("drum-template", lambda: drum_table(example).round(3), what="Template")
     if not files:
         return
@@ -148,6 +176,7 @@ def _from_geometry(portfolio: Portfolio, draft: Draft) -> None:
         return
     if host := _chosen_host(portfolio, draft, "Use for this monument", "monument"):
         draft.restart(use(host))
+        draft.route = Route.SCAN
         visit.forget("mesh")
         choices.put(start=None)
         st.rerun()
@@ -175,4 +204,4 @@ def start(portfolio: Portfolio, draft: Draft) -> None:
     elif how == "mesh":
         _from_geometry(portfolio, draft)
     elif draft.unsaved and st.button("Discard the edits"):
-        draft.restart(draft.opened)
+        draft.reopen(draft.opened)

@@ -11,15 +11,17 @@ from stylobate.core.formats.drum_table import drum_table, drums_from_frame
 from stylobate.core.formats.portfolio import questions
 from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.language.phrases import joined
-from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.asset import Asset
 from stylobate.core.structures.blocks import mass_of, tipping_accelerations
 from stylobate.core.structures.column import Column
 from stylobate.core.structures.condition import MOST_BASE_LOSS
 from stylobate.core.structures.ground import GROUNDS
 from stylobate.core.structures.monument import Monument
+from stylobate.core.structures.updating import agreeing
 from stylobate.core.study.study import Study
+from stylobate.core.workspace.log import Conflict
 from stylobate.dashboard import theme, words
-from stylobate.dashboard.describing import ground_title
+from stylobate.dashboard.describing import change, ground_title
 from stylobate.dashboard.figures import curves
 from stylobate.dashboard.figures.column import column_3d
 from stylobate.dashboard.figures.places import bounds_of
@@ -274,9 +276,9 @@ def _instant_risk(study: Study, asset: Asset) -> None:
         )
 
 
-def _save(study: Study, draft: Draft) -> None:
+def _save(study: Study, draft: Draft, saved: Asset) -> None:
     workspace, portfolio, asset = study.workspace, study.recorded, draft.edited
-    noun = "monument" if asset.blocks else "column"
+    noun, key = "monument" if asset.blocks else "column", portfolio.key_of(saved.id)
     if not may_edit(workspace, f"save a {noun}"):
         return
     own = portfolio.stored and not workspace.is_bundled(portfolio.name)
@@ -290,26 +292,43 @@ def _save(study: Study, draft: Draft) -> None:
                 ).split()
             )
         )
-        pressed = st.button(f"Save the {noun}", type="primary", disabled=own and not draft.unsaved)
+        pressed = st.button(
+            f"Save the {noun}", key=f"save-{key}", type="primary", disabled=own and not draft.unsaved
+        )
         if not asset.blocks:
             downloads.table("drums", lambda: drum_table(asset.column, with_tilt=True), what="Drum table")
+    if own and not draft.is_new and st.button("Remove this monument", key=f"remove-{key}"):
+        workspace.remove_asset(name, key, visit.editor())
+        visit.done(
+            f"Removed {draft.opened.name}. Saved data, on the Data page, can bring it back.", asset=None
+        )
     if not pressed:
         return
-    if own:
-        workspace.save_asset(name, asset, replacing=draft.opened, by=visit.editor())
-    else:
-        if asset.id != draft.opened.id and asset.id in portfolio.positions:
+    if not own:
+        if asset.id in portfolio.positions and (draft.is_new or asset.id != draft.opened.id):
             raise InputError(f"the id '{asset.id}' is taken. Choose another.")
-        assets = tuple({**{each.id: each for each in portfolio.assets}, asset.id: asset}.values())
-        save_copy(study, Portfolio(name, assets), name)
-    if not own or asset.id != draft.opened.id:
-        draft.restart(draft.opened)
+        save_copy(study, name)
+    replacing = None if draft.is_new else draft.opened
+    try:
+        workspace.save_asset(
+            name, asset, replacing, visit.editor(), key if portfolio.stored else "", draft.route
+        )
+    except Conflict as error:
+        visit.refused(error, _rebased(draft, saved))
+    draft.reopen(saved)
     visit.done(
         f"Saved {asset.name} in '{name}'. Next, run a campaign for it.",
         portfolio=name,
         asset=asset.id,
         start=None,
     )
+
+
+def _rebased(draft: Draft, saved: Asset) -> str:
+    """Puts the draft's edits on the monument as it is now saved, and says what another has changed."""
+    opened, draft.opened = dict(draft.opened), saved
+    draft.restart(saved.replace(**{name: value for name, value in draft.edited if value != opened[name]}))
+    return joined((change(name, opened[name], value) for name, value in saved if value != opened[name]), "\n")
 
 
 def show(study: Study, asset: Asset) -> None:
@@ -325,6 +344,9 @@ def show(study: Study, asset: Asset) -> None:
     left, right = st.columns([3, 2])
     with left:
         draft.edited = _edited(draft)
+        if (agreed := agreeing(draft.base, draft.edited)) != draft.edited:
+            draft.restart(agreed)
+            st.rerun()
     with right:
         models.chart(column_3d(draft.edited), "column-3d")
         if not draft.edited.blocks:
@@ -338,5 +360,5 @@ def show(study: Study, asset: Asset) -> None:
         if draft.unsaved:
             text.callout("info", "Not saved yet.")
         with text.errors_shown():
-            _save(study, draft)
+            _save(study, draft, asset)
     _instant_risk(study, draft.edited)

@@ -24,6 +24,7 @@ from stylobate.core.motions.synthetic import BUILT_IN
 from stylobate.core.structures.asset import Asset, Structure
 from stylobate.core.structures.colonnade import USUAL_SPACING, Colonnade
 from stylobate.core.structures.works import FILL_BASE, PLUMB, filled, set_plumb, works_for
+from stylobate.core.study.fragilities import ELSEWHERE, is_for_elsewhere
 from stylobate.core.study.study import Study
 from stylobate.core.workspace import jobs
 from stylobate.core.workspace.store import Item
@@ -179,7 +180,7 @@ def _planner(study: Study, asset: Asset) -> None:
     if plan.error and (usual := stopping.usual_runs(plan.error)) < plan.size:
         runs = f"An error of {plan.error:.0%} usually takes about {round(usual, -2):,} runs"
     text.paragraph(f"{runs}: {words.duration(seconds)} on this machine. It goes on if you close this tab.")
-    if st.button("Launch", type="primary"):
+    if st.button("Launch", key=f"launch-{study.portfolio.key_of(asset.id)}", type="primary"):
         study.workspace.launch(
             item := study.workspace.add_campaign(study.portfolio.name, asset.id, name, plan, suite)
         )
@@ -193,14 +194,17 @@ def _job(study: Study, asset: Asset, item: Item) -> bool:
     open_ended = status.state != "finished" and campaign.plan.error and status.total < campaign.plan.size
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
+            has_it = asset.has(campaign.plan.structure, campaign.plan.model)
             other = (
-                ""
-                if asset.has(campaign.plan.structure, campaign.plan.model)
-                else " On another geometry than the present one."
+                ELSEWHERE
+                if is_for_elsewhere(item, asset)
+                else ""
+                if has_it
+                else "On another geometry than the present one."
             )
             text.paragraph(
                 f"{item.name}{(' (bundled)' if item.bundled else '')}: {status.state}, {status.done:,} of "
-                f"{'at least ' if open_ended else ''}{status.total:,} runs.{other}"
+                f"{'at least ' if open_ended else ''}{status.total:,} runs. {other}"
             )
             if status.state == "finished" and st.button("See results", key=f"see-{item.id}"):
                 visit.go("workbench", step="results", campaign=item.id)
@@ -214,7 +218,7 @@ def _job(study: Study, asset: Asset, item: Item) -> bool:
                     st.session_state["deleting"] = item
                     st.rerun()
         if status.state != "finished":
-            st.progress(status.done / status.total)
+            st.progress(status.share, f"About {status.share:.0%}")
         if status.error:
             text.callout("error", status.error)
     return status.active

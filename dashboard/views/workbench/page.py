@@ -2,8 +2,9 @@
 
 import streamlit as st
 
+from stylobate.core.study.fragilities import OUT_OF_DATE
 from stylobate.dashboard.views.workbench import compare, edit, launch, results
-from stylobate.dashboard.widgets import choices
+from stylobate.dashboard.widgets import choices, text
 from stylobate.dashboard.widgets.study import bar, pick_asset
 
 _STEPS = {
@@ -21,4 +22,7 @@ def show() -> None:
         step = choices.segments("Step", "step", {key: title for key, (title, _) in _STEPS.items()})
     with right:
         asset = pick_asset(study)
+    with st.container():
+        adoption = study.saved.adoptions.get(asset.id)
+        text.cautions([OUT_OF_DATE] if adoption and not adoption.for_asset(asset) else [])
     _STEPS[step][1].show(study, asset)

@@ -16,6 +16,7 @@ from stylobate.core.fragility.runs import METHODS, fragility_surfaces, stable
 from stylobate.core.quantities import MEASURES, UNITS, Measure
 from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.structures.asset import Asset
+from stylobate.core.study.fragilities import ELSEWHERE, is_for_elsewhere
 from stylobate.core.study.study import Study
 from stylobate.core.workspace import jobs
 from stylobate.core.workspace.models import fitted
@@ -238,7 +239,9 @@ def show(study: Study, asset: Asset) -> None:
         return text.callout("info", f"{asset.name} has no finished campaign yet. Launch one in step 2.")
     item = items[choices.select("Campaign", "campaign", {key: title_of(each) for key, each in items.items()})]
     campaign = open_campaign(item.folder)
-    if campaign.plan.kind == "site":
+    if is_for_elsewhere(item, asset):
+        text.cautions([ELSEWHERE])
+    elif campaign.plan.kind == "site":
         _counted(campaign, study.assumptions.ranking)
     views = {
         "curves": ("Runs and curves", _curves),

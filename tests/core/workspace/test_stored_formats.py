@@ -8,6 +8,7 @@ from monuments import TRILITHON, monument
 from samples import DATA, asset, expected, rates, small_suite
 
 from stylobate.core import api
+from stylobate.core.workspace.store import utc_now
 from stylobate.core.campaigns import campaign, stored_suite
 from stylobate.core.campaigns.plan import plan_campaign
 from stylobate.core.formats import portfolio, saved_computed, saved_curves, saved_event_set, saved_fragility
@@ -98,7 +99,7 @@ def test_version_5_opens_whole(form, tmp_path):
     stored = _opened(SAMPLES.with_name("v5"), form, tmp_path)
     study = api.Study("Επιλογές", workspace=stored)
     assert stored.choices("Επιλογές") == ("Μελέτη", "closed_form")
-    assert changes_of(stored, "Επιλογές")[["new", "from_table"]].to_numpy().tolist() == [[1, True]]
+    assert changes_of(stored, "Επιλογές")[["new", "route"]].to_numpy().tolist() == [[1, "table"]]
     (event,) = earthquakes.recent_events(stored, "Επιλογές")
     kept = earthquakes.stored_risk(stored, event, study.portfolio, study.fragilities)
     assert "closed form, with a dispersion of 0.3 added" in kept.assumptions
@@ -127,9 +128,9 @@ def test_a_reader_changes_no_file_and_the_first_change_gives_the_tables_of_a_new
             return sorted(map(tuple, db.execute("SELECT name, sql FROM sqlite_master")))
 
     stored = _opened(SAMPLES.with_name(name), "folder", tmp_path)
-    before = (stored.folder / database.FILE).read_bytes()
+    before = (stored.folder / "workspace.sqlite").read_bytes()
     names = stored.portfolio_names()
-    assert (stored.folder / database.FILE).read_bytes() == before
+    assert (stored.folder / "workspace.sqlite").read_bytes() == before
     assert tables(stored) == tables(api.Workspace(tmp_path / "new")) and stored.portfolio_names() == names
 
 
@@ -165,12 +166,12 @@ def test_a_site_campaign_that_release_2352589_began_is_finished_by_the_same_comm
 
 
 def test_version_1_is_migrated_so_that_it_takes_an_earthquake_and_a_finding(stored):
-    mine, now = stored.portfolio("Δοκιμή"), earthquakes.utc_now()
+    mine, now = stored.portfolio("Δοκιμή"), utc_now()
     risk = api.Study(mine).after(api.Earthquake(magnitude=6.4, lon=23.6, lat=38))
     event = earthquakes.keep_scenario(stored, risk, "A drill", now)
     finding = findings.Finding(asset=mine.ids[0], outcome="fallen", time=now, name="Team 1")
     findings.record_finding(stored, event.id, finding)
-    assert findings.for_review(stored, "Δοκιμή") == {mine.ids[0]}
+    assert list(api.Study(mine).portfolio.found) == mine.ids[:1]
 
 
 def test_version_1_opens_whole(stored, attica):
