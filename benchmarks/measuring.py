@@ -3,10 +3,15 @@
 Each prints its figures; docs/performance.md and docs/validation.md quote them.
 """
 
+import json
+import multiprocessing
 import os
 import subprocess
 import sys
 import time
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +19,7 @@ import numpy as np
 from stylobate.core import api
 from stylobate.core.formats.portfolio import portfolio_table
 from stylobate.core.formats.results import export_table
+from stylobate.core.threads import usable_cores
 
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Commands are timed as users have them.
 
@@ -105,3 +111,27 @@ def of_every_kind(count):
         return asset.replace(**BUILDS[build], **GROUNDS[ground], **CONDITIONS[condition])
 
     return api.Portfolio("many", tuple(map(varied, scattered(count, (27.5, 37.3, 42, 40)).assets)))
+
+
+def on_one_core():
+    """A round's many short threads take three times as long where they can wake on another core."""
+    if hasattr(os, "sched_setaffinity"):
+        cores = sorted(os.sched_getaffinity(0))
+        os.sched_setaffinity(0, {cores[multiprocessing.current_process()._identity[0] % len(cores)]})
+
+
+def _batch(play, size, folder, seed):
+    if not (path := folder / f"{seed}.json").exists():
+        counts = play(size, seed)
+        folder.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(counts))
+    return Counter(json.loads(path.read_text()))
+
+
+def in_batches(play, histories, name, size=250):
+    """The counts of so many random histories. Each finished batch is kept, in build/``name``."""
+    with ProcessPoolExecutor(usable_cores(), initializer=on_one_core) as pool:
+        batches = pool.map(
+            partial(_batch, play, size, ROOT / "build" / name), range(1, 1 + histories // size)
+        )
+        return dict(sum(batches, Counter()))

@@ -4,26 +4,31 @@ Usage: validate_watch [HISTORIES], or validate_watch --faults. Set TMPDIR to a f
 Finished batches are kept in build/histories, so a second run resumes; delete it after changing the watch.
 """
 
-import json
-import multiprocessing
-import os
 import sys
-from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
 from unittest.mock import patch
 
-from measuring import ROOT
+from measuring import in_batches, on_one_core
 from watch_histories import Histories, play
 
 from stylobate.core.formats.feeds import reader
 from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.threads import usable_cores
-from stylobate.core.watch import association, briefing, evidence, feeds, memories, news, post, watcher
+from stylobate.core.watch import (
+    association,
+    briefing,
+    evidence,
+    feeds,
+    memories,
+    news,
+    notices,
+    post,
+    watcher,
+)
 from stylobate.core.watch.assessment import Assessor
-
-FOLDER, BATCH = ROOT / "build" / "histories", 250
+from stylobate.core.workspace.earthquakes import recent_events
 
 
 def _whole_or_nothing(path):
@@ -50,12 +55,16 @@ def _failing_together(self, *arguments, start=post.Post.__init__):
 
 def _owed_nothing(workspace, portfolio, recipient, load=memories.load):
     account, told = load(workspace, portfolio, recipient)
-    events = [] if account else memories.recent_events(workspace, portfolio)
+    events = [] if account else recent_events(workspace, portfolio)
     return account, {e.id: news.Told(at=e.time, levels=e.verdict.levels) for e in events if e.verdict} | told
 
 
 def _never_edited(*arguments, of=Assessor.of):
     return replace(of(*arguments), key="fixed")
+
+
+def _own_visits(order, visits=notices._visits):
+    return visits(replace(order, owed=[each for each in order.owed if each.event.id == order.event.id]))
 
 
 def _blind_or_nothing(health, now, checks=briefing._checks):
@@ -76,7 +85,7 @@ FAULTS = {
     "A new monument is not assessed": [patch.object(Assessor, "of", _never_edited)],
     "A dropped twin calls the visits off": [
         patch.object(association.Ledger, "_join_twins", lambda self: None),
-        patch.object(news._Difference, "_still_standing", lambda *_: []),
+        patch.object(notices, "_visits", _own_visits),
     ],
     "Pauses follow the wall clock": [
         patch.object(watcher.Watcher, "_steady", lambda w: w._now().timestamp())
@@ -95,28 +104,13 @@ def hunt(fault):
     return f"{fault}: NOT FOUND"
 
 
-def batch(seed):
-    if not (path := FOLDER / f"{seed}.json").exists():
-        counts = play(BATCH, seed)
-        FOLDER.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps(counts))
-    return Counter(json.loads(path.read_text()))
-
-
-def _on_one_core():
-    """A round's many short threads take three times as long where they can wake on another core."""
-    if hasattr(os, "sched_setaffinity"):
-        cores = sorted(os.sched_getaffinity(0))
-        os.sched_setaffinity(0, {cores[multiprocessing.current_process()._identity[0] % len(cores)]})
-
-
 if __name__ == "__main__":
-    with ProcessPoolExecutor(usable_cores(), initializer=_on_one_core) as pool:
-        if sys.argv[1:] == ["--faults"]:
+    if sys.argv[1:] == ["--faults"]:
+        with ProcessPoolExecutor(usable_cores(), initializer=on_one_core) as pool:
             for line in pool.map(hunt, FAULTS):
                 print(line, flush=True)
-        else:
-            wanted = int(sys.argv[1]) if sys.argv[1:] else 20_000
-            print(
-                dict(sum(pool.map(batch, range(1, 1 + wanted // BATCH)), Counter())), "and no promise broken"
-            )
+    else:
+        print(
+            in_batches(play, int(sys.argv[1]) if sys.argv[1:] else 20_000, "histories"),
+            "and no promise broken",
+        )

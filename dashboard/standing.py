@@ -101,9 +101,8 @@ class Standing:
         ]
         table["rank"] = pd.Series(range(1, len(owed) + 1), dtype="Int64")
         if self.event.withdrawn:
-            table.loc[
-                len(owed) :, table.columns.str.startswith(("probability", "intensity", "predicted"))
-            ] = None
+            estimates = table.columns[table.columns.str.startswith(("probability", "intensity", "predicted"))]
+            table[estimates] = table[estimates].where(table["rank"].notna())
         last = self._latest.drop(columns=["earthquake", "id"]).rename(columns={"time": "inspected"})
         return table.join(last, "asset_id")
 

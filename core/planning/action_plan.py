@@ -217,7 +217,7 @@ def _listed(actions: Actions, works: pd.DataFrame, costs: Costs) -> pd.DataFrame
     asked = actions.enquiries.assign(kind="enquiry", chosen=False)
     table = pd.concat([works, asked], ignore_index=True)
     about = ["asset_id", "name", "chance", "maf", "importance", "rank", "verdict", "model", "hazard", "score"]
-    about += ["firm", "firmed_by", "site"]
+    about += ["firm", "firmed_by", "site", "found"]
     table[about] = actions.rows[about].iloc[table["position"]].reset_index(drop=True)
     keys = zip(table["asset_id"].tolist(), table["action"].tolist(), strict=True)
     table["cost"] = np.array([costs.of(*key) for key in keys], float)

@@ -59,7 +59,8 @@ def scenario_of(study: Study, bulletin: Bulletin, files: Path | None) -> Scenari
 @lru_cache(maxsize=4)
 def _digest(portfolio: Portfolio) -> str:
     documents = (asset.model_dump_json(exclude_defaults=True) for asset in portfolio.assets)
-    return hashlib.sha256("".join(documents).encode()).hexdigest()
+    keys = (key for asset_id, key in portfolio.keys.items() if key != asset_id)
+    return hashlib.sha256("".join([*documents, *keys]).encode()).hexdigest()
 
 
 @dataclass(frozen=True, eq=False)

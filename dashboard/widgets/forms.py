@@ -72,7 +72,8 @@ class Form:
         try:
             yield
         except Conflict as error:
-            said = tell(self.typed)
-            self._began.clear()
+            said = tell(typed := self.typed)
+            for name in typed:
+                del self._began[name]
             visit.refused(error, said)
         self._began.update({name: (recorded, held) for name, (recorded, _, held) in self._now.items()})

@@ -16,8 +16,11 @@ def browser():
 
 @pytest.fixture(scope="session")
 def served(tmp_path_factory):
-    """The shared server's workspace."""
-    return api.Workspace(tmp_path_factory.mktemp("server") / "workspace")
+    """The shared server's workspace. With several saved portfolios, a visit opens on the bundled one."""
+    workspace = api.Workspace(tmp_path_factory.mktemp("server") / "workspace")
+    for name in ("one", "another"):
+        workspace.copy_portfolio("attica", name)
+    return workspace
 
 
 @pytest.fixture(scope="session")

@@ -15,9 +15,9 @@ from playwright.sync_api import expect
 from stylobate.core import api
 from stylobate.core.language.catalogues import language_of
 from stylobate.core.language.phrases import phrase, term
+from stylobate.core.structures.found import OUTCOMES
 from stylobate.core.workspace.findings import findings_of
 from stylobate.dashboard import words
-from stylobate.core.structures.found import OUTCOMES
 from stylobate.dashboard.views.headline import TITLE
 
 PAGES = ("Portfolio", "Asset", "Plan", "Scenario", "Events", "Data")
@@ -77,8 +77,8 @@ def test_on_a_phone_no_text_is_cut_off_and_users_text_stays_text(code, visit, ad
 
 def test_two_visitors_have_two_languages_and_a_switch_keeps_its_choice_in_the_address(visit, address):
     greek, italian = (visit(address, maps=False, locale=locale).open() for locale in ("el-GR", "it-CH"))
-    greek.sees(language_of("el").say(TITLE)).sees("Ναός του Ηφαίστου").sees("Temple of Concord")
-    italian.sees(language_of("it").say(TITLE)).sees("Tempio della Concordia").sees("Hephaisteion")
+    greek.sees(language_of("el").say(TITLE)).sees("Ναός του Ηφαίστου").sees("Ναός της Ομόνοιας")
+    italian.sees(language_of("it").say(TITLE)).sees("Tempio della Concordia").sees("Tempio di Efesto")
     first = greek.rows.first.inner_text().split("\n")[0]
     switch(greek, "Türkçe").sees(language_of("tr").say(TITLE)).settle().type(
         language_of("tr").say(phrase("Search")), "TAPINAGI"
@@ -109,9 +109,8 @@ def test_a_change_of_language_loses_nothing_that_was_typed(visit, address, serve
 
     visitor.go("Events").page.get_by_label("Inspected by").fill("8")
     visitor.page.get_by_label("Note").fill("2,5")
-    switch(visitor, "Ελληνικά").page.get_by_text(
-        language_of("el").say(OUTCOMES["not reached"]), exact=True
-    ).click()
+    visitor.page.get_by_text(OUTCOMES["not reached"], exact=True).click()
+    switch(visitor.settle(), "Ελληνικά")
     visitor.press(language_of("el").say(phrase("Save the finding"))).sees("2,5")
     last = findings_of(served, "ours").iloc[-1]
     assert (last["finding"], last["inspector"], last["note"]) == ("not reached", "8", "2,5")

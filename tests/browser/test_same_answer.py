@@ -110,13 +110,14 @@ def test_a_seeded_portfolio_gets_the_answers_of_its_file(visit, address, served,
     if "seeded" in served.portfolio_names():
         served.delete_portfolio("seeded")
     if route == "replaced":
-        served.save_portfolio(api.read_portfolio(seeded_file(tmp_path / "earlier.csv", 2)), "seeded")
+        earlier = [each.replace(height_m=0.9 * each.height_m) for each in api.read_portfolio(file).assets]
+        served.save_portfolio(api.Portfolio("earlier", (*earlier, earlier[0].replace(id="gone"))), "seeded")
     visitor = visit(address, maps=False).open(
         f"{DATA_PAGE}&portfolio={'seeded' if route == 'replaced' else 'attica'}"
     )
     visitor.upload(file).sees("Understood: 4 monuments")
     if route == "replaced":
-        visitor.page.get_by_text("Replace a saved portfolio").click()
+        visitor.page.get_by_text("Remove them").click()
     visitor.settle().press("Use without saving" if route == "unsaved" else "Save")
     visitor.sees("Above the tolerable risk" if route == "unsaved" else "Saved 'seeded'")
     assert api.Study(file).plan(COSTS, BUDGET).works["chosen"].any()

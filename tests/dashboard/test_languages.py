@@ -94,11 +94,7 @@ def test_only_demonstration_hazard_is_marked_so_in_the_footer(attica):
     )
     for scenario, is_marked in ((real, False), (drawn, True)):
         risk = scenario_probabilities(attica, closed_form(attica.assets), scenario, api.InspectionRule())
-        text = (
-            pypdf.PdfReader(io.BytesIO(scenario_report(risk, pages=0, withdrawn=True)))
-            .pages[0]
-            .extract_text()
-        )
+        text = pypdf.PdfReader(io.BytesIO(scenario_report(risk, pages=0))).pages[0].extract_text()
         assert ("Demonstration hazard" in text) == is_marked
 
 

@@ -14,12 +14,12 @@ from hypothesis import strategies as st
 from samples import hostile_portfolio
 
 from stylobate.core import api
-from stylobate.core.workspace.store import utc_now
 from stylobate.core.hazard.what_if import what_if
 from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.core.workspace import earthquakes
 from stylobate.core.workspace.budgets import save_costs
 from stylobate.core.workspace.findings import Finding, record_finding
+from stylobate.core.workspace.store import utc_now
 from stylobate.dashboard import inspections, plans, theme
 from stylobate.dashboard.report.field_sheet import field_sheet
 from stylobate.dashboard.report.pdf import long_term_report, scenario_report
@@ -122,15 +122,15 @@ def test_users_text_stays_text_on_the_sheet_for_the_field():
     assert "1. #box[*Site*] $x$" in sheet and "2. #box" not in sheet
 
 
-def test_long_and_hostile_names_stay_text_and_within_the_two_pages():
+def test_long_and_hostile_names_stay_text_and_the_ranking_keeps_to_one_page():
     many = [
         each.replace(id=f"{each.id}{copy}", name=f"{each.name} " * 4, lean_deg=1, base_loss=0.1)
         for each in hostile_portfolio().assets
         for copy in range(6)
     ]
     plan = studied(*many).plan(api.Costs({("", "plumb"): 1, ("", "fill_base"): 1}, "#x *y*"), 70)
-    ranking, signed = pages_of(long_term_report(plan, annex=False))
-    assert "70 #x *y* buys 70 works" in signed and "the first" in signed and "of 42 monuments" in ranking
+    ranking, signed, *more = pages_of(long_term_report(plan, annex=False))
+    assert "70 #x *y* buys 70 works" in signed and "Signature" in more[-1] and "of 42 monuments" in ranking
 
 
 @given(st.lists(st.tuples(st.floats(10, 30), st.floats(35, 42), st.integers(0, 4)), min_size=2, max_size=12))

@@ -39,7 +39,7 @@ def test_choosing_ones_own_hazard_leaves_a_what_if_unchanged(reader, workspace, 
 
 def test_replacing_a_portfolio_keeps_its_saved_hazard_and_model(reader, on_own_hazard, write):
     table = write("ours.csv", "id,name,lon,lat,height_m,base_diameter_m\nnew,New,23.7331,37.9694,9,1.2\n")
-    reader.open("data?portfolio=ours").upload(table).tick("Replace a saved portfolio").press("Save")
+    reader.open("data?portfolio=ours").upload(table).tick("Remove them").press("Save")
     chosen = api.Assumptions(hazard=api.read_fields(FIELDS), fragility="closed_form")
     assert ranked_on(reader.go("Portfolio")) == ranked(api.Study(table, chosen))
     reader.sees(api.Study(table, chosen).rates().basis)

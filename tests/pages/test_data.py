@@ -36,6 +36,10 @@ def test_a_read_only_visitor_tries_uploads_that_nobody_else_sees(onlooker, works
     assert not workspace.folder.exists()
 
 
-def test_a_portfolio_is_deleted_only_once_that_is_confirmed(reader, mine):
-    reader.open("data?portfolio=mine&section=saved").press("Delete").press("Keep it").sees("Portfolio 'mine'")
-    reader.press("Delete").press("Delete it").sees("Nothing is saved yet")
+def test_a_deleted_portfolio_can_be_brought_back_until_it_is_deleted_for_good(reader, workspace, mine):
+    saved = workspace.portfolio("mine").assets
+    reader.open("data?portfolio=mine&section=saved").press("Delete").sees("Nothing is saved yet")
+    reader.press("Delete for good").press("Keep it").press("Bring it back")
+    assert workspace.portfolio("mine").assets == saved
+    reader.press("Delete").press("Delete for good").press("Delete it")
+    assert not workspace.deleted_portfolios() and "mine" not in workspace.portfolio_names()

@@ -65,7 +65,10 @@ def test_no_long_term_figure_is_printed_across_the_tolerable_risk(tolerable, nea
 def test_a_chance_reads_as_its_priority_and_as_in_the_notice(threshold, near, code):
     rule, chance, say = api.InspectionRule(), threshold * near, language_of(code).say
     printed, kept = say(words.percent(chance, rule)), as_printed(chance, rule.thresholds)
-    assert rule.priority(np.array(float(read(printed, code)[0] / 100))) == rule.priority(np.array(chance))
+    assert (
+        len(set(rule.levels(np.array([float(read(printed, code)[0] / 100), chance]), np.array(["", ""]))))
+        == 1
+    )
     assert say(percent(kept, [kept])) == printed
 
 

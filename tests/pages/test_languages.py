@@ -40,4 +40,4 @@ def test_a_search_ignores_case_and_accents_in_any_language(reader):
         return reader.open(f"?language={code}").type(language_of(code).say(phrase("Search")), typed).rows
 
     assert "Tapınağı" in found("tr", "TAPINAGI")[0].name
-    assert [row.name for row in found("it", "ηφαιστου")] == ["Hephaisteion, Athens"]
+    assert [row.name for row in found("it", "ηφαιστου")] == ["Tempio di Efesto, Atene"]

@@ -36,8 +36,7 @@ def test_from_a_table_to_a_signed_plan_that_a_later_visit_finds(reader, workspac
     reader.open("asset?portfolio=Our+columns&asset=gate").sees("It leans by 1°")
     assert "Team 1" in next(row for row in reader.table_rows if "Lean: from not known to 1°" in row)
 
-    reader.go("Data").upload(table).tick("Replace a saved portfolio").sees("Base lost: from 30% to not known")
-    reader.press("Save").sees("with the answers")
+    reader.go("Data").upload(table).sees("It changes nothing").press("Save")
     assert workspace.portfolio("Our columns").asset("gate").lean_deg == 1
 
 

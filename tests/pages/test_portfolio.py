@@ -1,4 +1,6 @@
+import base64
 import io
+import re
 
 import pandas as pd
 import pytest
@@ -103,3 +105,15 @@ def test_the_asset_page_opens_on_the_first_and_shows_where_its_facts_come_from(r
         "It stands on stiff ground", "A look, with a plumb line", "\nPlan\n", "Where its facts come from"
     )
     assert "Model-labelled" in next(row for row in reader.table_rows if "Lone columns" in row)
+
+
+def test_the_one_saved_portfolio_is_what_a_new_visit_opens(reader, mine):
+    assert {row.id for row in reader.open().rows} == {"nemea", "olympia", "gate"}
+
+
+def test_the_ground_is_sketched_in_the_readers_language(reader):
+    bodies = (node.value for node in reader.open("asset?language=el").app.get("html"))
+    drawn = next(
+        re.search('base64,([^"]*)', body)[1] for body in bodies if "sketch" in body and "base64" in body
+    )
+    assert "Βράχος" in base64.b64decode(drawn).decode()

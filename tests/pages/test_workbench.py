@@ -26,7 +26,7 @@ def run_stripes(reader, workspace, variant="as found"):
 
 def test_an_engineer_records_a_lean_and_the_ground(reader, workspace):
     before = reader.open("workbench?asset=sardis_artemis").parts(CARDS)[-1]
-    reader.type("Lean, °", 20).sees("cannot stand with a lean_deg of 20")
+    reader.type("Lean, °", 20).sees("cannot stand with a lean of 20°")
     reader.type("Lean, °", 2).type("Lost share of the base", 0).type("Lone columns", 3).choose(
         "Ground", "Soft"
     )
@@ -60,7 +60,7 @@ def test_from_a_drum_table_to_an_adopted_fragility_that_a_later_lean_lowers(read
 
     reader.open("workbench?portfolio=My+monuments&asset=column-1").type("Lean, °", 1).press("Save the column")
     reader.go("Portfolio").sees("that fit is lowered by the formula's factor")
-    reader.go("Data").press("Saved data").press("Delete").press("Delete it")
+    reader.go("Data").press("Saved data").press("Delete")
     assert not workspace.items("campaign") and "My monuments" not in workspace.portfolio_names()
 
 

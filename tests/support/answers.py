@@ -7,8 +7,8 @@ from damaged import TABLE
 from samples import small_suite
 
 from stylobate.core import api
-from stylobate.core.workspace.store import utc_now
 from stylobate.core.workspace import budgets, earthquakes, findings, jobs
+from stylobate.core.workspace.store import utc_now
 from stylobate.dashboard import verdicts, words
 
 MARKED_NAME = "<img src=//example.org/x> **Gate**"

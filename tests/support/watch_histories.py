@@ -13,15 +13,14 @@ from functools import cache
 from typing import ClassVar
 from unittest import mock
 
-import hypothesis
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
     initialize,
     precondition,
     rule,
-    run_state_machine_as_test,
 )
+from playing import run_machine
 from watch_world import PLACES, START, Map, Report, World, without_a_network
 
 from stylobate.core import api
@@ -70,11 +69,11 @@ def unmet(needed, known):
 
 
 class Reader:
-    """What a recipient believes, from the words of their notices alone."""
+    """What a recipient believes, from the words of their notices alone. Only the last list counts."""
 
     def __init__(self):
         self.orders, self.faults, self.quakes = {}, set(), set()
-        self.last, self.has_had_a_digest = {}, False
+        self.last, self.has_had_a_digest, self.owed = {}, False, {}
 
     def read(self, title, body, same_as):
         """Returns whether the notice calls every visit off."""
@@ -84,10 +83,13 @@ class Reader:
         replaces = title.startswith(("Revised", "Withdrawn"))  # Its twins too, whose links now lead to it.
         keys = [key for key in self.orders if key == event or (replaces and same_as(key) == same_as(event))]
         earlier = [self.orders.pop(key) for key in keys]
-        order = {name: LEVELS.index(level) for name, level in re.findall(r"(?m)^\d\. (\w+): (.*) \(", body)}
+        self.owed = {
+            name: LEVELS.index(level) for name, level in re.findall(r"(?m)^\d\. (\w+): (.*?) \(", body)
+        }
+        order = title.rpartition(". ")[2], self.owed
         # Links are followed after the round, so a twin that was joined in it may seem to have been told of.
         tells_of_a_fall = re.search(r"fallen for [1-9]", body) and self.last.get(event) != body
-        is_repeated = earlier and worst(earlier) == order and not tells_of_a_fall
+        is_repeated = earlier == [order] and not tells_of_a_fall
         assert self.has_had_a_digest or not is_repeated, f"3: repeated: {title}"
         self.last[event] = body
         self.orders[event] = order
@@ -112,18 +114,9 @@ class Reader:
 
 def play(count, seed=0, shrink=True):
     """Raises AssertionError at a broken promise, whose number it starts with."""
-    chosen = hypothesis.settings(
-        max_examples=count,
-        stateful_step_count=15,
-        deadline=None,
-        database=None,
-        suppress_health_check=list(hypothesis.HealthCheck),
-        phases=[hypothesis.Phase.generate, *[hypothesis.Phase.shrink] * shrink],
-        report_multiple_bugs=False,
-    )
     Histories.counts.clear()
     with without_a_network():
-        run_state_machine_as_test(hypothesis.seed(seed)(lambda: Histories()), settings=chosen)
+        run_machine(Histories, count, 15, seed, shrink)
     return Histories.counts
 
 
@@ -327,7 +320,7 @@ class Histories(RuleBasedStateMachine):
         if self.is_broken:
             assert "the watch is failing" in reader.faults, "4: failing rounds are not told"
             return
-        known = worst(reader.orders.values())
+        known = reader.owed
         assert not unmet(needed, known), f"1 or 2: {needed} is needed, and {known} is known"
         for report, order in calls.items():
             is_told = any(abs(self.quakes[quake] - report.time) < MINUTE for quake in reader.quakes)

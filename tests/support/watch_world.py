@@ -175,7 +175,7 @@ def _remembered(risk):
         key = tuple(assessor.study.portfolio.ids), replace(reading, folder="").facts, grid
         if key not in known:
             known[key] = risk(assessor, reading)
-        return known[key]
+        return replace(known[key], portfolio=assessor.study.portfolio)
 
     return remembered
 

@@ -13,6 +13,7 @@ from stylobate.core import api
 from stylobate.core.campaigns.batches import simulate
 from stylobate.core.motions.record import Record
 from stylobate.core.structures.blocks import blocks_of, tipping_accelerations
+from stylobate.core.structures.updating import agreeing
 
 
 def test_a_lean_slopes_the_base_and_a_loss_cuts_the_foot_on_the_same_side():
@@ -38,7 +39,7 @@ def test_a_lean_that_cannot_stand_is_said_to_be_so():
     assert asset(lean_deg=limit - 0.01).stance.lean < 1
     with pytest.raises(api.InputError, match=f"cannot stand.*falls at {limit:.1f}°"):
         asset(lean_deg=limit + 0.01)
-    with pytest.raises(api.InputError, match=r"cannot stand with a lean_deg of 6 and a base_loss of 0.3"):
+    with pytest.raises(api.InputError, match=r"cannot stand with a lean of 6° and 30% of its base lost"):
         asset(lean_deg=6, base_loss=0.3)
     with pytest.raises(api.InputError, match="cannot stand"):  # Its beams tip with it.
         asset(lean_deg=limit - 1, columns=3, beam_mass_ratio=1)
@@ -94,3 +95,11 @@ def test_the_first_of_several_lone_columns_moves_as_it_does_alone():
     record = Record.of("pulse", 0.002, sine(0.2, 0.8))
     one, three = (simulate(asset(lone_columns=count), "dem", record).iloc[0] for count in (1, 3))
     assert one.u_top > 0.02 and one.u_top * 0.999 <= three.u_top < one.u_top * 1.2
+
+
+def test_a_surveys_chip_and_the_stated_loss_are_one_fact():
+    scanned = asset(drums=3, lean_deg=0, base_loss=0.2)
+    scanned = scanned.surveyed(scanned.column)
+    filled = scanned.replace(survey=scanned.survey.restored())
+    assert agreeing(scanned, filled).base_loss == 0 and not agreeing(scanned, filled).column.is_damaged
+    assert agreeing(scanned, scanned.replace(base_loss=0.1)).survey.drums[0].chip_depth == pytest.approx(0.1)

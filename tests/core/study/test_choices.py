@@ -137,10 +137,14 @@ def test_recording_a_fault_never_lowers_the_risk_that_a_campaign_gave(model, wor
 
 
 def test_an_import_says_that_it_leaves_the_choices_that_are_here(saved, workspace, tmp_path):
-    workspace.save_portfolio(api.read_portfolio(saved), "mine")
     export_workspace(api.Workspace(), tmp_path / "all.zip")
+    import_workspace(workspace, tmp_path / "all.zip")
+    workspace.choose("mine", "eshm20", "dem_formula")
     said = import_workspace(workspace, tmp_path / "all.zip")
-    assert "'mine' keeps the hazard and the model" in said[1] and workspace.choices("mine") == (None, None)
+    assert "'mine' keeps the hazard and the model" in said[1] and workspace.choices("mine") == (
+        "eshm20",
+        "dem_formula",
+    )
 
 
 def test_a_magnitude_that_is_given_corrects_the_earthquake_itself():

@@ -83,8 +83,11 @@ def test_rates_priorities_and_plans_are_the_same_by_every_route(seed, by_command
 
     here.save_portfolio(upload, "uploaded")
     assert command("workspace", "add-portfolio", path, "saved")[0] == 0
-    for table in (path, write("other.csv", seeded_table(seed + 100)), path):
-        assert command("workspace", "add-portfolio", table, "replaced", "--replace")[0] == 0
+    others = pd.read_csv(path).eval("height_m = height_m * 0.9").assign(id=lambda t: [*t["id"][:-1], "other"])
+    for table in (path, write("other.csv", others.to_csv(index=False)), path):
+        assert (
+            command("workspace", "add-portfolio", table, "replaced", "--replace", "--remove-lacking")[0] == 0
+        )
     export_workspace(here, tmp_path / "all.zip")
     import_workspace(elsewhere := api.Workspace(tmp_path / "elsewhere"), tmp_path / "all.zip")
     assert_alike(by_commands("saved"), wanted)

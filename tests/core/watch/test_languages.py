@@ -22,7 +22,7 @@ def test_two_recipients_get_one_order_in_two_languages(lasting, emsc, officer):
         notify = [officer.hook, f"el={colleague.hook}"]
         lasting(emsc, portfolio=bundled.portfolio("mediterranean"), notify=notify, language="tr")()
     (turkish,), (greek,) = officer.notices, colleague.notices
-    for code, notice, name in (("tr", turkish, "Temple of Aphaia"), ("el", greek, "Ναός της Αφαίας")):
+    for code, notice, name in (("tr", turkish, "Aphaia Tapınağı"), ("el", greek, "Ναός της Αφαίας")):
         line = next(line for line in notice["message"].split("\n") if name in line)
         assert language_of(code).say(PRIORITIES_IN_TEXT[0]) in line
         assert notice["title"].startswith("Mw 6,4, " + MARKUP) and notice["message"].endswith(

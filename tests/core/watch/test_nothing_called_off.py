@@ -42,7 +42,7 @@ def test_a_withdrawal_says_which_visits_another_earthquake_keeps(watch, emsc, of
     emsc.has(quake())
     watch(emsc)
     body = officer.notices[-1]["message"]
-    assert "Visits still stand, because of Mw 6.4" in body and "Aphaia" in body and "are off" not in body
+    assert "All the visits that are owed" in body and "Aphaia" in body and "are off" not in body
 
 
 def test_an_aftershock_does_not_take_the_place_of_an_event_that_a_list_has_lost(watch, emsc):

@@ -8,7 +8,6 @@ from monuments import TRILITHON, monument
 from samples import DATA, asset, expected, rates, small_suite
 
 from stylobate.core import api
-from stylobate.core.workspace.store import utc_now
 from stylobate.core.campaigns import campaign, stored_suite
 from stylobate.core.campaigns.plan import plan_campaign
 from stylobate.core.formats import portfolio, saved_computed, saved_curves, saved_event_set, saved_fragility
@@ -18,6 +17,7 @@ from stylobate.core.workspace.adoption import DESCRIBED_BEFORE, UNCOUNTED
 from stylobate.core.workspace.archive import import_workspace
 from stylobate.core.workspace.budgets import saved_costs
 from stylobate.core.workspace.changes import changes_of
+from stylobate.core.workspace.store import utc_now
 
 SAMPLES = DATA / "stored" / "v1"
 
@@ -78,9 +78,17 @@ def test_version_3_opens_whole(form, tmp_path):
     )
     adopted = api.Study(mine).fragilities[0]
     assert adopted.model == "dem" and 6 < adopted.magnitudes["near_collapse"] < 7.5
-    for change in ({"lone_columns": 3}, {"lone_columns": 1}, {"lean_deg": 1}, {"base_loss": None}):
+    for change in (
+        {"lone_columns": 3},
+        {"lone_columns": 1},
+        {"lean_deg": 1},
+        {"base_loss": None},
+        {"ground": "rock"},
+    ):
         assert stored.adoptions(mine.name)["pair"].for_asset(pair.replace(**change)) is None
-    assert stored.adoptions(mine.name)["pair"].for_asset(pair.replace(ground="rock")).curves is adopted.curves
+    assert (
+        stored.adoptions(mine.name)["pair"].for_asset(pair.replace(ground="stiff")).curves is adopted.curves
+    )
 
 
 @pytest.mark.parametrize("form", ["folder", "archive"])
@@ -103,6 +111,17 @@ def test_version_5_opens_whole(form, tmp_path):
     (event,) = earthquakes.recent_events(stored, "Επιλογές")
     kept = earthquakes.stored_risk(stored, event, study.portfolio, study.fragilities)
     assert "closed form, with a dispersion of 0.3 added" in kept.assumptions
+
+
+@pytest.mark.parametrize("form", ["folder", "archive"])
+def test_version_6_opens_whole(form, tmp_path):
+    stored = _opened(SAMPLES.with_name("v6"), form, tmp_path)
+    study = api.Study("Ημερολόγιο", workspace=stored)
+    (event,) = earthquakes.recent_events(stored, "Ημερολόγιο")
+    assert study.portfolio.ids == ["πύλη", "b"] and study.portfolio.found["πύλη"].outcome == "shifted"
+    assert [each.portfolio.assets[0].lean_deg for each in (study.at(event.time), study)] == [None, 1.5]
+    assert [each.id for each in stored.removed_assets("Ημερολόγιο").values()] == ["c"]
+    assert list(stored.deleted_portfolios().values()) == ["Παλιό"]
 
 
 @pytest.mark.parametrize("form", ["folder", "archive"])

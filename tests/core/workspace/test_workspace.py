@@ -104,7 +104,11 @@ def test_a_read_only_workspace_refuses_every_change(workspace, tmp_path):
         "cancel": (item,),
         "adopt": (item, campaign.fit()),
         "unadopt": ("mine", "a0"),
-        "copy_belongings": ("mine", "attica"),
+        "copy_portfolio": ("mine", "other"),
+        "remove_asset": ("mine", "a0"),
+        "restore_asset": ("mine", "a0"),
+        "restore_portfolio": ("mine",),
+        "erase_portfolio": ("mine",),
     }
     for name, arguments in changes.items():
         with pytest.raises(ReadOnlyError):
@@ -256,9 +260,21 @@ def test_a_full_disk_leaves_the_workspace_whole_and_the_campaign_resumable(tmp_p
 def test_a_copy_of_a_bundled_portfolio_keeps_its_campaigns_and_adoptions(workspace, attica):
     (item,) = workspace.campaigns("attica", "aphaia")
     workspace.adopt(item, api.Campaign.open(item.folder).fit())
-    workspace.save_portfolio(attica, "copy")
-    workspace.copy_belongings("attica", "copy")
+    workspace.copy_portfolio("attica", "copy")
     assert api.Study(workspace.portfolio("copy")).fragilities[0].model == "rocking"
     assert workspace.campaigns("copy", "aphaia")[0].folder == item.folder
     workspace.delete_portfolio("copy")
+    workspace.erase_portfolio(*workspace.deleted_portfolios())
     assert item.folder.exists() and workspace.adoptions("attica")
+
+
+def test_a_colonnades_campaign_shows_progress_and_stops_before_its_first_batch_ends(workspace):
+    row = asset(columns=4, drums=6, beam_mass_ratio=1)
+    workspace.save_portfolio(api.Portfolio("mine", (row,)), "mine")
+    item = workspace.add_campaign("mine", "a", "long", plan_campaign(row, "dem", "cloud", runs=64))
+    campaign = api.Campaign.open(item.folder)
+    workspace.launch(item)
+    wait_for(lambda: jobs.status(campaign).share >= 0.02)
+    workspace.cancel(item)
+    wait_for(lambda: not jobs.status(campaign).active)
+    assert jobs.status(campaign).state == "stopped" and campaign.runs_done == 0
