@@ -48,5 +48,5 @@ with tempfile.TemporaryDirectory() as folder:
     turns = [(seconds(from_the_log, workspace), seconds(from_documents, plain)) for _ in range(ROUNDS)]
     ours, theirs = map(statistics.median, zip(*turns, strict=True))
     print(
-        f"{workspace.log('nation').last:,} entries open in {ours:.2f} s: {ours / theirs:.2f} times the table's time"
+        f"{workspace.log('nation').last:,} entries: {ours:.2f} s, {ours / theirs:.2f} times the table's"
     )

@@ -70,7 +70,7 @@ def show(study: Study, standing: Standing) -> None:
     event, found, key = standing.event, standing.found, _monument(study, standing)
     asset, form = study.recorded.asset(study.portfolio.ids_by_key[key]), Form("finding", study.portfolio.name)
     earlier = list(found[(found["asset_id"] == asset.id) & (found["earthquake"] == event.id)].itertuples())
-    *subject, shown = visit.as_shown("finding", (event.id, key, [row.id for row in earlier]))
+    *subject, shown = visit.as_shown("finding", (event.id, key, ids := [row.id for row in earlier]))
     with st.container():
         _recorded(study, earlier, shown if subject == [event.id, key] else [])
     outcomes = {name: label(each) for name, each in OUTCOMES.items()}
@@ -82,6 +82,10 @@ def show(study: Study, standing: Standing) -> None:
     when = condition.time_box(form, phrase("Time of the visit, UTC"))
     with st.expander(label("Its ground, lean and base, if they were measured"), key="measured"):
         measured = condition.questions(form, asset, sketched=False)
+    seen = st.session_state.setdefault("findings-seen", {})
+    if not form.typed or subject != [event.id, key]:  # Else one that comes in meanwhile is a conflict.
+        seen.clear()
+    seen.setdefault((event.id, key), ids)
     if not st.button(label("Save the finding"), key="save-finding", type="primary"):
         return
     if not (outcome and name.strip()):
@@ -94,6 +98,6 @@ def show(study: Study, standing: Standing) -> None:
             raise Conflict(
                 phrase("the monument or the earthquake in this form has changed. Look at it again.")
             )
-        findings.record_finding(study.workspace, event.id, finding, key, shown)
+        findings.record_finding(study.workspace, event.id, finding, key, seen.pop((event.id, key)))
     st.session_state["inspector"] = name
     visit.done(_saved(study, standing, finding), inspected=None)

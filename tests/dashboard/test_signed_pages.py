@@ -29,9 +29,8 @@ def test_every_work_that_the_budget_buys_stands_above_the_signature(count, code)
         language.say(phrase("Signature"))
     )
     cost = language.say(phrase("costs {cost}", cost=language.number("1,234")))
-    assert (
-        bought >= 15 and signature and squeezed(signed).count(squeezed(cost)) == 1 + bought
-    )  # The first is also the lead.
+    listed = squeezed(signed).partition(squeezed(language.say(phrase("Works that the budget buys"))))[2]
+    assert bought >= 15 and signature and listed.count(squeezed(cost)) == bought
 
 
 def test_a_name_cannot_turn_the_text_round_it():
