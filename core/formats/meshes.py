@@ -71,7 +71,7 @@ def read_surface(path: Path) -> Surface:
     if kind not in SUFFIXES or not path.is_file():
         raise InputError(f"{path.name}: expected a mesh that exists, and ends in {', '.join(SUFFIXES)}.")
     surface = read_obj(path) if kind == "obj" else read_scene(path, kind)
-    if not (np.abs(surface.vertices) < 1e12).all():
+    if len(surface.faces) and not (np.abs(surface.vertices) < 1e12).all():
         raise InputError(f"{path.name}: it has coordinates that are not numbers. Export it again.")
     return surface
 

@@ -11,9 +11,10 @@ from stylobate.core import limits
 from stylobate.core.errors import InputError
 from stylobate.core.formats import meshes
 from stylobate.core.formats.files import Location
-from stylobate.core.formats.geometry import clouds
+from stylobate.core.formats.geometry import ply
 from stylobate.core.formats.geometry.cells import area_vectors
-from stylobate.core.formats.geometry.clouds import Cloud, PlyHeader
+from stylobate.core.formats.geometry.clouds import Cloud, sampled
+from stylobate.core.formats.geometry.las import read_las
 from stylobate.core.formats.geometry.pieces import pieces_of
 from stylobate.core.formats.geometry.surface import (
     UNITS,
@@ -23,6 +24,7 @@ from stylobate.core.formats.geometry.surface import (
     likely_units,
     settled_units,
 )
+from stylobate.core.formats.geometry.text_clouds import read_text_cloud
 from stylobate.core.formats.recognition.kinds import Kind
 from stylobate.core.formats.recognition.recogniser import recognise, require
 from stylobate.core.language.notes import Note, in_english
@@ -110,18 +112,17 @@ class Scan:
 
 def is_mesh(path: Path) -> bool:
     if recognise(path) == Kind.PLY:
-        header = PlyHeader.of(path)
-        return bool(header.faces) and header.vertices < _DENSE and path.stat().st_size <= limits.MESH_BYTES
+        counts = ply.header_of(path)[1]
+        is_small = counts["vertex"] < _DENSE and path.stat().st_size <= limits.MESH_BYTES
+        return bool(counts.get("face")) and is_small
     return path.suffix.lower().lstrip(".") in meshes.SUFFIXES
 
 
 def _cloud(path: Path) -> Cloud:
     if is_mesh(path):
-        return clouds.sampled(meshes.read_surface(path))
+        return sampled(path.name, meshes.read_surface(path))
     kind = require(path, {Kind.LAS, Kind.PLY, Kind.TABLE, Kind.PROSE}, _WANTED)
-    if kind == Kind.PLY:
-        return clouds.read_ply(path, PlyHeader.of(path))
-    return clouds.read_las(path) if kind == Kind.LAS else clouds.read_text_cloud(path)
+    return {Kind.PLY: ply.read_ply, Kind.LAS: read_las}.get(kind, read_text_cloud)(path)
 
 
 def is_drawing(location: Location) -> bool:
@@ -143,9 +144,9 @@ def _likely_units(height: float) -> str:
     return next((unit for unit in ("m", "mm", "cm") if 2 <= height * UNITS[unit] <= 20), likely_units(height))
 
 
-def _check_rounding(name: str, points: Array, size: float) -> None:
-    steps = [np.diff(np.unique(each)) for each in points[:: 1 + len(points) // 50_000].T]
-    step = max((each.min() for each in steps if len(each) > 9), default=0)
+def _check_rounding(name: str, axes: Array, size: float, least_steps: int) -> None:
+    steps = [np.diff(np.unique(each)) for each in axes]
+    step = max((each.min() for each in steps if len(each) >= least_steps), default=0)
     if step > _COARSEST * size:
         raise NoColumn(f"{name}: its coordinates were rounded to {step:.2g}. Export it with more decimals.")
 
@@ -156,13 +157,14 @@ def open_scan(location: Location, units: str | None = None, up: str | None = Non
     cloud = _cloud(path := Path(location))
     if len(cloud.points) < _LEAST_POINTS:
         raise InputError(f"{path.name}: {len(cloud.points):,} points are too few for a scan of a column.")
-    low, middle, high = np.quantile(
-        cloud.points[:: 1 + len(cloud.points) // 50_000], [0.02, 0.5, 0.98], axis=0
-    )
+    some = cloud.points[:: 1 + len(cloud.points) // 50_000]
+    low, middle, high = np.quantile(some, [0.02, 0.5, 0.98], axis=0)
     if (high - low)[:2].max() < 1e-3 * (high - low)[2] and np.abs(middle[:2]).max() <= 360:
         raise InputError(
             f"{path.name}: its x and y seem to be degrees. Export it in a grid, or local metres."
         )
+    size = float((high - low).max())
+    _check_rounding(path.name, some.T[np.abs(middle) > 1000 * size], size, 1)
     notes, failures = list(cloud.notes), []
     settled = settled_units(path.name, units, cloud.stated_units, notes)
     for axis in [up] if up else sorted(UP_AXES, reverse=not path.suffix.lower().startswith(".gl")):
@@ -176,7 +178,7 @@ def open_scan(location: Location, units: str | None = None, up: str | None = Non
             raise InputError(f"{path.name}: {error}") from None
         asked = [as_taken(path.name, unit, axis, shaft.height)] if not settled or axis != (up or "z") else []
         return Scan(path.name, shaft, cloud.count, tuple(notes), tuple(map(in_english, asked)))
-    _check_rounding(path.name, cloud.points, float((high - low).max()))
+    _check_rounding(path.name, some.T, size, 10)
     raise NoColumn(f"{path.name}: {failures[0]}")
 
 

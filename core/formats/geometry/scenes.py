@@ -9,6 +9,7 @@ import numpy as np
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError, some_of
+from stylobate.core.formats.geometry import ply
 from stylobate.core.formats.geometry.surface import Surface, check_single_precision, units_stated_in
 
 _APPEARANCE = ("KHR_materials_", "KHR_texture_", "EXT_texture_", "KHR_lights_", "KHR_techniques_", "KHR_xmp")
@@ -55,25 +56,38 @@ def read_scene(path: Path, kind: str) -> Surface:
     try:
         if is_gltf:
             _check_gltf(path.name, content)
-        options: dict[str, Any] = {"merge_primitives": True} if is_gltf else {"fix_texture": False}
-        scene = trimesh.load_scene(io.BytesIO(content), kind, process=False, skip_materials=True, **options)
-        nodes = [(node, *scene.graph[node]) for node in scene.graph.nodes_geometry]
+        if kind == "ply":
+            found = ply.loaded(path)
+            scene = trimesh.Scene(trimesh.Trimesh(found["vertices"], found.get("faces"), process=False))
+        else:
+            options: dict[str, Any] = {"process": False, "skip_materials": True, "merge_primitives": True}
+            scene = trimesh.load_scene(io.BytesIO(content), kind, **options)
+        parts = [(node, *scene.graph[node]) for node in scene.graph.nodes_geometry]
+        parts = [(node, matrix, scene.geometry[key]) for node, matrix, key in parts]
     except InputError:
         raise
-    except Exception as error:  # trimesh has no error of its own.
-        raise InputError(f"{path.name}: not readable as {kind.upper()} ({str(error)[:100]}).") from None
+    except Exception:  # trimesh has no error of its own.
+        raise InputError(
+            f"{path.name}: not readable as {kind.upper()}: it is damaged or cut short."
+        ) from None
+    meshes = [each for each in parts if isinstance(each[2], trimesh.Trimesh) and len(each[2].faces)]
+    clouds = [each for each in parts if isinstance(each[2], trimesh.PointCloud)]
+    # A scan may have a marker beside it, and a drawing some stray points.
+    parts = max(meshes, clouds, key=lambda some: sum(len(each[2].vertices) for each in some))
     vertices, faces, groups, count = [np.zeros((0, 3))], [np.zeros((0, 3), int)], [""], 0
-    for node, matrix, key in nodes[::-1] if is_gltf else nodes:  # trimesh lists a scene from its end.
-        if isinstance(mesh := scene.geometry[key], trimesh.Trimesh) and len(mesh.faces):
-            if mesh.faces.min() < 0 or mesh.faces.max() >= len(mesh.vertices):
-                raise InputError(f"{path.name}: a face names a vertex that the file does not have.")
-            if _has_seven_digits(mesh.vertices):
-                check_single_precision(path.name, mesh.vertices, f"this {kind.upper()}, with seven digits,")
-            vertices.append(trimesh.transform_points(mesh.vertices, matrix))
-            faces.append(mesh.faces + count)
-            groups.append(str(node) if is_gltf else "")
-            count += len(mesh.vertices)
-            limits.check(path.name, count, limits.MESH_VERTICES, "or more vertices")
+    for node, matrix, part in parts[::-1] if is_gltf else parts:  # trimesh lists a scene from its end.
+        points, own = np.array(part.vertices), getattr(part, "faces", faces[0])
+        if not len(own):
+            points = points[np.isfinite(points).all(axis=1) & points.any(axis=1)]
+        elif own.min() < 0 or own.max() >= len(points):
+            raise InputError(f"{path.name}: a face names a vertex that the file does not have.")
+        if _has_seven_digits(points):
+            check_single_precision(path.name, points, f"this {kind.upper()}, with seven digits,")
+        vertices.append(trimesh.transform_points(points, matrix))
+        faces.append(own + count)
+        groups.append(str(node) if is_gltf else "")
+        count += len(points)
+        limits.check(path.name, count, limits.MESH_VERTICES, "or more vertices")
     header = content[:80] if kind == "stl" else content[:4000].partition(b"end_header")[0]
     stated = None if is_gltf else units_stated_in(header.decode("latin-1"))
     group_of_face = np.repeat(np.arange(len(faces)), [len(each) for each in faces])

@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 
 from stylobate.core.errors import InputError
+from stylobate.core.formats.geometry.clouds import BLOCK, Cloud, check_whole, gathered
 from stylobate.core.formats.geometry.surface import UNITS, units_stated_in
 from stylobate.core.formats.tables.delimited import delimiter_of, text_rows
 from stylobate.core.formats.tables.fields import LENGTH, Field, recognised
 from stylobate.core.formats.text import encoding_of, first_text
 from stylobate.core.quantities import Array
 
-BLOCK = 500_000
 _HEAD_BYTES = 200_000
-_NUMBER = re.compile(r"(?i)[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|nan")
+_NUMBER = re.compile(r"(?i)[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf)")
 _SPACED_POINT = re.compile(r"\n[ \t]*(?:[-+]?[\d.]+ +){2}[-+]?[\d.]+\s")
 """Its colours or its label may follow with another delimiter."""
 _AXES = (
@@ -55,15 +55,19 @@ def _unnamed(rows: list[list[str]]) -> list[int]:
 
 @dataclass(frozen=True)
 class TextCloud:
-    """The points start after so many lines ``above``. ``rows`` is estimated from the file's size."""
+    """The points start after so many lines ``above``, which may have ``stated`` their count.
+
+    ``rows`` is estimated from the file's size.
+    """
 
     path: Path
     above: int
-    columns: tuple[int, int, int]
-    delimiter: str = " "
-    decimal: str = "."
-    units: str | None = None
-    rows: float = 0
+    columns: tuple[int, ...]
+    delimiter: str
+    decimal: str
+    units: str | None
+    rows: float
+    stated: int
 
     @classmethod
     def of(cls, path: Path) -> "TextCloud":
@@ -88,8 +92,9 @@ class TextCloud:
         )
         units = units or units_stated_in("\n".join(lines[:above]))
         estimate = len(lines) * max(path.stat().st_size / _HEAD_BYTES, 1)
-        x, y, z = columns
-        return cls(path, above, (x, y, z), delimiter, "," if comma else ".", units, estimate)
+        counts = re.findall(r"(?m)^\s*([0-9]{1,12})[\s,;]*$", "\n".join(lines[:above]))
+        stated = int(counts[-1]) if counts else 0
+        return cls(path, above, tuple(columns), delimiter, "," if comma else ".", units, estimate, stated)
 
     def _coordinates(self, block: pd.DataFrame) -> Array:
         for column in (name for name in block if block[name].dtype.kind not in "fiu"):
@@ -109,7 +114,9 @@ class TextCloud:
             )
             return next((row for place, row in enumerate(filled) if place == index), self.above + index + 1)
 
-    def blocks(self, most: int | None = None) -> Iterator[Array]:
+    def blocks(self) -> Iterator[Array]:
+        """A PTS of several scans has a count above each."""
+        stated, found, is_cut = self.stated, 0, False
         try:
             with pd.read_csv(
                 self.path,
@@ -124,11 +131,22 @@ class TextCloud:
                 encoding_errors="replace",
                 compression=None,
                 low_memory=False,
-                nrows=most,
                 chunksize=BLOCK,
             ) as reader:
-                yield from map(self._coordinates, reader)
+                for block in map(self._coordinates, reader):
+                    is_count = np.isfinite(block[:, 0]) & np.isnan(block[:, 1:]).all(axis=1) & (stated > 0)
+                    stated, found = stated + block[is_count, 0].sum(), found + (~is_count).sum()
+                    is_cut = (np.isfinite(block[-1:, 0]) & np.isnan(block[-1:, 2]) & ~is_count[-1:]).any()
+                    yield block[~is_count]
         except InputError:
             raise
-        except ValueError as error:
-            raise InputError(f"{self.path.name}: not readable as points ({str(error)[:150]}).") from None
+        except ValueError:
+            raise InputError(f"{self.path.name}: its rows are not alike, or a quote is left open.") from None
+        check_whole(self.path.name, stated, found)
+        if is_cut:
+            raise InputError(f"{self.path.name}: it is cut short, in the middle of its last point.")
+
+
+def read_text_cloud(path: Path) -> Cloud:
+    layout = TextCloud.of(path)
+    return gathered(path.name, layout.blocks(), layout.rows, layout.units)

@@ -1,0 +1,66 @@
+"""PLY, through trimesh. It is given text as doubles, since it would round a grid's coordinates to seven
+digits, and is held to the header's counts, since it would read a part of the text as the whole.
+"""
+
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from stylobate.core import limits
+from stylobate.core.errors import InputError
+from stylobate.core.formats.geometry.clouds import BLOCK, Cloud, check_whole, gathered
+from stylobate.core.formats.geometry.surface import check_single_precision, units_stated_in
+
+
+def header_of(path: Path) -> tuple[str, dict[str, int]]:
+    """With the count of each element."""
+    with path.open("rb") as file:
+        found = re.match(r"(?s).*?end_header *(\r\n|\n|\r)", file.read(65_536).decode("latin-1"))
+    counts = dict(re.findall(r"[\r\n]\s*element\s+(\S+)\s+(\d{1,18})\s", found[0] if found else ""))
+    if not found or "vertex" not in counts:
+        raise InputError(f"{path.name}: its PLY header is damaged or cut short, or lists no vertices.")
+    limits.check(path.name, int(counts["vertex"]), limits.SCAN_POINTS, "points")
+    return found[0], {element: int(count) for element, count in counts.items()}
+
+
+def loaded(path: Path) -> dict[str, Any]:
+    """Its ``vertices``, in their own precision, and any ``faces``."""
+    from trimesh.exchange.ply import load_ply
+
+    (header, counts), cause = header_of(path), "it is cut short, or not as its PLY header describes it"
+    lines = re.findall(r"[\r\n]\s*((?:format|element|property|end_header)\b[^\r\n]*)", header)
+    head, body = "\n".join(["ply", *lines, ""]), path.read_bytes()[len(header) :]
+    if "ascii" in head.split()[:3]:
+        rows = list(filter(bytes.strip, body.replace(b",", b".").rstrip(b"\x1a\0").splitlines()))
+        check_whole(path.name, sum(counts.values()), len(rows), "rows")
+        if len(rows) > sum(counts.values()):
+            raise InputError(f"{path.name}: it has {len(rows):,} rows, which is more than its header states.")
+        head, body = re.sub(r"\bfloat(32)?\b", "double", head), b"\n".join(rows)
+    elif "list" in head.split():
+        cause += "; or its lists differ in length, which is read only in text. Export it as text, or as LAS"
+    try:
+        with np.errstate(all="ignore"):
+            found = load_ply(io.BytesIO(head.encode() + body), fix_texture=False, skip_materials=True)
+        vertices = found.setdefault("vertices", np.zeros((0, 3)))
+        tables = (each.get("data") for each in found["metadata"]["_ply_raw"].values())
+        lists = (
+            t[n] for t in tables if isinstance(t, np.ndarray) for n in t.dtype.names or () if t.dtype[n].names
+        )
+        # It takes every binary list to be as long as the first.
+        is_sound = vertices.dtype != object and not any(np.ptp(each["f0"]) for each in lists if len(each))
+    except Exception:  # trimesh has no error of its own.
+        is_sound = False
+    if not is_sound:
+        raise InputError(f"{path.name}: {cause}.")
+    return dict(found)
+
+
+def read_ply(path: Path) -> Cloud:
+    vertices, units = loaded(path)["vertices"], units_stated_in(header_of(path)[0])
+    cloud = gathered(path.name, np.split(vertices, range(BLOCK, len(vertices), BLOCK)), len(vertices), units)
+    if vertices.dtype.char == "f":
+        check_single_precision(path.name, cloud.points, "this PLY, with seven digits,")
+    return cloud
