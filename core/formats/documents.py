@@ -20,6 +20,14 @@ _PLAIN_DOCTYPE = re.compile(r"<!DOCTYPE\s+[\w:-]+\s*\[(?:\s*+<!(?:ELEMENT|ATTLIS
 """One that only lists elements and attributes, as ShakeMap's do. It is dropped unread."""
 
 
+def _damaged(path: Path, form: str, line: int) -> InputError:
+    return InputError(
+        phrase(
+            "{file}, line {line}: the {form} is damaged or cut short.", file=path.name, line=line, form=form
+        )
+    )
+
+
 def read_xml(path: Path) -> Element:
     """The root element, with namespaces dropped from every tag."""
     text = re.sub(r"^\s*<\?xml[^>]*\?>", "", read_text(path))
@@ -38,9 +46,7 @@ def read_xml(path: Path) -> Element:
             )
         ) from None
     except ParseError as error:
-        raise InputError(
-            phrase("{file}: the XML is damaged or cut short ({error}).", file=path.name, error=error)
-        ) from None
+        raise _damaged(path, "XML", error.position[0]) from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     return root
@@ -54,13 +60,8 @@ def read_json(path: Path, encoding: str | None = None, notes: list[Note] | None 
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        raise InputError(
-            phrase(
-                "{file}, line {lineno}: the JSON is damaged or cut short ({msg}).",
-                file=path.name,
-                lineno=error.lineno,
-                msg=error.msg,
-            )
-        ) from None
+        raise _damaged(path, "JSON", error.lineno) from None
+    except ValueError:  # A number has thousands of digits.
+        raise _damaged(path, "JSON", 1) from None
     except RecursionError:
         raise InputError(phrase("{file}: the JSON is nested too deeply.", file=path.name)) from None

@@ -19,6 +19,7 @@ from stylobate.core.storage import is_litter
 
 Location: TypeAlias = str | PathLike[str]
 Locations: TypeAlias = Location | Iterable[Location]
+_FILES = term("follows a large number", "files")
 
 
 def is_zip(path: Path) -> bool:
@@ -31,25 +32,15 @@ def open_zip(path: Path, limit: int = limits.UNPACKED_BYTES) -> Iterator[zipfile
     """A zip whose stated sizes are within the limits. ``zipfile`` never yields more than is stated."""
     try:
         with zipfile.ZipFile(path) as archive:
-            limits.check(
-                path.name,
-                len(archive.infolist()),
-                limits.ARCHIVE_FILES,
-                term("follows a large number", "files"),
-            )
-            limits.check_bytes(
-                path.name,
-                sum(item.file_size for item in archive.infolist()),
-                limit,
-                term("follows MB", "unpacked"),
-            )
-            if any(item.flag_bits & 1 for item in archive.infolist()):
+            items = archive.infolist()
+            limits.check(path.name, len(items), limits.ARCHIVE_FILES, _FILES)
+            size = sum(item.file_size for item in items)
+            limits.check_bytes(path.name, size, limit, term("follows MB", "unpacked"))
+            if any(item.flag_bits & 1 for item in items):
                 raise InputError(phrase("{file}: the zip has a password. Unpack it first.", file=path.name))
             yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
-        raise InputError(
-            phrase("{file}: the zip is damaged or cut short ({error}).", file=path.name, error=error)
-        ) from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError):
+        raise InputError(phrase("{file}: the zip is damaged or cut short.", file=path.name)) from None
 
 
 def _is_clutter(parts: Iterable[str]) -> bool:
@@ -104,9 +95,7 @@ class Bundle:
         for path in folder.rglob("*"):
             if path.is_file() and not _is_clutter(path.relative_to(folder).parts):
                 found.append(path)
-                limits.check(
-                    folder.name, len(found), limits.ARCHIVE_FILES, term("follows a large number", "files")
-                )
+                limits.check(folder.name, len(found), limits.ARCHIVE_FILES, _FILES)
         self.files += sorted(found)
 
     def _unpack(self, path: Path) -> None:

@@ -62,10 +62,8 @@ def _opened(path: Path) -> Iterator[Any]:
     try:
         with h5py.File(path, "r") as file:
             yield file
-    except (OSError, KeyError, TypeError) as error:
-        raise InputError(
-            f"{path.name}: not OpenQuake's gmf-data export, or a damaged one ({error})."
-        ) from None
+    except (OSError, KeyError, TypeError):
+        raise InputError(f"{path.name}: not OpenQuake's gmf-data export, or a damaged one.") from None
 
 
 def _member(file: Any, path: str) -> Any:

@@ -86,10 +86,11 @@ def _read_grid(path: Path) -> _GridFile:
         data = np.loadtxt(io.StringIO(text), ndmin=2) if text else np.zeros((0, len(fields)))
         columns = {name: data[:, int(field.attrib["index"]) - 1] for name, field in fields.items()}
         stated_lon, stated_lat = columns["LON"], columns["LAT"]
-    except (KeyError, ValueError, IndexError) as error:
-        raise InputError(
-            phrase("{file}: the grid is damaged ({error}).", file=path.name, error=error)
-        ) from None
+    except (KeyError, ValueError, IndexError):
+        damaged = phrase(
+            "{file}: the grid is damaged: a bound, a column or a number is missing.", file=path.name
+        )
+        raise InputError(damaged) from None
     if len(data) != across * down or min(across, down) < 2:
         raise InputError(
             f"{path.name}: the grid is cut short or damaged: it has {len(data):,} rows, where {across} × "
@@ -212,10 +213,8 @@ def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> 
         place=about.get("event_description", ""),
         day=about.get("event_timestamp", "")[:10],
     )
-    try:
-        epicentre = float(about["lon"]), float(about["lat"])
-    except (KeyError, ValueError):
-        epicentre = None
+    lon, lat = _stated(about, "lon", -361, 361), _stated(about, "lat", -91, 91)
+    epicentre = None if lon is None or lat is None else (lon, lat)
     vs30 = Raster(grid.lon, grid.lat, grid.columns["SVEL"]) if "SVEL" in grid.columns else None
     is_mean = grid.component in _MEAN_COMPONENTS
     return ShakingGrid(

@@ -57,8 +57,9 @@ def stations_in_json(path: Path) -> list[Station]:
             stations.append(Station(name, lon, lat, about.get("vs30"), channels, felt))
     except InputError:
         raise
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
-        raise InputError(f"{path.name}: not a ShakeMap station list (at {error}).") from None
+    except (LookupError, TypeError, ValueError, AttributeError):
+        fault = f"feature {len(stations) + 1} lacks its properties, its channels' amplitudes or its place"
+        raise InputError(f"{path.name}: not a ShakeMap station list, or {fault}.") from None
     return stations
 
 

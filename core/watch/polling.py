@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from stylobate.core.errors import InputError
 from stylobate.core.formats.feeds.reply import Reply
 from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.language.phrases import clause, message_of, moment, phrase
@@ -18,7 +19,6 @@ from stylobate.core.watch.client import FeedError
 from stylobate.core.watch.feeds import Feed, Interest
 from stylobate.core.watch.health import FeedHealth, Health
 from stylobate.core.watch.products import fetch_details, wants_details
-from stylobate.core.watch.verdicts import cause_of
 from stylobate.core.workspace.earthquakes import Details, Event
 
 LONGEST_CATCH_UP = datetime.timedelta(days=30)
@@ -101,7 +101,8 @@ class Poller:
         return problems
 
     def _complain(self, error: Exception, about: str = "") -> str:
-        cause = message_of(error) if isinstance(error, FeedError) else cause_of(error)
+        is_worded = isinstance(error, FeedError | InputError | OSError)
+        cause = message_of(error) if is_worded else phrase("its reply could not be read")
         if isinstance(error, FeedError) and error.wait:
             self._extras_wait = self._steady() + error.wait
         self._problems.append(f"{self.feed.name}{about}: {cause}.")

@@ -1,4 +1,4 @@
-"""The GeoJSON of the USGS and of EMSC, AFAD's JSON, and ShakeMap's ``rupture.json``."""
+"""The GeoJSON of the USGS, INGV and EMSC, AFAD's JSON, and ShakeMap's ``rupture.json``."""
 
 import datetime
 import operator
@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from stylobate.core.errors import InputError
 from stylobate.core.formats.feeds.mechanisms import COMPONENTS, planes_of
-from stylobate.core.formats.feeds.reply import Reply, bulletin_of
+from stylobate.core.formats.feeds.reply import Reply, bulletin_of, cause_of
 from stylobate.core.hazard.bulletin import Bulletin, ShakeMapProduct
 from stylobate.core.hazard.reported import check_fault
 
@@ -18,13 +18,14 @@ _RAKES = {"RS": 90.0, "NM": -90.0, "SS": 0.0}
 _SECONDS = (1e9, 4e9)
 """Of this century. As milliseconds they are weeks of 1970, and a real report of then was updated since."""
 
-_FAULTS = (KeyError, TypeError, AttributeError, ValueError, OverflowError)
-_EXPECTED = "Expected the JSON of the USGS, EMSC or AFAD, or rupture.json."
+_FAULTS = (LookupError, TypeError, AttributeError, ValueError, ArithmeticError)
+_EXPECTED = "Expected the JSON of the USGS, INGV, EMSC or AFAD, or rupture.json."
 
 
-def _time(milliseconds: float | None) -> datetime.datetime | None:
+def _time(stated: Json) -> Json:
+    """A number is in milliseconds. Text is for a bulletin to read."""
     epoch = datetime.datetime.fromtimestamp(0, datetime.UTC)
-    return None if milliseconds is None else epoch + datetime.timedelta(milliseconds=milliseconds)
+    return epoch + datetime.timedelta(milliseconds=stated) if isinstance(stated, int | float) else stated
 
 
 def _preferred(products: list[Json]) -> Json:
@@ -73,16 +74,13 @@ def _planes(products: Json) -> Sequence[Sequence[Json]]:
 
 def _usgs(feature: Json) -> Bulletin:
     about, (lon, lat, *depth) = feature["properties"], feature["geometry"]["coordinates"]
-    if (
-        about["time"]
-        and about["time"] > _SECONDS[0]
-        and max(about["time"], about.get("updated") or 0) < _SECONDS[1]
-    ):
+    times = [each for each in (about["time"], about.get("updated")) if isinstance(each, int | float)]
+    if about["time"] in times and about["time"] > _SECONDS[0] and max(times) < _SECONDS[1]:
         raise InputError(f"time is {about['time']}, which seems to be in seconds, and not in milliseconds")
     products = about.get("products") or {}
     shakemap = _preferred(products.get("shakemap", []))
     return bulletin_of(
-        id=feature.get("id") or "",
+        id=str(feature.get("id") or about.get("eventId") or ""),
         ids=[each for each in (about.get("ids") or "").split(",") if each],
         time=_time(about["time"]),
         updated=_time(about.get("updated")),
@@ -186,13 +184,14 @@ def _entry(entry: Json, deleted: bool) -> Bulletin:
 
 
 def _cause(error: Exception) -> str:
-    return f"it lacks {error}" if isinstance(error, KeyError) else str(error)[:300].rstrip(".")
+    cause = str(cause_of(error))[:300].rstrip(".")
+    return f"{cause}." if isinstance(error, InputError) else f"{cause}. {_EXPECTED}"
 
 
 def _legible(entry: Json) -> list[Json]:
     """The id, magnitude, longitude and latitude of an entry that cannot be read, as far as they are there."""
     paths = (
-        [("properties", "unid"), ("id",), ("eventID",)],
+        [("properties", "unid"), ("id",), ("eventID",), ("properties", "eventId")],
         [("properties", "mag"), ("magnitude",)],
         [("geometry", "coordinates", 0), ("longitude",)],
         [("geometry", "coordinates", 1), ("latitude",)],
@@ -207,15 +206,10 @@ def _legible(entry: Json) -> list[Json]:
     return [first(each) for each in paths]
 
 
-def _generated(document: Json) -> datetime.datetime | None:
-    try:
-        return _time(document["metadata"]["generated"])
-    except _FAULTS:
-        return None
-
-
 def json_reply(document: Json, origin: str) -> Reply:
-    reply = Reply(generated=_generated(document))
+    reply = Reply()
+    with suppress(*_FAULTS):
+        reply.generated = _time(float(document["metadata"]["generated"]))
     try:
         if isinstance(document, list):
             entries, deleted = document, False
@@ -225,14 +219,11 @@ def json_reply(document: Json, origin: str) -> Reply:
             deleted = document.get("action") == "delete"
             document = document.get("data", document)
             entries = list(document.get("features", [document]))
-    except InputError as error:
-        raise InputError(f"{origin}: {_cause(error)}.") from None
     except _FAULTS as error:
-        raise InputError(f"{origin}: {_cause(error)}. {_EXPECTED}") from None
+        raise InputError(f"{origin}: {_cause(error)}") from None
     for number, entry in enumerate(entries, start=1):
         try:
             reply.bulletins.append(_entry(entry, deleted))
         except _FAULTS as error:
-            expected = "" if isinstance(error, InputError) else f" {_EXPECTED}"
-            reply.skip(f"{origin}, event {number}", f"{_cause(error)}.{expected}", *_legible(entry))
+            reply.skip(f"{origin}, event {number}", _cause(error), *_legible(entry))
     return reply

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
+from stylobate.core.errors import InputError
 from stylobate.core.formats.feeds.mechanisms import COMPONENTS, planes_of
 from stylobate.core.formats.feeds.reply import Reply, bulletin_of
 from stylobate.core.hazard.bulletin import AGREE_MAGNITUDE, Bulletin
@@ -59,9 +60,8 @@ def _magnitude(event: Element) -> tuple[Element, list[Note]]:
     chosen = max(moments or sized, key=_size, default=Element("magnitude"))
     if named in sized and (named in moments or not moments or _size(named) > _size(chosen) + AGREE_MAGNITUDE):
         return named, []
-    if len(set(sized)) < 2:
+    if (count := len(set(sized))) < 2:
         return chosen, []
-    count = len(set(sized))
     if len(moments) == 1:
         taken = phrase(
             "The file gives {number} magnitudes, and the moment magnitude was taken.", number=count
@@ -89,7 +89,7 @@ def _kind(event: Element) -> str:
 
 def _bulletin(event: Element) -> Bulletin:
     if not (origins := _options(event, "origin")):
-        raise ValueError(phrase("it has no origin, so neither time nor place"))
+        raise InputError(phrase("it has no origin, so neither time nor place"))
     origin, kind = origins[0], _kind(event)
     magnitude, notes = _magnitude(event)
     metres = float(stated) if (stated := _value(origin, "depth")) else None

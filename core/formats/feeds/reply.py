@@ -23,6 +23,17 @@ class Skipped:
     lat: float | None
 
 
+def cause_of(fault: object) -> object:
+    """In our words, where the fault is Python's own."""
+    if isinstance(fault, KeyError):
+        return f"it lacks '{fault.args[0]}'"
+    return (
+        fault
+        if isinstance(fault, InputError | str)
+        else "a value in it is not of the kind that belongs there"
+    )
+
+
 def _number(cell: object) -> float | None:
     try:
         number = float(str(cell).replace(",", "."))
@@ -42,7 +53,7 @@ class Reply:
     def skip(
         self, place: str, cause: object, id: object, magnitude: object, lon: object, lat: object
     ) -> None:
-        name = one_line(str(id or ""))[:200]
+        name, cause = one_line(str(id or ""))[:200], cause_of(cause)
         problem = arranged("{place}: {cause}", place=joined([place, name and f"({name[:40]})"]), cause=cause)
         self.skipped.append(Skipped(problem, name, _number(magnitude), _number(lon), _number(lat)))
 

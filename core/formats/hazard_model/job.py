@@ -23,10 +23,9 @@ class Job:
         parser = configparser.ConfigParser(interpolation=None, strict=False, inline_comment_prefixes=("#",))
         try:
             parser.read_string("[top]\n" + read_text(path, limits.TABLE_BYTES))
-        except configparser.Error as error:
-            raise InputError(
-                f"{path.name}: not readable as a job file ({' '.join(str(error).split())[:200]})."
-            ) from None
+        except configparser.ParsingError as error:
+            line = error.errors[0][0] - 1
+            raise InputError(f"{path.name}, line {line}: expected a [section], or key = value.") from None
         settings: dict[str, str] = {}
         for key, value in (each for part in parser.values() for each in part.items() if each[1]):
             if settings.setdefault(key, value) != value and key != "description":

@@ -36,7 +36,7 @@ _RUNNING = """
     concurrent_tasks cache_distances cachedir cholesky_limit max_blocks max_data_transfer max_gmvs_chunk
     max_potential_gmfs max_potential_paths max_sites_correl max_sites_per_tile max_sites_per_gmf max_weight
     min_weight minimum_engine_version outs_per_task time_per_task tiling split_by_gsim job_id
-    ignore_encoding_errors
+    ignore_encoding_errors tile_spec
 """
 _FOR_WHAT_IS_REFUSED = """
     reference_depth_to_1pt0km_per_sec reference_depth_to_2pt5km_per_sec reference_backarc reference_siteclass

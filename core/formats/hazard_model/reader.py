@@ -13,7 +13,7 @@ from stylobate.core.formats.hazard_model.cells import read_cells
 from stylobate.core.formats.hazard_model.folder import ModelFolder
 from stylobate.core.formats.hazard_model.job import Job
 from stylobate.core.formats.hazard_model.job_ground import ground_of
-from stylobate.core.formats.hazard_model.sources import MAGNITUDE_BIN, FileSource, Meshing, SourceReader
+from stylobate.core.formats.hazard_model.sources import FileSource, Meshing, SourceReader
 from stylobate.core.formats.hazard_model.trees import (
     BranchSet,
     NotModelled,
@@ -27,6 +27,7 @@ from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL, ground_motion
 from stylobate.core.hazard.gmm.kotha_2020 import Kotha2020
 from stylobate.core.hazard.tree.model import TRUNCATION, Gap, HazardModel, Region, TreeSource
 from stylobate.core.language.notes import Note, caution, remark
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 
 _ANY_REGION = "*"
@@ -66,11 +67,7 @@ def _ground_motion_sets(job: Job, folder: ModelFolder, name: str) -> dict[str, B
         return by_region
     if "gsim" not in job.settings:
         raise InputError(
-            caution(
-                "gmm_assumed",
-                "{job}: it names no ground-motion model (gsim_logic_tree_file or gsim).",
-                job=job.name,
-            )
+            phrase("{job}: it names no ground-motion model (gsim_logic_tree_file or gsim).", job=job.name)
         )
     return {
         _ANY_REGION: BranchSet({"uncertaintyType": "gmpeModel"}, [job.settings["gsim"]], np.ones(1), False)
@@ -136,13 +133,11 @@ def _assumed(job: Job, ground: set[str], regions: Mapping[str, Region]) -> Itera
             "No site model gives xvf, so every site was taken to lie in the forearc, which shakes more.",
         )
     if "vs30measured" not in ground and any(isinstance(each, Kotha2020) for each in branches):
-        yield (
-            caution(
-                "vs30_inferred",
-                "{job} has no reference_vs30_type, so Vs30 was taken as inferred, as recent OpenQuake "
-                "engines take it. Older ones took it as measured.",
-                job=job.name,
-            )
+        yield caution(
+            "vs30_inferred",
+            "{job} has no reference_vs30_type, so Vs30 was taken as inferred, as recent OpenQuake "
+            "engines take it. Older ones took it as measured.",
+            job=job.name,
         )
     for key, usual in (("maximum_distance", _USUAL_REACH_KM), ("truncation_level", TRUNCATION)):
         if key not in job.settings:
@@ -158,7 +153,7 @@ def _assumed(job: Job, ground: set[str], regions: Mapping[str, Region]) -> Itera
 def _from_job(folder: ModelFolder, name: str, progress: Callable[[float], object]) -> HazardModel:
     job = Job.read(folder.needed(name, "")[1])
     spacings = ("area_source_discretization", "rupture_mesh_spacing", "complex_fault_mesh_spacing")
-    width = max(job.number("width_of_mfd_bin", MAGNITUDE_BIN, 2), 0.01)
+    width = max(job.number("width_of_mfd_bin", 0, 2), 0.01) if "width_of_mfd_bin" in job.settings else None
     stated_km = (max(job.number(key, 0), 0.25) if key in job.settings else None for key in spacings)
     reader = SourceReader(Meshing(width, *stated_km))
     distances = job.by_region("maximum_distance", _USUAL_REACH_KM, _FARTHEST_KM)
@@ -197,19 +192,12 @@ def _from_job(folder: ModelFolder, name: str, progress: Callable[[float], object
             ]
 
     ground = ground_of(job, folder, name)
-    notes: list[Note] = (
-        [
-            remark(
-                "sources_discarded",
-                "As {job} says, sources in {names} were left out.",
-                job=job.name,
-                names=some_of(discarded),
-            )
-        ]
-        if discarded
-        else []
-    )
-    notes += [*ground.notes, *_assumed(job, ground.stated, regions), *reader.notes]
+    notes = [*ground.notes, *_assumed(job, ground.stated, regions), *reader.notes]
+    if discarded:
+        left_out = phrase(
+            "As {job} says, sources in {names} were left out.", job=job.name, names=some_of(discarded)
+        )
+        notes.insert(0, remark("sources_discarded", left_out))
     title = " ".join(job.settings.get("description", "").strip("[] ").split())[:100]
     return HazardModel(
         f"{title} ({job.name})" if title else job.name,

@@ -35,7 +35,7 @@ _TYPES = ("areaSource", "pointSource", "multiPointSource", "simpleFaultSource", 
 class Meshing:
     """What a job states: the width of a magnitude bin, and spacings in km."""
 
-    magnitude_bin: float = MAGNITUDE_BIN
+    magnitude_bin: float | None = None
     area: float | None = None
     simple_fault: float | None = None
     complex_fault: float | None = None
@@ -118,51 +118,41 @@ def gutenberg_richter(
     return edges[:-1] + (width or edges[1] - edges[0]) / 2, above[:-1] - above[1:]
 
 
-def _law(kind: str, values: dict[str, float], lists: dict[str, Array], width: float) -> tuple[Array, Array]:
+def _law(
+    kind: str, values: dict[str, float], lists: dict[str, Array], width: float | None
+) -> tuple[Array, Array]:
+    """``width`` is the job's, for a law without its own."""
+    width = values.get("binWidth", width)
     if kind == "truncGutenbergRichterMFD":
-        width = values.get("binWidth", width)
-        return gutenberg_richter(
-            values["aValue"], values["bValue"], values["minMag"], values["maxMag"], width
-        )
+        a, b, low, high = (values[name] for name in ("aValue", "bValue", "minMag", "maxMag"))
+        return gutenberg_richter(a, b, low, high, MAGNITUDE_BIN if width is None else width)
     if kind == "incrementalMFD":
-        return values["minMag"] + values["binWidth"] * np.arange(len(lists["occurRates"])), lists[
-            "occurRates"
-        ]
+        if not (width and width > 0):
+            raise InputError("its rates need a positive binWidth, or a job with width_of_mfd_bin")
+        return values["minMag"] + width * np.arange(len(lists["occurRates"])), lists["occurRates"]
     if kind == "arbitraryMFD":
         return lists["magnitudes"], lists["occurRates"]
     raise NotModelled(f"the magnitude distribution {kind} is not modelled")
 
 
-def _laws(node: Element, width: float) -> list[tuple[Array, Array]]:
+def _laws(node: Element, width: float | None) -> list[tuple[Array, Array]]:
     """Magnitudes and rates: one pair, or one for each point of a multi-point source."""
     if (law := next((child for child in node if child.tag.endswith("MFD")), None)) is None:
         raise InputError("it has no magnitude distribution")
     lists = {child.tag: _numbers(child.text) for child in law}
     if law.tag != "multiMFD":
-        return [_law(law.tag, {key: float(value) for key, value in law.attrib.items()}, lists, width)]
+        return [_law(law.tag, _stated(law), lists, width)]
     size = len(_places(node))
-    names = {
-        "a_val": "aValue",
-        "b_val": "bValue",
-        "min_mag": "minMag",
-        "max_mag": "maxMag",
-        "bin_width": "binWidth",
-    }
+    names = {"a_val": "aValue", "b_val": "bValue", "bin_width": "binWidth"}
+    names |= {"min_mag": "minMag", "max_mag": "maxMag"}
     values = {new: np.broadcast_to(lists[old], size) for old, new in names.items() if old in lists}
     lengths = lists.get("lengths", np.zeros(1))
     ends = np.cumsum(np.repeat(lengths, size) if len(lengths) == 1 else lengths).astype(int)
     split = {name: np.split(lists[name], ends[:-1]) for name in ("occurRates", "magnitudes") if name in lists}
     if len(ends) != size or any(len(lists[name]) != ends[-1] for name in split):
         raise InputError(f"its lengths do not match its {size} points and their rates")
-    return [
-        _law(
-            law.get("kind", ""),
-            {k: v[n] for k, v in values.items()},
-            {k: v[n] for k, v in split.items()},
-            width,
-        )
-        for n in range(size)
-    ]
+    own = (({k: v[n] for k, v in values.items()}, {k: v[n] for k, v in split.items()}) for n in range(size))
+    return [_law(law.get("kind", ""), *each, width) for each in own]
 
 
 def _rate_table(laws: list[tuple[Array, Array]]) -> tuple[Array, Array]:
@@ -192,9 +182,9 @@ def _check_distributions(
 ) -> None:
     for name, choices in (("nodal planes", planes), ("depths", depths)):
         if abs((total := sum(choice.probability for choice in choices)) - 1) > 1e-3:
-            raise ValueError(f"the probabilities of its {name} sum to {total:g}, not 1")
+            raise InputError(f"the probabilities of its {name} sum to {total:g}, not 1")
     if not all(layer[0] <= each.depth <= layer[1] for each in depths) or layer[0] >= layer[1]:
-        raise ValueError("its hypocentres must lie between its upper and its lower depth")
+        raise InputError("its hypocentres must lie between its upper and its lower depth")
 
 
 def _points(node: Element, scaling: str, aspect_ratio: float, meshing: Meshing) -> Points:
@@ -305,8 +295,12 @@ class SourceReader:
                 sources.append(self._source(node, region))
             except NotModelled as error:
                 sources.append(FileSource(node.get("id", ""), region, node, lacking=f"{name}: {error}"))
-            except (KeyError, ValueError) as error:
-                problems.append(f"{name}: {'missing ' if isinstance(error, KeyError) else ''}{error}")
+            except InputError as error:
+                problems.append(f"{name}: {error}")
+            except KeyError as error:
+                problems.append(f"{name}: missing '{error.args[0]}'")
+            except (ValueError, TypeError):
+                problems.append(f"{name}: one of its values is missing, or is no number")
         if len({source.id for source in sources}) < len(sources):
             problems.append("an id is used twice")
         if problems:

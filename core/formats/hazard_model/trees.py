@@ -112,8 +112,8 @@ def ground_motion_branch(text: str) -> Branch:
         branch: Branch = _MODELS[name](options)
     except NotModelled:
         raise
-    except ValueError as error:
-        raise InputError(f"an option of {name} is no number ({error})") from None
+    except ValueError:
+        raise InputError(f"an option of {name} is no number: {' '.join(rest.split())[:100]}") from None
     if unread := [*options, *setting.sub("", rest).split()]:
         raise NotModelled(f"the option {unread[0]} of {name} is not modelled")
     return branch
