@@ -7,6 +7,7 @@ import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
 from stylobate.core.errors import InputError, some_of
+from stylobate.core.hazard.other_measure import Expected
 from stylobate.core.hazard.scenario import LognormalField, Scenario, correlated_field
 from stylobate.core.hazard.sites import on_other_ground
 from stylobate.core.language.notes import Note, caution, monuments, remark
@@ -17,6 +18,7 @@ from stylobate.core.structures.asset import Portfolio
 LARGER_OVER_MEAN: dict[Measure, float] = {"PGA": 1.10, "PGV": 1.10}
 """The larger horizontal component over the geometric mean. The Athens 1999 stations give 1.095 for PGA;
 that for PGV is ShakeMap's own, after Beyer and Bommer (2006)."""
+_USUAL_MAGNITUDE, _USUAL_KM = 6.5, 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +72,13 @@ def _conversion(grid: ShakingGrid, divisor: Mapping[Measure, float]) -> Note:
     return remark("map_component", joined([given, divided]))
 
 
+def _usual(grid: ShakingGrid, vs30: Array) -> Expected:
+    """ESHM20's model on this ground. Neither its site term nor its sigma depends on the distance."""
+    return Expected.of(
+        np.zeros(1), np.array([grid.magnitude or _USUAL_MAGNITUDE]), np.array([_USUAL_KM]), vs30
+    )
+
+
 def scenario_from_grid(
     portfolio: Portfolio,
     grid: ShakingGrid,
@@ -85,7 +94,19 @@ def scenario_from_grid(
         raise InputError(phrase("the larger component over the geometric mean must be from 1 to 2."))
     notes = [*grid.notes, _conversion(grid, divisor)]
     ground = grid.vs30.at(portfolio.lon, portfolio.lat) if grid.vs30 else None
+    own = on_map = _usual(grid, portfolio.grounds.vs30)
     if ground is not None:
+        softer = on_other_ground(portfolio, ground) & (portfolio.grounds.vs30 < ground)
+        on_map = _usual(grid, np.where(softer, ground, portfolio.grounds.vs30))
+        ground = np.where(softer, portfolio.grounds.vs30, ground)
+        if softer.any():
+            notes.append(
+                remark(
+                    "ground_adjusted",
+                    "The map is for harder ground, so its shaking was raised to suit that of {monuments}.",
+                    monuments=monuments(np.array(portfolio.ids)[softer]),
+                )
+            )
         unlike = [
             phrase(
                 "{monument} ({mapped:,.0f} m/s on the map, {own:,.0f} its own)",
@@ -108,6 +129,7 @@ def scenario_from_grid(
     mapped: dict[Measure, Array] = {}
     for measure, raster in grid.medians.items():
         median = raster.at(portfolio.lon, portfolio.lat) / divisor[measure]
+        median *= np.exp(own.log_median[measure] - on_map.log_median[measure])
         sigma = (
             grid.sigmas[measure].at(portfolio.lon, portfolio.lat)
             if measure in grid.sigmas
@@ -115,25 +137,17 @@ def scenario_from_grid(
         )
         mapped[measure] = np.isfinite(median)
         if (np.isnan(sigma) & mapped[measure]).any():
-            exact[measure] = (
-                remark(
-                    "sigma_modelled",
-                    "The map has no {measure} uncertainty at some or all assets, so the model's was taken.",
-                    measure=measure,
-                )
-                if modelled
-                else caution(
-                    "sigma_missing",
-                    "The map has no {measure} uncertainty at some or all assets, so its medians were taken "
-                    "as exact. That understates small chances: add uncertainty.xml.",
-                    measure=measure,
-                )
+            exact[measure] = remark(
+                "sigma_modelled",
+                "The map has no {measure} uncertainty at some or all assets, so the model's was taken.",
+                measure=measure,
             )
         if modelled:
             other = modelled.fields[measure]
             sigma = np.where(np.isnan(sigma + median), other.sigma, sigma)
             median = np.where(mapped[measure], median, other.median)
-        fields[measure] = correlated_field(portfolio, measure, median, np.nan_to_num(sigma) + 0 * median)
+        sigma = np.where(np.isnan(sigma), own.sigma[measure], sigma)
+        fields[measure] = correlated_field(portfolio, measure, median, sigma + 0 * median)
     first, raster = next(iter(grid.medians.items()))
     outside = ~mapped[first]
     if outside.all():

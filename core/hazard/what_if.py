@@ -46,6 +46,7 @@ _DEEP_MODELS = {"interface": "bchydro-interface", "slab": "bchydro-slab"}
 _INTERFACE_DIP = 20.0
 _ASPECT_RATIO = 1.5
 _SURPRISING_EVENT_TERM = 3.5
+_SURPRISING_RATIO = 20.0
 
 
 class Earthquake(Model):
@@ -252,7 +253,8 @@ def conditioned(
                     names=some_of(far, 4),
                 )
             )
-        stations = stations.take(np.flatnonzero(near))
+        stations, left_out = _credible(stations.take(np.flatnonzero(near)), predict)
+        notes += left_out
         label = plural(
             "{earthquake}, conditioned on {count} station",
             "{earthquake}, conditioned on {count} stations",
@@ -288,6 +290,25 @@ def conditioned(
     )
 
 
+def _credible(stations: Stations, predict: Predict) -> tuple[Stations, list[Note]]:
+    """Without those that read far too little. A dead channel or a wrong unit would call off visits."""
+    weak = np.zeros(len(stations), bool)
+    for measure, readings in stations.readings.items():
+        median = np.exp(predict(measure, stations.lon, stations.lat, stations.vs30).log_median)
+        weak |= (readings > 0) & (readings < median / _SURPRISING_RATIO)
+    if not weak.any():
+        return stations, []
+    cause = phrase(
+        "Readings under 1/{ratio:g} of the model's cannot be used: {names}. Check their units, and the "
+        "magnitude and epicentre.",
+        ratio=_SURPRISING_RATIO,
+        names=some_of(np.array(stations.ids)[weak].tolist(), 4),
+    )
+    if weak.mean() > 0.5:
+        raise InputError(cause)
+    return stations.take(np.flatnonzero(~weak)), [caution("weak_readings", cause)]
+
+
 def _station_notes(pga: Conditioner, readings: int) -> list[Note]:
     if not readings:
         return []
@@ -300,7 +321,9 @@ def _station_notes(pga: Conditioner, readings: int) -> list[Note]:
             ratio=ratio,
         )
     ]
-    if abs(event_term) > _SURPRISING_EVENT_TERM or pga.stations["residual"].abs().max() > np.log(20):
+    if abs(event_term) > _SURPRISING_EVENT_TERM or pga.stations["residual"].abs().max() > np.log(
+        _SURPRISING_RATIO
+    ):
         notes.append(
             question(
                 "odd_readings",
