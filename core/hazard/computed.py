@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from stylobate.core.hazard.curves import HazardCurve, HazardCurves
+from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.hazard.gmm.branch import TECTONICS
 from stylobate.core.hazard.occurrence import COARSE, Occurrence, levels
 from stylobate.core.language.notes import Note, caution
@@ -99,6 +100,10 @@ class ComputedCurves(HazardCurves):
             "curve_starts", "It can fail under weaker shaking than this hazard lists: rates are too low."
         )
         return dict(zip((beyond, below), super().omissions(occurrence, probability).values(), strict=True))
+
+    def continuations(self) -> Mapping[Note, Hazard]:
+        """Its levels span all the shaking that its model gives."""
+        return {}
 
     def site_cautions(self) -> Mapping[Note, Array]:
         return self.cautions

@@ -1,7 +1,7 @@
 """Hazard curves: the annual rate of exceeding each intensity, at sites."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,11 +13,23 @@ from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
 
 _LOG_EDGES = {measure: np.log(levels(measure)) - LOG_STEP / 2 for measure in LOWEST}
+_LOG_RATES = -200.0, 20.0
+_SHORT = {
+    -1: caution(
+        "curve_stops", "Not covered: the hazard curve stops where it still matters. Add stronger levels."
+    ),
+    0: caution(
+        "curve_starts", "Not covered: the hazard curve starts where it already matters. Add weaker levels."
+    ),
+}
 
 
 @dataclass(frozen=True, eq=False)
 class HazardCurve:
-    """Rising intensities, with the positive, finite annual rate of exceeding each. Empty for no hazard."""
+    """Rising intensities, with the finite annual rate of exceeding each. Empty for no hazard.
+
+    The rates are positive, but for a last one of 0 where the curve is known to end.
+    """
 
     intensities: Array
     rates: Array
@@ -26,10 +38,27 @@ class HazardCurve:
         """The rate in each level's bin, interpolated in log-log. All beyond the last point counts at it."""
         if not len(self.rates):
             return np.zeros(LEVELS)
-        edges = np.interp(_LOG_EDGES[measure], np.log(self.intensities), np.log(self.rates), right=-np.inf)
-        rates = np.exp(edges)
+        logs = np.log([self.intensities[self.rates > 0], self.rates[self.rates > 0]])
+        rates = np.exp(np.interp(_LOG_EDGES[measure], logs[0], logs[1], right=-np.inf))
         rates[:-1] -= rates[1:]
         return rates
+
+    def continued(self, measure: Measure, end: int) -> "HazardCurve":
+        """Straight on in log-log from its first (0) or last (-1) point, to that end of the levels.
+
+        Hazard curves bend downwards, so this is the most that the missing part is likely to hold.
+        """
+        if (self.rates > 0).sum() < 2 or not self.rates[end]:
+            return self
+        x, y = np.log([self.intensities[self.rates > 0], self.rates[self.rates > 0]])
+        far = _LOG_EDGES[measure][end]
+        if (far <= x[end]) if end else (far >= x[end]):
+            return self
+        rate = np.exp(np.clip(y[end] + (np.diff(y) / np.diff(x))[end] * (far - x[end]), *_LOG_RATES))
+        place = len(self.rates) if end else 0
+        return HazardCurve(
+            np.insert(self.intensities, place, np.exp(far)), np.insert(self.rates, place, rate)
+        )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -51,6 +80,14 @@ class HazardCurves(Hazard):
             caution("curve_everywhere", "The hazard curve names no place, so it is applied to every asset."),
         )
         return SiteMatch(np.zeros(len(portfolio), int), np.full(len(portfolio), np.nan), notes)
+
+    def continuations(self) -> Mapping[Note, Hazard]:
+        return {
+            note: replace(
+                self, curves={m: [c.continued(m, end) for c in own] for m, own in self.curves.items()}
+            )
+            for end, note in _SHORT.items()
+        }
 
     def omissions(self, occurrence: Occurrence, probability: Array) -> dict[Note, Array]:
         stops = caution(

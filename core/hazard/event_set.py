@@ -82,6 +82,10 @@ class Hazard:
         """For each way in which this hazard may be cut short: its warning, and the rate at stake by site."""
         return {}
 
+    def continuations(self) -> Mapping[Note, "Hazard"]:
+        """This hazard carried on past each of its ends, under the cause for which a rate is then withheld."""
+        return {}
+
     def scatter(self, measure: Measure) -> float:
         """Of the true intensity's logarithm about that which an event lists."""
         return 0.0

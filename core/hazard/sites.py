@@ -57,6 +57,12 @@ class SiteMatch:
     def covered(self) -> Array:
         return self.index >= 0
 
+    def without(self, assets: list[int]) -> "SiteMatch":
+        """With these not covered, for a cause other than distance."""
+        index, distance = self.index.copy(), self.distance_km.copy()
+        index[assets], distance[assets] = -1, np.nan
+        return SiteMatch(index, distance, self.notes)
+
 
 def _strangers(portfolio: Portfolio, sites: Sites) -> list[Note]:
     """Rows under a misspelt id would be lost to their asset, and lower its rate unnoticed."""

@@ -16,7 +16,7 @@ from stylobate.core.fragility.by_magnitude import USUAL_MIX
 from stylobate.core.fragility.closed_form import closed_form_curves
 from stylobate.core.fragility.curves import Lognormal
 from stylobate.core.fragility.fragility import Fragility
-from stylobate.core.fragility.limit_states import ROCKING_STATES
+from stylobate.core.fragility.limit_states import ROCKING_STATES, SHIFT_STATES
 from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.hazard.magnitudes import knows_magnitudes
 from stylobate.core.hazard.occurrence import Occurrence, levels
@@ -42,7 +42,14 @@ from stylobate.core.threads import on_all_cores
 
 _MATTERS = 0.05
 """The share of a rate that may rest on the end of a curve before the user is told."""
-
+_TOO_LOW = 1.5
+"""No rate is given where carrying the hazard on past its ends raises one by more than this factor."""
+_TOO_HARD = 1.5
+"""Nor where the hazard is for so many times the Vs30 of the asset's ground, which about halves a rate."""
+_HARDER_GROUND = caution(
+    "harder_ground",
+    "Not covered: the hazard is for much harder ground. Give one for the monument's own Vs30.",
+)
 
 _NO_SHAKING = caution(
     "no_shaking", "The hazard holds no shaking that reaches a limit state here; the rate is unknown, not nil."
@@ -138,6 +145,8 @@ def mean_annual_frequency(
     fragilities = suited(portfolio, fragilities, "PGV" in hazard.measures)
     match = hazard.match(portfolio, max_distance_km)
     joined = joined_rates(portfolio, fragilities, hazard, match, shifts=shifts)
+    withheld = _withheld(portfolio, fragilities, hazard, match, joined)
+    match = match.without(list(withheld))
     table, rate = joined.table, joined.table["maf"].to_numpy()
     low, high = joined.draws.ranges()
     table["maf_p05"] = rate * np.minimum(low, 1)
@@ -151,6 +160,7 @@ def mean_annual_frequency(
         outlived = position[table["p_still_standing"] < UNLIKELY_SURVIVAL]
         questioned |= {(index, _OUTLIVED) for index in outlived.tolist()}
     doubts = [(portfolio.ids[index], doubt) for index, doubt in sorted(questioned) if match.covered[index]]
+    doubts += [(portfolio.ids[index], cause) for index, cause in withheld.items()]
     by_asset: dict[str, tuple[Note, ...]] = {}
     for asset_id, doubt in doubts:
         by_asset[asset_id] = (*by_asset.get(asset_id, ()), doubt)
@@ -232,6 +242,21 @@ def joined_rates(
         )
     table, answered = result_rows(portfolio, fragilities, parts)
     return Joined(table, rate_draws(table, answered, portfolio, fragilities), fragilities, questioned)
+
+
+def _withheld(
+    portfolio: Portfolio, fragilities: Sequence[Fragility], hazard: Hazard, match: SiteMatch, joined: Joined
+) -> dict[int, Note]:
+    """By position, the assets whose rates would be far too low, each with the cause."""
+    causes: dict[int, Note] = {}
+    if not hazard.demonstration:
+        harder = hazard.sites.vs30[match.index] > _TOO_HARD * portfolio.grounds.vs30
+        causes = dict.fromkeys(np.flatnonzero(harder & portfolio.grounds.known).tolist(), _HARDER_GROUND)
+    rows = joined.table[~joined.table["limit_state"].isin(list(SHIFT_STATES))]
+    for cause, longer in hazard.continuations().items() if joined.questioned else ():
+        rates = joined_rates(portfolio, fragilities, longer, match).table["maf"].to_numpy()
+        causes = dict.fromkeys(rows["position"][rates > _TOO_LOW * rows["maf"]].tolist(), cause) | causes
+    return {index: causes[index] for index in sorted(causes) if match.covered[index]}
 
 
 def _questioned_sites(portfolio: Portfolio, hazard: Hazard, match: SiteMatch) -> list[tuple[int, Note]]:

@@ -38,6 +38,7 @@ def checked_curve(intensities: Array, rates: Array, place: str) -> HazardCurve:
     usable = np.isfinite(rates) & (rates > 0)  # A probability of exactly 1 or 0 gives no rate.
     if not usable.any() and rates.any():
         raise InputError(f"{place}: every probability is exactly 1 or 0, which gives no rates.")
+    usable[1:] |= usable[:-1] & (rates[1:] == 0)
     return HazardCurve(intensities[usable], np.minimum.accumulate(rates[usable]))
 
 
