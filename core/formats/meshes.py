@@ -106,11 +106,8 @@ def _likelier_up(pieces: list[Piece]) -> str:
         heights, near = corners[..., axis], 1e-2 * np.ptp(corners[..., axis])
         level = areas[:, axis] > 0.995 * np.linalg.norm(areas, axis=1)
         ends = heights.max(axis=1) < heights.min() + near, heights.min(axis=1) > heights.max() - near
-        return (
-            areas[level & ends[0], axis].sum(),
-            areas[level & ends[1], axis].sum(),
-            areas[level, axis].sum(),
-        )
+        bottom, top = (areas[level & end, axis].sum() for end in ends)
+        return bottom, top, areas[level, axis].sum()
 
     y, z = level_areas(1), level_areas(2)
     if bool(y[0]) != bool(z[0]):
@@ -145,11 +142,8 @@ def _stone(name: str, piece: Piece, to_metres: Array) -> tuple[Stone, float, boo
     limits.check(name, len(kept), limits.BLOCK_CORNERS, "corners")
     shown = 1 - _hollow(triangles, hull) / hull.volume
     share = shown if piece.volume is None else piece.volume * np.linalg.det(to_metres) / hull.volume
-    return (
-        Stone(name=name, corners=tuple(map(tuple, kept.tolist()))),
-        share,
-        1 - shown > 1.5 * (1 - share) + 0.02,
-    )
+    is_divided = 1 - shown > 1.5 * (1 - share) + 0.02
+    return Stone(name=name, corners=tuple(map(tuple, kept.tolist()))), share, is_divided
 
 
 def _questions(pieces: list[Piece], names: Array) -> list[str]:

@@ -13,6 +13,7 @@ from stylobate.core.formats.tables.delimited import first_rows
 from stylobate.core.formats.tables.fields import Field, fold
 from stylobate.core.formats.text import first_text
 
+_TEXT = (".csv", ".txt", ".tsv")
 _BY_HEADER = {"branchpath": "realizations", "multiplicity": "ruptures", "sesid": "events"}
 _BY_NAME = {
     "gmf-data": "gmfdata|gmf",
@@ -76,11 +77,7 @@ def sort_exports(bundle: Bundle) -> dict[str, Export]:
     for path, kind in kinds_of(bundle.files).items():
         if kind == Kind.HDF5:
             found["hdf5"].append(Export(path, {}))
-        elif kind in (Kind.FIELDS, Kind.TABLE, Kind.PROSE) and path.suffix.lower() in (
-            ".csv",
-            ".txt",
-            ".tsv",
-        ):
+        elif kind in (Kind.FIELDS, Kind.TABLE, Kind.PROSE) and path.suffix.lower() in _TEXT:
             head = first_text(path)
             comment = "".join(re.findall(r'(?m)^"?#.*', head)[:3])
             found["gmf-data" if kind == Kind.FIELDS else _kind(path, head)].append(

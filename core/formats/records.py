@@ -99,12 +99,8 @@ def read_suite(locations: Locations, units: str | None = None, dt: float | None 
             files.append(_read_file(path, units, dt))
         except InputError as error:
             problems.append(str(error))
-        limits.check(
-            bundle.name,
-            sum(len(c.acceleration) for f in files for c in f.components),
-            limits.SUITE_SAMPLES,
-            "or more samples",
-        )
+        samples = sum(len(c.acceleration) for f in files for c in f.components)
+        limits.check(bundle.name, samples, limits.SUITE_SAMPLES, "or more samples")
     if problems:
         raise InputError(problems[0]) if bundle.single_file else InputError.listing(bundle.name, problems)
     records, notes = pairing.pair(files)

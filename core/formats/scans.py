@@ -14,7 +14,6 @@ from stylobate.core.formats.files import Location
 from stylobate.core.formats.geometry import ply
 from stylobate.core.formats.geometry.cells import area_vectors
 from stylobate.core.formats.geometry.clouds import Cloud, sampled
-from stylobate.core.formats.geometry.las import read_las
 from stylobate.core.formats.geometry.pieces import pieces_of
 from stylobate.core.formats.geometry.surface import (
     UNITS,
@@ -118,11 +117,15 @@ def is_mesh(path: Path) -> bool:
     return path.suffix.lower().lstrip(".") in meshes.SUFFIXES
 
 
-def _cloud(path: Path) -> Cloud:
+def read_cloud(path: Path) -> Cloud:
     if is_mesh(path):
         return sampled(path.name, meshes.read_surface(path))
     kind = require(path, {Kind.LAS, Kind.PLY, Kind.TABLE, Kind.PROSE}, _WANTED)
-    return {Kind.PLY: ply.read_ply, Kind.LAS: read_las}.get(kind, read_text_cloud)(path)
+    if kind == Kind.LAS:
+        from stylobate.core.formats.geometry.las import read_las  # Slow to import.
+
+        return read_las(path)
+    return ply.read_ply(path) if kind == Kind.PLY else read_text_cloud(path)
 
 
 def is_drawing(location: Location) -> bool:
@@ -154,7 +157,7 @@ def _check_rounding(name: str, axes: Array, size: float, least_steps: int) -> No
 def open_scan(location: Location, units: str | None = None, up: str | None = None) -> Scan:
     """What is not given is taken from the file, or else guessed and questioned."""
     check_choices(units, up)
-    cloud = _cloud(path := Path(location))
+    cloud = read_cloud(path := Path(location))
     if len(cloud.points) < _LEAST_POINTS:
         raise InputError(f"{path.name}: {len(cloud.points):,} points are too few for a scan of a column.")
     some = cloud.points[:: 1 + len(cloud.points) // 50_000]

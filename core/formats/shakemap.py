@@ -34,14 +34,8 @@ class _GridFile:
     def median(self, measure: Measure) -> Raster:
         values, unit = self.columns[measure], fold(self.units[measure])
         if unit not in SHAKEMAP_UNITS[measure]:
-            raise InputError(
-                phrase(
-                    "{name}: unknown unit '{units}' for {measure}.",
-                    name=self.name,
-                    units=self.units[measure],
-                    measure=measure,
-                )
-            )
+            stated = {"name": self.name, "units": self.units[measure], "measure": measure}
+            raise InputError(phrase("{name}: unknown unit '{units}' for {measure}.", **stated))
         if not (values > 0).any():
             raise InputError(
                 phrase(
@@ -86,9 +80,11 @@ def _read_grid(path: Path) -> _GridFile:
         data = np.loadtxt(io.StringIO(text), ndmin=2) if text else np.zeros((0, len(fields)))
         columns = {name: data[:, int(field.attrib["index"]) - 1] for name, field in fields.items()}
         stated_lon, stated_lat = columns["LON"], columns["LAT"]
+        if not (np.abs([west, east, south, north]) <= 720).all() or (np.abs(data) > 1e9).any():
+            raise ValueError
     except (KeyError, ValueError, IndexError):
         damaged = phrase(
-            "{file}: the grid is damaged: a bound, a column or a number is missing.", file=path.name
+            "{file}: the grid is damaged: a bound, a column or a number is faulty.", file=path.name
         )
         raise InputError(damaged) from None
     if len(data) != across * down or min(across, down) < 2:
@@ -99,10 +95,8 @@ def _read_grid(path: Path) -> _GridFile:
     # The nominal spacing is rounded, so the nodes come from the bounds and counts.
     lon, lat = np.linspace(west, east if east > west else east + 360, across), np.linspace(south, north, down)
     off_lon = np.abs((stated_lon.reshape(down, across) - lon + 180) % 360 - 180).max() / (lon[1] - lon[0])
-    off_lat = np.abs(stated_lat.reshape(down, across)[::-1] - lat[:, None]).max() / abs(
-        lat[1] - lat[0] or np.nan
-    )
-    if not (off_lon <= 1.01 and off_lat <= 1.01 and north > south):
+    off_lat = np.abs(stated_lat.reshape(down, across)[::-1] - lat[:, None]).max()
+    if not (off_lon <= 1.01 and off_lat <= 1.01 * (lat[1] - lat[0]) and north > south):
         raise InputError(
             phrase(
                 "{file}: its rows do not run west to east and north to south over the stated bounds.",
@@ -217,14 +211,6 @@ def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> 
     epicentre = None if lon is None or lat is None else (lon, lat)
     vs30 = Raster(grid.lon, grid.lat, grid.columns["SVEL"]) if "SVEL" in grid.columns else None
     is_mean = grid.component in _MEAN_COMPONENTS
-    return ShakingGrid(
-        f"{label} ({grid.name})",
-        medians,
-        sigmas,
-        epicentre,
-        tuple(notes),
-        is_mean,
-        vs30,
-        _stated(about, "magnitude", 0, 10),
-        _stated(about, "depth", -20, 1000),
-    )
+    size, depth = _stated(about, "magnitude", 0, 10), _stated(about, "depth", -20, 1000)
+    label = f"{label} ({grid.name})"
+    return ShakingGrid(label, medians, sigmas, epicentre, tuple(notes), is_mean, vs30, size, depth)

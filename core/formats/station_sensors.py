@@ -19,6 +19,17 @@ _ACCELEROMETER, _UNKNOWN, _SEISMOMETER = range(3)
 _WIDELY = 2.0
 _SAME_PLACE = 4
 """Decimals of a degree: about 10 m."""
+_FLAGGED = remark("channels_left_out", "Channels left out as flagged")
+_VERTICAL = remark("channels_left_out", "Channels left out as vertical")
+_BETTERED = remark("channels_left_out", "Sensors left out for a better one at the same place")
+_DISAGREE = caution(
+    "sensors_disagree", "Sensors at one place disagree widely, so one may be clipped or faulty"
+)
+_ONE_CHANNEL = caution("one_channel", "With one horizontal channel only, taken as the geometric mean")
+_MANY_CHANNELS = caution(
+    "many_channels", "With more than two channels that may be horizontal, of which the largest two were taken"
+)
+_CLIPPED = caution("may_be_clipped", "With a seismometer only, which strong shaking may have clipped")
 
 
 @dataclass(frozen=True)
@@ -65,13 +76,9 @@ def _sensors(station: Station, left_out: dict[Note, list[str]]) -> list[_Sensor]
         spelt = unicodedata.normalize("NFKC", channel.name).replace(" ", "").rstrip(".").upper()
         code = None if is_own_name else _SEED_CODE.fullmatch(spelt)
         if channel.flagged:
-            left_out[remark("channels_left_out", "Channels left out as flagged")].append(
-                f"{station.id} {channel.name}"
-            )
+            left_out[_FLAGGED].append(f"{station.id} {channel.name}")
         if code[4] in "ZUV" if code else is_vertical(channel.name.rpartition(".")[2]) and not is_own_name:
-            left_out[remark("channels_left_out", "Channels left out as vertical")].append(
-                f"{station.id} {channel.name}"
-            )
+            left_out[_VERTICAL].append(f"{station.id} {channel.name}")
         elif channel.peaks:
             kind = _UNKNOWN if not code else _ACCELEROMETER if code[3] in "NGL" else _SEISMOMETER
             grouped[spelt[:-1] if code else "unnamed", kind].append(channel)
@@ -127,17 +134,10 @@ def readings_of(stations: Iterable[Station]) -> tuple[list[dict[str, object]], l
             continue
         best = accelerometers.get(_place(station), own[0]) if own[0].kind == _SEISMOMETER else own[0]
         for other in (each for each in own if each is not best):
-            said[remark("channels_left_out", "Sensors left out for a better one at the same place")].append(
-                f"{station.id} {other.name}"
-            )
+            said[_BETTERED].append(f"{station.id} {other.name}")
             used, unused = best.reading("PGA"), other.reading("PGA")
             if used and unused and max(used / unused, unused / used) > _WIDELY:
-                said[
-                    caution(
-                        "sensors_disagree",
-                        "Sensors at one place disagree widely, so one may be clipped or faulty",
-                    )
-                ].append(
+                said[_DISAGREE].append(
                     phrase(
                         "{station} ({best} {used:.2g} g, used; {other} {unused:.2g} g)",
                         station=station.id,
@@ -150,20 +150,11 @@ def readings_of(stations: Iterable[Station]) -> tuple[list[dict[str, object]], l
         if best is not own[0]:
             continue
         if len(best.peaks["PGA"]) == 1:
-            said[
-                caution("one_channel", "With one horizontal channel only, taken as the geometric mean")
-            ].append(station.id)
+            said[_ONE_CHANNEL].append(station.id)
         if len(best.peaks["PGA"]) > 2:
-            said[
-                caution(
-                    "many_channels",
-                    "With more than two channels that may be horizontal, of which the largest two were taken",
-                )
-            ].append(station.id)
+            said[_MANY_CHANNELS].append(station.id)
         if best.kind == _SEISMOMETER:
-            said[
-                caution("may_be_clipped", "With a seismometer only, which strong shaking may have clipped")
-            ].append(station.id)
+            said[_CLIPPED].append(station.id)
         place = {"station_id": station.id, "lon": station.lon, "lat": station.lat, "vs30": station.vs30}
         records.append({**place, "ln_sigma": best.sigma, **{c: best.reading(m) for m, c in COLUMNS.items()}})
     return records, [_listing(what, names) for what, names in said.items()]

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from typing import TypeAlias
+from typing import Annotated, TypeAlias
 
 from pydantic import Field, field_validator
 
@@ -11,7 +11,8 @@ from stylobate.core.geography import distance_km
 from stylobate.core.language.phrases import arranged, joined, moment, phrase
 from stylobate.core.model import Model, Noted, Text
 
-Corner: TypeAlias = tuple[float, float, float]
+_Bounded: TypeAlias = Annotated[float, Field(ge=-1e6, le=1e6)]
+Corner: TypeAlias = tuple[_Bounded, _Bounded, _Bounded]
 """Longitude, latitude, and depth in km."""
 
 _SAME_SECONDS, _SAME_KM = 16.0, 100.0

@@ -12,17 +12,14 @@ def recognises(lines: list[str]) -> bool:
 
 def read(lines: list[str], name: str, units: str | None) -> RecordFile:
     header = {key.strip(): value for key, _, value in (line.partition(":") for line in lines[:60])}
-    columns = next(
-        (index for index, line in enumerate(lines[:80]) if re.fullmatch(r"(\s*[NEU]-[SWD]){3}\s*", line)),
-        None,
-    )
+    named = (index for index, line in enumerate(lines[:80]) if re.fullmatch(r"(\s*[NEU]-[SWD]){3}\s*", line))
+    columns = next(named, None)
     if columns is None:
         raise InputError(f"{name}: the line that names the columns, 'N-S E-W U-D', is missing.")
     count = int(header_number(header.get("NUMBER OF DATA"), "NUMBER OF DATA", name))
     values = read_values(lines, columns + 1, 3 * count, name).reshape(count, 3) * to_g("gal", name)
-    components = tuple(
+    components = (
         component(label, values[:, axis], name) for axis, label in enumerate(lines[columns].split())
     )
-    return RecordFile(
-        name, header_number(header.get("SAMPLING INTERVAL (sec)"), "sampling interval", name), components
-    )
+    dt = header_number(header.get("SAMPLING INTERVAL (sec)"), "sampling interval", name)
+    return RecordFile(name, dt, tuple(components))

@@ -8,6 +8,7 @@ from stylobate.core.formats.accelerograms.parts import (
     RecordFile,
     component,
     fixed_width,
+    header_number,
     read_values,
     to_g,
 )
@@ -34,7 +35,7 @@ def read(lines: list[str], name: str, units: str | None) -> RecordFile:
             following = (at for at in range(index + 1, len(lines)) if _NEXT_PART.search(lines[at]))
             values = read_values(spaced[: next(following, None)], index + 1, int(stated[1]), name)
             components.append(component(label, values * to_g(stated[3], name), name))
-            steps.add(float(stated[2]))
+            steps.add(header_number(stated[2], "time step", name))
     if headed > len(components):
         raise InputError(f"{name}: the record is cut short, in the header of channel {headed}.")
     if len(components) > 3 or len(steps) != 1:

@@ -21,14 +21,10 @@ def read(lines: list[str], name: str, units: str | None) -> RecordFile:
     if not kind.upper().startswith("ACC"):
         raise InputError(f"{name}: this is {kind.lower()}, not acceleration. Give the ACC file.")
     dt = header_number(header.get("SAMPLING_INTERVAL_S"), "SAMPLING_INTERVAL_S", name)
-    values = read_values(
-        lines, max(entries) + 1, int(header_number(header.get("NDATA"), "NDATA", name)), name
-    )
+    count = int(header_number(header.get("NDATA"), "NDATA", name))
+    values = read_values(lines, max(entries) + 1, count, name) * to_g(header.get("UNITS") or units, name)
     stream = header.get("STREAM", "")
     keys = ("EVENT_ID", "EVENT_DATE_YYYYMMDD", "NETWORK", "STATION_CODE", "LOCATION")
-    recording = (
-        " ".join(filter(None, [*map(header.get, keys), stream[:2]])) if header.get("STATION_CODE") else None
-    )
-    return RecordFile(
-        name, dt, (component(stream, values * to_g(header.get("UNITS") or units, name), name),), recording
-    )
+    recording = " ".join(filter(None, [*map(header.get, keys), stream[:2]]))
+    is_placed = header.get("STATION_CODE")
+    return RecordFile(name, dt, (component(stream, values, name),), recording if is_placed else None)

@@ -27,18 +27,16 @@ def read(lines: list[str], name: str, units: str | None) -> RecordFile:
 
     scale = re.fullmatch(rf"({NUMBER})\s*\((.+)\)\s*/\s*({NUMBER})", entry("Scale Factor"))
     memo = next((index for index, line in enumerate(head) if line.startswith("Memo")), None)
-    if not scale or not float(scale[3]) or memo is None:
+    if not scale or memo is None:
         raise InputError(f"{name}: the header lacks its Scale Factor or its Memo line.")
+    full, steps = (header_number(scale[part], "Scale Factor", name) for part in (1, 3))
     frequency = header_number(entry("Sampling Freq(Hz)"), "sampling frequency", name)
-    counts = read_values(
-        lines, memo + 1, round(frequency * header_number(entry("Duration Time(s)"), "duration", name)), name
-    )
-    values = (counts - counts.mean()) * float(scale[1]) / float(scale[3]) * to_g(scale[2], name)
+    seconds = header_number(entry("Duration Time(s)"), "duration", name)
+    counts = read_values(lines, memo + 1, max(round(frequency * seconds), 1), name)
+    values = (counts - counts.mean()) * full / steps * to_g(scale[2], name)
     direction = entry("Dir.")
     recording = (
-        f"{entry('Origin Time')} "
-        f"{entry('Station Code')}{(' borehole' if direction in ('1', '2', '3') else '')}"
+        f"{entry('Origin Time')} {entry('Station Code')}{' borehole' * (direction in ('1', '2', '3'))}"
     )
-    return RecordFile(
-        name, 1 / frequency, (component(_KIK_DIRECTIONS.get(direction, direction), values, name),), recording
-    )
+    only = component(_KIK_DIRECTIONS.get(direction, direction), values, name)
+    return RecordFile(name, 1 / frequency, (only,), recording)

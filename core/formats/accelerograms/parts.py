@@ -54,10 +54,16 @@ def component(label: str, values_g: Array, origin: str) -> Component:
     return Component(label, values_g, is_vertical(label))
 
 
+def number_of(text: str) -> float:
+    """Of a :data:`NUMBER`, whose exponent may be Fortran's."""
+    return float(text.upper().replace("D", "E"))
+
+
 def header_number(text: str | None, what: str, origin: str) -> float:
-    if not (found := re.match(NUMBER, (text or "").strip().replace(",", "."))) or float(found[0]) <= 0:
+    found = re.match(NUMBER, (text or "").strip().replace(",", "."))
+    if not (found and 1e-9 < number_of(found[0]) < 1e12):
         raise InputError(f"{origin}: the header gives no {what}.")
-    return float(found[0])
+    return number_of(found[0])
 
 
 def fixed_width(lines: list[str], width: int) -> list[str]:
@@ -78,7 +84,7 @@ def read_values(lines: list[str], first: int, expected: int, origin: str) -> Arr
     limits.check(origin, expected, 3 * limits.RECORD_SAMPLES, "samples")
     values: list[float] = []
     for number, line in enumerate(lines[first:], start=first + 1):
-        words = re.sub(r"(?<=[\d.])(?=[+-])", " ", line.replace("D", "E").replace("−", "-")).split()
+        words = re.sub(r"(?<=[\d.])(?=[+-])", " ", line.replace("−", "-")).split()
         if bad := [word for word in words if not re.fullmatch(NUMBER, word)]:
             if len(values) >= expected:
                 break
@@ -89,7 +95,7 @@ def read_values(lines: list[str], first: int, expected: int, origin: str) -> Arr
                 f"'{line.split()[0][:30] if len(bad) == len(words) else bad[0][:30]}' is not a number, "
                 f"after {len(values):,} of {expected:,} values."
             )
-        values += map(float, words)
+        values += map(number_of, words)
         if len(values) > expected + 100_000:
             break
     if len(values) < expected:
@@ -99,4 +105,4 @@ def read_values(lines: list[str], first: int, expected: int, origin: str) -> Arr
         )
     if any(values[expected:]):  # Zeros may fill the last line.
         raise InputError(f"{origin}: it has more values than the {expected:,} that its header states.")
-    return np.array(values[:expected])
+    return np.clip(values[:expected], -1e99, 1e99)

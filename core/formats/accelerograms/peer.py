@@ -3,7 +3,14 @@
 import re
 
 from stylobate.core.errors import InputError
-from stylobate.core.formats.accelerograms.parts import NUMBER, RecordFile, component, read_values, to_g
+from stylobate.core.formats.accelerograms.parts import (
+    NUMBER,
+    RecordFile,
+    component,
+    number_of,
+    read_values,
+    to_g,
+)
 from stylobate.core.language.notes import in_english
 
 _COUNT_LINES = (
@@ -35,12 +42,6 @@ def read(lines: list[str], name: str, units: str | None) -> RecordFile:
     values = read_values(lines, index + 1, int(counts[1]), name) * to_g(unit, name)
     titles = [line for line in lines[:index] if line.strip()]
     title = re.fullmatch(r"(.+,.+),\s*([\w-]{1,6})\s*(\(.*\))?\s*", titles[1]) if len(titles) > 1 else None
-    return RecordFile(
-        name,
-        float(counts[2]),
-        (component(title[2] if title else "", values, name),),
-        title[1] if title else None,
-        ()
-        if stated or units
-        else (in_english("It states no units, and was taken to be in g, as AT2 files are."),),
-    )
+    assumed = in_english("It states no units, and was taken to be in g, as AT2 files are.")
+    only, notes = component(title[2] if title else "", values, name), () if stated or units else (assumed,)
+    return RecordFile(name, number_of(counts[2]), (only,), title[1] if title else None, notes)

@@ -111,9 +111,7 @@ def _is_footer(cells: Sequence[object]) -> bool:
 
 
 def _whole(cell: object) -> int | None:
-    return (
-        int(text) if (text := str(cell).strip()).isascii() and text.isdecimal() and len(text) < 10 else None
-    )
+    return int(text) if re.fullmatch(r"[0-9]{1,9}", text := str(cell).strip()) else None
 
 
 def _count_lines(body: list[Row]) -> tuple[int, int | None, float | None]:
@@ -129,12 +127,8 @@ def _count_lines(body: list[Row]) -> tuple[int, int | None, float | None]:
             for c in cells
             if re.fullmatch(r"0?[.,]\d+|[\d.]{1,9}[eE]-\d+", c) and c.count(".") < 2
         ]
-        if (
-            len(counts) != 1
-            or len(cells) != 1 + len(steps)
-            or len(steps) > 1
-            or not all(0 < s <= 0.1 for s in steps)
-        ):
+        is_step = len(steps) <= 1 and all(0 < step <= 0.1 for step in steps)
+        if len(counts) != 1 or len(cells) != 1 + len(steps) or not is_step:
             continue
         found = taken, counts[0], next(iter(steps), None)
         if counts[0] in (len(body) - taken, sum(len(filled(row)) for _, row in body[taken:])):
@@ -146,8 +140,7 @@ def _count_lines(body: list[Row]) -> tuple[int, int | None, float | None]:
 def plain_rows(path: Path) -> PlainRows:
     grid = read_grid(path, (TIME,))
     rows, delimiter = [*grid.above, (grid.header_line, grid.header), *grid.rows], grid.delimiter
-    if delimiter == " ":
-        rows = [(line, _parted(cells)) for line, cells in rows]
+    rows = [(line, _parted(cells) if delimiter == " " else cells) for line, cells in rows if filled(cells)]
     start = next((index for index, (_, cells) in enumerate(rows) if _starts_the_numbers(cells)), len(rows))
     while 0 < start < len(rows) and _is_spoilt_sample(rows[start - 1][1], len(rows[start][1])):
         start -= 1

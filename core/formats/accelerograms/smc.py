@@ -17,7 +17,7 @@ def recognises(lines: list[str]) -> bool:
 def read(lines: list[str], name: str, units: str | None) -> RecordFile:
     top = next(index for index, line in enumerate(lines) if recognises([line]))
     reals_from = top + _TEXT_LINES + _INTEGER_LINES
-    integers = read_values(lines[:reals_from], top + _TEXT_LINES, 48, name).astype(int)
+    integers = read_values(lines[:reals_from], top + _TEXT_LINES, 48, name).clip(-1e9, 1e9).astype(int)
     rate = read_values(lines[: reals_from + _REAL_LINES], reals_from, 50, name)[1]
     if not 0 < rate < _NOT_GIVEN or integers[_SAMPLES] <= 0 or integers[_COMMENTS] < 0:
         raise InputError(

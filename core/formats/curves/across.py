@@ -31,6 +31,7 @@ from stylobate.core.formats.tables.grid import Grid, read_grid
 from stylobate.core.formats.tables.reader import table_from_grid
 from stylobate.core.hazard.sites import Sites
 from stylobate.core.language.notes import caution
+from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import MEASURES, Measure
 
 _PLACE_FIELDS = (
@@ -83,23 +84,16 @@ def read(path: Path, years: float | None, measure: Measure | None, bare: bool) -
         ]
     notes = list(table.notes)
     if are_rates:
-        notes.append(
-            caution(
-                "values_assumed",
-                "The values in {file} were taken as annual rates of exceedance. If they are probabilities, "
-                "give their years with --years.",
-                file=path.name,
-            )
+        taken = phrase(
+            "The values in {file} were taken as annual rates of exceedance. If they are probabilities, "
+            "give their years with --years.",
+            file=path.name,
         )
+        notes.append(caution("values_assumed", taken))
     elif bare:
-        notes.append(
-            caution(
-                "values_assumed",
-                "The values in {file} were taken as probabilities in {years:g} years.",
-                file=path.name,
-                years=span or years,
-            )
-        )
+        stated_as = {"file": path.name, "years": span or years}
+        taken = phrase("The values in {file} were taken as probabilities in {years:g} years.", **stated_as)
+        notes.append(caution("values_assumed", taken))
     named = table.columns.get("custom_site_id") or table.columns.get("site_id") or [None] * len(table)
     ids = [name or str(row) for row, name in enumerate(named)]
     sites = Sites.of(ids, table.numbers("lon"), table.numbers("lat"), table.numbers("vs30"))

@@ -26,7 +26,7 @@ _FIELDS = (
         units=PER_YEAR,
         low=0,
     ),
-    Field("return_period", spellings="tr|rp|περίοδος επαναφοράς", units=YEARS, positive=True),
+    Field("return_period", spellings="tr|rp|περίοδος επαναφοράς", units=YEARS, low=1e-6),
     Field("poe", spellings="probability|probability of exceedance", low=0, high=1),
     replace(SITE, required=False),
     replace(LONGITUDE, required=False),

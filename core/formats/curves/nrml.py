@@ -61,8 +61,5 @@ def read(path: Path, years: float | None, measure: Measure | None) -> list[Curve
     processing = _first(root, "hazardProcessing")
     span = stated_number({} if processing is None else processing.attrib, "investigationTimeSpan", path.name)
     blocks = [*root.iter("hazardCurves"), *root.iter("hazardCurveField")]
-    return [
-        _block(block, span, path, years, measure)
-        for block in blocks
-        if block.get("statistics", "mean") == "mean"
-    ]
+    means = (block for block in blocks if block.get("statistics", "mean") == "mean")
+    return [_block(block, span, path, years, measure) for block in means]

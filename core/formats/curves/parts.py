@@ -55,7 +55,7 @@ def annual_rates(probabilities: Array, stated: float | None, given: float | None
         )
     if not ((probabilities >= 0) & (probabilities <= 1) | np.isnan(probabilities)).all():
         raise InputError(f"{origin}: some values are not from 0 to 1, so they are no probabilities.")
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore", over="ignore"):
         return -np.log1p(-probabilities) / (stated or check_years(given or 0))
 
 

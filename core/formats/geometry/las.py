@@ -1,10 +1,11 @@
 """LAS and LAZ, through laspy. Its ``parse_crs`` passes over the GeoTIFF keys that give the units."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import laspy
 import numpy as np
+import pyproj
 
 from stylobate.core.errors import InputError
 from stylobate.core.formats.geometry.clouds import BLOCK, Cloud, check_whole, gathered
@@ -16,10 +17,15 @@ _VERTICAL, _HEIGHT_UNIT = 4096, 4099
 _NOISE = (7, 18)
 
 
+def _system(stated: str | int | None) -> Any:
+    try:
+        return pyproj.CRS(stated)
+    except pyproj.exceptions.CRSError:
+        return None
+
+
 def _scales(name: str, header: Any) -> tuple[float | None, float | None]:
     """Metres in a unit across and in a unit up, if stated: by its WKT, a key, or the system of a key."""
-    import pyproj
-
     records = {type(each).__name__: each for each in (*header.vlrs, *(header.evlrs or ()))}
     keys = {each.id: each.value_offset for each in getattr(records.get("GeoKeyDirectoryVlr"), "geo_keys", ())}
     sizes = {int(u.code): u.conv_factor for u in pyproj.get_units_map("EPSG", "linear").values()}
@@ -28,30 +34,25 @@ def _scales(name: str, header: Any) -> tuple[float | None, float | None]:
         across = records["GeoDoubleParamsVlr"].doubles[keys[_PLAN_UNIT_SIZE]].value
     # A projection of the file's own has a geodetic system too, which is not that of the points.
     is_plane = _PROJECTED in keys or keys.get(_MODEL) == 1
-    wkt = getattr(records.get("WktCoordinateSystemVlr"), "string", None)
-    for stated in (wkt, keys.get(_PROJECTED if is_plane else _GEODETIC), keys.get(_VERTICAL)):
-        with suppress(pyproj.exceptions.CRSError):
-            system = pyproj.CRS(stated)
-            for axis in system.axis_info:
-                size, overrides = axis.unit_conversion_factor, stated is wkt
-                if axis.direction in ("up", "down"):
-                    up = (size if overrides or not up else abs(up)) * (1 if axis.direction == "up" else -1)
-                elif overrides or not across:
-                    across = size
-            if stated is wkt or not (wkt or stated == keys.get(_VERTICAL)):
-                _check_lengths(
-                    name, system, max(header.mins, header.maxs, key=np.linalg.norm) * (across or 1)
-                )
+    plan = _system(keys.get(_PROJECTED if is_plane else _GEODETIC))
+    wkt = _system(getattr(records.get("WktCoordinateSystemVlr"), "string", None))
+    for system in filter(None, (plan, _system(keys.get(_VERTICAL)), wkt)):
+        for axis in system.axis_info:
+            size, overrides = axis.unit_conversion_factor, system is wkt
+            if axis.direction in ("up", "down"):
+                up = (size if overrides or not up else abs(up)) * (1 if axis.direction == "up" else -1)
+            elif overrides or not across:
+                across = size
+    if system := wkt or plan:
+        _check_lengths(name, system, max(header.mins, header.maxs, key=np.linalg.norm) * (across or 1))
     return across, up
 
 
 def _check_lengths(name: str, system: Any, metres: Array) -> None:
-    import pyproj
-
     plan, stretch = system.sub_crs_list[0] if system.is_compound else system, 1.0
     if plan.is_projected:
-        projection = pyproj.Proj(plan)
-        place = projection(*metres[:2] / plan.axis_info[0].unit_conversion_factor, inverse=True)
+        projection, (east, north, _) = pyproj.Proj(plan), metres / plan.axis_info[0].unit_conversion_factor
+        place = projection(east, north, inverse=True)
         stretch = projection.get_factors(*place).meridional_scale
     if plan.is_geographic or plan.is_geocentric or 0.01 < abs(stretch - 1) < np.inf:
         raise InputError(
@@ -67,8 +68,6 @@ def _points(block: Any, scales: list[float]) -> Array:
 
 
 def read_las(path: Path) -> Cloud:
-    import laspy
-
     try:
         with laspy.open(path) as reader, np.errstate(all="ignore"):
             stated, (across, up) = reader.header.point_count, _scales(path.name, reader.header)

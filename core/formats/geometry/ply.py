@@ -26,6 +26,17 @@ def header_of(path: Path) -> tuple[str, dict[str, int]]:
     return found[0], {element: int(count) for element, count in counts.items()}
 
 
+def _rows(name: str, body: bytes, stated: int) -> bytes:
+    body = body.replace(b",", b".").rstrip(b"\x1a\0")
+    if word := body.translate(None, b"0123456789+-.eE \t\r\nnaifNAIF")[:1]:
+        row = body.count(b"\n", 0, body.index(word)) + 1
+        raise InputError(f"{name}, row {row:,} after the header: a value is not a number.")
+    check_whole(name, stated, len(rows := list(filter(bytes.strip, body.splitlines()))), "rows")
+    if len(rows) > stated:
+        raise InputError(f"{name}: it has {len(rows):,} rows, which is more than its header states.")
+    return b"\n".join(rows)
+
+
 def loaded(path: Path) -> dict[str, Any]:
     """Its ``vertices``, in their own precision, and any ``faces``."""
     from trimesh.exchange.ply import load_ply
@@ -34,23 +45,19 @@ def loaded(path: Path) -> dict[str, Any]:
     lines = re.findall(r"[\r\n]\s*((?:format|element|property|end_header)\b[^\r\n]*)", header)
     head, body = "\n".join(["ply", *lines, ""]), path.read_bytes()[len(header) :]
     if "ascii" in head.split()[:3]:
-        rows = list(filter(bytes.strip, body.replace(b",", b".").rstrip(b"\x1a\0").splitlines()))
-        check_whole(path.name, sum(counts.values()), len(rows), "rows")
-        if len(rows) > sum(counts.values()):
-            raise InputError(f"{path.name}: it has {len(rows):,} rows, which is more than its header states.")
-        head, body = re.sub(r"\bfloat(32)?\b", "double", head), b"\n".join(rows)
+        head, body = re.sub(r"\bfloat(32)?\b", "double", head), _rows(path.name, body, sum(counts.values()))
     elif "list" in head.split():
         cause += "; or its lists differ in length, which is read only in text. Export it as text, or as LAS"
+    body = head.encode() + body
     try:
         with np.errstate(all="ignore"):
-            found = load_ply(io.BytesIO(head.encode() + body), fix_texture=False, skip_materials=True)
+            found = load_ply(io.BytesIO(body), fix_texture=False, skip_materials=True)
         vertices = found.setdefault("vertices", np.zeros((0, 3)))
-        tables = (each.get("data") for each in found["metadata"]["_ply_raw"].values())
-        lists = (
-            t[n] for t in tables if isinstance(t, np.ndarray) for n in t.dtype.names or () if t.dtype[n].names
-        )
+        tables = [each.get("data") for each in found["metadata"]["_ply_raw"].values()]
+        columns = (t[name] for t in tables if isinstance(t, np.ndarray) for name in t.dtype.names or ())
+        lengths = (each["f0"] for each in columns if each.dtype.names and len(each))
         # It takes every binary list to be as long as the first.
-        is_sound = vertices.dtype != object and not any(np.ptp(each["f0"]) for each in lists if len(each))
+        is_sound = vertices.dtype != object and not any(map(np.ptp, lengths))
     except Exception:  # trimesh has no error of its own.
         is_sound = False
     if not is_sound:

@@ -62,8 +62,8 @@ def read_scene(path: Path, kind: str) -> Surface:
         else:
             options: dict[str, Any] = {"process": False, "skip_materials": True, "merge_primitives": True}
             scene = trimesh.load_scene(io.BytesIO(content), kind, **options)
-        parts = [(node, *scene.graph[node]) for node in scene.graph.nodes_geometry]
-        parts = [(node, matrix, scene.geometry[key]) for node, matrix, key in parts]
+        nodes = [(node, *scene.graph[node]) for node in scene.graph.nodes_geometry]
+        parts: list[Any] = [(node, matrix, scene.geometry[key]) for node, matrix, key in nodes]
     except InputError:
         raise
     except Exception:  # trimesh has no error of its own.

@@ -136,7 +136,7 @@ class TextCloud:
                 for block in map(self._coordinates, reader):
                     is_count = np.isfinite(block[:, 0]) & np.isnan(block[:, 1:]).all(axis=1) & (stated > 0)
                     stated, found = stated + block[is_count, 0].sum(), found + (~is_count).sum()
-                    is_cut = (np.isfinite(block[-1:, 0]) & np.isnan(block[-1:, 2]) & ~is_count[-1:]).any()
+                    is_cut = any(np.isfinite(block[-1:, 0]) & np.isnan(block[-1:, 2]) & ~is_count[-1:])
                     yield block[~is_count]
         except InputError:
             raise

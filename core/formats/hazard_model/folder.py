@@ -67,12 +67,8 @@ class ModelFolder:
             return None
         target = self._scratch.place_for(name)
         with open_zip(self.root) as archive:
-            limits.check_bytes(
-                name,
-                archive.getinfo(self._members[name]).file_size,
-                limits.DOCUMENT_BYTES,
-                term("follows MB", "of file"),
-            )
+            size = archive.getinfo(self._members[name]).file_size
+            limits.check_bytes(name, size, limits.DOCUMENT_BYTES, term("follows MB", "of file"))
             with archive.open(self._members[name]) as packed, target.open("wb") as unpacked:
                 shutil.copyfileobj(packed, unpacked)
         return target

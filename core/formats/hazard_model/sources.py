@@ -79,7 +79,7 @@ class FileSource:
 
 def _numbers(text: str | None) -> Array:
     values = np.array((text or "").split(), float)
-    if not np.isfinite(values).all():
+    if not (np.abs(values) < 1e9).all():
         raise InputError("some of its values are not numbers")
     return values
 
@@ -148,7 +148,7 @@ def _laws(node: Element, width: float | None) -> list[tuple[Array, Array]]:
     values = {new: np.broadcast_to(lists[old], size) for old, new in names.items() if old in lists}
     lengths = lists.get("lengths", np.zeros(1))
     ends = np.cumsum(np.repeat(lengths, size) if len(lengths) == 1 else lengths).astype(int)
-    split = {name: np.split(lists[name], ends[:-1]) for name in ("occurRates", "magnitudes") if name in lists}
+    split = {name: np.split(lists[name], ends[:-1]) for name in lists.keys() & {"occurRates", "magnitudes"}}
     if len(ends) != size or any(len(lists[name]) != ends[-1] for name in split):
         raise InputError(f"its lengths do not match its {size} points and their rates")
     own = (({k: v[n] for k, v in values.items()}, {k: v[n] for k, v in split.items()}) for n in range(size))
@@ -174,7 +174,7 @@ def _rate_table(laws: list[tuple[Array, Array]]) -> tuple[Array, Array]:
 
 
 def _stated(node: Element) -> dict[str, float]:
-    return {name: float(value) for name, value in node.attrib.items()}
+    return {name: _numbers(value).item() for name, value in node.attrib.items()}
 
 
 def _check_distributions(
@@ -204,7 +204,7 @@ def _fault(node: Element, scaling: str, aspect_ratio: float, meshing: Meshing) -
     if node.tag == "simpleFaultSource":
         dip, trace = _all_of(node, "dip")[0], _places(node)
         layer = _all_of(node, "upperSeismoDepth")[0], _all_of(node, "lowerSeismoDepth")[0]
-        if not (0 < dip <= 90 and 0 <= layer[0] < layer[1] and (trace[0] != trace[-1]).any()):
+        if not (0.01 < dip <= 90 and 0 <= layer[0] < layer[1] and (trace[0] != trace[-1]).any()):
             raise InputError(
                 "it needs a trace with two ends, a dip from 0 to 90°, and its lower depth below its upper"
             )

@@ -107,3 +107,10 @@ def test_a_fault_of_an_unknown_shape_is_refused_and_never_taken_for_a_point(writ
     assert rupture(" MULTIPOLYGON") == rupture("MultiPolygon") != rupture("Point")
     with pytest.raises(api.InputError, match="'MultiLineString', and not a Point"):
         rupture("MultiLineString")
+
+
+def test_a_time_may_be_text_as_ingv_writes_it(write):
+    about = {**FEATURE["properties"], "eventId": 1001, "time": "2026-03-01T10:00:00.500000"}
+    feature = {"type": "Feature", "properties": about, "geometry": FEATURE["geometry"]}
+    reply = json.dumps({"type": "FeatureCollection", "features": [feature]})
+    assert read_bulletins(write("reply", reply)) == [KNOWN.replace(id="1001")]

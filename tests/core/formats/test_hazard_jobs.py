@@ -123,3 +123,12 @@ def test_a_key_with_two_values_is_refused(tmp_path):
     job.write_text(job.read_text() + "\n[more]\nreference_vs30_value = 250\n")
     with pytest.raises(api.InputError, match=r"reference_vs30_value is both '800\S*' and '250'"):
         read_hazard_model(job)
+
+
+def test_a_law_without_a_bin_width_takes_the_jobs_and_tiles_change_nothing(tmp_path):
+    law = '<incrementalMFD minMag="6"><occurRates>0.02 0.01</occurRates></incrementalMFD>'
+    settings = "width_of_mfd_bin = 0.25\ntile_spec = [1, 2]\n"
+    model = read_hazard_model(write_model(tmp_path / "a", [(point(law=law), 1)], settings=settings))
+    assert model.sources[0].magnitudes.tolist() == [6, 6.25] and not model.gaps
+    with pytest.raises(api.InputError, match="binWidth, or a job with width_of_mfd_bin"):
+        read_hazard_model(write_model(tmp_path / "b", [(point(law=law), 1)]))

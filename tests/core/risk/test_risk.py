@@ -83,10 +83,9 @@ def test_a_power_law_hazard_gives_cornells_closed_form(write):
     ("levels", "warning"),
     [((0.01, 0.3), "stops where it still matters"), ((0.4, 10), "starts where it already matters")],
 )
-def test_a_curve_that_is_too_short_is_warned_of(write, levels, warning):
-    assert warning in str(
-        mean_annual_frequency(ONE, [fragility(0.6, 0.5)], power_law(write, levels)).doubts["a0"][0]
-    )
+def test_a_curve_that_is_too_short_gives_no_rate(write, levels, warning):
+    risk = mean_annual_frequency(ONE, [fragility(0.6, 0.5)], power_law(write, levels))
+    assert warning in str(risk.doubts["a0"][0]) and risk.table["maf"].isna().all()
 
 
 def test_an_asset_beyond_the_distance_is_not_covered_and_never_zero():
