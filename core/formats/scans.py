@@ -163,9 +163,7 @@ def open_scan(location: Location, units: str | None = None, up: str | None = Non
     some = cloud.points[:: 1 + len(cloud.points) // 50_000]
     low, middle, high = np.quantile(some, [0.02, 0.5, 0.98], axis=0)
     if (high - low)[:2].max() < 1e-3 * (high - low)[2] and np.abs(middle[:2]).max() <= 360:
-        raise InputError(
-            f"{path.name}: its x and y seem to be degrees. Export it in a grid, or local metres."
-        )
+        raise InputError(f"{path.name}: its x and y seem to be degrees. Export it in a grid, or in metres.")
     size = float((high - low).max())
     _check_rounding(path.name, some.T[np.abs(middle) > 1000 * size], size, 1)
     notes, failures = list(cloud.notes), []

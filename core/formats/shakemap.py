@@ -150,13 +150,8 @@ def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> 
         )
     grid = with_medians[0]
     if grid.component and grid.component not in _MEAN_COMPONENTS:
-        raise InputError(
-            phrase(
-                "{grid}: this is a map of the {component} component. Give grid.xml.",
-                grid=grid.name,
-                component=grid.component,
-            )
-        )
+        of = {"grid": grid.name, "component": grid.component}
+        raise InputError(phrase("{grid}: this is a map of the {component} component. Give grid.xml.", **of))
     sigmas: dict[Measure, Raster] = {}
     notes = []
     for file in files:
@@ -187,13 +182,10 @@ def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> 
             )
     medians = {measure: grid.median(measure) for measure in MEASURES if measure in grid.columns}
     if any(np.isnan(raster.values).any() for raster in medians.values()):
-        notes.append(
-            caution(
-                "faulty_values",
-                "{grid} has zero or negative values; assets beside them are not covered.",
-                grid=grid.name,
-            )
+        faulty = phrase(
+            "{grid} has zero or negative values; assets beside them are not covered.", grid=grid.name
         )
+        notes.append(caution("faulty_values", faulty))
     if len({file.about.get("shakemap_version") for file in files}) > 1:
         notes.append(
             caution("versions_differ", "The grid and its uncertainty are of different versions of the map.")

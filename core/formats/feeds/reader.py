@@ -37,12 +37,9 @@ def read_reply(location: Location) -> Reply:
         if text.lstrip().startswith(("{", "[")):
             return json_reply(read_json(path), path.name)
         if error := re.match(r"\s*(Error \d{3}\b.*)", text):
+            said = {"file": path.name, "error": error[1][:200]}
             raise InputError(
-                phrase(
-                    "{file}: this is a service's error message, and holds no event ({error}).",
-                    file=path.name,
-                    error=error[1][:200],
-                )
+                phrase("{file}: this is a service's error message, and holds no event ({error}).", **said)
             )
     raise refusal(path, kind, phrase("FDSN event text, QuakeML, an agency's JSON, or rupture.json"))
 

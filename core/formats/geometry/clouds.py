@@ -12,6 +12,7 @@ from stylobate.core.language.notes import Note, in_english
 from stylobate.core.quantities import Array
 
 KEPT, BLOCK, _SAMPLED = 4_000_000, 500_000, 400_000
+SEED = 518_203_947  # An uncommon one, which cannot have made the points too.
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class Cloud:
 def gathered(name: str, blocks: Iterable[Array], expected: float, units: str | None = None) -> Cloud:
     """A seeded sample, so that memory does not grow with the file. No return is NaN, or 0 0 0."""
     limits.check(name, expected, limits.SCAN_POINTS, "points")
-    random = np.random.default_rng(518_203_947)  # An uncommon seed, which cannot have made the points too.
+    random = np.random.default_rng(SEED)
     kept, count, empty = [np.zeros((0, 3))], 0, 0
     for block in blocks:
         sound = (np.abs(block) < 1e12).all(axis=1) & (block != 0).any(axis=1)

@@ -4,6 +4,7 @@ digits, and is held to the header's counts, since it would read a part of the te
 
 import io
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,10 @@ import numpy as np
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
-from stylobate.core.formats.geometry.clouds import BLOCK, Cloud, check_whole, gathered
+from stylobate.core.formats.geometry.clouds import BLOCK, SEED, Cloud, check_whole, gathered
 from stylobate.core.formats.geometry.surface import check_single_precision, units_stated_in
+
+_TEXT_POINTS = 1_500_000
 
 
 def header_of(path: Path) -> tuple[str, dict[str, int]]:
@@ -26,7 +29,7 @@ def header_of(path: Path) -> tuple[str, dict[str, int]]:
     return found[0], {element: int(count) for element, count in counts.items()}
 
 
-def _rows(name: str, body: bytes, stated: int) -> bytes:
+def _rows(name: str, body: bytes, stated: int) -> list[bytes]:
     body = body.replace(b",", b".").rstrip(b"\x1a\0")
     if word := body.translate(None, b"0123456789+-.eE \t\r\nnaifNAIF")[:1]:
         row = body.count(b"\n", 0, body.index(word)) + 1
@@ -34,18 +37,25 @@ def _rows(name: str, body: bytes, stated: int) -> bytes:
     check_whole(name, stated, len(rows := list(filter(bytes.strip, body.splitlines()))), "rows")
     if len(rows) > stated:
         raise InputError(f"{name}: it has {len(rows):,} rows, which is more than its header states.")
-    return b"\n".join(rows)
+    return rows
 
 
-def loaded(path: Path) -> dict[str, Any]:
-    """Its ``vertices``, in their own precision, and any ``faces``."""
+def loaded(path: Path, most: int = 0) -> dict[str, Any]:
+    """Its ``vertices`` and any ``faces``. Text is slow to read, so it may be thinned to ``most`` vertices."""
     from trimesh.exchange.ply import load_ply
 
     (header, counts), cause = header_of(path), "it is cut short, or not as its PLY header describes it"
     lines = re.findall(r"[\r\n]\s*((?:format|element|property|end_header)\b[^\r\n]*)", header)
     head, body = "\n".join(["ply", *lines, ""]), path.read_bytes()[len(header) :]
     if "ascii" in head.split()[:3]:
-        head, body = re.sub(r"\bfloat(32)?\b", "double", head), _rows(path.name, body, sum(counts.values()))
+        head, rows = re.sub(r"\bfloat(32)?\b", "double", head), _rows(path.name, body, sum(counts.values()))
+        if 0 < most < counts["vertex"]:
+            first = sum(list(counts.values())[: list(counts).index("vertex")])
+            rows = [
+                rows[first + n] for n in np.random.default_rng(SEED).choice(counts["vertex"], most, False)
+            ]
+            head = re.sub(r"element\s+(\S+).*", lambda m: f"element {m[1]} {most * (m[1] == 'vertex')}", head)
+        body = b"\n".join(rows)
     elif "list" in head.split():
         cause += "; or its lists differ in length, which is read only in text. Export it as text, or as LAS"
     body = head.encode() + body
@@ -66,8 +76,9 @@ def loaded(path: Path) -> dict[str, Any]:
 
 
 def read_ply(path: Path) -> Cloud:
-    vertices, units = loaded(path)["vertices"], units_stated_in(header_of(path)[0])
-    cloud = gathered(path.name, np.split(vertices, range(BLOCK, len(vertices), BLOCK)), len(vertices), units)
+    (header, counts), vertices = header_of(path), loaded(path, _TEXT_POINTS)["vertices"]
+    blocks = np.split(vertices, range(BLOCK, len(vertices), BLOCK))
+    cloud = gathered(path.name, blocks, len(vertices), units_stated_in(header))
     if vertices.dtype.char == "f":
         check_single_precision(path.name, cloud.points, "this PLY, with seven digits,")
-    return cloud
+    return replace(cloud, count=counts["vertex"])

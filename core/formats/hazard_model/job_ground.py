@@ -9,6 +9,7 @@ from stylobate.core.formats.hazard_model.site_model import read_site_model, stat
 from stylobate.core.hazard.gmm.branch import Ground
 from stylobate.core.hazard.tree.model import Gap, SiteModel
 from stylobate.core.language.notes import Note, caution, remark
+from stylobate.core.language.phrases import phrase
 from stylobate.core.structures.asset import ROCK_VS30
 
 
@@ -56,12 +57,7 @@ def ground_of(job: Job, folder: ModelFolder, name: str) -> JobGround:
             )
         )
     if "vs30" not in found.stated and "reference_vs30_value" not in job.settings:
-        found.notes.append(
-            caution(
-                "taken_as_rock",
-                "{job} gives no Vs30, so its reference ground was taken as rock.",
-                job=job.name,
-            )
-        )
+        on_rock = phrase("{job} gives no Vs30, so its reference ground was taken as rock.", job=job.name)
+        found.notes.append(caution("taken_as_rock", on_rock))
     found.stated |= {"vs30measured"} if "reference_vs30_type" in job.settings else set()
     return found

@@ -163,6 +163,12 @@ def test_a_count_may_begin_a_block_of_reading(write, monkeypatch):
     assert_holds(write("a.pts", f"20\n{lines(POINTS[:20])}20\n{lines(POINTS[20:])}"), POINTS)
 
 
+def test_a_long_text_ply_is_thinned_to_some_of_its_own_points(write, monkeypatch):
+    monkeypatch.setattr("stylobate.core.formats.geometry.ply._TEXT_POINTS", 30)
+    cloud = read_cloud(write("a.ply", ply(POINTS, order=("camera", "vertex", "face"))))
+    assert cloud.count == 40 and len({*map(tuple, cloud.points)} & {*map(tuple, POINTS)}) == 30
+
+
 def test_a_text_ply_may_have_decimal_commas_and_lists_of_any_length(write):
     head, body = ply(POINTS, views=[n % 3 for n in range(40)]).split(b"end_header")
     assert_holds(write("a.ply", head + b"end_header" + body.replace(b".", b",")), POINTS)

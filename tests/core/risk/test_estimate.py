@@ -140,11 +140,10 @@ def test_a_century_of_weak_shaking_cannot_make_a_verdict_firm(write, pga):
     assert row.maf_p95 == pytest.approx(-np.log(0.05) / 100, rel=0.02)  # Poisson's bound, for no event.
 
 
-def test_a_curve_that_stops_short_cannot_make_a_verdict_firm(write):
+def test_a_curve_that_stops_short_gives_no_verdict(write):
     curve = api.read_curves(write("curve.csv", "pga_g,annual_rate\n0.01,0.2\n0.03,0.06\n0.08,0.014\n"))
     row = studied(asset(height_m=5, lean_deg=0, base_loss=0), hazard=curve).rank().table.iloc[0]
-    assert row.verdict == "Within tolerable risk" and not row.firm
-    assert 0.014 < row.maf_p95 < 0.014 * 1.5  # Were all stronger shaking to bring it down.
+    assert row.verdict == "Not covered" and np.isnan([row.maf, row.maf_p95]).all()
 
 
 @pytest.mark.parametrize("model", ["dem", "rocking"])
