@@ -34,14 +34,8 @@ class _GridFile:
     def median(self, measure: Measure) -> Raster:
         values, unit = self.columns[measure], fold(self.units[measure])
         if unit not in SHAKEMAP_UNITS[measure]:
-            raise InputError(
-                phrase(
-                    "{name}: unknown unit '{units}' for {measure}.",
-                    name=self.name,
-                    units=self.units[measure],
-                    measure=measure,
-                )
-            )
+            stated = {"name": self.name, "units": self.units[measure], "measure": measure}
+            raise InputError(phrase("{name}: unknown unit '{units}' for {measure}.", **stated))
         if not (values > 0).any():
             raise InputError(
                 phrase(
@@ -86,10 +80,13 @@ def _read_grid(path: Path) -> _GridFile:
         data = np.loadtxt(io.StringIO(text), ndmin=2) if text else np.zeros((0, len(fields)))
         columns = {name: data[:, int(field.attrib["index"]) - 1] for name, field in fields.items()}
         stated_lon, stated_lat = columns["LON"], columns["LAT"]
-    except (KeyError, ValueError, IndexError) as error:
-        raise InputError(
-            phrase("{file}: the grid is damaged ({error}).", file=path.name, error=error)
-        ) from None
+        if not (np.abs([west, east, south, north]) <= 720).all() or (np.abs(data) > 1e9).any():
+            raise ValueError
+    except (KeyError, ValueError, IndexError):
+        damaged = phrase(
+            "{file}: the grid is damaged: a bound, a column or a number is faulty.", file=path.name
+        )
+        raise InputError(damaged) from None
     if len(data) != across * down or min(across, down) < 2:
         raise InputError(
             f"{path.name}: the grid is cut short or damaged: it has {len(data):,} rows, where {across} × "
@@ -98,10 +95,8 @@ def _read_grid(path: Path) -> _GridFile:
     # The nominal spacing is rounded, so the nodes come from the bounds and counts.
     lon, lat = np.linspace(west, east if east > west else east + 360, across), np.linspace(south, north, down)
     off_lon = np.abs((stated_lon.reshape(down, across) - lon + 180) % 360 - 180).max() / (lon[1] - lon[0])
-    off_lat = np.abs(stated_lat.reshape(down, across)[::-1] - lat[:, None]).max() / abs(
-        lat[1] - lat[0] or np.nan
-    )
-    if not (off_lon <= 1.01 and off_lat <= 1.01 and north > south):
+    off_lat = np.abs(stated_lat.reshape(down, across)[::-1] - lat[:, None]).max()
+    if not (off_lon <= 1.01 and off_lat <= 1.01 * (lat[1] - lat[0]) and north > south):
         raise InputError(
             phrase(
                 "{file}: its rows do not run west to east and north to south over the stated bounds.",
@@ -155,13 +150,8 @@ def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> 
         )
     grid = with_medians[0]
     if grid.component and grid.component not in _MEAN_COMPONENTS:
-        raise InputError(
-            phrase(
-                "{grid}: this is a map of the {component} component. Give grid.xml.",
-                grid=grid.name,
-                component=grid.component,
-            )
-        )
+        of = {"grid": grid.name, "component": grid.component}
+        raise InputError(phrase("{grid}: this is a map of the {component} component. Give grid.xml.", **of))
     sigmas: dict[Measure, Raster] = {}
     notes = []
     for file in files:
@@ -192,13 +182,10 @@ def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> 
             )
     medians = {measure: grid.median(measure) for measure in MEASURES if measure in grid.columns}
     if any(np.isnan(raster.values).any() for raster in medians.values()):
-        notes.append(
-            caution(
-                "faulty_values",
-                "{grid} has zero or negative values; assets beside them are not covered.",
-                grid=grid.name,
-            )
+        faulty = phrase(
+            "{grid} has zero or negative values; assets beside them are not covered.", grid=grid.name
         )
+        notes.append(caution("faulty_values", faulty))
     if len({file.about.get("shakemap_version") for file in files}) > 1:
         notes.append(
             caution("versions_differ", "The grid and its uncertainty are of different versions of the map.")
@@ -212,20 +199,10 @@ def read_shakemap(locations: Locations, uncertainty: Location | None = None) -> 
         place=about.get("event_description", ""),
         day=about.get("event_timestamp", "")[:10],
     )
-    try:
-        epicentre = float(about["lon"]), float(about["lat"])
-    except (KeyError, ValueError):
-        epicentre = None
+    lon, lat = _stated(about, "lon", -361, 361), _stated(about, "lat", -91, 91)
+    epicentre = None if lon is None or lat is None else (lon, lat)
     vs30 = Raster(grid.lon, grid.lat, grid.columns["SVEL"]) if "SVEL" in grid.columns else None
     is_mean = grid.component in _MEAN_COMPONENTS
-    return ShakingGrid(
-        f"{label} ({grid.name})",
-        medians,
-        sigmas,
-        epicentre,
-        tuple(notes),
-        is_mean,
-        vs30,
-        _stated(about, "magnitude", 0, 10),
-        _stated(about, "depth", -20, 1000),
-    )
+    size, depth = _stated(about, "magnitude", 0, 10), _stated(about, "depth", -20, 1000)
+    label = f"{label} ({grid.name})"
+    return ShakingGrid(label, medians, sigmas, epicentre, tuple(notes), is_mean, vs30, size, depth)

@@ -38,6 +38,7 @@ def checked_curve(intensities: Array, rates: Array, place: str) -> HazardCurve:
     usable = np.isfinite(rates) & (rates > 0)  # A probability of exactly 1 or 0 gives no rate.
     if not usable.any() and rates.any():
         raise InputError(f"{place}: every probability is exactly 1 or 0, which gives no rates.")
+    usable[1:] |= usable[:-1] & (rates[1:] == 0)
     return HazardCurve(intensities[usable], np.minimum.accumulate(rates[usable]))
 
 
@@ -54,7 +55,7 @@ def annual_rates(probabilities: Array, stated: float | None, given: float | None
         )
     if not ((probabilities >= 0) & (probabilities <= 1) | np.isnan(probabilities)).all():
         raise InputError(f"{origin}: some values are not from 0 to 1, so they are no probabilities.")
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore", over="ignore"):
         return -np.log1p(-probabilities) / (stated or check_years(given or 0))
 
 
