@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,33 +10,51 @@ import pandas as pd
 
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.files import Location
-from stylobate.core.formats.money import CURRENCY_WORDS, amount_of, currency_of, split_currency
+from stylobate.core.formats.numbers import (
+    CURRENCY_NAMES,
+    CellError,
+    check_range,
+    currency_in,
+    currency_of,
+    marks_of,
+    parse_number,
+)
 from stylobate.core.formats.recognition.kinds import TABLES
 from stylobate.core.formats.recognition.recogniser import require
-from stylobate.core.formats.tables.cells import CellError, decimal_marks, readings_of
+from stylobate.core.formats.tables.cells import is_blank
+from stylobate.core.formats.tables.delimited import Grid
 from stylobate.core.formats.tables.fields import Field, fold
-from stylobate.core.formats.tables.grid import Grid, read_grid
-from stylobate.core.formats.tables.reader import choose_columns, table_from_grid
-from stylobate.core.language.notes import Note, question
+from stylobate.core.formats.tables.grid import read_grids
+from stylobate.core.formats.tables.reader import Table, choose_columns, joined_sheets, table_from_grid
+from stylobate.core.language.catalogues import language_of, languages
+from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import arranged, phrase
+from stylobate.core.structures import works
 from stylobate.core.structures.asset import Portfolio
-from stylobate.core.structures.works import ENQUIRIES, WORKS
 
 EVERY_ASSET = ""
 MOST_COST = 1e15
 
-_ACTIONS = {fold(action): action for action in (*WORKS, *ENQUIRIES)}
+TITLES = {
+    works.PLUMB: phrase("Set it plumb"),
+    works.FILL_BASE: phrase("Fill its base"),
+    works.RESTORE_BEAMS: phrase("Put its beams back"),
+    works.INSPECT: phrase("Look at its lean and its base"),
+    works.GROUND: phrase("Find out its ground"),
+    works.SURVEY: phrase("Have it surveyed"),
+    works.CAMPAIGN: phrase("Have an engineer simulate it in 3D"),
+    works.SITE_STUDY: phrase("Have a seismologist study the site"),
+}
+_IN_HEADERS = dict.fromkeys(filter(None, map(fold, ("eur", "try", "usd", "gbp", *CURRENCY_NAMES))), 1)
+_COST = Field("cost", "money", "price|κόστος|maliyet|costo", True, _IN_HEADERS, low=0, high=MOST_COST)
 FIELDS = (
-    Field("asset_id", "text", "id|asset|monument id|monument|code|κωδικός|μνημείο|kod|anıt|codice|monumento"),
+    Field("asset_id", "text", "id|asset|monument id|code|κωδικός|kod|codice|monument|μνημείο|anıt|monumento"),
     Field("action", "text", "work|ενέργεια|επέμβαση|işlem|onarım|azione|intervento", True),
-    Field(
-        "cost",
-        spellings="price|κόστος|maliyet|costo",
-        required=True,
-        units={fold(name): 1 for name in CURRENCY_WORDS if fold(name)},
-        low=0,
-        high=MOST_COST,
-    ),
+    _COST,
+    Field("currency", "text", "νόμισμα|valuta|para birimi"),
+)
+_SCALED = re.compile(
+    r"(?i)thousand|million|χιλι[άα]δ|χιλ\.|εκατομμ|migliaia|milioni|\bbin (tl|₺)|milyon|['’]000|\bk€"
 )
 
 
@@ -54,25 +72,21 @@ def check_amount(amount: float, what: str) -> None:
 
 def typed_amount(text: str, what: str, currency: str = "") -> float | None:
     """As a person types it, with either decimal mark, and perhaps the ``currency``. None if it is empty."""
-    number, named = split_currency(text)
-    if not number:
+    if not (bare := text.strip()):
         return None
-    given = currency_of(currency.strip())
-    if named and named != given:
-        raise InputError(
-            phrase(
-                "{what} is '{text}', but {named} is not the currency that is given.",
-                what=what,
-                text=text[:40],
-                named=named,
-            )
+    bare = bare.removesuffix(f" {currency.strip()}")  # As a page prints it, whatever the user calls it.
+    if (named := currency_in(bare)) and named != currency_of(currency):
+        other = phrase(
+            "{what} is '{text}', but {named} is not the currency that is given.",
+            what=what,
+            text=text[:40],
+            named=named,
         )
+        raise InputError(other)
     try:
-        amount = amount_of(number, given)
+        return check_range(parse_number(bare, _COST, 1, marks_of(currency_of(currency))), _COST)
     except CellError as error:
         raise InputError(arranged("{fault}.", fault=error.of(what, text))) from None
-    check_amount(amount, what)
-    return amount
 
 
 @dataclass(frozen=True)
@@ -85,12 +99,12 @@ class Costs:
 
     def __post_init__(self) -> None:
         for (asset_id, action), amount in self.amounts.items():
-            if action not in _ACTIONS.values():
+            if action not in TITLES:
                 raise InputError(
                     phrase(
                         "unknown action '{action}'. Choose from {names}.",
                         action=action,
-                        names=some_of(_ACTIONS.values()),
+                        names=some_of(TITLES),
                     )
                 )
             check_amount(amount, f"the cost of {action} for {asset_id or 'any asset'}")
@@ -105,67 +119,8 @@ class Costs:
         return pd.DataFrame(rows, columns=["asset_id", "action", "cost"])
 
 
-def _one_currency(grid: Grid, column: int, in_cells: Mapping[int, str]) -> str:
-    """That which the header or the cells name, if any."""
-    words = re.findall(r"[^\W\d_]+|\S", str(grid.header[column]))
-    currencies: dict[str, int] = {}
-    for line, currency in [*((grid.header_line, currency_of(word)) for word in words), *in_cells.items()]:
-        if currency:
-            currencies.setdefault(currency, line)
-    if len(currencies.keys() - {"$"}) > 1 or ("$" in currencies and currencies.keys() - {"$", "USD"}):
-        where = some_of(
-            phrase("{currency} in row {line}", currency=currency, line=line)
-            for currency, line in currencies.items()
-        )
-        raise InputError(
-            phrase(
-                "{file}: its costs are in several currencies: {where}. Give them in one.",
-                file=grid.origin,
-                where=where,
-            )
-        )
-    return next(iter(currencies), "")
-
-
-def _as_plain_amounts(grid: Grid, column: int) -> tuple[str, dict[int, str]]:
-    """Rewrite the costs that are text as numbers. Returns their currency, and the faults by row."""
-    texts = {line: c for line, cells in grid.rows for c in cells[column : column + 1] if isinstance(c, str)}
-    written = {line: split_currency(text) for line, text in texts.items() if re.search(r"\d", text)}
-    currency = _one_currency(grid, column, {line: named for line, (_, named) in written.items()})
-    marks = decimal_marks(number for number, _ in written.values())
-    amounts, guessed, problems = {}, [], {}
-    for line, (number, _) in written.items():
-        try:
-            amounts[line] = amount_of(number, currency, marks)
-        except CellError as error:
-            problems[line] = error.of(str(grid.header[column]), texts[line])
-            amounts[line] = 0.0
-            continue
-        if not marks and len(set(readings_of(number).values())) > 1:
-            guessed.append(
-                phrase("'{found}' in row {line} as {cells:g}", found=number, line=line, cells=amounts[line])
-            )
-    if guessed:
-        grid.notes.append(
-            question(
-                "ambiguous_mark",
-                "{file}: a mark may be decimal or for thousands. Read {names}.",
-                file=grid.origin,
-                names=some_of(guessed, 3),
-            )
-        )
-    grid.rows = [
-        (line, [*cells[:column], amounts[line], *cells[column + 1 :]] if line in amounts else cells)
-        for line, cells in grid.rows
-    ]
-    return currency, problems
-
-
-def read_costs(location: Location, portfolio: Portfolio) -> Costs:
-    """A table asset_id,action,cost. An empty ``asset_id`` serves all."""
-    path = Path(location)
-    require(path, TABLES, phrase("a table asset_id,action,cost"))
-    grid = read_grid(path, FIELDS)
+def _currencies(grid: Grid) -> dict[str, str]:
+    """Those that the header, the cells, their formats and a column of currencies name, and where each first is."""
     chosen = choose_columns(grid, FIELDS)
     if "asset_id" not in chosen:  # Else a misspelt header would make each cost that of every asset.
         raise InputError(
@@ -174,28 +129,84 @@ def read_costs(location: Location, portfolio: Portfolio) -> Costs:
                 file=grid.origin,
             )
         )
-    currency, problems = _as_plain_amounts(grid, chosen["cost"][0])
-    table = table_from_grid(grid, FIELDS)
-    table.problems += [(line, problems[line]) for line in table.lines if line in problems]
+    for line, cells in grid.above:
+        if _SCALED.search(" ".join(map(str, cells))):
+            scaled = phrase(
+                "{file}, row {row}: its costs seem to be in thousands or millions. Give each in full.",
+                file=grid.origin,
+                row=line,
+            )
+            raise InputError(scaled)
+    column, unit = chosen["cost"]
+    named = [(currency_of(word), grid.header_line) for word in (unit, *str(grid.header[column]))]
+    lines = [line for line, _ in grid.rows]
+    named += zip(map(currency_in, grid.column(column)), lines, strict=True)
+    if "currency" in chosen:
+        named += zip((currency_of(str(c)) for c in grid.column(chosen["currency"][0])), lines, strict=True)
+    return {name: f"{line} [{grid.sheet}]".removesuffix(" []") for name, line in reversed(named) if name}
+
+
+def _one_currency(origin: str, grids: Iterable[Grid]) -> str:
+    named = {name: row for grid in grids for name, row in _currencies(grid).items()}
+    if len(named) > 1 and named.keys() != {"$", "USD"}:
+        where = some_of(phrase("{currency} in row {line}", currency=c, line=row) for c, row in named.items())
+        raise InputError(
+            phrase(
+                "{file}: its costs are in several currencies: {where}. Give them in one.",
+                file=origin,
+                where=where,
+            )
+        )
+    return max(named, default="")
+
+
+def _resolve(table: Table, name: str, own: Iterable[str], titles: Iterable[tuple[str, str]]) -> None:
+    """Put its key in place of each cell that is the title of one key alone, in any language."""
+    if strange := set(table.columns[name]) - {None, *own}:
+        meant: dict[str, set[str]] = {}
+        for key, title in titles:
+            for said in {language_of(code).say(title) for code in languages()} - {""}:
+                meant.setdefault(fold(said), set()).add(key)
+        keys = {
+            cell: min(meant[fold(cell)])
+            for cell in strange
+            if fold(cell) and len(meant.get(fold(cell), ())) == 1
+        }
+        table.columns[name] = [keys.get(cell, cell) for cell in table.columns[name]]
+
+
+def read_costs(location: Location, portfolio: Portfolio) -> Costs:
+    """A table asset_id,action,cost. An empty ``asset_id`` serves all. Names serve, as a page prints them."""
+    path = Path(location)
+    require(path, TABLES, phrase("a table asset_id,action,cost"))
+    grids = read_grids(path, FIELDS)
+    currency = _one_currency(path.name, grids)
+    table = joined_sheets(path.name, {g.sheet: table_from_grid(g, FIELDS, marks_of(currency)) for g in grids})
+    names = [(a.id, name) for a in portfolio.assets for name in (a.name, a.local_name)]
+    _resolve(table, "asset_id", portfolio.ids, [*names, (EVERY_ASSET, phrase("Any monument"))])
+    _resolve(table, "action", TITLES, [*TITLES.items(), *zip(TITLES, TITLES, strict=True)])
     table.columns["asset_id"] = [key or EVERY_ASSET for key in table.columns["asset_id"]]
-    table.columns["action"] = [each and _ACTIONS.get(fold(each), each) for each in table.columns["action"]]
     table.require_distinct("asset_id", "action")
-    for line, asset_id, action in zip(
-        table.lines, table.columns["asset_id"], table.columns["action"], strict=True
-    ):
-        if action and action not in _ACTIONS.values():
+    for line, cells in table.sound_rows():
+        key, action, named = cells["asset_id"], cells["action"], cells.get("currency")
+        if action not in TITLES:
+            known = some_of(TITLES)
             table.complain(
                 line,
-                phrase(
-                    "unknown action '{action}'. Choose from {names}",
-                    action=action[:50],
-                    names=some_of(_ACTIONS.values()),
-                ),
+                phrase("unknown action '{action}'. Choose from {names}", action=action[:50], names=known),
             )
-        try:
-            if asset_id and len(table.problems) < 100:  # Looking for a near spelling is slow.
-                portfolio.index(asset_id)
-        except InputError as error:
-            table.complain(line, error.message)
+        if not is_blank(named) and not currency_of(str(named)):
+            table.complain(
+                line, phrase("unknown currency '{name}'; give its code, such as EUR", name=str(named)[:50])
+            )
+        if key not in portfolio.positions and (
+            sharing := [each for each, name in names if name == key != ""]
+        ):
+            table.complain(line, phrase("'{name}' names {ids}; give the id", name=key, ids=some_of(sharing)))
+        elif key and len(table.problems) < 100:  # Looking for a near spelling is slow.
+            try:
+                portfolio.index(key)
+            except InputError as error:
+                table.complain(line, error.message)
     rows = [cells for _, cells in table.checked().sound_rows()]
-    return Costs({(r["asset_id"], r["action"]): r["cost"] for r in rows}, currency, tuple(table.notes))
+    return Costs({(r["asset_id"], r["action"]): float(r["cost"]) for r in rows}, currency, tuple(table.notes))

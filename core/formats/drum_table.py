@@ -11,7 +11,7 @@ import pandas as pd
 from stylobate.core import limits
 from stylobate.core.errors import InputError
 from stylobate.core.formats.files import Location
-from stylobate.core.formats.portfolio import BASE_DIAMETER, HEIGHT, TOP_DIAMETER
+from stylobate.core.formats.portfolio import BASE_DIAMETER, HEIGHT, LEAN, TOP_DIAMETER
 from stylobate.core.formats.recognition.kinds import TABLES
 from stylobate.core.formats.recognition.recogniser import require
 from stylobate.core.formats.tables.fields import ANGLE, DEGREES, LENGTH, Field, fold
@@ -31,8 +31,8 @@ FIELDS = (
     Field("chip_direction_deg", units=DEGREES, low=-360, high=360),
 )
 _TILT_FIELDS = (
-    Field("tilt_deg", units=ANGLE, low=0, high=44),
-    Field("tilt_direction_deg", units=DEGREES, low=-360, high=360),
+    Field("tilt_deg", spellings=LEAN.spellings + "|lean", units=ANGLE, low=0, high=44),
+    Field("tilt_direction_deg", spellings="lean direction", units=DEGREES, low=-360, high=360),
 )
 _CAPITAL = {fold(word) for word in ("capital", "abacus", "κιονόκρανο", "başlık", "capitello")}
 

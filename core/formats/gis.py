@@ -166,10 +166,8 @@ def _through_gdal(path: Path, encoding: str | None, notes: list[Note]) -> tuple[
         source, as_bytes = _shapefile(path, scratch)
     try:
         frame = pyogrio.read_dataframe(source, layer=layer, encoding=as_bytes, max_features=limits.ASSETS + 1)
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError) as error:
-        raise InputError(
-            phrase("{file}: the layer cannot be read ({name}).", file=path.name, name=type(error).__name__)
-        ) from None
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError):
+        raise InputError(phrase("{file}: the layer is damaged. Export it again.", file=path.name)) from None
     limits.check(path.name, len(frame), limits.ASSETS, term("follows a large number", "or more features"))
     attributes = pd.DataFrame(frame.drop(columns=frame.geometry.name))
     if as_bytes:  # No code page is stated: tell it from all the text together, as for a table.
@@ -193,7 +191,7 @@ def read_layer(path: Path, kind: Kind, crs: str | None, encoding: str | None) ->
 
     notes: list[Note] = []
     if kind in (Kind.KML, Kind.KMZ):
-        records, shapes = read_placemarks(path, notes)
+        records, shapes = read_placemarks(path)
         stated = coordinate_system(WGS84, path.name)
     else:
         records, shapes, stated = (_geojson if kind == Kind.GEOJSON else _through_gdal)(path, encoding, notes)

@@ -31,7 +31,7 @@ FIELDS = (
 def read_intensities(location: Location, portfolio: Portfolio, label: str | None = None) -> Scenario:
     """Geometric-mean intensities by ``asset_id``, taken as exact unless there is a column ``ln_sigma``."""
     require(Path(location), TABLES, phrase("a table asset_id,pga_g for one earthquake"))
-    table = read_table(Path(location), FIELDS)
+    table = read_table(Path(location), FIELDS, every_sheet=True)
     measures = [measure for measure, name in COLUMNS.items() if name in table]
     if not measures:
         raise InputError(phrase("{file}: no column for pga_g.", file=table.origin))

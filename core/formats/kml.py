@@ -12,7 +12,6 @@ from stylobate.core.errors import InputError
 from stylobate.core.formats.documents import read_xml
 from stylobate.core.formats.files import Bundle, is_zip
 from stylobate.core.formats.tables.fields import fold
-from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.phrases import phrase
 
 _ENTRY = re.compile(r"\s*([^:=]{1,40}?)\s*[:=]\s*(\S.*?)\s*")
@@ -45,15 +44,16 @@ def _shape(placemark: Element, place: str) -> Any:
         ) from None
 
 
-def read_placemarks(path: Path, notes: list[Note]) -> tuple[list[dict[str, Any]], list[Any]]:
+def read_placemarks(path: Path) -> tuple[list[dict[str, Any]], list[Any]]:
     """Each placemark's attributes and shape. Its name is its id, unless its data give one."""
     bundle = Bundle(path)
     documents = [each for each in bundle.files if each.suffix.lower() == ".kml"] if is_zip(path) else [path]
     roots = [read_xml(each) for each in documents]
     if any(root.find(".//NetworkLink") is not None for root in roots):
-        notes.append(
-            caution(
-                "links_not_followed", "{file} links to other layers, which were not followed.", file=path.name
+        raise InputError(
+            phrase(
+                "{file} links to other layers, which are not followed. Save their placemarks in it.",
+                file=path.name,
             )
         )
     placemarks = [each for root in roots for each in root.iter("Placemark")]

@@ -2,22 +2,25 @@
 
 import datetime
 import json
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from stylobate.core import limits
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats import gis
 from stylobate.core.formats.files import Location
 from stylobate.core.formats.recognition.kinds import TABLES, Kind
 from stylobate.core.formats.recognition.recogniser import require
 from stylobate.core.formats.tables.cells import is_blank
+from stylobate.core.formats.tables.delimited import Grid
 from stylobate.core.formats.tables.fields import (
     ANGLE,
     LATITUDE,
@@ -29,8 +32,8 @@ from stylobate.core.formats.tables.fields import (
     fold,
     recognised,
 )
-from stylobate.core.formats.tables.grid import Grid, grid_from_records, read_grid
-from stylobate.core.formats.tables.reader import Table, table_from_grid
+from stylobate.core.formats.tables.grid import grid_from_records, read_grids
+from stylobate.core.formats.tables.reader import ColumnsError, Table, joined_sheets, table_from_grid
 from stylobate.core.geography import distance_km, in_classical_world
 from stylobate.core.language.notes import Note, about, monuments, question
 from stylobate.core.language.phrases import phrase, term
@@ -41,6 +44,7 @@ from stylobate.core.structures.ground import GROUNDS
 
 SURVEY_VERSION = 1
 _UNLIKE_GROUND = 0.55
+_STOUTEST = 2.5
 
 
 def _size(name: str, spellings: str, required: bool = False, high: float = 20) -> Field:
@@ -63,6 +67,14 @@ TOP_DIAMETER = _size(
     "top_diameter_m",
     "upper diameter|diameter top|top diam|top dia|d top|άνω διάμετρος|διάμετρος κορυφής|üst çap"
     "|diametro superiore|diametro di sommità|diametro in sommità|sommoscapo|top diamet",
+)
+LEAN = Field(
+    "lean_deg",
+    spellings="tilt|lean angle|tilt angle|inclination|inclination angle|angle of lean|κλίση|γωνία κλίσης|eğim"
+    "|eğim açısı|eğiklik|inclinazione|angolo di inclinazione",
+    units=ANGLE,
+    low=0,
+    high=44,
 )
 FIELDS = (
     Field("id", "text", "asset id|monument id|code|κωδικός|kod|codice|site id|identificativo|kimlik", True),
@@ -144,10 +156,10 @@ FIELDS = (
     Field(
         "ground",
         "text",
-        "ground type|ground class|ec8 class|ec8|έδαφος|zemin|suolo|terreno"
+        "ground type|ground class|ec8 class|ec8|soil|soil type|soil class|site class|έδαφος|zemin|suolo|terreno"
         "|categoria di sottosuolo|sottosuolo|tipo di terreno|zemin sınıfı",
     ),
-    Field("lean_deg", spellings="tilt|κλίση|eğim|inclinazione|eğiklik", units=ANGLE, low=0, high=44),
+    LEAN,
     Field(
         "base_loss",
         spellings="lost base|απώλεια βάσης|taban kaybı|perdita alla base",
@@ -205,14 +217,34 @@ _PROJECTED = tuple(
     replace(each, kind="number", low=-1e8, high=1e8, units=LENGTH) if each in (LONGITUDE, LATITUDE) else each
     for each in FIELDS
 )
+_HINTS = {
+    "lean_deg": "lean|tilt|inclin|plumb|κλισ|egim|egik|piomb",
+    "base_loss": "loss|lost|missing|απωλ|kaybi|kayip|perdit",
+    "ground": "soil|ground|εδαφ|zemin|suolo|terren",
+}
+"""Parts of the folded headers that may mean those fields, which change a rate several times over."""
 
 
 @dataclass(frozen=True)
 class PortfolioReading:
-    """A portfolio, and how its file was understood."""
+    """A portfolio, how its file was understood, and the headers that were not used."""
 
     portfolio: Portfolio
     understood: tuple[str, ...]
+    unused: tuple[str, ...] = ()
+
+
+def _assigned(fields: Sequence[Field], columns: Mapping[str, str]) -> tuple[Field, ...]:
+    """The field with no name takes the headers that are to be left unused."""
+    known = {each.name: each for each in (*fields, Field("", "text"))}
+    for header, name in columns.items():
+        if name not in known:
+            names = some_of(filter(None, known), len(known))
+            raise InputError(
+                phrase("unknown column '{name}'. Choose from {names}.", name=name[:50], names=names)
+            )
+        known[name] = replace(known[name], assigned=(*known[name].assigned, header.strip()))
+    return tuple(known.values())
 
 
 def _with_ids(grid: Grid, fields: tuple[Field, ...]) -> Table:
@@ -227,30 +259,62 @@ def _with_ids(grid: Grid, fields: tuple[Field, ...]) -> Table:
     return table
 
 
-def _table(path: Path, crs: str | None, encoding: str | None) -> Table:
+def _refuse_likely_columns(
+    grid: Grid, table: Table, fields: Sequence[Field], settled: Mapping[str, str]
+) -> None:
+    """An unused column whose header and values both suit a lean, a loss or a ground that the table lacks."""
+    for column, header in enumerate(str(cell).strip() for cell in grid.header):
+        for wanted in (each for each in fields if each.name in _HINTS and each.name not in table):
+            if (
+                header in table.ignored
+                and header not in settled
+                and re.search(_HINTS[wanted.name], fold(header))
+            ):
+                cells = [str(cell) for cell in grid.column(column) if not is_blank(cell)]
+                suit = (
+                    _ground_word(c) in GROUND_WORDS if wanted.kind == "text" else c[0].isdigit()
+                    for c in cells
+                )
+                if sum(suit) > len(cells) / 2:
+                    asked = phrase(
+                        "{file}: is '{header}' the {field}? Say what that column is, or rename it.",
+                        file=grid.origin,
+                        header=header,
+                        field=wanted.name,
+                    )
+                    raise ColumnsError(asked, table.ignored)
+
+
+def _table(path: Path, crs: str | None, encoding: str | None, columns: Mapping[str, str]) -> Table:
     wanted = phrase("a portfolio, as a table, GeoJSON, GeoPackage, KML or shapefile")
     kind = require(path, TABLES | gis.LAYERS, wanted, encoding)
-    if kind in gis.LAYERS:
+    system = gis.coordinate_system(crs, path.name) if crs and kind in TABLES else None
+    fields = _assigned(_PROJECTED if system and system.is_projected else FIELDS, columns)
+    if kind in TABLES:
+        grids = read_grids(path, fields, encoding, limits.ASSETS)
+    else:
         records, notes = gis.read_layer(path, kind, crs, encoding)
-        grid = grid_from_records(path.name, records)
-        if (
-            kind in (Kind.KML, Kind.KMZ)
-            and not {"height_m", "base_diameter_m"} <= recognised(grid.header, FIELDS).keys()
-        ):
-            raise InputError(
-                phrase(
-                    "{file}: this is {kind} whose placemarks lack height_m or base_diameter_m. Give each "
-                    "its sizes, as data or as lines like 'height: 6 m' in its description.",
-                    file=path.name,
-                    kind=kind.title,
-                )
-            )
-        table = _with_ids(grid, FIELDS)
-        table.notes += notes
-        return table
-    system = gis.coordinate_system(crs, path.name) if crs else None
-    fields = _PROJECTED if system and system.is_projected else FIELDS
-    table = _with_ids(read_grid(path, fields, encoding), fields)
+        grids = [replace(grid_from_records(path.name, records), notes=notes)]
+    has_sizes = {"height_m", "base_diameter_m"} <= recognised(grids[0].header, fields).keys()
+    if kind in (Kind.KML, Kind.KMZ) and not has_sizes:
+        lacking = phrase(
+            "{file}: this is {kind} whose placemarks lack height_m or base_diameter_m. Give each "
+            "its sizes, as data or as lines like 'height: 6 m' in its description.",
+            file=path.name,
+            kind=kind.title,
+        )
+        raise ColumnsError(lacking, list(map(str, grids[0].header)))
+    if absent := {h.strip() for h in columns} - {str(cell).strip() for grid in grids for cell in grid.header}:
+        raise InputError(
+            phrase("{file}: no column is headed {names}.", file=path.name, names=some_of(sorted(absent)))
+        )
+    limits.check(
+        path.name, sum(len(g.rows) for g in grids), limits.ASSETS, term("follows a large number", "assets")
+    )
+    sheets = {grid.sheet: _with_ids(grid, fields) for grid in grids}
+    for grid in grids:
+        _refuse_likely_columns(grid, sheets[grid.sheet], fields, columns)
+    table = joined_sheets(path.name, sheets)
     if system:
         lon, lat = gis.to_degrees(table.numbers("lon"), table.numbers("lat"), system)
         table.columns.update(lon=lon.tolist(), lat=lat.tolist())
@@ -258,10 +322,14 @@ def _table(path: Path, crs: str | None, encoding: str | None) -> Table:
     return table
 
 
+def _ground_word(cell: str) -> str:
+    return fold(_GROUND_FILLERS.sub("", cell))
+
+
 def _ground(cell: str) -> str | None:
     if is_blank(cell) or cell == "?":
         return None
-    if (word := fold(_GROUND_FILLERS.sub("", cell))) not in GROUND_WORDS:
+    if (word := _ground_word(cell)) not in GROUND_WORDS:
         raise InputError(
             phrase(
                 "ground '{cell}' is not rock, stiff, soft, or one of Eurocode 8's A to E (rename a column "
@@ -272,55 +340,73 @@ def _ground(cell: str) -> str | None:
     return GROUND_WORDS[word] or None
 
 
-def inspect_portfolio(
-    location: Location, crs: str | None = None, encoding: str | None = None
-) -> PortfolioReading:
-    """Read a portfolio.
+def _asset(cells: dict[str, Any]) -> Asset:
+    if "survey" in cells:
+        cells["survey"] = read_stamped(cells["survey"], "survey", "survey", SURVEY_VERSION).get("column")
+    if "layout" in cells:
+        cells["layout"] = LAYOUT_WORDS.get(fold(cells["layout"]), cells["layout"].lower())
+    if "site" in cells and (is_blank(cells["site"]) or cells["site"] == "?"):
+        del cells["site"]
+    if "ground" in cells:
+        cells["ground"] = _ground(cells["ground"])
+    asset = Asset(**{"name": cells["id"], **cells})
+    if asset.base_diameter_m >= _STOUTEST * asset.height_m:
+        raise InputError(
+            phrase("it is far wider than it is tall; are height and diameter swapped, or in two units?")
+        )
+    if asset.ground not in ("rock", "A", "E") and _over_its_class(asset) > _UNLIKE_GROUND:
+        raise InputError(phrase("its vs30 is far higher than that of its ground; keep the one that is right"))
+    return asset
 
-    ``crs`` is an EPSG code, for a file with other coordinates than WGS 84 that does not say so.
+
+def inspect_portfolio(
+    location: Location, crs: str | None = None, encoding: str | None = None, columns: Mapping[str, str] = {}
+) -> PortfolioReading:
+    """``crs`` is an EPSG code, for a file with other coordinates than WGS 84 that does not say so.
+
+    ``columns`` gives the field that a header means, or "" to leave its column unused.
     """
     path = Path(location)
-    table = _table(path, crs, encoding)
-    limits.check(path.name, len(table), limits.ASSETS, term("follows a large number", "assets"))
+    table = _table(path, crs, encoding, columns)
     table.require_distinct("id")
     assets = []
     for line, cells in table.sound_rows():
         try:
-            if "survey" in cells:
-                cells["survey"] = read_stamped(cells["survey"], "survey", "survey", SURVEY_VERSION).get(
-                    "column"
-                )
-            if "layout" in cells:
-                cells["layout"] = LAYOUT_WORDS.get(fold(cells["layout"]), cells["layout"].lower())
-            if "site" in cells and (is_blank(cells["site"]) or cells["site"] == "?"):
-                del cells["site"]
-            if "ground" in cells:
-                cells["ground"] = _ground(cells["ground"])
-            assets.append(Asset(**{"name": cells["id"], **cells}))
+            assets.append(_asset(cells))
         except InputError as error:
             table.complain(line, error.message)
+    unused, table.ignored = tuple(table.ignored), [each for each in table.ignored if each not in columns]
     table.checked().note_ignored()
     portfolio = Portfolio(path.stem, tuple(assets))
-    notes = (*table.notes, *(about(path.name, each) for each in questions(portfolio)))
-    return PortfolioReading(replace(portfolio, notes=notes), tuple(table.understood))
+    # Elsewhere a swapped place has no hazard, and so no number.
+    for index in np.flatnonzero(_looks_swapped(portfolio) & in_classical_world(portfolio.lon, portfolio.lat)):
+        if not crs:
+            swapped = phrase(
+                "longitude and latitude seem swapped; if not, state the coordinate system EPSG:4326"
+            )
+            table.complain(table.lines[index], swapped)
+    notes = (*table.checked().notes, *(about(path.name, each) for each in questions(portfolio)))
+    return PortfolioReading(replace(portfolio, notes=notes), tuple(table.understood), unused)
 
 
-def read_portfolio(location: Location, crs: str | None = None, encoding: str | None = None) -> Portfolio:
+def read_portfolio(
+    location: Location, crs: str | None = None, encoding: str | None = None, columns: Mapping[str, str] = {}
+) -> Portfolio:
     """A portfolio from CSV, XLSX, GeoJSON, GeoPackage, KML, KMZ or a zipped shapefile."""
-    return inspect_portfolio(location, crs, encoding).portfolio
+    return inspect_portfolio(location, crs, encoding, columns).portfolio
 
 
 def _looks_swapped(portfolio: Portfolio) -> np.ndarray:
     """Far from the other assets or from the classical world, and among them if swapped."""
     lon, lat = portfolio.lon, portfolio.lat
-
     middle = np.median(lon), np.median(lat)
-    strays = (distance_km(lon, lat, *middle) > 300) & (
-        distance_km(lat, lon, *middle) < distance_km(lon, lat, *middle) / 3
-    )
-    return np.where(in_classical_world(*middle), strays, False) | (
-        ~in_classical_world(lon, lat) & in_classical_world(lat, lon)
-    )
+    away = distance_km(lon, lat, *middle)
+    strays = in_classical_world(*middle) & (away > 300) & (distance_km(lat, lon, *middle) < away / 3)
+    return strays | (~in_classical_world(lon, lat) & in_classical_world(lat, lon))
+
+
+def _over_its_class(asset: Asset) -> float:
+    return math.log(asset.vs30 / GROUNDS[asset.ground].vs30) if asset.vs30 and asset.ground else 0.0
 
 
 def survey_is_worse(asset: Asset) -> bool:
@@ -338,9 +424,6 @@ def questions(portfolio: Portfolio) -> Iterator[Note]:
 
     def among(flagged: ArrayLike) -> str:
         return monuments(ids[np.array(flagged)])
-
-    def unlike_its_class(a: Asset) -> bool:
-        return bool(a.vs30 and a.ground and abs(np.log(a.vs30 / GROUNDS[a.ground].vs30)) > _UNLIKE_GROUND)
 
     tapers = [(a.top_diameter_m or a.base_diameter_m) / a.base_diameter_m for a in assets]
     twice = [a.beam_mass_ratio == 0 and a.columns is not None and a.columns == a.lone_columns for a in assets]
@@ -373,7 +456,7 @@ def questions(portfolio: Portfolio) -> Iterator[Note]:
         question(
             "ground",
             "Is the ground right (its Vs30, which goes first, is unlike it) for {monuments}?",
-            monuments=among(list(map(unlike_its_class, assets))),
+            monuments=among([abs(_over_its_class(a)) > _UNLIKE_GROUND for a in assets]),
         ),
         question(
             "counted_twice",

@@ -16,6 +16,13 @@ _CODE_PAGES = {
     "cp1254": phrase("Turkish"),
     "cp1252": phrase("Western"),
 }
+_OLD_PAGES = {
+    **dict.fromkeys(("cp737", "cp869", "mac-greek"), phrase("Greek")),
+    **dict.fromkeys(("cp857", "mac-turkish"), phrase("Turkish")),
+    **dict.fromkeys(("cp850", "mac-roman"), phrase("Western")),
+}
+"""Those of DOS and the Mac. They are rarer, so they must fit a text clearly better."""
+_PAGES = _CODE_PAGES | _OLD_PAGES
 _TWIN_LETTERS = {"cp1252": str.maketrans("ÐÝÞðýþ", "ĞİŞğış"), "cp1253": str.maketrans("¶", "Ά")}
 """A few names cannot tell these pages from cp1254 and ISO 8859-7, whose letters are likelier here."""
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
@@ -41,7 +48,10 @@ def _detect(content: bytes) -> str:
     import chardet
 
     telling = _ASCII_CELLS.sub(b"", content.translate(None, b"\x1a\x1b"))  # Nor is a DOS end mark binary.
-    found = chardet.detect(telling, include_encodings=(*_UNICODE, *_CODE_PAGES), compat_names=False)
+    fits = chardet.detect_all(
+        telling, ignore_threshold=True, include_encodings=(*_UNICODE, *_PAGES), compat_names=False
+    )
+    found = max(fits, key=lambda fit: fit["confidence"] * (0.6 if fit["encoding"] in _OLD_PAGES else 1))
     return found["encoding"] or "utf-8"  # It names none for binary data, which its reader then refuses.
 
 
@@ -74,7 +84,7 @@ def decode(content: bytes, origin: str, encoding: str | None = None) -> tuple[st
     if "\x00" in (text := _decoded(content, chosen, origin)):
         raise InputError(phrase("{file}: a binary file, where text was expected.", file=origin))
     notes: list[Note] = []
-    if not encoding and chosen in _CODE_PAGES:
+    if not encoding and chosen in _PAGES:
         text = text.translate(_TWIN_LETTERS.get(chosen, {}))
         notes.append(
             caution(
@@ -82,7 +92,7 @@ def decode(content: bytes, origin: str, encoding: str | None = None) -> tuple[st
                 "{file} does not state its encoding and was read as {code_pages} ({chosen}). If names look "
                 "wrong, save it as UTF-8.",
                 file=origin,
-                code_pages=_CODE_PAGES[chosen],
+                code_pages=_PAGES[chosen],
                 chosen=chosen,
             )
         )

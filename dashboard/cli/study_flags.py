@@ -197,7 +197,9 @@ class CostFlags:
 
     def plan(self, study: "Study") -> "ActionPlan":
         from stylobate.core.formats.costs import read_costs, typed_amount
+        from stylobate.core.formats.numbers import currency_in
 
         costs = read_costs(self.costs, study.portfolio) if self.costs else None
-        budget = typed_amount(self.budget or "", "--budget", (costs or study.saved.costs).currency)
+        currency = (costs or study.saved.costs).currency or currency_in(self.budget)
+        budget = typed_amount(self.budget or "", "--budget", currency)
         return study.plan(costs, budget)

@@ -10,7 +10,7 @@ from stylobate.core.formats.files import open_zip
 from stylobate.core.formats.recognition.hazard_tables import TELLING, hazard_table
 from stylobate.core.formats.recognition.kinds import Kind
 from stylobate.core.formats.tables.delimited import first_rows
-from stylobate.core.formats.tables.grid import first_rows_of_sheets
+from stylobate.core.formats.tables.workbook import read_sheets
 from stylobate.core.formats.text import first_text
 from stylobate.core.language.phrases import arranged, joined, phrase
 
@@ -80,7 +80,10 @@ def _of_zip(path: Path) -> Kind:
     with open_zip(path) as archive:
         names = [name.lower() for name in archive.namelist()]
     if "xl/workbook.xml" in names:
-        sheets = first_rows_of_sheets(path)
+        tops = (each.rows.values() for each in read_sheets(path) if not each.is_hidden)
+        sheets = (
+            [[str(cell).strip() for cell in row if cell is not None] for row in top][:20] for top in tops
+        )
         return next(filter(None, (hazard_table(rows, path.name) for rows in sheets)), Kind.WORKBOOK)
     if {"content.xml", "word/document.xml", "xl/workbook.bin", "index/document.iwa"} & set(names):
         return Kind.OTHER_OFFICE
@@ -140,7 +143,7 @@ def _of_text(head: str, name: str) -> Kind:
 
 
 def recognise(path: Path, encoding: str | None = None) -> Kind:
-    """The file's kind, from its first 64 kB. Only a zip that cannot be opened raises."""
+    """The file's kind, from its first 64 kB. Only a zip or a workbook that cannot be opened raises."""
     if not path.is_file():
         raise InputError(phrase("{file}: no such file.", file=path))
     with path.open("rb") as file:

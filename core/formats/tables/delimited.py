@@ -4,12 +4,14 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import islice
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
 from stylobate.core.formats.tables.fields import Field, recognised
-from stylobate.core.language.phrases import phrase
+from stylobate.core.language.notes import Note
+from stylobate.core.language.phrases import phrase, term
 
 Row = tuple[int, Sequence[object]]
 HEADER_WITHIN = 60
@@ -18,6 +20,23 @@ _DELIMITERS = ";\t|, "
 _SEP_LINE = re.compile(r'(?i)\s*"?sep=(.)"?[^\n]*')
 _PARTING_COMMA = re.compile(r',\s|",|,[-"]|\.\S*,|,[^\s-]*[.,]')
 """A lone comma, or one inside each of several spaced numbers, is a decimal comma."""
+
+
+@dataclass
+class Grid:
+    """Numbered rows under a header. ``above`` it may be titles and comments."""
+
+    origin: str
+    header: Sequence[object]
+    rows: list[Row]
+    header_line: int = 0
+    above: Sequence[Row] = ()
+    delimiter: str | None = None
+    notes: list[Note] = field(default_factory=list)
+    sheet: str = ""
+
+    def column(self, index: int) -> list[object]:
+        return [cells[index] if index < len(cells) else None for _, cells in self.rows]
 
 
 def filled_rows(rows: Iterable[Row]) -> Iterator[Row]:
@@ -30,6 +49,18 @@ def best_header(rows: Iterable[Row], fields: Sequence[Field]) -> tuple[int, int]
     top = islice(filled_rows(rows), HEADER_WITHIN)
     scores = [len(recognised(cells[: limits.TABLE_COLUMNS], fields)) for _, cells in top]
     return (max(scores), scores.index(max(scores))) if scores else (0, 0)
+
+
+def split_at_header(origin: str, rows: Iterable[Row], place: int) -> Grid:
+    filled = filled_rows(rows)
+    above = list(islice(filled, place + 1))
+    if not above:
+        raise InputError(phrase("{file}: the file is empty.", file=origin))
+    line, header = above.pop()
+    limits.check(origin, len(header), limits.TABLE_COLUMNS, term("follows a large number", "columns"))
+    body = list(islice(filled, limits.TABLE_ROWS + 1))
+    limits.check(origin, len(body), limits.TABLE_ROWS, term("follows a large number", "or more rows"))
+    return Grid(origin, header, body, line, above)
 
 
 def _swallowed_rows(cells: list[str], delimiter: str) -> bool:
@@ -50,25 +81,15 @@ def text_rows(text: str, delimiter: str, origin: str | None = None) -> Iterator[
     try:
         for cells in reader:
             if origin and reader.line_num > start and _swallowed_rows(cells, delimiter):
-                raise InputError(
-                    phrase(
-                        "{file}, row {start}: a quotation mark is opened and not closed.",
-                        file=origin,
-                        start=start,
-                    )
-                )
+                raise csv.Error
             yield start, cells
             start = reader.line_num + 1
-    except csv.Error as error:
+    except csv.Error:  # The reader's own is for a cell of over 128 kB, which has the same cause.
         if origin:
-            raise InputError(
-                phrase(
-                    "{file}, row {start}: not readable as a table ({error}).",
-                    file=origin,
-                    start=start,
-                    error=error,
-                )
-            ) from None
+            fault = phrase(
+                "{file}, row {start}: a quotation mark is opened and not closed.", file=origin, start=start
+            )
+            raise InputError(fault) from None
 
 
 def _sniffed(head: str) -> str:
@@ -97,6 +118,16 @@ def delimiter_of(text: str, fields: Sequence[Field] = ()) -> str:
     if sniffed != " ":  # Spaces also part the words of a header, and one of those may name a field.
         named[" "] -= 2
     return max(named, key=lambda mark: (max(named[mark], 1), mark == sniffed))
+
+
+def grid_from_text(text: str, origin: str, fields: Sequence[Field]) -> Grid:
+    longest = max(map(len, text[:2_000_000].split("\n", HEADER_WITHIN)[:HEADER_WITHIN]))
+    limits.check(origin, longest, 1_000_000, term("follows a large number", "or more characters in one row"))
+    delimiter = delimiter_of(text, fields)
+    _, place = best_header(text_rows(text[:300_000], delimiter), fields)
+    grid = split_at_header(origin, text_rows(text, delimiter, origin), place)
+    grid.delimiter = delimiter
+    return grid
 
 
 def first_rows(head: str, fields: Sequence[Field]) -> list[list[str]]:

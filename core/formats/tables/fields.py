@@ -71,17 +71,20 @@ class Field:
     """A column. ``spellings`` are other headers for it, without any unit, separated by "|".
 
     A number must lie from ``low`` to ``high``, in the first of ``units``. A required field must have a
-    column, and a value in every row.
+    column, and a value in every row. ``assigned`` are the headers that the user says are this field.
+    With ``has_gaps``, a raster's marks for no data, such as -9999, are blanks.
     """
 
     name: str
-    kind: Literal["text", "number", "integer", "flag", "longitude", "latitude", "year"] = "number"
+    kind: Literal["text", "number", "integer", "money", "flag", "longitude", "latitude", "year"] = "number"
     spellings: str = ""
     required: bool = False
     units: Units = field(default_factory=dict)
     low: float = -math.inf
     high: float = math.inf
     positive: bool = False
+    assigned: tuple[str, ...] = ()
+    has_gaps: bool = False
 
     @property
     def is_whole(self) -> bool:
@@ -122,17 +125,29 @@ class Field:
 
     def preference(self, header: str) -> int:
         """Lower for a closer spelling: decides between two columns that could both be this field."""
+        if header.strip() in self.assigned:
+            return -1
         folded = fold(header)
         matching = [stem for stem in self.stems if folded.startswith(stem)]
         return self.stems.index(max(matching, key=len)) if matching else len(self.stems)
+
+
+def _unit_in(header: str) -> str:
+    """Of a header that is no spelling of ours: what is in brackets, or else a last word that is a unit."""
+    last = fold(re.split(r"[\s_]|(?=[%°])", header)[-1])
+    bracketed = re.search(r"[(\[](.+)[)\]]", header)
+    return fold(bracketed[1]) if bracketed else last * (last in {*LENGTH, *SHARE, *ANGLE, "rad"})
 
 
 def recognised(header: Sequence[object], fields: Sequence[Field]) -> dict[str, list[tuple[int, str]]]:
     """For each field that a header row names, its columns and their units, the closest spelling first."""
     found: dict[str, list[tuple[int, int, str]]] = {}
     stems = tuple(stem for each in fields for stem in each.stems)
+    assigned = {name: each for each in fields for name in each.assigned}
     for column, cell in enumerate(header):
-        if not (isinstance(cell, str) and len(cell) < 100 and fold(cell).startswith(stems)):
+        if own := assigned.get(str(cell).strip()):
+            found.setdefault(own.name, []).append((-1, column, _unit_in(str(cell)) if own.units else ""))
+        if own or not (isinstance(cell, str) and len(cell) < 100 and fold(cell).startswith(stems)):
             continue
         for each in fields:
             if (unit := each.recognise(cell)) is not None:

@@ -2,22 +2,16 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import shapely
 
 from stylobate.core.errors import InputError
-from stylobate.core.formats.tables.cells import (
-    CellError,
-    in_row,
-    is_blank,
-    parse_cell,
-    tidy,
-    with_english_compass,
-)
-from stylobate.core.formats.tables.delimited import Row
+from stylobate.core.formats.numbers import CellError, tidy
+from stylobate.core.formats.tables.cells import COMPASS, SIDES, in_row, is_blank, parse_cell
+from stylobate.core.formats.tables.delimited import Grid, Row
 from stylobate.core.formats.tables.fields import LATITUDE, LONGITUDE, Field, fold, recognised
-from stylobate.core.formats.tables.grid import Grid
 from stylobate.core.geography import in_classical_world
 from stylobate.core.language.notes import Note, caution, remark
 from stylobate.core.language.phrases import phrase, term
@@ -29,8 +23,8 @@ _EITHER_FIRST = re.compile(
 )
 _WKT = re.compile(r"(?i)(?:SRID=(\d+);)?\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b.*)", re.DOTALL)
 _PAIRS = (
-    re.compile(r"(?i)(.*?\d.*?[NSEW])[\s,;]*(.*\d.*[NSEW])"),
-    re.compile(r"(?i)([NSEW].*?\d.*?)[\s,;]*([NSEW].*\d.*)"),
+    re.compile(rf"(?i)(.*?\d.*?(?!(?-i:[ds])\s*\d|(?-i:s)\s*{COMPASS}){COMPASS})[\s,;]*([-\d].*{COMPASS})"),
+    re.compile(rf"({COMPASS}.*?\d.*?)[\s,;]*({COMPASS}.*\d.*)"),
     re.compile(r"([^;]+?)\s*;\s*([^;]+)"),
     re.compile(r"(\S+?),?\s+(\S+)"),
     re.compile(r"([^,]*\.[^,]*),\s*([^,]+)"),
@@ -58,25 +52,24 @@ def _split(text: str) -> tuple[Pair, bool]:
     """The two parts, and whether the cell itself shows their order; then the longitude is first."""
     if wkt := _WKT.fullmatch(text):
         return _from_wkt(wkt), True
-    bare = with_english_compass(text.strip("()[] ")[:100])
+    bare = text.strip("()[] ")[:100]
     if not (found := next(filter(None, (pattern.fullmatch(bare) for pattern in _PAIRS)), None)):
         raise CellError(term("follows a cell", "is neither WKT nor a pair of coordinates"))
     first, second = found.groups()
-    if re.search("(?i)^[NS]|[NS]$", first):
-        return (second, first), True
-    return (first, second), bool(re.search("(?i)^[EW]|[EW]$", first))
+    letters = [{part[0].upper(), part[-1].upper()} for part in (first, second)]
+    north, east = (
+        [bool(each & SIDES[kind].keys()) for each in letters] for kind in ("latitude", "longitude")
+    )
+    lat_first, lon_first = north[0] + east[1], east[0] + north[1]
+    return ((second, first) if lat_first > lon_first else (first, second)), lat_first != lon_first
 
 
 def _fits(pairs: Sequence[Pair]) -> bool:
     """Whether most of them lie in the classical world, with the longitude first."""
     inside = 0
     for lon, lat in pairs:
-        try:
-            inside += bool(
-                in_classical_world(parse_cell(lon, LONGITUDE, 1, set()), parse_cell(lat, LATITUDE, 1, set()))
-            )
-        except CellError:
-            continue
+        with suppress(CellError):
+            inside += bool(in_classical_world(parse_cell(lon, LONGITUDE), parse_cell(lat, LATITUDE)))
     return inside > len(pairs) / 2
 
 
@@ -110,12 +103,14 @@ def _latitude_is_first(pairs: Sequence[Pair], header: str, origin: str, notes: l
 
 def _place_column(grid: Grid) -> int | None:
     for column, header in enumerate(grid.header):
-        if any(p.fullmatch(fold(str(header))) for p in (_LATITUDE_FIRST, _LONGITUDE_FIRST, _EITHER_FIRST)):
-            cells = [str(row[column]) for _, row in grid.rows[:20] if column < len(row)]
-            if any(
-                re.search(r"\d[^\d.]+.*\d|POINT", cell) for cell in cells
-            ):  # A location may be a town's name.
-                return column
+        is_place = any(
+            p.fullmatch(fold(str(header))) for p in (_LATITUDE_FIRST, _LONGITUDE_FIRST, _EITHER_FIRST)
+        )
+        # A location may be a town's name.
+        if is_place and any(
+            re.search(r"\d[^\d.]+.*\d|POINT", str(cell)) for cell in grid.column(column)[:20]
+        ):
+            return column
     return None
 
 
@@ -127,8 +122,7 @@ def with_places(grid: Grid, fields: Sequence[Field]) -> Grid:
         return grid
     header, notes, problems = str(grid.header[column]).strip(), list(grid.notes), []
     places: list[tuple[Pair, bool]] = []
-    for line, cells in grid.rows:
-        cell = cells[column] if column < len(cells) else None
+    for (line, _), cell in zip(grid.rows, grid.column(column), strict=True):
         try:
             places.append(
                 ((None, None), True) if is_blank(cell) or cell == header else _split(tidy(str(cell)))
@@ -137,7 +131,7 @@ def with_places(grid: Grid, fields: Sequence[Field]) -> Grid:
             problems.append(in_row(line, error.of(header, cell)))
     if problems:
         raise InputError.listing(grid.origin, problems)
-    if any(re.match(r"(?i).*(POLYGON|LINESTRING|MULTI)", str(c[column : column + 1])) for _, c in grid.rows):
+    if any(re.match(r"(?i).*(POLYGON|LINESTRING|MULTI)", str(cell)) for cell in grid.column(column)):
         notes.append(
             remark(
                 "centres",

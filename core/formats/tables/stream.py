@@ -14,10 +14,16 @@ import pyarrow.csv
 
 from stylobate.core.errors import InputError
 from stylobate.core.formats.files import is_zip
-from stylobate.core.formats.tables.cells import decimal_marks
+from stylobate.core.formats.numbers import decimal_marks
+from stylobate.core.formats.tables.delimited import Grid, grid_from_text
 from stylobate.core.formats.tables.fields import Field
-from stylobate.core.formats.tables.grid import Grid, grid_from_text
-from stylobate.core.formats.tables.reader import choose_columns, read_table, table_from_grid, unit_factor
+from stylobate.core.formats.tables.reader import (
+    choose_columns,
+    is_no_data,
+    read_table,
+    table_from_grid,
+    unit_factor,
+)
 from stylobate.core.formats.text import first_text
 from stylobate.core.quantities import Array
 
@@ -43,7 +49,7 @@ def _streamable(path: Path) -> bool:
 
 
 def stream_table(path: Path, fields: Sequence[Field]) -> Iterator[Block]:
-    """Blocks of columns: arrays for numbers, dictionary arrays for text. No cell may be blank."""
+    """Blocks of columns: arrays for numbers, dictionary arrays for text. Only gaps may be blank."""
     done = 0
     if _streamable(path):
         try:
@@ -57,11 +63,10 @@ def stream_table(path: Path, fields: Sequence[Field]) -> Iterator[Block]:
                     f"{path.name}, {error}. A table this large must be UTF-8, with plain numbers and "
                     "nothing under them."
                 ) from None
-    table = read_table(path, fields)
-    for name, cells in table.columns.items():
-        if not table.problems and None in cells:
-            table.complain(table.lines[cells.index(None)], f"{name} is empty")
-    kinds = {each.name: each.kind for each in fields}
+    table, kinds = read_table(path, fields), {each.name: each.kind for each in fields}
+    for each in (each for each in fields if not each.has_gaps):
+        if not table.problems and None in (cells := table.columns.get(each.name, [])):
+            table.complain(table.lines[cells.index(None)], f"{each.name} is empty")
     yield {
         name: pa.array(cells[done:]).dictionary_encode() if kinds[name] == "text" else np.array(cells[done:])
         for name, cells in table.checked().columns.items()
@@ -95,8 +100,10 @@ def _blocks(path: Path, fields: Sequence[Field]) -> Iterator[Block]:
         while content := file.read(BLOCK_BYTES) + file.readline(BLOCK_BYTES):
             try:
                 parsed = pyarrow.csv.read_csv(pa.py_buffer(content), read, parse, convert)
-            except pa.ArrowInvalid as error:
-                raise _Irregular(f"at or after row {line:,}: {str(error)[:200]}") from None
+            except pa.ArrowInvalid:
+                raise _Irregular(
+                    f"at or after row {line:,}: a row is not one value under each header"
+                ) from None
             if parsed.num_rows:
                 yield {
                     name: _column(
@@ -117,10 +124,11 @@ def _column(values: pa.ChunkedArray, wanted: Field, factor: float, line: int) ->
             joined.indices, pyarrow.compute.utf8_trim_whitespace(joined.dictionary)
         )
     numbers = values.to_numpy() if factor == 1 else values.to_numpy() * factor
-    if not wanted.low <= numbers.min() <= numbers.max() <= wanted.high:
-        bad = np.flatnonzero(~((numbers >= wanted.low) & (numbers <= wanted.high)))[0]
+    gaps = is_no_data(numbers / factor) if wanted.has_gaps else False
+    if not (sound := gaps | ((numbers >= wanted.low) & (numbers <= wanted.high))).all():
+        bad = np.argmin(sound)
         raise _Irregular(
             f"row {line + bad:,}: {wanted.name} is {numbers[bad]:g}, not from {wanted.low:g} to "
             f"{wanted.high:g}"
         )
-    return numbers
+    return np.where(gaps, np.nan, numbers) if wanted.has_gaps else numbers

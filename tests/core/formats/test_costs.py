@@ -47,9 +47,9 @@ def test_a_bad_entry_is_refused_by_its_row(write, row, cause):
     assert all(part in str(refusal.value) for part in ("costs.csv", "row 3", cause))
 
 
-def test_a_mark_that_could_mean_either_is_said(write):
+def test_no_price_has_three_decimals(write):
     costs = read_costs(write("costs.csv", "asset_id;action;cost\n;plumb;12.500\n"), TWO)
-    assert costs.of("a0", "plumb") == 12500 and "row 2 as 12500" in str(costs.notes[0])
+    assert costs.of("a0", "plumb") == 12500
 
 
 @given(

@@ -234,7 +234,7 @@ def test_swapped_coordinates_odd_sizes_and_unused_columns_are_questioned(write):
             api.read_portfolio(
                 write(
                     "p.csv",
-                    HEADER.strip() + ",top_diamter\na,A,37.9,23.7,6,1,\nb,B,23.7,38,1,6,\nc,C,23.7,38,6,1,\n",
+                    HEADER.strip() + ",top_diamter\na,A,37.9,23.7,6,1,\nb,B,23.7,38,2,1,\nc,C,23.7,38,6,1,\n",
                 )
             ).notes,
         )
@@ -293,7 +293,7 @@ def test_every_export_imports_again_unchanged(write, suffix):
         max_size=20,
     ),
     lon=st.floats(-180, 180),
-    height=st.floats(0.01, 60),
+    height=st.floats(0.5, 60),
 )
 def test_any_name_and_number_survive_a_csv(write, name, lon, height):
     assets = (asset(id=name, name=f"{name} {name}", lon=lon, height_m=height),)

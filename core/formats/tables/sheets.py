@@ -1,0 +1,109 @@
+"""Which of a workbook's sheets hold the table, and where their headers are."""
+
+import re
+from collections.abc import Sequence
+from itertools import zip_longest
+from pathlib import Path
+
+from stylobate.core.errors import InputError, some_of
+from stylobate.core.formats.numbers import Shown
+from stylobate.core.formats.tables.delimited import Grid, best_header, filled_rows, split_at_header
+from stylobate.core.formats.tables.fields import Field, recognised
+from stylobate.core.formats.tables.workbook import Sheet, read_sheets
+from stylobate.core.language.notes import caution, remark
+from stylobate.core.language.phrases import phrase
+
+
+def _has_number(cells: Sequence[object]) -> bool:
+    return any(isinstance(c, float | Shown) or re.fullmatch(r"[-+]?[\d.,]+", str(c)) for c in cells)
+
+
+def _under(upper: object, lower: object, fields: Sequence[Field]) -> object:
+    """A header of two rows, as "Capital" over "Height", "Diameter" over "Base" or "Sizes (cm)" over "Height"."""
+    unit = "".join(re.findall(r"\(.*\)", str(upper))[:1])
+    for name in (f"{upper} {lower}", f"{lower} {upper}", f"{lower} {unit}") if upper and lower else ():
+        if any((stated := each.recognise(name)) == "" or stated in each.units for each in fields):
+            return name.strip()
+    return lower or upper
+
+
+def _grid(sheet: Sheet, origin: str, fields: Sequence[Field]) -> Grid:
+    rows = list(filled_rows(sheet.rows.items()))
+    score, place = best_header(rows, fields)
+    for top in (n for n in (place, place - 1) if 0 <= n < len(rows) - 1 and rows[n][0] in sheet.merged):
+        (_, upper), (line, lower) = rows[top : top + 2]
+        both = [_under(*pair, fields) for pair in zip_longest(upper, lower)]
+        names_more = len(recognised(both, fields)) > score or line in sheet.merged or top < place
+        if names_more and len(recognised(both, fields)) >= score and not _has_number(lower):
+            rows[place := top + 1] = line, both
+            break
+    grid = split_at_header(origin, rows, place)
+    repeated = {column for span in sheet.merged.get(grid.header_line, ()) for column in span[1:]}
+    for columns in recognised(grid.header, fields).values():  # A hidden column gives way to a visible one.
+        named = {column for column, _ in columns}
+        repeated |= named & sheet.hidden_columns if named - sheet.hidden_columns else set()
+    grid.header = [None if column in repeated else cell for column, cell in enumerate(grid.header)]
+    grid.rows = [
+        (line, cells)
+        for (line, cells), (_, below) in zip(grid.rows, [*grid.rows[1:], (0, None)], strict=False)
+        if not _is_heading(cells, sheet.merged.get(line, ()), below)
+    ]
+    read = sorted(columns[0][0] for columns in recognised(grid.header, fields).values())
+    hidden = [grid.header[column] for column in read if column in sheet.hidden_columns]
+    if hidden := hidden + [line for line, _ in grid.rows if line in sheet.hidden_rows]:
+        said = phrase(
+            "{file}: hidden or filtered columns and rows were read too: {names}.",
+            file=origin,
+            names=some_of(hidden),
+        )
+        grid.notes.append(caution("hidden_rows", said))
+    return grid
+
+
+def _is_heading(cells: Sequence[object], merged: Sequence[range], below: Sequence[object] | None) -> bool:
+    """Words across the table. Over a row that starts with a gap, they may be meant to fill it."""
+    alone = (
+        len(merged) == 1 and 1 < len(merged[0]) == len(cells) - cells.count(None) and not _has_number(cells)
+    )
+    return alone and (below is None or any(below[merged[0].start :][:1]))
+
+
+def _continues(other: Grid, main: Grid, fields: Sequence[Field]) -> bool:
+    """Whether it has more of the table: more rows, perhaps with a misspelt header, or more about its rows."""
+    own, known = recognised(other.header, fields), recognised(main.header, fields)
+    needed = {each.name for each in fields if each.required} or set(known)
+    numeric = {each.name for each in fields if each.kind != "text"} & needed & own.keys()
+    is_as_wide = len(own) > 1 and sum(map(bool, other.header)) >= len(needed)
+    if len(needed & own.keys()) > len(needed) / 2 or (numeric and is_as_wide):
+        return True
+    keys = own.keys() & known.keys() & {"id", "name", "asset_id"}
+    return bool(own.keys() - known.keys()) and any(
+        set(other.column(own[key][0][0])) & set(main.column(known[key][0][0])) - {None} for key in keys
+    )
+
+
+def workbook_grids(path: Path, fields: Sequence[Field], most_rows: int) -> list[Grid]:
+    """A grid for each visible sheet that has part of the table. The first one's notes name the other sheets."""
+    sheets = [each for each in read_sheets(path, most_rows) if any(filled_rows(each.rows.items()))]
+    visible = [each for each in sheets if not each.is_hidden]
+    if not visible:
+        raise InputError(phrase("{file}: its visible sheets are empty.", file=path.name))
+    grids = {
+        s.title: _grid(s, f"{path.name} [{s.title}]" if sheets[1:] else path.name, fields) for s in visible
+    }
+    main = max(
+        grids.values(),
+        key=lambda grid: (len(recognised(grid.header, fields)) * bool(grid.rows), bool(grid.rows)),
+    )
+    taken = {t: g for t, g in grids.items() if g is main or (g.rows and _continues(g, main, fields))}
+    for title, grid in taken.items():
+        grid.sheet = title
+    if left := [each for each in sheets if each.title not in taken]:
+        said = phrase(
+            "{file}: sheets not read, as they are hidden or lack the table's headers: {names}.",
+            file=path.name,
+            names=some_of((each.title for each in left), 20),
+        )
+        has_numbers = any(_has_number(row) for each in left for row in each.rows.values())
+        main.notes.append((caution if has_numbers else remark)("other_sheets", said))
+    return list(taken.values())
