@@ -24,7 +24,8 @@ _OLD_PAGES = {
 """Those of DOS and the Mac. They are rarer, so they must fit a text clearly better."""
 _PAGES = _CODE_PAGES | _OLD_PAGES
 _TWIN_LETTERS = {"cp1252": str.maketrans("ÐÝÞðýþ", "ĞİŞğış"), "cp1253": str.maketrans("¶", "Ά")}
-"""A few names cannot tell these pages from cp1254 and ISO 8859-7, whose letters are likelier here."""
+_TWIN_LETTERS["cp850"] = str.maketrans("ý", "ì")
+"""A few names cannot tell these pages from cp1254, ISO 8859-7 and cp1252, whose letters are likelier here."""
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
 _ASCII_CELLS = re.compile(rb"(?<![^,;\t\r\n])[\t\r\n -~]{2,}(?:\Z|(?<=[,;\t\r\n]))")
 
