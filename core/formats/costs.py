@@ -120,7 +120,7 @@ class Costs:
 
 
 def _currencies(grid: Grid) -> dict[str, str]:
-    """Those that the header, the cells, their formats and a column of currencies name, and where each first is."""
+    """Those that its header, cells, formats and any column of currencies name, each with its first row."""
     chosen = choose_columns(grid, FIELDS)
     if "asset_id" not in chosen:  # Else a misspelt header would make each cost that of every asset.
         raise InputError(
@@ -140,7 +140,11 @@ def _currencies(grid: Grid) -> dict[str, str]:
     column, unit = chosen["cost"]
     named = [(currency_of(word), grid.header_line) for word in (unit, *str(grid.header[column]))]
     lines = [line for line, _ in grid.rows]
-    named += zip(map(currency_in, grid.column(column)), lines, strict=True)
+    named += zip(
+        (currency_in(c) or currency_of(str(c).strip("()[] ")) for c in grid.column(column)),
+        lines,
+        strict=True,
+    )
     if "currency" in chosen:
         named += zip((currency_of(str(c)) for c in grid.column(chosen["currency"][0])), lines, strict=True)
     return {name: f"{line} [{grid.sheet}]".removesuffix(" []") for name, line in reversed(named) if name}

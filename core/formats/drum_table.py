@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -11,27 +12,28 @@ import pandas as pd
 from stylobate.core import limits
 from stylobate.core.errors import InputError
 from stylobate.core.formats.files import Location
-from stylobate.core.formats.portfolio import BASE_DIAMETER, HEIGHT, LEAN, TOP_DIAMETER
+from stylobate.core.formats.portfolio import BY_NAME
 from stylobate.core.formats.recognition.kinds import TABLES
 from stylobate.core.formats.recognition.recogniser import require
-from stylobate.core.formats.tables.fields import ANGLE, DEGREES, LENGTH, Field, fold
+from stylobate.core.formats.tables.fields import DEGREES, LENGTH, Field, fold
 from stylobate.core.formats.tables.grid import grid_from_records
 from stylobate.core.formats.tables.reader import Table, read_table, table_from_grid
 from stylobate.core.language.notes import Note, in_english
 from stylobate.core.structures.column import Capital, Column, Drum
 
+_BASE = BY_NAME["base_diameter_m"]
 FIELDS = (
     Field("part", "text", "drum|drum no|drum number|no|number|block|type|σπόνδυλος|α/α|rocchio"),
-    HEIGHT,
-    replace(BASE_DIAMETER, name="bottom_diameter_m", spellings=f"base diameter|{BASE_DIAMETER.spellings}"),
-    replace(TOP_DIAMETER, required=True),
+    BY_NAME["height_m"],
+    replace(_BASE, name="bottom_diameter_m", spellings=f"base diameter|{_BASE.spellings}"),
+    replace(BY_NAME["top_diameter_m"], required=True),
     Field("offset_x_m", spellings="x offset|shift x|dx", units=LENGTH, low=-5, high=5),
     Field("offset_y_m", spellings="y offset|shift y|dy", units=LENGTH, low=-5, high=5),
     Field("chip_depth_m", spellings="chip", units=LENGTH, low=0, high=5),
     Field("chip_direction_deg", units=DEGREES, low=-360, high=360),
 )
 _TILT_FIELDS = (
-    Field("tilt_deg", spellings=LEAN.spellings + "|lean", units=ANGLE, low=0, high=44),
+    replace(BY_NAME["lean_deg"], name="tilt_deg", spellings=f"lean|{BY_NAME['lean_deg'].spellings}"),
     Field("tilt_direction_deg", spellings="lean direction", units=DEGREES, low=-360, high=360),
 )
 _CAPITAL = {fold(word) for word in ("capital", "abacus", "κιονόκρανο", "başlık", "capitello")}
@@ -137,19 +139,8 @@ def drum_table(column: Column, with_tilt: bool = False) -> pd.DataFrame:
 
     For the capital, the two diameters are its width and depth. ``with_tilt`` adds any to the first row.
     """
-    rows = [
-        (
-            "drum",
-            d.height,
-            d.bottom_diameter,
-            d.top_diameter,
-            d.offset_x,
-            d.offset_y,
-            d.chip_depth,
-            d.chip_direction,
-        )
-        for d in column.drums
-    ]
+    sizes = attrgetter("height", "bottom_diameter", "top_diameter", "offset_x", "offset_y")
+    rows = [("drum", *sizes(drum), drum.chip_depth, drum.chip_direction) for drum in column.drums]
     if top := column.capital:
         rows.append(
             ("capital", top.height, top.width, top.depth or top.width, top.offset_x, top.offset_y, 0.0, 0.0)

@@ -80,8 +80,8 @@ def with_ground_map(portfolio: Portfolio, ground: GroundMap) -> Portfolio:
         ),
         caution(
             "far_firm_ground",
-            "The nearest point of {model} is over {km:g} km away, and firmer than unknown ground, so it was not "
-            "used: {monuments}.",
+            "The nearest point of {model} is over {km:g} km away, and firmer than unknown ground, so it "
+            "was not used: {monuments}.",
             model=model,
             km=_FAR_KM,
             monuments=monuments(ids[wanting & is_doubtful]),

@@ -122,7 +122,7 @@ def _factor(unit: str, field: Field, of_column: float) -> float:
         return of_column
     if unit == "%" and (of_column == 0.01 == field.units.get("pctg") or not (field.units or field.is_whole)):
         return 0.01
-    if field.kind == "money" or not field.units:
+    if field.kind == "money" or not (field.units and fold(unit)):
         raise CellError(term("follows a cell", "is not a number"))
     if fold(unit) not in field.units:
         units = field.some_units

@@ -4,14 +4,14 @@ import datetime
 import json
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+import tomllib
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError, some_of
@@ -45,143 +45,40 @@ from stylobate.core.structures.ground import GROUNDS
 SURVEY_VERSION = 1
 _UNLIKE_GROUND = 0.55
 _STOUTEST = 2.5
-
-
-def _size(name: str, spellings: str, required: bool = False, high: float = 20) -> Field:
-    return Field(name, "number", spellings, required, LENGTH, high=high, positive=True)
-
-
-# The last spellings of the long names are what a shapefile leaves of them.
-HEIGHT = _size(
-    "height_m", "total height|column height|drum height|h|ύψος|yükseklik|altezza|altezza totale", True, 60
-)
-BASE_DIAMETER = _size(
-    "base_diameter_m",
-    "bottom diameter|lower diameter|diameter base|diameter bottom|base diam|bottom diam|base dia|d base|d "
-    "bottom"
-    "|διάμετρος βάσης|κάτω διάμετρος|taban çapı|alt çap|diametro di base|diametro alla base"
-    "|diametro base|diametro inferiore|imoscapo|diameter|διάμετρος|çap|diametro|d|base diame",
-    True,
-)
-TOP_DIAMETER = _size(
-    "top_diameter_m",
-    "upper diameter|diameter top|top diam|top dia|d top|άνω διάμετρος|διάμετρος κορυφής|üst çap"
-    "|diametro superiore|diametro di sommità|diametro in sommità|sommoscapo|top diamet",
-)
-LEAN = Field(
-    "lean_deg",
-    spellings="tilt|lean angle|tilt angle|inclination|inclination angle|angle of lean|κλίση|γωνία κλίσης|eğim"
-    "|eğim açısı|eğiklik|inclinazione|angolo di inclinazione",
-    units=ANGLE,
-    low=0,
-    high=44,
-)
-FIELDS = (
-    Field("id", "text", "asset id|monument id|code|κωδικός|kod|codice|site id|identificativo|kimlik", True),
-    Field(
-        "name",
-        "text",
-        "asset name|monument name|monument|site name|title|όνομα|ονομασία|μνημείο|ad|adı|isim|nome|monumento"
-        "|denominazione",
-    ),
+_SPELLINGS = tomllib.loads(Path(__file__).with_name("portfolio_headers.toml").read_text("utf-8"))
+_UNSPELT = (
+    Field("id", "text", required=True),
+    Field("name", "text"),
     LONGITUDE,
     LATITUDE,
-    HEIGHT,
-    BASE_DIAMETER,
-    TOP_DIAMETER,
-    Field(
-        "drums",
-        "integer",
-        "number of drums|no of drums|n drums|drum count|σπόνδυλοι|αριθμός σπονδύλων|tambur|tambur "
-        "sayısı|rocchi"
-        "|numero di rocchi|numero rocchi|n rocchi",
-        low=1,
-        high=limits.DRUMS,
-    ),
-    Field(
-        "capital_height_m",
-        spellings="ύψος κιονοκράνου|başlık yüksekliği|altezza del capitello|altezza capitello|capital he",
-        units=LENGTH,
-        low=0,
-        high=10,
-    ),
-    Field(
-        "capital_width_m",
-        spellings="πλάτος κιονοκράνου|başlık genişliği|larghezza del capitello|larghezza capitello"
-        "|capital wi",
-        units=LENGTH,
-        low=0,
-        high=20,
-    ),
-    Field(
-        "columns",
-        "integer",
-        "number of columns|no of columns|n columns|κίονες|colonne|numero di colonne|numero colonne"
-        "|κίονες με επιστύλιο|colonne con architrave|sütun sayısı|arşitravlı sütunlar",
-        low=1,
-    ),
-    Field(
-        "beam_mass_ratio",
-        spellings="gamma|beam mass|λόγος μάζας επιστυλίων|rapporto di massa degli architravi"
-        "|arşitrav kütle oranı",
-        low=0,
-        high=50,
-    ),
+    Field("height_m", required=True, units=LENGTH, high=60, positive=True),
+    Field("base_diameter_m", required=True, units=LENGTH, high=20, positive=True),
+    Field("top_diameter_m", units=LENGTH, high=20, positive=True),
+    Field("drums", "integer", low=1, high=limits.DRUMS),
+    Field("capital_height_m", units=LENGTH, low=0, high=10),
+    Field("capital_width_m", units=LENGTH, low=0, high=20),
+    Field("columns", "integer", low=1),
+    Field("beam_mass_ratio", low=0, high=50),
     VS30,
-    Field("importance", spellings="importance factor|σπουδαιότητα|önem|importanza", positive=True),
-    Field("source", "text", "reference|πηγή|kaynak|fonte"),
-    Field("approximate", "flag", "approximat|κατά προσέγγιση|approssimato|approssimativo|yaklaşık"),
+    Field("importance", positive=True),
+    Field("source", "text"),
+    Field("approximate", "flag"),
     Field("survey", "text"),
-    _size("spacing_m", "axial spacing|column spacing|μεταξόνιο|interasse|aks aralığı", high=30),
-    _size(
-        "beam_height_m",
-        "architrave height|ύψος επιστυλίου|altezza architrave|altezza dell'architrave"
-        "|arşitrav yüksekliği|beam heigh",
-        high=10,
-    ),
-    _size(
-        "beam_depth_m",
-        "architrave depth|architrave width|beam width|πλάτος επιστυλίου|larghezza architrave"
-        "|larghezza dell'architrave|arşitrav genişliği",
-        high=10,
-    ),
-    Field("layout", "text", "διάταξη|disposizione|düzen"),
-    Field(
-        "standing_since",
-        "year",
-        "in piedi dal|όρθιο από|ayakta olduğu ilk yıl|standing s|standing_s",
-        low=-5000,
-        high=2200,
-    ),
-    Field(
-        "ground",
-        "text",
-        "ground type|ground class|ec8 class|ec8|soil|soil type|soil class|site class|έδαφος|zemin|suolo|terreno"
-        "|categoria di sottosuolo|sottosuolo|tipo di terreno|zemin sınıfı",
-    ),
-    LEAN,
-    Field(
-        "base_loss",
-        spellings="lost base|απώλεια βάσης|taban kaybı|perdita alla base",
-        units=SHARE,
-        low=0,
-        high=MOST_BASE_LOSS,
-    ),
-    Field(
-        "lone_columns",
-        "integer",
-        "free standing columns|ελεύθεροι κίονες|colonne isolate|serbest sütunlar|lone colum",
-        low=0,
-        high=10_000,
-    ),
-    Field("local_name", "text", "τοπική ονομασία|yerel ad|nome locale"),
+    Field("spacing_m", units=LENGTH, high=30, positive=True),
+    Field("beam_height_m", units=LENGTH, high=10, positive=True),
+    Field("beam_depth_m", units=LENGTH, high=10, positive=True),
+    Field("layout", "text"),
+    Field("standing_since", "year", low=-5000, high=2200),
+    Field("ground", "text"),
+    Field("lean_deg", units=ANGLE, low=0, high=44),
+    Field("base_loss", units=SHARE, low=0, high=MOST_BASE_LOSS),
+    Field("lone_columns", "integer", low=0, high=10_000),
+    Field("local_name", "text"),
     replace(VS30, name="map_vs30"),
-    Field(
-        "site",
-        "text",
-        "archaeological site|αρχαιολογικός χώρος|χώρος|sito archeologico|sito|ören yeri|arkeolojik alan",
-    ),
+    Field("site", "text"),
 )
+BY_NAME = {each.name: replace(each, spellings=_SPELLINGS.get(each.name, each.spellings)) for each in _UNSPELT}
+FIELDS = tuple(BY_NAME.values())
 
 
 def _meanings(words: dict[str, str]) -> dict[str, str]:
@@ -214,7 +111,7 @@ _GROUND_FILLERS = re.compile(
     re.IGNORECASE,
 )
 _PROJECTED = tuple(
-    replace(each, kind="number", low=-1e8, high=1e8, units=LENGTH) if each in (LONGITUDE, LATITUDE) else each
+    replace(each, kind="number", low=-1e8, high=1e8, units=LENGTH) if each.name in ("lon", "lat") else each
     for each in FIELDS
 )
 _HINTS = {
@@ -222,7 +119,7 @@ _HINTS = {
     "base_loss": "loss|lost|missing|απωλ|kaybi|kayip|perdit",
     "ground": "soil|ground|εδαφ|zemin|suolo|terren",
 }
-"""Parts of the folded headers that may mean those fields, which change a rate several times over."""
+"""Parts of folded headers that may mean those fields, each of which can multiply a rate."""
 
 
 @dataclass(frozen=True)
@@ -243,7 +140,7 @@ def _assigned(fields: Sequence[Field], columns: Mapping[str, str]) -> tuple[Fiel
             raise InputError(
                 phrase("unknown column '{name}'. Choose from {names}.", name=name[:50], names=names)
             )
-        known[name] = replace(known[name], assigned=(*known[name].assigned, header.strip()))
+        known[name] = replace(known[name], assigned=(*known[name].assigned, header))
     return tuple(known.values())
 
 
@@ -304,7 +201,7 @@ def _table(path: Path, crs: str | None, encoding: str | None, columns: Mapping[s
             kind=kind.title,
         )
         raise ColumnsError(lacking, list(map(str, grids[0].header)))
-    if absent := {h.strip() for h in columns} - {str(cell).strip() for grid in grids for cell in grid.header}:
+    if absent := columns.keys() - {str(cell).strip() for grid in grids for cell in grid.header}:
         raise InputError(
             phrase("{file}: no column is headed {names}.", file=path.name, names=some_of(sorted(absent)))
         )
@@ -366,7 +263,7 @@ def inspect_portfolio(
 
     ``columns`` gives the field that a header means, or "" to leave its column unused.
     """
-    path = Path(location)
+    path, columns = Path(location), {header.strip(): name for header, name in columns.items()}
     table = _table(path, crs, encoding, columns)
     table.require_distinct("id")
     assets = []
@@ -420,65 +317,57 @@ def survey_is_worse(asset: Asset) -> bool:
 
 def questions(portfolio: Portfolio) -> Iterator[Note]:
     """What is possible but unlikely, for the user to confirm."""
-    ids, assets = np.array(portfolio.ids), portfolio.assets
+    ids, year = np.array(portfolio.ids), datetime.date.today().year
 
-    def among(flagged: ArrayLike) -> str:
-        return monuments(ids[np.array(flagged)])
+    def among(is_odd: Callable[[Asset], object]) -> str:
+        return monuments(each.id for each in portfolio.assets if is_odd(each))
 
-    tapers = [(a.top_diameter_m or a.base_diameter_m) / a.base_diameter_m for a in assets]
-    twice = [a.beam_mass_ratio == 0 and a.columns is not None and a.columns == a.lone_columns for a in assets]
+    swapped, nowhere = monuments(ids[_looks_swapped(portfolio)]), among(lambda a: a.lon == a.lat == 0)
+    tall = among(lambda a: not 1 <= a.height_m <= 30)
+    slender = among(lambda a: not _STOUTEST <= a.height_m / a.base_diameter_m <= 15)
+    tapered = among(lambda a: a.top_diameter_m and not 0.5 <= a.top_diameter_m / a.base_diameter_m <= 1.001)
     asked = (
+        question("swapped", "Are longitude and latitude swapped for {monuments}?", monuments=swapped),
+        question("null_island", "Is the place really 0°, 0° for {monuments}?", monuments=nowhere),
         question(
-            "swapped",
-            "Are longitude and latitude swapped for {monuments}?",
-            monuments=among(_looks_swapped(portfolio)),
-        ),
-        question(
-            "null_island",
-            "Is the place really 0°, 0° for {monuments}?",
-            monuments=among((portfolio.lon == 0) & (portfolio.lat == 0)),
-        ),
-        question(
-            "height",
-            "Is the height right (columns are 1 to 30 m tall) for {monuments}?",
-            monuments=among([not 1 <= a.height_m <= 30 for a in assets]),
+            "height", "Is the height right (columns are 1 to 30 m tall) for {monuments}?", monuments=tall
         ),
         question(
             "slenderness",
             "Are height and diameter right (columns are 2.5 to 15 diameters tall) for {monuments}?",
-            monuments=among([not 2.5 <= a.height_m / a.base_diameter_m <= 15 for a in assets]),
+            monuments=slender,
         ),
         question(
             "taper",
             "Is the top diameter right (it is over the base's, or under half of it) for {monuments}?",
-            monuments=among([not 0.5 <= taper <= 1.001 for taper in tapers]),
+            monuments=tapered,
         ),
         question(
             "ground",
             "Is the ground right (its Vs30, which goes first, is unlike it) for {monuments}?",
-            monuments=among([abs(_over_its_class(a)) > _UNLIKE_GROUND for a in assets]),
+            monuments=among(lambda a: abs(_over_its_class(a)) > _UNLIKE_GROUND),
         ),
         question(
             "counted_twice",
             "Are columns counted twice (those with a beam_mass_ratio of 0 are added to lone_columns) for "
             "{monuments}?",
-            monuments=among(twice),
+            monuments=among(lambda a: a.beam_mass_ratio == 0 and a.columns and a.columns == a.lone_columns),
         ),
         question(
             "survey_worse",
             "Is the lean or the loss right (its survey shows more, and that counts) for {monuments}?",
-            monuments=among(list(map(survey_is_worse, assets))),
+            monuments=among(survey_is_worse),
         ),
         question(
             "future",
             "Is the year right (standing_since is in the future) for {monuments}?",
-            monuments=among([(a.standing_since or 0) > datetime.date.today().year for a in assets]),
+            monuments=among(lambda a: (a.standing_since or 0) > year),
         ),
         question(
             "no_column",
             "Does a column stand (lone_columns is 0, and none is under a beam, so one is taken) for "
             "{monuments}?",
-            monuments=among([a.lone_columns == 0 and not a.columns for a in assets]),
+            monuments=among(lambda a: a.lone_columns == 0 and not a.columns),
         ),
     )
     yield from (each for each in asked if each.monuments)
@@ -491,15 +380,9 @@ def portfolio_table(portfolio: Portfolio) -> pd.DataFrame:
     """
     table = pd.DataFrame([dict(asset) for asset in portfolio.assets]).drop(columns="blocks")
     table = table.astype(dict.fromkeys(("drums", "columns", "standing_since", "lone_columns"), "Int64"))
+    stamp = {"format": "stylobate-survey", "version": SURVEY_VERSION}
     table["survey"] = [
-        asset.survey
-        and json.dumps(
-            {
-                "format": "stylobate-survey",
-                "version": SURVEY_VERSION,
-                "column": asset.survey.model_dump(exclude_defaults=True),
-            }
-        )
+        asset.survey and json.dumps({**stamp, "column": asset.survey.model_dump(exclude_defaults=True)})
         for asset in portfolio.assets
     ]
     return table

@@ -19,11 +19,12 @@ from stylobate.core.hazard.tree.model import SiteModel
 _FIELDS = (
     LONGITUDE,
     LATITUDE,
-    replace(VS30, has_gaps=True),
+    VS30,
     Field("vs30measured", "flag"),
     Field("region", "integer", low=0, high=5),
     Field("xvf"),
 )
+_WITH_GAPS = tuple(replace(each, has_gaps=each is VS30) for each in _FIELDS)
 
 
 def states_ground(path: Path) -> bool:
@@ -44,9 +45,9 @@ def read_site_model(path: Path, reference: Ground) -> tuple[SiteModel, set[str]]
             table_from_grid(grid_from_records(path.name, records), _FIELDS).checked().columns
         ]
     elif kind == Kind.WORKBOOK:
-        blocks = [read_table(path, _FIELDS, every_sheet=True).checked().columns]
+        blocks = [read_table(path, _WITH_GAPS, every_sheet=True).checked().columns]
     else:
-        blocks = list(stream_table(path, _FIELDS))
+        blocks = list(stream_table(path, _WITH_GAPS))
     table = {name: np.concatenate([np.array(block[name], float) for block in blocks]) for name in blocks[0]}
     if (
         "vs30" in table and kind != Kind.NRML

@@ -145,20 +145,20 @@ def choose_columns(grid: Grid, fields: Sequence[Field]) -> dict[str, tuple[int, 
             found=some_of((str(c)[:40] for c in grid.header if c), 15),
         )
         others = (note for note in grid.notes if note.kind == "other_sheets")
-        raise ColumnsError(joined([lacks, *others]), _unused(grid, found))
+        hide = phrase("Hide a sheet that is no part of the table.") if grid.sheet else ""
+        raise ColumnsError(joined([lacks, hide, *others]), _unused(grid, found))
     found.pop("", None)
     for each in fields:
         headers = [str(grid.header[column]) for column, _ in found.get(each.name, [])]
         if len(headers) > 1 and each.preference(headers[0]) == each.preference(headers[1]):
-            raise InputError(
-                phrase(
-                    "{file}: '{first}' and '{second}' both give {field}. Keep one.",
-                    file=grid.origin,
-                    first=headers[0],
-                    second=headers[1],
-                    field=each.name,
-                )
+            both = phrase(
+                "{file}: '{first}' and '{second}' both give {field}. Keep one.",
+                file=grid.origin,
+                first=headers[0],
+                second=headers[1],
+                field=each.name,
             )
+            raise ColumnsError(both, [headers[0].strip(), *_unused(grid, found)])
     return {name: columns[0] for name, columns in found.items()}
 
 
@@ -182,10 +182,14 @@ def _cell(cells: Sequence[object], column: int) -> object:
 def _take_units_row(rows: list[Row], fields: dict[str, Field], chosen: dict[str, tuple[int, str]]) -> None:
     """A row of nothing but units, right under the header, belongs to the header."""
     measured = {name: _cell(rows[0][1], column) for name, (column, _) in chosen.items() if fields[name].units}
-    stated = {
-        name: fold(str(cell)) for name, cell in measured.items() if not is_blank(cell) and fold(str(cell))
-    }
-    if stated and all(unit in fields[name].units for name, unit in stated.items()):
+    stated = {name: fold(str(cell)) for name, cell in measured.items() if not is_blank(cell)}
+    stated = {name: unit for name, unit in stated.items() if unit}
+    filled = [str(cell).strip("()[] ") for cell in rows[0][1] if not is_blank(cell)]
+    if "cost" in fields and all(
+        map(currency_of, filled)
+    ):  # A price's unit, which its reader takes from the cell.
+        del rows[0]
+    elif stated and all(unit in fields[name].units and name != "cost" for name, unit in stated.items()):
         del rows[0]
         chosen.update({name: (chosen[name][0], unit) for name, unit in stated.items()})
 
@@ -216,7 +220,7 @@ def _text(cell: object, from_text: bool) -> str | None:
     cell = cell.number if isinstance(cell, Shown) else cell
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    text = "" if cell is None else str(cell).replace("\u200b", "").strip()
+    text = "" if cell is None else str(cell).replace("\u200b", "").replace("\xa0", " ").strip()
     return (unguard(text) if from_text else text) or None
 
 

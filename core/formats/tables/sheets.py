@@ -13,18 +13,32 @@ from stylobate.core.formats.tables.workbook import Sheet, read_sheets
 from stylobate.core.language.notes import caution, remark
 from stylobate.core.language.phrases import phrase
 
+_LABELS = {"name", "local_name", "source", "site"}
+
 
 def _has_number(cells: Sequence[object]) -> bool:
     return any(isinstance(c, float | Shown) or re.fullmatch(r"[-+]?[\d.,]+", str(c)) for c in cells)
 
 
-def _under(upper: object, lower: object, fields: Sequence[Field]) -> object:
-    """A header of two rows, as "Capital" over "Height", "Diameter" over "Base" or "Sizes (cm)" over "Height"."""
-    unit = "".join(re.findall(r"\(.*\)", str(upper))[:1])
-    for name in (f"{upper} {lower}", f"{lower} {upper}", f"{lower} {unit}") if upper and lower else ():
-        if any((stated := each.recognise(name)) == "" or stated in each.units for each in fields):
-            return name.strip()
-    return lower or upper
+def _two_rows(above: Sequence[object], below: Sequence[object], fields: Sequence[Field]) -> list[object]:
+    """One header from "Capital" over "Height", "Diameter" over "Base", or "Sizes (cm)" over "Height"."""
+    pairs, header = list(zip_longest(above, below)), list[object]()
+
+    def known(*names: str) -> str | None:
+        return next((name for name in names for f in fields if f.recognise(name) in {"", *f.units}), None)
+
+    whole = [
+        known(f"{upper} {lower}", f"{lower} {upper}") if upper and lower else None for upper, lower in pairs
+    ]
+    taken = recognised(whole, fields).keys()
+    for name, (upper, lower) in zip(whole, pairs, strict=True):
+        if name or not (upper and lower) or upper == lower:
+            header.append(name or lower or (upper if above.count(upper) == 1 else None))
+        elif taken & recognised([lower], fields).keys():  # "Pedestal" over "Height", beside "Column" over it.
+            header.append(f"{upper} {lower}")
+        else:
+            header.append(known(*(f"{lower} {unit}" for unit in re.findall(r"\(.*\)", str(upper)))) or lower)
+    return header
 
 
 def _grid(sheet: Sheet, origin: str, fields: Sequence[Field]) -> Grid:
@@ -32,7 +46,7 @@ def _grid(sheet: Sheet, origin: str, fields: Sequence[Field]) -> Grid:
     score, place = best_header(rows, fields)
     for top in (n for n in (place, place - 1) if 0 <= n < len(rows) - 1 and rows[n][0] in sheet.merged):
         (_, upper), (line, lower) = rows[top : top + 2]
-        both = [_under(*pair, fields) for pair in zip_longest(upper, lower)]
+        both = _two_rows(upper, lower, fields)
         names_more = len(recognised(both, fields)) > score or line in sheet.merged or top < place
         if names_more and len(recognised(both, fields)) >= score and not _has_number(lower):
             rows[place := top + 1] = line, both
@@ -77,13 +91,13 @@ def _continues(other: Grid, main: Grid, fields: Sequence[Field]) -> bool:
     if len(needed & own.keys()) > len(needed) / 2 or (numeric and is_as_wide):
         return True
     keys = own.keys() & known.keys() & {"id", "name", "asset_id"}
-    return bool(own.keys() - known.keys()) and any(
+    return bool(own.keys() - known.keys() - _LABELS) and any(
         set(other.column(own[key][0][0])) & set(main.column(known[key][0][0])) - {None} for key in keys
     )
 
 
 def workbook_grids(path: Path, fields: Sequence[Field], most_rows: int) -> list[Grid]:
-    """A grid for each visible sheet that has part of the table. The first one's notes name the other sheets."""
+    """A grid for each visible sheet that has part of the table. A note names the other sheets."""
     sheets = [each for each in read_sheets(path, most_rows) if any(filled_rows(each.rows.items()))]
     visible = [each for each in sheets if not each.is_hidden]
     if not visible:
@@ -91,13 +105,10 @@ def workbook_grids(path: Path, fields: Sequence[Field], most_rows: int) -> list[
     grids = {
         s.title: _grid(s, f"{path.name} [{s.title}]" if sheets[1:] else path.name, fields) for s in visible
     }
-    main = max(
-        grids.values(),
-        key=lambda grid: (len(recognised(grid.header, fields)) * bool(grid.rows), bool(grid.rows)),
-    )
+    main = max(grids.values(), key=lambda grid: bool(grid.rows) * (1 + len(recognised(grid.header, fields))))
     taken = {t: g for t, g in grids.items() if g is main or (g.rows and _continues(g, main, fields))}
     for title, grid in taken.items():
-        grid.sheet = title
+        grid.sheet = title if len(taken) > 1 else ""
     if left := [each for each in sheets if each.title not in taken]:
         said = phrase(
             "{file}: sheets not read, as they are hidden or lack the table's headers: {names}.",

@@ -1,7 +1,7 @@
 """A workbook's sheets as their owner sees them.
 
-Values, formats, merges and what is hidden all come from openpyxl's parser of sheets. ``load_workbook`` is not
-used: it gives merges only by building every cell, even a million empty ones, and formulas only by a second run.
+Values, formats and dates come from openpyxl's parser of sheets. ``load_workbook`` is not used: it gives
+merges only by building every cell, even a million empty ones, and formulas only by a second run.
 """
 
 import io
@@ -89,12 +89,12 @@ def _merge(sheet: Sheet, lines: list[int], cells: str) -> None:
 
     left, top, right, bottom = range_boundaries(cells)
     columns = range(left - 1, min(right, limits.TABLE_COLUMNS))
-    if columns and len(sheet.rows.get(top, ())) >= left:
-        for line in lines[bisect_left(lines, top) : bisect_right(lines, bottom)]:
-            row = sheet.rows[line]
-            row += [None] * (columns.stop - len(row))
-            row[columns.start : columns.stop] = [sheet.rows[top][left - 1]] * len(columns)
-            sheet.merged.setdefault(line, []).append(columns)
+    value = sheet.rows.get(top, [])[left - 1 : left] or [None]
+    for line in lines[bisect_left(lines, top) : bisect_right(lines, bottom)] if columns else ():
+        row = sheet.rows[line]
+        row += [None] * (columns.stop - len(row))
+        row[columns.start : columns.stop] = value * len(columns)
+        sheet.merged.setdefault(line, []).append(columns)
 
 
 def _fill(sheet: Sheet, xml: IO[bytes], book: Any, strings: _Strings, most: int, stale: bool) -> None:
@@ -133,7 +133,7 @@ def _fill(sheet: Sheet, xml: IO[bytes], book: Any, strings: _Strings, most: int,
 
 
 def read_sheets(path: Path, most_rows: int | None = None) -> list[Sheet]:
-    """The visible sheets, of ``most_rows`` in all, and the tops of the hidden. By default, the tops of all."""
+    """The visible sheets, of ``most_rows`` in all, and the tops of the hidden. By default, only tops."""
     from openpyxl.reader.excel import SHARED_STRINGS, ExcelReader, apply_stylesheet
 
     sheets, count, rows = [], 0, term("follows a large number", "or more rows")

@@ -63,7 +63,9 @@ def scattered(chance, header, rows, written):
 
 
 @settings(max_examples=25)
-@given(st.integers(0, 10**6), st.sampled_from(["en", "el", "it", "tr", "de_CH"]), st.sampled_from(list(SIGNS)))
+@given(
+    st.integers(0, 10**6), st.sampled_from(["en", "el", "it", "tr", "de_CH"]), st.sampled_from(list(SIGNS))
+)
 def test_any_saving_gives_the_clean_result_or_the_true_cause(write, seed, locale, currency):
     chance, used = random.Random(seed), set()
 

@@ -165,6 +165,19 @@ def test_merged_titles_headers_headings_and_numbers_are_read_as_they_look(saved)
     assert [(a.capital_height_m, a.capital_width_m) for a in table] == [(0.5, 1.1), (0.5, 1.3)]
 
 
+def test_a_group_tells_two_headers_apart_and_a_wide_title_is_no_header(saved):
+    rows = [[None, None, None, "Pedestal", "Column"], [*HEAD[:3], "Height", "Height (m)", "Diameter"]]
+    path = saved({"S": [*rows, ["a", 23.7, 38, 2, 6, 1]]}, merging("E1:F1"))
+    assert api.read_portfolio(path).assets[0].height_m == 6
+    titled = api.read_portfolio(saved({"S": [["Survey"], HEAD, A]}, merging("A1:H1")))
+    assert (titled.ids, titled.notes) == (["a"], ())
+
+
+def test_a_row_under_the_header_may_give_the_currency(saved):
+    costs = read_costs(saved({"S": [COSTS, [None, None, "(€)"], ["A", "plumb", 500]]}), CLEAN)
+    assert (costs.amounts, costs.currency) == ({("A", "plumb"): 500}, "EUR")
+
+
 def test_a_heading_over_costs_without_ids_does_not_let_them_serve_all(saved):
     with pytest.raises(api.InputError, match="row 2"):
         read_costs(saved({"S": [COSTS, ["A"], [None, "plumb", 500]]}, merging("A2:C2")), CLEAN)
@@ -205,7 +218,7 @@ def test_regions_may_differ_in_order_and_units_beside_notes_lists_and_hidden_she
         ([HEAD, B, A], r"row 3 \[South\]: duplicate id 'a', already in row 2 \[North\]"),
         ([["id", "lon", "lat", "hight", "diameter"], B], r"book.xlsx \[South\]: no column for height_m"),
         ([["Nr", "lon", "lat", "Höhe", "Breite"], B], r"book.xlsx \[South\]: no column for id"),
-        ([["id", "lean_deg"], ["a", 3]], r"book.xlsx \[South\]: no column for lon"),
+        ([["id", "lean_deg"], ["a", 3]], r"book.xlsx \[South\]: no column for lon.*Hide a sheet"),
     ],
 )
 def test_no_sheet_of_monuments_is_passed_over(saved, second, cause):
