@@ -2,8 +2,10 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -166,16 +168,15 @@ def _one_currency(origin: str, grids: Iterable[Grid]) -> str:
 
 def _resolve(table: Table, name: str, own: Iterable[str], titles: Iterable[tuple[str, str]]) -> None:
     """Put its key in place of each cell that is the title of one key alone, in any language."""
+
+    def plain(text: str) -> tuple[str, ...]:
+        return fold(text) or text, *re.findall(r"\d+", text)  # Column 1.2 is not column 12.
+
     if strange := set(table.columns[name]) - {None, *own}:
-        meant: dict[str, set[str]] = {}
-        for key, title in titles:
-            for said in {language_of(code).say(title) for code in languages()} - {""}:
-                meant.setdefault(fold(said), set()).add(key)
-        keys = {
-            cell: min(meant[fold(cell)])
-            for cell in strange
-            if fold(cell) and len(meant.get(fold(cell), ())) == 1
-        }
+        meant, spoken = defaultdict(set), [language_of(code) for code in languages()]
+        for (key, title), language in product(titles, spoken):
+            meant[plain(language.say(title))].add(key)
+        keys = {cell: min(meant[plain(cell)]) for cell in strange if len(meant[plain(cell)]) == 1}
         table.columns[name] = [keys.get(cell, cell) for cell in table.columns[name]]
 
 
@@ -203,14 +204,14 @@ def read_costs(location: Location, portfolio: Portfolio) -> Costs:
             table.complain(
                 line, phrase("unknown currency '{name}'; give its code, such as EUR", name=str(named)[:50])
             )
-        if key not in portfolio.positions and (
-            sharing := [each for each, name in names if name == key != ""]
-        ):
+        if not key or key in portfolio.positions or len(table.problems) >= 100:  # Near spellings are slow.
+            continue
+        if sharing := [each for each, name in names if name == key]:
             table.complain(line, phrase("'{name}' names {ids}; give the id", name=key, ids=some_of(sharing)))
-        elif key and len(table.problems) < 100:  # Looking for a near spelling is slow.
-            try:
-                portfolio.index(key)
-            except InputError as error:
-                table.complain(line, error.message)
+            continue
+        try:
+            portfolio.index(key)
+        except InputError as error:
+            table.complain(line, error.message)
     rows = [cells for _, cells in table.checked().sound_rows()]
     return Costs({(r["asset_id"], r["action"]): float(r["cost"]) for r in rows}, currency, tuple(table.notes))

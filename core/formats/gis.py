@@ -7,7 +7,7 @@ and the other two reach GDAL only after their first bytes have been checked.
 import re
 import shutil
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -40,16 +40,16 @@ def coordinate_system(name: str, origin: str) -> Any:
         if name.upper().endswith("CRS84")
         else "".join(re.findall(r"(?i)^(?:.*EPSG.*\D|EPSG)?(\d{4,6})$", name.strip()))
     )
-    try:
-        return pyproj.CRS.from_epsg(int(code))
-    except (ValueError, pyproj.exceptions.CRSError):
-        raise InputError(
-            phrase(
-                "{file}: unknown coordinate system '{name}'. Give an EPSG code, such as EPSG:2100.",
-                file=origin,
-                name=name[:80],
-            )
-        ) from None
+    with suppress(ValueError, pyproj.exceptions.CRSError):
+        if (system := pyproj.CRS.from_epsg(int(code))).is_geographic or system.is_projected:
+            return system
+    raise InputError(
+        phrase(
+            "{file}: unknown coordinate system '{name}'. Give an EPSG code, such as EPSG:2100.",
+            file=origin,
+            name=name[:80],
+        )
+    )
 
 
 def to_degrees(x: Array, y: Array, crs: Any) -> tuple[Array, Array]:

@@ -115,7 +115,7 @@ _PROJECTED = tuple(
     for each in FIELDS
 )
 _HINTS = {
-    "lean_deg": "lean|tilt|inclin|plumb|κλισ|egim|egik|piomb",
+    "lean_deg": "(?<!c)lean|tilt|inclin|plumb|κλισ|egim|egik|piomb",
     "base_loss": "loss|lost|missing|απωλ|kaybi|kayip|perdit",
     "ground": "soil|ground|εδαφ|zemin|suolo|terren",
 }

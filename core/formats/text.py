@@ -60,10 +60,6 @@ def _decoded(content: bytes, encoding: str, origin: str, errors: str = "strict")
     """With "\\n" ending every line."""
     try:
         text = content.decode(encoding, errors)
-    except LookupError:
-        raise InputError(
-            phrase("{file}: unknown encoding '{encoding}'.", file=origin, encoding=encoding)
-        ) from None
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
@@ -73,6 +69,10 @@ def _decoded(content: bytes, encoding: str, origin: str, errors: str = "strict")
                 line=line,
                 chosen=encoding,
             )
+        ) from None
+    except (LookupError, UnicodeError):  # Python has codecs that are no code pages.
+        raise InputError(
+            phrase("{file}: unknown encoding '{encoding}'.", file=origin, encoding=encoding)
         ) from None
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text

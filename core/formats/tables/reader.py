@@ -182,14 +182,11 @@ def _cell(cells: Sequence[object], column: int) -> object:
 def _take_units_row(rows: list[Row], fields: dict[str, Field], chosen: dict[str, tuple[int, str]]) -> None:
     """A row of nothing but units, right under the header, belongs to the header."""
     measured = {name: _cell(rows[0][1], column) for name, (column, _) in chosen.items() if fields[name].units}
-    stated = {name: fold(str(cell)) for name, cell in measured.items() if not is_blank(cell)}
-    stated = {name: unit for name, unit in stated.items() if unit}
-    filled = [str(cell).strip("()[] ") for cell in rows[0][1] if not is_blank(cell)]
-    if "cost" in fields and all(
-        map(currency_of, filled)
-    ):  # A price's unit, which its reader takes from the cell.
-        del rows[0]
-    elif stated and all(unit in fields[name].units and name != "cost" for name, unit in stated.items()):
+    stated = {name: fold(str(c)) for name, c in measured.items() if not is_blank(c) and fold(str(c))}
+    if any(each.kind == "money" for each in fields.values()):  # The reader of costs takes the currency.
+        if all(currency_of(str(cell).strip("()[] ")) for cell in rows[0][1] if not is_blank(cell)):
+            del rows[0]
+    elif stated and all(unit in fields[name].units for name, unit in stated.items()):
         del rows[0]
         chosen.update({name: (chosen[name][0], unit) for name, unit in stated.items()})
 
@@ -300,7 +297,8 @@ def _check_separators(table: Table, grid: Grid, numeric: Mapping[int, Field]) ->
             for line, cells in grid.rows:
                 if parted.fullmatch(both := ",".join(map(str, cells[column : column + 2])).strip()):
                     fault = term(
-                        "follows a cell", "runs into the next column; put quotation marks round it, or add .0"
+                        "follows a cell",
+                        "runs into the next column; put quotation marks round it, or use XLSX",
                     )
                     table.complain(line, CellError(fault).of(table.headers[wanted.name], both))
 

@@ -79,6 +79,18 @@ def test_costs_that_would_be_misread_are_refused(write, rows, cause):
         read_costs(write("costs.csv", f"asset_id,action,cost,{rows}\n"), NAMED)
 
 
+def test_a_name_matches_only_with_its_own_numbers(write):
+    twelve = api.Portfolio("one", (asset(name="Column 12"),))
+    with pytest.raises(api.InputError, match=r"unknown asset 'Column 1\.2'"):
+        read_costs(write("costs.csv", "asset_id,action,cost\nColumn 1.2,plumb,5\n"), twelve)
+
+
+@pytest.mark.parametrize("given", [{"crs": "EPSG:5703"}, {"encoding": "idna"}], ids=["heights", "codec"])
+def test_a_system_or_an_encoding_that_cannot_serve_is_refused(given):
+    with pytest.raises(api.InputError, match=r"clean\.csv: unknown"):
+        api.read_portfolio(CASES / "clean.csv", **given)
+
+
 def test_a_column_gives_the_currency(write):
     path = write("costs.csv", "asset_id,action,cost,currency,year\na,plumb,500,eur,2026\nb,plumb,5,€,2026\n")
     assert read_costs(path, NAMED).currency == "EUR"

@@ -1,6 +1,7 @@
 """A workbook is read as its owner sees it."""
 
 import datetime
+import math
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ from stylobate.core.formats.costs import read_costs
 from stylobate.core.formats.drum_table import read_drum_table
 from stylobate.core.formats.ground_map import read_ground_map
 from stylobate.core.formats.intensities import read_intensities
+from stylobate.core.formats.records import read_record
 
 CASES = Path(ROOT, "tests/data/cases/tables")
 CLEAN = api.read_portfolio(CASES / "clean.csv")
@@ -247,6 +249,13 @@ def test_other_tables_go_on_over_sheets_but_two_columns_are_not_stacked(saved):
     assert shaking.fields["PGA"].median[:2] == pytest.approx([0.2, 0.3])
     with pytest.raises(api.InputError, match="One, Two each have such a table"):
         read_drum_table(two(["height", "bottom diameter", "top diameter"], [3, 1, 0.9], [3, 1, 0.8]))
+
+
+def test_a_record_keeps_the_digits_that_its_format_hides(saved):
+    values = [round(0.3 * math.sin(n), 5) for n in range(20)]
+    rows = [[(n / 100, "0.000"), (value, "0.000")] for n, value in enumerate(values)]
+    record = read_record(saved({"S": [["time_s", "acc_g"], *rows]}))
+    assert record.dt == pytest.approx(0.01) and record.axes().max() == pytest.approx(max(values), rel=1e-9)
 
 
 def test_empty_formatted_rows_do_not_count_and_filled_ones_do(write, monkeypatch):
