@@ -49,10 +49,13 @@ def is_blank(cell: object) -> bool:
 
 
 def settled_sides(header: str, places: Iterable[object]) -> dict[str, int]:
-    """Greek Ν and O, where the longitude's ``header`` or the table's other letters show what they mean."""
+    """Greek Ν and O, where the longitude's ``header`` or the table's other letters show what they mean.
+
+    Ν is never taken as south: even beside Α, it is as likely a slip for Β.
+    """
     letters = set(re.findall(r"(?<![^\W\dº])[^\W\d](?![^\W\d])", " ".join(map(str, places)).upper()))
     is_italian = "longitudine" in fold(header) or ("E" in letters and "W" not in letters)
-    return {"Ν": bool(letters & {*"EΕW"}) - bool(letters & {*"ΑΔΒ"}), "O": -is_italian}
+    return {"Ν": int(bool(letters & {*"EΕW"}) and not letters & {*"ΑΔΒ"}), "O": -is_italian}
 
 
 def _parse_angle(text: str, field: Field, marks: Collection[str], sides: Mapping[str, int]) -> float:

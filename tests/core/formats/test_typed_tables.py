@@ -118,7 +118,6 @@ def test_a_budget_may_name_its_currency(costs):
     ("header", "cells", "place"),
     [
         ("lon;lat", "23°42′Α;38°Β", (23.7, 38)),
-        ("lon;lat", "23°42′Α;38°Ν", (23.7, -38)),
         ("lon;lat", "23°42′Ε;38°Ν", (23.7, 38)),
         ("Boylam;Enlem", "27,5 D;38 K", (27.5, 38)),
         ("Boylam;Enlem", "7,9°B;38°G", (-7.9, -38)),
@@ -134,7 +133,7 @@ def test_compass_letters_are_read_in_each_language(write, header, cells, place):
     assert (found.lon, found.lat) == pytest.approx(place)
 
 
-@pytest.mark.parametrize("cells", ["23.7;38°Ν", "7.9 O;38 N"])
+@pytest.mark.parametrize("cells", ["23.7;38°Ν", "23°42′Α;38°Ν", "7.9 O;38 N"])
 def test_a_compass_letter_that_nothing_settles_is_refused(write, cells):
     with pytest.raises(api.InputError, match="opposite sides in two languages"):
         api.read_portfolio(write("p.csv", f"id;lon;lat;height;diameter\na;{cells};6;1\n"))
