@@ -7,7 +7,7 @@ and the other two reach GDAL only after their first bytes have been checked.
 import re
 import shutil
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -40,16 +40,16 @@ def coordinate_system(name: str, origin: str) -> Any:
         if name.upper().endswith("CRS84")
         else "".join(re.findall(r"(?i)^(?:.*EPSG.*\D|EPSG)?(\d{4,6})$", name.strip()))
     )
-    try:
-        return pyproj.CRS.from_epsg(int(code))
-    except (ValueError, pyproj.exceptions.CRSError):
-        raise InputError(
-            phrase(
-                "{file}: unknown coordinate system '{name}'. Give an EPSG code, such as EPSG:2100.",
-                file=origin,
-                name=name[:80],
-            )
-        ) from None
+    with suppress(ValueError, pyproj.exceptions.CRSError):
+        if (system := pyproj.CRS.from_epsg(int(code))).is_geographic or system.is_projected:
+            return system
+    raise InputError(
+        phrase(
+            "{file}: unknown coordinate system '{name}'. Give an EPSG code, such as EPSG:2100.",
+            file=origin,
+            name=name[:80],
+        )
+    )
 
 
 def to_degrees(x: Array, y: Array, crs: Any) -> tuple[Array, Array]:
@@ -166,10 +166,8 @@ def _through_gdal(path: Path, encoding: str | None, notes: list[Note]) -> tuple[
         source, as_bytes = _shapefile(path, scratch)
     try:
         frame = pyogrio.read_dataframe(source, layer=layer, encoding=as_bytes, max_features=limits.ASSETS + 1)
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError) as error:
-        raise InputError(
-            phrase("{file}: the layer cannot be read ({name}).", file=path.name, name=type(error).__name__)
-        ) from None
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError):
+        raise InputError(phrase("{file}: the layer is damaged. Export it again.", file=path.name)) from None
     limits.check(path.name, len(frame), limits.ASSETS, term("follows a large number", "or more features"))
     attributes = pd.DataFrame(frame.drop(columns=frame.geometry.name))
     if as_bytes:  # No code page is stated: tell it from all the text together, as for a table.
@@ -193,7 +191,7 @@ def read_layer(path: Path, kind: Kind, crs: str | None, encoding: str | None) ->
 
     notes: list[Note] = []
     if kind in (Kind.KML, Kind.KMZ):
-        records, shapes = read_placemarks(path, notes)
+        records, shapes = read_placemarks(path)
         stated = coordinate_system(WGS84, path.name)
     else:
         records, shapes, stated = (_geojson if kind == Kind.GEOJSON else _through_gdal)(path, encoding, notes)

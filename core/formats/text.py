@@ -16,8 +16,16 @@ _CODE_PAGES = {
     "cp1254": phrase("Turkish"),
     "cp1252": phrase("Western"),
 }
+_OLD_PAGES = {
+    **dict.fromkeys(("cp737", "cp869", "mac-greek"), phrase("Greek")),
+    **dict.fromkeys(("cp857", "mac-turkish"), phrase("Turkish")),
+    **dict.fromkeys(("cp850", "mac-roman"), phrase("Western")),
+}
+"""Those of DOS and the Mac. They are rarer, so they must fit a text clearly better."""
+_PAGES = _CODE_PAGES | _OLD_PAGES
 _TWIN_LETTERS = {"cp1252": str.maketrans("ÐÝÞðýþ", "ĞİŞğış"), "cp1253": str.maketrans("¶", "Ά")}
-"""A few names cannot tell these pages from cp1254 and ISO 8859-7, whose letters are likelier here."""
+_TWIN_LETTERS["cp850"] = str.maketrans("ý", "ì")
+"""A few names cannot tell these pages from cp1254, ISO 8859-7 and cp1252, whose letters are likelier here."""
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
 _ASCII_CELLS = re.compile(rb"(?<![^,;\t\r\n])[\t\r\n -~]{2,}(?:\Z|(?<=[,;\t\r\n]))")
 
@@ -41,7 +49,10 @@ def _detect(content: bytes) -> str:
     import chardet
 
     telling = _ASCII_CELLS.sub(b"", content.translate(None, b"\x1a\x1b"))  # Nor is a DOS end mark binary.
-    found = chardet.detect(telling, include_encodings=(*_UNICODE, *_CODE_PAGES), compat_names=False)
+    fits = chardet.detect_all(
+        telling, ignore_threshold=True, include_encodings=(*_UNICODE, *_PAGES), compat_names=False
+    )
+    found = max(fits, key=lambda fit: fit["confidence"] * (0.6 if fit["encoding"] in _OLD_PAGES else 1))
     return found["encoding"] or "utf-8"  # It names none for binary data, which its reader then refuses.
 
 
@@ -49,10 +60,6 @@ def _decoded(content: bytes, encoding: str, origin: str, errors: str = "strict")
     """With "\\n" ending every line."""
     try:
         text = content.decode(encoding, errors)
-    except LookupError:
-        raise InputError(
-            phrase("{file}: unknown encoding '{encoding}'.", file=origin, encoding=encoding)
-        ) from None
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
@@ -62,6 +69,10 @@ def _decoded(content: bytes, encoding: str, origin: str, errors: str = "strict")
                 line=line,
                 chosen=encoding,
             )
+        ) from None
+    except (LookupError, UnicodeError):  # Python has codecs that are no code pages.
+        raise InputError(
+            phrase("{file}: unknown encoding '{encoding}'.", file=origin, encoding=encoding)
         ) from None
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
@@ -74,7 +85,7 @@ def decode(content: bytes, origin: str, encoding: str | None = None) -> tuple[st
     if "\x00" in (text := _decoded(content, chosen, origin)):
         raise InputError(phrase("{file}: a binary file, where text was expected.", file=origin))
     notes: list[Note] = []
-    if not encoding and chosen in _CODE_PAGES:
+    if not encoding and chosen in _PAGES:
         text = text.translate(_TWIN_LETTERS.get(chosen, {}))
         notes.append(
             caution(
@@ -82,7 +93,7 @@ def decode(content: bytes, origin: str, encoding: str | None = None) -> tuple[st
                 "{file} does not state its encoding and was read as {code_pages} ({chosen}). If names look "
                 "wrong, save it as UTF-8.",
                 file=origin,
-                code_pages=_CODE_PAGES[chosen],
+                code_pages=_PAGES[chosen],
                 chosen=chosen,
             )
         )
