@@ -47,6 +47,4 @@ with tempfile.TemporaryDirectory() as folder:
         db.executemany("INSERT INTO assets VALUES (?)", documents)
     turns = [(seconds(from_the_log, workspace), seconds(from_documents, plain)) for _ in range(ROUNDS)]
     ours, theirs = map(statistics.median, zip(*turns, strict=True))
-    print(
-        f"{workspace.log('nation').last:,} entries: {ours:.2f} s, {ours / theirs:.2f} times the table's"
-    )
+    print(f"{workspace.log('nation').last:,} entries: {ours:.2f} s, {ours / theirs:.2f} times the table's")

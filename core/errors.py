@@ -1,9 +1,10 @@
 """The one error that bad input raises."""
 
+import errno
 import re
 from collections.abc import Iterable
 
-from stylobate.core.language.phrases import Some, Words, arranged, joined, message_of, plural
+from stylobate.core.language.phrases import Some, Words, arranged, joined, message_of, phrase, plural
 
 LISTED_PROBLEMS = 200
 
@@ -27,6 +28,28 @@ class InputError(ValueError):
     def message(self) -> str:
         """As ``str`` gives it, but a language can say it, if it is in the catalogues."""
         return message_of(self)
+
+
+def cause_of(error: Exception) -> str:
+    """In our own words. Another's may mean nothing to a user, or quote a secret address."""
+    if isinstance(error, InputError) or (type(error) is OSError and error.errno is None):
+        return message_of(error)
+    if not isinstance(error, OSError):
+        return phrase("a fault in Stylobate itself; please report it")
+    cause = {
+        errno.ENOENT: phrase("there is no such file or folder"),
+        errno.EISDIR: phrase("it is a folder, where a file is needed"),
+        **dict.fromkeys((errno.ENOTDIR, errno.EEXIST), phrase("a file is in the way of that folder")),
+        **dict.fromkeys(
+            (errno.EACCES, errno.EPERM, errno.EROFS), phrase("it is protected, or open in another program")
+        ),
+        **dict.fromkeys(
+            (errno.ENOSPC, errno.EDQUOT, errno.EFBIG), phrase("the disk is full; make room, and try again")
+        ),
+    }.get(error.errno or 0) or phrase(
+        "the system refused it, with the code {code}", code=errno.errorcode.get(error.errno or 0, "?")
+    )
+    return arranged("{file}: {problem}", file=error.filename, problem=cause) if error.filename else cause
 
 
 def some_of(names: Iterable[object], shown: int = 8) -> str:

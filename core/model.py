@@ -19,6 +19,18 @@ Text: TypeAlias = Annotated[
 Noted: TypeAlias = Annotated[InstanceOf[Note], PlainSerializer(str)]
 
 
+_KINDS = {
+    "int": "a whole number",
+    "float": "a number",
+    "finite": "a finite number",
+    "string": "some text",
+    "bool": "true or false",
+    "datetime": "a date and time",
+    "too": "a list of another length",
+}
+"""By the first word of pydantic's kinds of error."""
+
+
 class Model(BaseModel):
     """A pydantic model whose failures are :class:`InputError`, in plain words."""
 
@@ -113,4 +125,7 @@ def _describe(error: Any) -> str:
         return phrase("{field} is missing", field=field)
     value = str(error["input"])[:60]
     ours = _refusal(error["type"], error.get("ctx", {}), field, value)
-    return ours or f"{field} is {value}, but {error['msg'].removeprefix('Input ').lower()}"
+    if error["type"] == "extra_forbidden":
+        return f"there is no field {field}"
+    wanted = _KINDS.get(error["type"].partition("_")[0], "another value")
+    return ours or f"{field} is {value}, but should be {wanted}"

@@ -1,6 +1,5 @@
 """Writing files so that a crash leaves the old content or the new, never a part; and format versions."""
 
-import errno
 import json
 import os
 import shutil
@@ -49,10 +48,6 @@ def _remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
-def disk_is_full(path: Path) -> OSError:
-    return OSError(phrase("{file}: the disk is full. Make room and try again; nothing was lost", file=path))
-
-
 def check_output(target: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuse a file that is one of the inputs, or lies among them, or belongs to any workspace."""
     real = target.resolve()
@@ -82,7 +77,9 @@ def scratch_in(folder: Path, suffix: str = "") -> Iterator[Path]:
         with filelock.FileLock(f"{scratch}-lock"):
             yield scratch.with_name(scratch.name + suffix)
     except OSError as error:
-        raise disk_is_full(folder) if error.errno in (errno.ENOSPC, errno.EDQUOT) else error from None
+        if error.errno:  # The scratch file's name would tell the user nothing.
+            error.filename = str(folder)
+        raise
     finally:
         for end in (suffix, "-lock"):
             with suppress(OSError):

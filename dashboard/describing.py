@@ -38,7 +38,7 @@ FACT_TITLES = {
     "dispute": phrase("In dispute"),
     "model": phrase("How it is modelled"),
 }
-_CHANGED = FACT_TITLES | {
+TITLES = FACT_TITLES | {
     "id": phrase("Id"),
     "name": term("of a monument", "Name"),
     "site": phrase("Site"),
@@ -186,7 +186,7 @@ def change(field: str, old: Any, new: Any) -> str:
     if field in ("survey", "blocks"):
         return phrase("Its drums or its drawing")
     before, after = (_shown(field, value) for value in (old, new))
-    return phrase("{title}: from {before} to {after}", title=_CHANGED[field], before=before, after=after)
+    return phrase("{title}: from {before} to {after}", title=TITLES[field], before=before, after=after)
 
 
 def measured(finding: Any) -> str:
@@ -194,7 +194,7 @@ def measured(finding: Any) -> str:
     values = ((name, getattr(finding, name)) for name in ANSWERED)
     return joined(
         (
-            joined([continued(_CHANGED[name]), _shown(name, value)], ": ")
+            joined([continued(TITLES[name]), _shown(name, value)], ": ")
             for name, value in values
             if pd.notna(value)
         ),

@@ -42,8 +42,8 @@ def _is_loopback(host: str) -> bool:
 def _read_sign_in(path: Path) -> tuple[frozenset[str], dict[str, Any], bool]:
     try:
         document = tomllib.loads(path.read_text("utf-8-sig"))
-    except (tomllib.TOMLDecodeError, UnicodeError) as error:
-        raise InputError(f"{path.name}: not readable as TOML ({error}).") from None
+    except (tomllib.TOMLDecodeError, UnicodeError):
+        raise InputError(f"{path.name}: not readable as TOML in UTF-8. Is each text in quotes?") from None
     provider, editors = document.get("auth", {}), document.get("editors")
     if missing := [key for key in _SIGN_IN_KEYS if not isinstance(provider, dict) or not provider.get(key)]:
         raise InputError(f"{path.name}: its [auth] table lacks {', '.join(missing)}.")

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from stylobate.core.formats.costs import TITLES
 from stylobate.core.language.phrases import (
     SEMICOLON,
     arranged,
@@ -23,16 +24,6 @@ from stylobate.dashboard import theme, verdicts, words
 from stylobate.dashboard.figures.places import rank_text
 from stylobate.dashboard.rows import Row
 
-TITLES = {
-    works.PLUMB: phrase("Set it plumb"),
-    works.FILL_BASE: phrase("Fill its base"),
-    works.RESTORE_BEAMS: phrase("Put its beams back"),
-    works.INSPECT: phrase("Look at its lean and its base"),
-    works.GROUND: phrase("Find out its ground"),
-    works.SURVEY: phrase("Have it surveyed"),
-    works.CAMPAIGN: phrase("Have an engineer simulate it in 3D"),
-    works.SITE_STUDY: phrase("Have a seismologist study the site"),
-}
 _BASES = {
     Basis.FORMULA: phrase("by the instant formula"),
     Basis.CLOSED_FORM: phrase("by the closed form"),

@@ -103,8 +103,8 @@ class Campaign:
         manifest = read_stamped((folder / MANIFEST).read_bytes(), folder.name, KIND, VERSION)
         try:
             return cls(folder, Plan(**manifest["plan"]), manifest)
-        except (KeyError, TypeError, InputError) as error:
-            raise InputError(f"{folder.name}: the campaign's manifest is damaged ({error}).") from None
+        except (KeyError, TypeError, InputError):
+            raise InputError(f"{folder.name}: the campaign's manifest is damaged.") from None
 
     @classmethod
     def create(

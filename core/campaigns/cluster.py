@@ -77,8 +77,8 @@ def on_cluster(batches: list[Batch], address: str, patience: float) -> Iterator[
         ) from None
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"no Dask scheduler answers at {address} ({error}).") from None
+    except (OSError, ValueError, TypeError):
+        raise InputError(f"no Dask scheduler answers at {address}.") from None
     try:
         with client, client.as_current():
             client.run_on_scheduler(_greeting)
@@ -101,5 +101,5 @@ def on_cluster(batches: list[Batch], address: str, patience: float) -> Iterator[
         if _lacks_stylobate(error):
             cause = "cannot load Stylobate. Install the same release on its scheduler and on every worker"
         else:
-            cause = f"failed ({type(error).__name__}: {str(error)[:200]})"
+            cause = "failed on a batch; its workers' logs say why"
         raise InputError(f"the Dask cluster at {address} {cause}. {_RESUME}") from None

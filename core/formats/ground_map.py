@@ -15,7 +15,7 @@ from stylobate.core.language.notes import caution, monuments, remark
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
 from stylobate.core.structures.asset import Portfolio
-from stylobate.core.structures.ground import GROUNDS, UNKNOWN
+from stylobate.core.structures.ground import GROUNDS
 
 REACH_KM = 10.0
 """How far an asset's nearest point may be: enough for a 0.1° grid."""
@@ -61,8 +61,7 @@ def with_ground_map(portfolio: Portfolio, ground: GroundMap) -> Portfolio:
             )
         )
     wanting = portfolio.unvisited_ground
-    is_doubtful = (km > _FAR_KM) & (km <= REACH_KM) & (ground.vs30[nearest] > UNKNOWN.vs30)
-    taking = wanting & (km <= REACH_KM) & ~is_doubtful
+    taking = wanting & (km <= REACH_KM)
     model = ground.name
     notes = (
         remark(
@@ -79,19 +78,11 @@ def with_ground_map(portfolio: Portfolio, ground: GroundMap) -> Portfolio:
             monuments=monuments(ids[taking & (km > _FAR_KM)]),
         ),
         caution(
-            "far_firm_ground",
-            "The nearest point of {model} is over {km:g} km away, and firmer than unknown ground, so it "
-            "was not used: {monuments}.",
-            model=model,
-            km=_FAR_KM,
-            monuments=monuments(ids[wanting & is_doubtful]),
-        ),
-        caution(
             "beyond_site_model",
             "No point of {model} lies within {km:g} km, so it was not used: {monuments}.",
             model=model,
             km=REACH_KM,
-            monuments=monuments(ids[wanting & (km > REACH_KM)]),
+            monuments=monuments(ids[wanting & ~taking]),
         ),
         remark(
             "own_ground",

@@ -39,7 +39,7 @@ from stylobate.core.language.notes import Note, about, monuments, question
 from stylobate.core.language.phrases import phrase, term
 from stylobate.core.storage import read_stamped
 from stylobate.core.structures.asset import Asset, Portfolio
-from stylobate.core.structures.condition import MOST_BASE_LOSS, lean_of
+from stylobate.core.structures.condition import MOST_BASE_LOSS
 from stylobate.core.structures.ground import GROUNDS
 
 SURVEY_VERSION = 1
@@ -251,8 +251,6 @@ def _asset(cells: dict[str, Any]) -> Asset:
         raise InputError(
             phrase("it is far wider than it is tall; are height and diameter swapped, or in two units?")
         )
-    if asset.ground not in ("rock", "A", "E") and _over_its_class(asset) > _UNLIKE_GROUND:
-        raise InputError(phrase("its vs30 is far higher than that of its ground; keep the one that is right"))
     return asset
 
 
@@ -306,15 +304,6 @@ def _over_its_class(asset: Asset) -> float:
     return math.log(asset.vs30 / GROUNDS[asset.ground].vs30) if asset.vs30 and asset.ground else 0.0
 
 
-def survey_is_worse(asset: Asset) -> bool:
-    if not asset.survey:
-        return False
-    foot = asset.survey.drums[0]
-    leans = asset.lean_deg is not None and lean_of(asset.survey) > asset.lean_deg + 0.1
-    lost = min(foot.chip_depth / foot.bottom_diameter, MOST_BASE_LOSS)
-    return leans or (asset.base_loss is not None and lost > asset.base_loss + 0.01)
-
-
 def questions(portfolio: Portfolio) -> Iterator[Note]:
     """What is possible but unlikely, for the user to confirm."""
     ids, year = np.array(portfolio.ids), datetime.date.today().year
@@ -356,7 +345,7 @@ def questions(portfolio: Portfolio) -> Iterator[Note]:
         question(
             "survey_worse",
             "Is the lean or the loss right (its survey shows more, and that counts) for {monuments}?",
-            monuments=among(survey_is_worse),
+            monuments=among(lambda a: a.survey_is_worse),
         ),
         question(
             "future",

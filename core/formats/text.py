@@ -18,7 +18,7 @@ _CODE_PAGES = {
 }
 _OLD_PAGES = {
     **dict.fromkeys(("cp737", "cp869", "mac-greek"), phrase("Greek")),
-    **dict.fromkeys(("cp857", "mac-turkish"), phrase("Turkish")),
+    "cp857": phrase("Turkish"),
     **dict.fromkeys(("cp850", "mac-roman"), phrase("Western")),
 }
 """Those of DOS and the Mac. They are rarer, so they must fit a text clearly better."""

@@ -62,7 +62,8 @@ def read_catalogue(path: Path) -> "Catalog":
         text = path.read_text("utf-8-sig")
         catalogue = read_po(io.StringIO(text), path.stem, ignore_obsolete=True, abort_invalid=True)
     except (PoFileError, UnknownLocaleError, ValueError) as error:
-        raise InputError(f"{path}: not a gettext catalogue in UTF-8 ({error}).") from None
+        line = f", line {error.lineno + 1}" if isinstance(error, PoFileError) else ""
+        raise InputError(f"{path}{line}: not a gettext catalogue in UTF-8, named for its language.") from None
     if catalogue.locale is None:
         raise InputError(f"{path}: its name must be the code of a language, such as fr.po.")
     return catalogue

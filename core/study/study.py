@@ -1,7 +1,7 @@
 """The only place where a default is chosen. Pages, commands, reports, the watch and programs all ask it."""
 
 import datetime
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -47,10 +47,12 @@ def new_memory(size: int = 16) -> Memory:
     return lru_cache(size)(lambda stage, *inputs: stage(*inputs))
 
 
-def open_portfolio(name: str | PathLike[str], workspace: Workspace, crs: str | None = None) -> Portfolio:
+def open_portfolio(
+    name: str | PathLike[str], workspace: Workspace, crs: str | None = None, columns: Mapping[str, str] = {}
+) -> Portfolio:
     """A file, or else a bundled or saved portfolio."""
     if Path(name).is_file() and name not in bundled.PORTFOLIOS:
-        return read_portfolio(Path(name), crs)
+        return read_portfolio(Path(name), crs, columns=columns)
     if name not in (names := workspace.portfolio_names()):
         raise InputError(f"'{name}' is neither a file nor a portfolio. There are {some_of(names, 20)}.")
     return workspace.portfolio(str(name))

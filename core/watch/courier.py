@@ -5,14 +5,13 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import Future
 
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, cause_of
 from stylobate.core.watch import memories, notices
 from stylobate.core.watch.addresses import Recipient, Sent
 from stylobate.core.watch.background import in_background
 from stylobate.core.watch.briefing import ROUNDS_BEFORE_UNREACHED, Briefing, Part
 from stylobate.core.watch.health import RecipientHealth
 from stylobate.core.watch.news import FREELY_SENT, Memory, News, Told, news_for
-from stylobate.core.watch.verdicts import cause_of
 from stylobate.core.workspace.store import Store
 
 _TRIES = 3

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from stylobate.core.campaigns.plan import models_in
-from stylobate.core.errors import InputError
+from stylobate.core.errors import cause_of
 from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.language.notes import Note, caution
-from stylobate.core.language.phrases import SEMICOLON, arranged, joined, message_of, phrase, term
+from stylobate.core.language.phrases import SEMICOLON, arranged, joined, phrase, term
 from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
 from stylobate.core.risk.worst import worst_of
 from stylobate.core.watch.assessment import Assessor
@@ -26,11 +26,6 @@ class Update:
     event: Event
     bulletin: Bulletin
     risk: ScenarioRisk | None
-
-
-def cause_of(error: Exception) -> str:
-    """Another's message might quote an address, so only ours and the system's are passed on."""
-    return message_of(error) if isinstance(error, InputError | OSError) else type(error).__name__
 
 
 def _calls(risk: ScenarioRisk) -> dict[str, Call]:

@@ -19,7 +19,7 @@ from stylobate.core.defaults import (
     WATCH_SILENCE_HOURS,
     WATCH_TIMEOUT,
 )
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, cause_of
 from stylobate.core.language.catalogues import language_of
 from stylobate.core.risk.scenario import InspectionRule
 from stylobate.core.structures.asset import Portfolio
@@ -36,7 +36,7 @@ from stylobate.core.watch.logbook import Logbook
 from stylobate.core.watch.owed import Calls, recent_calls
 from stylobate.core.watch.polling import LONGEST_CATCH_UP, Fetched, Heard, Poller
 from stylobate.core.watch.post import Post
-from stylobate.core.watch.verdicts import Update, cause_of
+from stylobate.core.watch.verdicts import Update
 from stylobate.core.workspace.earthquakes import Event
 from stylobate.core.workspace.findings import Visit, last_visits
 from stylobate.core.workspace.store import utc_now

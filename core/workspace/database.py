@@ -1,5 +1,6 @@
 """The workspace's SQLite file. Every change is one transaction, so tabs and commands can share it."""
 
+import errno
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -8,10 +9,15 @@ from pathlib import Path
 
 from stylobate.core.errors import InputError
 from stylobate.core.language.phrases import phrase
-from stylobate.core.storage import DATABASE, check_version, disk_is_full
+from stylobate.core.storage import DATABASE, check_version
 from stylobate.core.workspace.migrations import VERSION, migrate
 
 _WAIT_SECONDS = 30
+_AS_THE_SYSTEMS = {
+    sqlite3.SQLITE_FULL: errno.ENOSPC,
+    sqlite3.SQLITE_READONLY: errno.EROFS,
+    sqlite3.SQLITE_CANTOPEN: errno.EACCES,
+}
 
 
 @contextmanager
@@ -28,20 +34,13 @@ def transaction(folder: Path, writing: bool) -> Iterator[sqlite3.Connection]:
             yield database
             database.execute("COMMIT")
     except sqlite3.OperationalError as error:
-        if error.sqlite_errorcode == sqlite3.SQLITE_FULL:
-            raise disk_is_full(path) from None
-        raise OSError(
-            phrase("the workspace could not be written ({error}); nothing was changed", error=error)
-            if writing
-            else phrase("the workspace could not be read ({error}); nothing was changed", error=error)
-        ) from None
-    except sqlite3.DatabaseError as error:
+        kind = error.sqlite_errorcode & 0xFF
+        if kind in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+            raise OSError(phrase("another program holds the workspace; nothing was changed")) from None
+        raise OSError(_AS_THE_SYSTEMS.get(kind, errno.EIO), "", str(path)) from None
+    except sqlite3.DatabaseError:
         raise InputError(
-            phrase(
-                "{file}: the workspace is damaged ({error}). Restore it from an exported archive.",
-                file=path,
-                error=error,
-            )
+            phrase("{file}: the workspace is damaged. Restore it from an exported archive.", file=path)
         ) from None
 
 

@@ -13,7 +13,7 @@ from stylobate.core.campaigns.batches import plan_solver, simulate
 from stylobate.core.campaigns.campaign import Campaign
 from stylobate.core.campaigns.execution import execute
 from stylobate.core.campaigns.stopping import usual_runs
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, cause_of
 from stylobate.core.motions.record import Record
 from stylobate.core.structures.asset import Asset
 from stylobate.core.workspace.jobs import ALIVE, CANCEL, ERROR, SHARE, STARTING
@@ -49,7 +49,7 @@ def work(folder: Path, queue: Path) -> None:
             except filelock.Timeout:
                 continue
             except Exception as error:  # Nobody is watching this process: the page shows the reason.
-                (folder / ERROR).write_text(str(error) or type(error).__name__, "utf-8")
+                (folder / ERROR).write_text(cause_of(error), "utf-8")
                 return
 
 

@@ -86,6 +86,7 @@ def add_portfolio(
     ] = False,
     encoding: Annotated[str | None, Option(help="The file's code page, if it is misjudged.")] = None,
     crs: o.Crs = None,
+    column: o.Columns = None,
     workspace: o.WorkspaceFolder = None,
     fragility: Annotated[
         str | None, Option(help="Its instant model: dem_formula or closed_form. Default: unchanged.")
@@ -106,7 +107,7 @@ def add_portfolio(
     from stylobate.dashboard import describing
     from stylobate.dashboard.cli import output
 
-    store, reading = Workspace(workspace), inspect_portfolio(file, crs, encoding)
+    store, reading = Workspace(workspace), inspect_portfolio(file, crs, encoding, o.columns(column))
     output.say(reading.understood)
     output.warn(reading.portfolio.notes)
     portfolio = reading.portfolio

@@ -12,7 +12,7 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, cause_of
 from stylobate.dashboard.cli import analyse, assess, computing, keep, surveying, watching
 from stylobate.dashboard.cli import options as o
 from stylobate.dashboard.cli.groups import with_groups
@@ -114,5 +114,5 @@ def main() -> None:
     except (InputError, OSError) as error:
         from stylobate.dashboard.cli.output import say
 
-        say([str(error)], "error: ")
+        say([cause_of(error)], "error: ")
         sys.exit(2)

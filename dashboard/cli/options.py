@@ -49,6 +49,12 @@ WorkspaceFolder = Annotated[
 Crs = Annotated[
     str | None, Option(help="The portfolio file's EPSG code, if it is not in WGS 84 and does not say so.")
 ]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        "--column", metavar="HEADER=FIELD", help="What a column of the file is; HEADER= leaves it unused."
+    ),
+]
 Seed = Annotated[int, Option(min=0)]
 
 Fields = Annotated[
@@ -109,7 +115,12 @@ def given(**values: object) -> dict[str, Any]:
 
 
 def numbers(text: str | None, flag: str) -> tuple[float, ...] | None:
-    try:
-        return None if text is None else tuple(float(part) for part in text.split(","))
-    except ValueError:
-        raise InputError(f"{flag} is '{text}'; give numbers separated by commas, such as 6,6.5,7.") from None
+    from stylobate.dashboard.widgets.typed import read_numbers
+
+    return read_numbers(text, flag)
+
+
+def columns(pairs: list[str] | None) -> dict[str, str]:
+    if wrong := [each for each in pairs or () if "=" not in each]:
+        raise InputError(f"--column is '{wrong[0]}'; give HEADER=FIELD, such as 'Out of plumb=lean_deg'.")
+    return {header: name for header, _, name in (each.rpartition("=") for each in pairs or ())}

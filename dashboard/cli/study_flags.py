@@ -26,13 +26,15 @@ class Subject:
     portfolio: o.PortfolioName
     workspace: o.WorkspaceFolder = None
     crs: o.Crs = None
+    column: o.Columns = None
 
     def study(self, *groups: Assumed) -> "Study":
         from stylobate.core.study.study import Study, open_portfolio
         from stylobate.core.workspace.workspace import Workspace
 
         workspace = Workspace(self.workspace, read_only=True)
-        study = Study(open_portfolio(self.portfolio, workspace, self.crs), workspace=workspace)
+        portfolio = open_portfolio(self.portfolio, workspace, self.crs, o.columns(self.column))
+        study = Study(portfolio, workspace=workspace)
         for group in groups:
             study = group.applied_to(study)
         return study

@@ -17,7 +17,7 @@ from stylobate.core.defaults import (
     WATCH_SILENCE_HOURS,
     WATCH_TIMEOUT,
 )
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, cause_of
 from stylobate.dashboard.cli import options as o
 from stylobate.dashboard.cli.study_flags import InspectionFlags, StateFlag, Subject
 
@@ -80,7 +80,6 @@ def _rows(updates: Iterable["Update"], watcher: "Watcher") -> "pd.DataFrame":
 
 def _rounds(watcher: "Watcher", form: o.Format | None) -> None:
     """For ever. A problem is said when it starts, and no fault of one round ends the watch."""
-    from stylobate.core.watch.verdicts import cause_of
     from stylobate.dashboard.cli import output
 
     said: list[str] = []

@@ -2,20 +2,22 @@
 
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import streamlit as st
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
-from stylobate.core.formats.portfolio import inspect_portfolio
+from stylobate.core.formats.portfolio import PortfolioReading, inspect_portfolio
 from stylobate.core.formats.records import read_suite
+from stylobate.core.formats.tables.reader import ColumnsError
 from stylobate.core.language.notes import Weight
 from stylobate.core.language.phrases import arranged, figure, joined, phrase, plural, term
 from stylobate.core.study.study import Study
 from stylobate.dashboard import describing, theme
 from stylobate.dashboard.figures.places import bounds_of
 from stylobate.dashboard.template import portfolio_template
-from stylobate.dashboard.views import data_changes, data_ground, data_hazard, saved
+from stylobate.dashboard.views import data_changes, data_columns, data_ground, data_hazard, saved
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 from stylobate.dashboard.widgets.map import Overlay, show_map
 from stylobate.dashboard.widgets.speech import label, say, spoken
@@ -36,6 +38,22 @@ _DIRECTIONS = {
     "vertical": term("of a record's component", "vertical"),
 }
 _UNITS = {None: phrase("As the file states"), "g": "g", "cm/s2": "cm/s²", "m/s2": "m/s²"}
+
+
+def _reading(path: Path, crs: str | None, encoding: str | None) -> PortfolioReading:
+    columns = data_columns.said((path, encoding))
+    unused: tuple[str, ...] = ()
+    given = {header: name for header, name in columns.items() if name is not None}
+    try:
+        key = path, crs, encoding, tuple(given.items())
+        reading = visit.memo("portfolio", key, lambda: inspect_portfolio(path, crs, encoding, given))
+        unused = reading.unused
+    except ColumnsError as error:
+        unused = error.unused
+        raise
+    finally:
+        data_columns.ask(columns, unused)
+    return reading
 
 
 def _portfolio(study: Study) -> None:
@@ -74,9 +92,7 @@ def _portfolio(study: Study) -> None:
             format_func=spoken().all(_ENCODINGS).get,
             width=240,
         )
-    reading = visit.memo(
-        "portfolio", (files, crs, encoding), lambda: inspect_portfolio(files[0], crs, encoding)
-    )
+    reading = _reading(files[0], crs, encoding)
     portfolio = reading.portfolio
     text.heading(plural("Understood: {count:,} monument", "Understood: {count:,} monuments", len(portfolio)))
     text.cautions(portfolio.notes)

@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 
 from stylobate.core.errors import InputError
-from stylobate.core.formats.costs import EVERY_ASSET, Costs, read_costs, typed_amount
-from stylobate.core.formats.money import currency_of
+from stylobate.core.formats.costs import EVERY_ASSET, TITLES, Costs, read_costs, typed_amount
+from stylobate.core.formats.numbers import currency_in, currency_of
 from stylobate.core.language.phrases import arranged, joined, phrase, plural
 from stylobate.core.planning.action_plan import ActionPlan
 from stylobate.core.structures.works import WORKS
@@ -19,7 +19,7 @@ from stylobate.dashboard import looks, plans, words
 from stylobate.dashboard.figures.budget import gain_curve
 from stylobate.dashboard.report.field_sheet import field_sheet
 from stylobate.dashboard.rows import Row
-from stylobate.dashboard.steps import TITLES, at, enquiry_rows, money, work_rows
+from stylobate.dashboard.steps import at, enquiry_rows, money, work_rows
 from stylobate.dashboard.widgets import downloads, models, planning, speech, text, visit
 from stylobate.dashboard.widgets.forms import Form
 from stylobate.dashboard.widgets.map import LISTED, show_ranking
@@ -146,6 +146,7 @@ def _typed(study: Study, plan: ActionPlan) -> None:
         return Costs({key: each for key, each in every.items() if each is not None}, currency.strip())
 
     began = form.typed
+    currency = currency.strip() or max(map(currency_in, (wanted, *typed.values())))
     read = {
         own: typed_amount(typed[own], what(ids[own[0]], own[1]), currency) for own in typed if own in began
     }

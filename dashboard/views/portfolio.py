@@ -143,9 +143,11 @@ def _cautions(risk: LongTermRisk) -> None:
     general = [*risk.portfolio.notes, *risk.hazard.notes, *risk.match.notes]
     general += [note for note in risk.notes if note.kind == NO_MAGNITUDES.kind]
     particular = [note for note in risk.notes if note not in (DEMONSTRATION, *general)]
-    changing = [note for note in particular if note.kind in _CHANGING]
+    uncovered = {key for key, has in zip(risk.portfolio.ids, risk.match.covered, strict=True) if not has}
+    withheld = {note.kind for key in uncovered for note in risk.doubts.get(key, ())}
+    changing = [note for note in particular if note.kind in _CHANGING | withheld]
     text.cautions(words.named([*general, *changing], risk.portfolio))
-    if rest := [note for note in particular if note.kind not in _CHANGING]:
+    if rest := [note for note in particular if note not in changing]:
         with st.expander(label("Cautions about particular monuments")):
             text.bullets(words.named(rest, risk.portfolio))
 

@@ -1,14 +1,13 @@
 """The three questions that anyone on site can answer: its ground, its lean and its base."""
 
 import datetime
-import re
 from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
 
 from stylobate.core.errors import InputError
-from stylobate.core.language.phrases import numeral, phrase
+from stylobate.core.language.phrases import phrase
 from stylobate.core.structures.asset import MOST_BASE_LOSS, Asset
 from stylobate.core.structures.ground import GROUNDS
 from stylobate.core.workspace.store import in_utc, utc_now
@@ -16,6 +15,7 @@ from stylobate.dashboard import describing
 from stylobate.dashboard.widgets import speech, text
 from stylobate.dashboard.widgets.forms import Form
 from stylobate.dashboard.widgets.speech import label, say
+from stylobate.dashboard.widgets.typed import read_degrees, read_share
 
 _SKETCHED = {
     "ground": phrase("How to tell its ground"),
@@ -32,38 +32,6 @@ def _box(form: Form, name: str, title: str, recorded: float | None, factor: floa
 
 def _rounded(value: float | None) -> str:
     return "" if value is None else f"{value:.3g}"
-
-
-def _number(typed: str, what: str, most: float, unit: str) -> float | None:
-    if not (bare := typed.strip().strip(unit).strip().replace(",", ".")):
-        return None
-    if not re.fullmatch(r"\d+\.?\d*|\.\d+", bare) or float(bare) > most:
-        limit = numeral(f"{most:g}{unit}")
-        raise InputError(
-            phrase(
-                "{what} is '{typed}'; it must be a number from 0 to {limit}.",
-                what=what,
-                typed=typed,
-                limit=limit,
-            )
-        )
-    return float(bare)
-
-
-def _share_lost(typed: str) -> float | None:
-    percent = _number(typed, phrase("the base lost"), 100 * MOST_BASE_LOSS, "%")
-    if percent and percent <= MOST_BASE_LOSS and "%" not in typed:
-        whole = 100 * percent
-        raise InputError(
-            phrase(
-                "the base lost is '{typed}', which may be a share or a percentage. Type {whole:g}, or "
-                "{percent:g}% if it is so little.",
-                typed=typed,
-                whole=whole,
-                percent=percent,
-            )
-        )
-    return percent and round(percent / 100, 9)
 
 
 def _ground(form: Form, asset: Asset) -> str | None:
@@ -94,8 +62,8 @@ def questions(form: Form, asset: Asset, sketched: bool = True) -> Callable[[], d
             text.small(how)
     readers: dict[str, Callable[[], Any]] = {
         "ground": lambda: ground,
-        "lean_deg": lambda: _number(lean, phrase("the lean"), 44, "°"),
-        "base_loss": lambda: _share_lost(lost),
+        "lean_deg": lambda: read_degrees(lean, phrase("the lean"), 44),
+        "base_loss": lambda: read_share(lost, phrase("the base lost"), MOST_BASE_LOSS),
     }
     return lambda: {name: read() for name, read in readers.items() if name in form.typed}
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from stylobate.core.errors import InputError
+from stylobate.core.errors import InputError, cause_of
 from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import ENGLISH, Words, joined, phrase, sentence
 from stylobate.dashboard.widgets.speech import frame_words, say, spoken
@@ -135,4 +135,4 @@ def errors_shown() -> Iterator[None]:
     except InputError as error:
         callout("error", refusal(error))
     except OSError as error:
-        callout("error", phrase("That could not be done: {cause}.", cause=error.strerror or error))
+        callout("error", phrase("That could not be done: {cause}.", cause=cause_of(error)))

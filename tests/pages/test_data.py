@@ -43,3 +43,14 @@ def test_a_deleted_portfolio_can_be_brought_back_until_it_is_deleted_for_good(re
     assert workspace.portfolio("mine").assets == saved
     reader.press("Delete").press("Delete for good").press("Delete it")
     assert not workspace.deleted_portfolios() and "mine" not in workspace.portfolio_names()
+
+
+def test_the_user_says_what_an_unused_column_is(reader, workspace, write, command):
+    table = write("own.csv", "id,lon,lat,Tall,base_diameter_m,Out of plumb,Keeper\na,23,38,6,1,2,Eleni\n")
+    reader.open("data").upload(table).sees("no column for height_m").choose("Column 'Tall'", "Height, m")
+    reader.sees("is 'Out of plumb' the lean_deg").choose("Column 'Out of plumb'", "Lean").press("Save")
+    (saved,) = workspace.portfolio("own").assets
+    assert (saved.height_m, saved.lean_deg) == (6, 2)
+    flags = "--column", "Tall=height_m", "--column", "Out of plumb=lean_deg", "--format", "csv"
+    by_name = command("rank", "own", "--workspace", workspace.folder, *flags[-2:])
+    assert command("rank", table, *flags)[:2] == by_name[:2]

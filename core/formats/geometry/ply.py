@@ -40,8 +40,34 @@ def _rows(name: str, body: bytes, stated: int) -> list[bytes]:
     return rows
 
 
+def _bare_vertices(name: str, head: str, body: bytes) -> tuple[str, bytes]:
+    """Of a binary file, without lists, as trimesh takes every list to be as long as the first."""
+    from trimesh.exchange.ply import _dtypes
+
+    order: Any = "big" if "big_endian" in head else "little"
+    start, *elements = re.split(r"\n(?=element)", head.removesuffix("\nend_header\n"))
+    at = 0
+    for title, *properties in map(str.splitlines, elements):
+        plain = [each for each in properties if each.split()[1] != "list"]
+        sizes = [
+            [np.dtype(_dtypes[t]).itemsize for t in each.split()[1:-1] if t != "list"] for each in properties
+        ]
+        count, kept = int(title.split()[2]), bytearray()
+        if plain == properties:
+            kept += body[at : (at := at + count * sum(size for (size,) in sizes))]
+        for size, *item in (each for _ in range(count * (plain != properties)) for each in sizes):
+            value = body[at : (at := at + size)]
+            at += item[0] * int.from_bytes(value, order) if item else 0
+            kept += b"" if item else value
+            check_whole(name, at, len(body), "bytes or more")
+        if title.split()[1] == "vertex":
+            break
+    check_whole(name, at, len(body), "bytes or more")
+    return "\n".join([start, title, *plain, "end_header", ""]), bytes(kept)
+
+
 def loaded(path: Path, most: int = 0) -> dict[str, Any]:
-    """Its ``vertices`` and any ``faces``. Text is slow to read, so it may be thinned to ``most`` vertices."""
+    """Its ``vertices`` and any ``faces``. With ``most``, its vertices alone, and of text only so many."""
     from trimesh.exchange.ply import load_ply
 
     (header, counts), cause = header_of(path), "it is cut short, or not as its PLY header describes it"
@@ -56,18 +82,21 @@ def loaded(path: Path, most: int = 0) -> dict[str, Any]:
             ]
             head = re.sub(r"element\s+(\S+).*", lambda m: f"element {m[1]} {most * (m[1] == 'vertex')}", head)
         body = b"\n".join(rows)
-    elif "list" in head.split():
+    elif "list" in head.split() and not most:
         cause += "; or its lists differ in length, which is read only in text. Export it as text, or as LAS"
-    body = head.encode() + body
     try:
+        if most and "ascii" not in head.split()[:3]:
+            head, body = _bare_vertices(path.name, head, body)
         with np.errstate(all="ignore"):
-            found = load_ply(io.BytesIO(body), fix_texture=False, skip_materials=True)
+            found = load_ply(io.BytesIO(head.encode() + body), fix_texture=False, skip_materials=True)
         vertices = found.setdefault("vertices", np.zeros((0, 3)))
         tables = [each.get("data") for each in found["metadata"]["_ply_raw"].values()]
         columns = (t[name] for t in tables if isinstance(t, np.ndarray) for name in t.dtype.names or ())
         lengths = (each["f0"] for each in columns if each.dtype.names and len(each))
         # It takes every binary list to be as long as the first.
         is_sound = vertices.dtype != object and not any(map(np.ptp, lengths))
+    except InputError:
+        raise
     except Exception:  # trimesh has no error of its own.
         is_sound = False
     if not is_sound:

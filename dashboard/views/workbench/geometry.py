@@ -1,6 +1,5 @@
 """Starting from a scan or a drawing: what was understood of it, before anything is saved."""
 
-import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -8,7 +7,6 @@ import streamlit as st
 
 from stylobate.core import limits
 from stylobate.core.campaigns.batches import solver_for
-from stylobate.core.errors import InputError
 from stylobate.core.formats.geometry.surface import UNITS, UP_AXES
 from stylobate.core.formats.meshes import MeshReading, inspect_mesh
 from stylobate.core.formats.scans import Scan, is_drawing, is_mesh, open_scan
@@ -21,6 +19,7 @@ from stylobate.dashboard import words
 from stylobate.dashboard.figures.column import understood_3d
 from stylobate.dashboard.figures.scan import drums_over_points
 from stylobate.dashboard.widgets import models, text, visit
+from stylobate.dashboard.widgets.typed import read_numbers
 
 Use = Callable[[Asset], Asset]
 """Gives a monument the geometry that was read."""
@@ -60,19 +59,6 @@ def _drawing(path: Path, units: str | None, up: str | None, host: Asset) -> Use 
     return (lambda asset: asset.with_blocks(monument)) if _answered(reading.questions) else None
 
 
-def _heights(typed: str) -> tuple[float, ...] | None:
-    """Commas part the heights, unless spaces or semicolons do."""
-    parts = re.split(
-        r",?\s+|;" if re.search(r"[\s;]", typed.strip()) or "." not in typed else ",", typed.strip()
-    )
-    try:
-        return tuple(float(part.replace(",", ".")) for part in parts if part) or None
-    except ValueError:
-        raise InputError(
-            f"the joints' heights are '{typed[:60]}'. Give numbers, as in 0.9; 1.8; 2.7."
-        ) from None
-
-
 def _scan(scan: Scan) -> Use | None:
     with st.container(horizontal=True):
         drums = st.number_input(
@@ -84,7 +70,8 @@ def _scan(scan: Scan) -> Use | None:
             width=170,
             help="A moulded base counts as one. The capital does not.",
         )
-        joints = _heights(st.text_input("Or the joints' heights, m", placeholder="0.9; 1.8; 2.7", width=355))
+        typed = st.text_input("Or the joints' heights, m", placeholder="0.9; 1.8; 2.7", width=355)
+    joints = read_numbers(typed, "a joint's height")
     reading = visit.memo("scan-fit", (scan, drums, joints), lambda: scan.fitted(drums, joints))
     row, loss = reading.summary().iloc[0], reading.base_loss
     text.paragraph(f"Understood as a scan. {reading.understood}")

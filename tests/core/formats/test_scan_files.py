@@ -169,6 +169,12 @@ def test_a_long_text_ply_is_thinned_to_some_of_its_own_points(write, monkeypatch
     assert cloud.count == 40 and len({*map(tuple, cloud.points)} & {*map(tuple, POINTS)}) == 30
 
 
+@pytest.mark.parametrize("form", ["binary_big_endian", "binary_little_endian"])
+def test_a_binary_ply_may_have_lists_of_any_length_and_a_last_newline(write, form):
+    content = ply(POINTS, form, order=("camera", "vertex", "face"), views=[n % 3 for n in range(40)])
+    assert_holds(write("a.ply", content + b"\n"), POINTS)
+
+
 def test_a_text_ply_may_have_decimal_commas_and_lists_of_any_length(write):
     head, body = ply(POINTS, views=[n % 3 for n in range(40)]).split(b"end_header")
     assert_holds(write("a.ply", head + b"end_header" + body.replace(b".", b",")), POINTS)
@@ -181,7 +187,7 @@ def test_a_text_ply_may_have_decimal_commas_and_lists_of_any_length(write):
         ("a.pts", f"20\n{lines(POINTS[:20])}30\n{lines(POINTS[20:])}", "states 50 points, and has 40"),
         ("a.ply", ply(POINTS).replace(b"vertex 40", b"vertex 30"), "more than its header states"),
         ("a.ply", ply(POINTS).replace(b"\n0.", b"\nhigh", 1), "not a number"),
-        ("a.ply", ply(POINTS, "binary_big_endian", views=[1, *[0, 2] * 19, 1]), "lists differ in length"),
+        ("a.ply", ply(POINTS, "binary_big_endian", views=[1, *[0, 2] * 19, 1])[:-30], "cut short"),
         ("a.xyz", lines((np.tile(POINTS, (30, 1)) + GRID).astype("f4")), r"rounded to 0\.\d"),
     ],
     ids=["last row", "second scan", "longer", "word", "ragged", "rounded"],

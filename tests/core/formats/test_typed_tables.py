@@ -143,7 +143,8 @@ def test_a_compass_letter_that_nothing_settles_is_refused(write, cells):
     ("header", "name", "page"),
     [
         *(("Όνομα,Κλίση", "Ναός Αφαίας", page) for page in ("cp737", "cp869", "mac-greek")),
-        *(("Adı,Eğim", "Apollon Tapınağı", page) for page in ("cp857", "mac-turkish")),
+        ("Adı,Eğim", "Apollon Tapınağı", "cp857"),
+        ("name,lean", "İzmir", "cp1254"),
         *(("Nome,Inclinazione", "Località di Mérida", page) for page in ("cp850", "mac-roman")),
     ],
 )
@@ -189,7 +190,6 @@ def test_a_column_that_seems_to_be_the_lean_is_asked_about_until_the_user_says(w
     ("row", "cause"),
     [
         ("x,27,38,1,6,,", "height and diameter swapped"),
-        ("x,27,38,6,1,soft,800", "far higher than that of its ground"),
         ("x,38,31,6,1,,", "longitude and latitude seem swapped"),
     ],
 )
@@ -213,9 +213,3 @@ def test_cells_with_no_data_leave_the_rest_of_a_site_model(write, monkeypatch, g
         with_ground_map(portfolio, read_ground_map(path)) for path in (CASES / "vs_clean.csv", holed)
     )
     assert read.assets == clean.assets and read.assets[0].map_vs30 == 270
-
-
-@pytest.mark.parametrize(("vs30", "taken"), [(900, None), (300, 300)])
-def test_a_distant_point_of_a_site_model_cannot_make_the_ground_firmer(write, vs30, taken):
-    distant = read_ground_map(write("vs.csv", f"lon,lat,vs30\n23.77,38,{vs30}\n"))
-    assert with_ground_map(api.Portfolio("one", (asset(),)), distant).assets[0].map_vs30 == taken

@@ -146,7 +146,7 @@ def test_imports_at_once_both_succeed_and_add_once(workspace):
     assert set((workspace.folder / "items").iterdir()) == listed
 
 
-def test_a_full_disk_is_named_and_the_next_write_clears_what_a_kill_left(tmp_path, monkeypatch):
+def test_a_full_disk_is_named_and_the_next_write_clears_what_a_kill_left(tmp_path, monkeypatch, command):
     def full(_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
@@ -158,8 +158,8 @@ def test_a_full_disk_is_named_and_the_next_write_clears_what_a_kill_left(tmp_pat
     assert list(tmp_path.iterdir())
     write_bytes(tmp_path / "b.csv", b"whole")
     monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(OSError, match="the disk is full"):
-        write_bytes(tmp_path / "b.csv", b"other")
+    code, _, said = command("rank", "attica", "--export", tmp_path / "b.csv")
+    assert code == 2 and f"{tmp_path}: the disk is full" in said and "Errno" not in said
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("b.csv", "whole")]
 
 
