@@ -33,11 +33,19 @@ def _monument(study: Study, standing: Standing) -> str:
     return key
 
 
-def _recorded(study: Study, earlier: Sequence[Any], shown: Sequence[str]) -> None:
-    for row in earlier:
-        said = joined([OUTCOMES[row.finding], describing.measured(row), describing.visit(row)], SEMICOLON)
-        text.callout("info", phrase("Recorded: {finding}. A new finding corrects it.", finding=said))
-    if earlier and st.button(label("Withdraw the finding"), key="withdraw-finding"):
+def _recorded(earlier: Sequence[Any]) -> str:
+    said = (
+        joined([OUTCOMES[row.finding], describing.measured(row), describing.visit(row)], SEMICOLON)
+        for row in earlier
+    )
+    return joined(
+        (phrase("Recorded: {finding}. A new finding corrects it.", finding=each) for each in said), "\n"
+    )
+
+
+def _withdrawing(study: Study, earlier: Sequence[Any], shown: Sequence[str]) -> None:
+    text.callout("info", _recorded(earlier))
+    if st.button(label("Withdraw the finding"), key="withdraw-finding"):
         findings.withdraw_findings(study.workspace, study.portfolio.name, shown, visit.editor())
         visit.done(phrase("The finding is withdrawn, with what it measured."))
 
@@ -72,7 +80,8 @@ def show(study: Study, standing: Standing) -> None:
     earlier = list(found[(found["asset_id"] == asset.id) & (found["earthquake"] == event.id)].itertuples())
     *subject, shown = visit.as_shown("finding", (event.id, key, ids := [row.id for row in earlier]))
     with st.container():
-        _recorded(study, earlier, shown if subject == [event.id, key] else [])
+        if earlier:
+            _withdrawing(study, earlier, shown if subject == [event.id, key] else [])
     outcomes = {name: label(each) for name, each in OUTCOMES.items()}
     outcome = form.choice(
         "outcome", phrase("What was found"), outcomes, None, st.radio, index=None, horizontal=True
@@ -93,7 +102,7 @@ def show(study: Study, standing: Standing) -> None:
     finding = findings.Finding(
         asset=asset.id, outcome=outcome, time=when(), name=name, note=note, measured=measured()
     )
-    with form.saving():
+    with form.saving(lambda _: _recorded(earlier)):
         if subject != [event.id, key]:
             raise Conflict(
                 phrase("the monument or the earthquake in this form has changed. Look at it again.")

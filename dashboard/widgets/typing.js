@@ -6,15 +6,15 @@
   const isReload = performance.getEntriesByType("navigation")[0]?.type === "reload";
   let typed = isReload ? JSON.parse(sessionStorage.getItem(STORE) ?? "{}") : {};
   const waiting = (window.stylobateTyping = { ...typed });
-  const store = () => sessionStorage.setItem(STORE, JSON.stringify(typed));
-  store();
 
   document.addEventListener("input", ({ target }) => {
     const box = target.closest(BOX);
-    if (!box || target.role === "combobox") return;
-    typed[nameOf(box)] = target.value;
-    store();
+    if (box && target.role !== "combobox") typed[nameOf(box)] = target.value;
   }, true);
+  addEventListener("pagehide", () => {
+    for (const radio of document.querySelectorAll(`${BOX} input:checked`)) typed[nameOf(radio.closest(BOX))] = radio.value;
+    sessionStorage.setItem(STORE, JSON.stringify(typed));
+  });
 
   function restore(box, value) {
     const field = box.querySelector("input, textarea");
@@ -38,7 +38,6 @@
     if (saved && !seen.has(saved)) {
       seen.add(saved);
       typed = {};
-      store();
     }
   }).observe(document.body, { subtree: true, childList: true });
 })()
