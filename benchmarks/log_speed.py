@@ -1,5 +1,6 @@
 """Opening 10,000 monuments from a log of 100,000 entries, against a table with a document for each."""
 
+import gc
 import json
 import sqlite3
 import statistics
@@ -27,9 +28,10 @@ def from_the_log(workspace):
 
 
 def seconds(opening, *arguments):
-    start = time.perf_counter()
+    gc.collect()
+    start = time.process_time()
     opening(*arguments)
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
 with tempfile.TemporaryDirectory() as folder:

@@ -63,4 +63,6 @@ def undirected(text: str) -> str:
 
 
 def one_line(text: str) -> str:
+    if text.isprintable():
+        return text.strip()
     return re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", undirected(text)).strip()

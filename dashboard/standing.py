@@ -66,9 +66,10 @@ class Standing:
 
     @cached_property
     def _latest(self) -> pd.DataFrame:
-        """Each monument's last finding for this earthquake or a later one. A failed visit undoes none."""
-        since = self.found[[self.events[key].time >= self.event.time for key in self.found["earthquake"]]]
-        since = since.reindex(columns=self.found.columns)
+        """Each monument's last finding for this earthquake or a later one, or for that which it is owed to."""
+        owed, found = {(each.asset_id, each.event.id) for each in self.owed}, self.found
+        pairs = zip(found["asset_id"], found["earthquake"], strict=True)
+        since = found.loc[[pair in owed or self.events[pair[1]].time >= self.event.time for pair in pairs]]
         ordered = since.sort_values("finding", key=lambda each: each != NOT_REACHED, kind="stable")
         return ordered.drop_duplicates("asset_id", keep="last").set_index("asset_id")
 

@@ -20,7 +20,7 @@ from stylobate.core.language.phrases import joined, phrase, plural, term
 from stylobate.core.storage import DATABASE, atomically, check_output, read_stamped, scratch_in, stamped
 from stylobate.core.structures.asset import Structure
 from stylobate.core.workspace import bundled, database
-from stylobate.core.workspace.copies import Graft, Row, Tables, grafting, tables_in
+from stylobate.core.workspace.copies import BELONGINGS, Graft, Row, Tables, grafting, tables_in
 from stylobate.core.workspace.earthquakes import Event
 from stylobate.core.workspace.findings import Finding
 from stylobate.core.workspace.log import Kind
@@ -105,31 +105,20 @@ def _merge(graft: Graft) -> list[str]:
     hazards: dict[str, str] = {}
     for item in (each for each in tables["items"] if not each["portfolio"]):
         here = db.execute("SELECT name FROM items WHERE id = ?", (item["id"],)).fetchone()
-        name = (
-            here[0]
-            if here
-            else next(n for n in _names_from(item["name"]) if not name_is_taken(db, item["kind"], n))
-        )
+        free = (n for n in _names_from(item["name"]) if not name_is_taken(db, item["kind"], n))
+        name = here[0] if here else next(free)
         hazards |= {} if item["kind"] == "records" else {item["name"]: name}
         notes += [] if here else _renamed(item["name"], name)
         graft.add_item({**item, "name": name})
     saved = {row["name"]: row for row in tables["portfolios"]}
-    for name in sorted(
-        {
-            row["portfolio"]
-            for table in ("log", "earthquakes", "items", "budgets", "adoptions")
-            for row in tables[table]
-        }
-        - {"", *saved}
-    ):
-        is_hidden = db.execute("SELECT 1 FROM portfolios WHERE name = ?", (name,)).fetchone()
-        if is_hidden and name in bundled.NAMES:
-            saved[name] = {"name": name, "hazard": None, "fragility": None}
+    for name in sorted({row["portfolio"] for table in BELONGINGS for row in tables[table]} - {"", *saved}):
+        if name in bundled.NAMES and graft.is_saved(name):
+            saved[name] = {"name": name, "hazard": None}
         else:
             notes += graft.join(name, name)
     for name, row in saved.items():
         row = {**row, "hazard": hazards.get(row["hazard"], row["hazard"])}
-        target = next(n for n in _names_from(name) if n not in bundled.PORTFOLIOS and graft.can_take(name, n))
+        target = next(n for n in _names_from(name) if graft.can_take(name, n))
         notes += [*graft.add_portfolio(row, target), *_renamed(name, target)]
     new = plural("Added {count} portfolio.", "Added {count} portfolios.", graft.portfolios)
     sets = plural(

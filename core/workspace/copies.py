@@ -48,11 +48,17 @@ class Graft:
         values = ", ".join(f":{name}" for name in row)
         return bool(self.db.execute(f"INSERT OR IGNORE INTO {table} VALUES ({values})", row).rowcount)
 
+    def _has(self, rows: str, *values: str) -> bool:
+        return bool(self.db.execute(f"SELECT 1 FROM {rows}", values).fetchone())
+
+    def is_saved(self, name: str) -> bool:
+        return self._has("portfolios WHERE name = ?", name)
+
     def _own_id(self, table: str, key: str, target: str) -> str:
         """Another, if another portfolio has that one; but the same each time."""
         other = hashlib.sha256(f"{key} {target}".encode()).hexdigest()[:32]
-        query = f"SELECT 1 FROM {table} WHERE (id = ? AND portfolio != ?) OR id = ?"
-        return other if self.db.execute(query, (key, target, other)).fetchone() else key
+        is_taken = self._has(f"{table} WHERE (id = ? AND portfolio != ?) OR id = ?", key, target, other)
+        return other if is_taken else key
 
     def add_item(self, row: Row) -> str:
         if self._add("items", {**row, "id": (key := self._own_id("items", row["id"], row["portfolio"]))}):
@@ -66,10 +72,7 @@ class Graft:
         for row in self._rows("log", source, target):
             row["earthquake"] = row["earthquake"] and self._own_id("earthquakes", row["earthquake"], target)
             self.db.execute(INSERT, (target, *map(row.__getitem__, Entry._fields)))
-        if (
-            not self.db.execute("SELECT 1 FROM portfolios WHERE name = ?", (target,)).fetchone()
-            and target not in bundled.NAMES
-        ):
+        if not (self.is_saved(target) or target in bundled.NAMES):
             return  # A file that was watched.
         log = self.workspace.log_in(self.db, target)
         log.read(self.db)
@@ -81,8 +84,8 @@ class Graft:
 
         So a backup of one that has changed since comes in beside it.
         """
-        if not self.db.execute("SELECT 1 FROM portfolios WHERE name = ?", (target,)).fetchone():
-            return True
+        if not self.is_saved(target):  # A bundled one that has entries is not to be hidden.
+            return target not in bundled.PORTFOLIOS and not self._has("log WHERE portfolio = ?", target)
         theirs = {row["id"] for row in self._rows("log", source, target)}
         here = self.workspace.log_in(self.db, target).entries(self.db, all=True)
         later = [each for each in here if each.id not in theirs]
@@ -108,19 +111,19 @@ class Graft:
             if self._add("earthquakes", row | own) and row["id"] in orders:
                 self._add("orders", {**orders[row["id"]], "earthquake": own["id"]})
         ids = {row["id"]: self.add_item(row) for row in self._rows("items", source, target)}
-        notes, query = [], "SELECT 1 FROM adoptions WHERE portfolio = :portfolio AND monument = :monument"
+        notes, adopted = [], "adoptions WHERE portfolio = ? AND monument = ? AND fragility = ?"
         for row in self._rows("adoptions", source, target):
             self._add("adoptions", {**row, "campaign": ids.get(row["campaign"], row["campaign"])})
-            if not self.db.execute(f"{query} AND fragility = :fragility", row).fetchone():
+            if not self._has(adopted, target, row["monument"], row["fragility"]):
                 notes.append(phrase("'{name}' keeps the fragilities that were adopted here.", name=target))
         # All the costs or none: those that are here may be in another currency.
         here = list(map(dict, self.db.execute("SELECT * FROM costs WHERE portfolio = ?", (target,))))
-        for table in () if here else ("costs", "budgets"):
-            for row in self._rows(table, source, target):
-                self.db.execute(
-                    f"REPLACE INTO {table} VALUES ({', '.join('?' * len(row))})", tuple(row.values())
-                )
-        if here and any(row not in here for row in self._rows("costs", source, target)):
+        if not here:
+            self.db.execute("DELETE FROM budgets WHERE portfolio = ? AND budget IS NULL", (target,))
+            for table in ("costs", "budgets"):
+                for row in self._rows(table, source, target):
+                    self._add(table, row)
+        elif any(row not in here for row in self._rows("costs", source, target)):
             notes.append(phrase("'{name}' keeps the costs that were saved here.", name=target))
         return list(dict.fromkeys(notes))
 
@@ -131,12 +134,8 @@ class Graft:
                 self.db.execute(
                     INSERT, (target, *added(asset, asset.id)._replace(id=f"{row['name']} {asset.id}"))
                 )
-        blank = {
-            "name": target,
-            "deleted_as": None,
-            "hazard": None,
-            "notes": '{"notes": []}',
-            "fragility": None,
+        blank = dict.fromkeys(("name", "deleted_as", "hazard", "notes", "fragility")) | {
+            "notes": '{"notes": []}'
         }
         self.portfolios += self._add("portfolios", wanted := blank | row | {"name": target})
         here = self.db.execute("SELECT * FROM portfolios WHERE name = ?", (target,)).fetchone()

@@ -6,6 +6,7 @@ A monument is known by a key, which is never used again, so its id is one more f
 import datetime
 import json
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -108,10 +109,10 @@ class Log:
         query = "SELECT number, id FROM log WHERE number = (SELECT max(number) FROM log WHERE portfolio = ?)"
         return Log(self.folder, self.name, self.notes, *db.execute(query, (self.name,)).fetchone() or ())
 
-    def _select(self, db: sqlite3.Connection, what: str, where: str, **values: str) -> list[Any]:
+    def _select(self, db: sqlite3.Connection, what: str, where: str, **values: str) -> sqlite3.Cursor:
         rows = db.execute(f"SELECT {what} FROM log WHERE {_OWN} AND {where}", vars(self) | values)
         rows.row_factory = None
-        return rows.fetchall()
+        return rows
 
     def entries(
         self, db: sqlite3.Connection, monument: str | None = None, kind: Kind | None = None, all: bool = False
@@ -133,17 +134,15 @@ class Log:
     def facts(self, db: sqlite3.Connection, before: str = _EVER) -> dict[str, dict[str, Any]]:
         """By key, of all that it has ever held, in the order in which they came."""
         where = f"facts != '{{}}' AND {_STANDS} AND {_THEN} ORDER BY coalesce(since, entered), number"
-        rows = self._select(db, "monument, kind = 'added', facts", where, before=before)
-        first = self.shipped()
-        later: dict[str, dict[str, Any]] = {}
-        for (key, is_first, _), facts in zip(
-            rows, json.loads(f"[{','.join(r[2] for r in rows)}]"), strict=True
-        ):
+        known, later = self.shipped(), defaultdict(list)
+        for key, is_first, facts in self._select(db, "monument, kind = 'added', facts", where, before=before):
             if is_first:
-                first[key] = facts
+                known[key] = json.loads(facts)
             else:
-                later.setdefault(key, {}).update(facts)
-        return {key: facts | later.get(key, {}) for key, facts in first.items()}
+                later[key].append(facts[1:-1])
+        for key in later.keys() & known.keys():  # One object, in which the last of a repeated name counts.
+            known[key] |= json.loads(f"{{{','.join(later[key])}}}")
+        return known
 
     def read(self, db: sqlite3.Connection) -> Portfolio:
         """Raises :class:`InputError` if its entries make no portfolio."""
@@ -177,7 +176,7 @@ class Log:
         where = "(facts != '{}' OR kind = 'removed' OR about != '') ORDER BY number DESC LIMIT 1"
         with transaction(self.folder, writing=False) as db:
             return Log(
-                self.folder, self.name, self.notes, *next(iter(self._select(db, "number, id", where)), ())
+                self.folder, self.name, self.notes, *self._select(db, "number, id", where).fetchone() or ()
             )
 
     @property
@@ -195,8 +194,8 @@ class Log:
         reviewed = f"SELECT about FROM log WHERE {_OWN} AND kind = 'reviewed' AND {_THEN}"
         where = f"kind = 'found' AND outcome IN {DAMAGE} AND {_STANDS} AND {_THEN} AND id NOT IN ({reviewed})"
         with transaction(self.folder, writing=False) as db:
-            rows = self._select(db, "monument, outcome, since", where, before=stamp(time) if time else _EVER)
-        rows.sort(key=lambda row: (DAMAGE.index(row[1]), row[2]))
+            found = self._select(db, "monument, outcome, since", where, before=stamp(time) if time else _EVER)
+            rows = sorted(found, key=lambda row: (DAMAGE.index(row[1]), row[2]))
         return tuple(
             {key: Found(what, datetime.datetime.fromisoformat(at)) for key, what, at in rows}.items()
         )
@@ -211,7 +210,7 @@ def _portfolio(log: Log) -> Portfolio:
 @lru_cache(maxsize=4096)
 def _changed_since(log: Log, time: str) -> dict[str, Asset]:
     with transaction(log.folder, writing=False) as db:
-        changed = log._select(db, "DISTINCT monument", "facts != '{}' AND since >= :time", time=time)
+        changed = list(log._select(db, "DISTINCT monument", "facts != '{}' AND since >= :time", time=time))
         facts, assets = log.facts(db, time) if changed else {}, {}
     for (key,) in changed:
         with suppress(InputError, KeyError):

@@ -140,39 +140,24 @@ def _answers_as_entries(db: sqlite3.Connection, name: str) -> list[tuple[Any, ..
     query = "SELECT id, document FROM assets WHERE portfolio = ? ORDER BY position"
     documents = dict(db.execute(query, (name,)).fetchall())
     digest = hashlib.sha256("".join(documents.values()).encode()).hexdigest()[:16]
-    first, last, rows, time = defaultdict(dict), defaultdict(dict), [], ""  # type: ignore[var-annotated]
+    first: dict[str, dict[str, Any]] = defaultdict(dict)
+    last: dict[str, dict[str, Any]] = defaultdict(dict)
+    rows, time = [], ""
     for row in db.execute("SELECT * FROM changes WHERE portfolio = ? ORDER BY rowid", (name,)):
         key, field, time = row["asset"], row["field"], max(time, row["time"])
         first[key].setdefault(field, json.loads(row["old"]))
         last[key][field] = json.loads(row["new"])
+        since = time if field in ("lean_deg", "base_loss") else None
         route = "finding" if row["earthquake"] else "table" if row["from_table"] else ""
-        facts, since = (
-            json.dumps({field: last[key][field]}),
-            time if field in ("lean_deg", "base_loss") else None,
-        )
-        rows.append(
-            (
-                f"{key} {field} {row['time']}",
-                key,
-                "learnt",
-                facts,
-                since,
-                row["earthquake"],
-                route,
-                row["name"],
-                time,
-            )
-        )
+        learnt = "learnt", json.dumps({field: last[key][field]}), since, row["earthquake"], route
+        rows.append((f"{key} {field} {row['time']}", key, *learnt, row["name"], time))
     for key, document in documents.items():
         if key in first:
             now = json.loads(document)
             document = json.dumps(now | first[key])
-            if unlogged := {
-                field: now.get(field) for field, value in last[key].items() if now.get(field) != value
-            }:
-                rows.append(
-                    (f"{digest} {key} now", key, "learnt", json.dumps(unlogged), None, "", "table", "", time)
-                )
+            unlogged = {field: now.get(field) for field, new in last[key].items() if now.get(field) != new}
+            learnt = "learnt", json.dumps(unlogged), None, "", "table"
+            rows += [(f"{digest} {key} now", key, *learnt, "", time)] * bool(unlogged)
         rows.append((f"{digest} {key}", key, "added", document, None, "", "", "", ""))
     return rows
 

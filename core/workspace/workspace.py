@@ -157,6 +157,12 @@ class Workspace(Portfolios):
             return found[0]
         raise InputError(f"no {what} named '{name}' is saved in the workspace.")
 
+    def stored_items(self) -> list[Item]:
+        """Hazard, records and campaigns. One of a monument that is gone has no ``asset``."""
+        ids = {item.id: item.asset for name in self.portfolio_names() for item in self.campaigns(name)}
+        items = self.items("events", "curves", "records", "campaign")
+        return [replace(item, asset=ids.get(item.id, "")) for item in items]
+
     def delete_item(self, item: Item) -> None:
         """An adopted fragility outlives its campaign. A hazard's portfolios go back to the default."""
         self.require_writable()

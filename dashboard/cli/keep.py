@@ -62,11 +62,7 @@ def list_saved(form: o.Output = o.Format.TABLE, workspace: o.WorkspaceFolder = N
     check_workspace(workspace)
     store = Workspace(workspace, read_only=True)
     rows = [("portfolio", name, "", "", "") for name in store.portfolio_names()]
-    items = [item for name in store.portfolio_names() for item in store.campaigns(name) if not item.bundled]
-    rows += [
-        (i.kind, i.name, i.portfolio, i.asset, str(i.folder))
-        for i in (*store.items("events", "curves", "records"), *items)
-    ]
+    rows += [(i.kind, i.name, i.portfolio, i.asset, str(i.folder)) for i in store.stored_items()]
     rows += [("deleted portfolio", name, "", "", "") for name in store.deleted_portfolios().values()]
     for name in store.portfolio_names():
         rows += [("removed monument", a.name, name, a.id, "") for a in store.removed_assets(name).values()]

@@ -103,12 +103,7 @@ def _saved(workspace: Workspace) -> None:
             workspace.delete_portfolio(name)
             forgotten = {"portfolio": None} if choices.get("portfolio") == name else {}
             visit.done(phrase("Deleted: {what}. It can be brought back below.", what=what), **forgotten)
-    campaigns = [item for name in workspace.portfolio_names() for item in workspace.campaigns(name)]
-    items = [
-        *workspace.items("events", "curves", "records"),
-        *(each for each in campaigns if not each.bundled),
-    ]
-    for item in items:
+    for item in (items := workspace.stored_items()):
         if _line(workspace, item.id, what := _title(workspace, item), _DELETE):
             confirm_deletion(what, partial(workspace.delete_item, item))
     if not names and not items:
