@@ -66,7 +66,7 @@ class Standing:
 
     @cached_property
     def _latest(self) -> pd.DataFrame:
-        """Each monument's last finding for this earthquake or a later one, or for that which it is owed to."""
+        """Each monument's last finding for this earthquake or a later one, or for the one it is owed to."""
         owed, found = {(each.asset_id, each.event.id) for each in self.owed}, self.found
         pairs = zip(found["asset_id"], found["earthquake"], strict=True)
         since = found.loc[[pair in owed or self.events[pair[1]].time >= self.event.time for pair in pairs]]

@@ -48,7 +48,15 @@ TITLES = {
     works.SITE_STUDY: phrase("Have a seismologist study the site"),
 }
 _IN_HEADERS = dict.fromkeys(filter(None, map(fold, ("eur", "try", "usd", "gbp", *CURRENCY_NAMES))), 1)
-_COST = Field("cost", "money", "price|κόστος|maliyet|costo", True, _IN_HEADERS, low=0, high=MOST_COST)
+_COST = Field(
+    "cost",
+    "money",
+    "price|amount|κόστος|τιμή|ποσό|προϋπολογισμός|maliyet|tutar|fiyat|costo|prezzo|importo",
+    True,
+    _IN_HEADERS,
+    low=0,
+    high=MOST_COST,
+)
 FIELDS = (
     Field("asset_id", "text", "id|asset|monument id|code|κωδικός|kod|codice|monument|μνημείο|anıt|monumento"),
     Field("action", "text", "work|ενέργεια|επέμβαση|işlem|onarım|azione|intervento", True),
@@ -58,6 +66,12 @@ FIELDS = (
 _SCALED = re.compile(
     r"(?i)thousand|million|χιλι[άα]δ|χιλ\.|εκατομμ|migliaia|milioni|\bbin (tl|₺)|milyon|['’]000|\bk€"
 )
+
+
+_CODES = re.compile(r"\b(?:EUR|TRY|TL|USD|GBP|CHF)\b|[€₺£$]")
+"""The currencies that are looked for in titles, and in columns of any header."""
+_COUNTED = re.compile("quantit|^qty|^count|total|ποσοτ|συνολ|miktar|adet|toplam")
+"""Parts of the folded headers by which a price would be that of one of several."""
 
 
 def check_amount(amount: float, what: str) -> None:
@@ -131,25 +145,70 @@ def _currencies(grid: Grid) -> dict[str, str]:
                 file=grid.origin,
             )
         )
-    for line, cells in grid.above:
-        if _SCALED.search(" ".join(map(str, cells))):
-            scaled = phrase(
-                "{file}, row {row}: its costs seem to be in thousands or millions. Give each in full.",
-                file=grid.origin,
-                row=line,
-            )
-            raise InputError(scaled)
     column, unit = chosen["cost"]
+    _refuse_other_amounts(grid, column, {at for at, _ in chosen.values()})
+    titles = [(grid.header_line, [grid.sheet]), *grid.above]
     named = [(currency_of(word), grid.header_line) for word in (unit, *str(grid.header[column]))]
-    lines = [line for line, _ in grid.rows]
-    named += zip(
-        (currency_in(c) or currency_of(str(c).strip("()[] ")) for c in grid.column(column)),
-        lines,
-        strict=True,
-    )
+    named += [
+        (currency_of(word), line)
+        for line, cells in titles
+        for word in _CODES.findall(" ".join(map(str, cells)))
+    ]
+    for (line, cells), price in zip(grid.rows, grid.column(column), strict=True):
+        others = (str(c).strip("()[] ") for n, c in enumerate(cells) if n != chosen["asset_id"][0])
+        words = (each for each in others if _CODES.fullmatch(each) or each.lower() in CURRENCY_NAMES)
+        named += [(each, line) for each in (currency_in(price), *map(currency_of, words))]
     if "currency" in chosen:
-        named += zip((currency_of(str(c)) for c in grid.column(chosen["currency"][0])), lines, strict=True)
+        named += (
+            (currency_of(str(c)), line)
+            for c, (line, _) in zip(grid.column(chosen["currency"][0]), grid.rows, strict=True)
+        )
     return {name: f"{line} [{grid.sheet}]".removesuffix(" []") for name, line in reversed(named) if name}
+
+
+def _refuse_other_amounts(grid: Grid, column: int, used: set[int]) -> None:
+    """Where the table shows that its prices are not what a work costs, in full."""
+    unused = [
+        (line, [c for n, c in enumerate(cells) if n not in used or n == 0]) for line, cells in grid.rows
+    ]
+    for line, cells in (*grid.above, *unused):
+        if any(_SCALED.search(c) and not re.search(r"\d ?(k€|thousand|million)", c) for c in map(str, cells)):
+            raise InputError(
+                phrase(
+                    "{file}, row {row}: its costs seem to be in thousands or millions. Give each in full.",
+                    file=grid.origin,
+                    row=line,
+                )
+            )
+    for n, header in enumerate(grid.header):
+        if (
+            n not in used
+            and _COUNTED.search(fold(str(header)))
+            and grid.column(n) != grid.column(column)
+            and {fold(str(c)) for c in grid.column(n)} - {"1", "none", ""}
+        ):
+            raise InputError(
+                phrase(
+                    "{file}: '{header}' suggests that its costs are for one of several. Give each work's "
+                    "whole cost, and remove that column.",
+                    file=grid.origin,
+                    header=header,
+                )
+            )
+    # A spreadsheet in another locale keeps 1.250,50 as text, and makes 40 of 40.000.
+    prices = grid.column(column)
+    if any(isinstance(c, str) and re.search(r"\d[.,]\d", c) for c in prices):
+        for c, (line, _) in zip(prices, grid.rows, strict=True):
+            if isinstance(c, int | float) and 0 < c < 1000:
+                raise InputError(
+                    phrase(
+                        "{file}, row {row}: some costs are text, so {cost:g} may have lost its thousands. "
+                        "Type them all again as numbers.",
+                        file=grid.origin,
+                        row=line,
+                        cost=c,
+                    )
+                )
 
 
 def _one_currency(origin: str, grids: Iterable[Grid]) -> str:
@@ -213,5 +272,6 @@ def read_costs(location: Location, portfolio: Portfolio) -> Costs:
             portfolio.index(key)
         except InputError as error:
             table.complain(line, error.message)
-    rows = [cells for _, cells in table.checked().sound_rows()]
+    table.checked().note_ignored()
+    rows = [cells for _, cells in table.sound_rows()]
     return Costs({(r["asset_id"], r["action"]): float(r["cost"]) for r in rows}, currency, tuple(table.notes))

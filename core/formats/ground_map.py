@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import KDTree
 
 from stylobate.core.errors import InputError
@@ -25,10 +26,13 @@ _FAR_KM = 2.0
 
 @dataclass(frozen=True, eq=False)
 class GroundMap:
+    """``gaps`` are its places without data, as unit vectors."""
+
     name: str
     lon: Array
     lat: Array
     vs30: Array
+    gaps: Array
 
 
 def read_ground_map(location: Location) -> GroundMap:
@@ -40,7 +44,10 @@ def read_ground_map(location: Location) -> GroundMap:
         raise InputError(
             phrase("{file}: it gives no vs30. A site model needs lon, lat and vs30.", file=path.name)
         )
-    return GroundMap(path.name, model.lon[given], model.lat[given], model.ground.vs30[given])
+    points = pd.DataFrame({"lon": model.lon, "lat": model.lat, "vs30": model.ground.vs30})[given]
+    softest = points.groupby(["lon", "lat"], sort=False, as_index=False).min()
+    lon, lat, vs30 = softest.to_numpy().T
+    return GroundMap(path.name, lon, lat, vs30, unit_vectors(model.lon[~given], model.lat[~given]))
 
 
 def with_ground_map(portfolio: Portfolio, ground: GroundMap) -> Portfolio:
@@ -61,7 +68,9 @@ def with_ground_map(portfolio: Portfolio, ground: GroundMap) -> Portfolio:
             )
         )
     wanting = portfolio.unvisited_ground
-    taking = wanting & (km <= REACH_KM)
+    gaps = KDTree(ground.gaps, balanced_tree=False).query(unit_vectors(portfolio.lon, portfolio.lat))[0]
+    in_a_gap = wanting & (gaps < chords) & (km > _FAR_KM)
+    taking = wanting & (km <= REACH_KM) & ~in_a_gap
     model = ground.name
     notes = (
         remark(
@@ -78,11 +87,17 @@ def with_ground_map(portfolio: Portfolio, ground: GroundMap) -> Portfolio:
             monuments=monuments(ids[taking & (km > _FAR_KM)]),
         ),
         caution(
+            "site_model_gap",
+            "{model} has no data there, so it was not used: {monuments}.",
+            model=model,
+            monuments=monuments(ids[in_a_gap]),
+        ),
+        caution(
             "beyond_site_model",
             "No point of {model} lies within {km:g} km, so it was not used: {monuments}.",
             model=model,
             km=REACH_KM,
-            monuments=monuments(ids[wanting & ~taking]),
+            monuments=monuments(ids[wanting & ~taking & ~in_a_gap]),
         ),
         remark(
             "own_ground",

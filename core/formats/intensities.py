@@ -10,7 +10,7 @@ from stylobate.core.formats.files import Location
 from stylobate.core.formats.recognition.kinds import TABLES
 from stylobate.core.formats.recognition.recogniser import require
 from stylobate.core.formats.tables.fields import PGA, PGV, Field
-from stylobate.core.formats.tables.reader import read_table
+from stylobate.core.formats.tables.reader import Table, read_table
 from stylobate.core.hazard.scenario import Scenario, correlated_field
 from stylobate.core.language.notes import caution, monuments
 from stylobate.core.language.phrases import phrase
@@ -20,12 +20,23 @@ from stylobate.core.structures.asset import Portfolio
 RECORDED_PGA = replace(PGA, high=5)
 """No recording has come near 5 g: more than that is another unit."""
 
+_LEAST_PGV_OVER_PGA = 3.0
+
 FIELDS = (
     Field("asset_id", "text", "id|asset|site id|site|monument|code|κωδικός|kod", True),
     RECORDED_PGA,
     PGV,
     Field("ln_sigma", spellings="sigma|pga ln sigma|stdpga", low=0, high=3),
 )
+
+
+def check_velocities(table: Table) -> None:
+    """Damaging shaking has tens of cm/s for each g. In m/s, it would pass for none."""
+    for row in np.flatnonzero(table.numbers(PGV.name) < _LEAST_PGV_OVER_PGA * table.numbers(PGA.name)):
+        table.complain(
+            table.lines[row],
+            phrase("its PGV is far too small for its PGA; if it is in m/s, say so in the header"),
+        )
 
 
 def read_intensities(location: Location, portfolio: Portfolio, label: str | None = None) -> Scenario:
@@ -42,6 +53,7 @@ def read_intensities(location: Location, portfolio: Portfolio, label: str | None
                 portfolio.index(asset_id)
         except InputError as error:
             table.complain(line, error.message)
+    check_velocities(table)
     table.checked().note_ignored()
     rows = [portfolio.index(asset_id) for asset_id in table.columns["asset_id"]]
     fields = {}

@@ -23,8 +23,8 @@ _NUMBER = re.compile(
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _LOCALES = {".": "en", ",": "de"}
 """One that writes each decimal mark, with the other mark for thousands."""
-CURRENCY_NAMES = dict.fromkeys(("€", "euro", "euros", "ευρώ", "avro"), "EUR") | {"₺": "TRY", "tl": "TRY"}
-CURRENCY_NAMES |= {"£": "GBP", "us$": "USD"}
+CURRENCY_NAMES = dict.fromkeys(("€", "euro", "euros", "ευρώ", "ευρω", "avro"), "EUR")
+CURRENCY_NAMES |= {"₺": "TRY", "tl": "TRY", "lira": "TRY", "£": "GBP", "us$": "USD"}
 
 
 class CellError(Exception):
@@ -56,7 +56,7 @@ def tidy(cell: str) -> str:
 
 def _parts(text: str) -> tuple[str, str, str]:
     """The digits, exponent and unit; empty if it is no number. A currency, or Turkish's %, may come first."""
-    found = _NUMBER.fullmatch(text[:500])
+    found = _NUMBER.fullmatch(re.sub(r"(?<=\d)[.,]-+(?=\D*$)|(?<=[€₺£])\.(?= )", "", text[:500]))
     sign, before, digits, exponent, after = found.groups("") if found else [""] * 5
     if (before and (after or not (before == "%" or currency_of(before)))) or (sign and digits[0] in "+-"):
         return "", "", ""
@@ -67,7 +67,7 @@ def currency_of(word: str) -> str:
     """Its code; or its sign, if that has no one code; empty if it is no currency."""
     from babel.numbers import is_currency
 
-    is_sign = len(word := word.strip()) == 1 and unicodedata.category(word) == "Sc"
+    is_sign = len(word := word.strip(" .\xa0")) == 1 and unicodedata.category(word) == "Sc"
     named = CURRENCY_NAMES.get(word.lower(), word if is_sign else "")
     return named or (word.upper() if is_currency(word.upper()) else "")
 

@@ -7,6 +7,7 @@ import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -115,11 +116,12 @@ _PROJECTED = tuple(
     for each in FIELDS
 )
 _HINTS = {
-    "lean_deg": "(?<!c)lean|tilt|inclin|plumb|κλισ|egim|egik|piomb",
-    "base_loss": "loss|lost|missing|απωλ|kaybi|kayip|perdit",
+    "lean_deg": "(?<!c)lean|tilt|inclin|plumb|vertical|deviat|^angle|κλισ|egim|egik|sakul|piomb",
+    "base_loss": "loss|lost|missing|απωλ|kaybi|kayip|perdit|erosi|chip|φθορ|lacun|mancanz",
     "ground": "soil|ground|εδαφ|zemin|suolo|terren",
 }
 """Parts of folded headers that may mean those fields, each of which can multiply a rate."""
+_NO_HINT = re.compile("direc|azim|date|accura|error|διευθυν|κατευθυν|ημερομ|direz|yon|tarih")
 
 
 @dataclass(frozen=True)
@@ -159,27 +161,27 @@ def _with_ids(grid: Grid, fields: tuple[Field, ...]) -> Table:
 def _refuse_likely_columns(
     grid: Grid, table: Table, fields: Sequence[Field], settled: Mapping[str, str]
 ) -> None:
-    """An unused column whose header and values both suit a lean, a loss or a ground that the table lacks."""
-    for column, header in enumerate(str(cell).strip() for cell in grid.header):
-        for wanted in (each for each in fields if each.name in _HINTS and each.name not in table):
-            if (
-                header in table.ignored
-                and header not in settled
-                and re.search(_HINTS[wanted.name], fold(header))
-            ):
-                cells = [str(cell) for cell in grid.column(column) if not is_blank(cell)]
-                suit = (
-                    _ground_word(c) in GROUND_WORDS if wanted.kind == "text" else c[0].isdigit()
-                    for c in cells
-                )
-                if sum(suit) > len(cells) / 2:
-                    asked = phrase(
-                        "{file}: is '{header}' the {field}? Say what that column is, or rename it.",
-                        file=grid.origin,
-                        header=header,
-                        field=wanted.name,
-                    )
-                    raise ColumnsError(asked, table.ignored)
+    """An unused column whose header and values suit a lean, or a loss or a ground that the table lacks."""
+    open_fields = [
+        each for each in fields if each.name in _HINTS.keys() - (table.columns.keys() - {"lean_deg"})
+    ]
+    for (column, header), wanted in product(
+        enumerate(str(cell).strip() for cell in grid.header), open_fields
+    ):
+        is_unused = header in table.ignored and header not in settled
+        if not is_unused or _NO_HINT.search(fold(header)) or not re.search(_HINTS[wanted.name], fold(header)):
+            continue
+        cells = [str(cell) for cell in grid.column(column) if not is_blank(cell)]
+        suit = (_ground_word(c) in GROUND_WORDS if wanted.kind == "text" else c[0].isdigit() for c in cells)
+        if sum(suit) > len(cells) / 2:
+            asked = phrase(
+                "{file}: is '{header}' the {field}? Say what that column is, on the Data page or with "
+                "--column, or rename it.",
+                file=grid.origin,
+                header=header,
+                field=wanted.name,
+            )
+            raise ColumnsError(asked, table.ignored)
 
 
 def _table(path: Path, crs: str | None, encoding: str | None, columns: Mapping[str, str]) -> Table:

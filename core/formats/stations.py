@@ -10,7 +10,7 @@ import pandas as pd
 from stylobate.core import limits
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.files import Location
-from stylobate.core.formats.intensities import RECORDED_PGA
+from stylobate.core.formats.intensities import RECORDED_PGA, check_velocities
 from stylobate.core.formats.recognition.kinds import TABLES, Kind
 from stylobate.core.formats.recognition.recogniser import require
 from stylobate.core.formats.station_lists import stations_in_json, stations_in_xml
@@ -43,7 +43,7 @@ FIELDS = (
     Field("station_type", "text"),
 )
 
-_CHANNEL = Field("channel", "text", "component|comp|stream|chan")
+_CHANNEL = Field("channel", "text", "component|comp|stream|chan|direction|orientation")
 
 
 def _stations(table: Table) -> Stations:
@@ -116,6 +116,7 @@ def _row_per_channel(table: Table) -> list[Station]:
 
 def _from_table(path: Path) -> Stations:
     table = read_table(path, (*FIELDS, _CHANNEL))
+    check_velocities(table)
     if "channel" in table:
         return _from_channels(_row_per_channel(table), path.name, table.notes)
     # GEM's tables are made from the peak that ShakeMap lists for each station: its larger horizontal.
@@ -159,6 +160,7 @@ def read_stations(location: Location) -> Stations:
 
 def stations_from_frame(frame: pd.DataFrame) -> Stations:
     """Readings that were typed into a page."""
-    return _stations(
-        table_from_grid(grid_from_records(phrase("station table"), frame.to_dict("records")), FIELDS)
+    check_velocities(
+        table := table_from_grid(grid_from_records(phrase("station table"), frame.to_dict("records")), FIELDS)
     )
+    return _stations(table)

@@ -26,10 +26,7 @@ _SHORT = {
 
 @dataclass(frozen=True, eq=False)
 class HazardCurve:
-    """Rising intensities, with the finite annual rate of exceeding each. Empty for no hazard.
-
-    The rates are positive, but for a last one of 0 where the curve is known to end.
-    """
+    """Rising intensities, with the positive, finite annual rate of exceeding each. Empty for no hazard."""
 
     intensities: Array
     rates: Array
@@ -38,7 +35,7 @@ class HazardCurve:
         """The rate in each level's bin, interpolated in log-log. All beyond the last point counts at it."""
         if not len(self.rates):
             return np.zeros(LEVELS)
-        logs = np.log([self.intensities[self.rates > 0], self.rates[self.rates > 0]])
+        logs = np.log([self.intensities, self.rates])
         rates = np.exp(np.interp(_LOG_EDGES[measure], logs[0], logs[1], right=-np.inf))
         rates[:-1] -= rates[1:]
         return rates
@@ -48,9 +45,9 @@ class HazardCurve:
 
         Hazard curves bend downwards, so this is the most that the missing part is likely to hold.
         """
-        if (self.rates > 0).sum() < 2 or not self.rates[end]:
+        if len(self.rates) < 2:
             return self
-        x, y = np.log([self.intensities[self.rates > 0], self.rates[self.rates > 0]])
+        x, y = np.log([self.intensities, self.rates])
         far = _LOG_EDGES[measure][end]
         if (far <= x[end]) if end else (far >= x[end]):
             return self

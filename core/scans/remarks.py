@@ -53,6 +53,9 @@ def _tilts_with_its_pavement(shaft: Shaft, tilt: float) -> bool:
     return bool(np.degrees(np.hypot(*slope)) < tilt / 4)
 
 
+_SLENDEREST = 13
+
+
 def questions(shaft: Shaft, fit: Fit, unaided: bool) -> Iterator[str]:
     if unaided and not shaft.shown:
         yield "It shows no joint in the shaft. Is that a monolith? If not, give the drums' number or heights."
@@ -64,6 +67,8 @@ def questions(shaft: Shaft, fit: Fit, unaided: bool) -> Iterator[str]:
             "all share one tilt. Is a joint missing, or is a drum tilted on its bed?"
         )
     yield from _of_its_top(fit.column)
+    if (slenderness := fit.column.height / fit.column.base_diameter) > _SLENDEREST:
+        yield f"It is {slenderness:.0f} diameters tall. Are its heights in the same unit as its plan?"
     if fit.left_out:
         places = some_of(
             [f"{100 * depth:.0f} cm deep at a height of {level:.2f} m" for level, depth in fit.left_out]

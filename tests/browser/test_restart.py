@@ -36,7 +36,8 @@ def from_an_enquiry_to_a_plan(visitor):
     )
     asked.filter(has_text="Athens gate").first.click()
     visitor.sees("Why this one?").settle().type("Lean, °", "1,0").type("Base lost, %", 30)
-    visitor.sees("With these answers").type("Your name", "Team 1").sees("Saved. The ranking").go("Plan")
+    visitor.sees("With these answers").type("Your name", "Team 1").press("Save the answers")
+    visitor.sees("Saved. The ranking").go("Plan")
     for label, value in {
         "Budget": 70000,
         "Currency": "EUR",

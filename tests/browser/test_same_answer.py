@@ -81,7 +81,7 @@ def assert_pages_agree(visitor, file, folder):
     if len(plan.works):
         for label, value in {"Budget": BUDGET, "Set it plumb": 40, "Fill its base": 15}.items():
             visitor.page.locator(f'input[aria-label="{label}"]').fill(str(value))
-        visitor.page.get_by_test_id("stFormSubmitButton").get_by_role("button").click()
+        visitor.page.locator(".st-key-save-costs").get_by_role("button").click()
         plan = study.plan(COSTS, BUDGET)
     visitor.sees(str(plans.summary(plan))).settle()
     for title, rows in (

@@ -61,7 +61,7 @@ def test_hostile_names_show_literally_on_every_page(visit, address, served, tmp_
             == set(visitor.map.locator(".label").all_text_contents())
             == set(HOSTILE_NAMES)
         )
-    visitor.go("Asset").sees(f"Source of its sizes: {HOSTILE_NAMES[0]}").go("Workbench")
+    visitor.go("Asset").unfold().sees(f"as it was given{HOSTILE_NAMES[0]}").go("Workbench")
     for step in ("2 · Run", "4 · Compare and adopt"):
         visitor.press(step).sees(HOSTILE_NAMES[0])
     visitor.go("Data").press("Saved data").sees(title).sees(HOSTILE_NAMES[0])

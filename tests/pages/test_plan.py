@@ -42,7 +42,7 @@ def test_from_a_table_to_a_signed_plan_that_a_later_visit_finds(reader, workspac
 
 def test_a_read_only_visitor_tries_an_answer_and_costs_and_saves_neither(onlooker, workspace, mine, write):
     onlooker.open("asset?portfolio=mine&asset=gate")
-    onlooker.type("Lean, °", "3%").sees("from 0 to 44°").type("Lean, °", "")
+    onlooker.type("Lean, °", "3%").sees("The lean '3%' is not a number").type("Lean, °", "")
     onlooker.type("Base lost, %", "0,3").sees("a share or a percentage")
     onlooker.type("Base lost, %", 30).sees("With these answers", "nobody can save an answer")
     assert "Save the answers" not in onlooker.buttons

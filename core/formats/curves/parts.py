@@ -24,6 +24,10 @@ class CurveFile:
     is_mean: bool = True
 
 
+_PADDING = 1e-12
+"""A year's rate below this, or of 0, does not show that a curve has ended: files are padded and rounded."""
+
+
 def checked_curve(intensities: Array, rates: Array, place: str) -> HazardCurve:
     order = np.argsort(intensities)
     intensities, rates = intensities[order], rates[order]
@@ -38,7 +42,7 @@ def checked_curve(intensities: Array, rates: Array, place: str) -> HazardCurve:
     usable = np.isfinite(rates) & (rates > 0)  # A probability of exactly 1 or 0 gives no rate.
     if not usable.any() and rates.any():
         raise InputError(f"{place}: every probability is exactly 1 or 0, which gives no rates.")
-    usable[1:] |= usable[:-1] & (rates[1:] == 0)
+    usable[2:] &= rates[2:] > _PADDING
     return HazardCurve(intensities[usable], np.minimum.accumulate(rates[usable]))
 
 

@@ -1,7 +1,9 @@
 """A scan's points, from whichever file: those that were measured, thinned as they are read."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from stylobate.core.language.notes import Note, in_english
 from stylobate.core.quantities import Array
 
 KEPT, BLOCK, _SAMPLED = 4_000_000, 500_000, 400_000
+_NOISE = (7, 18)
 SEED = 518_203_947  # An uncommon one, which cannot have made the points too.
 
 
@@ -36,6 +39,22 @@ def gathered(name: str, blocks: Iterable[Array], expected: float, units: str | N
         kept.append(block[sound & (random.random(len(block)) < KEPT / max(expected, 1))])
     note = in_english(f"Points with no return, withheld or marked as noise were passed over: {empty:,}.")
     return Cloud(np.vstack(kept, dtype=float), count, units, (note,) if empty else ())
+
+
+def is_flag(name: str) -> bool:
+    return bool(re.search("(?i)classification$|withheld$", name))
+
+
+def unflagged(points: Array, flags: Mapping[str, Any]) -> Array:
+    """With NaN for those that are withheld or classed as noise, by the columns of such names."""
+    unused = np.zeros(len(points), bool)
+    for name, values in flags.items():
+        unused |= (
+            np.asarray(values).ravel() > 0
+            if "withheld" in name.lower()
+            else np.isin(np.ravel(values), _NOISE)
+        )
+    return np.where(unused[:, None], np.nan, points) if unused.any() else points
 
 
 def check_whole(name: str, stated: float, found: int, things: str = "points") -> None:

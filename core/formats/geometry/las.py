@@ -1,5 +1,6 @@
 """LAS and LAZ, through laspy. Its ``parse_crs`` passes over the GeoTIFF keys that give the units."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +9,12 @@ import numpy as np
 import pyproj
 
 from stylobate.core.errors import InputError
-from stylobate.core.formats.geometry.clouds import BLOCK, Cloud, check_whole, gathered
+from stylobate.core.formats.geometry.clouds import BLOCK, Cloud, check_whole, gathered, unflagged
 from stylobate.core.formats.geometry.surface import UNITS
 from stylobate.core.quantities import Array
 
 _MODEL, _GEODETIC, _PROJECTED, _PLAN_UNIT, _PLAN_UNIT_SIZE = 1024, 2048, 3072, 3076, 3077
 _VERTICAL, _HEIGHT_UNIT = 4096, 4099
-_NOISE = (7, 18)
 
 
 def _system(stated: str | int | None) -> Any:
@@ -35,7 +35,9 @@ def _scales(name: str, header: Any) -> tuple[float | None, float | None]:
     # A projection of the file's own has a geodetic system too, which is not that of the points.
     is_plane = _PROJECTED in keys or keys.get(_MODEL) == 1
     plan = _system(keys.get(_PROJECTED if is_plane else _GEODETIC))
-    wkt = _system(getattr(records.get("WktCoordinateSystemVlr"), "string", None))
+    wkt = _system(text := getattr(records.get("WktCoordinateSystemVlr"), "string", ""))
+    if nested := re.search(r'VERT_?CS\[.*?UNIT\["[^"]*",\s*([\d.]+)', text):  # pyproj drops ESRI's.
+        up = float(nested[1])
     for system in filter(None, (plan, _system(keys.get(_VERTICAL)), wkt)):
         for axis in system.axis_info:
             size, overrides = axis.unit_conversion_factor, system is wkt
@@ -62,15 +64,16 @@ def _check_lengths(name: str, system: Any, metres: Array) -> None:
 
 
 def _points(block: Any, scales: list[float]) -> Array:
-    unused = np.array(block.withheld, bool) | np.isin(block.classification, _NOISE)
-    unused |= (block.X | block.Y | block.Z) == 0
-    return np.where(unused[:, None], np.nan, np.column_stack([block.x, block.y, block.z]) * scales)
+    flags = {"withheld": np.array(block.withheld) | ((block.X | block.Y | block.Z) == 0)}
+    points = np.column_stack([block.x, block.y, block.z]) * scales
+    return unflagged(points, flags | {"classification": np.array(block.classification)})
 
 
 def read_las(path: Path) -> Cloud:
     try:
         with laspy.open(path) as reader, np.errstate(all="ignore"):
-            stated, (across, up) = reader.header.point_count, _scales(path.name, reader.header)
+            header = reader.header
+            stated, (across, up) = header.point_count, _scales(path.name, header)
             units, scales = None, [1.0, 1.0, np.sign(up or 1)]
             if across:
                 units = next((unit for unit, size in UNITS.items() if abs(across / size - 1) < 1e-4), "m")
@@ -82,4 +85,12 @@ def read_las(path: Path) -> Cloud:
     except Exception:  # laspy and its decompressor fail in many ways.
         raise InputError(f"{path.name}: the LAS is damaged or cut short. Copy or export it again.") from None
     check_whole(path.name, stated, cloud.count)
+    end = header.start_of_first_evlr or header.start_of_waveform_data_packet_record or path.stat().st_size
+    if (
+        not header.are_points_compressed
+        and (end - header.offset_to_point_data) / header.point_format.size > 1.01 * stated + 100
+    ):
+        raise InputError(
+            f"{path.name}: it has more points than the {stated:,} that it states. Export it again."
+        )
     return cloud

@@ -12,7 +12,15 @@ import numpy as np
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
-from stylobate.core.formats.geometry.clouds import BLOCK, SEED, Cloud, check_whole, gathered
+from stylobate.core.formats.geometry.clouds import (
+    BLOCK,
+    SEED,
+    Cloud,
+    check_whole,
+    gathered,
+    is_flag,
+    unflagged,
+)
 from stylobate.core.formats.geometry.surface import check_single_precision, units_stated_in
 
 _TEXT_POINTS = 1_500_000
@@ -105,9 +113,13 @@ def loaded(path: Path, most: int = 0) -> dict[str, Any]:
 
 
 def read_ply(path: Path) -> Cloud:
-    (header, counts), vertices = header_of(path), loaded(path, _TEXT_POINTS)["vertices"]
+    (header, counts), found = header_of(path), loaded(path, _TEXT_POINTS)
+    raw = found["metadata"]["_ply_raw"]["vertex"]
+    vertices = unflagged(
+        found["vertices"], {name: raw["data"][name] for name in filter(is_flag, raw["properties"])}
+    )
     blocks = np.split(vertices, range(BLOCK, len(vertices), BLOCK))
     cloud = gathered(path.name, blocks, len(vertices), units_stated_in(header))
-    if vertices.dtype.char == "f":
+    if found["vertices"].dtype.char == "f":
         check_single_precision(path.name, cloud.points, "this PLY, with seven digits,")
     return replace(cloud, count=counts["vertex"])

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from stylobate.core.errors import InputError
-from stylobate.core.formats.geometry.clouds import BLOCK, Cloud, check_whole, gathered
+from stylobate.core.formats.geometry.clouds import BLOCK, Cloud, check_whole, gathered, is_flag, unflagged
 from stylobate.core.formats.geometry.surface import UNITS, units_stated_in
 from stylobate.core.formats.tables.delimited import delimiter_of, text_rows
 from stylobate.core.formats.tables.fields import LENGTH, Field, recognised
@@ -18,7 +18,8 @@ from stylobate.core.formats.text import encoding_of, first_text
 from stylobate.core.quantities import Array
 
 _HEAD_BYTES = 200_000
-_NUMBER = re.compile(r"(?i)[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf)")
+_NUMBER = re.compile(r"(?i)[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan(\(ind\))?|inf)")
+_NO_NUMBER = ["-nan(ind)", "nan(ind)"]
 _SPACED_POINT = re.compile(r"\n[ \t]*(?:[-+]?[\d.]+ +){2}[-+]?[\d.]+\s")
 """Its colours or its label may follow with another delimiter."""
 _AXES = (
@@ -68,6 +69,7 @@ class TextCloud:
     units: str | None
     rows: float
     stated: int
+    flags: dict[int, str]
 
     @classmethod
     def of(cls, path: Path) -> "TextCloud":
@@ -92,9 +94,18 @@ class TextCloud:
         )
         units = units or units_stated_in("\n".join(lines[:above]))
         estimate = len(lines) * max(path.stat().st_size / _HEAD_BYTES, 1)
-        counts = re.findall(r"(?m)^\s*([0-9]{1,12})[\s,;]*$", "\n".join(lines[:above]))
+        counts = re.findall(
+            r"(?mi)^(?:\W*(?:number of points|point count|points)\W*|\s*)([0-9]{1,12})[\s,;]*$",
+            "\n".join(lines[:above]),
+        )
         stated = int(counts[-1]) if counts else 0
-        return cls(path, above, tuple(columns), delimiter, "," if comma else ".", units, estimate, stated)
+        names = next(
+            (row for line, row in top.items() if line <= above and len(recognised(row, _AXES)) == 3), []
+        )
+        flags = {column: name for column, name in enumerate(names) if is_flag(name)}
+        return cls(
+            path, above, tuple(columns), delimiter, "," if comma else ".", units, estimate, stated, flags
+        )
 
     def _coordinates(self, block: pd.DataFrame) -> Array:
         for column in (name for name in block if block[name].dtype.kind not in "fiu"):
@@ -105,7 +116,8 @@ class TextCloud:
                     f"{self.path.name}, row {self._row_of(bad[0]):,}: '{text[bad[0]][:40]}' is not a number."
                 )
             block[column] = numbers
-        return block[list(self.columns)].to_numpy(float)
+        flags = {name: block[column] for column, name in self.flags.items()}
+        return unflagged(block[list(self.columns)].to_numpy(float), flags)
 
     def _row_of(self, index: int) -> int:
         with self.path.open(encoding=encoding_of(self.path), errors="replace") as file:
@@ -123,7 +135,8 @@ class TextCloud:
                 sep=r"\s+" if self.delimiter == " " else self.delimiter,
                 header=None,
                 skiprows=self.above,
-                usecols=self.columns,
+                usecols=[*self.columns, *self.flags],
+                na_values=_NO_NUMBER,
                 decimal=self.decimal,
                 comment="#",
                 skipinitialspace=True,

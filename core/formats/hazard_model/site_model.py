@@ -49,9 +49,7 @@ def read_site_model(path: Path, reference: Ground) -> tuple[SiteModel, set[str]]
     else:
         blocks = list(stream_table(path, _WITH_GAPS))
     table = {name: np.concatenate([np.array(block[name], float) for block in blocks]) for name in blocks[0]}
-    if (
-        "vs30" in table and kind != Kind.NRML
-    ):  # A cell with no data is no site, and is not the reference rock.
+    if "vs30" in table and kind != Kind.NRML and reference.vs30:  # No data is not the reference rock.
         if not (known := np.isfinite(table["vs30"])).any():
             raise InputError(f"{path.name}: no row has a vs30.")
         table = {name: values[known] for name, values in table.items()}

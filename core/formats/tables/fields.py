@@ -36,7 +36,7 @@ class _Spelt(dict[str, float]):
 
 LENGTH = _Spelt(
     {
-        "m metre metres meter meters μ μέτρα metri metro": 1,
+        "m metre metres meter meters μ μέτρα metri metro mt": 1,
         "cm centimetres centimeters εκ centimetri": 0.01,
         "mm millimetres millimeters χιλ millimetri": 0.001,
         "ft feet": 0.3048,

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -323,6 +324,12 @@ def table_from_grid(grid: Grid, fields: Sequence[Field], marks: Collection[str] 
 
     ``marks`` are the decimal marks, where the cells are not to tell them.
     """
+    if grid.above:  # A column whose header is a row higher than the others'.
+        pairs = zip_longest(grid.above[-1][1], grid.header)
+        header = [upper if is_blank(own) and recognised([upper], fields) else own for upper, own in pairs]
+        grid = replace(
+            grid, header=header[: max(len(grid.header), *(len(cells) for _, cells in grid.rows), 0)]
+        )
     grid = with_places(grid, fields)
     by_name, chosen = {each.name: each for each in fields}, choose_columns(grid, fields)
     notes = list(grid.notes)

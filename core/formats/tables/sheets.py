@@ -57,11 +57,15 @@ def _grid(sheet: Sheet, origin: str, fields: Sequence[Field]) -> Grid:
         named = {column for column, _ in columns}
         repeated |= named & sheet.hidden_columns if named - sheet.hidden_columns else set()
     grid.header = [None if column in repeated else cell for column, cell in enumerate(grid.header)]
-    grid.rows = [
-        (line, cells)
-        for (line, cells), (_, below) in zip(grid.rows, [*grid.rows[1:], (0, None)], strict=False)
-        if not _is_heading(cells, sheet.merged.get(line, ()), below)
-    ]
+    below = [cells for _, cells in grid.rows[1:]]
+    pairs = zip_longest(grid.rows, below)
+    headings = {
+        line: cells for (line, cells), under in pairs if _is_heading(cells, sheet.merged.get(line, ()), under)
+    }
+    grid.above, grid.rows = (
+        [*headings.items(), *grid.above],
+        [row for row in grid.rows if row[0] not in headings],
+    )
     read = sorted(columns[0][0] for columns in recognised(grid.header, fields).values())
     hidden = [grid.header[column] for column in read if column in sheet.hidden_columns]
     if hidden := hidden + [line for line, _ in grid.rows if line in sheet.hidden_rows]:
@@ -96,6 +100,31 @@ def _continues(other: Grid, main: Grid, fields: Sequence[Field]) -> bool:
     )
 
 
+def _refuse_like_rows(sheet: Sheet, main: Grid, fields: Sequence[Field], origin: str) -> None:
+    """One with words and numbers where the table has them may be more of it, under other headers or none."""
+    found = recognised(main.header, fields)
+    columns = [
+        found[each.name][0][0]
+        for each in fields
+        if each.name in found and (each.required or each.name == "asset_id")
+    ]
+
+    def kinds(cells: Sequence[object]) -> list[bool | None]:
+        return [_has_number([cells[n]]) if n < len(cells) and cells[n] is not None else None for n in columns]
+
+    usual = [each for _, cells in main.rows[:50] if any(each := kinds(cells)) and len(each) > 2]
+    if line := next((line for line, cells in sheet.rows.items() if kinds(cells) in usual), None):
+        raise InputError(
+            phrase(
+                "{file} [{sheet}], row {row}: it looks like more of the table. Give that sheet the same "
+                "headers, or hide it.",
+                file=origin,
+                sheet=sheet.title,
+                row=line,
+            )
+        )
+
+
 def workbook_grids(path: Path, fields: Sequence[Field], most_rows: int) -> list[Grid]:
     """A grid for each visible sheet that has part of the table. A note names the other sheets."""
     sheets = [each for each in read_sheets(path, most_rows) if any(filled_rows(each.rows.items()))]
@@ -109,6 +138,8 @@ def workbook_grids(path: Path, fields: Sequence[Field], most_rows: int) -> list[
     taken = {t: g for t, g in grids.items() if g is main or (g.rows and _continues(g, main, fields))}
     for title, grid in taken.items():
         grid.sheet = title if len(taken) > 1 else ""
+    for sheet in (each for each in visible if each.title not in taken):
+        _refuse_like_rows(sheet, main, fields, path.name)
     if left := [each for each in sheets if each.title not in taken]:
         said = phrase(
             "{file}: sheets not read, as they are hidden or lack the table's headers: {names}.",

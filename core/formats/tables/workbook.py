@@ -13,18 +13,22 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 from xml.etree.ElementTree import Element, ParseError, iterparse
+from zipfile import ZipFile
 
 from stylobate.core import limits
 from stylobate.core.errors import InputError
 from stylobate.core.formats.files import open_zip
-from stylobate.core.formats.numbers import Shown
+from stylobate.core.formats.numbers import Shown, currency_of
 from stylobate.core.formats.tables.delimited import HEADER_WITHIN
+from stylobate.core.formats.tables.fields import LENGTH, SHARE, fold
 from stylobate.core.language.phrases import phrase, term
 
 UNCOMPUTED = "#FORMULA!"
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
+_STYLES = "xl/styles.xml"
+_ORNAMENTS = " \xa0\u202f\u200e\u200f+-()*~"
 _EMPTY_ROWS = re.compile(rb'(?:<row r="[^>]*+(?:(?<=/)>|>(?:<c [^>]*+(?:(?<=/)>|></c>))*+</row>)\s*+)++')
 _FORMAT = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*]|\[[^]]*]|[_*].|General|E[+-]|;.*|([^#?,@/])', re.I)
 """What a number format prints: quoted, escaped, as a currency such as [$€-408], or bare."""
@@ -68,12 +72,26 @@ class _Strings:
         return self.known[index]
 
 
+class _Book(NamedTuple):
+    """``is_stale``: a program that writes formulas and cannot calculate them left 0, and asked for that."""
+
+    strings: _Strings
+    formats: dict[int, str]
+    epoch: Any
+    is_stale: bool
+
+
 @lru_cache(maxsize=256)
 def _printed(number_format: str) -> tuple[str, str]:
-    """A format's own zeros, point and percent sign; and the unit that it prints."""
+    """A format's own zeros, point and percent sign; and the unit that it prints, without ornaments."""
     parts = [found.groups("") for found in _FORMAT.finditer(number_format)]
-    unit = "".join(quoted + escaped + sign + bare.strip("0.") for quoted, escaped, sign, bare in parts)
-    return "".join(bare for *_, bare in parts if bare in "0.%"), unit.strip(" \xa0\u202f\u200e\u200f+-()")
+    printed = [quoted + escaped + sign + bare.strip("0.") for quoted, escaped, sign, bare in parts]
+    first = next((n for n, (*_, bare) in enumerate(parts) if bare == "0"), 0)
+    before, after = ("".join(each).strip(_ORNAMENTS) for each in (printed[:first], printed[first:]))
+    if re.search(r"[0#],+(?![,0#])", number_format):  # It shows thousands, so its "k" is not the value's.
+        after = after.lstrip("kKM ")
+    unit = before + after if fold(before) in (*LENGTH, *SHARE) or currency_of(before) else after
+    return "".join(bare for *_, bare in parts if bare in "0.%"), unit
 
 
 def _shown(value: float, number_format: str) -> object:
@@ -97,15 +115,24 @@ def _merge(sheet: Sheet, lines: list[int], cells: str) -> None:
         sheet.merged.setdefault(line, []).append(columns)
 
 
-def _fill(sheet: Sheet, xml: IO[bytes], book: Any, strings: _Strings, most: int, stale: bool) -> None:
+def _formats(archive: ZipFile) -> dict[int, str]:
+    """Each style's number format. openpyxl's own reader refuses a workbook for an odd font or colour."""
+    from defusedxml import ElementTree
     from openpyxl.styles.numbers import BUILTIN_FORMATS
+
+    styles = ElementTree.fromstring(archive.read(_STYLES) if _STYLES in archive.namelist() else "<none/>")
+    own = {int(each.get("numFmtId")): each.get("formatCode") for each in styles.iterfind("{*}numFmts/*")}
+    ids = (int(each.get("numFmtId", 0)) for each in styles.iterfind("{*}cellXfs/*"))
+    return {n: own.get(each) or BUILTIN_FORMATS.get(each, "") for n, each in enumerate(ids) if each}
+
+
+def _fill(sheet: Sheet, xml: IO[bytes], book: "_Book", most: int) -> None:
+    from openpyxl.styles.numbers import is_date_format
     from openpyxl.worksheet._reader import WorkSheetParser
 
-    parser, lines = WorkSheetParser(None, strings, True, book.epoch, book._date_formats), list[int]()
-    known = BUILTIN_FORMATS | dict(enumerate(book._number_formats, start=164))
-    formats = {
-        n: known.get(style.numFmtId, "") for n, style in enumerate(book._cell_styles) if style.numFmtId
-    }
+    formats, lines = book.formats, list[int]()
+    dates = {n for n, each in formats.items() if is_date_format(each)}
+    parser = WorkSheetParser(None, book.strings, True, book.epoch, dates)
     for element in _elements(xml, "col", "row", "mergeCell"):
         hidden = element.get("hidden") in ("1", "true")
         if element.tag.endswith("mergeCell"):
@@ -118,7 +145,7 @@ def _fill(sheet: Sheet, xml: IO[bytes], book: Any, strings: _Strings, most: int,
             row: list[object] = []
             for cell, written in zip(cells, element, strict=True):
                 value, is_number = cell["value"], cell["data_type"] == "n"
-                if is_number and (value is None or (stale and not value)):
+                if is_number and (value is None or (book.is_stale and not value)):
                     value = value if written.find(f"{_MAIN}f") is None else UNCOMPUTED
                 if is_number and cell["style_id"] in formats and isinstance(value, int | float):
                     value = _shown(value, formats[cell["style_id"]])
@@ -134,7 +161,7 @@ def _fill(sheet: Sheet, xml: IO[bytes], book: Any, strings: _Strings, most: int,
 
 def read_sheets(path: Path, most_rows: int | None = None) -> list[Sheet]:
     """The visible sheets, of ``most_rows`` in all, and the tops of the hidden. By default, only tops."""
-    from openpyxl.reader.excel import SHARED_STRINGS, ExcelReader, apply_stylesheet
+    from openpyxl.reader.excel import SHARED_STRINGS, ExcelReader
 
     sheets, count, rows = [], 0, term("follows a large number", "or more rows")
     with open_zip(path, limits.DOCUMENT_BYTES) as archive, warnings.catch_warnings(action="ignore"):
@@ -142,22 +169,27 @@ def read_sheets(path: Path, most_rows: int | None = None) -> list[Sheet]:
             reader = ExcelReader(io.BytesIO(path.read_bytes()), keep_links=False)
             reader.read_manifest()
             reader.read_workbook()
-            apply_stylesheet(archive, reader.wb)
             part = reader.package.find(SHARED_STRINGS)
             strings = _Strings(_elements(archive.open(part.PartName[1:]), "si") if part else iter(()))
-            # A program that writes formulas and cannot calculate them leaves 0, and asks for a calculation.
-            stale = b'fullCalcOnLoad="1"' in archive.read(reader.parser.workbook_part_name)
+            about = archive.read(reader.parser.workbook_part_name)
+            if b"purl.oclc.org/ooxml" in about:
+                raise InputError(
+                    phrase(
+                        "{file}: Strict Open XML is not read. Save it as an ordinary XLSX.", file=path.name
+                    )
+                )
+            book = _Book(strings, _formats(archive), reader.wb.epoch, b'fullCalcOnLoad="1"' in about)
             for listed, link in reader.parser.find_sheets():
                 sheets.append(sheet := Sheet(listed.name, listed.state != "visible"))
                 if sheet.is_hidden or not most_rows:
                     with archive.open(link.target) as xml:
                         top = xml.read(limits.MEGABYTE)
                     with suppress(ParseError):  # Where the top is cut.
-                        _fill(sheet, io.BytesIO(top), reader.wb, strings, HEADER_WITHIN, stale)
+                        _fill(sheet, io.BytesIO(top), book, HEADER_WITHIN)
                     continue
                 filled = _EMPTY_ROWS.sub(b"", archive.read(link.target))
                 limits.check(path.name, count + filled.count(b"</row>") - 1, most_rows, rows)
-                _fill(sheet, io.BytesIO(filled), reader.wb, strings, most_rows + 1, stale)
+                _fill(sheet, io.BytesIO(filled), book, most_rows + 1)
                 limits.check(path.name, count := count + len(sheet.rows) - 1, most_rows, rows)
         except InputError:
             raise

@@ -161,7 +161,7 @@ def test_a_site_model_serves_the_assets_near_it_that_state_no_ground(write, name
         ("lon,lat,z1pt0\n23.7,38,40\n", "no vs30"),
         ("lon,lat,vs30\n38,23.7,400\n", "swapped"),
         ("lon,lat,vs30\n23.7,38,400\n23.8,38,9\n", "row 3: vs30 '9'"),
-        ("lon,lat,vs30\n23.7,38,-9999\n", "no row has a vs30"),
+        ("lon,lat,vs30\n23.7,38,-9999\n", "no vs30"),
     ],
 )
 def test_a_site_model_that_cannot_serve_is_refused(write, content, cause):

@@ -207,3 +207,13 @@ def test_the_points_of_a_gltf_are_placed_by_its_nodes(write):
     path = write("a.glb", scene.export(file_type="glb"))
     assert not is_drawing(path)
     assert_holds(path, POINTS)
+
+
+def test_a_vertical_system_within_the_projected_one_and_a_low_count_are_seen(tmp_path):
+    nested = ',VERTCS["NAVD88",VDATUM["NAVD88"],PARAMETER["Direction",1.0],UNIT["Foot",0.3048]]]'
+    wkt = pyproj.CRS(32634).to_wkt("WKT1_ESRI")[:-1] + nested
+    assert_holds(las(tmp_path / "a.las", (POINTS + PLACE) / [1, 1, FOOT], wkt=wkt), POINTS)
+    content = las(tmp_path / "b.las", np.tile(POINTS, (10, 1))).read_bytes()
+    (tmp_path / "b.las").write_bytes(content[:107] + (100).to_bytes(4, "little") + content[111:])
+    with pytest.raises(api.InputError, match="more points than the 100"):
+        read_cloud(tmp_path / "b.las")
