@@ -12,8 +12,8 @@ from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import DAMAGE, FALLEN, FOUND_FALLEN, NOT_REACHED, OUTCOMES
 from stylobate.core.study.study import Study
-from stylobate.core.watch.owed import OWED_FOR, Owed, calls_of, recent_calls, visits_owed
-from stylobate.core.workspace.earthquakes import NO_VISIT, Event, recent_events, stored_risk
+from stylobate.core.watch.owed import Owed, calls_of, order_of, recent_calls, visits_owed
+from stylobate.core.workspace.earthquakes import NO_VISIT, Event
 from stylobate.core.workspace.findings import findings_of, last_visits
 from stylobate.core.workspace.store import utc_now
 from stylobate.dashboard import describing, rows, theme
@@ -42,16 +42,11 @@ class Standing:
     @classmethod
     def of(cls, study: Study, event: Event) -> "Standing":
         workspace, portfolio, now = study.workspace, study.portfolio, utc_now()
-        called = [
-            *recent_calls(workspace, portfolio.name, now, but=[event.id]),
-            (event, calls_of(workspace, event)),
-        ]
+        called = [*recent_calls(study, now, but=[event.id]), (event, calls_of(study, event))]
         owed = visits_owed(called, portfolio, last_visits(workspace, workspace.log(portfolio.name)))
-        events = {
-            each.id: each for each in (*recent_events(workspace, portfolio.name, now - OWED_FOR), event)
-        }
+        events = {each.id: each for each, _ in called}
         assessed = {event.id, *(each.event.id for each in owed if each.event.revisions)}
-        risks = {key: stored_risk(workspace, events[key], portfolio, study.fragilities) for key in assessed}
+        risks = {key: order_of(study, events[key]) for key in assessed}
         found = findings_of(workspace, portfolio.name)
         is_listed = found["earthquake"].isin(events) & found["asset_id"].isin(portfolio.ids)
         return cls(event, events, owed, risks, found[is_listed])

@@ -163,7 +163,9 @@ def _refuse_likely_columns(
 ) -> None:
     """An unused column whose header and values suit a lean, or a loss or a ground that the table lacks."""
     open_fields = [
-        each for each in fields if each.name in _HINTS.keys() - (table.columns.keys() - {"lean_deg"})
+        each
+        for each in fields
+        if each.name in _HINTS.keys() - (table.columns.keys() - {"lean_deg"}) - {*settled.values()}
     ]
     for (column, header), wanted in product(
         enumerate(str(cell).strip() for cell in grid.header), open_fields

@@ -60,7 +60,7 @@ def agreeing(before: Asset, after: Asset) -> Asset:
 def with_row(saved: Asset, row: Asset, is_old_news: Callable[[str, Any], bool]) -> tuple[Asset, list[Change]]:
     """The monument with what the row says, and the changes that were not made.
 
-    An empty cell says nothing. The sizes of a surveyed or drawn monument follow its stones.
+    An empty cell says nothing. Saved stones go before other sizes, and before a smaller lean or loss.
     """
     said = {
         name: value
@@ -73,7 +73,12 @@ def with_row(saved: Asset, row: Asset, is_old_news: Callable[[str, Any], bool]) 
     if taken.keys() & {"survey", "blocks"}:
         taken |= {name: getattr(row, name) for name in ("survey", "blocks", *SIZES)}
     elif saved.survey or saved.blocks:
-        taken = {name: value for name, value in taken.items() if name not in SIZES}
+        bare = saved.model_copy(update={"lean_deg": None, "base_loss": None})
+        taken = {
+            n: v
+            for n, v in taken.items()
+            if n not in SIZES and not bare.model_copy(update={n: v}).survey_is_worse
+        }
     try:
         updated = saved.replace(**taken) if taken else saved
     except InputError as error:

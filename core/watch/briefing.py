@@ -46,7 +46,7 @@ class Known:
 
     ``visited`` has each monument's last inspection. ``assessor`` is None if it could not be loaded.
     ``settled`` says that no more evidence is awaited in this round. ``elsewhere`` are the calls of the
-    earthquakes that are not among the events: older ones, and those stated by hand.
+    earthquakes that are not followed: older ones, and those stated by hand.
     """
 
     portfolio: Portfolio
@@ -84,8 +84,12 @@ class Briefing:
 
     @cached_property
     def owed(self) -> list[Owed]:
-        called = [(each, each.verdict.calls) for each in self.events if each.verdict]
-        return visits_owed([*called, *self.known.elsewhere], self.known.portfolio, self.known.visited)
+        known = self.known
+        followed = (each for each in self.events if is_followed(each, known.now, known.followed_for))
+        own = {each.id: (each, each.verdict.calls) for each in followed if each.verdict}
+        merged = {key for each in self.events for key in each.absorbed}
+        others = (pair for pair in known.elsewhere if pair[0].id not in own and pair[0].id not in merged)
+        return visits_owed([*own.values(), *others], known.portfolio, known.visited)
 
 
 def is_followed(event: Event, now: datetime.datetime, followed_for: datetime.timedelta) -> bool:

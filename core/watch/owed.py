@@ -2,17 +2,18 @@
 
 import datetime
 from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
 
 from stylobate.core.language.rounding import as_printed
-from stylobate.core.risk.scenario import PRIORITIES, InspectionRule
+from stylobate.core.risk.scenario import PRIORITIES, InspectionRule, ScenarioRisk
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import FALLEN
-from stylobate.core.workspace.earthquakes import NO_VISIT, Call, Event, recent_events, stored_order
+from stylobate.core.study.study import Study
+from stylobate.core.workspace.earthquakes import NO_VISIT, Call, Event, recent_events, stored_risk
 from stylobate.core.workspace.findings import Visit
-from stylobate.core.workspace.store import Store
 
 OWED_FOR = datetime.timedelta(days=90)
 """The visits of an older earthquake stay on its own page alone, so that they cannot bury a new one's."""
@@ -44,22 +45,38 @@ def calls_in(order: pd.DataFrame, rule: InspectionRule) -> dict[str, Call]:
     return calls
 
 
-def calls_of(workspace: Store, event: Event) -> Calls:
+def _is_outdated(study: Study, event: Event) -> bool:
+    """Whether more has been learnt, since it was assessed, of the monuments as it met them."""
+    log, has_failed = study.saved.log, event.verdict and event.verdict.failure
+    return bool(
+        log and event.revisions and not has_failed and log.has_learnt(event.revisions[-1].time, event.time)
+    )
+
+
+def order_of(study: Study, event: Event) -> ScenarioRisk:
+    """As it was stored; or, if that is out of date, from its stored shaking."""
+    risk = stored_risk(study.workspace, event, study.portfolio, study.fragilities)
+    if event.withdrawn or not _is_outdated(study, event):
+        return risk
+    model = "adopted" if "PGV" in risk.scenario.fields else "closed_form"
+    then = study.at(event.time).assuming(inspection=risk.rule, fragility=model)
+    return replace(then.after(risk.scenario), portfolio=study.portfolio)
+
+
+def calls_of(study: Study, event: Event) -> Calls:
     """By key. One that was stated by hand has no verdict, and may leave monuments uncovered."""
-    if event.verdict or event.withdrawn or not event.revisions:
+    if event.withdrawn or not event.revisions or (event.verdict and not _is_outdated(study, event)):
         return event.verdict.calls if event.verdict else {}
-    document, table = stored_order(workspace, event.id)
-    rule = InspectionRule(**document["rule"])
-    order = table[table["limit_state"] == rule.state]
-    uncovered = order["asset_id"][order["probability"].isna()]
-    return calls_in(order, rule) | dict.fromkeys(uncovered, Call(NO_VISIT, None, False))
+    order = (risk := order_of(study, event)).order
+    uncovered = dict.fromkeys(order["asset_id"][order["priority"] == ""], Call(NO_VISIT, None, False))
+    return {
+        risk.portfolio.key_of(each): call for each, call in (calls_in(order, risk.rule) | uncovered).items()
+    }
 
 
-def recent_calls(
-    workspace: Store, portfolio: str, now: datetime.datetime, but: Container[str] = ()
-) -> list[tuple[Event, Calls]]:
-    events = (each for each in recent_events(workspace, portfolio, now - OWED_FOR) if each.id not in but)
-    return [(event, calls) for event in events if (calls := calls_of(workspace, event))]
+def recent_calls(study: Study, now: datetime.datetime, but: Container[str] = ()) -> list[tuple[Event, Calls]]:
+    events = recent_events(study.workspace, study.portfolio.name, now - OWED_FOR)
+    return [(event, calls_of(study, event)) for event in events if event.id not in but]
 
 
 def is_owed(key: str, event: Event, portfolio: Portfolio, visited: Mapping[str, Visit]) -> bool:

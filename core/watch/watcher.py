@@ -166,7 +166,8 @@ class Watcher:
         self._assessor = Assessor.of(study, self._folder)
         self._visited = last_visits(self.workspace, study.saved.log) if study.saved.log else {}
         self._logbook.load(now - LONGEST_CATCH_UP - self._days)
-        self._elsewhere = recent_calls(self.workspace, self.portfolio.name, now, but=self._logbook.events)
+        followed = {key for key, each in self._logbook.events.items() if is_followed(each, now, self._days)}
+        self._elsewhere = recent_calls(study, now, but=followed)
 
     def _ask(self, poller: Poller, now: datetime.datetime) -> Future[Heard | None]:
         """Far enough back to cover any time in which this feed was not heard."""

@@ -6,7 +6,6 @@ import re
 import shutil
 import sqlite3
 import zipfile
-from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
@@ -26,7 +25,7 @@ from stylobate.core.workspace.findings import Finding
 from stylobate.core.workspace.log import Kind
 from stylobate.core.workspace.migrations import VERSION, migrate
 from stylobate.core.workspace.portfolios import Portfolios
-from stylobate.core.workspace.store import name_is_taken
+from stylobate.core.workspace.store import name_is_taken, numbered
 
 KIND = "workspace"
 _INDEX = "workspace.json"
@@ -91,11 +90,6 @@ def _index(archive: zipfile.ZipFile, origin: str) -> Tables:
     return tables
 
 
-def _names_from(name: str) -> Iterator[str]:
-    yield name
-    yield from (f"{name} ({number})" for number in itertools.count(2))
-
-
 def _renamed(old: str, new: str) -> list[str]:
     return [phrase("'{old}' was taken, so it came in as '{new}'.", old=old, new=new)] * (old != new)
 
@@ -105,7 +99,7 @@ def _merge(graft: Graft) -> list[str]:
     hazards: dict[str, str] = {}
     for item in (each for each in tables["items"] if not each["portfolio"]):
         here = db.execute("SELECT name FROM items WHERE id = ?", (item["id"],)).fetchone()
-        free = (n for n in _names_from(item["name"]) if not name_is_taken(db, item["kind"], n))
+        free = (n for n in numbered(item["name"]) if not name_is_taken(db, item["kind"], n))
         name = here[0] if here else next(free)
         hazards |= {} if item["kind"] == "records" else {item["name"]: name}
         notes += [] if here else _renamed(item["name"], name)
@@ -118,7 +112,7 @@ def _merge(graft: Graft) -> list[str]:
             notes += graft.join(name, name)
     for name, row in saved.items():
         row = {**row, "hazard": hazards.get(row["hazard"], row["hazard"])}
-        target = next(n for n in _names_from(name) if graft.can_take(name, n))
+        target = next(n for n in numbered(name) if graft.can_take(name, n))
         notes += [*graft.add_portfolio(row, target), *_renamed(name, target)]
     new = plural("Added {count} portfolio.", "Added {count} portfolios.", graft.portfolios)
     sets = plural(

@@ -82,7 +82,7 @@ class Graft:
     def can_take(self, source: str, target: str) -> bool:
         """Whether that name is free, or is the same portfolio's and nothing would be hidden by joining them.
 
-        So a backup of one that has changed since comes in beside it.
+        So a backup of one that has changed since comes in beside it, as does one that has removed monuments.
         """
         if not self.is_saved(target):  # A bundled one that has entries is not to be hidden.
             return target not in bundled.PORTFOLIOS and not self._has("log WHERE portfolio = ?", target)
@@ -91,18 +91,27 @@ class Graft:
         later = [each for each in here if each.id not in theirs]
         if len(later) == len(here) or len(here) - len(later) == len(theirs):
             return all(each.facts == "{}" and each.kind != Kind.REMOVED for each in later)
+        present = self.workspace.log_in(self.db, target).read(self.db).ids_by_key.keys()
         self.db.execute("SAVEPOINT trial")
         try:
             self._add_entries(source, target)
+            return present <= self.workspace.log_in(self.db, target).read(self.db).ids_by_key.keys()
         except InputError:
             return False
         finally:
             self.db.execute("ROLLBACK TO trial")
-        return True
 
     def join(self, source: str, target: str) -> list[str]:
         """What is here stays, and the notes say where it differs."""
+        is_here, before = (
+            target in bundled.NAMES or self._has("log WHERE portfolio = ?", target),
+            self.db.total_changes,
+        )
         self._add_entries(source, target)
+        count = self.db.total_changes - before
+        notes = [
+            phrase("Entries added to the log of '{name}': {number:,}.", name=target, number=count)
+        ] * bool(is_here and count)
         orders = {row["earthquake"]: row for row in self.tables["orders"]}
         events = self._rows("earthquakes", source, target)
         ids = {row["id"]: self._own_id("earthquakes", row["id"], target) for row in events}
@@ -111,7 +120,7 @@ class Graft:
             if self._add("earthquakes", row | own) and row["id"] in orders:
                 self._add("orders", {**orders[row["id"]], "earthquake": own["id"]})
         ids = {row["id"]: self.add_item(row) for row in self._rows("items", source, target)}
-        notes, adopted = [], "adoptions WHERE portfolio = ? AND monument = ? AND fragility = ?"
+        adopted = "adoptions WHERE portfolio = ? AND monument = ? AND fragility = ?"
         for row in self._rows("adoptions", source, target):
             self._add("adoptions", {**row, "campaign": ids.get(row["campaign"], row["campaign"])})
             if not self._has(adopted, target, row["monument"], row["fragility"]):

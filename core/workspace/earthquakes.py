@@ -204,7 +204,7 @@ def find_event(workspace: Store, event_id: str) -> Event | None:
     return _event(row) if row else None
 
 
-def stored_order(workspace: Store, event_id: str) -> tuple[dict[str, Any], pd.DataFrame]:
+def _order(workspace: Store, event_id: str) -> tuple[dict[str, Any], pd.DataFrame]:
     """What it rests on, and its table, whose ``asset_id`` holds keys."""
     with workspace.reading() as db:
         row = db.execute("SELECT document FROM orders WHERE earthquake = ?", (event_id,)).fetchone()
@@ -223,16 +223,16 @@ def stored_risk(
 
     ``fragilities`` serve only to draw curves and to count joint chances.
     """
-    document, table = stored_order(workspace, event.id)
+    document, table = _order(workspace, event.id)
     table["asset_id"] = table["asset_id"].map(portfolio.ids_by_key)
     table = table[table["asset_id"].isin(portfolio.ids)].reset_index(drop=True)
     position = table["asset_id"].map(portfolio.positions).to_numpy(int)
     table = table.assign(name=np.array(portfolio.names, object)[position], hazard=document["label"])
     fields = {}
-    for measure in MEASURES:
+    for measure in (each for each in MEASURES if (table["im"] == each).any()):
         median, sigma = np.zeros((2, len(portfolio)))
-        own = (table["im"] == measure).to_numpy()
-        median[position[own]], sigma[position[own]] = table["intensity"][own], table["intensity_sigma"][own]
+        own = table[["intensity", "intensity_sigma"]].where(table["im"] == measure)
+        median[position], sigma[position] = own["intensity"], own["intensity_sigma"]
         fields[measure] = correlated_field(portfolio, measure, median, sigma)
     scenario = Scenario(
         document["label"],
@@ -240,6 +240,9 @@ def stored_risk(
         epicentre=document["epicentre"] and tuple(document["epicentre"]),
         magnitude=document.get("magnitude"),
         demonstration=document.get("demonstration", False),
+        reached=np.isin(
+            np.arange(len(portfolio)), position[np.broadcast_to(table.get("in_reach", True), len(table))]
+        ),
     )
     fragilities = for_earthquake(portfolio, fragilities, scenario.magnitude)
     rule = InspectionRule(**document["rule"])
@@ -250,7 +253,7 @@ def stored_risk(
 
 def prediction(workspace: Store, event_id: str, key: str) -> pd.Series | None:
     """The monument's row in that event's order; None if it was too little shaken to be kept."""
-    document, table = stored_order(workspace, event_id)
+    document, table = _order(workspace, event_id)
     rows = table[(table["asset_id"] == key) & (table["limit_state"] == document["rule"]["state"])]
     return rows.iloc[0] if len(rows) else None
 

@@ -3,7 +3,7 @@
 import datetime
 import json
 import sqlite3
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -17,7 +17,7 @@ from stylobate.core.structures.updating import ANSWERED, answered
 from stylobate.core.workspace.earthquakes import find_event
 from stylobate.core.workspace.log import Conflict, Entry, Kind, Log, Route
 from stylobate.core.workspace.portfolios import Portfolios
-from stylobate.core.workspace.store import in_utc, stamp, utc_now
+from stylobate.core.workspace.store import in_utc, new_id, stamp, utc_now
 
 _CLOCKS_DIFFER = datetime.timedelta(minutes=10)
 
@@ -25,7 +25,7 @@ _CLOCKS_DIFFER = datetime.timedelta(minutes=10)
 class Finding(Model):
     """``time`` is that of the visit, and UTC without a zone. ``name`` is the inspector's.
 
-    ``measured`` has any of ground, lean_deg and base_loss.
+    ``measured`` has any of ground, lean_deg and base_loss. None takes back one that it had measured before.
     """
 
     asset: str
@@ -45,13 +45,22 @@ class Finding(Model):
         return outcome
 
 
-def _standing(db: sqlite3.Connection, log: Log, key: str | None = None) -> list[Entry]:
+def _standing(
+    db: sqlite3.Connection, log: Log, key: str | None = None, kind: Kind = Kind.FOUND
+) -> list[Entry]:
     """Each under the earthquake that its own has been merged into."""
     kept = dict(db.execute("SELECT id, merged_into FROM earthquakes WHERE merged_into != ''").fetchall())
-    found = log.entries(db, key, Kind.FOUND)
+    found = log.entries(db, key, kind)
     return [
         each._replace(earthquake=kept[each.earthquake]) if each.earthquake in kept else each for each in found
     ]
+
+
+def _withdrawals(db: sqlite3.Connection, log: Log, found: Sequence[Entry]) -> list[Entry]:
+    """With any measurements that have entries of their own, as those of a migrated workspace do."""
+    pairs = {(each.monument, each.earthquake) for each in found}
+    apart = (e for key, quake in pairs for e in _standing(db, log, key, Kind.LEARNT) if e.earthquake == quake)
+    return [Entry(each.monument, Kind.WITHDRAWN, about=each.id) for each in (*found, *apart)]
 
 
 def record_finding(
@@ -72,7 +81,7 @@ def record_finding(
         raise InputError(
             phrase("the visit must lie between the earthquake, at {time}, and now.", time=event.time)
         )
-    if finding.outcome == NOT_REACHED and finding.measured:
+    if finding.outcome == NOT_REACHED and any(v is not None for v in finding.measured.values()):
         raise InputError(phrase("a monument that was not reached cannot have been measured."))
     with workspace.logging(event.portfolio) as (db, log):
         now = log.read(db)
@@ -84,36 +93,41 @@ def record_finding(
                     "'{id}' was changed elsewhere since you opened it. Look at it again.", id=finding.asset
                 )
             )
-        answered(now.asset(now.ids_by_key[key]), finding.measured)
-        facts = {name: value for each in earlier for name, value in json.loads(each.facts).items()}
-        facts = {} if finding.outcome == NOT_REACHED else facts | dict(finding.measured)
-        since = stamp(max(time, event.time))
-        entry = Entry(
-            key, Kind.FOUND, json.dumps(facts), since, event.id, finding.outcome, undirected(finding.note)
-        )
-        undone = [Entry(key, Kind.WITHDRAWN, about=each.id) for each in earlier[:-1]]
-        corrects = earlier[-1].id if earlier else ""
-        log.append(db, [*undone, entry._replace(about=corrects)], Route.FINDING, finding.name)
+        answered(now.asset(now.ids_by_key[key]), {k: v for k, v in finding.measured.items() if v is not None})
+        kept = {name: value for each in earlier for name, value in json.loads(each.facts).items()}
+        facts = {k: v for k, v in {**kept, **finding.measured}.items() if v is not None}
+        since, note = stamp(max(time, event.time)), undirected(finding.note)
+        entry = Entry(key, Kind.FOUND, json.dumps(facts), since, event.id, finding.outcome, note, id=new_id())
+        undone = [Entry(key, Kind.WITHDRAWN, about=each.id) for each in earlier]
+        if finding.outcome == NOT_REACHED:
+            entry, undone = entry._replace(facts="{}"), _withdrawals(db, log, earlier)
+        entry = entry._replace(about=undone.pop(0).about) if undone else entry
+        alike = {each.id for each in earlier if each.outcome == finding.outcome}
+        reviews = [
+            r._replace(about=entry.id, id="") for r in log.entries(db, key, Kind.REVIEWED) if r.about in alike
+        ]
+        log.append(db, [*undone, entry, *reviews], Route.FINDING, finding.name)
 
 
-def _follow(workspace: Portfolios, portfolio: str, ids: Collection[str], entry: Entry, by: str) -> None:
-    with workspace.logging(portfolio) as (db, log):
-        found = [each for each in _standing(db, log) if each.id in ids]
-        if len(found) < len(set(ids)):
-            raise Conflict(phrase("that finding has been corrected or withdrawn since. Look at it again."))
-        log.append(
-            db, [entry._replace(monument=each.monument, about=each.id) for each in found], Route.PAGE, by
-        )
+def _still_standing(db: sqlite3.Connection, log: Log, ids: Collection[str]) -> list[Entry]:
+    if len(found := [each for each in _standing(db, log) if each.id in ids]) < len(set(ids)):
+        raise Conflict(phrase("that finding has been corrected or withdrawn since. Look at it again."))
+    return found
 
 
 def withdraw_findings(workspace: Portfolios, portfolio: str, ids: Collection[str], by: str = "") -> None:
     """They no longer count, and nor does what they measured."""
-    _follow(workspace, portfolio, ids, Entry("", Kind.WITHDRAWN), by)
+    with workspace.logging(portfolio) as (db, log):
+        log.append(db, _withdrawals(db, log, _still_standing(db, log, ids)), Route.PAGE, by)
 
 
 def mark_reviewed(workspace: Portfolios, portfolio: str, ids: Collection[str], by: str = "") -> None:
     """From now on, the monument's description stands for the damage that these found."""
-    _follow(workspace, portfolio, ids, Entry("", Kind.REVIEWED, since=stamp(utc_now())), by)
+    with workspace.logging(portfolio) as (db, log):
+        found, now = _still_standing(db, log, ids), stamp(utc_now())
+        log.append(
+            db, [Entry(e.monument, Kind.REVIEWED, since=now, about=e.id) for e in found], Route.PAGE, by
+        )
 
 
 def findings_of(workspace: Portfolios, portfolio: str, event_id: str | None = None) -> pd.DataFrame:

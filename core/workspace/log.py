@@ -164,7 +164,7 @@ class Log:
         now = stamp(max(utc_now(), datetime.datetime.fromisoformat(last) + step) if last else utc_now())
         signed = {"route": route, "name": one_line(by)[:200], "entered": now}
         rows = (
-            each._replace(since=each.since and min(each.since, now), id=new_id(), **signed)
+            each._replace(since=each.since and min(each.since, now), id=each.id or new_id(), **signed)
             for each in entries
         )
         db.executemany(INSERT, ((self.name, *row) for row in rows))
@@ -187,6 +187,14 @@ class Log:
     def as_they_were(self, time: datetime.datetime) -> Mapping[str, Asset]:
         """By key, the monuments that have changed since. One whose past makes no monument is left out."""
         return _changed_since(self._shaping(), stamp(time))
+
+    @lru_cache(maxsize=4096)  # noqa: B019
+    def has_learnt(self, after: datetime.datetime, of_before: datetime.datetime) -> bool:
+        """Whether anything that held before the second time was entered, or undone, after the first."""
+        earlier = f"SELECT id FROM log WHERE {_OWN} AND since < :before"
+        where = f"entered > :after AND (since < :before OR kind != 'reviewed' AND about IN ({earlier}))"
+        with transaction(self.folder, writing=False) as db:
+            return bool(self._select(db, "1", where, after=stamp(after), before=stamp(of_before)).fetchone())
 
     @lru_cache(maxsize=4096)  # noqa: B019
     def found(self, time: datetime.datetime | None = None) -> tuple[tuple[str, Found], ...]:

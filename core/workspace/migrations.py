@@ -183,6 +183,14 @@ def _one_log(db: sqlite3.Connection) -> None:
         "INSERT INTO log (portfolio, id, monument, kind, about) "
         "SELECT portfolio, id || ' reviewed', asset, 'reviewed', id FROM findings WHERE reviewed"
     )
+    severity = "instr('no change, shifted, damaged, fallen', {}.outcome)"
+    db.execute(  # A later and milder finding was how one was corrected.
+        "INSERT INTO log (portfolio, id, monument, kind, about) "
+        "SELECT portfolio, id || ' corrected', asset, 'withdrawn', id FROM findings AS old WHERE EXISTS ("
+        "SELECT 1 FROM findings AS new WHERE (earthquake, asset) = (old.earthquake, old.asset) "
+        "AND (time, rowid) > (old.time, old.rowid) "
+        f"AND {severity.format('new')} BETWEEN 1 AND {severity.format('old')} - 1)"
+    )
     for table in ("items", "adoptions", "costs"):
         db.execute(f"ALTER TABLE {table} RENAME COLUMN asset TO monument")
     for table in ("items", "adoptions"):

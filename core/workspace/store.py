@@ -1,6 +1,7 @@
 """The workspace's foundation: its folder, the guard on writing, and its list of stored items."""
 
 import datetime
+import itertools
 import os
 import shutil
 import sqlite3
@@ -68,6 +69,11 @@ def checked_name(name: str) -> str:
     if not 0 < len(tidy) <= 100 or not tidy.isprintable():
         raise InputError(phrase("give it a name, of at most 100 characters."))
     return tidy
+
+
+def numbered(name: str) -> Iterator[str]:
+    yield name
+    yield from (f"{name} ({number})" for number in itertools.count(2))
 
 
 class Store:

@@ -42,17 +42,28 @@ def _aliases(histories: dict[str, list[Entry]]) -> dict[tuple[Any, ...], str]:
     return aliases
 
 
+def _whose(
+    row: Asset, keys: dict[str, str], aliases: dict[Any, str], facts: dict[str, Any], table: Portfolio
+) -> str:
+    """The monument that had its id at its place, unless another row is that one; or else that with its id."""
+    holder, earlier = keys.get(row.id, ""), aliases.get((row.id, row.lon, row.lat), "")
+    is_there = holder and (facts[holder]["lon"], facts[holder]["lat"]) == (row.lon, row.lat)
+    if is_there or earlier not in facts:
+        return holder
+    own_id = facts[earlier]["id"]
+    return holder if own_id in table.positions and keys.get(own_id) == earlier else earlier
+
+
 def compare(db: sqlite3.Connection, log: Log, table: Portfolio, keep_answers: bool) -> Upload:
-    """A row is the monument that has its id; or else one that had that id, at that place."""
     upload, histories, facts = Upload(), defaultdict(list), log.facts(db)
     for each in log.entries(db, all=True):
         histories[each.monument].append(each)
     removals, aliases = log.entries(db, kind=Kind.REMOVED), _aliases(histories)
     present = {facts[key]["id"]: key for key in facts.keys() - {each.monument for each in removals}}
-    matched = {present[asset_id] for asset_id in table.positions.keys() & present.keys()}
+    matched: set[str] = set()
     for row in table.assets:
-        key = present.get(row.id) or aliases.get((row.id, row.lon, row.lat), "")
-        if key not in facts or (row.id not in present and key in matched):
+        key = _whose(row, present, aliases, facts, table)
+        if key not in facts or key in matched:
             upload.new.append(row.id)
             upload.entries.append(added(row))
             continue

@@ -30,8 +30,8 @@ from stylobate.core.structures.asset import Asset, Portfolio, Structure
 from stylobate.core.workspace import atlas, bundled, jobs
 from stylobate.core.workspace.adoption import Adoption, place_of
 from stylobate.core.workspace.copies import BELONGINGS, LOCAL, copy_portfolio
-from stylobate.core.workspace.portfolios import BUNDLED_HAZARDS, Portfolios, check_free
-from stylobate.core.workspace.store import Item, checked_name, new_id, stamp, utc_now
+from stylobate.core.workspace.portfolios import BUNDLED_HAZARDS, Portfolios, saved_names
+from stylobate.core.workspace.store import Item, checked_name, new_id, numbered, stamp, utc_now
 
 _CURVES = "curves.json"
 
@@ -90,11 +90,12 @@ class Workspace(Portfolios):
         with self.reading() as db:
             return dict(db.execute(query).fetchall())
 
-    def restore_portfolio(self, key: str) -> None:
-        name = self.deleted_portfolios().get(key)
+    def restore_portfolio(self, key: str) -> str:
+        """Returns its name, which has a number if its own is taken."""
+        names = numbered(self.deleted_portfolios().get(key, key))
         with self.logging(key, own=True) as (db, _):
-            check_free(db, name or key)
-            _rename(db, key, name or key, None)
+            _rename(db, key, name := next(each for each in names if each not in saved_names(db)), None)
+        return name
 
     def erase_portfolio(self, key: str) -> None:
         """A deleted one, for good."""

@@ -201,6 +201,7 @@ def restore(
 ) -> None:
     """Bring back a deleted portfolio, or a removed monument, with all that was known of it."""
     from stylobate.core.workspace.workspace import Workspace
+    from stylobate.dashboard.cli import output
 
     store = Workspace(workspace)
     gone = (
@@ -210,7 +211,9 @@ def restore(
     )
     if not (key := next((key for key, each in gone.items() if each == (asset or name)), None)):
         raise InputError(f"'{asset or name}' has not been removed. See `stylobate workspace list`.")
-    store.restore_asset(name, key) if asset else store.restore_portfolio(key)
+    if asset:
+        return store.restore_asset(name, key)
+    output.say([f"Brought back as '{store.restore_portfolio(key)}'."])
 
 
 @app.command("export")

@@ -10,6 +10,7 @@ from stylobate.core.study.study import Study
 from stylobate.core.watch.health import FeedHealth, health_of
 from stylobate.core.workspace import earthquakes
 from stylobate.core.workspace.earthquakes import Event
+from stylobate.core.workspace.findings import withdraw_findings
 from stylobate.core.workspace.store import utc_now
 from stylobate.dashboard import inspections, words
 from stylobate.dashboard.report.pdf import scenario_report
@@ -97,7 +98,9 @@ def _pick_event(study: Study) -> Event | None:
     if not (listed := {event.id: event for event in events if event.revisions}):
         return None
     titles = {key: joined([event.title, inspections.standing(event)], ": ") for key, event in listed.items()}
-    telling = next((key for key, event in listed.items() if any(event.revisions[-1].visits)), None)
+    telling = next(
+        (key for key, e in listed.items() if any(e.revisions[-1].visits) and not e.withdrawn), None
+    )
     choices.put(quake=(chosen := choices.select(phrase("Earthquake"), "quake", titles, telling)))
     with st.container():
         if telling and listed[telling].time > listed[chosen].time:
@@ -109,6 +112,16 @@ def _pick_event(study: Study) -> Event | None:
     return listed[chosen]
 
 
+def _left_behind(study: Study, standing: Standing) -> None:
+    """A team's findings are true whatever became of the earthquake, but a drill's are not."""
+    ids = list(standing.found["id"][standing.found["earthquake"] == standing.event.id])
+    if standing.event.withdrawn and ids:
+        text.callout("warning", phrase("The findings that were recorded for it still count."))
+        if not study.workspace.read_only and st.button(label("Withdraw them too"), key=f"withdraw-all-{ids}"):
+            withdraw_findings(study.workspace, study.portfolio.name, ids, visit.editor())
+            st.rerun()
+
+
 def _order(study: Study, standing: Standing) -> None:
     event, risk = standing.event, standing.risk
     text.heading(event.title)
@@ -116,6 +129,7 @@ def _order(study: Study, standing: Standing) -> None:
         text.cautions(
             [inspections.WITHDRAWN] if event.withdrawn else event.verdict.cautions if event.verdict else ()
         )
+        _left_behind(study, standing)
     text.lead(standing.summary)
     beside, main = st.container(key="list-first").columns([6, 5])
     with main:

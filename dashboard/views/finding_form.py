@@ -1,5 +1,6 @@
 """On the Events page: record, correct or withdraw what a team found."""
 
+import datetime
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,16 +8,15 @@ import streamlit as st
 
 from stylobate.core.errors import InputError
 from stylobate.core.language.phrases import SEMICOLON, continued, joined, phrase, term
-from stylobate.core.structures.found import OUTCOMES
+from stylobate.core.structures.found import NOT_REACHED, OUTCOMES
 from stylobate.core.study.study import Study
 from stylobate.core.workspace import findings
-from stylobate.core.workspace.log import Conflict
 from stylobate.dashboard import describing
 from stylobate.dashboard.standing import Standing
 from stylobate.dashboard.widgets import choices, condition, text, visit
 from stylobate.dashboard.widgets.forms import Form
 from stylobate.dashboard.widgets.speech import label
-from stylobate.dashboard.widgets.study import may_edit
+from stylobate.dashboard.widgets.study import GONE, may_edit
 
 _LISTED = 2000
 
@@ -25,6 +25,9 @@ def _monument(study: Study, standing: Standing) -> str:
     """Its key. Once shown it stays, whatever becomes of the order."""
     portfolio = study.portfolio
     asked = portfolio.ids_by_key.get(choices.get("inspected"))
+    with st.container():
+        if choices.get("inspected") and not asked:
+            text.callout("warning", GONE)
     ids = filter(None, [*standing.table["asset_id"], asked, *portfolio.ids[:_LISTED]])
     key = choices.select(
         phrase("Monument"), "inspected", {portfolio.key_of(i): portfolio.title_of(i) for i in ids}
@@ -45,7 +48,7 @@ def _recorded(earlier: Sequence[Any]) -> str:
 
 def _withdrawing(study: Study, earlier: Sequence[Any], shown: Sequence[str]) -> None:
     text.callout("info", _recorded(earlier))
-    if st.button(label("Withdraw the finding"), key="withdraw-finding"):
+    if st.button(label("Withdraw the finding"), key=f"withdraw-{shown}"):
         findings.withdraw_findings(study.workspace, study.portfolio.name, shown, visit.editor())
         visit.done(phrase("The finding is withdrawn, with what it measured."))
 
@@ -61,7 +64,7 @@ def _saved(study: Study, standing: Standing, finding: findings.Finding) -> str:
             finding=continued(OUTCOMES[finding.outcome]),
         )
     ]
-    if any(getattr(asset, name) != value for name, value in finding.measured.items()):
+    if any(value not in (None, getattr(asset, name)) for name, value in finding.measured.items()):
         lines.append(
             phrase("A value that was recorded after this visit still stands. The Asset page has both.")
         )
@@ -76,26 +79,28 @@ def show(study: Study, standing: Standing) -> None:
     if not may_edit(study.workspace, term("follows 'nobody can'", "record a finding")):
         return
     event, found, key = standing.event, standing.found, _monument(study, standing)
-    asset, form = study.recorded.asset(study.portfolio.ids_by_key[key]), Form("finding", study.portfolio.name)
+    asset, form = study.recorded.asset(study.portfolio.ids_by_key[key]), Form("finding", event.id, key)
     earlier = list(found[(found["asset_id"] == asset.id) & (found["earthquake"] == event.id)].itertuples())
-    *subject, shown = visit.as_shown("finding", (event.id, key, ids := [row.id for row in earlier]))
+    ids = [row.id for row in earlier]
     with st.container():
         if earlier:
-            _withdrawing(study, earlier, shown if subject == [event.id, key] else [])
+            _withdrawing(study, earlier, ids)
+    made = next((row for row in reversed(earlier) if row.finding != NOT_REACHED), None)
     outcomes = {name: label(each) for name, each in OUTCOMES.items()}
     outcome = form.choice(
         "outcome", phrase("What was found"), outcomes, None, st.radio, index=None, horizontal=True
     )
-    name = form.text("name", phrase("Inspected by"), shown=visit.editor(), max_chars=200)
-    note = form.text("note", phrase("Note"), box=st.text_area, max_chars=5000, height=80)
-    when = condition.time_box(form, phrase("Time of the visit, UTC"))
-    with st.expander(label("Its ground, lean and base, if they were measured"), key="measured"):
+    name = Form("inspector").text("name", phrase("Inspected by"), shown=visit.editor(), max_chars=200)
+    note = form.text(
+        "note", phrase("Note"), shown=made.note if made else "", box=st.text_area, max_chars=5000, height=80
+    )
+    when = condition.time_box(
+        form, phrase("Time of the visit, UTC"), datetime.datetime.fromisoformat(made.time) if made else None
+    )
+    with st.expander(label("Its ground, lean and base, if they were measured"), key=f"measured-{key}"):
         measured = condition.questions(form, asset, sketched=False)
-    seen = st.session_state.setdefault("findings-seen", {})
-    if not form.typed or subject != [event.id, key]:  # Else one that comes in meanwhile is a conflict.
-        seen.clear()
-    seen.setdefault((event.id, key), ids)
-    if not st.button(label("Save the finding"), key="save-finding", type="primary"):
+    shown = form.when_begun("findings", ids)
+    if not st.button(label("Save the finding"), key=f"save-{form.key}", type="primary"):
         return
     if not (outcome and name.strip()):
         raise InputError(phrase("Say what was found, and who inspected it."))
@@ -103,10 +108,6 @@ def show(study: Study, standing: Standing) -> None:
         asset=asset.id, outcome=outcome, time=when(), name=name, note=note, measured=measured()
     )
     with form.saving(lambda _: _recorded(earlier)):
-        if subject != [event.id, key]:
-            raise Conflict(
-                phrase("the monument or the earthquake in this form has changed. Look at it again.")
-            )
-        findings.record_finding(study.workspace, event.id, finding, key, seen.pop((event.id, key)))
+        findings.record_finding(study.workspace, event.id, finding, key, shown)
     st.session_state["inspector"] = name
     visit.done(_saved(study, standing, finding), inspected=None)

@@ -126,7 +126,7 @@ def _removed(study: Study) -> None:
     for key, name in deleted.items():
         what = phrase("Portfolio '{name}', with its campaigns, findings and costs", name=name)
         if (pressed := _line(workspace, key, what, _BRING_BACK, phrase("Delete for good"))) == _BRING_BACK:
-            workspace.restore_portfolio(key)
+            name = workspace.restore_portfolio(key)
             visit.done(phrase("Brought back: {monuments}.", monuments=name), portfolio=name)
         elif pressed:
             confirm_deletion(what, partial(workspace.erase_portfolio, key))

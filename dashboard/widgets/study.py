@@ -8,7 +8,7 @@ from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.priorities import RankingRule
-from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.study.assumptions import FRAGILITIES, Assumptions
 from stylobate.core.study.statement import DEMONSTRATION
 from stylobate.core.study.study import Study, new_memory
@@ -26,11 +26,26 @@ _TITLES = {
     "aegean": phrase("Aegean (example)"),
     bundled.OPENQUAKE_SET: phrase("Demonstration: OpenQuake, 10,000 years"),
 }
+GONE = phrase("The monument that was chosen has been removed. Another is shown.")
 _LISTED_ASSETS = 2000
 HORIZONS, TOLERABLE_PERIODS = (1, 10_000), (1, 900_000)
 
 # The keys are the objects themselves, so one visitor's upload can never answer another's question.
 SHARED_MEMORY = new_memory(64)
+
+
+def _follow_the_asset(portfolio: Portfolio) -> None:
+    """The chosen monument stays chosen if a colleague changes its id."""
+    name, asset_id, key = st.session_state.get("picked", ("", "", ""))
+    if (
+        (name, asset_id) == (portfolio.name, choices.get("asset", asset_id))
+        and portfolio.keys.get(asset_id, "") != key
+        and portfolio.stored
+    ):
+        del st.session_state["picked"]
+        choices.put(asset=portfolio.ids_by_key.get(key))
+        if key not in portfolio.ids_by_key:
+            text.callout("warning", GONE)
 
 
 def pick_asset(study: Study) -> Asset:
@@ -45,6 +60,7 @@ def pick_asset(study: Study) -> Asset:
         else None
     )
     choices.select(phrase("Monument"), "asset", listed, asset.id, forgets=["campaign"], help=more)
+    st.session_state["picked"] = portfolio.name, asset.id, portfolio.key_of(asset.id)
     return asset
 
 
@@ -145,6 +161,7 @@ def bar(title: str, with_hazard: bool = True, with_assumptions: bool = True) -> 
         assumed = _assumptions(study.assumptions) if with_assumptions else study.assumptions
         _account(workspace)
     with st.container():
+        _follow_the_asset(portfolio)
         if asked["portfolio"] not in ("", name):
             text.callout(
                 "warning",

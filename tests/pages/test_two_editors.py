@@ -144,3 +144,43 @@ def test_what_is_far_from_a_shakemap_is_out_of_reach(write):
     listed = risk.listed.set_index("asset_id")["priority"]
     assert "evora" not in listed and listed["nemea_zeus"] == "" and "évora" not in str(risk.notes).lower()
     assert risk.order.set_index("asset_id")["priority"]["evora"] == "No special visit"
+
+
+def test_typing_stays_with_its_monument_and_passes_to_no_other(reader, workspace, shake):
+    shake("Main", 2)
+    half_typed(reader).choose("Monument", "Athens gate").type("What was found", "no change")
+    reader.press("Save the finding").choose("Monument", "Nemea")
+    assert reader.widget("Lean, °", "text_input").value == "1,5"
+    workspace.remove_asset("mine", workspace.portfolio("mine").key_of("nemea"))
+    reader.press("Save the finding").sees("has been removed")
+    assert found(workspace) == [["gate", "no change", "Eleni", None]]
+
+
+def test_a_correction_keeps_its_visits_time_and_revises_a_later_earthquake(reader, workspace, shake):
+    main = shake("Main", 9)
+    time = (utc_now() - datetime.timedelta(hours=8)).replace(microsecond=0)
+    fall = Finding(asset="nemea", outcome="fallen", time=time, name="Nikos", measured={"lean_deg": 3})
+    record_finding(workspace, main.id, fall)
+    shake("Later", 1)
+    reader.open(f"events?quake={main.id}").choose("Monument", "Nemea").type("What was found", "no change")
+    reader.type("Inspected by", "Eleni").type("Lean, °", "").press("Save the finding")
+    assert datetime.datetime.fromisoformat(findings_of(workspace, "mine")["time"][0]) == time
+    assert workspace.portfolio("mine").asset("nemea").lean_deg == 2.5
+    row = reader.row("Nemea")
+    assert row.tag == "Inspect now" and "Because of Later" in row.detail
+
+
+def test_a_withdrawn_drills_findings_can_go_with_it(reader, workspace, shake):
+    shake("Real", 2)
+    drill = shake("Drill", 1)
+    record_finding(workspace, drill.id, Finding(asset="nemea", outcome="fallen", time=utc_now(), name="A"))
+    reader.open("events").press("Withdraw this earthquake").sees("still count").press("Withdraw them too")
+    assert reader.open("events").sees("Real: inspect now").rows[0].id == "nemea"
+
+
+def test_the_workbench_stays_on_a_monument_that_a_colleague_renames(reader, workspace, mine):
+    reader.open("workbench?asset=gate").type("Name", "Pyle")
+    gate = workspace.portfolio("mine").asset("gate")
+    workspace.save_asset("mine", gate.replace(id="renamed"), gate)
+    reader.press("Save the column")
+    assert workspace.portfolio("mine").assets[2] == gate.replace(id="renamed", name="Pyle")

@@ -357,5 +357,5 @@ class Histories(RuleBasedStateMachine):
             ]
             wanted |= {key: min(levels)} if levels and each.damage() != "fallen" else {}
         visited = findings.last_visits(self.workspace, study.saved.log)
-        owed = visits_owed(recent_calls(self.workspace, self.name, utc_now()), study.portfolio, visited)
+        owed = visits_owed(recent_calls(study, utc_now()), study.portfolio, visited)
         assert {each.asset_id: each.call.level for each in owed} == wanted

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -325,11 +324,13 @@ def table_from_grid(grid: Grid, fields: Sequence[Field], marks: Collection[str] 
     ``marks`` are the decimal marks, where the cells are not to tell them.
     """
     if grid.above:  # A column whose header is a row higher than the others'.
-        pairs = zip_longest(grid.above[-1][1], grid.header)
-        header = [upper if is_blank(own) and recognised([upper], fields) else own for upper, own in pairs]
-        grid = replace(
-            grid, header=header[: max(len(grid.header), *(len(cells) for _, cells in grid.rows), 0)]
-        )
+        higher, header = recognised(grid.above[-1][1], fields), list(grid.header)
+        for name in higher.keys() - recognised(header, fields).keys():
+            column = higher[name][0][0]
+            if is_blank(_cell(header, column)) and not all(map(is_blank, grid.column(column))):
+                header += [None] * (column + 1 - len(header))
+                header[column] = grid.above[-1][1][column]
+        grid = replace(grid, header=header)
     grid = with_places(grid, fields)
     by_name, chosen = {each.name: each for each in fields}, choose_columns(grid, fields)
     notes = list(grid.notes)

@@ -39,7 +39,7 @@ def _adopting(study: Study, asset: Asset, state: str) -> None:
                         words.adopted(each.fragility),
                         model=None,
                     )
-            if adoption and st.button("Go back to the instant estimate"):
+            if adoption and st.button("Go back to the instant estimate", key=f"undo-{adoption.campaign}"):
                 workspace.unadopt(study.portfolio.name, asset.id)
                 visit.done("The instant estimate is in use again.")
     named = [(each.title, each.fragility) for each in options]

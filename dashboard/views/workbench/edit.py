@@ -299,6 +299,7 @@ def _save(study: Study, draft: Draft, saved: Asset) -> None:
             downloads.table("drums", lambda: drum_table(asset.column, with_tilt=True), what="Drum table")
     if own and not draft.is_new and st.button("Remove this monument", key=f"remove-{key}"):
         workspace.remove_asset(name, key, visit.editor())
+        del st.session_state["picked"]
         visit.done(
             f"Removed {draft.opened.name}. Saved data, on the Data page, can bring it back.", asset=None
         )

@@ -132,7 +132,9 @@ def _curves(study: Study, item: Item, campaign: Campaign) -> None:
     notes = [note for note in fragility.notes if note not in campaign.shortfall]  # That one stands above.
     text.cautions([*notes, *(converted if fragility.component == "single" else [])])
     with st.container(horizontal=True):
-        adopt = not study.workspace.read_only and st.button("Adopt this fit", type="primary")
+        adopt = not study.workspace.read_only and st.button(
+            "Adopt this fit", key=f"adopt-{item.id}", type="primary"
+        )
         downloads.table("runs", lambda: campaign.runs, what="Runs")
         downloads.table("fit", fragility.table, what="Fit")
     if adopt:

@@ -1,12 +1,14 @@
 """Nothing goes unless it is removed by name, and nothing passes to another monument."""
 
 import errno
+import json
 import os
 import shutil
 import sqlite3
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import replace
 
 import pytest
@@ -17,7 +19,7 @@ from stylobate.core.storage import write_bytes
 from stylobate.core.study.fragilities import OUT_OF_DATE
 from stylobate.core.workspace.archive import export_workspace, import_workspace
 from stylobate.core.workspace.changes import changes_of
-from stylobate.core.workspace.findings import findings_of
+from stylobate.core.workspace.findings import findings_of, withdraw_findings
 from stylobate.core.workspace.log import Conflict
 
 HEADER = "id,name,lon,lat,height_m,base_diameter_m,ground,lean_deg,base_loss\n"
@@ -212,3 +214,44 @@ def test_a_kill_during_the_migration_loses_no_monument_answer_or_finding(version
         for read in (findings_of, changes_of)
     ]
     assert found[: len(counts)] == counts and any(counts)
+
+
+def test_an_archive_that_has_removed_a_monument_comes_in_beside_the_portfolio(workspace, table, tmp_path):
+    export_workspace(workspace, tmp_path / "out.zip")
+    import_workspace(laptop := api.Workspace(tmp_path / "laptop"), tmp_path / "out.zip")
+    laptop.remove_asset("mine", laptop.portfolio("mine").key_of("a"))
+    export_workspace(laptop, tmp_path / "back.zip")
+    import_workspace(workspace, tmp_path / "back.zip")
+    assert [workspace.portfolio(name).ids for name in ("mine", "mine (2)")] == [["a", "b"], ["b"]]
+
+
+def test_an_old_row_changes_neither_a_namesake_nor_what_a_survey_shows(workspace, table):
+    gate = table.assets[0]
+    workspace.save_asset("mine", gate.surveyed(gate.column).replace(id="renamed"), gate)
+    workspace.save_asset("mine", asset(lon=25, height_m=9))
+    before = workspace.portfolio("mine").assets
+    upload = workspace.save_portfolio(
+        replace(table, assets=(gate.replace(base_loss=0),)), "mine", replace=True
+    )
+    assert workspace.portfolio("mine").assets == before
+    assert {(each.asset_id, each.field) for each in upload.kept} == {
+        ("renamed", "id"),
+        ("renamed", "base_loss"),
+    }
+
+
+def test_a_migrated_correction_still_corrects_and_a_withdrawal_takes_its_lean(tmp_path):
+    stored = api.Workspace(shutil.copytree(STORED / "v5" / "workspace", tmp_path / "workspace"))
+    with closing(sqlite3.connect(stored.folder / "workspace.sqlite")) as db, db:
+        ((quake, name),) = db.execute("SELECT id, portfolio FROM earthquakes")
+        key, document = db.execute("SELECT id, document FROM assets").fetchone()
+        lean = api.Asset.model_validate_json(document).lean_deg
+        for hour, outcome in enumerate(("fallen", "shifted", "not reached")):
+            row = str(hour), quake, name, key, outcome, f"2030-01-01T0{hour}:00:00+00:00"
+            db.execute("INSERT INTO findings VALUES (?, ?, ?, ?, ?, ?, 'A', '', 0)", row)
+        row = name, key, "2030-01-01T01:00:01+00:00", json.dumps(lean), quake
+        db.execute("INSERT INTO changes VALUES ('c', ?, ?, ?, 'A', 'lean_deg', ?, '2.5', ?, 0)", row)
+        db.execute("UPDATE assets SET document = json_set(document, '$.lean_deg', 2.5) WHERE id = ?", (key,))
+    assert api.Study(name, workspace=stored).portfolio.found[key].outcome == "shifted"
+    withdraw_findings(stored, name, ["1"])
+    assert stored.portfolio(name).asset(key).lean_deg == lean
