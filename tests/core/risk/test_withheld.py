@@ -41,8 +41,10 @@ def test_a_curve_that_stops_short_gives_a_rate_only_where_its_end_does_not_matte
     assert leaning["maf"] == pytest.approx(full.table["maf"][0], rel=0.05) and full.table["maf"].notna().all()
 
 
-def test_a_curve_that_falls_to_nothing_is_whole(write):
-    assert study(curve(write, [*CURVE[:4], "25,0"])).rates().table["maf"].notna().all()
+@pytest.mark.parametrize("rows", [CURVE[:4], CURVE], ids=["short", "full"])
+def test_a_last_rate_of_0_neither_gives_a_rate_nor_takes_one_away(write, rows):
+    plain, padded = (study(curve(write, each)).rates().table["maf"] for each in (rows, [*rows, "400,0"]))
+    assert padded.equals(plain) and padded.notna().all() == (rows == CURVE)
 
 
 def test_a_hazard_for_rock_gives_no_rate_on_soft_ground(write):
