@@ -1,5 +1,6 @@
 """The front door for programs. ``Study(portfolio).rank().table`` is a whole one; docs/api.md has more."""
 
+from stylobate.core.aftershocks.rule import CordonRule
 from stylobate.core.campaigns.campaign import Campaign
 from stylobate.core.campaigns.execution import execute
 from stylobate.core.errors import InputError

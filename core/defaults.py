@@ -7,6 +7,12 @@ HORIZON_YEARS = 50.0
 TOLERABLE_PERIOD_YEARS = 2475.0
 """A chance of 2% in 50 years."""
 
+CORDON_HEIGHTS, STRUCK, VISIT_LIMIT, UNSEEN_LEAN = 1.5, 0.1, 1e-6, 1.5
+"""Judgements on the days after an earthquake: see ``CordonRule``."""
+
+OWED_DAYS = 90
+"""The visits of an older earthquake stay on its own page alone, so that they cannot bury a new one's."""
+
 SITE_ERROR = 0.1
 """The standard error, over the rate, to which the Workbench runs a site's campaign."""
 

@@ -7,12 +7,13 @@ from typing import Any
 
 import pandas as pd
 
+from stylobate.core.aftershocks.outlook import Outlook
 from stylobate.core.language.phrases import SEMICOLON, continued, joined, phrase, term
 from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import DAMAGE, FALLEN, FOUND_FALLEN, NOT_REACHED, OUTCOMES
 from stylobate.core.study.study import Study
-from stylobate.core.watch.owed import Owed, calls_of, order_of, recent_calls, visits_owed
+from stylobate.core.watch.owed import Owed, calls_of, recent_calls, visits_owed
 from stylobate.core.workspace.earthquakes import NO_VISIT, Event
 from stylobate.core.workspace.findings import findings_of, last_visits
 from stylobate.core.workspace.store import utc_now
@@ -33,6 +34,7 @@ class Standing:
     ``found`` has the findings of all the ``events`` that the list is drawn from.
     """
 
+    study: Study
     event: Event
     events: dict[str, Event]
     owed: list[Owed]
@@ -46,10 +48,10 @@ class Standing:
         owed = visits_owed(called, portfolio, last_visits(workspace, workspace.log(portfolio.name)))
         events = {each.id: each for each, _ in called}
         assessed = {event.id, *(each.event.id for each in owed if each.event.revisions)}
-        risks = {key: order_of(study, events[key]) for key in assessed}
+        risks = {key: study.order_of(events[key]) for key in assessed}
         found = findings_of(workspace, portfolio.name)
         is_listed = found["earthquake"].isin(events) & found["asset_id"].isin(portfolio.ids)
-        return cls(event, events, owed, risks, found[is_listed])
+        return cls(study, event, events, owed, risks, found[is_listed])
 
     @property
     def risk(self) -> ScenarioRisk:
@@ -58,6 +60,10 @@ class Standing:
     @property
     def portfolio(self) -> Portfolio:
         return self.risk.portfolio
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        return self.study.forecaster.of_recorded(self.event, utc_now())
 
     @cached_property
     def _latest(self) -> pd.DataFrame:

@@ -3,22 +3,24 @@
 from os import PathLike
 from pathlib import Path
 
+from stylobate.core.aftershocks.outlook import Aftershocks
 from stylobate.core.errors import InputError
 from stylobate.core.formats.results import export_table
 from stylobate.core.planning.action_plan import ActionPlan
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.priorities import Ranking
-from stylobate.core.risk.scenario import ScenarioRisk
 from stylobate.core.storage import check_output, write_bytes
+from stylobate.core.study.study import Aftermath
 
 
 def write(
-    result: LongTermRisk | Ranking | ActionPlan | ScenarioRisk,
+    result: LongTermRisk | Ranking | ActionPlan | Aftermath | Aftershocks,
     path: str | PathLike[str],
     annex: bool = True,
     language: str | None = None,
 ) -> None:
-    """Its table as .csv, .xlsx, .gpkg or .json; or the report of a plan or an earthquake as .pdf.
+    """Its table as .csv, .xlsx, .gpkg or .json; or as .pdf, the report of a plan or of an earthquake, or the
+    reopening sheet of its aftershocks.
 
     A report is in the ``language`` of that code. Without its ``annex`` it has no page for each monument.
     """
@@ -27,9 +29,12 @@ def write(
         notes = [result.assumptions, *map(str, result.notes)]
         return write_bytes(target, export_table(result.table, target.suffix.lower(), result.portfolio, notes))
     from stylobate.dashboard.report.pdf import long_term_report, scenario_report
+    from stylobate.dashboard.report.reopening_sheet import reopening_sheet
 
+    if isinstance(result, Aftershocks):
+        return write_bytes(target, reopening_sheet(result, language))
     if isinstance(result, ActionPlan):
         return write_bytes(target, long_term_report(result, annex=annex, language=language))
-    if isinstance(result, ScenarioRisk):
+    if isinstance(result, Aftermath):
         return write_bytes(target, scenario_report(result, annex=annex, language=language))
     raise InputError("the long-term report holds the ranking and the plan: give it study.plan().")

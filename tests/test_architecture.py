@@ -23,7 +23,7 @@ LAYERS = (
     ("structures", "motions"),
     ("solvers", "fragility", "hazard", "scans"),
     ("formats", "campaigns", "risk"),
-    ("workspace",),
+    ("workspace", "aftershocks"),
     ("planning",),
     ("study",),
     ("watch",),

@@ -76,13 +76,17 @@ class Averaged(Fragility):
     def _of_a_fit(self, values: Array) -> dict[str, Array]:
         found: dict[str, Array] = {}
         for state, curve in self.curves.items():
-            stronger = np.exp(weakening(self.possible, state, moves_by_its_tail(self))[0])
-            found[state] = curve.probability(values[..., None] * stronger) @ self.possible.answers.weights
+            stronger = np.exp(weakening(self.possible, state, moves_by_its_tail(self)))
+            felt = values.reshape(len(stronger), -1, 1) * stronger[:, None]
+            chances = curve.probability(felt.reshape(len(felt), -1)).reshape(felt.shape)
+            found[state] = (chances @ self.possible.answers.weights).reshape(values.shape)
             if milder := self._milder(state):
                 found[state] = np.minimum(found[state], found[milder])
         return found
 
-    def exceedance(self, intensity: ArrayLike, magnitudes: Array | None = None) -> dict[str, Array]:
+    def exceedance(
+        self, intensity: ArrayLike, magnitudes: Array | None = None, up_to: str | None = None
+    ) -> dict[str, Array]:
         values, weights = np.asarray(intensity, float), self.possible.answers.weights
         if not self.sees_magnitude:
             return self._of_a_fit(values)
@@ -91,12 +95,14 @@ class Averaged(Fragility):
         if magnitudes is not None:
             magnitudes = np.broadcast_to(magnitudes, values.shape).reshape(rows.shape)[0]
         found, step = (
-            {state: np.zeros(rows.shape) for state in self.curves},
+            {state: np.zeros(rows.shape) for state in self._leading_to(up_to)},
             1 + _AT_ONCE // (len(rows) * len(weights)),
         )
         for some in (shaken[start : start + step] for start in range(0, len(shaken), step)):
             repeated = np.repeat(rows[:, some], len(weights), axis=0)
-            each = self._answered.exceedance(repeated, None if magnitudes is None else magnitudes[some])
+            each = self._answered.exceedance(
+                repeated, None if magnitudes is None else magnitudes[some], up_to
+            )
             for state, chances in each.items():
                 found[state][:, some] = weights @ chances.reshape(len(rows), len(weights), -1)
         return {state: np.minimum(chances, 1).reshape(values.shape) for state, chances in found.items()}
@@ -144,3 +150,9 @@ def alike(assets: Sequence[Asset], fragilities: Sequence[Fragility]) -> Iterator
                 yield Alike(
                     members[rows], stack, Possible.stacked([damage[at] for at in members[rows].tolist()])
                 )
+
+
+def leaning_more(group: Alike, degrees: float) -> Averaged:
+    """Its fragility, were each monument to lean by so much more than it does, or may."""
+    possible = group.possible if isinstance(group.fragility, Averaged) else group.possible.as_described()
+    return Averaged(**vars(group.fragility.described), possible=possible.leaning_more(degrees))

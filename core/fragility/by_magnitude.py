@@ -19,6 +19,8 @@ MAGNITUDES = np.linspace(5, 8, 13)
 _STATE_ROWS = {state: row for row, state in enumerate(LIMIT_STATES)}
 _SEARCHED_PGV = np.geomspace(0.02, 5000, 300)
 _SMOOTHING = 0.3
+_LEAST_BEND = 1e-3
+"""As good as none. Above it, exp − 1 can stand for expm1, which takes ten times as long."""
 _REACH, _PER_UNIT = 8, 1024
 _NORMAL = ndtr(np.append(-np.inf, np.arange(-_REACH * _PER_UNIT + 1, _REACH * _PER_UNIT + 1) / _PER_UNIT))
 _NORMAL = np.append(_NORMAL, np.nan)
@@ -122,9 +124,11 @@ class BentCurve:
     @staticmethod
     def _chance(log_pgv: Array, log_median: Array, beta: Array, upper: Array, bend: Array) -> Array:
         u = log_pgv.astype(log_median.dtype, copy=False) - log_median
+        bend = np.maximum(bend, _LEAST_BEND)
         z = np.minimum(u, 0) * -bend
         with np.errstate(over="ignore"):  # In place, as the arrays are large.
-            np.expm1(z, out=z)
+            np.exp(z, out=z)
+            z -= 1
             z *= -1 / (bend * beta)
         np.maximum(u, 0, out=u)
         u /= upper
@@ -140,8 +144,8 @@ class BentCurve:
         parameters = self._parameters(magnitudes)
         if self.table.ndim > 2:
             parameters = parameters[:, :, None]
-        logs, farther = (np.asarray(each, self.table.dtype) for each in (_log(pgv), remoteness))
-        return self._chance(logs[..., None] - parameters[4] * farther, *parameters[:4])
+        pgv, farther = (np.asarray(each, self.table.dtype) for each in (pgv, remoteness))
+        return self._chance(_log(pgv)[..., None] - parameters[4] * farther, *parameters[:4])
 
     def on_grid(self, pgv: Array, magnitudes: Array, remoteness: Array) -> Array:
         """For a stack: shape (pgv, magnitudes, rows), as ``remoteness`` has, which is quickest."""
@@ -152,9 +156,8 @@ class BentCurve:
     def probability(self, intensity: Array) -> Array:
         intensity = np.asarray(intensity, float)
         shares, remoteness = self.mix.at(intensity)
-        return np.minimum(
-            (self.by_magnitude(intensity, self.mix.magnitudes, remoteness) * shares).sum(axis=-1), 1.0
-        )
+        each = self.by_magnitude(intensity, self.mix.magnitudes, remoteness)
+        return each[..., 0] if each.shape[-1] == 1 else np.minimum((each * shares).sum(axis=-1), 1.0)
 
     def log_median_at(self, magnitude: float) -> Array:
         return self._parameters(np.array([magnitude]))[0, ..., 0]

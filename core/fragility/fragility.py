@@ -77,7 +77,7 @@ class Fragility:
         if isinstance(self.curves, Family):
             return self.curves.mix if self.curves.mix.pgv is None else None
         plain = all(isinstance(c, Lognormal) and c.replicates is None for c in self.curves.values())
-        return (self.measure, self.states, self.fitted_range) if plain else None
+        return (self.measure, self.states, self.fitted_range) if plain and not self.magnitudes else None
 
     def stacked_with(self, others: Sequence["Fragility"]) -> "Fragility":
         several = self, *others
@@ -101,14 +101,18 @@ class Fragility:
             return self
         return replace(self, curves=Family(self.curves.tables, mix))
 
-    def exceedance(self, intensity: ArrayLike, magnitudes: Array | None = None) -> dict[str, Array]:
+    def exceedance(
+        self, intensity: ArrayLike, magnitudes: Array | None = None, up_to: str | None = None
+    ) -> dict[str, Array]:
         """Probabilities by state. Curves may cross, so each is capped by that of the milder state.
 
-        ``magnitudes`` go with the last axis of the intensities, for curves that see them.
+        ``magnitudes`` go with the last axis of the intensities, for curves that see them. ``up_to`` is the
+        one state that is wanted, which spares the work of those that do not cap it.
         """
         values = np.asarray(intensity, float)
         capped: dict[str, Array] = {}
-        for state, curve in self.curves.items():
+        for state in self._leading_to(up_to):
+            curve = self.curves[state]
             if magnitudes is not None and isinstance(curve, BentCurve):
                 capped[state] = curve.of_earthquakes(values, magnitudes)
             else:
@@ -116,6 +120,11 @@ class Fragility:
             if milder := self._milder(state):
                 capped[state] = np.minimum(capped[state], capped[milder])
         return capped
+
+    def _leading_to(self, state: str | None) -> tuple[str, ...]:
+        if state is None:
+            return self.states
+        return (*self._leading_to(milder), state) if (milder := self._milder(state)) else (state,)
 
     def _milder(self, state: str) -> str | None:
         states = self.states

@@ -115,6 +115,16 @@ class Possible:
     def is_certain(self) -> bool:
         return bool((self.sizes == self.sizes[:, :1]).all())
 
+    def as_described(self) -> "Possible":
+        """With one answer, which changes nothing."""
+        return Possible(_answers((1.0,), True, False), self.sizes[:, [0, 0]])
+
+    def leaning_more(self, degrees: float) -> "Possible":
+        """Every answer leans by so much more."""
+        answered = self.sizes[:, 1:]
+        more = _leaning(Sizes.unpacked(answered.reshape(-1, answered.shape[-1])), degrees).packed()
+        return Possible(self.answers, np.hstack([self.sizes[:, :1], more.reshape(answered.shape)]))
+
     @cached_property
     def tables(self) -> Array:
         """The formula's, in single precision: shape (monuments, 1 + answers, states, 5, magnitudes)."""
@@ -167,18 +177,19 @@ def _lean_per_slope(sizes: Sizes) -> Array:
     return sizes.centre * sizes.height / sizes.diameter / FOOTING
 
 
+def _leaning(sizes: Sizes, degrees: Array | float) -> Sizes:
+    """On a base that slopes by so much more."""
+    lean = sizes.lean + np.tan(np.radians(degrees)) * _lean_per_slope(sizes)
+    return replace(sizes, lean=lean, slope=sizes.slope + degrees)
+
+
 def _answered(sizes: Sizes, answers: Answers, shown_lean: Array, usual_blocks: Array) -> Array:
     """``shown_lean`` is what a survey's shifted drums already explain."""
     found = []
     for blocks in (sizes.blocks, usual_blocks)[: len(answers.builds)]:
         for lean, loss, _ in answers.conditions.tolist():
-            slope = np.maximum(lean - shown_lean, 0)
-            worse = {
-                "lean": sizes.lean + np.tan(np.radians(slope)) * _lean_per_slope(sizes),
-                "loss": np.maximum(sizes.loss, loss / FOOTING),
-                "slope": sizes.slope + slope,
-            }
-            found.append(replace(sizes, blocks=blocks, **worse).packed())
+            worse = replace(sizes, blocks=blocks, loss=np.maximum(sizes.loss, loss / FOOTING))
+            found.append(_leaning(worse, np.maximum(lean - shown_lean, 0)).packed())
     return np.stack(found, axis=1)
 
 

@@ -1,6 +1,6 @@
 """The shaking of a reported earthquake, with the doubt about its magnitude, place and fault."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.hazard.gmm.branch import Branch, Metric
 from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL, ground_motion
 from stylobate.core.hazard.gmm.model import Prediction
+from stylobate.core.hazard.origin import Origin
 from stylobate.core.hazard.ruptures import Ruptures
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.stations import Stations
@@ -124,6 +125,11 @@ class _Source:
             np.hypot(motion.tau.mean(axis=0), (motion.log_median - less).mean(axis=0)),
             np.hypot(motion.phi.mean(axis=0), motion.log_median.std(axis=0)),
         )
+
+
+def origin_of(bulletin: Bulletin) -> Origin:
+    origin = _central(bulletin).origin
+    return origin.on_fault(np.array(bulletin.fault)) if bulletin.fault else origin
 
 
 def check_fault(bulletin: Bulletin) -> None:
@@ -247,4 +253,5 @@ def reported_scenario(
         )
     distance = source.distances_km(portfolio.lon, portfolio.lat).mean(axis=0)
     notes += range_notes(portfolio, earthquake, source.model, distance, _FELT_G)
-    return conditioned(portfolio, earthquake, source.model, source.predict, label, notes, stations)
+    scenario = conditioned(portfolio, earthquake, source.model, source.predict, label, notes, stations)
+    return replace(scenario, sources=(origin_of(bulletin),), title=bulletin.title, time=bulletin.time)

@@ -1,5 +1,6 @@
 """One earthquake: the intensity at each asset, with its uncertainty."""
 
+import datetime
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias
@@ -10,13 +11,14 @@ from stylobate.core.defaults import MAX_DISTANCE_KM
 from stylobate.core.errors import InputError
 from stylobate.core.hazard.correlation import correlation_between, square_root
 from stylobate.core.hazard.event_set import EventSet
+from stylobate.core.hazard.origin import Origin
 from stylobate.core.hazard.sites import match_sites
 from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import AND, joined, phrase
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.structures.asset import Portfolio
 
-_NODES = np.linspace(-6, 6, 97)
+_NODES = np.linspace(-6, 6, 49)
 _WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
 CORRELATED_ASSETS = 1500
 """More assets than this are split into regions, between which only the event term is shared."""
@@ -131,6 +133,18 @@ class Scenario:
     reached: Array | None = None
     """Which assets lie within the earthquake's reach, where that is known. The others are not shaken."""
     demonstration: bool = False
+    sources: tuple[Origin, ...] = ()
+    """Where more is known of the earthquake than its magnitude and epicentre. Its reports may differ."""
+    title: str = ""
+    time: datetime.datetime | None = None
+    """That of an earthquake which has happened."""
+
+    @property
+    def origins(self) -> tuple[Origin, ...]:
+        """Empty if its magnitude or its epicentre is not known."""
+        if self.sources or self.magnitude is None or self.epicentre is None:
+            return self.sources
+        return (Origin(magnitude=self.magnitude, lon=self.epicentre[0], lat=self.epicentre[1]),)
 
     def of_magnitude(self, magnitude: float) -> "Scenario":
         """The same shaking, from an earthquake whose magnitude a user states."""
@@ -142,6 +156,7 @@ class Scenario:
                 "{earthquake}, taken as M {magnitude:.1f}", earthquake=self.label, magnitude=magnitude
             ),
             magnitude=magnitude,
+            sources=tuple(each.replace(magnitude=magnitude) for each in self.sources),
         )
 
     def field(self, measure: Measure) -> Field:

@@ -192,7 +192,8 @@ def scenario_from_grid(
         reached=reached,
     )
     if not modelled:
-        return scenario
+        depth = {} if grid.depth is None else {"depth": grid.depth}
+        return replace(scenario, sources=tuple(each.replace(**depth) for each in scenario.origins))
     beyond = (outside & reached).sum()
     label = grid.label
     if beyond:
@@ -202,4 +203,5 @@ def scenario_from_grid(
             beyond,
             map=label,
         )
-    return replace(scenario, label=label, epicentre=modelled.epicentre, magnitude=modelled.magnitude)
+    known = ("epicentre", "magnitude", "sources", "title", "time")
+    return replace(scenario, label=label, **{name: getattr(modelled, name) for name in known})

@@ -14,13 +14,14 @@ from stylobate.core.hazard.conditioning import Conditioner
 from stylobate.core.hazard.gmm.branch import Branch, Crustal, Ground, Metric, Path
 from stylobate.core.hazard.gmm.catalogue import DEFAULT_MODEL, ground_motion
 from stylobate.core.hazard.gmm.model import Prediction
+from stylobate.core.hazard.origin import Origin
 from stylobate.core.hazard.reach import DOUBT_GROWS_TO_KM, LEAST_DECAY_PER_KM, within_reach
 from stylobate.core.hazard.ruptures import SCALING, Ruptures, finite_ruptures
 from stylobate.core.hazard.scenario import LognormalField, Scenario
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.hazard.subduction import INTERFACE_KM, forearc_km, tectonics_of
 from stylobate.core.language.notes import Note, about, caution, monuments, question, remark
-from stylobate.core.language.phrases import phrase, plural
+from stylobate.core.language.phrases import arranged, phrase, plural
 from stylobate.core.model import Model, Text
 from stylobate.core.quantities import MEASURES, Array, Measure
 from stylobate.core.structures.asset import ROCK_VS30, Portfolio
@@ -73,6 +74,10 @@ class Earthquake(Model):
     def tectonics(self) -> str:
         """ "crust", "interface" or "slab", from its depth, place and mechanism."""
         return tectonics_of(self.lon, self.lat, self.depth, self.mechanism == "reverse")
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(**self.model_dump(include=set(Origin.model_fields)))
 
     @property
     def rupture(self) -> Ruptures:
@@ -201,9 +206,9 @@ def what_if(
         strike=earthquake.strike,
         model=model.title,
     )
-    return conditioned(
-        portfolio, earthquake, model, partial(predicted, earthquake, model), label, notes, stations
-    )
+    predict = partial(predicted, earthquake, model)
+    title = arranged("{place}, M {size:.1f}", place=earthquake.name or place, size=earthquake.magnitude)
+    return replace(conditioned(portfolio, earthquake, model, predict, label, notes, stations), title=title)
 
 
 def conditioned(
@@ -287,6 +292,7 @@ def conditioned(
         measure_notes=measure_notes,
         magnitude=earthquake.magnitude,
         reached=reached,
+        sources=(earthquake.origin,),
     )
 
 

@@ -64,19 +64,21 @@ def _adjusted(fitted: Fragility, asset: Asset, magnitude: float) -> Fragility:
     )
 
 
+def at_magnitude(fragility: Fragility, asset: Asset, mix: Mix | None) -> Fragility:
+    """For the one magnitude of that mix; None if it is not known."""
+    if fragility.sees_magnitude:
+        return fragility.under(mix) if mix else fragility
+    if mix and fragility.magnitudes:
+        return _adjusted(fragility, asset, float(mix.magnitudes[0]))
+    if fragility.measure == "PGV" and NOT_ADJUSTED not in fragility.notes:
+        return fragility.noting(NOT_ADJUSTED)
+    return fragility
+
+
 def for_earthquake(
     portfolio: Portfolio, fragilities: Sequence[Fragility], magnitude: float | None
 ) -> Sequence[Fragility]:
     if all(each.measure != "PGV" for each in fragilities):
         return fragilities
-    found = []
     mix = None if magnitude is None else Mix.only(magnitude)
-    for asset, fragility in zip(portfolio.assets, fragilities, strict=True):
-        if fragility.sees_magnitude:
-            fragility = fragility.under(mix) if mix else fragility
-        elif magnitude is not None and fragility.magnitudes:
-            fragility = _adjusted(fragility, asset, magnitude)
-        elif fragility.measure == "PGV" and NOT_ADJUSTED not in fragility.notes:
-            fragility = replace(fragility, notes=(*fragility.notes, NOT_ADJUSTED))
-        found.append(fragility)
-    return tuple(found)
+    return tuple(at_magnitude(*pair, mix) for pair in zip(fragilities, portfolio.assets, strict=True))

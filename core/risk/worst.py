@@ -29,7 +29,8 @@ def _scenario(risks: Sequence[ScenarioRisk], chosen: Array) -> Scenario:
         fields[measure] = correlated_field(portfolio, measure, *moments[chosen, :, assets].T)
     reached = [np.ones(len(portfolio), bool) if each.reached is None else each.reached for each in scenarios]
     notes = tuple(dict.fromkeys(note for each in scenarios for note in each.notes))
-    return replace(scenarios[0], fields=fields, notes=notes, reached=np.any(reached, axis=0))
+    sources = tuple(dict.fromkeys(origin for each in scenarios for origin in each.origins))
+    return replace(scenarios[0], fields=fields, notes=notes, reached=np.any(reached, axis=0), sources=sources)
 
 
 def worst_of(risks: Sequence[ScenarioRisk]) -> ScenarioRisk:

@@ -251,6 +251,16 @@ class Asset(Model):
         return self.mass_ratio * self.volume_and_centre[0] / spacing / depth
 
     @property
+    def overall_height(self) -> float:
+        """With its beams, or all its blocks: m."""
+        return self.blocks.assembly.height if self.blocks else self.height_m + self.beam_rise
+
+    @property
+    def has_several_parts(self) -> bool:
+        """Whether some of it may still stand when a column has fallen."""
+        return self.is_colonnade or self.standing_free > 1 or bool(self.blocks)
+
+    @property
     def row_leverage(self) -> float:
         """How many times more a lean tells on a straight row, whose beams tip with it, than on one column."""
         if not self.is_colonnade or (self.layout or "row") != "row":

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from stylobate.core.aftershocks.rule import CordonRule
 from stylobate.core.defaults import MAX_DISTANCE_KM
 from stylobate.core.errors import InputError
 from stylobate.core.formats.ground_map import GroundMap
@@ -39,6 +40,7 @@ class Assumptions:
     """The class that the rest are taken to stand on. Else results are averaged over what it may be."""
     ranking: RankingRule = field(default_factory=RankingRule)
     inspection: InspectionRule = field(default_factory=InspectionRule)
+    cordon: CordonRule = field(default_factory=CordonRule)
 
     def __post_init__(self) -> None:
         if self.fragility not in FRAGILITIES:

@@ -26,6 +26,12 @@ def models_used(fragilities: Sequence[Fragility]) -> str:
     return joined(models if len(models) == 1 else each, ", ")
 
 
+def with_dispersion(models: str, dispersion: float) -> str:
+    if not dispersion:
+        return models
+    return phrase("{models}, with a dispersion of {dispersion:g} added", models=models, dispersion=dispersion)
+
+
 def allowance(portfolio: Portfolio, fragilities: Sequence[Fragility]) -> str:
     """What is made of the things that nobody has recorded. Empty if there are none."""
     pairs = zip(portfolio.assets, fragilities, strict=True)
@@ -46,11 +52,7 @@ def basis(
     assumptions: Assumptions, fragility: str, hazard: str, has_sites: bool = False, averages: bool = False
 ) -> str:
     """``has_sites``: the shaking is given at sites of its own. ``averages``: it is for any likely ground."""
-    if dispersion := assumptions.dispersion:
-        fragility = phrase(
-            "{models}, with a dispersion of {dispersion:g} added", models=fragility, dispersion=dispersion
-        )
-    lines = [rests_on(fragility, hazard)]
+    lines = [rests_on(with_dispersion(fragility, assumptions.dispersion), hazard)]
     if has_sites:
         km = assumptions.max_distance_km
         lines.append(phrase("A monument takes the nearest hazard site within {km:g} km.", km=km))

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, cached_property, lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -18,14 +18,14 @@ from stylobate.core.formats.ground_map import GroundMap, with_ground_map, with_u
 from stylobate.core.formats.portfolio import read_portfolio
 from stylobate.core.fragility import dem_formula
 from stylobate.core.fragility.fragility import Fragility
-from stylobate.core.hazard.event_set import Hazard
+from stylobate.core.hazard.event_set import EventSet, Hazard
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.risk.long_term import LongTermRisk, mean_annual_frequency
 from stylobate.core.risk.priorities import Ranking, RankingRule, rank_assets
-from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk, scenario_probabilities
+from stylobate.core.risk.scenario import ScenarioRisk, scenario_probabilities
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.study.assumptions import Assumptions
 from stylobate.core.study.fragilities import Candidate, as_tried, candidates, dem_campaigns, fragilities_of
@@ -36,10 +36,14 @@ from stylobate.core.workspace.portfolios import INSTANT_MODELS
 from stylobate.core.workspace.workspace import Workspace
 
 if TYPE_CHECKING:  # A ranking need not wait for these to be imported.
+    from stylobate.core.aftershocks.outlook import Aftershocks, Outlook, Usual
     from stylobate.core.planning.action_plan import ActionPlan, Actions
+    from stylobate.core.study.aftermath import Forecaster
     from stylobate.core.study.shaking import Source
+    from stylobate.core.workspace.earthquakes import Event
 
 Memory: TypeAlias = Callable[..., Any]
+_USUAL_RULES = {name: getattr(Assumptions(), name) for name in ("ranking", "inspection", "cordon")}
 
 
 def new_memory(size: int = 16) -> Memory:
@@ -116,6 +120,21 @@ def _plan(actions: "Actions", priced: tuple[Any, ...], budget: float | None) -> 
     plan = within_budget(actions, Costs(dict(priced[0]), *priced[1:]), budget)
     table = _stating(plan.table, plan.assumptions)
     return replace(plan, table=table, notes=(*actions.risk.notes, *cautions_of(plan)))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Aftermath(ScenarioRisk):
+    """What one earthquake does, and what may follow it. The ``study`` has the monuments as they are now."""
+
+    study: "Study"
+
+    @cached_property
+    def outlook(self) -> "Outlook":
+        return self.study.forecaster.of_stated(self)
+
+    def aftershocks(self, after: float = 0.0, days: float = 7.0) -> "Aftershocks":
+        """Each monument's chance of falling in so many ``days``, which begin ``after`` so many."""
+        return self.outlook.over(after, days)
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -217,7 +236,7 @@ class Study:
     # What it answers
 
     def _risk(self, fragilities: Sequence[Fragility], shifts: bool) -> LongTermRisk:
-        rules_apart = replace(self.assumptions, ranking=RankingRule(), inspection=InspectionRule())
+        rules_apart = replace(self.assumptions, **_USUAL_RULES)
         risk: LongTermRisk = self.memory(
             _rates, self.portfolio, fragilities, self.hazard, rules_apart, shifts
         )
@@ -269,17 +288,17 @@ class Study:
         earthquake: "Source",
         stations: Stations | Path | str | None = None,
         magnitude: float | None = None,
-    ) -> ScenarioRisk:
+    ) -> Aftermath:
         """What one earthquake does, and the order of visits. A ``magnitude`` goes before its own.
 
-        One that an agency has reported meets the monuments as they were at its time.
+        One that has happened meets the monuments as they were at its time.
         """
         from stylobate.core.hazard.bulletin import Bulletin
         from stylobate.core.study.shaking import read_source
 
         source = read_source(earthquake, self.portfolio) if isinstance(earthquake, Path) else earthquake
-        study = self.at(source.time) if isinstance(source, Bulletin) else self
-        return study._after(source, stations, magnitude)
+        then = self.at(source.time) if isinstance(source, Bulletin | Scenario) else self
+        return Aftermath(**vars(then._after(source, stations, magnitude)), study=self)
 
     def _after(
         self, earthquake: "Source", stations: Stations | Path | str | None, magnitude: float | None
@@ -294,6 +313,40 @@ class Study:
         stated = joined([stated, allowance(portfolio, risk.fragilities), *converted, then or ""])
         risk = replace(risk, notes=notes, basis=stated)
         return replace(risk, table=_stating(risk.table, risk.assumptions))
+
+    def has_outgrown(self, event: "Event") -> bool:
+        """Whether more has been learnt, since it was assessed, of the monuments as it met them."""
+        log, last = self.saved.log, event.revisions and event.revisions[-1].time
+        has_failed = event.verdict and event.verdict.failure
+        return bool(log and last and not has_failed and log.has_learnt(last, event.time))
+
+    def order_of(self, event: "Event") -> ScenarioRisk:
+        """A recorded earthquake's, as it was stored; or, if that is out of date, from its stored shaking."""
+        from stylobate.core.workspace.earthquakes import stored_risk
+
+        risk = stored_risk(self.workspace, event, self.portfolio, self.fragilities)
+        if event.withdrawn or not self.has_outgrown(event):
+            return risk
+        model = "adopted" if "PGV" in risk.scenario.fields else "closed_form"
+        then = self.at(event.time).assuming(inspection=risk.rule, fragility=model)
+        return replace(then._after(risk.scenario, None, None), portfolio=self.portfolio)
+
+    def _usual(self) -> "Usual":
+        """Fields of one earthquake have no rates, so the portfolio's own hazard then serves."""
+        from stylobate.core.aftershocks.outlook import Usual
+
+        has_no_rates = isinstance(hazard := self.hazard, EventSet) and hazard.years is None
+        study = self.assuming(hazard=None) if has_no_rates else self
+        risk = study._risk(study.fragilities, False)
+        rates = risk.of_state("collapse")["maf"].fillna(risk.of_state("near_collapse")["maf"])
+        return Usual(rates.to_numpy(float), risk.hazard.title)
+
+    @property
+    def forecaster(self) -> "Forecaster":
+        from stylobate.core.study.aftermath import Forecaster
+
+        own = self.portfolio, self.fragilities, self.assumptions, self.workspace, self.saved.log
+        return Forecaster(*own, self.order_of, cache(self._usual))
 
     def campaign_plan(self, asset: Asset | str, model: ModelName, kind: PlanName, **options: Any) -> Plan:
         """Runs for a monument, with the options of ``plan_campaign``. Those of a "site" follow its hazard."""

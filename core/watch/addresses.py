@@ -28,21 +28,26 @@ _HUNG_SECONDS = 3.0
 
 @dataclass(frozen=True)
 class Notice:
-    """Plain text."""
+    """Plain text. ``danger`` is a line of its body that outlasts a shortening."""
 
     title: str
     body: str
     earthquake: str = ""
+    danger: str = ""
 
 
-def fitted(lines: Sequence[str], link: str, most: int = LONGEST, language: Language = ENGLISH) -> str:
-    """The first lines that fit, and always the link."""
+def fitted(
+    lines: Sequence[str], link: str, most: int = LONGEST, language: Language = ENGLISH, kept: str = ""
+) -> str:
+    """The first lines that fit, then any that is to be ``kept``, and always the link."""
     lines, shortened = language.all(list(lines)), language.say(_SHORTENED)
     if len(whole := "\n".join([*lines, link])) <= most:
         return whole
     room = most - len(shortened) - len(link) - 1
-    count = sum(end <= room for end in accumulate(len(line) + 1 for line in lines))
-    return "\n".join([*lines[:count], shortened, link])
+    last = [kept] if kept in lines and len(kept) < room else []
+    others = [line for line in lines if line not in last]
+    count = sum(end <= room for end in accumulate(len(line) + 1 for line in (*last, *others))) - len(last)
+    return "\n".join([*others[:count], *last, shortened, link])
 
 
 class Sent(Enum):
@@ -70,7 +75,10 @@ class Recipient:
         """As text, which apprise escapes for a service that reads HTML or Markdown."""
         *lines, link = notice.body.split("\n")
         # A refusal does not say why, so the whole is tried once more before anything shorter.
-        again = [notice.body, *(fitted(lines, link, most, self.language) for most in (_SHORT, 0))]
+        again = [
+            notice.body,
+            *(fitted(lines, link, most, self.language, notice.danger) for most in (_SHORT, 0)),
+        ]
         for body in (notice.body, *(again if len(notice.body) > _SHORT else ())):
             started = time.monotonic()
             if self.sender.notify(body, notice.title, body_format="text"):

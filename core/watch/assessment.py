@@ -3,10 +3,12 @@
 import datetime
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 
+from stylobate.core.aftershocks.outlook import keep_away
 from stylobate.core.errors import InputError
 from stylobate.core.formats.feeds.reader import read_bulletins
 from stylobate.core.formats.saved_fragility import fragility_document
@@ -20,6 +22,7 @@ from stylobate.core.risk.scenario import ScenarioRisk
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.study.study import Study
 from stylobate.core.watch.evidence import Evidence, Reading
+from stylobate.core.watch.owed import Owed
 from stylobate.core.watch.products import grid_in
 from stylobate.core.workspace.earthquakes import Event
 
@@ -93,6 +96,16 @@ class Assessor:
             then = self.study.at(time)
             self._earlier[time] = self if then is self.study else Assessor.of(then, self.maps)
         return self._earlier[time]
+
+    def danger(self, visits: Sequence[Owed], now: datetime.datetime) -> str:
+        """One line for those who make these visits. If the chance cannot be had, it has the distance."""
+        ids, rule = [each.asset_id for each in visits], self.study.assumptions.cordon
+        assets = [self.study.recorded.asset(each) for each in ids]
+        try:
+            outlook = self.study.of(*assets).forecaster.of_recorded(visits[0].event, now)
+            return outlook.danger(outlook.days_until(now), ids)
+        except Exception:  # Nothing may hold up a notice.
+            return keep_away(rule, assets)
 
     def risk(self, reading: Reading) -> ScenarioRisk:
         files = self.maps / reading.folder if reading.folder else None

@@ -15,6 +15,9 @@ from stylobate.core.watch.verdicts import Update, reviewed
 from stylobate.core.workspace.earthquakes import Event
 from stylobate.core.workspace.findings import Visit
 
+LISTED = 10
+"""Visits, or earthquakes, in one notice."""
+
 ROUNDS_BEFORE_UNREACHED = 2
 """One failure may be a passing one."""
 
@@ -90,6 +93,12 @@ class Briefing:
         merged = {key for each in self.events for key in each.absorbed}
         others = (pair for pair in known.elsewhere if pair[0].id not in own and pair[0].id not in merged)
         return visits_owed([*own.values(), *others], known.portfolio, known.visited)
+
+    @cached_property
+    def danger(self) -> str:
+        """To those who make the visits that a notice lists."""
+        assessor = self.known.assessor
+        return assessor.danger(self.owed[:LISTED], self.known.now) if assessor and self.owed else ""
 
 
 def is_followed(event: Event, now: datetime.datetime, followed_for: datetime.timedelta) -> bool:

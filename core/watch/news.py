@@ -193,6 +193,7 @@ class _Difference:
             news.before if news.was_named or (news.told and not news.levels) else None,
             self.briefing.owed,
             known.health.unheard(),
+            self.briefing.danger,
         )
         return News(
             news.event.id,

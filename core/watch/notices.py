@@ -29,11 +29,10 @@ from stylobate.core.risk.scenario import PRIORITIES_IN_TEXT
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import FALLEN
 from stylobate.core.watch.addresses import LONGEST, Notice, fitted
-from stylobate.core.watch.briefing import Check, Part
+from stylobate.core.watch.briefing import LISTED, Check, Part
 from stylobate.core.watch.owed import Owed
 from stylobate.core.workspace.earthquakes import NO_VISIT, Event, Verdict
 
-_LISTED = 10
 _NAME_LENGTH = 70
 _VISITS_OFF = phrase("The visits that it called for are off.")
 _REWORKED = phrase("Its reports are as before: the portfolio, the rule or the models have changed.")
@@ -44,7 +43,7 @@ class Order:
     """What one recipient is to hear of an earthquake. ``before`` is None if it is the first.
 
     ``levels`` are its own visits, by key, and ``owed`` those of all earthquakes. ``unheard`` has when each
-    feed that is failing last had data.
+    feed that is failing last had data, and ``danger`` is the line for those who go.
     """
 
     event: Event
@@ -53,6 +52,7 @@ class Order:
     before: Mapping[str, int] | None
     owed: Sequence[Owed] = ()
     unheard: Mapping[str, datetime.datetime] = field(default_factory=dict)
+    danger: str = ""
 
     def name(self, asset: str) -> str:
         title = self.portfolio.title_of(asset)
@@ -68,9 +68,10 @@ def link_to(server: str, portfolio: str, event_id: str = "", language: Language 
     return f"{server.rstrip('/')}/events?{urlencode(chosen)}"
 
 
-def _of_event(event: Event, title: str, lines: Sequence[str], server: str, language: Language) -> Notice:
+def _of_event(order: Order, title: str, lines: Sequence[str], server: str, language: Language) -> Notice:
+    event, danger = order.event, language.say(order.danger)
     link = link_to(server, event.portfolio, event.id, language)
-    return Notice(language.say(title), fitted(lines, link, language=language), event.id)
+    return Notice(language.say(title), fitted(lines, link, language=language, kept=danger), event.id, danger)
 
 
 def _of_the_watch(
@@ -119,12 +120,13 @@ def _visit(order: Order, place: int, owed: Owed) -> str:
 
 def _visits(order: Order) -> list[str]:
     """The one list, and those that are not on it although this earthquake shook them."""
-    lines = [_visit(order, *each) for each in enumerate(order.owed[:_LISTED], start=1)]
+    lines = [_visit(order, *each) for each in enumerate(order.owed[:LISTED], start=1)]
     if any(each.event.id != order.event.id for each in order.owed):
         tally = _tally({each.key: each.call.level for each in order.owed if each.call.level < NO_VISIT})
         lines.insert(0, phrase("All the visits that are owed, for any earthquake ({tally}):", tally=tally))
-    if len(order.owed) > _LISTED:
-        lines.append(plural("and {count:,} more.", "and {count:,} more.", len(order.owed) - _LISTED))
+    if len(order.owed) > LISTED:
+        lines.append(plural("and {count:,} more.", "and {count:,} more.", len(order.owed) - LISTED))
+    lines += filter(None, [order.danger])
     portfolio, calls = order.portfolio, order.event.verdict.calls if order.event.verdict else {}
     fallen = [key for key, each in portfolio.found.items() if each.outcome == FALLEN]
     if fallen:
@@ -162,7 +164,7 @@ def _withdrawal(order: Order, server: str, language: Language) -> Notice:
     deleted = phrase("Every agency that reported this earthquake has deleted it, or says that it was none.")
     lines = [deleted, *(_visits(order) if order.owed else [_VISITS_OFF])]
     title = joined([_withdrawn(order.event), phrase("Other visits stand") if order.owed else ""], ". ")
-    return _of_event(order.event, title, lines, server, language)
+    return _of_event(order, title, lines, server, language)
 
 
 def earthquake_notice(order: Order, server: str, language: Language = ENGLISH) -> Notice:
@@ -195,7 +197,7 @@ def earthquake_notice(order: Order, server: str, language: Language = ENGLISH) -
         *(named(note, order.name) for note in verdict.notes),
     ]
     subject = event.title if order.before is None else phrase("Revised: {earthquake}", earthquake=event.title)
-    return _of_event(event, joined([subject, _answer(order)], ". "), lines, server, language)
+    return _of_event(order, joined([subject, _answer(order)], ". "), lines, server, language)
 
 
 def failure_notice(
@@ -220,7 +222,7 @@ def digest_notice(
             return term("of an earthquake", "withdrawn")
         return _tally(levels) or term("of an earthquake", "no visit")
 
-    lines = [joined([event.title, standing(event, levels)], ": ") for event, levels in held[:_LISTED]]
+    lines = [joined([event.title, standing(event, levels)], ": ") for event, levels in held[:LISTED]]
     start = phrase("None raises a monument's priority above what you were told. The largest:")
     title = plural(
         "{count:,} more earthquake or revision", "{count:,} more earthquakes or revisions", len(held)

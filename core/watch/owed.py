@@ -2,21 +2,20 @@
 
 import datetime
 from collections.abc import Container, Iterable, Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
 
+from stylobate.core.defaults import OWED_DAYS
 from stylobate.core.language.rounding import as_printed
-from stylobate.core.risk.scenario import PRIORITIES, InspectionRule, ScenarioRisk
+from stylobate.core.risk.scenario import PRIORITIES, InspectionRule
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import FALLEN
 from stylobate.core.study.study import Study
-from stylobate.core.workspace.earthquakes import NO_VISIT, Call, Event, recent_events, stored_risk
+from stylobate.core.workspace.earthquakes import NO_VISIT, Call, Event, recent_events
 from stylobate.core.workspace.findings import Visit
 
-OWED_FOR = datetime.timedelta(days=90)
-"""The visits of an older earthquake stay on its own page alone, so that they cannot bury a new one's."""
+OWED_FOR = datetime.timedelta(days=OWED_DAYS)
 
 Calls = Mapping[str, Call]
 
@@ -45,29 +44,11 @@ def calls_in(order: pd.DataFrame, rule: InspectionRule) -> dict[str, Call]:
     return calls
 
 
-def _is_outdated(study: Study, event: Event) -> bool:
-    """Whether more has been learnt, since it was assessed, of the monuments as it met them."""
-    log, has_failed = study.saved.log, event.verdict and event.verdict.failure
-    return bool(
-        log and event.revisions and not has_failed and log.has_learnt(event.revisions[-1].time, event.time)
-    )
-
-
-def order_of(study: Study, event: Event) -> ScenarioRisk:
-    """As it was stored; or, if that is out of date, from its stored shaking."""
-    risk = stored_risk(study.workspace, event, study.portfolio, study.fragilities)
-    if event.withdrawn or not _is_outdated(study, event):
-        return risk
-    model = "adopted" if "PGV" in risk.scenario.fields else "closed_form"
-    then = study.at(event.time).assuming(inspection=risk.rule, fragility=model)
-    return replace(then.after(risk.scenario), portfolio=study.portfolio)
-
-
 def calls_of(study: Study, event: Event) -> Calls:
     """By key. One that was stated by hand has no verdict, and may leave monuments uncovered."""
-    if event.withdrawn or not event.revisions or (event.verdict and not _is_outdated(study, event)):
+    if event.withdrawn or not event.revisions or (event.verdict and not study.has_outgrown(event)):
         return event.verdict.calls if event.verdict else {}
-    order = (risk := order_of(study, event)).order
+    order = (risk := study.order_of(event)).order
     uncovered = dict.fromkeys(order["asset_id"][order["priority"] == ""], Call(NO_VISIT, None, False))
     return {
         risk.portfolio.key_of(each): call for each, call in (calls_in(order, risk.rule) | uncovered).items()

@@ -12,6 +12,7 @@ from typing import Any
 
 import filelock
 
+from stylobate.core.aftershocks.rule import CordonRule
 from stylobate.core.defaults import (
     WATCH_DAYS,
     WATCH_MAGNITUDE,
@@ -63,6 +64,7 @@ class Orders:
     timeout: float = WATCH_TIMEOUT
     silence_hours: float = WATCH_SILENCE_HOURS
     language: str = "en"
+    cordon: CordonRule = field(default_factory=CordonRule)
 
 
 class Watcher:
@@ -162,8 +164,10 @@ class Watcher:
         self._post.begin(now - self._days)
         if self.portfolio.stored:
             self.portfolio = self.workspace.portfolio(self.portfolio.name)
-        study = Study(self.portfolio, Assumptions(inspection=self.orders.rule), self.workspace)
+        assumed = Assumptions(inspection=self.orders.rule, cordon=self.orders.cordon)
+        study = Study(self.portfolio, assumed, self.workspace)
         self._assessor = Assessor.of(study, self._folder)
+        study.fragilities  # noqa: B018 - worked out in a quiet round, so that a first notice need not wait.
         self._visited = last_visits(self.workspace, study.saved.log) if study.saved.log else {}
         self._logbook.load(now - LONGEST_CATCH_UP - self._days)
         followed = {key for key, each in self._logbook.events.items() if is_followed(each, now, self._days)}

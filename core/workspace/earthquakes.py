@@ -15,6 +15,8 @@ from stylobate.core.campaigns.plan import models_in
 from stylobate.core.errors import InputError
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.hazard.bulletin import Bulletin
+from stylobate.core.hazard.origin import Origin
+from stylobate.core.hazard.reported import origin_of
 from stylobate.core.hazard.scenario import Scenario, correlated_field
 from stylobate.core.language.phrases import phrase
 from stylobate.core.language.stored import packed, unpacked
@@ -104,6 +106,7 @@ class Event(Model):
     ``bulletins`` and ``details`` have each feed's latest, and ``products`` is the last detailed report.
     ``assessed`` identifies the inputs of its ``verdict``, and ``told`` has the priorities last given out.
     ``heard`` is when its evidence last changed, and ``absorbed`` are the events that were merged into it.
+    ``origins`` are those that its last order rests on.
     """
 
     id: str
@@ -120,6 +123,7 @@ class Event(Model):
     verdict: Verdict | None = None
     heard: datetime.datetime | None = None
     absorbed: tuple[str, ...] = ()
+    origins: tuple[Origin, ...] = ()
 
     @property
     def last_heard(self) -> datetime.datetime:
@@ -128,7 +132,8 @@ class Event(Model):
     def revised(self, basis: str, now: datetime.datetime, risk: ScenarioRisk | None = None) -> "Event":
         counts = risk.order["priority"].value_counts() if risk else None
         visits = () if counts is None else tuple(int(counts.get(each, 0)) for each in PRIORITIES[:3])
-        return self.replace(revisions=(*self.revisions, Revision(time=now, basis=basis, visits=visits)))
+        revisions = (*self.revisions, Revision(time=now, basis=basis, visits=visits))
+        return self.replace(revisions=revisions, origins=risk.scenario.origins if risk else ())
 
 
 def _order_document(risk: ScenarioRisk) -> str:
@@ -214,6 +219,17 @@ def _order(workspace: Store, event_id: str) -> tuple[dict[str, Any], pd.DataFram
     table = pd.DataFrame(**document.pop("rows"))
     numbers = [name for name in table if name.startswith(("probability", "intensity"))]
     return unpacked(document), table.astype({"rank": "Int64", **dict.fromkeys(numbers, float)})
+
+
+def origins_of(workspace: Store, event: Event) -> tuple[Origin, ...]:
+    """Those of its order; or, where that has none or is behind them, those of its reports."""
+    reports = [each for each in event.bulletins.values() if each.can_be_assessed]
+    if event.origins and not (event.verdict and event.verdict.failure):
+        return event.origins
+    if reports or not event.revisions:
+        return (*event.origins, *map(origin_of, reports))
+    document = _order(workspace, event.id)[0]
+    return Scenario("", {}, epicentre=document["epicentre"], magnitude=document.get("magnitude")).origins
 
 
 def stored_risk(

@@ -19,7 +19,7 @@ from stylobate.core.workspace.log import Conflict, Entry, Kind, Log, Route
 from stylobate.core.workspace.portfolios import Portfolios
 from stylobate.core.workspace.store import in_utc, new_id, stamp, utc_now
 
-_CLOCKS_DIFFER = datetime.timedelta(minutes=10)
+CLOCKS_DIFFER = datetime.timedelta(minutes=10)
 
 
 class Finding(Model):
@@ -77,7 +77,7 @@ def record_finding(
     """
     if (event := find_event(workspace, event_id)) is None:
         raise InputError(phrase("there is no earthquake '{event_id}' in the workspace.", event_id=event_id))
-    if not event.time - _CLOCKS_DIFFER <= (time := in_utc(finding.time)) <= utc_now() + _CLOCKS_DIFFER:
+    if not event.time - CLOCKS_DIFFER <= (time := in_utc(finding.time)) <= utc_now() + CLOCKS_DIFFER:
         raise InputError(
             phrase("the visit must lie between the earthquake, at {time}, and now.", time=event.time)
         )
@@ -88,11 +88,7 @@ def record_finding(
         key = key or now.key_of(now.asset(finding.asset).id)
         earlier = [each for each in _standing(db, log, key) if each.earthquake == event.id]
         if key not in now.ids_by_key or (shown is not None and any(each.id not in shown for each in earlier)):
-            raise Conflict(
-                phrase(
-                    "'{id}' was changed elsewhere since you opened it. Look at it again.", id=finding.asset
-                )
-            )
+            raise Conflict.over(finding.asset)
         answered(now.asset(now.ids_by_key[key]), {k: v for k, v in finding.measured.items() if v is not None})
         kept = {name: value for each in earlier for name, value in json.loads(each.facts).items()}
         facts = {k: v for k, v in {**kept, **finding.measured}.items() if v is not None}

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from stylobate.core.errors import InputError, one_line
+from stylobate.core.language.phrases import phrase
 from stylobate.core.language.stored import unpacked
 from stylobate.core.structures.asset import STONES, Asset, Portfolio
 from stylobate.core.structures.found import DAMAGE, Found
@@ -29,6 +30,10 @@ _DEFAULTS = {name: field.default for name, field in Asset.model_fields.items()}
 
 class Conflict(InputError):
     """Someone else has changed what was on the screen."""
+
+    @classmethod
+    def over(cls, name: str) -> "Conflict":
+        return cls(phrase("'{id}' was changed elsewhere since you opened it. Look at it again.", id=name))
 
 
 class Route(StrEnum):
@@ -195,6 +200,13 @@ class Log:
         where = f"entered > :after AND (since < :before OR kind != 'reviewed' AND about IN ({earlier}))"
         with transaction(self.folder, writing=False) as db:
             return bool(self._select(db, "1", where, after=stamp(after), before=stamp(of_before)).fetchone())
+
+    def has_lean_since(self, monument: str, time: datetime.datetime) -> bool:
+        """Whether its lean was measured, or it was surveyed, then or later."""
+        measured = "coalesce(json_extract(facts, '$.lean_deg'), json_extract(facts, '$.survey')) IS NOT NULL"
+        where = f"monument = :monument AND since >= :time AND {measured} AND {_STANDS}"
+        with transaction(self.folder, writing=False) as db:
+            return bool(self._select(db, "1", where, monument=monument, time=stamp(time)).fetchone())
 
     @lru_cache(maxsize=4096)  # noqa: B019
     def found(self, time: datetime.datetime | None = None) -> tuple[tuple[str, Found], ...]:

@@ -65,9 +65,7 @@ def merged(
     changed = {name: value for name, value in wanted.items() if value != getattr(opened, name, ...)}
     asset = now.asset(now.ids_by_key[key]) if key in now.ids_by_key else None
     if not asset or any(getattr(asset, n, v) not in (getattr(opened, n, v), v) for n, v in changed.items()):
-        raise Conflict(
-            phrase("'{id}' was changed elsewhere since you opened it. Look at it again.", id=opened.id)
-        )
+        raise Conflict.over(opened.id)
     return asset, changed
 
 
@@ -141,9 +139,7 @@ class Portfolios(Store):
             _choose(db, name, hazard, fragility)
             upload = compare(db, log := self.log_in(db, name), portfolio, keep_answers)
             if shown not in (None, upload):
-                raise Conflict(
-                    phrase("'{id}' was changed elsewhere since you opened it. Look at it again.", id=name)
-                )
+                raise Conflict.over(name)
             keys = log.read(db).keys if remove_lacking and upload.lacking else {}
             removals = [Entry(keys[each], Kind.REMOVED) for each in upload.lacking if keys]
             log.append(db, [*upload.entries, *removals], Route.TABLE, by)

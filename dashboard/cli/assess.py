@@ -1,4 +1,4 @@
-"""The commands that ask a study: fragility, risk, rank, plan, scenario and report."""
+"""The commands that ask a study: fragility, risk, rank, plan, scenario, aftershocks and report."""
 
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +10,7 @@ from stylobate.core.errors import InputError
 from stylobate.dashboard.cli import options as o
 from stylobate.dashboard.cli.earthquake_flags import EarthquakeFlags
 from stylobate.dashboard.cli.study_flags import (
+    CordonFlags,
     CostFlags,
     GroundFlags,
     HazardFlags,
@@ -45,6 +46,10 @@ _SCENARIO = (
     "found",
     "status",
 )
+_AFTERSHOCKS = (
+    "asset_id", "p_collapse", "p_collapse_low", "p_collapse_high", "times_usual", "cordon_m", "p_visit",
+    "reopen_after_days", "advice", "awaits",
+)  # fmt: skip
 """The columns that a person is shown."""
 
 
@@ -198,6 +203,41 @@ def scenario(
     output.show(listed, form, _SCENARIO, output.as_on_the_pages(result.rule))
 
 
+def aftershocks(
+    subject: Subject,
+    quake: EarthquakeFlags,
+    hazard: HazardFlags,
+    ground: GroundFlags,
+    model: ModelFlags,
+    rule: CordonFlags,
+    after: Annotated[float, Option(metavar="DAYS", help="From the earthquake to the span's start.")] = 0,
+    days: Annotated[float, Option(metavar="N", help="The span's length.")] = 7,
+    counts: Annotated[bool, Option("--counts", help="Print the number of aftershocks instead.")] = False,
+    out: Annotated[Path | None, Option(help="Also write the reopening sheet to this PDF.")] = None,
+    language: o.LanguageCode = None,
+    form: o.Output = o.Format.TABLE,
+    export: o.Export = None,
+) -> None:
+    """Each monument's chance of falling in the aftershocks, its cordon, and when that may be lifted."""
+    from stylobate.core.risk.scenario import in_reach
+    from stylobate.dashboard import reopening
+    from stylobate.dashboard.cli import output
+    from stylobate.dashboard.writing import write
+
+    study = subject.study(hazard, ground, model, rule)
+    result = quake.after(study, bool(hazard.fields)).aftershocks(after, days)
+    table = result.counts if counts else result.table
+    basis = [f"For days {after:g} to {after + days:g} from the earthquake.", result.assumptions]
+    output.tell(table, export, result.portfolio, [*basis, reopening.RANGES], result.notes)
+    if out:
+        write(result, out, language=language)
+        output.say([f"Wrote {out}"])
+    if counts:
+        return output.show(table, form)
+    listed = in_reach(table) if form == o.Format.TABLE else table
+    output.show(listed, form, _AFTERSHOCKS, output.as_on_the_pages(study.assumptions.cordon))
+
+
 def report(
     subject: Subject,
     out: Annotated[Path, Option(help="The PDF to write.")],
@@ -209,6 +249,7 @@ def report(
     state: StateFlag,
     ranking: RankingFlags,
     inspection: InspectionFlags,
+    cordon: CordonFlags,
     pages: Annotated[
         int, Option(min=0, help="The most assets to give a page each, from the top of the ranking.")
     ] = REPORT_PAGES,
@@ -222,7 +263,8 @@ def report(
     from stylobate.dashboard.cli import output
     from stylobate.dashboard.report.pdf import long_term_report, scenario_report
 
-    spoken, study = language_of(language), subject.study(hazard, ground, model, state, ranking, inspection)
+    spoken = language_of(language)
+    study = subject.study(hazard, ground, model, state, ranking, inspection, cordon)
     fields = study.assumptions.hazard
     if quake.stated or (isinstance(fields, EventSet) and fields.years is None and fields.one_earthquake):
         if money != CostFlags():

@@ -14,9 +14,8 @@ from stylobate.dashboard.cli.options import given
 if TYPE_CHECKING:
     from stylobate.core.hazard.bulletin import Bulletin
     from stylobate.core.hazard.what_if import Earthquake
-    from stylobate.core.risk.scenario import ScenarioRisk
     from stylobate.core.study.shaking import Source
-    from stylobate.core.study.study import Study
+    from stylobate.core.study.study import Aftermath, Study
 
 _FAULT = ("magnitude", "lon", "lat", "depth", "rake", "strike", "dip")
 _TAKES = {
@@ -137,7 +136,7 @@ class EarthquakeFlags:
             raise InputError(f"{hazard.label} holds curves, which have no events. Give --fields.")
         return hazard
 
-    def after(self, study: "Study", has_fields: bool) -> "ScenarioRisk":
+    def after(self, study: "Study", has_fields: bool) -> "Aftermath":
         """``has_fields`` is whether --fields is given, which then serves as the source of the shaking."""
         from stylobate.core.hazard.what_if import PRESETS
         from stylobate.core.study.shaking import NAMED

@@ -83,7 +83,8 @@ def serve(
 
 
 for command in (
-    *(assess.fragility, assess.risk, assess.rank, assess.plan, assess.scenario, assess.report),
+    *(assess.fragility, assess.risk, assess.rank, assess.plan, assess.scenario, assess.aftershocks),
+    assess.report,
     *(computing.hazard, surveying.survey, analyse.record, analyse.simulate, analyse.campaign, analyse.fit),
     *(keep.adopt, watching.watch),
 ):

@@ -30,6 +30,7 @@ class Intensity(StrEnum):
 
 
 HAZARD, EVENT, RULE, COLUMN, GROUND = "Hazard", "Earthquake", "Priorities", "Column (DEM)", "Ground"
+CORDON = "Cordons"
 
 PortfolioName = Annotated[
     str, Argument(metavar="PORTFOLIO", help="mediterranean, attica, aegean, a saved portfolio, or a file.")

@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Annotated, Protocol
 
 from typer import Option
 
-from stylobate.core.defaults import HORIZON_YEARS, MAX_DISTANCE_KM, TOLERABLE_PERIOD_YEARS
+from stylobate.core.defaults import (
+    CORDON_HEIGHTS,
+    HORIZON_YEARS,
+    MAX_DISTANCE_KM,
+    STRUCK,
+    TOLERABLE_PERIOD_YEARS,
+    UNSEEN_LEAN,
+    VISIT_LIMIT,
+)
 from stylobate.core.errors import InputError
 from stylobate.dashboard.cli import options as o
 from stylobate.dashboard.cli.options import given, numbers
@@ -185,6 +193,46 @@ class InspectionFlags:
         return study.assuming(
             inspection=study.assumptions.inspection.replace(**given(shifts=self.shifts), **thresholds)
         )
+
+
+@dataclass(frozen=True)
+class CordonFlags:
+    limit: Annotated[
+        float | None,
+        Option(
+            help=f"The chance that is tolerated for one person's hour; default {VISIT_LIMIT:g}.",
+            rich_help_panel=o.CORDON,
+        ),
+    ] = None
+    cordon: Annotated[
+        float | None, Option(help=f"In heights; default {CORDON_HEIGHTS:g}.", rich_help_panel=o.CORDON)
+    ] = None
+    struck: Annotated[
+        float | None,
+        Option(
+            help=f"The chance that a fall strikes one who is inside; default {STRUCK:g}.",
+            rich_help_panel=o.CORDON,
+        ),
+    ] = None
+    unseen_lean: Annotated[
+        float | None,
+        Option(
+            help=f"Degrees that the main shock may have added; default {UNSEEN_LEAN:g}.",
+            rich_help_panel=o.CORDON,
+        ),
+    ] = None
+    regime: Annotated[
+        str | None,
+        Option(
+            help="One of Page et al. (2016), such as SZ-ONSHORE. Default: the map's.",
+            rich_help_panel=o.CORDON,
+        ),
+    ] = None
+
+    def applied_to(self, study: "Study") -> "Study":
+        changes = given(**vars(self))
+        changes |= given(heights=changes.pop("cordon", None))
+        return study.assuming(cordon=study.assumptions.cordon.replace(**changes))
 
 
 @dataclass(frozen=True)

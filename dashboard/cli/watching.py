@@ -19,7 +19,7 @@ from stylobate.core.defaults import (
 )
 from stylobate.core.errors import InputError, cause_of
 from stylobate.dashboard.cli import options as o
-from stylobate.dashboard.cli.study_flags import InspectionFlags, StateFlag, Subject
+from stylobate.dashboard.cli.study_flags import CordonFlags, InspectionFlags, StateFlag, Subject
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -107,6 +107,7 @@ def watch(
     subject: Subject,
     state: StateFlag,
     rule: InspectionFlags,
+    cordon: CordonFlags,
     feed: Feeds = None,
     notify: Notify = None,
     once: Annotated[bool, Option("--once", help="Ask once and stop; with 1 if anything failed.")] = False,
@@ -127,13 +128,14 @@ def watch(
     from stylobate.core.workspace.workspace import Workspace
     from stylobate.dashboard.cli import output
 
-    study = subject.study(state, rule)
+    study = subject.study(state, rule, cordon)
     output.warn(study.portfolio.notes)
     timing = o.given(days=days, interval=interval, timeout=timeout, silence_hours=silence_hours)
     orders = Orders(
         feed or USUAL_FEEDS,
         notify or (),
         rule=study.assumptions.inspection,
+        cordon=study.assumptions.cordon,
         least_magnitude=min_magnitude,
         **timing,
         **o.given(server=link, language=language),

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stylobate.core.aftershocks.outlook import keep_away
 from stylobate.core.defaults import REPORT_PAGES
+from stylobate.core.errors import InputError
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES, SHIFT_STATES
 from stylobate.core.language.catalogues import language_of
@@ -27,10 +29,12 @@ from stylobate.core.planning.action_plan import ActionPlan
 from stylobate.core.quantities import UNITS
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.priorities import RankingRule
-from stylobate.core.risk.scenario import ScenarioRisk
+from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.structures.found import DAMAGE, OUTCOMES
 from stylobate.core.study.statement import DEMONSTRATION
+from stylobate.core.study.study import Aftermath
+from stylobate.core.workspace.store import utc_now
 from stylobate.dashboard import describing, inspections, looks, plans, rows, theme, verdicts, words
 from stylobate.dashboard.figures.column import outlines
 from stylobate.dashboard.figures.curves import intensity_grid
@@ -168,6 +172,7 @@ def _typeset(
     ]
     document = {
         "findings": None,
+        "danger": "",
         "plan": None,
         "annex": True,
         "monuments": len(portfolio),
@@ -317,14 +322,22 @@ def long_term_report(
     return _typeset(portfolio, sheet_map(places, height=_BRIEF_MAP_MM), content, language_of(language))
 
 
+def _danger(after: Aftermath | Standing, ids: Sequence[str]) -> str:
+    """To those who visit these. Shaking that comes without its earthquake gives the distance alone."""
+    try:
+        return after.outlook.danger(after.outlook.days_until(utc_now()), ids) if ids else ""
+    except InputError:
+        return keep_away(after.study.assumptions.cordon, list(map(after.portfolio.asset, ids)))
+
+
 def scenario_report(
-    risk: ScenarioRisk,
+    after: Aftermath | Standing,
     pages: int = REPORT_PAGES,
     annex: bool = True,
     language: str | Language | None = None,
-    standing: Standing | None = None,
 ) -> bytes:
     """The inspection order after one earthquake, or as it now stands; else as :func:`long_term_report`."""
+    standing, risk = (after, after.risk) if isinstance(after, Standing) else (None, after)
     portfolio, count = risk.portfolio, max(_LISTED, pages)
     is_withdrawn = standing and standing.event.withdrawn
     lines = standing.rows(count) if standing else rows.inspection_rows(risk, risk.listed.head(count))
@@ -353,8 +366,10 @@ def scenario_report(
         for state, count in risk.expected_counts().items()
     ]
     places = standing.places() if standing else inspections.places(risk)
+    called = risk.order["asset_id"][risk.order["priority"].isin(PRIORITIES[:3])].tolist()
     content = {
         "title": phrase("Inspection order after an earthquake"),
+        "danger": _danger(after, list(sources) if standing else called),
         "summary": standing.summary if standing else rows.inspection_summary(risk),
         "warning": DEMONSTRATION if risk.scenario.demonstration else "",
         "demonstration": risk.scenario.demonstration,

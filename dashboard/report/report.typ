@@ -98,6 +98,7 @@
 
   #text(size: 11.5pt, data.summary)
   #if data.warning != "" { callout(data.warning) }
+  #if data.danger != "" { callout(data.danger) }
   #map(data.map)
   #legend(data.legend.at(0), data.colours.zip(data.legend.at(1)))
   #if data.shaking != none { legend(words.shaking, data.shaking) }

@@ -15,7 +15,7 @@ from stylobate.core.workspace.store import utc_now
 from stylobate.dashboard import inspections, words
 from stylobate.dashboard.report.pdf import scenario_report
 from stylobate.dashboard.standing import Standing
-from stylobate.dashboard.views import finding_form
+from stylobate.dashboard.views import days_after, finding_form
 from stylobate.dashboard.widgets import choices, downloads, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
 from stylobate.dashboard.widgets.speech import label, spoken
@@ -176,7 +176,7 @@ def _details(study: Study, standing: Standing) -> None:
         text.heading(phrase("Findings"))
         text.table(*standing.findings())
     with st.container(horizontal=True):
-        report = partial(scenario_report, risk, standing=standing, language=spoken())
+        report = partial(scenario_report, standing, language=spoken())
         downloads.button(phrase("Report (PDF)"), "stylobate-event-report.pdf", report, primary=True)
         downloads.table(
             "event", standing.export, study.portfolio, [basis, risk.rule.description, *risk.notes]
@@ -191,6 +191,7 @@ def _details(study: Study, standing: Standing) -> None:
 
 def show() -> None:
     study = bar(phrase("What has happened?"), with_hazard=False, with_assumptions=False)
+    study = days_after.with_chosen_rule(study)
     shown = earthquakes.latest_change(study.workspace, study.portfolio.name)
     with st.container():
         event = _pick_event(study) if study.portfolio.stored else None
@@ -204,5 +205,7 @@ def show() -> None:
         st.fragment(_watch_status, run_every=_REFRESH_SECONDS)(study, shown)
         if standing:
             _order(study, standing)
+    if standing and not standing.event.withdrawn:
+        days_after.show(study, (standing.event.id, shown), lambda: standing.outlook)
     if standing:
         _details(study, standing)

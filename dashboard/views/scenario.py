@@ -1,5 +1,6 @@
 """What would this earthquake do, or what did it do?"""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,7 +10,7 @@ from stylobate.core.errors import InputError, one_line
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.language.phrases import arranged, figure, joined, phrase, term
 from stylobate.core.risk.scenario import InspectionRule, ScenarioRisk
-from stylobate.core.study.study import Study
+from stylobate.core.study.study import Aftermath, Study
 from stylobate.core.workspace import earthquakes
 from stylobate.core.workspace.store import utc_now
 from stylobate.dashboard import inspections, rows, theme, words
@@ -21,6 +22,7 @@ from stylobate.dashboard.figures.places import (
     shaking_overlay,
 )
 from stylobate.dashboard.report.pdf import scenario_report
+from stylobate.dashboard.views import days_after
 from stylobate.dashboard.views.scenario_sources import SOURCES, Stated
 from stylobate.dashboard.widgets import choices, condition, downloads, models, text, visit
 from stylobate.dashboard.widgets.forms import Form
@@ -49,8 +51,8 @@ def _rule(study: Study) -> InspectionRule:
     return InspectionRule(state=state, shifts=shifts, **chances)
 
 
-def _assess(slot: str, study: Study, scenario: Scenario) -> ScenarioRisk:
-    key = study.portfolio, study.fragilities, study.assumptions, scenario
+def _assess(slot: str, study: Study, scenario: Scenario) -> Aftermath:
+    key = study.portfolio, study.fragilities, study.assumptions, study.saved.log, scenario
     return visit.memo(slot, key, lambda: study.after(scenario))
 
 
@@ -181,7 +183,7 @@ def _keep_as_event(study: Study, scenario: Scenario, stated: Stated) -> None:
             with text.errors_shown():
                 if (time := when()) > utc_now():
                     raise InputError(phrase("that time is yet to come. Give it in UTC."))
-                then = study.at(time).after(scenario)
+                then = study.after(replace(scenario, time=time))
                 visit.go(
                     "events", quake=earthquakes.keep_scenario(study.workspace, then, one_line(title), time).id
                 )
@@ -198,9 +200,8 @@ def show() -> None:
         stated = SOURCES[source][1](study)
     if stated.scenario is None:
         return text.callout("info", phrase("The inspection order appears here once the earthquake is given."))
-    risk = _assess(
-        "scenario-risk", study.at(stated.bulletin.time) if stated.bulletin else study, stated.scenario
-    )
+    study = days_after.with_chosen_rule(study.assuming(gmm=stated.gmm or study.assumptions.gmm))
+    risk = _assess("scenario-risk", study, stated.scenario)
     with st.container(key="answer"):
         text.lead(rows.inspection_summary(risk))
         text.small(arranged("{earthquake}.", earthquake=risk.scenario.label))
@@ -225,4 +226,6 @@ def show() -> None:
         if study.portfolio.stored and not study.workspace.read_only and source != "event":
             _keep_as_event(study, stated.scenario, stated)
     _comparison(study, risk)
+    if risk.scenario.origins:
+        days_after.show(study, risk, lambda: risk.outlook)
     _how_many(risk)

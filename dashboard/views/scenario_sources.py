@@ -52,6 +52,7 @@ class Stated:
     subject: str = ""
     stations: Stations | None = None
     bulletin: Bulletin | None = None
+    gmm: str = ""
 
 
 def _stations() -> Stations | None:
@@ -134,7 +135,7 @@ def what_if(study: Study) -> Stated:
         (portfolio, earthquake, gmm, stations),
         lambda: study.assuming(gmm=gmm).shaking(earthquake, stations),
     )
-    return Stated(scenario, preset, stations)
+    return Stated(scenario, preset, stations, gmm=gmm)
 
 
 def reported(study: Study) -> Stated:

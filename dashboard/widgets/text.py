@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -116,6 +117,28 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     _element(
         "div", "table", f"<table>{row('th', header)}{''.join(row('td', cells) for cells in rows)}</table>"
     )
+
+
+class Folded(NamedTuple):
+    """A line that opens to show its ``parts``, each with a name, a statement and a line of detail."""
+
+    name: str
+    tag: str
+    line: str
+    colour: str
+    parts: Sequence[tuple[str, str, str]]
+
+
+def folded(items: Iterable[Folded]) -> None:
+    def one(item: Folded) -> str:
+        parts = "".join(
+            f"<p><b>{escape(name)}</b> {escape(said)}<small>{escape(detail)}</small></p>"
+            for name, said, detail in item.parts
+        )
+        head = f"<b>{escape(item.name)}</b><em>{escape(item.tag)}</em><span>{escape(item.line)}</span>"
+        return f'<details style="--colour: {item.colour}"><summary>{head}</summary>{parts}</details>'
+
+    _element("div", "folded", "".join(map(one, items)))
 
 
 def refusal(error: InputError) -> str:

@@ -1,5 +1,7 @@
 """A server with the watch is used from a phone and killed. A read-only one then opens its workspace."""
 
+import datetime
+import re
 import socket
 from types import SimpleNamespace
 
@@ -9,7 +11,7 @@ from answers import wait_until
 from browsing import PHONE, Visitor, free_port, serving, top
 from damaged import TABLE
 from playwright.sync_api import expect
-from reading import pdf_text
+from reading import pdf_text, squeezed
 from samples import small_suite
 
 from stylobate.core import api
@@ -18,16 +20,30 @@ PLACE, NOTE = "<img src=//example.org/x> **Gulf**", "![x](//example.org/y) <b>tw
 BOUGHT = "A budget of 70,000 EUR buys 3 works, for 70,000 EUR"
 
 
-def from_a_notice_to_a_finding(visitor, path):
+def reopening(said):
+    return datetime.datetime.strptime(re.search(r"Cordon of 8 m until (.*?) UTC", said)[1], "%d %b %Y %H:%M")
+
+
+def from_a_notice_to_a_finding(visitor, path, folder):
     visitor.open(path).sees(PLACE).sees("last had data at")
     controls = visitor.page.get_by_test_id("stSelectbox").filter(has_text="Earthquake")
     assert top(visitor.rows) < 400 and top(visitor.rows) < min(top(visitor.map), top(controls))
     expect(visitor.rows.first).to_contain_text("Aphaia")
+    site = visitor.page.locator(".sty.folded details").filter(has_text="Aphaia")
+    expect(site).to_contain_text("Closed until it has been inspected")
+    before = reopening(site.text_content())
+    visitor.page.get_by_text("Its ground, lean and base").click()
+    visitor.settle().type("Lean, °", 3)
     visitor.page.get_by_text("Shifted", exact=True).click()
     visitor.page.get_by_label("Inspected by").fill("Team 2")
     visitor.page.get_by_label("Note").fill(NOTE)
     visitor.press("Save the finding").sees("1 inspected, 1 of them changed")
     expect(visitor.rows.filter(has_text="Aphaia")).to_have_count(0)
+    expect(site).to_contain_text("until an engineer has reviewed")
+    assert (later := reopening(site.text_content())) > before + datetime.timedelta(days=7)
+    sheet = pdf_text(visitor.download("Reopening sheet (PDF)", folder).read_bytes())
+    assert squeezed(f"Cordon of 8 m until {later:%d %b %Y %H:%M}") in sheet and "Signature" in sheet
+    assert visitor.main.evaluate("main => main.scrollWidth <= main.clientWidth")
 
 
 def from_an_enquiry_to_a_plan(visitor):
@@ -66,7 +82,7 @@ def restarted(browser, tmp_path_factory):
             wait_until(lambda: service.notices)
             link = service.notices[0]["message"].rpartition("\n")[2].removeprefix(f"{address}/")
             visitor = Visitor(browser, address, viewport=PHONE)
-            from_a_notice_to_a_finding(visitor, link)
+            from_a_notice_to_a_finding(visitor, link, own)
             from_an_enquiry_to_a_plan(visitor)
             visitor.open("workbench?portfolio=simulated&asset=olympia&step=adopt").press(
                 "Adopt discrete elements"

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from agency import agency, quake
 from answers import assert_order
@@ -62,3 +64,12 @@ def test_a_finding_records_a_lean_with_its_earthquake(reader, workspace):
     reader.press("Save the finding").sees("Saved: Temple of Athena, Assos, shifted")
     (change,) = changes_of(workspace, "mediterranean").itertuples()
     assert (change.asset_id, change.by, change.new) == ("assos_athena", "Team 2", 2) and change.earthquake
+
+
+def test_a_what_if_shows_the_days_after_under_the_chosen_judgements(reader):
+    after = api.Study("attica").after(api.Earthquake(magnitude=6.8, lon=23.99, lat=37.72, strike=123))
+    day = math.ceil(after.aftershocks().table.set_index("asset_id")["reopen_after_days"]["sounion"])
+    reader.open("scenario?portfolio=attica&magnitude=6.8&lon=23.99&lat=37.72")
+    reader.sees(f"Cordon of 10 m until day {day}.", "Keep closed", "rockfall")
+    assert f"until day {day}." not in reader.type("Limit for an hour's visit, in a million", 10).text
+    reader.type("Cordon, in heights", 2).sees("Cordon of 13 m", "under 1 in 100,000")

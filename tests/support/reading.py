@@ -54,7 +54,7 @@ def _figure_texts(part, shown=False):
         for each in part:
             yield from _figure_texts(each, shown)
     elif shown and isinstance(part, str):
-        yield re.sub(r"<[^>]*>", " ", part)
+        yield html.unescape(re.sub(r"<[^>]*>", " ", part))
 
 
 def _texts(node):

@@ -47,7 +47,7 @@ def standing_of(workspace, event):
 
 
 def sheet(standing):
-    return pdf_text(scenario_report(standing.risk, pages=0, standing=standing))
+    return pdf_text(scenario_report(standing, pages=0))
 
 
 def owed(workspace, event):

@@ -46,6 +46,7 @@ def test_a_webhook_that_refuses_long_notices_gets_them_shortened(lasting, emsc, 
     assert (
         lines[0].startswith("1. ") and lines[-1] == "There is more at the link." and update.event.id in link
     )
+    assert lines[-2].startswith("Aftershocks may fell")
     assert run() == [] and len(officer.notices) == 2 and not run.watcher.problems
 
 
@@ -305,7 +306,10 @@ def test_an_address_that_is_added_later_is_told(watch, emsc, officer):
     watch(emsc)
     with agency() as deputy:
         watch(emsc, notify=[deputy.hook, officer.hook])
-        assert deputy.notices == officer.notices and len(watch.titles) == 1
+        assert [each["title"] for each in deputy.notices] == watch.titles and len(watch.titles) == 1
+        early, late = (each.notices[0]["message"].split("\n") for each in (officer, deputy))
+        (moved,) = set(late) - set(early)  # With the clock.
+        assert moved.startswith("Aftershocks may fell")
 
 
 def test_an_edited_portfolio_is_assessed_anew_and_a_deleted_one_is_told_once(
