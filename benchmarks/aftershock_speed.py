@@ -4,21 +4,23 @@ Usage: aftershock_speed [ANOTHER_PYTHON ...]
 """
 
 import sys
+import tempfile
+from pathlib import Path
 
-from measuring import ROOT, in_a_process, in_turns, scattered, timed
+from measuring import ROOT, in_a_process, in_turns, scattered, timed, write_portfolio
 
 from stylobate.core import api
 
 FIRST_NOTICE = f"""
 import sys, tempfile, time
-sys.path[:0] = [{str(ROOT / "benchmarks")!r}, {str(ROOT / "tests" / "support")!r}]
+sys.path[:0] = [{str(ROOT / "tests" / "support")!r}]
 from agency import FAR_AND_SMALL, agency, quake
-from measuring import api, scattered
+from stylobate.core import api
 from stylobate.core.watch.watcher import Orders, Watcher
 
 with agency() as service, tempfile.TemporaryDirectory() as folder:
     workspace = api.Workspace(folder)
-    workspace.save_portfolio(scattered(int(sys.argv[1])), "many", "eshm20", fragility="dem_formula")
+    workspace.save_portfolio(api.read_portfolio(sys.argv[1]), "many", "eshm20", fragility="dem_formula")
     watcher = Watcher(workspace, workspace.portfolio("many"), Orders([service.feed], [service.hook]))
     service.has(FAR_AND_SMALL)
     list(watcher.round())
@@ -38,9 +40,11 @@ for portfolio in (api.Study("mediterranean").portfolio, scattered(30), scattered
 
 def first_notice(python):
     return {
-        f"A first notice for {count:,}, s": float(in_a_process(python, "-c", FIRST_NOTICE, count)[2])
-        for count in (30, 1000)
+        f"A first notice for {file.stem}, s": float(in_a_process(python, "-c", FIRST_NOTICE, file)[2])
+        for file in files
     }
 
 
-in_turns(first_notice, [sys.executable, *sys.argv[1:]], 7)
+with tempfile.TemporaryDirectory() as folder:
+    files = [write_portfolio(scattered(count), Path(folder, f"{count}.csv")) for count in (30, 1000)]
+    in_turns(first_notice, [sys.executable, *sys.argv[1:]], 7)

@@ -2,14 +2,16 @@
 
 import datetime
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from stylobate.core.aftershocks.outlook import ADVICE, ENGINEER, LONGEST, VISIT, YEAR, Aftershocks, Outlook
 from stylobate.core.language.phrases import SEMICOLON, Some, Words, arranged, joined, moment, phrase, plural
-from stylobate.core.language.rounding import one_in, rounded_up
+from stylobate.core.language.rounding import one_in, percent, rounded_up
 from stylobate.core.quantities import CONFIDENCE
 from stylobate.core.risk.scenario import in_reach
 from stylobate.dashboard import words
@@ -52,6 +54,21 @@ class Site:
         return ADVICE[self.level]
 
 
+def small_percent(chance: float) -> str:
+    """A day's chance matters far below a tenth of a percent."""
+    return percent(chance, least=1e-5)
+
+
+def as_printed(limit: float) -> dict[str, Callable[[float], str]]:
+    """How a person is shown the columns of the table."""
+    return {
+        "p_visit": partial(one_in, limit=limit),
+        "times_usual": words.rounded,
+        **dict.fromkeys(("p_collapse", "p_collapse_low", "p_collapse_high"), small_percent),
+        **dict.fromkeys(("cordon_m", "reopen_after_days"), lambda value: f"{rounded_up(value):,}"),
+    }
+
+
 def day_of(outlook: Outlook, days: float) -> str:
     """The first whole hour from then on; for a what-if, the first whole day."""
     if not outlook.time:
@@ -63,12 +80,12 @@ def day_of(outlook: Outlook, days: float) -> str:
 def _chances(row: Any, limit: float) -> str:
     falls = phrase(
         "Chance of falling: {day} in a day, {week} in a week, {month} in a month.",
-        day=words.percent(row.p_day),
-        week=words.percent(row.p_week),
-        month=words.percent(row.p_month),
+        day=small_percent(row.p_day),
+        week=small_percent(row.p_week),
+        month=small_percent(row.p_month),
     )
     visit = phrase("For an hour inside the cordon: {chance}.", chance=one_in(row.p_visit, limit))
-    low, high = words.percent(row.p_collapse_low), words.percent(row.p_collapse_high)
+    low, high = small_percent(row.p_collapse_low), small_percent(row.p_collapse_high)
     spread = phrase("The week's range: {range}.", range=words.span(low, high)) if low != high else ""
     usual = phrase("The week has {times} times the usual chance.", times=words.rounded(row.times_usual))
     return joined([falls, spread, "" if pd.isna(row.times_usual) else usual, visit])

@@ -21,10 +21,10 @@ def significant(value: float, thresholds: Collection[float] = ()) -> Decimal:
     return near
 
 
-def percent(chance: float, thresholds: Collection[float] = ()) -> str:
+def percent(chance: float, thresholds: Collection[float] = (), least: float = LEAST_CHANCE) -> str:
     """Never 0% or 100%: neither can be known."""
-    if chance < LEAST_CHANCE:
-        return phrase("under {percent}", percent=figure(LEAST_CHANCE, ".1%"))
+    if chance < least:
+        return phrase("under {percent}", percent=numeral(f"{Decimal(str(least)):%}"))
     if chance > MOST_CHANCE:
         return phrase("over {percent}", percent=figure(MOST_CHANCE, ".0%"))
     return numeral(f"{significant(chance, thresholds):%}")

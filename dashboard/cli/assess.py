@@ -235,7 +235,7 @@ def aftershocks(
     if counts:
         return output.show(table, form)
     listed = in_reach(table) if form == o.Format.TABLE else table
-    output.show(listed, form, _AFTERSHOCKS, output.as_on_the_pages(study.assumptions.cordon))
+    output.show(listed, form, _AFTERSHOCKS, reopening.as_printed(study.assumptions.cordon.limit))
 
 
 def report(

@@ -9,12 +9,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from stylobate.core.aftershocks.rule import CordonRule
 from stylobate.core.formats.results import export_table
 from stylobate.core.formats.tables import writer
 from stylobate.core.fragility.limit_states import SHIFT_STATES
 from stylobate.core.language.notes import Note
-from stylobate.core.language.rounding import one_in, rounded_up
 from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.risk.scenario import InspectionRule
 from stylobate.core.storage import write_bytes
@@ -117,15 +115,8 @@ def ordinary(table: pd.DataFrame, form: Format) -> pd.DataFrame:
     return table[~table["limit_state"].isin(SHIFT_STATES)] if form == Format.TABLE else table
 
 
-def as_on_the_pages(rule: RankingRule | InspectionRule | CordonRule) -> dict[str, Callable[[float], str]]:
+def as_on_the_pages(rule: RankingRule | InspectionRule) -> dict[str, Callable[[float], str]]:
     """For :func:`show`: the figures that the rule judges."""
-    if isinstance(rule, CordonRule):
-        return {
-            "p_visit": partial(one_in, limit=rule.limit),
-            "times_usual": words.rounded,
-            **dict.fromkeys(("p_collapse", "p_collapse_low", "p_collapse_high"), words.percent),
-            **dict.fromkeys(("cordon_m", "reopen_after_days"), lambda value: f"{rounded_up(value):,}"),
-        }
     chance = partial(words.percent, rule=rule)
     if isinstance(rule, InspectionRule):
         return {"probability": chance, "probability_shift": chance}

@@ -22,8 +22,8 @@ _LETTERS = str.maketrans(
     "абцдефгхижклмнопщрстувшчызАБЦДЕФГХИЖКЛМНОПЩРСТУВШЧЫЗ",
 )
 _ALLOWED = (
-    "Stylobate PGA PGV UTC km cm Vs CSV Excel GeoPackage GSHHG ShakeMap UTF MB ZIP English Mw SZ-GENERIC ONSHORE "
-    "jan feb mar apr maj jun jul aŭg sep okt nov dec"
+    "Stylobate PGA PGV UTC km cm Vs CSV Excel GeoPackage GSHHG ShakeMap UTF MB ZIP English Mw "
+    "SZ GENERIC ONSHORE jan feb mar apr maj jun jul aŭg sep okt nov dec"
 )
 
 
