@@ -16,4 +16,6 @@ from stylobate.core.structures.column import Column, Drum
 from stylobate.core.study.assumptions import Assumptions
 from stylobate.core.study.study import Study
 from stylobate.core.workspace.workspace import Workspace
+from stylobate.dashboard.assessments import freeze, frozen
+from stylobate.dashboard.differences import changes
 from stylobate.dashboard.writing import write

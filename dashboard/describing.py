@@ -45,6 +45,9 @@ TITLES = FACT_TITLES | {
     "source": phrase("Source"),
     "importance": phrase("Importance"),
     "approximate": phrase("Approximate sizes"),
+    "measured": phrase("Marked as measured"),
+    "survey": phrase("Its drums or its drawing"),
+    "blocks": phrase("Its drums or its drawing"),
     "standing_since": phrase("Standing since"),
     "capital_width_m": phrase("Capital's width, m"),
     "beam_depth_m": phrase("Beams' depth, m"),
@@ -52,6 +55,17 @@ TITLES = FACT_TITLES | {
     "map_vs30": phrase("Vs30 of a site model"),
     "lean_deg": phrase("Lean"),
     "base_loss": phrase("Base lost"),
+}
+_BARE = {
+    "height_m": phrase("Height"),
+    "base_diameter_m": phrase("Base diameter"),
+    "top_diameter_m": phrase("Top diameter"),
+    "capital_height_m": phrase("Capital's height"),
+    "capital_width_m": phrase("Capital's width"),
+    "spacing_m": phrase("Spacing"),
+    "beam_height_m": phrase("Beams' height"),
+    "beam_depth_m": phrase("Beams' depth"),
+    "beam_mass_ratio": phrase("Beams' mass"),
 }
 _WITH_UNITS: dict[str, Callable[[Any], str]] = {
     **dict.fromkeys(("vs30", "map_vs30"), lambda value: arranged("{value:,.0f} m/s", value=value)),
@@ -82,6 +96,7 @@ HOW = {
 }
 """How anyone on site can tell each."""
 BASES = {
+    "measured": term("a fact's basis", "Measured"),
     "sourced": term("a fact's basis", "Sourced"),
     "model-labelled": term("a fact's basis", "Model-labelled"),
     "assumed": term("a fact's basis", "Assumed"),
@@ -105,6 +120,11 @@ def fact(field: str, value: str) -> str:
     if field == "layout":
         return LAYOUTS.get(value, value)
     return numeral(value) if re.fullmatch(r"-?[\d.]+", value) else value
+
+
+def in_a_list(field: str) -> str:
+    """Its title, without a unit."""
+    return continued(_BARE.get(field, TITLES[field]))
 
 
 def ground(asset: Asset) -> str:
@@ -173,7 +193,7 @@ def ground_title(name: str | None) -> str:
     return _GROUNDS.get(name) or phrase("Eurocode 8, {kind}", kind=name)
 
 
-def _shown(field: str, value: Any) -> str:
+def shown(field: str, value: Any) -> str:
     if value in (None, ""):
         return phrase("not known")
     if field in _WITH_UNITS:
@@ -184,8 +204,8 @@ def _shown(field: str, value: Any) -> str:
 def change(field: str, old: Any, new: Any) -> str:
     """An entry of the log, or one that a table would make."""
     if field in ("survey", "blocks"):
-        return phrase("Its drums or its drawing")
-    before, after = (_shown(field, value) for value in (old, new))
+        return TITLES[field]
+    before, after = (shown(field, value) for value in (old, new))
     return phrase("{title}: from {before} to {after}", title=TITLES[field], before=before, after=after)
 
 
@@ -194,7 +214,7 @@ def measured(finding: Any) -> str:
     values = ((name, getattr(finding, name)) for name in ANSWERED)
     return joined(
         (
-            joined([continued(TITLES[name]), _shown(name, value)], ": ")
+            joined([continued(TITLES[name]), shown(name, value)], ": ")
             for name, value in values
             if pd.notna(value)
         ),

@@ -103,7 +103,7 @@ def _monument(result: Aftershocks, row: Any) -> Monument:
         day = day_of(result.outlook, row.reopen_after_days)
         cordon = phrase("Cordon of {metres} m until {day}.", metres=metres, day=day)
     else:
-        cordon = phrase("Keep {metres} m away until it has been seen.", metres=metres)
+        cordon = phrase("Keep {metres} m away while it is closed.", metres=metres)
     found = portfolio.found[row.asset_id].words if row.found else ""
     return Monument(
         portfolio.index(row.asset_id),

@@ -36,6 +36,7 @@ HEADERS = {
     "lone_columns": term("a header of the template", "Lone columns"),
     "local_name": term("a header of the template", "Local name"),
     "site": term("a header of the template", "Archaeological site"),
+    "measured": term("a header of the template", "Measured values"),
 }
 """In English the template has the columns' own names."""
 

@@ -23,7 +23,7 @@ from stylobate.core.threads import on_all_cores
 MOST_ABOVE_MAIN = 1.0
 """The largest aftershock's magnitude over the main shock's."""
 
-_LARGEST = 9.5
+_SMALLEST, _LARGEST = 3.0, 9.5
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _STEP = 0.2
 _LOG_PGV = np.arange(-1.0, 7.7, _STEP, dtype=np.float32)
@@ -35,14 +35,15 @@ def falling_state(fragility: Fragility) -> str:
     return "collapse" if "collapse" in fragility.curves else "near_collapse"
 
 
-def earthquake_at(origin: Origin, magnitude: float) -> Earthquake:
-    """An aftershock at its place, with its depth and mechanism."""
+def earthquake_at(origin: Origin, magnitude: float | None = None) -> Earthquake:
+    """At its place, with its depth and mechanism; by default with its magnitude too."""
+    magnitude = magnitude or min(max(origin.magnitude, _SMALLEST), _LARGEST)
     lon, depth = (origin.lon + 180) % 360 - 180, min(max(origin.depth, 0), 300)
     return Earthquake(magnitude=magnitude, lon=lon, lat=origin.lat, depth=depth, rake=origin.rake)
 
 
 def model_of(origin: Origin, gmm: str) -> Branch:
-    return model_for(earthquake_at(origin, LEAST_MAGNITUDE), gmm)
+    return model_for(earthquake_at(origin), gmm)
 
 
 def reaches(origin: Origin, portfolio: Portfolio) -> Array:

@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +33,7 @@ LONGEST = 10 * YEAR
 """Past this, no day is given for lifting a cordon."""
 
 _COUNTED = (5.0, 6.0, 7.0)
+_sum = partial(np.sum, axis=0)
 
 
 class Usual(NamedTuple):
@@ -46,9 +47,10 @@ class Usual(NamedTuple):
 class Outlook:
     """The days after ``main``, which was at ``time`` unless it is a what-if.
 
-    ``falling`` has, for each of the ``sequences``, the chance that one aftershock fells each monument: as it
-    is, and with the damage that it has with the chance ``unseen``. ``awaits`` is why each must stay closed.
-    The ``listed`` are those that still stand, and ``reached`` those within reach of the main shock.
+    Each of the ``readings`` has the places of those ``sequences`` that add up, and the worst of them counts.
+    ``falling`` has, for each sequence, the chance that one aftershock fells each monument: as it is, and with
+    the damage that it has with the chance ``unseen``. ``awaits`` is why each must stay closed. The ``listed``
+    are those that still stand, and ``reached`` those that some earthquake concerns.
     """
 
     portfolio: Portfolio
@@ -56,6 +58,7 @@ class Outlook:
     main: Shock
     time: datetime.datetime | None
     sequences: tuple[Sequence, ...]
+    readings: tuple[list[int], ...]
     falling: Array
     unseen: Array
     awaits: Array
@@ -69,22 +72,26 @@ class Outlook:
         """0 for a what-if."""
         return max((time - self.time) / datetime.timedelta(days=1), 0.0) if self.time else 0.0
 
-    def _numbers(self, start: ArrayLike, days: float, at: Array | slice) -> list[Array]:
-        """For each sequence, the falls that a productivity of 1 would bring: shape (2, monuments)."""
+    def _numbers(self, start: ArrayLike, days: float, at: Array | slice) -> Array:
+        """The falls that a productivity of 1 would bring: shape (sequences, 2, monuments)."""
         pairs = zip(self.sequences, self.falling, strict=True)
-        return [each.number(start, np.add(start, days)) * own[:, at] for each, own in pairs]
+        return np.array([each.number(start, np.add(start, days)) * own[:, at] for each, own in pairs])
+
+    def _worst(self, by_sequence: Array, joint: Callable[[Array], Array]) -> Array:
+        return np.asarray(np.max([joint(by_sequence[each]) for each in self.readings], axis=0))
 
     def _mixed(self, both: Array, at: Array | slice) -> Array:
-        as_it_is, damaged = np.broadcast_to(both, (2, len(self.unseen[at])))
-        return np.asarray(as_it_is + self.unseen[at] * (damaged - as_it_is))
+        return np.asarray(both[0] + self.unseen[at] * (both[1] - both[0]))
 
     def chance(self, start: ArrayLike, days: float, at: Array | slice = slice(None)) -> Array:
         """Of falling within so many days, for the monuments at those positions. Each may have its start."""
-        return self._mixed(any_of(map(Sequence.chance, self.sequences, self._numbers(start, days, at))), at)
+        chances = np.array(list(map(Sequence.chance, self.sequences, self._numbers(start, days, at))))
+        return self._mixed(self._worst(chances, any_of), at)
 
     def _falls(self, start: float, days: float, productivities: ArrayLike) -> Array:
-        numbers = np.reshape(self._numbers(start, days, slice(None)), self.falling.shape)
-        return np.tensordot(np.asarray(productivities), numbers, 1)
+        return self._worst(
+            np.reshape(productivities, (-1, 1, 1)) * self._numbers(start, days, slice(None)), _sum
+        )
 
     def visit_chance(self, start: ArrayLike, at: Array | slice = slice(None)) -> Array:
         """Of being struck, for one person who is inside the cordon for the hour from then."""
@@ -98,7 +105,7 @@ class Outlook:
     def reopening(self) -> Array:
         """The day from which each one's visit is under the limit for good. Infinite if that never comes."""
         limit, since = self.rule.limit, np.full(len(self.portfolio), np.nan)
-        for day in (max(each.shock.day, 0) for each in self.sequences):
+        for day in sorted({max(each.shock.day, 0) for each in self.sequences}):
             since[self.visit_chance(day) > limit] = day
         at, found = np.flatnonzero(since >= 0), np.zeros(len(since))
         early, late = np.zeros(len(at)), np.full(len(at), LONGEST)
@@ -112,19 +119,18 @@ class Outlook:
 
     def counts(self, after: float, days: float) -> pd.DataFrame:
         """Of the aftershocks round the main shock, of at least each magnitude."""
-        near = [
-            each for each in self.sequences if each.shock.is_near(self.main) or self.main.is_near(each.shock)
-        ]
-        rows = []
+        main, every, rows = self.main, self.sequences, []
+        is_near = np.array([each.shock.is_near(main) or main.is_near(each.shock) for each in every])
         for magnitude in _COUNTED:
-            numbers = [each.number(after, after + days, magnitude) for each in near]
-            expected = np.dot(numbers, [each.mean_productivity for each in near])
-            rows.append((magnitude, float(expected), float(any_of(map(Sequence.chance, near, numbers)))))
+            numbers = is_near * [each.number(after, after + days, magnitude) for each in every]
+            expected = self._worst(numbers * [each.mean_productivity for each in every], _sum)
+            chance = self._worst(np.array(list(map(Sequence.chance, every, numbers))), any_of)
+            rows.append((magnitude, float(expected), float(chance)))
         return pd.DataFrame(rows, columns=["magnitude", "expected", "probability"])
 
     def _table(self, after: float, days: float) -> pd.DataFrame:
         portfolio, chance, everywhere = self.portfolio, self.chance(after, days), slice(None)
-        ends = np.reshape([each.productivity_range for each in self.sequences], (-1, 2)).T
+        ends = np.transpose([each.productivity_range for each in self.sequences])
         low, high = (self._mixed(-np.expm1(-self._falls(after, days, end)), everywhere) for end in ends)
         means = [each.mean_productivity for each in self.sequences]
         usual = -np.expm1(-self.usual().rates * days / YEAR)

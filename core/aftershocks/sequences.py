@@ -1,7 +1,7 @@
 """How many aftershocks come, and when (Reasenberg and Jones 1989; Page et al. 2016). Times are in days."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,7 @@ _C_DAYS, _SIGMA0 = 0.018, 0.49
 _PRODUCTIVITIES = np.linspace(-4.5, -0.5, 81)
 _NEARLY_AS_LARGE, _LASTS_DAYS = 0.5, 90.0
 _SAME_DAYS = 1 / 1440
+_LATEST_LESSER, _ALWAYS_WITHIN = 8, 1.0
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,10 @@ class Shock:
     def origin(self) -> Origin:
         """The largest."""
         return max(self.origins, key=lambda each: each.magnitude)
+
+    def as_reported(self, number: int) -> "Shock":
+        """By one of its reports."""
+        return replace(self, origins=(self.origins[number % len(self.origins)],))
 
     def is_near(self, other: "Shock") -> bool:
         """Whether the other lies among this one's aftershocks."""
@@ -49,13 +54,42 @@ class Shock:
         return (is_lesser and self.is_near(other)) or self.is_same_as(other)
 
 
-def starters(shocks: Iterable[Shock]) -> list[Shock]:
-    """Those that start a sequence, in order of time."""
+def _starters(shocks: Iterable[Shock]) -> list[Shock]:
     found: list[Shock] = []
     for shock in sorted(shocks, key=lambda each: (-each.origin.magnitude, each.day)):
         if not any(each.has_as_its_own(shock) for each in found):
             found.append(shock)
-    return sorted(found, key=lambda each: each.day)
+    return found
+
+
+def _worth_following(lesser: list[Shock], parents: list[Shock]) -> list[Shock]:
+    """Of those that could do harm themselves, the latest few and any that is large beside its parent."""
+    harmful = sorted((s for s in lesser if s.origin.magnitude >= LEAST_MAGNITUDE), key=lambda s: -s.day)
+    return [
+        shock
+        for place, shock in enumerate(harmful)
+        if place < _LATEST_LESSER
+        or any(
+            each.origin.magnitude - shock.origin.magnitude <= _ALWAYS_WITHIN and each.has_as_its_own(shock)
+            for each in parents
+        )
+    ]
+
+
+def readings(shocks: list[Shock]) -> list[tuple[Shock, ...]]:
+    """The sets of shocks that may be taken to start the sequences. A monument has the worst of them.
+
+    In the first, a lesser shock belongs to its parent's sequence. That may have all but died away, so the
+    next leaves the parents out. And where agencies differ, there is a set for each report.
+    """
+    found, left = [], shocks
+    while left:
+        found.append(own := _starters(left))
+        lesser = _worth_following([each for each in left if each not in own], own)
+        alone = [each for each in own if not any(map(each.has_as_its_own, lesser))]
+        left = [*alone, *lesser] if lesser else []
+    reports = range(max(len(each.origins) for own in found for each in own))
+    return list(dict.fromkeys(tuple(each.as_reported(n) for each in own) for own in found for n in reports))
 
 
 @dataclass(frozen=True, eq=False)

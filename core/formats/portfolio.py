@@ -5,7 +5,7 @@ import json
 import math
 import re
 import tomllib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
@@ -20,7 +20,7 @@ from stylobate.core.formats import gis
 from stylobate.core.formats.files import Location
 from stylobate.core.formats.recognition.kinds import TABLES, Kind
 from stylobate.core.formats.recognition.recogniser import require
-from stylobate.core.formats.tables.cells import is_blank
+from stylobate.core.formats.tables.cells import FLAGS, is_blank
 from stylobate.core.formats.tables.delimited import Grid
 from stylobate.core.formats.tables.fields import (
     ANGLE,
@@ -39,7 +39,7 @@ from stylobate.core.geography import distance_km, in_classical_world
 from stylobate.core.language.notes import Note, about, monuments, question
 from stylobate.core.language.phrases import phrase, term
 from stylobate.core.storage import read_stamped
-from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.asset import MEASURABLE, Asset, Portfolio
 from stylobate.core.structures.condition import MOST_BASE_LOSS
 from stylobate.core.structures.ground import GROUNDS
 
@@ -77,6 +77,7 @@ _UNSPELT = (
     Field("local_name", "text"),
     replace(VS30, name="map_vs30"),
     Field("site", "text"),
+    Field("measured", "text"),
 )
 BY_NAME = {each.name: replace(each, spellings=_SPELLINGS.get(each.name, each.spellings)) for each in _UNSPELT}
 FIELDS = tuple(BY_NAME.values())
@@ -106,6 +107,7 @@ LAYOUT_WORDS = _meanings(
         "peristyle": "περίσταση περιστύλιο peristasis peristil peristasi peristilio",
     }
 )
+_ALL_OR_NONE = _meanings({"all": "all όλα tutti tutto tutte tümü hepsi", "": "none κανένα nessuno hiçbiri"})
 _GROUND_FILLERS = re.compile(
     r"\b(ground|soil|class|type|ec8|eurocode 8|έδαφος|κατηγορία"
     r"|zemin|sınıfı?|terreno|suolo|categoria|classe|tipo)\b",
@@ -241,6 +243,20 @@ def _ground(cell: str) -> str | None:
     return GROUND_WORDS[word] or None
 
 
+def _measured(cell: str, given: Collection[str]) -> str | None:
+    """From yes, no, or a list of headers. None if any of it is not understood."""
+    whole = FLAGS.get(word := fold(cell.removesuffix(".0")), _ALL_OR_NONE.get(word))
+    if whole is not None:
+        return ", ".join(name for name in MEASURABLE if whole and name in given)
+    names = []
+    for part in filter(str.strip, re.split("[,;|·+]", cell)):
+        headers = [part] if recognised([part], FIELDS) else part.split()
+        names += [next(iter(recognised([each], FIELDS)), None) for each in headers]
+    return (
+        None if None in names else ", ".join(name for name in MEASURABLE if name in names and name in given)
+    )
+
+
 def _asset(cells: dict[str, Any]) -> Asset:
     if "survey" in cells:
         cells["survey"] = read_stamped(cells["survey"], "survey", "survey", SURVEY_VERSION).get("column")
@@ -250,6 +266,8 @@ def _asset(cells: dict[str, Any]) -> Asset:
         del cells["site"]
     if "ground" in cells:
         cells["ground"] = _ground(cells["ground"])
+    if "measured" in cells:
+        cells["measured"] = _measured(cells["measured"], cells)
     asset = Asset(**{"name": cells["id"], **cells})
     if asset.base_diameter_m >= _STOUTEST * asset.height_m:
         raise InputError(
@@ -268,10 +286,11 @@ def inspect_portfolio(
     path, columns = Path(location), {header.strip(): name for header, name in columns.items()}
     table = _table(path, crs, encoding, columns)
     table.require_distinct("id")
-    assets = []
+    assets, unread = [], []
     for line, cells in table.sound_rows():
         try:
-            assets.append(_asset(cells))
+            assets.append(asset := _asset(cells))
+            unread += [asset.id] if "measured" in cells and asset.measured is None else []
         except InputError as error:
             table.complain(line, error.message)
     unused, table.ignored = tuple(table.ignored), [each for each in table.ignored if each not in columns]
@@ -284,7 +303,14 @@ def inspect_portfolio(
                 "longitude and latitude seem swapped; if not, state the coordinate system EPSG:4326"
             )
             table.complain(table.lines[index], swapped)
-    notes = (*table.checked().notes, *(about(path.name, each) for each in questions(portfolio)))
+    unmarked = question(
+        "measured",
+        "Which values were measured at {monuments}? That cell should be yes, no, or a list of headers, so "
+        "none is taken as measured.",
+        monuments=monuments(unread),
+    )
+    asked = (*questions(portfolio), *([unmarked] if unread else []))
+    notes = (*table.checked().notes, *(about(path.name, each) for each in asked))
     return PortfolioReading(replace(portfolio, notes=notes), tuple(table.understood), unused)
 
 

@@ -14,6 +14,7 @@ from stylobate.core.risk.assets import suited
 from stylobate.core.risk.draws import Draws
 from stylobate.core.risk.long_term import LongTermRisk, joined_rates
 from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.workspace.atlas import atlas_hazard
 from stylobate.core.workspace.models import instant
 from stylobate.core.workspace.portfolios import INSTANT_MODELS
 
@@ -43,20 +44,24 @@ def _fragilities(variants: Portfolio, in_use: Sequence[Fragility]) -> list[Fragi
     return found
 
 
-def reassessed(risk: LongTermRisk, positions: Array, variants: Sequence[Asset], state: str) -> pd.DataFrame:
+def reassessed(
+    risk: LongTermRisk, positions: Array, variants: Sequence[Asset], state: str, on_own_ground: bool = False
+) -> pd.DataFrame:
     """Each variant's ``maf`` and ``model``, and the ``error`` of the logarithm of that rate.
 
-    It takes the hazard of the covered asset at its position.
+    It takes the hazard of the covered asset at its position; or, ``on_own_ground``, the atlas's for itself.
     """
     parts = []
     for start in range(0, len(variants), limits.ASSETS):
         part = slice(start, start + limits.ASSETS)
         renamed = (each.model_copy(update={"id": str(number)}) for number, each in enumerate(variants[part]))
         portfolio, own = Portfolio("variants", tuple(renamed)), positions[part]
-        match = SiteMatch(risk.match.index[own], risk.match.distance_km[own], ())
+        hazard, match = risk.hazard, SiteMatch(risk.match.index[own], risk.match.distance_km[own], ())
+        if on_own_ground:
+            match = (hazard := atlas_hazard(portfolio)).match(portfolio, 0)
         fragilities = _fragilities(portfolio, [risk.fragilities[each] for each in own.tolist()])
         suitable = suited(portfolio, fragilities, "PGV" in risk.hazard.measures)
-        found = joined_rates(portfolio, suitable, risk.hazard, match, state)
+        found = joined_rates(portfolio, suitable, hazard, match, state)
         parts.append(found.table[["maf", "model"]].assign(error=model_error(found.draws)))
     return pd.concat(parts, ignore_index=True)
 

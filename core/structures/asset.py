@@ -47,6 +47,11 @@ SIZES = ("height_m", "base_diameter_m", "top_diameter_m", "drums", "capital_heig
 STONES = ("survey", "blocks", *SIZES)
 """The fields that a survey or a drawing sets."""
 
+MEASURABLE = (
+    "lon", "lat", *SIZES, "columns", "lone_columns", "layout", "spacing_m", "beam_height_m", "beam_depth_m",
+    "beam_mass_ratio", "ground", "vs30", "lean_deg", "base_loss",
+)  # fmt: skip
+
 _KEPT_WITH_A_MESH = (
     "id", "name", "local_name", "lon", "lat", "vs30", "ground", "map_vs30", "importance", "source",
     "standing_since", "lean_deg", "base_loss", "lone_columns", "site",
@@ -63,7 +68,8 @@ class Asset(Model):
 
     ``lean_deg`` and ``base_loss`` are those of its worst column, and all its columns are taken to be as bad.
     ``map_vs30`` is what a site model gives its place. None is unknown, which is not 0.
-    ``site`` is the archaeological site, by which visits are grouped.
+    ``site`` is the archaeological site, by which visits are grouped. ``measured`` names the fields whose
+    values were measured, with commas between.
     """
 
     id: str = Field(min_length=1, max_length=200)
@@ -96,6 +102,15 @@ class Asset(Model):
     local_name: str = Field(default="", max_length=500)
     map_vs30: float | None = Field(default=None, ge=50, le=4000)
     site: str = Field(default="", max_length=500)
+    measured: str | None = None
+
+    @field_validator("measured")
+    @classmethod
+    def _measurable(cls, text: str | None) -> str | None:
+        names = set((text or "").replace(",", " ").split())
+        if others := names - set(MEASURABLE):
+            raise ValueError(f"{some_of(sorted(others))} is not one of {', '.join(MEASURABLE)}")
+        return text and ", ".join(name for name in MEASURABLE if name in names)
 
     @field_validator("id", "name", "local_name", "source", "site")
     @classmethod
@@ -177,6 +192,10 @@ class Asset(Model):
     def site_title(self) -> str:
         """A bundled monument's site is said in each language."""
         return Words(Name(self.site, "", "")) if self.name in translated_names() else self.site
+
+    @property
+    def measured_fields(self) -> list[str]:
+        return self.measured.split(", ") if self.measured else []
 
     @property
     def known_ground(self) -> GroundBelief | None:

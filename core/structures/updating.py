@@ -57,6 +57,14 @@ def agreeing(before: Asset, after: Asset) -> Asset:
     return after.replace(**changes) if before.survey or "base_loss" in changes else after
 
 
+def marked_as(asset: Asset, claim: Asset) -> Asset:
+    """Those of its values are measured that are so in the ``claim``, and are the same there."""
+    if claim.measured is None:
+        return asset
+    same = ", ".join(name for name in claim.measured_fields if getattr(asset, name) == getattr(claim, name))
+    return asset if same == (asset.measured or "") else asset.replace(measured=same)
+
+
 def with_row(saved: Asset, row: Asset, is_old_news: Callable[[str, Any], bool]) -> tuple[Asset, list[Change]]:
     """The monument with what the row says, and the changes that were not made.
 
@@ -67,6 +75,7 @@ def with_row(saved: Asset, row: Asset, is_old_news: Callable[[str, Any], bool]) 
         for name, value in row
         if name in row.model_fields_set and value not in (None, "", getattr(saved, name))
     }
+    said.pop("measured", None)
     if row.name == row.id:
         said.pop("name", None)
     taken = {name: value for name, value in said.items() if not is_old_news(name, value)}
@@ -89,6 +98,6 @@ def with_row(saved: Asset, row: Asset, is_old_news: Callable[[str, Any], bool]) 
                 error=error,
             )
         ) from None
-    return updated, [
+    return marked_as(updated, saved if row.measured is None else row), [
         Change(saved.id, name, getattr(saved, name), said[name]) for name in said if name not in taken
     ]

@@ -6,20 +6,29 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from stylobate.core.aftershocks import sequences
-from stylobate.core.aftershocks.falling import MOST_ABOVE_MAIN, chances_of_falling, model_of, reaches
+from stylobate.core.aftershocks.falling import (
+    MOST_ABOVE_MAIN,
+    chances_of_falling,
+    earthquake_at,
+    model_of,
+    reaches,
+)
 from stylobate.core.aftershocks.outlook import ENGINEER, HOUR, VISIT, Outlook, Usual
 from stylobate.core.aftershocks.regimes import regime_of
-from stylobate.core.aftershocks.sequences import LEAST_MAGNITUDE, Shock, any_of, starters
+from stylobate.core.aftershocks.sequences import LEAST_MAGNITUDE, Shock, any_of, readings
 from stylobate.core.defaults import OWED_DAYS
 from stylobate.core.errors import InputError
 from stylobate.core.fragility.fragility import Fragility
+from stylobate.core.hazard.origin import Origin
+from stylobate.core.hazard.what_if import what_if
 from stylobate.core.language.notes import Note, caution, monuments, remark
 from stylobate.core.language.phrases import SEMICOLON, Some, Words, arranged, joined, phrase
 from stylobate.core.quantities import Array
 from stylobate.core.risk.assets import cautions
-from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
+from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk, scenario_probabilities
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import FALLEN
 from stylobate.core.study.assumptions import Assumptions
@@ -35,9 +44,12 @@ UNSEEN = caution(
     "This estimate sees only a column's lean and lost base. It does not see cracks, walls, slopes or "
     "rockfall. It is advice to the authority, which decides.",
 )
+UNCOUNTED = "uncounted"
+"""The kind of note that says which earthquake's aftershocks are left out."""
+
 _NO_ORIGIN = phrase(
-    "aftershocks follow from a magnitude and an epicentre, and this shaking comes without them. State the "
-    "earthquake too."
+    "aftershocks follow from a magnitude and an epicentre, and this shaking comes without them. Give the "
+    "earthquake by those instead."
 )
 _DAY, _MINUTE = datetime.timedelta(days=1), datetime.timedelta(minutes=1)
 _LOOKED_BACK = 730 * _DAY
@@ -45,15 +57,35 @@ _HARM = "significant_damage"
 
 
 class _Met(NamedTuple):
-    """An earthquake's time, and what it did to the monuments as it met them."""
+    """An earthquake, and what it did to the monuments as it met them."""
 
     time: datetime.datetime | None
+    origins: tuple[Origin, ...]
     risk: ScenarioRisk
 
 
 class _Recorded(NamedTuple):
+    """Its shock has no origin if only its shaking was kept."""
+
     event: Event
     shock: Shock
+
+
+def _checked(main: Shock, time: datetime.datetime | None, now: datetime.datetime) -> Shock:
+    if not main.origins:
+        raise InputError(_NO_ORIGIN)
+    if time and time > now + CLOCKS_DIFFER:
+        raise InputError(phrase("the earthquake's time, {time}, is yet to come.", time=time))
+    return main
+
+
+def _uncounted(title: str) -> Note:
+    return caution(
+        UNCOUNTED,
+        "The aftershocks of {earthquake} are not counted, as it was kept without a magnitude and an "
+        "epicentre. Keep it again with those, before any site near it opens.",
+        earthquake=title,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,64 +103,64 @@ class Forecaster:
     def of_stated(self, risk: ScenarioRisk) -> Outlook:
         """One with a time goes before any record of it. One without is a what-if, and stands alone."""
         time, origins = risk.scenario.time, risk.scenario.origins
-        main = Shock(risk.scenario.title or risk.scenario.label, 0.0, origins)
-        if not origins:
-            raise InputError(_NO_ORIGIN)
-        if time and time > utc_now() + CLOCKS_DIFFER:
-            raise InputError(phrase("the earthquake's time, {time}, is yet to come.", time=time))
-        others = [each for each in self._recorded(time) if not each.shock.is_same_as(main)]
-        return self._outlook(main, _Met(time, risk), others, 0.0)
+        main = _checked(Shock(risk.scenario.title or risk.scenario.label, 0.0, origins), time, utc_now())
+        others = [
+            each for each in self._recorded(time) if not (each.shock.origins and each.shock.is_same_as(main))
+        ]
+        return self._outlook(main, _Met(time, origins, risk), others, 0.0)
 
     def of_recorded(self, event: Event, now: datetime.datetime) -> Outlook:
         """It leaves out the sequences that no longer matter ``now``."""
-        if not (origins := origins_of(self.workspace, event)):
-            raise InputError(_NO_ORIGIN)
-        if event.time > now + CLOCKS_DIFFER:
-            raise InputError(phrase("the earthquake's time, {time}, is yet to come.", time=event.time))
+        main = _checked(Shock(event.title, 0.0, origins_of(self.workspace, event)), event.time, now)
         others = [each for each in self._recorded(event.time) if each.event.id != event.id]
-        met = _Met(event.time, self.order_of(event))
-        return self._outlook(Shock(event.title, 0.0, origins), met, others, (now - event.time) / _DAY)
+        met = _Met(event.time, main.origins, self.order_of(event))
+        return self._outlook(main, met, others, (now - event.time) / _DAY)
 
     def _recorded(self, time: datetime.datetime | None) -> Iterable[_Recorded]:
         if not (time and self.log):
             return
         for event in recent_events(self.workspace, self.portfolio.name, time - _LOOKED_BACK):
-            if not event.withdrawn and (origins := origins_of(self.workspace, event)):
-                yield _Recorded(event, Shock(event.title, (event.time - time) / _DAY, origins))
+            if not event.withdrawn:
+                shock = Shock(event.title, (event.time - time) / _DAY, origins_of(self.workspace, event))
+                yield _Recorded(event, shock)
 
     def _sequence(self, shock: Shock) -> sequences.Sequence:
         return sequences.Sequence(shock, regime_of(shock.origin, self.assumptions.cordon.regime))
 
     def _matters(self, shock: Shock, day: float) -> bool:
         """Not if a visit would be under the limit even were each of its aftershocks to fell the column."""
-        if shock.origin.magnitude + MOST_ABOVE_MAIN <= LEAST_MAGNITUDE:
+        if not shock.origins or shock.origin.magnitude + MOST_ABOVE_MAIN <= LEAST_MAGNITUDE:
             return False
         sequence, rule, start = self._sequence(shock), self.assumptions.cordon, max(day, shock.day)
         hourly = sequence.number(start, start + HOUR) * sequence.mean_productivity
         return bool(rule.struck * hourly > rule.limit)
 
-    def _falling(self, shock: Shock) -> Array:
-        """Where reports differ, the largest magnitude counts, at whichever place is worse for a monument."""
-        size, assumed = shock.origin.magnitude, self.assumptions
-        each = (
-            chances_of_falling(
-                origin, self.portfolio, self.fragilities, assumed.gmm, assumed.cordon.unseen_lean
+    def _harm(self, met: _Met) -> pd.DataFrame:
+        """A row for each monument. Where the shaking does not cover one, its origin's model stands in."""
+
+        def rows_of(risk: ScenarioRisk) -> pd.DataFrame:
+            rows = risk.table[risk.table["limit_state"] == _HARM]
+            return rows.set_index("asset_id")[["probability", "priority"]]
+
+        rows, assumed = rows_of(met.risk), self.assumptions
+        if met.origins and (uncovered := rows["probability"].isna()).any():
+            shaking = what_if(self.portfolio, earthquake_at(met.origins[0]), assumed.gmm)
+            modelled = rows_of(
+                scenario_probabilities(self.portfolio, self.fragilities, shaking, met.risk.rule)
             )
-            for origin in dict.fromkeys(origin.replace(magnitude=size) for origin in shock.origins)
-        )
-        return np.max(list(each), axis=0)
+            rows = rows.mask(uncovered, modelled, axis=0)
+        return rows.reindex(self.portfolio.ids).fillna({"probability": 0.0})
 
     def _unseen(self, earthquakes: Iterable[_Met]) -> tuple[Array, Array]:
         """Each one's chance of damage that is not measured, and what it awaits if it must stay closed."""
         portfolio, visited = self.portfolio, last_visits(self.workspace, self.log) if self.log else {}
         visits = [visited.get(portfolio.key_of(each)) for each in portfolio.ids]
         chances, is_urgent = [], np.zeros(len(portfolio), bool)
-        for time, risk in earthquakes:
-            rows = risk.table[risk.table["limit_state"] == _HARM].set_index("asset_id")
+        for met in earthquakes:
+            time, rows = met.time, self._harm(met)
             is_unseen = np.array([not (time and each and each.after >= time - _MINUTE) for each in visits])
-            harm = rows["probability"].fillna(1.0).reindex(portfolio.ids, fill_value=0.0)
-            chances.append(harm.to_numpy() * is_unseen)
-            is_urgent |= is_unseen & rows["priority"].reindex(portfolio.ids).isin(PRIORITIES[:2]).to_numpy()
+            chances.append(rows["probability"].to_numpy() * is_unseen)
+            is_urgent |= is_unseen & rows["priority"].isin(PRIORITIES[:2]).to_numpy()
         unseen = any_of(chances)
         for asset_id, found in portfolio.found.items():
             if not (self.log and self.log.has_lean_since(portfolio.key_of(asset_id), found.time)):
@@ -136,9 +168,10 @@ class Forecaster:
         return unseen, np.select([portfolio.outcomes != "", is_urgent], [ENGINEER, VISIT], "")
 
     def _basis(self, counted: Sequence[sequences.Sequence], main: Shock, met: _Met) -> str:
-        each = (
+        ordered = sorted(counted, key=lambda own: (not own.shock.is_near(main), -own.shock.origin.magnitude))
+        each = dict.fromkeys(
             arranged("{earthquake} ({regime})", earthquake=own.shock.title, regime=own.regime.words)
-            for own in sorted(counted, key=lambda own: -own.shock.origin.magnitude)
+            for own in ordered
         )
         return joined(
             [
@@ -156,7 +189,10 @@ class Forecaster:
 
     def _notes(self, met: _Met, listed: Array, reached: Array) -> tuple[Note, ...]:
         ids, is_fallen = np.array(self.portfolio.ids, object), self.portfolio.outcomes == FALLEN
-        notes = [UNSEEN, *(note for note in met.risk.notes if not note.monuments)]
+        notes = [
+            UNSEEN,
+            *(note for note in met.risk.notes if not note.monuments or note.kind == "not_covered"),
+        ]
         if (left := ~listed & reached).any():
             notes.append(
                 remark(
@@ -174,33 +210,37 @@ class Forecaster:
         return (*notes, *cautions(self.portfolio, self.fragilities, listed & reached))
 
     def _outlook(self, main: Shock, met: _Met, others: Sequence[_Recorded], day: float) -> Outlook:
-        portfolio, reached = (
-            self.portfolio,
-            np.any([reaches(o, self.portfolio) for o in main.origins], axis=0),
-        )
-        near = [each for each in others if (reaches(each.shock.origin, portfolio) & reached).any()]
-        counted = starters([main, *(each.shock for each in near if self._matters(each.shock, day))])
-        harmful = (
-            event
-            for event, shock in near
+        portfolio, assumed = self.portfolio, self.assumptions
+        sets = readings([main, *(each.shock for each in others if self._matters(each.shock, day))])
+        counted = list(dict.fromkeys(shock for own in sets for shock in own))
+        days = {each.day for each in counted}
+        harmful = [
+            (event, shock)
+            for event, shock in others
             if event.revisions
-            and (shock in counted or (shock.day >= -OWED_DAYS and any(event.revisions[-1].visits)))
-        )
-        unseen, awaits = self._unseen([met, *(_Met(each.time, self.order_of(each)) for each in harmful)])
+            and (shock.day in days or (shock.day >= -OWED_DAYS and any(event.revisions[-1].visits)))
+        ]
+        earlier = (_Met(event.time, shock.origins, self.order_of(event)) for event, shock in harmful)
+        unseen, awaits = self._unseen([met, *earlier])
+        reached = np.any([reaches(each.origin, portfolio) for each in (main, *counted)], axis=0)
+        reached |= (awaits != "") & bool(met.time)
         listed = (portfolio.outcomes != FALLEN) | [each.has_several_parts for each in portfolio.assets]
-        running = tuple(map(self._sequence, counted))
+        running, inputs = tuple(map(self._sequence, counted)), (self.fragilities, assumed.gmm)
+        lean = assumed.cordon.unseen_lean
+        uncounted = (_uncounted(shock.title) for _, shock in harmful if not shock.origins)
         return Outlook(
             portfolio,
-            self.assumptions.cordon,
+            assumed.cordon,
             main,
             met.time,
             running,
-            np.array([self._falling(each) for each in counted]),
+            tuple([counted.index(each) for each in own] for own in sets),
+            np.array([chances_of_falling(each.origin, portfolio, *inputs, lean) for each in counted]),
             unseen,
             awaits,
             listed,
             reached,
             self.usual,
             self._basis(running, main, met),
-            self._notes(met, listed, reached),
+            (*uncounted, *self._notes(met, listed, reached)),
         )

@@ -94,11 +94,9 @@ def _assembled(
     return tuple(fragility.widened(dispersion) for fragility in fragilities)
 
 
-def fragilities_of(
-    portfolio: Portfolio, saved: Saved, model: str, instant_model: str, dispersion: float
-) -> tuple[Fragility, ...]:
-    """One for each monument. While nothing changes it is the same tuple, so that what follows can be kept."""
-    own: dict[str, Adoption | Fragility] = {}
+def own_fits(portfolio: Portfolio, saved: Saved, model: str) -> dict[str, Adoption | Fragility]:
+    """By id, for the monuments that do not take the instant model."""
+    own = dict(saved.fits)
     if model == "adopted":
         own.update(saved.adoptions)
     elif model not in INSTANT_MODELS:
@@ -106,8 +104,14 @@ def fragilities_of(
         for key in sorted({item.asset for item, _ in finished} & portfolio.positions.keys()):
             if latest := _latest(finished, portfolio.asset(key), model):
                 own[key] = latest.fragility
-    present = tuple((key, each) for key, each in own.items() if key in portfolio.positions)
-    return _assembled(portfolio, instant_model, present, dispersion)
+    return {key: each for key, each in own.items() if key in portfolio.positions}
+
+
+def fragilities_of(
+    portfolio: Portfolio, saved: Saved, model: str, instant_model: str, dispersion: float
+) -> tuple[Fragility, ...]:
+    """One for each monument. While nothing changes it is the same tuple, so that what follows can be kept."""
+    return _assembled(portfolio, instant_model, tuple(own_fits(portfolio, saved, model).items()), dispersion)
 
 
 def as_tried(

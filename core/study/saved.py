@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from stylobate.core.campaigns.campaign import Campaign
 from stylobate.core.formats.costs import Costs
+from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import Found
 from stylobate.core.workspace.adoption import Adoption
@@ -23,7 +24,8 @@ Findings = tuple[tuple[str, Found], ...]
 class Saved:
     """``campaigns`` are oldest first. ``found`` is by key, and as it was at any ``time``.
 
-    A portfolio that is not stored has nothing.
+    ``fits`` are those of a frozen assessment, by id, in place of the adoptions and the campaigns. A portfolio
+    that is not stored has nothing.
     """
 
     choices: Choices = field(default_factory=Choices)
@@ -34,6 +36,7 @@ class Saved:
     costs: Costs = field(default_factory=Costs)
     budget: float | None = None
     time: datetime.datetime | None = None
+    fits: Mapping[str, Adoption | Fragility] = field(default_factory=dict)
 
     @classmethod
     def of(cls, workspace: Workspace, portfolio: Portfolio) -> "Saved":

@@ -39,6 +39,7 @@ if TYPE_CHECKING:  # A ranking need not wait for these to be imported.
     from stylobate.core.aftershocks.outlook import Aftershocks, Outlook, Usual
     from stylobate.core.planning.action_plan import ActionPlan, Actions
     from stylobate.core.study.aftermath import Forecaster
+    from stylobate.core.study.explanation import Explanation
     from stylobate.core.study.shaking import Source
     from stylobate.core.workspace.earthquakes import Event
 
@@ -184,6 +185,10 @@ class Study:
         """The same study of these monuments: some of its own, or as they might be."""
         return self._but(recorded=self.memory(_holding, self.recorded, assets))
 
+    def knowing(self, saved: Saved) -> "Study":
+        """The same study, with this in place of what its workspace held."""
+        return self._but(saved=saved)
+
     def at(self, time: datetime.datetime | None) -> "Study":
         """The same study of the monuments as they then were: without the leans, losses, surveys and findings
         since. Other corrections hold for all time.
@@ -242,11 +247,12 @@ class Study:
         )
         return risk
 
+    def ranked_rates(self) -> LongTermRisk:
+        """As :meth:`rates`, but quicker, as it leaves out the states of shifted drums."""
+        return self._risk(self.fragilities, False)
+
     def _ranked(self) -> Ranking:
-        """It need not wait for the states of shifted drums."""
-        ranking: Ranking = self.memory(
-            _ranking, self._risk(self.fragilities, False), self.assumptions.ranking
-        )
+        ranking: Ranking = self.memory(_ranking, self.ranked_rates(), self.assumptions.ranking)
         return ranking
 
     def rates(self, fragilities: Sequence[Fragility] | None = None) -> LongTermRisk:
@@ -258,6 +264,14 @@ class Study:
         """The monuments in order of long-term risk, each with its range and its verdict."""
         ranking = self._ranked()
         return replace(ranking, table=ranking.table.copy())
+
+    def explain(self, asset: str, state: str | None = None) -> "Explanation":
+        """The sum behind one monument's rate, its inputs, and what its verdict hangs on."""
+        from stylobate.core.study.explanation import explanation_of
+
+        alone, state = self.of(self.recorded.asset(asset)).rates(), state or self.assumptions.ranking.state
+        explanation: Explanation = self.memory(explanation_of, alone, self._ranked(), state)
+        return replace(explanation, table=explanation.table.copy())
 
     def plan(self, costs: Costs | None = None, budget: float | None = None) -> "ActionPlan":
         """Works and enquiries, and what a budget buys. By default, with the saved costs and budget."""
@@ -336,8 +350,7 @@ class Study:
         from stylobate.core.aftershocks.outlook import Usual
 
         has_no_rates = isinstance(hazard := self.hazard, EventSet) and hazard.years is None
-        study = self.assuming(hazard=None) if has_no_rates else self
-        risk = study._risk(study.fragilities, False)
+        risk = (self.assuming(hazard=None) if has_no_rates else self).ranked_rates()
         rates = risk.of_state("collapse")["maf"].fillna(risk.of_state("near_collapse")["maf"])
         return Usual(rates.to_numpy(float), risk.hazard.title)
 

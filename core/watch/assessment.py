@@ -102,7 +102,8 @@ class Assessor:
         ids, rule = [each.asset_id for each in visits], self.study.assumptions.cordon
         assets = [self.study.recorded.asset(each) for each in ids]
         try:
-            outlook = self.study.of(*assets).forecaster.of_recorded(visits[0].event, now)
+            event = next((each.event for each in visits if each.event.origins), visits[0].event)
+            outlook = self.study.of(*assets).forecaster.of_recorded(event, now)
             return outlook.danger(outlook.days_until(now), ids)
         except Exception:  # Nothing may hold up a notice.
             return keep_away(rule, assets)

@@ -10,7 +10,7 @@ from contextlib import closing
 from pathlib import Path
 
 from stylobate.core import limits
-from stylobate.core.campaigns.campaign import BATCHES, RUNS, Campaign
+from stylobate.core.campaigns.campaign import RUNS, Campaign
 from stylobate.core.errors import InputError
 from stylobate.core.formats.costs import Costs, check_amount
 from stylobate.core.formats.files import Location, open_zip
@@ -18,18 +18,18 @@ from stylobate.core.formats.saved_fragility import read_fragility
 from stylobate.core.language.phrases import joined, phrase, plural, term
 from stylobate.core.storage import DATABASE, atomically, check_output, read_stamped, scratch_in, stamped
 from stylobate.core.structures.asset import Structure
-from stylobate.core.workspace import bundled, database
+from stylobate.core.workspace import bundled, database, frozen
 from stylobate.core.workspace.copies import BELONGINGS, Graft, Row, Tables, grafting, tables_in
 from stylobate.core.workspace.earthquakes import Event
 from stylobate.core.workspace.findings import Finding
 from stylobate.core.workspace.log import Kind
 from stylobate.core.workspace.migrations import VERSION, migrate
 from stylobate.core.workspace.portfolios import Portfolios
-from stylobate.core.workspace.store import name_is_taken, numbered
+from stylobate.core.workspace.store import numbered
 
 KIND = "workspace"
 _INDEX = "workspace.json"
-_MEMBER = re.compile(r"items/([0-9a-f]{32})/((?:batches/)?\w+\.(?:json|parquet))")
+_MEMBER = re.compile(r"items/([0-9a-f]{32})/((?:batches/|hazard/)?\w+\.(?:json|parquet|pdf))")
 
 
 def _migrated(index: Row) -> Tables:
@@ -56,7 +56,7 @@ def export_workspace(workspace: Portfolios, location: Location) -> None:
             folder = workspace.item_folder(item["id"])
             # A campaign that ends just now swaps its batches for its runs, so those are looked for last.
             for path in itertools.chain(
-                folder.glob(f"{BATCHES}/*"), (p for p in folder.iterdir() if p.name != RUNS), [folder / RUNS]
+                folder.glob("*/*"), (p for p in folder.iterdir() if p.name != RUNS), [folder / RUNS]
             ):
                 if _MEMBER.fullmatch(name := path.relative_to(workspace.folder).as_posix()):
                     try:
@@ -98,12 +98,10 @@ def _merge(graft: Graft) -> list[str]:
     db, tables, notes = graft.db, graft.tables, []
     hazards: dict[str, str] = {}
     for item in (each for each in tables["items"] if not each["portfolio"]):
-        here = db.execute("SELECT name FROM items WHERE id = ?", (item["id"],)).fetchone()
-        free = (n for n in numbered(item["name"]) if not name_is_taken(db, item["kind"], n))
-        name = here[0] if here else next(free)
+        is_here = db.execute("SELECT 1 FROM items WHERE id = ?", (item["id"],)).fetchone()
+        (name,) = db.execute("SELECT name FROM items WHERE id = ?", (graft.add_item(item),)).fetchone()
         hazards |= {} if item["kind"] == "records" else {item["name"]: name}
-        notes += [] if here else _renamed(item["name"], name)
-        graft.add_item({**item, "name": name})
+        notes += [] if is_here else _renamed(item["name"], name)
     saved = {row["name"]: row for row in tables["portfolios"]}
     for name in sorted({row["portfolio"] for table in BELONGINGS for row in tables[table]} - {"", *saved}):
         if name in bundled.NAMES and graft.is_saved(name):
@@ -115,12 +113,14 @@ def _merge(graft: Graft) -> list[str]:
         target = next(n for n in numbered(name) if graft.can_take(name, n))
         notes += [*graft.add_portfolio(row, target), *_renamed(name, target)]
     new = plural("Added {count} portfolio.", "Added {count} portfolios.", graft.portfolios)
+    sealed = sum(item.kind == frozen.KIND for item in graft.added)
     sets = plural(
         "Added {count} set of hazard, records or runs.",
         "Added {count} sets of hazard, records or runs.",
-        len(graft.folders),
+        len(graft.added) - sealed,
     )
-    return [joined([new, sets]), *notes]
+    kept = plural("Added {count} frozen assessment.", "Added {count} frozen assessments.", sealed)
+    return [joined([new, sets, kept if sealed else ""]), *notes]
 
 
 def _unpack(archive: zipfile.ZipFile, tables: Tables, scratch: Path, origin: str) -> None:
@@ -135,6 +135,8 @@ def _unpack(archive: zipfile.ZipFile, tables: Tables, scratch: Path, origin: str
             )
         if item["kind"] == "campaign":
             Campaign.open(scratch / item["id"])
+        if item["kind"] == frozen.KIND:
+            frozen.open_frozen(scratch / item["id"], item["name"]).checked()
 
 
 def import_workspace(

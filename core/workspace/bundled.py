@@ -68,6 +68,16 @@ def facts_of(asset: Asset) -> pd.DataFrame:
     return facts[(facts["id"] == asset.id) & ~facts["field"].isin(changed)].drop(columns="id")
 
 
+def bases_of(asset: Asset) -> dict[str, str] | None:
+    """For a monument of mediterranean, under any id: the basis of each value that it has kept."""
+    by_source = (each for each in portfolio(MEDITERRANEAN).assets if each.source == asset.source)
+    if not (own := _as_bundled(asset) or next(by_source, None)):
+        return None
+    facts = _facts()[_facts()["id"] == own.id]
+    stated = dict(zip(facts["field"], facts["basis"], strict=True))
+    return {name: stated.get(name, "sourced") for name, value in own if value == getattr(asset, name)}
+
+
 @cache
 def _described_before() -> Portfolio:
     return read_portfolio(ROOT / MEDITERRANEAN / "described_before.csv", encoding="utf-8")
@@ -134,7 +144,10 @@ def campaign_folders(assets: Portfolio) -> dict[Path, str]:
 
     Each with its monument's id there. A folder's name starts with the bundled one.
     """
-    same, unasked = {}, {"ground", "lean_deg", "base_loss", "id", "name", "local_name", "site", "importance"}
+    same, unasked = (
+        {},
+        {"ground", "lean_deg", "base_loss", "id", "name", "local_name", "site", "importance", "measured"},
+    )
     for a in portfolio("attica").assets:
         own = assets.ids_by_key.get(a.id, a.id)
         if own in assets.positions and all(v == getattr(a, n) or n in unasked for n, v in assets.asset(own)):

@@ -15,6 +15,7 @@ from stylobate.core.storage import atomically
 from stylobate.core.workspace import bundled
 from stylobate.core.workspace.log import INSERT, Entry, Kind, added
 from stylobate.core.workspace.portfolios import Portfolios, check_free
+from stylobate.core.workspace.store import Item, name_is_taken, numbered
 
 BELONGINGS = ("log", "items", "adoptions", "earthquakes", "costs", "budgets")
 LOCAL = ("told", "watches")
@@ -38,7 +39,7 @@ class Graft:
     db: sqlite3.Connection
     tables: Tables
     files: Path
-    folders: list[Path] = field(default_factory=list)
+    added: list[Item] = field(default_factory=list)
     portfolios: int = 0
 
     def _rows(self, table: str, source: str, target: str) -> list[Row]:
@@ -61,9 +62,12 @@ class Graft:
         return other if is_taken else key
 
     def add_item(self, row: Row) -> str:
-        if self._add("items", {**row, "id": (key := self._own_id("items", row["id"], row["portfolio"]))}):
-            self.folders.append(self.workspace.item_folder(key))
-            with atomically(self.folders[-1]) as scratch:
+        """Returns its id here. It gets a number if its name is taken."""
+        key, names = self._own_id("items", row["id"], row["portfolio"]), numbered(row["name"])
+        name = next(each for each in names if not name_is_taken(self.db, row["kind"], each, row["portfolio"]))
+        if self._add("items", own := {**row, "id": key, "name": name}):
+            self.added.append(item := Item(**own, folder=self.workspace.item_folder(key)))
+            with atomically(item.folder) as scratch:
                 shutil.copytree(self.files / row["id"], scratch, ignore=shutil.ignore_patterns(".*"))
         return key
 
@@ -156,13 +160,13 @@ class Graft:
 @contextmanager
 def grafting(workspace: Portfolios, tables: Tables | None, files: Path) -> Iterator[Graft]:
     """One transaction, by default from the workspace's own tables. If it fails, its folders go too."""
-    folders: list[Path] = []
+    items: list[Item] = []
     try:
         with workspace.writing() as db:
-            yield Graft(workspace, db, tables or tables_in(db), files, folders)
+            yield Graft(workspace, db, tables or tables_in(db), files, items)
     except Exception:
-        for folder in folders:
-            shutil.rmtree(folder, ignore_errors=True)
+        for item in items:
+            shutil.rmtree(item.folder, ignore_errors=True)
         raise
 
 

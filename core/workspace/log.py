@@ -201,6 +201,26 @@ class Log:
         with transaction(self.folder, writing=False) as db:
             return bool(self._select(db, "1", where, after=stamp(after), before=stamp(of_before)).fetchone())
 
+    def routes(self, monument: str, asset: Asset) -> dict[str, str]:
+        """For each value that the asset has had since it was added, the route by which that last came."""
+        values = asset.model_dump(mode="json", exclude_defaults=True)
+        return {
+            name: route
+            for route, facts in self._routed().get(monument, ())
+            for name, value in json.loads(facts).items()
+            if value == values.get(name)
+        }
+
+    @lru_cache(maxsize=2)  # noqa: B019
+    def _routed(self) -> dict[str, list[tuple[str, str]]]:
+        """A table's first word is left out."""
+        where = f"facts != '{{}}' AND (kind != 'added' OR route = 'scan') AND {_STANDS} ORDER BY number"
+        found = defaultdict(list)
+        with transaction(self.folder, writing=False) as db:
+            for key, route, facts in self._select(db, "monument, route, facts", where):
+                found[key].append((route, facts))
+        return found
+
     def has_lean_since(self, monument: str, time: datetime.datetime) -> bool:
         """Whether its lean was measured, or it was surveyed, then or later."""
         measured = "coalesce(json_extract(facts, '$.lean_deg'), json_extract(facts, '$.survey')) IS NOT NULL"

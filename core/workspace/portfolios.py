@@ -10,7 +10,7 @@ from stylobate.core.errors import InputError, some_of
 from stylobate.core.language.phrases import phrase
 from stylobate.core.language.stored import packed
 from stylobate.core.structures.asset import Asset, Portfolio
-from stylobate.core.structures.updating import answered
+from stylobate.core.structures.updating import answered, marked_as
 from stylobate.core.workspace import atlas, bundled
 from stylobate.core.workspace.log import Conflict, Entry, Kind, Log, Route, added, learnt
 from stylobate.core.workspace.store import Store, checked_name, name_is_taken
@@ -177,8 +177,8 @@ class Portfolios(Store):
                 )
             if replacing:
                 saved, changed = merged(now, key, replacing, dict(asset))
-            entries = learnt(key, saved, saved.replace(**changed)) if replacing else [added(asset)]
-            log.append(db, entries, route, by)
+                asset = marked_as(saved.replace(**changed), asset if "measured" in changed else saved)
+            log.append(db, learnt(key, saved, asset) if replacing else [added(asset)], route, by)
 
     def answer(
         self, portfolio: str, asset: Asset, answers: Mapping[str, Any], by: str, key: str = ""

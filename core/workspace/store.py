@@ -25,7 +25,7 @@ class ReadOnlyError(InputError):
 
 @dataclass(frozen=True)
 class Item:
-    """A stored hazard ("events" or "curves"), suite ("records") or "campaign".
+    """A stored hazard ("events" or "curves"), suite ("records"), "campaign" or "frozen" assessment.
 
     A campaign is of the monument with the key ``monument``, whose id is ``asset``, at its ``place`` then.
     """
@@ -129,26 +129,31 @@ class Store:
         item = Item(*row, self.item_folder(row[0]))
         try:
             with self.reading() as db:
-                refuse_taken_name(db, item.kind, item.name)
+                refuse_taken_name(db, item)
             yield item
             with self.writing() as db:
-                refuse_taken_name(db, item.kind, item.name)
+                refuse_taken_name(db, item)
                 db.execute("INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?)", row)
         except Exception:
             shutil.rmtree(item.folder, ignore_errors=True)
             raise
 
 
-def name_is_taken(db: sqlite3.Connection, kind: str, name: str) -> bool:
-    """Hazards share one set of names and suites another; campaigns may repeat theirs."""
-    rivals = {"events": ("events", "curves"), "curves": ("events", "curves"), "records": ("records",)}.get(
-        kind, ()
+def name_is_taken(db: sqlite3.Connection, kind: str, name: str, portfolio: str = "") -> bool:
+    """Hazards share one set of names. Campaigns may repeat theirs."""
+    rivals = {"events": ("events", "curves"), "curves": ("events", "curves"), "campaign": ()}.get(
+        kind, (kind,)
     )
-    return any(row["kind"] in rivals for row in db.execute("SELECT kind FROM items WHERE name = ?", (name,)))
+    rows = db.execute("SELECT kind FROM items WHERE name = ? AND portfolio = ?", (name, portfolio))
+    return any(row["kind"] in rivals for row in rows)
 
 
-def refuse_taken_name(db: sqlite3.Connection, kind: str, name: str) -> None:
-    if name_is_taken(db, kind, name):
+def refuse_taken_name(db: sqlite3.Connection, item: Item) -> None:
+    if name_is_taken(db, item.kind, item.name, item.portfolio):
         raise InputError(
-            phrase("'{name}' is already saved. Choose another name, or delete that one first.", name=name)
+            phrase("'{name}' is already frozen, and never changes. Choose another name.", name=item.name)
+            if item.kind == "frozen"
+            else phrase(
+                "'{name}' is already saved. Choose another name, or delete that one first.", name=item.name
+            )
         )

@@ -7,44 +7,26 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
-from pathlib import Path
 
 from stylobate.core.campaigns.batches import plan_solver
 from stylobate.core.campaigns.campaign import RECORDS, Campaign
 from stylobate.core.campaigns.plan import Plan
 from stylobate.core.campaigns.stored_suite import read_stored_suite, write_stored_suite
 from stylobate.core.errors import InputError
-from stylobate.core.formats.saved_computed import write_computed
-from stylobate.core.formats.saved_curves import read_saved_curves, write_saved_curves
-from stylobate.core.formats.saved_event_set import write_event_set
 from stylobate.core.formats.saved_fragility import fragility_document, read_fragility
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES, ROCKING_STATES
 from stylobate.core.fragility.runs import with_cautions
-from stylobate.core.hazard.computed import ComputedCurves
-from stylobate.core.hazard.curves import HazardCurves
-from stylobate.core.hazard.event_set import EventSet, Hazard
+from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.language.phrases import phrase
 from stylobate.core.motions.record import Suite
 from stylobate.core.structures.asset import Asset, Portfolio, Structure
 from stylobate.core.workspace import atlas, bundled, jobs
 from stylobate.core.workspace.adoption import Adoption, place_of
 from stylobate.core.workspace.copies import BELONGINGS, LOCAL, copy_portfolio
+from stylobate.core.workspace.hazards import kind_of, stored_hazard, write_hazard
 from stylobate.core.workspace.portfolios import BUNDLED_HAZARDS, Portfolios, saved_names
 from stylobate.core.workspace.store import Item, checked_name, new_id, numbered, stamp, utc_now
-
-_CURVES = "curves.json"
-
-
-# Stored folders never change, so these caches cannot go stale.
-@lru_cache(maxsize=8)
-def _stored_hazard(folder: Path, kind: str) -> Hazard:
-    from stylobate.core.formats.fields import read_fields
-    from stylobate.core.formats.hazard_curves import read_curves
-
-    if kind == "events":
-        return read_fields(folder)
-    return read_saved_curves(folder / _CURVES) if (folder / _CURVES).exists() else read_curves(folder)
 
 
 @lru_cache(maxsize=1024)
@@ -73,7 +55,7 @@ class Workspace(Portfolios):
     # Whole portfolios
 
     def copy_portfolio(self, source: str, name: str) -> None:
-        """With its log, campaigns, adopted fragilities, earthquakes and costs."""
+        """With its log, campaigns, adopted fragilities, earthquakes, costs and frozen assessments."""
         copy_portfolio(self, source, checked_name(name))
 
     def delete_portfolio(self, name: str) -> None:
@@ -124,8 +106,11 @@ class Workspace(Portfolios):
     def hazard(self, name: str, portfolio: Portfolio) -> Hazard:
         if name in BUNDLED_HAZARDS:
             return atlas.atlas_hazard(portfolio) if name == atlas.NAME else bundled.event_set(name)
-        item = self._named(name, "hazard", "events", "curves")
-        return _stored_hazard(item.folder, item.kind)
+        item = self.saved_hazard(name)
+        return stored_hazard(item.folder, item.kind)
+
+    def saved_hazard(self, name: str) -> Item:
+        return self._named(name, "hazard", "events", "curves")
 
     def resting_on(self, item: Item) -> list[str]:
         """The portfolios for which this was chosen as the hazard."""
@@ -137,14 +122,8 @@ class Workspace(Portfolios):
     def save_hazard(self, hazard: Hazard, name: str) -> None:
         if checked_name(name) in BUNDLED_HAZARDS:
             raise InputError(phrase("'{name}' is the name of a bundled hazard. Choose another.", name=name))
-        with self.adding("events" if isinstance(hazard, EventSet) else "curves", name) as item:
-            if isinstance(hazard, EventSet):
-                write_event_set(hazard, item.folder)
-            elif isinstance(hazard, ComputedCurves):
-                write_computed(hazard, item.folder)
-            else:
-                assert isinstance(hazard, HazardCurves)
-                write_saved_curves(hazard, item.folder / _CURVES)
+        with self.adding(kind_of(hazard), name) as item:
+            write_hazard(hazard, item.folder)
 
     def suite(self, name: str) -> Suite:
         return read_stored_suite(self._named(name, "suite of records", "records").folder / RECORDS)
@@ -169,6 +148,8 @@ class Workspace(Portfolios):
         self.require_writable()
         if item.bundled:
             raise InputError(phrase("what is bundled cannot be deleted."))
+        if item.kind == "frozen":
+            raise InputError("a frozen assessment goes only with its portfolio.")
         _refuse_running(item)
         with self.writing() as db:
             db.execute("DELETE FROM items WHERE id = ?", (item.id,))

@@ -164,7 +164,8 @@ def plan(
     from stylobate.dashboard import plans, words
     from stylobate.dashboard.cli import output
 
-    result = money.plan(subject.study(hazard, ground, model, state, rule))
+    study = subject.study(hazard, ground, model, state, rule)
+    result = study.plan(*money.priced(study))
     basis = [*words.provenance(result.actions.risk), result.actions.rule.description, plans.summary(result)]
     if first := plans.first_step(result):
         basis.append(f"First: {first}")
@@ -234,7 +235,7 @@ def aftershocks(
         output.say([f"Wrote {out}"])
     if counts:
         return output.show(table, form)
-    listed = in_reach(table) if form == o.Format.TABLE else table
+    listed = in_reach(table).replace(float("inf"), "no end") if form == o.Format.TABLE else table
     output.show(listed, form, _AFTERSHOCKS, reopening.as_printed(study.assumptions.cordon.limit))
 
 
@@ -250,32 +251,44 @@ def report(
     ranking: RankingFlags,
     inspection: InspectionFlags,
     cordon: CordonFlags,
-    pages: Annotated[
-        int, Option(min=0, help="The most assets to give a page each, from the top of the ranking.")
-    ] = REPORT_PAGES,
+    pages: o.Pages = REPORT_PAGES,
     annex: Annotated[bool, Option(help="Without it, only the two pages to sign: ranking and plan.")] = True,
     language: o.LanguageCode = None,
+    frozen: Annotated[
+        str | None, Option(metavar="NAME", help="Write this frozen assessment's report, as it was.")
+    ] = None,
+    since: Annotated[
+        str | None, Option(metavar="NAME", help="Say what has changed since this one. Default: the latest.")
+    ] = None,
 ) -> None:
-    """A PDF report: long-term, or for one earthquake."""
+    """A PDF report: long-term, frozen, or for one earthquake."""
     from stylobate.core.hazard.event_set import EventSet
     from stylobate.core.language.catalogues import language_of
     from stylobate.core.storage import write_bytes
+    from stylobate.dashboard import assessments
     from stylobate.dashboard.cli import output
-    from stylobate.dashboard.report.pdf import long_term_report, scenario_report
+    from stylobate.dashboard.report.pdf import scenario_report
 
-    spoken = language_of(language)
-    study = subject.study(hazard, ground, model, state, ranking, inspection, cordon)
+    groups = hazard, ground, model, state, ranking, inspection, cordon
+    spoken, study = language_of(language), subject.study(*groups)
     fields = study.assumptions.hazard
-    if quake.stated or (isinstance(fields, EventSet) and fields.years is None and fields.one_earthquake):
-        if money != CostFlags():
+    if frozen is not None:
+        is_chosen = any(each != type(each)() for each in (*groups, quake, money))
+        if is_chosen or (pages, annex, language, since) != (REPORT_PAGES, True, None, None):
+            raise InputError("a frozen report never changes, so --frozen takes no flag that would change it.")
+        sealed = assessments.frozen(study, frozen)
+        content = sealed.report
+        output.say([sealed.words])
+    elif quake.stated or (isinstance(fields, EventSet) and fields.years is None and fields.one_earthquake):
+        if money != CostFlags() or since:
             raise InputError(
-                "--costs and --budget are for the long-term report, and not for an earthquake's."
+                "--costs, --budget and --since are for the long-term report, and not for an earthquake's."
             )
         after = quake.after(study, bool(hazard.fields))
-        content, notes = scenario_report(after, pages, annex, spoken), after.notes
+        content = scenario_report(after, pages, annex, spoken)
+        output.warn(after.notes)
     else:
-        plan = money.plan(study)
-        content, notes = long_term_report(plan, pages, annex, spoken), plan.notes
+        content = assessments.report_of(study, *(priced := money.priced(study)), since, pages, annex, spoken)
+        output.warn(study.plan(*priced).notes)
     write_bytes(out, content)
-    output.warn(notes)
     output.say([f"Wrote {out}"])

@@ -10,7 +10,7 @@ from typing import Any
 from stylobate.core.errors import InputError
 
 _OUTPUTS = ("export", "out")
-_MAKE_A_WORKSPACE = ("adopt", "watch")
+_MAKE_A_WORKSPACE = ("adopt", "watch", "freeze")
 
 
 def check_workspace(folder: Path | None) -> None:

@@ -62,7 +62,10 @@ def list_saved(form: o.Output = o.Format.TABLE, workspace: o.WorkspaceFolder = N
     check_workspace(workspace)
     store = Workspace(workspace, read_only=True)
     rows = [("portfolio", name, "", "", "") for name in store.portfolio_names()]
-    rows += [(i.kind, i.name, i.portfolio, i.asset, str(i.folder)) for i in store.stored_items()]
+    rows += [
+        (i.kind, i.name, i.portfolio, i.asset, str(i.folder))
+        for i in (*store.stored_items(), *store.items("frozen"))
+    ]
     rows += [("deleted portfolio", name, "", "", "") for name in store.deleted_portfolios().values()]
     for name in store.portfolio_names():
         rows += [("removed monument", a.name, name, a.id, "") for a in store.removed_assets(name).values()]
@@ -95,6 +98,7 @@ def add_portfolio(
         bool, Option("--remove-lacking", help="With --replace, remove the monuments that the file lacks.")
     ] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="With --replace, only say what would change.")] = False,
+    by: Annotated[str, Option(metavar="WHO", help="Who saves it, for the log.")] = "",
 ) -> None:
     """Save a portfolio file under a name."""
     from stylobate.core.formats.ground_map import read_ground_map, with_ground_map
@@ -118,7 +122,7 @@ def add_portfolio(
     upload = (
         store.preview(portfolio, name, keep_answers)
         if dry_run
-        else store.save_portfolio(portfolio, name, hazard, replace, fragility, **options)  # type: ignore[arg-type]
+        else store.save_portfolio(portfolio, name, hazard, replace, fragility, by, **options)  # type: ignore[arg-type]
     )
     if is_saved:
         output.say(
@@ -177,6 +181,7 @@ def delete(
 ) -> None:
     """Delete a saved portfolio (`restore` brings it back), or a hazard or suite for good."""
     from stylobate.core.workspace import bundled
+    from stylobate.core.workspace.frozen import frozen_names
     from stylobate.core.workspace.workspace import Workspace
     from stylobate.dashboard.cli import output
 
@@ -189,7 +194,10 @@ def delete(
         )
     if items and (users := store.resting_on(items[0])):
         output.warn([f"Without '{name}', these portfolios go back to the atlas: {', '.join(users)}."])
-    if yes or confirm(f"Delete '{name}'{' for good' * bool(items)}?", abort=True):
+    frozen = ", ".join(f"'{each}'" for each in ([] if items else frozen_names(store, name)))
+    fate = " for good" if items else f", with its frozen assessments {frozen}" if frozen else ""
+    output.warn([f"Its frozen assessments go with it: {frozen}."] if frozen and yes else [])
+    if yes or confirm(f"Delete '{name}'{fate}?", abort=True):
         store.delete_item(items[0]) if items else store.delete_portfolio(name)
 
 

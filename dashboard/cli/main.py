@@ -13,7 +13,7 @@ from typing import Annotated
 from typer import Option, Typer
 
 from stylobate.core.errors import InputError, cause_of
-from stylobate.dashboard.cli import analyse, assess, computing, keep, surveying, watching
+from stylobate.dashboard.cli import analyse, assess, checking, computing, keep, surveying, watching
 from stylobate.dashboard.cli import options as o
 from stylobate.dashboard.cli.groups import with_groups
 
@@ -84,7 +84,7 @@ def serve(
 
 for command in (
     *(assess.fragility, assess.risk, assess.rank, assess.plan, assess.scenario, assess.aftershocks),
-    assess.report,
+    *(assess.report, checking.explain, checking.freeze, checking.changes),
     *(computing.hazard, surveying.survey, analyse.record, analyse.simulate, analyse.campaign, analyse.fit),
     *(keep.adopt, watching.watch),
 ):

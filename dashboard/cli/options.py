@@ -56,6 +56,9 @@ Columns = Annotated[
         "--column", metavar="HEADER=FIELD", help="What a column of the file is; HEADER= leaves it unused."
     ),
 ]
+Pages = Annotated[
+    int, Option(min=0, help="The most assets to give a page each, from the top of the ranking.")
+]
 Seed = Annotated[int, Option(min=0)]
 
 Fields = Annotated[

@@ -20,8 +20,8 @@ from stylobate.dashboard.cli import options as o
 from stylobate.dashboard.cli.options import given, numbers
 
 if TYPE_CHECKING:
+    from stylobate.core.formats.costs import Costs
     from stylobate.core.hazard.event_set import Hazard
-    from stylobate.core.planning.action_plan import ActionPlan
     from stylobate.core.study.study import Study
 
 
@@ -36,11 +36,11 @@ class Subject:
     crs: o.Crs = None
     column: o.Columns = None
 
-    def study(self, *groups: Assumed) -> "Study":
+    def study(self, *groups: Assumed, read_only: bool = True) -> "Study":
         from stylobate.core.study.study import Study, open_portfolio
         from stylobate.core.workspace.workspace import Workspace
 
-        workspace = Workspace(self.workspace, read_only=True)
+        workspace = Workspace(self.workspace, read_only)
         portfolio = open_portfolio(self.portfolio, workspace, self.crs, o.columns(self.column))
         study = Study(portfolio, workspace=workspace)
         for group in groups:
@@ -245,11 +245,10 @@ class CostFlags:
     ] = None
     budget: Annotated[str | None, Option(metavar="AMOUNT", help="For works, in the costs' currency.")] = None
 
-    def plan(self, study: "Study") -> "ActionPlan":
+    def priced(self, study: "Study") -> tuple["Costs | None", float | None]:
         from stylobate.core.formats.costs import read_costs, typed_amount
         from stylobate.core.formats.numbers import currency_in
 
         costs = read_costs(self.costs, study.portfolio) if self.costs else None
         currency = (costs or study.saved.costs).currency or currency_in(self.budget)
-        budget = typed_amount(self.budget or "", "--budget", currency)
-        return study.plan(costs, budget)
+        return costs, typed_amount(self.budget or "", "--budget", currency)

@@ -1,6 +1,7 @@
 """The words that the report's layout sets itself."""
 
 from stylobate.core.language.phrases import phrase, term
+from stylobate.dashboard import explaining
 
 
 def layout_words(portfolio: str) -> dict[str, str]:
@@ -32,6 +33,9 @@ def layout_words(portfolio: str) -> dict[str, str]:
         "how_many": phrase("How many monuments"),
         "structure": phrase("The structure"),
         "curves": phrase("Chance of each state, by strength of shaking"),
+        "sum": explaining.TITLE,
+        "inputs": explaining.INPUTS,
+        "hinges": explaining.HINGES,
         "states": phrase("What the limit states mean"),
         "assumptions": phrase("Assumptions"),
         "cautions": phrase("Cautions for this portfolio"),

@@ -12,6 +12,7 @@
   #set text(font: "Libertinus Serif", size: 10.5pt, lang: data.language, ligatures: false, hyphenate: false)
   #set page(paper: "a4", margin: (x: 20mm, top: 20mm, bottom: 22mm), footer: context small[
     #data.made #if data.demonstration [· #strong(words.demonstration)] #h(1fr) #counting(words.page, here().page(), counter(page).final().first())
+    #if data.sealed != "" [\ #text(size: 7.5pt, data.sealed)]
     #if data.translated != "" [\ #text(size: 7.5pt, data.translated)]
   ])
   #show heading: set text(fill: accent)

@@ -28,14 +28,29 @@ from stylobate.core.language.phrases import (
 from stylobate.core.planning.action_plan import ActionPlan
 from stylobate.core.quantities import UNITS
 from stylobate.core.risk.long_term import LongTermRisk
-from stylobate.core.risk.priorities import RankingRule
+from stylobate.core.risk.priorities import Ranking, RankingRule
 from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
 from stylobate.core.structures.asset import Asset, Portfolio
 from stylobate.core.structures.found import DAMAGE, OUTCOMES
+from stylobate.core.study.explanation import explanations
+from stylobate.core.study.hinges import hinges_of, likeliest_to_move
+from stylobate.core.study.since import Changes
 from stylobate.core.study.statement import DEMONSTRATION
 from stylobate.core.study.study import Aftermath
+from stylobate.core.workspace.frozen import Frozen
 from stylobate.core.workspace.store import utc_now
-from stylobate.dashboard import describing, inspections, looks, plans, rows, theme, verdicts, words
+from stylobate.dashboard import (
+    describing,
+    differences,
+    explaining,
+    inspections,
+    looks,
+    plans,
+    rows,
+    theme,
+    verdicts,
+    words,
+)
 from stylobate.dashboard.figures.column import outlines
 from stylobate.dashboard.figures.curves import intensity_grid
 from stylobate.dashboard.figures.frame import measure_title
@@ -45,7 +60,7 @@ from stylobate.dashboard.report.typesetting import made, typeset
 from stylobate.dashboard.standing import Standing
 from stylobate.dashboard.steps import cost_of, enquiry_rows, work_rows
 
-_LISTED, _BRIEF, _NAMED = 2000, 30, 3
+_LISTED, _BRIEF, _NAMED, _EXAMINED = 2000, 30, 3, 100
 _BRIEF_MAP_MM = 84.0
 _ASSUMPTIONS = (
     phrase(
@@ -145,6 +160,7 @@ def _asset_page(
         "facts": facts,
         "table": table,
         "drawing": drawing,
+        "sum": None,
         "plot": _plot(fragility, marked),
         "notes": [*notes, *fragility.notes],
     }
@@ -173,6 +189,7 @@ def _typeset(
     document = {
         "findings": None,
         "danger": "",
+        "changes": None,
         "plan": None,
         "annex": True,
         "monuments": len(portfolio),
@@ -259,19 +276,40 @@ def _plan_page(plan: ActionPlan) -> dict[str, Any]:
     }
 
 
+def _changes_page(changes: Changes) -> dict[str, Any]:
+    return {
+        "title": differences.TITLE,
+        "summary": joined([changes.frozen.words, *differences.summary(changes)], "\n"),
+        "table": differences.listed(changes, _BRIEF),
+        "count": len(differences.changed(changes)),
+        "basis": joined([differences.MEANING, changes.assumptions]),
+    }
+
+
 def long_term_report(
     plan: ActionPlan,
     pages: int = REPORT_PAGES,
     annex: bool = True,
     language: str | Language | None = None,
+    changes: Changes | None = None,
+    sealed: Frozen | None = None,
 ) -> bytes:
     """Two pages to sign, the ranking and the plan; and an ``annex`` with a page for ``pages`` assets.
 
-    ``language`` is a code, such as "el"; by default it is in English.
+    ``language`` is a code, such as "el"; by default it is in English. Any ``changes`` have a page, and
+    the report of an assessment that is being ``sealed`` carries its fingerprint.
     """
     risk, rule, portfolio = plan.actions.risk, plan.actions.rule, plan.portfolio
     ranking = plan.actions.rows.sort_values("rank", kind="stable", ignore_index=True)
     lines = rows.ranking_rows(ranking.head(max(_LISTED, pages)), rule, portfolio)
+
+    ranked, paged = Ranking(risk, rule, ranking), [row.id for row in lines[: pages * annex]]
+    examined = likeliest_to_move(ranked, _BRIEF, _EXAMINED)
+    hinges = hinges_of(ranked, [*examined, *paged])
+    explained = explanations(risk, rule, paged, rule.state, hinges)
+    hinging = explaining.to_sign(
+        ranked, [each for each in hinges if each.asset_id in examined], len(examined)
+    )
 
     def page(row: rows.Row) -> dict[str, Any]:
         index = portfolio.index(row.id)
@@ -291,6 +329,14 @@ def long_term_report(
             page["facts"].append([phrase("History"), history])
         if steps := plans.next_steps(plan, row.id):
             page["facts"].append([phrase("To do"), joined(steps)])
+        if own := explained.get(row.id):
+            page["facts"].append([explaining.HINGES, joined(explaining.hinge_lines(own))])
+            page["sum"] = {
+                "table": explaining.sum_table(own),
+                "total": explaining.total(own),
+                "inputs": explaining.inputs_table(own),
+                "grounds": joined(explaining.grounds(own)),
+            }
         return page
 
     content = {
@@ -309,6 +355,9 @@ def long_term_report(
         "annex": annex,
         "brief": _brief(ranking, lines, rule),
         "plan": _plan_page(plan),
+        "hinges": hinging,
+        "changes": changes and _changes_page(changes),
+        "sealed": sealed.words if sealed else "",
         "notes": _notes(risk),
         "assumptions": [
             *words.provenance(risk)[1:],

@@ -4,7 +4,7 @@ from stylobate.core.aftershocks.outlook import Aftershocks
 from stylobate.core.language.catalogues import language_of
 from stylobate.core.language.phrases import Language, joined, phrase
 from stylobate.core.risk.assets import APPROXIMATE
-from stylobate.core.study.aftermath import UNSEEN
+from stylobate.core.study.aftermath import UNCOUNTED, UNSEEN
 from stylobate.core.study.statement import DEMONSTRATION
 from stylobate.dashboard import reopening, words
 from stylobate.dashboard.report.typesetting import typeset
@@ -18,14 +18,16 @@ def reopening_sheet(result: Aftershocks, language: str | Language | None = None)
     sites = reopening.sites_of(week, _MOST)
     listed, apart = reopening.restricted(sites), (UNSEEN, DEMONSTRATION, *portfolio.notes)
     in_full = [each for site in listed for each in site.monuments][:_IN_FULL]
-    notes = (each for each in week.notes if each not in apart and each.kind != APPROXIMATE.kind)
+    notes = (
+        each for each in week.notes if each not in apart and each.kind not in (APPROXIMATE.kind, UNCOUNTED)
+    )
     content = {
         "title": phrase("Reopening after an earthquake"),
         "demonstration": DEMONSTRATION in week.notes,
         "warning": DEMONSTRATION if DEMONSTRATION in week.notes else "",
         "earthquake": joined([result.outlook.main.title, reopening.as_of(week)], ". "),
         "summary": reopening.summary(week, sites),
-        "unseen": UNSEEN,
+        "unseen": joined([*(each for each in week.notes if each.kind == UNCOUNTED), UNSEEN], "\n"),
         "sites": [
             {
                 "name": site.name,

@@ -40,16 +40,16 @@
   if m.inset != none { place(bottom + right, box(stroke: 1.2pt, inset: 0.6pt, map(m.inset, whole: false))) }
 })
 
-#let drawing(d) = box(width: 48mm, height: 68mm, {
+#let drawing(d) = box(width: 48mm, height: 52mm, {
   for stone in d.stones {
-    place(polygon(fill: rgb("#e3d9c4"), stroke: 0.4pt + rgb("#7a6f58"), ..stone.map(((x, z)) => (24mm + x * 60mm, (1 - z) * 60mm))))
+    place(polygon(fill: rgb("#e3d9c4"), stroke: 0.4pt + rgb("#7a6f58"), ..stone.map(((x, z)) => (24mm + x * 45mm, (1 - z) * 45mm))))
   }
-  place(line(start: (2mm, 60mm), end: (46mm, 60mm), stroke: 0.8pt))
+  place(line(start: (2mm, 45mm), end: (46mm, 45mm), stroke: 0.8pt))
   place(bottom + center, dy: -3mm, small(d.height))
 })
 
 #let plot(p) = {
-  let (w, h) = (102mm, 56mm)
+  let (w, h) = (102mm, 38mm)
   let pen(i) = (paint: rgb(data.lines.at(i)), thickness: 1.2pt, dash: ("solid", "dashed", "dotted").at(i))
   pad(left: 10mm, {
     box(width: w, height: h + 10mm, {
@@ -82,9 +82,8 @@
 
 // A page that never runs over: what does not fit is set smaller.
 #let one-sheet(body) = layout(room => {
-  let factor = 1.0
-  while factor > 0.3 and measure(block(width: room.width / factor, body)).height * factor > room.height { factor -= 0.04 }
-  scale(factor * 100%, reflow: true, block(width: room.width / factor, body))
+  let sheet = block(width: room.width, body)
+  scale(calc.min(1, room.height / measure(sheet).height) * 100%, reflow: true, sheet)
 })
 
 #let signed(above, middle, below) = block(height: 100%, grid(rows: (auto, 1fr, auto), row-gutter: 3mm, above, middle, below))
@@ -138,6 +137,10 @@
     #if plan.cautions.len() > 0 { callout(small(plan.cautions.join(linebreak()))) }
   ]
   let below = block(breakable: false)[
+    #set par(spacing: 0.7em)
+    #text(size: 11pt, weight: "bold", fill: accent, words.hinges)
+    #for each in data.hinges { par(leading: 0.4em, text(size: 8pt, each)) }
+
     #text(size: 8pt, fill: luma(70))[#data.basis #data.rule #plan.basis]
     #v(9mm)
     #signature
@@ -161,6 +164,36 @@
   signed(opening, fitted(data.brief.len(), brief), small(data.rule))
   pagebreak()
   plan-page(data.plan)
+}
+
+#if data.changes != none {
+  let changes = data.changes
+  pagebreak()
+  signed([#heading(changes.title) #changes.summary], fitted(changes.table.len() - 1, n => if n > 0 {
+    set text(size: 8.5pt)
+    set par(leading: 0.45em)
+    lined((1.1fr, 1fr, 1fr, 2.4fr), 2.5pt, table.header(..changes.table.first().map(strong)), ..changes.table.slice(1, n + 1).flatten())
+    if n < changes.count { small(counting(words.first_monuments, n, changes.count)) }
+  }), small(changes.basis))
+}
+
+// The bands are lines of equal letters, as a table of so many cells would treble a report's time and memory.
+#let bands(rows) = {
+  let widths = (19, 11, 12, 10)
+  let line-of(row) = row.zip(widths).map(((cell, n)) => cell + "\u{a0}" * calc.max(1, n - cell.clusters().len())).join()
+  grid(columns: widths.map(n => n * 0.602 * 7.5pt), inset: (right: 3pt), align: bottom, ..rows.first().map(strong))
+  block(above: 4pt, stroke: (y: rule), inset: (y: 3pt),
+    text(font: "DejaVu Sans Mono", size: 7.5pt, rows.slice(1).map(line-of).join("\n")))
+}
+
+#let behind(sum) = {
+  set text(size: 8pt)
+  set par(leading: 0.4em, spacing: 0.9em)
+  let (header, ..inputs) = sum.inputs
+  grid(columns: (84mm, 1fr), column-gutter: 3mm,
+    [#text(size: 10.5pt, strong(words.sum)) #bands(sum.table) #sum.total],
+    [#text(size: 10.5pt, strong(words.inputs))
+      #lined((32mm, 17mm, 1fr), 1.5pt, ..header.map(strong), ..inputs.flatten()) #sum.grounds])
 }
 
 #let annex = [
@@ -192,9 +225,11 @@
       #text(size: 11.5pt)[#if asset.tag != "" [*#asset.tag.*] #if asset.rank != "–" { data.page_prefix }#asset.headline] \
       #small(asset.detail)
       #plain-table(asset.table)
-      #v(4mm)
       #grid(columns: (54mm, 1fr), [#strong(words.structure) #v(2mm) #drawing(asset.drawing)], [#strong(words.curves) #v(2mm) #plot(asset.plot)])
-      #table(columns: (28mm, 1fr), stroke: none, inset: (x: 0pt, y: 4pt), ..asset.facts.map(((name, value)) => (strong(name), value)).flatten())
+      #if asset.sum != none { behind(asset.sum) }
+      #set text(size: 9pt)
+      #set par(leading: 0.45em)
+      #table(columns: (28mm, 1fr), stroke: none, inset: (left: 0pt, right: 4pt, y: 3pt), ..asset.facts.map(((name, value)) => (strong(name), value)).flatten())
       #if asset.notes.len() > 0 { callout(asset.notes.join(linebreak())) }
       #small(data.basis)
     ]

@@ -24,6 +24,7 @@ def typeset(
     import typst
 
     document = {
+        "sealed": "",
         **content,
         "portfolio": portfolio,
         "language": language.code,

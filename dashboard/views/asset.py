@@ -26,7 +26,7 @@ from stylobate.dashboard import describing, words
 from stylobate.dashboard.figures import column, curves
 from stylobate.dashboard.rows import tag_of
 from stylobate.dashboard.standing import WITHDRAWN
-from stylobate.dashboard.views import asset_answers, asset_verdict
+from stylobate.dashboard.views import asset_answers, asset_sum, asset_verdict
 from stylobate.dashboard.widgets import choices, downloads, models, text, visit
 from stylobate.dashboard.widgets.speech import label, say, spoken
 from stylobate.dashboard.widgets.study import STATES, bar, offer_better, pick_asset
@@ -178,6 +178,7 @@ def _with_hazard(
                 "campaign on the Workbench simulates this very monument."
             )
         )
+    asset_sum.show(whole.explain(asset.id))
     asset_verdict.show_doubts(plan)
     _what_drives_it(study, risk, asset)
     text.heading(phrase("Rates in full"))

@@ -7,7 +7,7 @@ import streamlit as st
 from stylobate.core.aftershocks.outlook import Aftershocks, Outlook
 from stylobate.core.aftershocks.rule import CordonRule
 from stylobate.core.language.phrases import joined, phrase
-from stylobate.core.study.aftermath import UNSEEN
+from stylobate.core.study.aftermath import UNCOUNTED, UNSEEN
 from stylobate.core.study.study import Study
 from stylobate.core.workspace.store import utc_now
 from stylobate.dashboard import reopening, theme
@@ -55,6 +55,7 @@ def _sites(outlook: Outlook) -> None:
     sites = reopening.sites_of(result := _now(outlook), _MONUMENTS)
     listed = reopening.restricted(sites)
     text.lead(reopening.summary(result, sites))
+    text.cautions(each for each in result.notes if each.kind == UNCOUNTED)
     left, right = st.columns(2) if listed else (st.container(), st.container())
     with left:
         text.folded(map(_site, listed[:_SITES]))

@@ -23,6 +23,7 @@ from stylobate.core.workspace import atlas, bundled
 from stylobate.core.workspace.adoption import AS_DRAWN, DESCRIBED_BEFORE, SINCE_DAMAGED, UNCOUNTED
 from stylobate.dashboard import plans, rows, theme, verdicts, words
 from stylobate.dashboard.figures.places import SHAKING_LEGEND, bounds_of, hazard_overlay, places_of
+from stylobate.dashboard.views import frozen
 from stylobate.dashboard.views.headline import TITLE, headline
 from stylobate.dashboard.widgets import choices, downloads, planning, text, visit
 from stylobate.dashboard.widgets.map import LISTED, Overlay, legend, show_map, show_ranking
@@ -177,7 +178,8 @@ def show() -> None:
     try:
         ranking = study.rank()
     except InputError as error:
-        return _without_hazard(study.portfolio, error)
+        _without_hazard(study.portfolio, error)
+        return frozen.show(study)
     summary = st.container(key="summary")
     risk, rule, shown = ranking.risk, ranking.rule, ranking.table
     verdict, search = _controls(study.portfolio, rule)
@@ -208,6 +210,7 @@ def show() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         planning.report_button(study)
         downloads.table("ranking", lambda: ranking.table, study.portfolio, notes)
+    frozen.show(study)
     panel = st.expander(
         label("How often one earthquake harms several monuments"), key="together", on_change="rerun"
     )

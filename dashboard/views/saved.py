@@ -12,6 +12,7 @@ from stylobate.core.language.phrases import arranged, joined, phrase, term
 from stylobate.core.storage import DATABASE
 from stylobate.core.study.study import Study
 from stylobate.core.workspace.archive import export_workspace, import_workspace
+from stylobate.core.workspace.frozen import frozen_names
 from stylobate.core.workspace.store import Item
 from stylobate.core.workspace.workspace import Workspace
 from stylobate.dashboard.widgets import choices, downloads, text, visit
@@ -28,15 +29,16 @@ _DELETE, _BRING_BACK = phrase("Delete"), phrase("Bring it back")
 
 
 def confirm_deletion(what: str, delete: Callable[[], None]) -> None:
-    st.dialog(label("Delete for good?"))(_ask)(what, delete)
+    warning = phrase("This will be deleted, which cannot be undone: {what}.", what=what)
+    st.dialog(label("Delete for good?"))(_ask)(what, delete, warning)
 
 
 def _choosable(workspace: Workspace) -> set[tuple[str, str]]:
     return {("hazard", item.name) for item in workspace.items("events", "curves")}
 
 
-def _ask(what: str, delete: Callable[[], None]) -> None:
-    text.paragraph(phrase("This will be deleted, which cannot be undone: {what}.", what=what))
+def _ask(what: str, delete: Callable[[], None], warning: str) -> None:
+    text.paragraph(warning)
     with st.container(horizontal=True):
         if st.button(label(term("and do not delete it", "Keep it")), type="primary"):
             st.rerun()
@@ -95,14 +97,35 @@ def _line(workspace: Workspace, key: str, what: str, *buttons: str) -> str | Non
         return next(iter([each for each in offered if st.button(label(each), key=f"{each}-{key}")]), None)
 
 
+def _portfolio(workspace: Workspace, key: str, name: str) -> str:
+    what = phrase("Portfolio '{name}', with its campaigns, findings and costs", name=name)
+    if not (names := frozen_names(workspace, key)):
+        return what
+    return phrase(
+        "{portfolio}, and its frozen assessments: {names}", portfolio=what, names=some_of(names, 100)
+    )
+
+
+def _delete(workspace: Workspace, name: str) -> None:
+    workspace.delete_portfolio(name)
+    if choices.get("portfolio") == name:
+        choices.put(portfolio=None)
+
+
 def _saved(workspace: Workspace) -> None:
     names = [name for name in workspace.portfolio_names() if not workspace.is_bundled(name)]
     for name in names:
-        what = phrase("Portfolio '{name}', with its campaigns, findings and costs", name=name)
-        if _line(workspace, f"portfolio-{name}", what, _DELETE):
-            workspace.delete_portfolio(name)
-            forgotten = {"portfolio": None} if choices.get("portfolio") == name else {}
-            visit.done(phrase("Deleted: {what}. It can be brought back below.", what=what), **forgotten)
+        what = _portfolio(workspace, name, name)
+        if not _line(workspace, f"portfolio-{name}", what, _DELETE):
+            continue
+        if frozen_names(workspace, name):
+            warning = phrase("This will be deleted, and can be brought back: {what}.", what=what)
+            st.dialog(label("Delete what was frozen too?"))(_ask)(
+                what, partial(_delete, workspace, name), warning
+            )
+        else:
+            _delete(workspace, name)
+            visit.done(phrase("Deleted: {what}. It can be brought back below.", what=what))
     for item in (items := workspace.stored_items()):
         if _line(workspace, item.id, what := _title(workspace, item), _DELETE):
             confirm_deletion(what, partial(workspace.delete_item, item))
@@ -124,7 +147,7 @@ def _removed(study: Study) -> None:
             workspace.restore_asset(portfolio.name, key, visit.editor())
             visit.done(phrase("Brought back: {monuments}.", monuments=assets[key].title), removed=None)
     for key, name in deleted.items():
-        what = phrase("Portfolio '{name}', with its campaigns, findings and costs", name=name)
+        what = _portfolio(workspace, key, name)
         if (pressed := _line(workspace, key, what, _BRING_BACK, phrase("Delete for good"))) == _BRING_BACK:
             name = workspace.restore_portfolio(key)
             visit.done(phrase("Brought back: {monuments}.", monuments=name), portfolio=name)

@@ -7,7 +7,8 @@ from stylobate.core.language.phrases import phrase
 from stylobate.core.planning.action_plan import ActionPlan
 from stylobate.core.study.study import Study
 from stylobate.core.workspace.budgets import Priced, save_costs
-from stylobate.dashboard.report.pdf import long_term_report
+from stylobate.core.workspace.frozen import frozen_names
+from stylobate.dashboard.assessments import report_of
 from stylobate.dashboard.widgets import choices, downloads
 from stylobate.dashboard.widgets.speech import spoken
 
@@ -35,21 +36,23 @@ def keep_costs(study: Study, costs: Costs, budget: float | None, since: Priced) 
     return phrase("These costs are tried for this visit, and not saved.")
 
 
-def _priced(study: Study) -> tuple[Costs, float | None]:
+def priced(study: Study) -> tuple[Costs, float | None]:
     costs, budget = costs_in_use(study)
     return costs, budget if costs.amounts else None
 
 
 def plan_of(study: Study) -> ActionPlan:
-    return study.plan(*_priced(study))
+    return study.plan(*priced(study))
 
 
 def report_button(study: Study) -> None:
     """With the switch for its annex, which follows it."""
-    priced, annex, language = _priced(study), choices.get("annex", "True") == "True", spoken()
+    money, annex, language = priced(study), choices.get("annex", "True") == "True", spoken()
+    names = frozen_names(study.workspace, study.portfolio.name) if annex and study.portfolio.stored else []
+    since = choices.get("since") if choices.get("since") in names else None
 
     def report() -> bytes:
-        return long_term_report(study.plan(*priced), annex=annex, language=language)
+        return report_of(study, *money, since, annex=annex, language=language)
 
     downloads.button(phrase("Report (PDF)"), "stylobate-report.pdf", report, primary=True)
     choices.switch(phrase("With a page for each monument"), "annex", True)

@@ -143,6 +143,7 @@ def bar(title: str, with_hazard: bool = True, with_assumptions: bool = True) -> 
         if workspace.is_bundled(bundled.MEDITERRANEAN):
             options = {bundled.MEDITERRANEAN: ""} | options | {bundled.MEDITERRANEAN: phrase("Mediterranean")}
         forgets = ["hazard", "ground", "model", "asset", "campaign", "event", "search", "quake", "inspected"]
+        forgets += ["since"]
         name = choices.select(phrase("Portfolio"), "portfolio", options, first_portfolio(workspace), forgets)
         if not asked["portfolio"]:
             choices.put(portfolio=name)

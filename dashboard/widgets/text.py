@@ -103,9 +103,9 @@ def cards(facts: Iterable[tuple[str, str, str]], least_width: int = 220, plain: 
     _element("div", "cards plain" if plain else "cards", "".join(cells), f'style="--least: {least_width}px"')
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """On a phone, one with over three columns has each row as a block, with its cells labelled."""
-    titles = [f' data-title="{escape(each)}"' * (len(header) > 3) for each in header]
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], narrow: bool = False) -> None:
+    """On a phone, one with over three columns has each row as a block, unless they are ``narrow``."""
+    titles = [f' data-title="{escape(each)}"' * (len(header) > 3 and not narrow) for each in header]
 
     def row(tag: str, cells: Sequence[object]) -> str:
         return (

@@ -46,6 +46,12 @@ def from_a_notice_to_a_finding(visitor, path, folder):
     assert visitor.main.evaluate("main => main.scrollWidth <= main.clientWidth")
 
 
+def freeze(visitor, folder):
+    visitor.open("?portfolio=ours").page.get_by_text("Frozen assessments, and what").click()
+    visitor.settle().type("Its name", "Spring").type("Frozen by", "Ελένη").press("Freeze it")
+    return visitor.sees("No monument has changed").download("Frozen report (PDF)", folder).read_bytes()
+
+
 def from_an_enquiry_to_a_plan(visitor):
     asked = (
         visitor.open("plan?portfolio=ours").page.get_by_role("group", name="Enquiries").get_by_role("button")
@@ -83,6 +89,7 @@ def restarted(browser, tmp_path_factory):
             link = service.notices[0]["message"].rpartition("\n")[2].removeprefix(f"{address}/")
             visitor = Visitor(browser, address, viewport=PHONE)
             from_a_notice_to_a_finding(visitor, link, own)
+            frozen = freeze(visitor, own)
             from_an_enquiry_to_a_plan(visitor)
             visitor.open("workbench?portfolio=simulated&asset=olympia&step=adopt").press(
                 "Adopt discrete elements"
@@ -93,7 +100,14 @@ def restarted(browser, tmp_path_factory):
         log, asked = workspace.folder.with_suffix(".log").read_text(), len(service.asked)
         with serving(workspace.folder, "--read-only", "--allowed-host", "Columns.example:8443", port=port):
             yield SimpleNamespace(
-                address=address, port=port, service=service, link=link, adopted=adopted, log=log, asked=asked
+                frozen=frozen,
+                address=address,
+                port=port,
+                service=service,
+                link=link,
+                adopted=adopted,
+                log=log,
+                asked=asked,
             )
 
 
@@ -109,13 +123,17 @@ def test_a_notices_link_and_its_finding_outlive_the_server(visit, restarted, tmp
     assert len(restarted.service.asked) == restarted.asked
 
 
-def test_answers_a_plan_and_an_adopted_fragility_outlive_the_server(visit, restarted):
+def test_answers_a_plan_an_adoption_and_a_frozen_report_outlive_the_server(visit, restarted, tmp_path):
     visitor = visit(restarted.address, viewport=PHONE, maps=False).open("plan?portfolio=ours&asset=gate")
     visitor.sees(BOUGHT).go("Asset").sees("It leans by 1°").unfold().sees("nobody can save an answer")
     expect(visitor.page.locator("tr").filter(has_text="Lean: from not known to 1°")).to_contain_text("Team 1")
     row = visitor.open("?portfolio=simulated").rows.filter(has_text="Olympia")
     expect(row).to_have_text(restarted.adopted, use_inner_text=True)
     assert "discrete elements" in restarted.adopted
+    visitor.open("?portfolio=ours&since=Spring").sees("1 monument has changed").sees("nobody can freeze")
+    change = visitor.page.locator("tr").filter(has_text="Lean: from not known to 1°")
+    expect(change).to_contain_text(re.compile("Team 1.*the monument's data × "))
+    assert visitor.download("Frozen report (PDF)", tmp_path).read_bytes() == restarted.frozen
 
 
 def test_the_server_answers_to_its_own_names_only(restarted):

@@ -50,7 +50,7 @@ def test_every_bundled_drawing_stays_in_its_box():
     for each, fragility in zip(study.portfolio.assets, study.rates().fragilities, strict=True):
         row = pdf.rows.Row(each.id, "", "", 0, "", "", "", False)
         stones = np.array(pdf._asset_page(row, each, fragility, [], ())["drawing"]["stones"])
-        assert 60 * np.abs(stones[..., 0]).max() < 24 and stones[..., 1].max() <= 1
+        assert 45 * np.abs(stones[..., 0]).max() < 24 and stones[..., 1].max() <= 1
 
 
 @pytest.mark.parametrize("code", ["el", "it", "tr"])

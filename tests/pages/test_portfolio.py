@@ -5,6 +5,7 @@ import re
 import pandas as pd
 import pytest
 from answers import ranked, ranked_on
+from frozen_histories import without_a_report
 from reading import pdf_text, squeezed
 from samples import DATA, expected
 
@@ -117,3 +118,19 @@ def test_the_ground_is_sketched_in_the_readers_language(reader):
         re.search('base64,([^"]*)', body)[1] for body in bodies if "sketch" in body and "base64" in body
     )
     assert "Βράχος" in base64.b64decode(drawn).decode()
+
+
+def test_a_frozen_assessment_is_read_by_all_frozen_by_editors_and_named_before_it_is_deleted(
+    reader, onlooker, workspace, mine
+):
+    reader.open("?portfolio=mine").unfold("frozen").fill("Its name", "2026").fill("Frozen by", "Eleni")
+    workspace.answer("mine", workspace.portfolio("mine").asset("gate"), {"lean_deg": 2}, "Marco")
+    reader.press("Freeze it").sees("changed elsewhere")
+    without_a_report(api.Study("mine", workspace=workspace), "<b>2025</b>")
+    onlooker.open("?portfolio=mine&since=x&tolerable=100").sees(
+        "Frozen as '<b>2025</b>'", "nobody can freeze"
+    )
+    onlooker.sees("The assumptions have changed", "The tolerable risk has changed")
+    assert "Freeze it" not in onlooker.buttons
+    reader.open("data?section=saved").press("Delete").sees("will be deleted", "assessments: <b>2025</b>")
+    assert "mine" in workspace.portfolio_names()

@@ -9,7 +9,7 @@ from stylobate.core.formats.tables.fields import Field, fold
 from stylobate.core.language.phrases import phrase, term
 
 _BLANKS = {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}
-_FLAGS = dict.fromkeys(
+FLAGS = dict.fromkeys(
     ("true", "yes", "y", "1", "ναι", "evet", "si", "vero", "αληθεσ", "dogru"), True
 ) | dict.fromkeys(("false", "no", "n", "0", "οχι", "hayir", "falso", "ψευδεσ", "yanlis"), False)
 _PART = r"\d+(?:[.,]\d+)?"
@@ -107,9 +107,9 @@ def parse_cell(
 ) -> float | bool:
     """A non-blank cell of any field but text."""
     if field.kind == "flag":
-        if (key := fold(str(cell).removesuffix(".0"))) not in _FLAGS:
+        if (key := fold(str(cell).removesuffix(".0"))) not in FLAGS:
             raise CellError(term("follows a cell", "is neither yes nor no"))
-        return _FLAGS[key]
+        return FLAGS[key]
     if field.kind == "year" and isinstance(cell, datetime.date):
         return check_range(cell.year, field)
     if isinstance(cell, bool) or not isinstance(cell, str | int | float | Shown):

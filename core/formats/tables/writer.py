@@ -11,6 +11,10 @@ import pandas as pd
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
+class Formula(str):
+    """One of our own, which a workbook is to work out. Any other text stays text."""
+
+
 def guard(text: str) -> str:
     """A leading apostrophe stops a spreadsheet from running a CSV cell as a formula."""
     return f"'{text}" if _FORMULA.match(text) else text
@@ -57,7 +61,7 @@ def to_xlsx(sheets: Mapping[str, pd.DataFrame]) -> bytes:
             # openpyxl would round to 16 digits, and the number would not read back the same.
             written = WriteOnlyCell(sheet, repr(float(value)))
             written.data_type = "n"
-        elif isinstance(value, str):
+        elif isinstance(value, str) and not isinstance(value, Formula):
             written = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
             written.data_type = "s"
             written.quotePrefix = bool(_FORMULA.match(value))

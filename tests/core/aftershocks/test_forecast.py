@@ -13,6 +13,7 @@ from stylobate.core.aftershocks.places import epicentre_shares
 from stylobate.core.aftershocks.regimes import regime_of
 from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.hazard.origin import Origin
+from stylobate.core.hazard.shaking_grid import Raster, ShakingGrid
 
 NOW = datetime.datetime.now(datetime.UTC)
 WHAT_IF = "--magnitude", 6.5, "--lon", 23.6, "--lat", 37.9
@@ -180,3 +181,11 @@ def test_an_earthquake_that_is_yet_to_come_or_has_no_epicentre_is_refused(write)
         study.after(Bulletin(id="a", time=tomorrow, lon=22.9, lat=38, magnitude=6)).aftershocks()
     with pytest.raises(api.InputError, match="a magnitude and an epicentre"):
         study.after(write("pga.csv", "asset_id,pga_g\n10,0.3\n")).aftershocks()
+
+
+def test_a_monument_outside_a_shakemap_is_closed_as_the_model_would_close_it():
+    study, earthquake = study_of(column(5), column(12)), shock(6.8)
+    edge = Raster(np.array([22, 24]), np.array([37, 38.06]), np.full((2, 2), 0.4))
+    mapped = by_id(study.after(ShakingGrid("A map", {"PGA": edge}, {}, (22.9, 38), magnitude=6.8))).loc["12"]
+    typed = by_id(study.after(earthquake)).loc["12"]
+    assert (mapped.advice, mapped.p_collapse) == ("Keep closed", pytest.approx(typed.p_collapse))

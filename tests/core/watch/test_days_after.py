@@ -129,9 +129,49 @@ def test_an_earthquake_kept_without_its_origin_takes_that_of_its_order(workspace
 
 @pytest.mark.parametrize("code", ["en", "el", "it", "tr"])
 def test_the_reopening_sheet_has_a_page_or_two_and_never_says_safe(code):
-    after = api.Study("mediterranean").after(api.Earthquake(magnitude=6.6, lon=23.3, lat=37.9))
-    text, say = pdf_text(sheet := reopening_sheet(after.aftershocks(1), code)), language_of(code).say
+    after = api.Study("mediterranean").after(api.Earthquake(magnitude=6.1, lon=22.8, lat=37.85))
+    text, say = pdf_text(sheet := reopening_sheet(after.aftershocks(), code)), language_of(code).say
     assert len(pypdf.PdfReader(io.BytesIO(sheet)).pages) <= 2
     for advice in ("Keep closed", "Open with a cordon", "No restriction from this estimate"):
         assert squeezed(say(term("advice on a site", advice))) in text
     assert not any(word in text.lower() for word in ("safe", "ασφαλ", "sicur", "güvenli"))
+
+
+def _kept(workspace, name, days_ago, **earthquake):
+    risk = api.Study(name, workspace=workspace).after(api.Earthquake(**earthquake))
+    return keep_scenario(workspace, risk, "Kept", NOW - datetime.timedelta(days=days_ago))
+
+
+def test_an_older_and_larger_earthquake_on_record_never_lowers_the_danger(workspace, now):
+    new = _kept(workspace, "aegean", 0.01, magnitude=6.4, lon=23.53, lat=37.79)
+    alone = aphaia(now(new))
+    _kept(workspace, "aegean", 28, magnitude=7, lon=24.05, lat=37.79)
+    assert all(
+        aphaia(now(new))[each] >= alone[each] for each in ("p_collapse", "p_visit", "reopen_after_days")
+    )
+
+
+def test_a_second_agencys_report_never_shortens_a_cordon(workspace, watch, emsc, usgs, now):
+    first = {"magnitude": 6.5, "lat": 37.8, "lon": 23.55, "minutes_ago": 30}
+    emsc.has(MAIN, quake("b", **first))
+    before = aphaia(now(event := watch(emsc)[-1].event)).reopen_after_days
+    usgs.has(quake("c", **first | {"magnitude": 6.6, "lon": 22.9, "lat": 37.7}))
+    watch(emsc, usgs)
+    assert len(find_event(workspace, event.id).origins) == 2
+    assert aphaia(now(event)).reopen_after_days >= before
+
+
+def test_the_earthquakes_of_two_regions_give_a_site_one_answer(workspace, now):
+    old = _kept(workspace, "mediterranean", 10, magnitude=6.5, lon=23.6, lat=38)
+    new = _kept(workspace, "mediterranean", 0.01, magnitude=5.8, lon=15.05, lat=40.5)
+    one, other = (now(each).table.set_index("asset_id").sort_index() for each in (old, new))
+    assert one["p_visit"].tolist() == pytest.approx(other["p_visit"].tolist())
+    assert one["advice"].equals(other["advice"]) and one["in_reach"].equals(other["in_reach"])
+    assert set(one["advice"][["paestum_athena", "erechtheion_north"]]) == {"Keep closed"}
+
+
+def test_what_shaking_alone_calls_for_keeps_a_site_closed_and_is_said_to_be_uncounted(workspace, write, now):
+    table = write("pga.csv", "asset_id,pga_g\naphaia,0.7\n")
+    keep_scenario(workspace, api.Study("aegean", workspace=workspace).after(table), "By ear", NOW - 24 * HOUR)
+    result = now(_kept(workspace, "aegean", 0.1, magnitude=4.3, lon=22.9, lat=38.4))
+    assert aphaia(result).advice == "Keep closed" and result.notes[0].values["earthquake"] == "By ear"
