@@ -142,7 +142,7 @@ def _order_document(risk: ScenarioRisk) -> str:
     kept = table[~(chance < _LEAST_KEPT_CHANCE) | first.fillna(True) | table["priority"].isin(PRIORITIES[:3])]
     kept = kept.assign(asset_id=kept["asset_id"].map(risk.portfolio.key_of))
     stored = kept.drop(columns=["hazard", "name", "assumptions"])
-    rows = json.loads(stored.to_json(orient="split", index=False, double_precision=5))
+    rows = stored.to_json(orient="split", index=False, double_precision=5)
     described = {
         "label": risk.scenario.label,
         "epicentre": risk.scenario.epicentre,
@@ -151,7 +151,8 @@ def _order_document(risk: ScenarioRisk) -> str:
         "magnitude": risk.scenario.magnitude,
         "demonstration": risk.scenario.demonstration,
     }
-    return json.dumps({**packed(described), "rule": risk.rule.model_dump(), "rows": rows})
+    head = json.dumps({**packed(described), "rule": risk.rule.model_dump()})
+    return f'{head[:-1]}, "rows": {rows}}}'  # To read the rows and write them again would delay a notice.
 
 
 def save_event(db: sqlite3.Connection, event: Event, risk: ScenarioRisk | None = None) -> None:

@@ -49,7 +49,11 @@ def test_what_the_browser_itself_draws_is_translated_too(visit, address):
 
 @pytest.mark.parametrize("code", ["el", "it", "tr"])
 def test_on_a_phone_no_text_is_cut_off_and_users_text_stays_text(code, visit, address, tmp_path):
-    visitor, say, cut = visit(address, viewport=PHONE, maps=False, locale=code), language_of(code).say, {}
+    visitor, say, cut = (
+        visit(address, viewport=PHONE, maps=False, charts=code == "el", locale=code),
+        language_of(code).say,
+        {},
+    )
     for number, title in enumerate(PAGES):
         if number < 2:
             visitor.open(("?portfolio=mediterranean", "asset?portfolio=ours")[number])
@@ -124,9 +128,9 @@ def test_the_first_answer_is_sent_in_the_visitors_language(visit, address):
 
 
 def test_a_translation_cannot_bring_markup_in(visit, address):
-    visitor = visit(address)
-    for page in ("asset", "plan", "scenario"):
-        visitor.open(f"{page}?portfolio=ours&language={MARKED}").unfold().sees("**c** #panic()")
+    visitor = visit(address).open(f"plan?portfolio=ours&language={MARKED}")
+    for page in ("Plan", "Asset", "Scenario"):
+        visitor.go(page).unfold().sees("**c** #panic()")
         brought = 'img[src="x"], [src*="x.invalid"], [href*="x.invalid"], .katex, label strong, button strong'
         expect(visitor.page.locator(brought)).to_have_count(0)
         expect(visitor.page.locator("body")).not_to_contain_text("😄")

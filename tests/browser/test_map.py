@@ -9,7 +9,7 @@ HAS_SHAKING = "document.querySelector('.sty-map').view.map.getLayer('shaking')"
 
 
 def test_close_sites_stay_clickable_and_lead_to_their_monument(visit, address):
-    visitor = visit(address).open("?portfolio=aegean")
+    visitor = visit(address, charts=False).open("?portfolio=aegean")
     pins = visitor.map.locator("button.sty-pin")
     expect(pins.first).to_be_visible()
     assert sum(1 + int(pin.get_attribute("data-more") or 0) for pin in pins.all()) == 16
@@ -25,7 +25,7 @@ def test_close_sites_stay_clickable_and_lead_to_their_monument(visit, address):
 
 
 def test_tiles_appear_when_they_can_be_had(visit, address):
-    visitor, tile = visit(address), io.BytesIO()
+    visitor, tile = visit(address, charts=False), io.BytesIO()
     Image.new("RGB", (256, 256), "green").save(tile, "PNG")
     answer = {
         "body": tile.getvalue(),
@@ -37,7 +37,7 @@ def test_tiles_appear_when_they_can_be_had(visit, address):
 
 
 def test_a_click_moves_the_epicentre(visit, address):
-    visitor = visit(address).open("scenario?portfolio=attica&magnitude=6.8")
+    visitor = visit(address, charts=False).open("scenario?portfolio=attica&magnitude=6.8")
     expect(visitor.map).to_be_visible()
     expect(visitor.click_map_at(23.99, 37.72).rows.first).to_contain_text("Sounion")
     expect(visitor.page).to_have_url(re.compile(r"lon=2(3\.9[89]|4\.00).*lat=37\.7[12]"))
@@ -46,7 +46,12 @@ def test_a_click_moves_the_epicentre(visit, address):
 
 def test_the_map_follows_a_typed_epicentre_and_a_finding_changes_its_pins_colour(visit, address, served):
     served.save_portfolio(served.portfolio("mediterranean"), "drill")
-    visitor = visit(address).open("scenario?portfolio=drill").type("Longitude", 21.7).type("Latitude", 37.6)
+    visitor = (
+        visit(address, charts=False)
+        .open("scenario?portfolio=drill")
+        .type("Longitude", 21.7)
+        .type("Latitude", 37.6)
+    )
     in_sight = "frame => frame.view.map.getBounds().contains([21.7, 37.6]) && frame.view.map.getZoom() > 6"
     visitor.page.wait_for_function(in_sight, arg=visitor.map.element_handle())
     visitor.type("Longitude", 26.4).type("Latitude", 39.5).press("It has happened").type(
@@ -62,7 +67,7 @@ def test_the_map_follows_a_typed_epicentre_and_a_finding_changes_its_pins_colour
 
 
 def test_on_a_phone_pins_keep_their_places_and_the_list_comes_before_the_controls(visit, address):
-    visitor = visit(address, viewport=PHONE).open()
+    visitor = visit(address, viewport=PHONE, charts=False).open()
     expect(visitor.map).to_be_visible()
     controls = visitor.page.get_by_text("Rank by the chance of", exact=True)
     assert top(visitor.rows) < top(visitor.map) < top(controls)
@@ -83,12 +88,9 @@ def test_on_a_phone_pins_keep_their_places_and_the_list_comes_before_the_control
     expect(visitor.page).to_have_url(re.compile("asset=olympia_zeus"))
 
 
-def test_on_a_phone_the_scenarios_list_comes_first(visit, address):
-    visitor = visit(address, viewport=PHONE).open("scenario?portfolio=attica")
-    assert top(visitor.rows) < min(top(visitor.map), top(visitor.page.get_by_label("Magnitude", exact=True)))
-
-
-def test_no_page_is_wider_than_a_phone(visit, address):
-    visitor = visit(address, viewport=PHONE, scheme="dark", maps=False).open()
-    for page in ("Portfolio", "Asset", "Events", "Scenario", "Workbench", "Data"):
+def test_no_page_is_wider_than_a_phone_and_the_scenarios_list_comes_first(visit, address):
+    visitor = visit(address, viewport=PHONE, scheme="dark", maps=False, charts=True).open("?portfolio=attica")
+    for page in ("Portfolio", "Asset", "Events", "Workbench", "Data", "Scenario"):
         assert visitor.go(page).main.evaluate("main => main.scrollWidth <= main.clientWidth"), page
+    later = visitor.page.locator(".sty-map"), visitor.page.get_by_label("Magnitude", exact=True)
+    assert top(visitor.rows) < min(map(top, later))

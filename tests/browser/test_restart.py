@@ -87,7 +87,7 @@ def restarted(browser, tmp_path_factory):
         with serving(workspace.folder, *flags, port=port) as address:
             wait_until(lambda: service.notices)
             link = service.notices[0]["message"].rpartition("\n")[2].removeprefix(f"{address}/")
-            visitor = Visitor(browser, address, viewport=PHONE)
+            visitor = Visitor(browser, address, viewport=PHONE, charts=False)
             from_a_notice_to_a_finding(visitor, link, own)
             frozen = freeze(visitor, own)
             from_an_enquiry_to_a_plan(visitor)

@@ -31,7 +31,7 @@ def test_a_column_is_placed_by_a_click_and_takes_numbers_as_they_are_typed(visit
 def test_the_page_follows_a_campaign_to_its_end_and_replays_a_run(visit, address, served):
     served.save_portfolio(api.Portfolio("launched", (asset(drums=2),)), "launched")
     save_short_records(served)
-    visitor = visit(address, maps=False).open("workbench?portfolio=launched&step=run")
+    visitor = visit(address, maps=False, charts=True).open("workbench?portfolio=launched&step=run")
     visitor.choose("Plan", "Cloud").choose("Records", "Short records").press("Launch").sees(
         "as found: finished"
     )
@@ -45,4 +45,4 @@ def test_a_monument_of_blocks_is_replayed(visit, address, served, write):
     name, monument = chosen["portfolio"], chosen["asset"]
     finished_campaign(served, name, monument, "dem")
     path = f"workbench?portfolio={name}&asset={monument}&step=results&view=replay"
-    assert_replay_plays(visit(address, maps=False).open(path))
+    assert_replay_plays(visit(address, maps=False, charts=True).open(path))

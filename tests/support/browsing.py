@@ -77,7 +77,9 @@ def top(locator):
 class Visitor:
     """One person, with a browser profile of their own."""
 
-    def __init__(self, browser, address, viewport=LAPTOP, scheme="light", maps=True, locale=None):
+    def __init__(
+        self, browser, address, viewport=LAPTOP, scheme="light", maps=True, charts=None, locale=None
+    ):
         self.address, self.outside = address, []
         self.context = browser.new_context(viewport=viewport, color_scheme=scheme, locale=locale)
         self.context.on("request", self._count)  # A route would turn off the cache.
@@ -86,6 +88,9 @@ class Visitor:
             self.context.add_init_script("window.stylobate = { plotly: new Promise(() => {}) }")
         self.page = self.context.new_page()
         self.page.set_default_timeout(180_000)
+        if not (maps if charts is None else charts):  # Likewise. Their script is asked for, and never comes.
+            held = {"patterns": [{"urlPattern": "*/PlotlyChart*.js"}]}
+            self.context.new_cdp_session(self.page).send("Fetch.enable", held)
 
     def _count(self, request):
         if (host := urlsplit(request.url).hostname) not in (None, "127.0.0.1", "localhost"):

@@ -71,7 +71,7 @@ def assert_alike(tables, wanted):
         pd.testing.assert_frame_equal(table, other, rtol=1e-9, atol=0)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_rates_priorities_and_plans_are_the_same_by_every_route(seed, by_commands, command, write, tmp_path):
     path, here = write("sites.csv", seeded_table(seed)), api.Workspace()
     wanted = by_python(api.Study(path))

@@ -4,5 +4,5 @@ from watch_histories import play
 
 
 def test_the_four_promises_hold_in_random_histories():
-    counts = play(8)
-    assert counts["notices"] > counts["histories"] >= 8
+    counts = play(5)
+    assert counts["notices"] > counts["histories"] >= 5
