@@ -11,8 +11,9 @@ from stylobate.core.formats.portfolio import read_portfolio
 from stylobate.core.hazard.what_if import Earthquake
 from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.risk.scenario import InspectionRule
-from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.asset import Asset
 from stylobate.core.structures.column import Column, Drum
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.assumptions import Assumptions
 from stylobate.core.study.study import Study
 from stylobate.core.workspace.workspace import Workspace

@@ -21,7 +21,7 @@ def report_of(
     sealed: Frozen | None = None,
 ) -> bytes:
     """It says what has changed ``since`` a frozen assessment. By default, an annex does so for the latest."""
-    from stylobate.dashboard.report.pdf import long_term_report
+    from stylobate.dashboard.report.long_term import long_term_report
 
     if annex and not since and study.recorded.stored:
         since = next(reversed(frozen_names(study.workspace, study.recorded.name)), None)

@@ -21,7 +21,7 @@ from stylobate.core.language.phrases import (
 from stylobate.core.quantities import UNITS
 from stylobate.core.risk.priorities import Ranking, RankingRule
 from stylobate.core.storage import product_version
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.explanation import Explanation
 from stylobate.core.study.hinges import GROUND_FIELDS, Hinge
 from stylobate.core.study.inputs import Input

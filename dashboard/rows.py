@@ -20,8 +20,8 @@ from stylobate.core.language.phrases import (
 )
 from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.risk.scenario import PRIORITIES, PRIORITIES_IN_TEXT, TAGS, InspectionRule, ScenarioRisk
-from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import FALLEN
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.workspace.portfolios import INSTANT_MODELS
 from stylobate.dashboard import theme, verdicts, words
 from stylobate.dashboard.figures.places import rank_text

@@ -10,8 +10,8 @@ import pandas as pd
 from stylobate.core.aftershocks.outlook import Outlook
 from stylobate.core.language.phrases import SEMICOLON, continued, joined, phrase, term
 from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk
-from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import DAMAGE, FALLEN, FOUND_FALLEN, NOT_REACHED, OUTCOMES
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.study import Study
 from stylobate.core.watch.owed import Owed, calls_of, recent_calls, visits_owed
 from stylobate.core.workspace.earthquakes import NO_VISIT, Event

@@ -7,7 +7,7 @@ from stylobate.core.formats.results import export_table
 from stylobate.core.formats.tables import writer
 from stylobate.core.formats.tables.fields import fold, recognised
 from stylobate.core.language.phrases import ENGLISH, Language, continued, term
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.workspace import bundled
 from stylobate.dashboard import describing
 

@@ -8,8 +8,8 @@ from stylobate.core.language.phrases import SEMICOLON, Some, Words, joined, phra
 from stylobate.core.risk.priorities import REVIEW, VERDICTS, RankingRule
 from stylobate.core.risk.verdicts import SCIENCE
 from stylobate.core.structures import works
-from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import FALLEN, FOUND_FALLEN
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.dashboard import words
 
 ABOVE, WITHIN = VERDICTS

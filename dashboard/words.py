@@ -28,7 +28,8 @@ from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.risk.scenario import InspectionRule
 from stylobate.core.structures.assembly import Assembly
-from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.portfolio import Portfolio
 
 NOT_COVERED = term("of a monument", "not covered")
 _LEFT_OUT = phrase("Left out: the choice of hazard model, cracks, clamps and walls.")

@@ -17,7 +17,8 @@ from stylobate.core.hazard.reach import within_reach
 from stylobate.core.hazard.what_if import Earthquake, grounds_for, model_for, predicted
 from stylobate.core.quantities import Array, Measure
 from stylobate.core.risk.magnitudes import at_magnitude
-from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.threads import on_all_cores
 
 MOST_ABOVE_MAIN = 1.0

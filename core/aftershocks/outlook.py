@@ -17,7 +17,8 @@ from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import joined, phrase, term
 from stylobate.core.language.rounding import one_in, rounded_up
 from stylobate.core.quantities import Array
-from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.portfolio import Portfolio
 
 ADVICE = CLOSED, CORDON, OPEN = (
     term("advice on a site", "Keep closed"),

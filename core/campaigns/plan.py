@@ -19,7 +19,8 @@ from stylobate.core.model import Model, Text
 from stylobate.core.motions.record import Suite
 from stylobate.core.motions.synthetic import BUILT_IN, BUILT_IN_RECORDS
 from stylobate.core.quantities import Array, Measure
-from stylobate.core.structures.asset import Asset, Portfolio, Structure
+from stylobate.core.structures.asset import Asset, Structure
+from stylobate.core.structures.portfolio import Portfolio
 
 ModelName: TypeAlias = Literal["rocking", "dem"]
 PlanName: TypeAlias = Literal["stripes", "ida", "cloud", "scenarios", "psycharis2013", "site"]

@@ -32,7 +32,7 @@ from stylobate.core.language.catalogues import language_of, languages
 from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import arranged, phrase
 from stylobate.core.structures import works
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 
 EVERY_ASSET = ""
 MOST_COST = 1e15

@@ -15,8 +15,8 @@ from stylobate.core.hazard.gmm.branch import Ground
 from stylobate.core.language.notes import caution, monuments, remark
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
-from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.ground import GROUNDS
+from stylobate.core.structures.portfolio import Portfolio
 
 REACH_KM = 10.0
 """How far an asset's nearest point may be: enough for a 0.1° grid."""

@@ -15,7 +15,7 @@ from stylobate.core.hazard.scenario import Scenario, correlated_field
 from stylobate.core.language.notes import caution, monuments
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import COLUMNS
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 
 RECORDED_PGA = replace(PGA, high=5)
 """No recording has come near 5 g: more than that is another unit."""

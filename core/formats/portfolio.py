@@ -39,9 +39,10 @@ from stylobate.core.geography import distance_km, in_classical_world
 from stylobate.core.language.notes import Note, about, monuments, question
 from stylobate.core.language.phrases import phrase, term
 from stylobate.core.storage import read_stamped
-from stylobate.core.structures.asset import MEASURABLE, Asset, Portfolio
+from stylobate.core.structures.asset import MEASURABLE, Asset
 from stylobate.core.structures.condition import MOST_BASE_LOSS
 from stylobate.core.structures.ground import GROUNDS
+from stylobate.core.structures.portfolio import Portfolio
 
 SURVEY_VERSION = 1
 _UNLIKE_GROUND = 0.55

@@ -8,7 +8,7 @@ from stylobate.core.errors import InputError
 from stylobate.core.formats import gis
 from stylobate.core.formats.tables import writer
 from stylobate.core.language.notes import Note
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 
 SUFFIXES = (".csv", ".xlsx", ".gpkg", ".json")
 

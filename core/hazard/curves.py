@@ -10,7 +10,7 @@ from stylobate.core.hazard.occurrence import LEVELS, LOG_STEP, LOWEST, Occurrenc
 from stylobate.core.hazard.sites import SiteMatch
 from stylobate.core.language.notes import Note, caution
 from stylobate.core.quantities import Array, Measure
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 
 _LOG_EDGES = {measure: np.log(levels(measure)) - LOG_STEP / 2 for measure in LOWEST}
 _LOG_RATES = -200.0, 20.0

@@ -14,7 +14,7 @@ from stylobate.core.hazard.sites import SiteMatch, Sites, match_sites
 from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.phrases import AND, joined, phrase
 from stylobate.core.quantities import Array, Measure
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 
 RUPTURE_COLUMNS = ("magnitude", "lon", "lat", "depth", "strike", "dip", "rake")
 

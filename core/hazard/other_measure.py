@@ -18,7 +18,7 @@ from stylobate.core.hazard.scenario import LognormalField, Scenario, correlated_
 from stylobate.core.hazard.subduction import CRUST_KM
 from stylobate.core.language.notes import Note, about, caution
 from stylobate.core.quantities import MEASURES, Array, Measure
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 
 SCATTER = 0.44
 """Of ln PGV given PGA: a sigma of 0.65 times the root of one less their correlation squared."""

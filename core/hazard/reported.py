@@ -23,7 +23,7 @@ from stylobate.core.hazard.what_if import FAULTS, Earthquake, conditioned, model
 from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array, Measure
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 
 MAGNITUDE_DOUBT, OTHER_MAGNITUDE_DOUBT, PLACE_DOUBT_KM = 0.15, 0.3, 5.0
 """Standard deviations: of a moment magnitude, of any other, and of the epicentre in each direction."""

@@ -16,7 +16,7 @@ from stylobate.core.hazard.sites import match_sites
 from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import AND, joined, phrase
 from stylobate.core.quantities import Array, Measure
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 
 _NODES = np.linspace(-6, 6, 49)
 _WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()

@@ -14,7 +14,7 @@ from stylobate.core.hazard.sites import on_other_ground
 from stylobate.core.language.notes import Note, caution, monuments, remark
 from stylobate.core.language.phrases import AND, joined, phrase, plural
 from stylobate.core.quantities import Array, Measure
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 
 LARGER_OVER_MEAN: dict[Measure, float] = {"PGA": 1.10, "PGV": 1.10}
 """The larger horizontal component over the geometric mean. The Athens 1999 stations give 1.095 for PGA;

@@ -20,7 +20,7 @@ from stylobate.core.hazard.tree import sampling
 from stylobate.core.hazard.tree.model import HazardModel, place
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import MEASURES, Array
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 
 WEAKEST_PGA = 0.002
 """g. Rows below this are not stored: they add under a thousandth to any column's rate."""

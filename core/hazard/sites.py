@@ -13,7 +13,7 @@ from stylobate.core.geography import chord_to_km, distance_km, unit_vectors
 from stylobate.core.language.notes import Note, caution, monuments
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 
 _SAME_PLACE_KM = 0.05
 _VS30_TOLERANCE = 0.15

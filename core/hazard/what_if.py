@@ -24,8 +24,9 @@ from stylobate.core.language.notes import Note, about, caution, monuments, quest
 from stylobate.core.language.phrases import arranged, phrase, plural
 from stylobate.core.model import Model, Text
 from stylobate.core.quantities import MEASURES, Array, Measure
-from stylobate.core.structures.asset import ROCK_VS30, Portfolio
+from stylobate.core.structures.asset import ROCK_VS30
 from stylobate.core.structures.ground import Grounds
+from stylobate.core.structures.portfolio import Portfolio
 
 Predict: TypeAlias = Callable[[Measure, Array, Array, Array], Prediction]
 """A model at longitudes, latitudes and Vs30."""

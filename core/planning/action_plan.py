@@ -22,8 +22,8 @@ from stylobate.core.quantities import Array
 from stylobate.core.risk.draws import ends
 from stylobate.core.risk.long_term import LongTermRisk, chance_in
 from stylobate.core.risk.priorities import Ranking, RankingRule
-from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import FALLEN
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.structures.works import INSPECT, WORKS
 
 _EVERY_NTH_DRAW = 5

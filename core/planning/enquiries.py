@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.structures.works import ENQUIRIES, INSPECT, SITE_STUDY
 
 _LEAST_SHARE = 1e-3

@@ -13,7 +13,8 @@ from stylobate.core.quantities import Array
 from stylobate.core.risk.assets import suited
 from stylobate.core.risk.draws import Draws
 from stylobate.core.risk.long_term import LongTermRisk, joined_rates
-from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.workspace.atlas import atlas_hazard
 from stylobate.core.workspace.models import instant
 from stylobate.core.workspace.portfolios import INSTANT_MODELS

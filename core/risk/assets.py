@@ -14,8 +14,8 @@ from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.language.notes import Note, about, caution, monuments, remark
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
-from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.ground import HILLTOPS
+from stylobate.core.structures.portfolio import Portfolio
 
 NOT_COVERED = "not covered"
 APPROXIMATE = remark("approximate", "Dimensions are approximate, not surveyed.")

@@ -12,7 +12,7 @@ from stylobate.core.fragility.formula_terms import Sizes
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.fragility.limit_states import LIMIT_STATES, SHIFT_STATES
 from stylobate.core.quantities import Array
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 
 DEM_DOUBT, OTHER_MODEL_DOUBT, FORMULA_DOUBT = 0.25, 0.45, 0.1
 """Of a log median: by the DEM against PGV, by any other model, and of the formula against the DEM."""

@@ -37,7 +37,7 @@ from stylobate.core.risk.draws import Draws, padded
 from stylobate.core.risk.intervals import log_spread
 from stylobate.core.risk.magnitudes import NO_MAGNITUDES, lacks_magnitudes, site_mixes
 from stylobate.core.risk.rate_doubts import rate_draws
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.threads import on_all_cores
 
 _MATTERS = 0.05

@@ -13,7 +13,8 @@ from stylobate.core.hazard.magnitudes import KNOTS, magnitude_shares
 from stylobate.core.language.notes import caution
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import Array
-from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.portfolio import Portfolio
 
 NO_MAGNITUDES = caution(
     "no_magnitudes",

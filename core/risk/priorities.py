@@ -17,8 +17,8 @@ from stylobate.core.risk.assets import NOT_COVERED
 from stylobate.core.risk.draws import Draws, ends
 from stylobate.core.risk.long_term import LongTermRisk, chance_in
 from stylobate.core.risk.verdicts import judged
-from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import FALLEN, FOUND_FALLEN
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.structures.works import ENQUIRIES, SITE_STUDY
 
 VERDICTS = (

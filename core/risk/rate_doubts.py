@@ -9,8 +9,8 @@ from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.quantities import Array
 from stylobate.core.risk.capacity_doubts import capacity_doubts
 from stylobate.core.risk.draws import Draws, eased
-from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.ground import CLASS_DEVIATIONS, CLASS_SHARES, GROUNDS, UNKNOWN
+from stylobate.core.structures.portfolio import Portfolio
 
 SHARED_HAZARD = 0.5
 """The share of the logic tree's variance that moves all places together."""

@@ -21,8 +21,8 @@ from stylobate.core.risk.capacity_doubts import capacity_doubts
 from stylobate.core.risk.counts import at_least
 from stylobate.core.risk.draws import Draws, padded
 from stylobate.core.risk.magnitudes import NO_MAGNITUDES, for_earthquake, lacks_magnitudes
-from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import FALLEN, FOUND_FALLEN
+from stylobate.core.structures.portfolio import Portfolio
 
 PRIORITIES = (
     term("a priority", "Inspect now"),

@@ -29,8 +29,8 @@ from stylobate.core.language.phrases import SEMICOLON, Some, Words, arranged, jo
 from stylobate.core.quantities import Array
 from stylobate.core.risk.assets import cautions
 from stylobate.core.risk.scenario import PRIORITIES, ScenarioRisk, scenario_probabilities
-from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import FALLEN
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.assumptions import Assumptions
 from stylobate.core.study.statement import allowance, models_used, with_dispersion
 from stylobate.core.workspace.earthquakes import Event, origins_of, recent_events

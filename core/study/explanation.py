@@ -15,7 +15,8 @@ from stylobate.core.quantities import UNITS
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.priorities import Ranking, RankingRule
 from stylobate.core.risk.sums import sums_behind
-from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.hinges import Hinge, hinges_of
 from stylobate.core.study.inputs import Input, inputs_of
 

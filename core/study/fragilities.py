@@ -11,7 +11,8 @@ from stylobate.core.fragility.closed_form import with_damage
 from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.language.notes import caution
 from stylobate.core.risk.assets import FOR_REVIEW, check_one_each
-from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.saved import Saved
 from stylobate.core.workspace.adoption import Adoption, has_moved
 from stylobate.core.workspace.models import for_risk, instant

@@ -16,7 +16,8 @@ from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.language.phrases import phrase
 from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.storage import atomically
-from stylobate.core.structures.asset import Asset, Portfolio, Structure
+from stylobate.core.structures.asset import Asset, Structure
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.assumptions import Assumptions
 from stylobate.core.study.fragilities import own_fits
 from stylobate.core.study.saved import Saved

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from stylobate.core.language.phrases import phrase
-from stylobate.core.structures.asset import MEASURABLE, STONES, Asset, Portfolio
+from stylobate.core.structures.asset import MEASURABLE, STONES, Asset
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.workspace import bundled
 from stylobate.core.workspace.log import Route
 from stylobate.core.workspace.workspace import Workspace

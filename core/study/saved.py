@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from stylobate.core.campaigns.campaign import Campaign
 from stylobate.core.formats.costs import Costs
 from stylobate.core.fragility.fragility import Fragility
-from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import Found
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.workspace.adoption import Adoption
 from stylobate.core.workspace.budgets import saved_costs
 from stylobate.core.workspace.log import Log

@@ -18,7 +18,7 @@ from stylobate.core.hazard.shaking_grid import ShakingGrid, scenario_from_grid
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.hazard.what_if import PRESETS, Earthquake, what_if
 from stylobate.core.language.phrases import phrase
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.assumptions import Assumptions
 from stylobate.core.workspace import bundled
 

@@ -18,7 +18,7 @@ from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.quantities import Array
 from stylobate.core.risk.priorities import Ranking, RankingRule
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.fragilities import own_fits
 from stylobate.core.study.freezing import assumed_by, hazard_named, thawed
 from stylobate.core.study.study import Study

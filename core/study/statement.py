@@ -8,7 +8,7 @@ from stylobate.core.fragility.fragility import Fragility
 from stylobate.core.language.notes import caution
 from stylobate.core.language.phrases import joined, phrase, plural
 from stylobate.core.risk.assets import rests_on
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.assumptions import Assumptions
 
 DEMONSTRATION = caution(

@@ -26,7 +26,8 @@ from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.risk.long_term import LongTermRisk, mean_annual_frequency
 from stylobate.core.risk.priorities import Ranking, RankingRule, rank_assets
 from stylobate.core.risk.scenario import ScenarioRisk, scenario_probabilities
-from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.assumptions import Assumptions
 from stylobate.core.study.fragilities import Candidate, as_tried, candidates, dem_campaigns, fragilities_of
 from stylobate.core.study.saved import Findings, Saved

@@ -19,7 +19,7 @@ from stylobate.core.hazard.shaking_grid import scenario_from_grid
 from stylobate.core.language.notes import Note, caution
 from stylobate.core.language.stored import unpacked
 from stylobate.core.risk.scenario import ScenarioRisk
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.study import Study
 from stylobate.core.watch.evidence import Evidence, Reading
 from stylobate.core.watch.owed import Owed

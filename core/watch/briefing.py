@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.watch.assessment import Assessor
 from stylobate.core.watch.evidence import Evidence, evidence_of
 from stylobate.core.watch.health import Health

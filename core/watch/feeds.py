@@ -14,7 +14,7 @@ from stylobate.core.formats.files import Scratch
 from stylobate.core.geography import KM_PER_DEGREE
 from stylobate.core.hazard.bulletin import Bulletin
 from stylobate.core.hazard.reach import LEAST_REACH_KM, reach_km, within_reach
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.watch.client import Client, FeedError
 
 _QUERY = "https://{}/fdsnws/event/1/query?format=text"

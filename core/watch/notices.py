@@ -26,8 +26,8 @@ from stylobate.core.language.phrases import (
 )
 from stylobate.core.language.rounding import percent
 from stylobate.core.risk.scenario import PRIORITIES_IN_TEXT
-from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import FALLEN
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.watch.addresses import LONGEST, Notice, fitted
 from stylobate.core.watch.briefing import LISTED, Check, Part
 from stylobate.core.watch.owed import Owed

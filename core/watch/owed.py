@@ -9,8 +9,8 @@ import pandas as pd
 from stylobate.core.defaults import OWED_DAYS
 from stylobate.core.language.rounding import as_printed
 from stylobate.core.risk.scenario import PRIORITIES, InspectionRule
-from stylobate.core.structures.asset import Portfolio
 from stylobate.core.structures.found import FALLEN
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.study import Study
 from stylobate.core.workspace.earthquakes import NO_VISIT, Call, Event, recent_events
 from stylobate.core.workspace.findings import Visit

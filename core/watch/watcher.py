@@ -23,7 +23,7 @@ from stylobate.core.defaults import (
 from stylobate.core.errors import InputError, cause_of
 from stylobate.core.language.catalogues import language_of
 from stylobate.core.risk.scenario import InspectionRule
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.assumptions import Assumptions
 from stylobate.core.study.study import Study
 from stylobate.core.watch import notices

@@ -24,7 +24,8 @@ from stylobate.core.hazard.sites import SiteMatch, Sites
 from stylobate.core.language.notes import Note, caution, monuments
 from stylobate.core.language.phrases import phrase
 from stylobate.core.quantities import MEASURES, Array, Measure
-from stylobate.core.structures.asset import ROCK_VS30, Portfolio
+from stylobate.core.structures.asset import ROCK_VS30
+from stylobate.core.structures.portfolio import Portfolio
 
 NAME = "eshm20"
 FOLDER = Path(str(resources.files("stylobate.portfolios"))) / "atlas"

@@ -6,7 +6,7 @@ from typing import Any
 from stylobate.core.errors import InputError, one_line
 from stylobate.core.formats.costs import EVERY_ASSET, Costs, check_amount
 from stylobate.core.language.phrases import phrase
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.workspace.log import Conflict
 from stylobate.core.workspace.store import Store
 

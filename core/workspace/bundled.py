@@ -15,7 +15,8 @@ from stylobate.core.hazard.event_set import EventSet
 from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.language.notes import caution
 from stylobate.core.language.phrases import phrase
-from stylobate.core.structures.asset import ROCK_VS30, Asset, Portfolio, Structure
+from stylobate.core.structures.asset import ROCK_VS30, Asset, Structure
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.workspace import atlas
 
 ROOT = Path(str(resources.files("stylobate.portfolios")))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.workspace.database import transaction
 from stylobate.core.workspace.log import Entry, Kind, Log
 from stylobate.core.workspace.portfolios import Portfolios

@@ -25,7 +25,7 @@ from stylobate.core.quantities import MEASURES
 from stylobate.core.risk.assets import rests_on
 from stylobate.core.risk.magnitudes import for_earthquake
 from stylobate.core.risk.scenario import PRIORITIES, InspectionRule, ScenarioRisk
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.workspace.store import Store, new_id, utc_now
 
 NO_VISIT = len(PRIORITIES) - 1

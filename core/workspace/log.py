@@ -18,8 +18,9 @@ from typing import Any, NamedTuple
 from stylobate.core.errors import InputError, one_line
 from stylobate.core.language.phrases import phrase
 from stylobate.core.language.stored import unpacked
-from stylobate.core.structures.asset import STONES, Asset, Portfolio
+from stylobate.core.structures.asset import STONES, Asset
 from stylobate.core.structures.found import DAMAGE, Found
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.workspace import bundled
 from stylobate.core.workspace.database import transaction
 from stylobate.core.workspace.store import new_id, stamp, utc_now

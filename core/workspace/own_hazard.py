@@ -12,7 +12,7 @@ from stylobate.core.hazard.simulation import simulate_event_set
 from stylobate.core.hazard.tree.classical import classical_hazard
 from stylobate.core.hazard.tree.model import HazardModel
 from stylobate.core.language.phrases import phrase
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.workspace import bundled
 
 _READING = 0.3

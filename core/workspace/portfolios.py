@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.language.phrases import phrase
 from stylobate.core.language.stored import packed
-from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.structures.updating import answered, marked_as
 from stylobate.core.workspace import atlas, bundled
 from stylobate.core.workspace.log import Conflict, Entry, Kind, Log, Route, added, learnt

@@ -20,7 +20,8 @@ from stylobate.core.fragility.runs import with_cautions
 from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.language.phrases import phrase
 from stylobate.core.motions.record import Suite
-from stylobate.core.structures.asset import Asset, Portfolio, Structure
+from stylobate.core.structures.asset import Asset, Structure
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.workspace import atlas, bundled, jobs
 from stylobate.core.workspace.adoption import Adoption, place_of
 from stylobate.core.workspace.copies import BELONGINGS, LOCAL, copy_portfolio

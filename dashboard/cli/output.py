@@ -16,7 +16,7 @@ from stylobate.core.language.notes import Note
 from stylobate.core.risk.priorities import RankingRule
 from stylobate.core.risk.scenario import InspectionRule
 from stylobate.core.storage import write_bytes
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.dashboard import words
 from stylobate.dashboard.cli.options import Format
 

@@ -12,7 +12,7 @@ from PIL import Image, ImageColor
 
 from stylobate.core.language.phrases import figure
 from stylobate.core.quantities import Array
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.workspace import atlas
 from stylobate.dashboard import theme
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from stylobate.core.errors import some_of
 from stylobate.core.language.phrases import joined, phrase
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.structures.updating import Change
 from stylobate.core.workspace.workspace import Workspace
 from stylobate.dashboard import describing, words

@@ -6,7 +6,7 @@ import streamlit as st
 
 from stylobate.core.formats.ground_map import read_ground_map, with_ground_map
 from stylobate.core.language.phrases import figure, phrase, plural, term
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.study import Study
 from stylobate.dashboard import words
 from stylobate.dashboard.views import saved

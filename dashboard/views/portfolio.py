@@ -15,7 +15,7 @@ from stylobate.core.risk.drivers import joint_rates
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.magnitudes import NO_MAGNITUDES
 from stylobate.core.risk.priorities import VERDICTS, RankingRule
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.fragilities import OUT_OF_DATE
 from stylobate.core.study.statement import DEMONSTRATION
 from stylobate.core.study.study import Study

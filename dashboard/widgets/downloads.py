@@ -9,7 +9,7 @@ import streamlit as st
 from stylobate.core.formats.results import export_table
 from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import joined, phrase
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.dashboard.widgets.speech import label
 
 _FORMATS = {"CSV": ".csv", "Excel": ".xlsx", "GeoPackage": ".gpkg"}

@@ -8,7 +8,8 @@ from stylobate.core.fragility.limit_states import ROCKING_STATES
 from stylobate.core.language.phrases import joined, phrase
 from stylobate.core.risk.long_term import LongTermRisk
 from stylobate.core.risk.priorities import RankingRule
-from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.assumptions import FRAGILITIES, Assumptions
 from stylobate.core.study.statement import DEMONSTRATION
 from stylobate.core.study.study import Study, new_memory

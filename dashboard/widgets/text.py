@@ -104,7 +104,7 @@ def cards(facts: Iterable[tuple[str, str, str]], least_width: int = 220, plain: 
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], narrow: bool = False) -> None:
-    """On a phone, one with over three columns has each row as a block, unless they are ``narrow``."""
+    """On a phone, one with over three columns has each row as a block. A ``narrow`` one is shown whole."""
     titles = [f' data-title="{escape(each)}"' * (len(header) > 3 and not narrow) for each in header]
 
     def row(tag: str, cells: Sequence[object]) -> str:
@@ -115,7 +115,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], narrow: bool 
         )
 
     _element(
-        "div", "table", f"<table>{row('th', header)}{''.join(row('td', cells) for cells in rows)}</table>"
+        "div",
+        "table narrow" if narrow else "table",
+        f"<table>{row('th', header)}{''.join(row('td', cells) for cells in rows)}</table>",
     )
 
 

@@ -13,7 +13,7 @@ from stylobate.core.formats.files import Scratch
 from stylobate.core.formats.ground_map import GroundMap
 from stylobate.core.hazard.event_set import Hazard
 from stylobate.core.language.phrases import joined, phrase, term
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.study import Memory, new_memory
 from stylobate.core.workspace.workspace import Workspace
 from stylobate.dashboard import settings

@@ -11,7 +11,9 @@ from stylobate.core import api
 from stylobate.core.language.catalogues import language_of
 from stylobate.core.language.phrases import phrase
 from stylobate.core.workspace import bundled
-from stylobate.dashboard.report import pdf
+from stylobate.dashboard.report.long_term import long_term_report
+from stylobate.dashboard.report.parts import asset_page
+from stylobate.dashboard.rows import Row
 
 
 @pytest.mark.parametrize(("count", "code"), [(10, "en"), (35, "tr")])
@@ -23,7 +25,7 @@ def test_every_work_that_the_budget_buys_stands_above_the_signature(count, code)
     )
     costs = api.Costs({("", "plumb"): 1234, ("", "fill_base"): 1234})
     plan = api.Study(api.Portfolio("long", named)).plan(costs, 1e6)
-    pages = pypdf.PdfReader(io.BytesIO(pdf.long_term_report(plan, annex=False, language=code))).pages
+    pages = pypdf.PdfReader(io.BytesIO(long_term_report(plan, annex=False, language=code))).pages
     language, bought = language_of(code), plan.works["chosen"].sum()
     signed, signature, _ = "".join(page.extract_text() for page in pages[1:]).rpartition(
         language.say(phrase("Signature"))
@@ -36,7 +38,7 @@ def test_every_work_that_the_budget_buys_stands_above_the_signature(count, code)
 def test_a_name_cannot_turn_the_text_round_it():
     def report(name):
         return pdf_text(
-            pdf.long_term_report(api.Study(api.Portfolio("p", (asset(name=name),))).plan(), annex=False)
+            long_term_report(api.Study(api.Portfolio("p", (asset(name=name),))).plan(), annex=False)
         )
 
     assert (
@@ -48,8 +50,8 @@ def test_a_name_cannot_turn_the_text_round_it():
 def test_every_bundled_drawing_stays_in_its_box():
     study = api.Study("mediterranean")
     for each, fragility in zip(study.portfolio.assets, study.rates().fragilities, strict=True):
-        row = pdf.rows.Row(each.id, "", "", 0, "", "", "", False)
-        stones = np.array(pdf._asset_page(row, each, fragility, [], ())["drawing"]["stones"])
+        row = Row(each.id, "", "", 0, "", "", "", False)
+        stones = np.array(asset_page(row, each, fragility, [], ())["drawing"]["stones"])
         assert 45 * np.abs(stones[..., 0]).max() < 24 and stones[..., 1].max() <= 1
 
 

@@ -21,7 +21,7 @@ from stylobate.core.hazard.gmm.branch import TECTONICS, Ground
 from stylobate.core.hazard.tree.layer import Layer
 from stylobate.core.hazard.tree.model import HazardModel, place
 from stylobate.core.quantities import Array
-from stylobate.core.structures.asset import Portfolio
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.threads import usable_cores
 
 T = TypeVar("T")

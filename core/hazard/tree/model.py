@@ -16,7 +16,8 @@ from stylobate.core.hazard.tree.geometry import Geometry
 from stylobate.core.language.notes import Note, caution, monuments
 from stylobate.core.language.phrases import AND, joined, phrase
 from stylobate.core.quantities import Array
-from stylobate.core.structures.asset import ROCK_VS30, Portfolio
+from stylobate.core.structures.asset import ROCK_VS30
+from stylobate.core.structures.portfolio import Portfolio
 
 TRUNCATION = 3.0
 _SITE_MODEL_NEAR_KM, _SITE_MODEL_REACH_KM = 15.0, 50.0

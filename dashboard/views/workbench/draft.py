@@ -7,7 +7,8 @@ import streamlit as st
 
 from stylobate.core import limits
 from stylobate.core.formats.drum_table import drum_table, inspect_drum_table
-from stylobate.core.structures.asset import Asset, Portfolio
+from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.workspace.log import Route
 from stylobate.core.workspace.store import new_id
 from stylobate.dashboard.views.workbench.geometry import uploaded_geometry
