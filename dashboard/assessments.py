@@ -1,10 +1,12 @@
 """A study's long-term report: as it stands, or frozen for good."""
 
 from stylobate.core.defaults import REPORT_PAGES
+from stylobate.core.errors import InputError
 from stylobate.core.formats.costs import Costs
 from stylobate.core.language.catalogues import language_of
 from stylobate.core.language.phrases import Language
 from stylobate.core.study.freezing import store_frozen
+from stylobate.core.study.since import Changes
 from stylobate.core.study.study import Study
 from stylobate.core.workspace.frozen import Frozen, find_frozen, frozen_names
 from stylobate.dashboard.differences import changes
@@ -23,9 +25,13 @@ def report_of(
     """It says what has changed ``since`` a frozen assessment. By default, an annex does so for the latest."""
     from stylobate.dashboard.report.long_term import long_term_report
 
-    if annex and not since and study.recorded.stored:
-        since = next(reversed(frozen_names(study.workspace, study.recorded.name)), None)
-    compared = changes(study, since) if since else None
+    compared: Changes | InputError | None = changes(study, since) if since else None
+    names = frozen_names(study.workspace, study.recorded.name) if study.recorded.stored else []
+    if annex and names and not since:
+        try:
+            compared = changes(study, names[-1])
+        except InputError as error:  # An old assessment's fault must not stop a new one. Its page says so.
+            compared = error
     return long_term_report(study.plan(costs, budget), pages, annex, language, compared, sealed)
 
 

@@ -21,6 +21,7 @@ from stylobate.core.language.phrases import (
 from stylobate.core.quantities import UNITS
 from stylobate.core.risk.priorities import Ranking, RankingRule
 from stylobate.core.storage import product_version
+from stylobate.core.structures.found import FALLEN
 from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.study.explanation import Explanation
 from stylobate.core.study.hinges import GROUND_FIELDS, Hinge
@@ -62,12 +63,19 @@ def sum_table(explanation: Explanation) -> list[list[str]]:
 def total(explanation: Explanation) -> str:
     if not (maf := explanation.row.maf):
         return sentence(arranged("{words}.", words=words.once_in(math.inf, explanation.rule)))
-    return phrase(
+    is_uneven = (
+        explanation.table["probability"].diff() < -1e-6
+    ).any() and explanation.fragility.sees_magnitude
+    uneven = phrase(
+        "A band's chance is for its own earthquakes' magnitudes, so it may be under the one before."
+    )
+    added = phrase(
         "Each band's rate times its chance adds up to {rate} a year, which is once in {years} years. Other "
         "figures round that.",
         rate=figure(maf, ".3e"),
         years=figure(1 / maf, ",.0f" if maf < 1e-3 else ".4g"),
     )
+    return joined([added, uneven if is_uneven else ""])
 
 
 def _basis(each: Input) -> str:
@@ -141,6 +149,8 @@ def hinge_line(hinge: Hinge, rule: RankingRule) -> str:
 
 
 def hinge_lines(explanation: Explanation) -> list[str]:
+    if (found := explanation.portfolio.found.get(explanation.asset.id)) and found.outcome == FALLEN:
+        return [found.words]
     lines = [hinge_line(each, explanation.rule) for each in explanation.hinges]
     is_fixed = not isinstance(explanation.risk.hazard, AtlasCurves)
     has_doubt = any(each.field in GROUND_FIELDS and not each.is_verified for each in explanation.inputs)

@@ -21,6 +21,9 @@ from stylobate.core.structures.portfolio import Portfolio
 REACH_KM = 10.0
 """How far an asset's nearest point may be: enough for a 0.1° grid."""
 
+GROUND_AS_ASKED = "ground_as_asked"
+"""The kind of note that names the monuments whose unknown ground was given a class."""
+
 _FAR_KM = 2.0
 
 
@@ -128,7 +131,7 @@ def with_unknown_ground(portfolio: Portfolio, ground: str) -> Portfolio:
         for asset in portfolio.assets
     )
     note = caution(
-        "ground_as_asked",
+        GROUND_AS_ASKED,
         "Unknown ground was taken as {name}, as asked: {monuments}.",
         name=name,
         monuments=monuments(np.array(portfolio.ids)[unknown]),

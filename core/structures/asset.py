@@ -38,6 +38,8 @@ SIZES = ("height_m", "base_diameter_m", "top_diameter_m", "drums", "capital_heig
 STONES = ("survey", "blocks", *SIZES)
 """The fields that a survey or a drawing sets."""
 
+SCANNED = (*STONES, "lean_deg", "base_loss")
+
 MEASURABLE = (
     "lon", "lat", *SIZES, "columns", "lone_columns", "layout", "spacing_m", "beam_height_m", "beam_depth_m",
     "beam_mass_ratio", "ground", "vs30", "lean_deg", "base_loss",

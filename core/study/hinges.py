@@ -20,17 +20,17 @@ from stylobate.core.structures.found import FALLEN
 from stylobate.core.study.inputs import Input, inputs_of
 from stylobate.core.workspace.atlas import AtlasCurves
 
-GROUND_FIELDS = ("ground", "map_vs30")
+GROUND_FIELDS = ("ground", "vs30", "map_vs30")
 _FACTORS = {
     **dict.fromkeys(("height_m", "base_diameter_m", "top_diameter_m", "spacing_m"), 0.1),
     **dict.fromkeys(("capital_height_m", "capital_width_m", "beam_height_m", "beam_depth_m"), 0.3),
     "beam_mass_ratio": 0.5,
-    "map_vs30": 0.4,
+    **dict.fromkeys(("vs30", "map_vs30"), 0.4),
 }
 """The share by which each may be out, either way."""
 _STEPS = {"lean_deg": 0.5, "base_loss": 0.05}
 _NEIGHBOURS: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(("", "stiff", "B"), ("rock", "soft")),
+    **dict.fromkeys(("stiff", "B"), ("rock", "soft")),
     **dict.fromkeys(("rock", "A", "soft", "C", "E"), ("stiff",)),
     "D": ("soft",),
 }
@@ -47,16 +47,18 @@ class Hinge(NamedTuple):
     moves_first: bool
 
 
-def _others(asset: Asset, field: str, value: Any) -> Sequence[Any]:
-    if field == "ground":
-        return _NEIGHBOURS[value or ""]
-    if value is None:
+def _others(asset: Asset, varied: Input) -> Sequence[Any]:
+    field, value = varied.field, varied.value
+    if not varied.is_recorded:
         return {
+            "ground": ("rock", "soft"),
             "lean_deg": (0.0, MOST_UNSEEN_LEAN),
             "base_loss": (0.0, max(LOSSES)),
             "drums": (1, round(asset.height_m / asset.base_diameter_m / USUAL_DRUM)),
             "top_diameter_m": tuple(round(share * asset.base_diameter_m, 2) for share in (0.7, 0.9)),
         }[field]
+    if field == "ground":
+        return _NEIGHBOURS[value]
     if field in _FACTORS:
         return [float(f"{value * (1 + side * _FACTORS[field]):.3g}") for side in (-1, 1)]
     if field in _STEPS:
@@ -69,7 +71,7 @@ def _others(asset: Asset, field: str, value: Any) -> Sequence[Any]:
 def _variants(bare: Asset, inputs: Sequence[Input]) -> Iterator[tuple[Input, Any, Asset]]:
     """Without those that could not stand."""
     for each in (own for own in inputs if not own.is_verified):
-        for other in _others(bare, each.field, each.value):
+        for other in _others(bare, each):
             with suppress(InputError):
                 if other != each.value:
                     yield each, other, bare.replace(**{each.field: other})

@@ -94,11 +94,29 @@ def _renamed(old: str, new: str) -> list[str]:
     return [phrase("'{old}' was taken, so it came in as '{new}'.", old=old, new=new)] * (old != new)
 
 
+def _mend_frozen(graft: Graft) -> list[str]:
+    """One that is damaged here is put back from the archive. One that is damaged there stops nothing else."""
+    notes = []
+    for row in (each for each in graft.tables["items"] if each["kind"] == frozen.KIND):
+        theirs, ours = graft.files / row["id"], graft.workspace.item_folder(row["id"])
+        if not frozen.is_whole(theirs):
+            notes.append(
+                phrase("The archive's copy of the frozen assessment '{name}' is damaged.", name=row["name"])
+            )
+        elif graft.has_item(row["id"]) and not frozen.is_whole(ours):
+            with atomically(ours) as scratch:
+                shutil.copytree(theirs, scratch)
+            notes.append(
+                phrase("The frozen assessment '{name}' was damaged, and is restored.", name=row["name"])
+            )
+    return notes
+
+
 def _merge(graft: Graft) -> list[str]:
     db, tables, notes = graft.db, graft.tables, []
     hazards: dict[str, str] = {}
     for item in (each for each in tables["items"] if not each["portfolio"]):
-        is_here = db.execute("SELECT 1 FROM items WHERE id = ?", (item["id"],)).fetchone()
+        is_here = graft.has_item(item["id"])
         (name,) = db.execute("SELECT name FROM items WHERE id = ?", (graft.add_item(item),)).fetchone()
         hazards |= {} if item["kind"] == "records" else {item["name"]: name}
         notes += [] if is_here else _renamed(item["name"], name)
@@ -120,7 +138,7 @@ def _merge(graft: Graft) -> list[str]:
         len(graft.added) - sealed,
     )
     kept = plural("Added {count} frozen assessment.", "Added {count} frozen assessments.", sealed)
-    return [joined([new, sets, kept if sealed else ""]), *notes]
+    return [joined([new, sets, kept if sealed else ""]), *notes, *_mend_frozen(graft)]
 
 
 def _unpack(archive: zipfile.ZipFile, tables: Tables, scratch: Path, origin: str) -> None:
@@ -135,8 +153,6 @@ def _unpack(archive: zipfile.ZipFile, tables: Tables, scratch: Path, origin: str
             )
         if item["kind"] == "campaign":
             Campaign.open(scratch / item["id"])
-        if item["kind"] == frozen.KIND:
-            frozen.open_frozen(scratch / item["id"], item["name"]).checked()
 
 
 def import_workspace(

@@ -1,13 +1,11 @@
 """A portfolio's log as the values that changed, and who changed them."""
 
 import json
-from collections import defaultdict
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from stylobate.core.structures.portfolio import Portfolio
-from stylobate.core.workspace.database import transaction
 from stylobate.core.workspace.log import Entry, Kind, Log
 from stylobate.core.workspace.portfolios import Portfolios
 
@@ -49,31 +47,36 @@ class Edit(NamedTuple):
     entry: Entry | None
 
 
-def _last_to_touch(history: list[Entry]) -> dict[str, Entry]:
-    """By field. An entry that undoes another touches what that one did."""
-    touched: dict[str, list[str]] = {}
-    last: dict[str, Entry] = {}
-    for each in history:
-        touched[each.id] = [*json.loads(each.facts), *[""] * (each.kind in (Kind.ADDED, Kind.REMOVED))]
-        undone = touched.get(each.about, ()) if each.kind != Kind.REVIEWED else ()
-        last |= dict.fromkeys([*touched[each.id], *undone], each)
-    return last
+def _behind(field: str, history: list[Entry]) -> Entry | None:
+    """The entry that gave the value which stands, or any later one that undid another's."""
+    values = {each.id: json.loads(each.facts) for each in history}
+    by_id, undone = (
+        {each.id: each for each in history},
+        {e.about: e for e in history if e.kind != Kind.REVIEWED},
+    )
+    touching = [
+        e for e in history if field in values[e.id] or (not field and e.kind in (Kind.ADDED, Kind.REMOVED))
+    ]
+    if field == "measured":  # A mark that goes with its value is nobody's word.
+        marks = [set((values[each.id][field] or "").split(", ")) - {""} for each in touching]
+        touching = [
+            each for each, new, old in zip(touching, marks, [set(), *marks], strict=False) if new - old
+        ]
+    if giver := next((each for each in reversed(touching) if each.id not in undone), None):
+        while field and values.get(giver.about, {}).get(field, ...) == values[giver.id][field]:
+            giver = by_id[giver.about]  # A correction keeps what the earlier finding had measured.
+    undoers = (undone[e.id] for e in touching if e.id in undone and field not in values[undone[e.id].id])
+    return max(filter(None, [giver, *undoers]), key=lambda each: each.entered, default=None)
 
 
 def edits_between(log: Log, then: Portfolio, now: Portfolio) -> dict[str, list[Edit]]:
     """By key, for the monuments that differ."""
-    old, new = ({own.key_of(each.id): each for each in own.assets} for own in (then, now))
-    histories = defaultdict(list)
-    with transaction(log.folder, writing=False) as db:
-        for each in log.entries(db, all=True):
-            histories[each.monument].append(each)
-    edits = {}
-    for key in old.keys() | new.keys():
-        before, after = (vars(own[key]) if key in own else None for own in (old, new))
-        if before != after:
-            last = _last_to_touch(histories[key])
-            values = (
-                [(name, before[name], after[name]) for name in before] if before and after else [("", 0, 1)]
-            )
-            edits[key] = [Edit(name, was, got, last.get(name)) for name, was, got in values if was != got]
+    old, new = ({own.key_of(each.id): vars(each) for each in own.assets} for own in (then, now))
+    differing = [key for key in old.keys() | new.keys() if old.get(key) != new.get(key)]
+    histories, edits = log.histories(differing, all=True), {}
+    for key in differing:
+        values = {"": (key in old, key in new)}
+        if key in old and key in new:
+            values = {name: (was, new[key][name]) for name, was in old[key].items() if was != new[key][name]}
+        edits[key] = [Edit(name, *both, _behind(name, histories[key])) for name, both in values.items()]
     return edits

@@ -55,6 +55,9 @@ class Graft:
     def is_saved(self, name: str) -> bool:
         return self._has("portfolios WHERE name = ?", name)
 
+    def has_item(self, key: str) -> bool:
+        return self._has("items WHERE id = ?", key)
+
     def _own_id(self, table: str, key: str, target: str) -> str:
         """Another, if another portfolio has that one; but the same each time."""
         other = hashlib.sha256(f"{key} {target}".encode()).hexdigest()[:32]

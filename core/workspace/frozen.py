@@ -6,7 +6,6 @@ import json
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +41,22 @@ def _fingerprint(about: Mapping[str, Any]) -> str:
     return "-".join(re.findall("....", digest.hexdigest()[:16]))
 
 
+def is_whole(folder: Path) -> bool:
+    """Whether every file is as it was frozen."""
+    try:
+        about = json.loads((folder / MANIFEST).read_bytes())
+        found = _digest(folder / _REPORT), _fingerprint({**about, "files": _digests(folder)})
+        return found == (about["report"], about["fingerprint"])
+    except (FileNotFoundError, ValueError, LookupError, TypeError):
+        return False
+
+
+def damaged(name: str) -> str:
+    return phrase(
+        "the frozen assessment '{name}' has been altered or damaged. Restore it from an archive.", name=name
+    )
+
+
 @dataclass(frozen=True)
 class Frozen:
     """Its ``fingerprint`` follows from its inputs and results, and from who froze it, when and as what."""
@@ -62,43 +77,18 @@ class Frozen:
             fingerprint=self.fingerprint,
         )
 
-    def checked(self) -> "Frozen":
-        """Raises :class:`InputError` unless every file is as it was frozen."""
-        about, report = _manifest(self.folder), self.folder / _REPORT
-        is_whole = report.is_file() and _digest(report) == about["report"]
-        if not is_whole or _fingerprint({**about, "files": _digests(self.folder)}) != about["fingerprint"]:
-            raise InputError(
-                phrase(
-                    "the frozen assessment '{name}' has been altered or damaged. Restore it from an archive.",
-                    name=self.name,
-                )
-            )
-        return self
-
     @property
     def report(self) -> bytes:
-        return (self.checked().folder / _REPORT).read_bytes()
+        return (self.folder / _REPORT).read_bytes()
 
     @property
     def table(self) -> pd.DataFrame:
         """Its ranking. ``key`` is each monument's in the log."""
-        return pd.read_parquet(self.checked().folder / _RESULTS)
+        return pd.read_parquet(self.folder / _RESULTS)
 
     @property
     def inputs(self) -> dict[str, Any]:
-        return read_stamped((self.checked().folder / _INPUTS).read_bytes(), self.name, KIND, VERSION)
-
-
-def _manifest(folder: Path) -> dict[str, Any]:
-    return read_stamped((folder / MANIFEST).read_bytes(), str(folder / MANIFEST), KIND, VERSION)
-
-
-@lru_cache(maxsize=256)
-def open_frozen(folder: Path, name: str) -> Frozen:
-    about = _manifest(folder)
-    return Frozen(
-        name, about["by"], datetime.datetime.fromisoformat(about["time"]), about["fingerprint"], folder
-    )
+        return read_stamped((self.folder / _INPUTS).read_bytes(), self.name, KIND, VERSION)
 
 
 def write_frozen(
@@ -130,8 +120,14 @@ def frozen_names(workspace: Store, portfolio: str) -> list[str]:
 
 
 def find_frozen(workspace: Store, portfolio: str, name: str) -> Frozen:
+    """It is refused unless it is whole."""
     own = {item.name: item for item in workspace.items(KIND) if item.portfolio == portfolio}
     if (tidy := " ".join(name.split())) not in own:
         there_are = f"There are {some_of(own, 20)}." if own else "It has none."
         raise InputError(f"{portfolio} has no frozen assessment named '{name}'. {there_are}")
-    return open_frozen(own[tidy].folder, tidy)
+    if not is_whole(folder := own[tidy].folder):
+        raise InputError(damaged(tidy))
+    about = read_stamped((folder / MANIFEST).read_bytes(), tidy, KIND, VERSION)
+    return Frozen(
+        tidy, about["by"], datetime.datetime.fromisoformat(about["time"]), about["fingerprint"], folder
+    )

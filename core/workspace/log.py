@@ -7,7 +7,7 @@ import datetime
 import json
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
@@ -202,24 +202,14 @@ class Log:
         with transaction(self.folder, writing=False) as db:
             return bool(self._select(db, "1", where, after=stamp(after), before=stamp(of_before)).fetchone())
 
-    def routes(self, monument: str, asset: Asset) -> dict[str, str]:
-        """For each value that the asset has had since it was added, the route by which that last came."""
-        values = asset.model_dump(mode="json", exclude_defaults=True)
-        return {
-            name: route
-            for route, facts in self._routed().get(monument, ())
-            for name, value in json.loads(facts).items()
-            if value == values.get(name)
-        }
-
-    @lru_cache(maxsize=2)  # noqa: B019
-    def _routed(self) -> dict[str, list[tuple[str, str]]]:
-        """A table's first word is left out."""
-        where = f"facts != '{{}}' AND (kind != 'added' OR route = 'scan') AND {_STANDS} ORDER BY number"
+    def histories(self, monuments: Collection[str], all: bool = False) -> dict[str, list[Entry]]:
+        """Their entries, by key and in the order in which they count. The undone ones only if ``all``."""
+        where = f"monument IN (SELECT value FROM json_each(:keys)) AND {'true' if all else _STANDS}"
+        order = "ORDER BY kind != 'added', coalesce(since, entered), number"
         found = defaultdict(list)
         with transaction(self.folder, writing=False) as db:
-            for key, route, facts in self._select(db, "monument, route, facts", where):
-                found[key].append((route, facts))
+            for row in self._select(db, COLUMNS, f"{where} {order}", keys=json.dumps(list(monuments))):
+                found[row[0]].append(Entry(*row))
         return found
 
     def has_lean_since(self, monument: str, time: datetime.datetime) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from stylobate.core.defaults import REPORT_PAGES
+from stylobate.core.errors import InputError
 from stylobate.core.language.catalogues import language_of
 from stylobate.core.language.phrases import (
     Language,
@@ -14,6 +15,7 @@ from stylobate.core.language.phrases import (
     joined,
     phrase,
     plural,
+    sentence,
 )
 from stylobate.core.planning.action_plan import ActionPlan
 from stylobate.core.risk.priorities import Ranking, RankingRule
@@ -96,7 +98,9 @@ def _plan_page(plan: ActionPlan) -> dict[str, Any]:
     }
 
 
-def _changes_page(changes: Changes) -> dict[str, Any]:
+def _changes_page(changes: Changes | InputError) -> dict[str, Any]:
+    if isinstance(changes, InputError):
+        return {"title": differences.TITLE, "summary": sentence(changes.message), "table": [[]], "basis": ""}
     return {
         "title": differences.TITLE,
         "summary": joined([changes.frozen.words, *differences.summary(changes)], "\n"),
@@ -111,7 +115,7 @@ def long_term_report(
     pages: int = REPORT_PAGES,
     annex: bool = True,
     language: str | Language | None = None,
-    changes: Changes | None = None,
+    changes: Changes | InputError | None = None,
     sealed: Frozen | None = None,
 ) -> bytes:
     """Two pages to sign, the ranking and the plan; and an ``annex`` with a page for ``pages`` assets.

@@ -19,10 +19,14 @@ _LISTED = 200
 
 def _since(study: Study, names: list[str]) -> None:
     name = choices.select(phrase("Frozen assessment"), "since", {each: each for each in reversed(names)})
-    frozen = assessments.frozen(study, name).checked()
+    frozen = assessments.frozen(study, name)
     text.small(frozen.words)
     with st.container(horizontal=True):
-        downloads.button(phrase("Frozen report (PDF)"), "stylobate-frozen.pdf", lambda: frozen.report)
+        downloads.button(
+            phrase("Frozen report (PDF)"),
+            "stylobate-frozen.pdf",
+            lambda: assessments.frozen(study, name).report,
+        )
         downloads.button(
             phrase("Frozen ranking, CSV"), "stylobate-frozen.csv", lambda: export_table(frozen.table, ".csv")
         )

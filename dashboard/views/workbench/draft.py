@@ -7,7 +7,7 @@ import streamlit as st
 
 from stylobate.core import limits
 from stylobate.core.formats.drum_table import drum_table, inspect_drum_table
-from stylobate.core.structures.asset import Asset
+from stylobate.core.structures.asset import SCANNED, Asset
 from stylobate.core.structures.portfolio import Portfolio
 from stylobate.core.workspace.log import Route
 from stylobate.core.workspace.store import new_id
@@ -79,7 +79,15 @@ class Draft:
     edited: Asset
     revision: str = field(default_factory=new_id)
     is_new: bool = False
-    route: Route = Route.WORKBENCH
+    scanned: Asset | None = None
+
+    @property
+    def route(self) -> Route:
+        """A scan's, for as long as all that it gave stands unchanged."""
+        is_as_scanned = self.scanned and all(
+            getattr(self.scanned, n) == getattr(self.edited, n) for n in SCANNED
+        )
+        return Route.SCAN if is_as_scanned else Route.WORKBENCH
 
     @property
     def unsaved(self) -> bool:
@@ -90,7 +98,7 @@ class Draft:
 
     def reopen(self, asset: Asset) -> None:
         """Without its edits."""
-        self.opened, self.is_new, self.route = asset, False, Route.WORKBENCH
+        self.opened, self.is_new, self.scanned = asset, False, None
         self.restart(asset)
 
 
@@ -177,7 +185,7 @@ def _from_geometry(portfolio: Portfolio, draft: Draft) -> None:
         return
     if host := _chosen_host(portfolio, draft, "Use for this monument", "monument"):
         draft.restart(use(host))
-        draft.route = Route.SCAN
+        draft.scanned = draft.edited
         visit.forget("mesh")
         choices.put(start=None)
         st.rerun()

@@ -162,3 +162,27 @@ def test_a_renamed_or_edited_copy_does_not_make_a_model_label_a_source(workspace
         "assumed",
         "sourced",
     ]
+
+
+def test_a_source_vouches_only_for_the_values_that_came_with_it(workspace, write):
+    def after(row):
+        table = write(
+            "p.csv", f"id,lon,lat,height_m,base_diameter_m,source\nhephaisteion,23.7214,37.9756,{row}\n"
+        )
+        workspace.save_portfolio(api.read_portfolio(table), "p", replace=True)
+        found = bases(api.Study("p", workspace=workspace), "hephaisteion")
+        return found["height_m"], found["drums"]
+
+    workspace.copy_portfolio("mediterranean", "p")
+    assert after("5.8,1.02,A register") == ("sourced", "model-labelled")
+    assert after("6,1.02,") == ("assumed", "model-labelled")
+
+
+def test_ground_that_is_only_taken_or_is_said_to_be_unmeasured_is_tried_otherwise(write):
+    hinges = api.Study("attica", api.Assumptions(unknown_ground="rock")).explain("olympieion").hinges
+    assert [(each.input.is_recorded, each.other) for each in hinges if each.input.field == "ground"] == [
+        (False, "soft")
+    ]
+    table = "id,lon,lat,height_m,base_diameter_m,vs30,measured\na,23.7,38,6,1,800,no\nb,23.7,38,6,1,800,\n"
+    study = api.Study(write("p.csv", table))
+    assert [bases(study, each)["vs30"] for each in "ab"] == ["assumed", "measured"]

@@ -1,3 +1,4 @@
+import datetime
 import io
 import os
 import shutil
@@ -17,8 +18,11 @@ from stylobate.core.formats.ground_map import read_ground_map
 from stylobate.core.risk import long_term
 from stylobate.core.workspace import frozen
 from stylobate.core.workspace.archive import export_workspace, import_workspace
+from stylobate.core.workspace.earthquakes import keep_scenario
+from stylobate.core.workspace.findings import Finding, findings_of, record_finding, withdraw_findings
 from stylobate.core.workspace.frozen import frozen_names
 from stylobate.core.workspace.own_hazard import compute_hazard
+from stylobate.core.workspace.store import utc_now
 from stylobate.dashboard import differences
 
 SAMPLE = DATA / "stored" / f"frozen-v{frozen.VERSION}"
@@ -100,19 +104,52 @@ def test_what_it_rests_on_outlasts_its_deletion_and_travels_in_the_archive(kind,
     assert list(acting.index[acting]) == ["by_hazard" if "hazard" in assumed else "by_assumptions"]
 
 
-def test_one_that_was_altered_is_refused_here_and_in_an_archive(workspace, mine, tmp_path):
+def test_one_that_was_altered_is_refused_stops_nothing_else_and_is_restored(workspace, mine, tmp_path):
     sealed = without_a_report(mine(), "then")
+    export_workspace(workspace, tmp_path / "good.zip")
     for path in sorted(sealed.folder.iterdir()):
+        assert "restored" not in import_workspace(workspace, tmp_path / "good.zip")[-1]
         whole = path.read_bytes()
         path.write_bytes(
             whole.replace(b"Somebody", b"Somebodz") if path.name == "manifest.json" else whole + b" "
         )
         with pytest.raises(api.InputError, match="altered"):
             api.changes(mine(), "then")
-        export_workspace(workspace, tmp_path / "all.zip")
-        with pytest.raises(api.InputError, match="altered"):
-            import_workspace(api.Workspace(tmp_path / "other"), tmp_path / "all.zip")
-        path.write_bytes(whole)
+        assert (
+            "restored" in import_workspace(workspace, tmp_path / "good.zip")[-1]
+            and path.read_bytes() == whole
+        )
+    (sealed.folder / "manifest.json").unlink()
+    assert squeezed("'then' has been altered") in pdf_text(api.freeze(mine(), "now", "x", pages=0).report)
+    export_workspace(workspace, tmp_path / "bad.zip")
+    assert "damaged" in import_workspace(other := api.Workspace(tmp_path / "other"), tmp_path / "bad.zip")[-1]
+    assert api.frozen(api.Study("mine", workspace=other), "now").by == "x"
+
+
+def test_an_edit_is_put_down_to_whoever_gave_the_value_that_stands(workspace, mine):
+    def find(asset, name, outcome, **measured):
+        found = Finding(asset=asset, outcome=outcome, time=event.time, name=name, measured=measured)
+        record_finding(workspace, event.id, found)
+
+    def said(asset):
+        return api.changes(mine(), "then").table.set_index("asset_id")["what"][asset]
+
+    risk = mine().after(api.Earthquake(magnitude=6, lon=23, lat=38))
+    event = keep_scenario(workspace, risk, "Kept", utc_now() - datetime.timedelta(days=2))
+    find("olympia", "First", "no change", lean_deg=0.7)
+    without_a_report(mine(), "then")
+    workspace.answer("mine", mine().recorded.asset("gate"), {"lean_deg": 1.1}, "Today")
+    find("gate", "Late", "no change", lean_deg=3)
+    find("nemea", "Measurer", "no change", lean_deg=2.2), find("nemea", "Corrector", "shifted")
+    withdraw_findings(
+        workspace,
+        "mine",
+        findings_of(workspace, "mine").query("inspector == 'First'")["id"].tolist(),
+        "Undoer",
+    )
+    assert (
+        "1.1° (Today" in said("gate") and "2.2° (Measurer" in said("nemea") and "(Undoer" in said("olympia")
+    )
 
 
 def test_two_of_one_name_are_both_kept_when_archives_are_joined(workspace, mine, tmp_path):
