@@ -13,14 +13,12 @@ from stylobate.core import api
 from stylobate.core.formats.costs import read_costs
 from stylobate.core.formats.portfolio import FIELDS
 from stylobate.core.formats.tables.fields import fold, recognised
-from stylobate.core.fragility.closed_form import closed_form
 from stylobate.core.fragility.dem_formula import dem_formula
 from stylobate.core.hazard.scenario import scenario_from_fields
 from stylobate.core.hazard.what_if import what_if
 from stylobate.core.language.catalogues import CORRECTIONS, language_of
 from stylobate.core.language.phrases import phrase
 from stylobate.core.risk.priorities import VERDICTS
-from stylobate.core.risk.scenario import scenario_probabilities
 from stylobate.dashboard import words
 from stylobate.dashboard.figures import curves
 from stylobate.dashboard.report.after_earthquake import scenario_report
@@ -93,7 +91,7 @@ def test_only_demonstration_hazard_is_marked_so_in_the_footer(attica):
         attica, fields := api.Workspace().hazard("attica_10k", attica), str(fields.events["event_id"].iloc[0])
     )
     for scenario, is_marked in ((real, False), (drawn, True)):
-        risk = scenario_probabilities(attica, closed_form(attica.assets), scenario, api.InspectionRule())
+        risk = api.Study(attica).after(scenario)
         text = pypdf.PdfReader(io.BytesIO(scenario_report(risk, pages=0))).pages[0].extract_text()
         assert ("Demonstration hazard" in text) == is_marked
 

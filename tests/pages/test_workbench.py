@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from answers import save_short_records, wait_for_campaigns
@@ -108,7 +110,7 @@ def test_from_a_scan_to_a_saved_column_and_its_rate(reader, workspace, tmp_path,
     saved = workspace.portfolio("My monuments").asset("monument-1")
     found = saved.height_m, saved.drums, saved.lean_deg, saved.base_loss
     assert found == pytest.approx((6.5, 4, 1.5, 0.2), abs=0.02)
-    reader.sees(f"Height, m {saved.height_m:.8g} Measured")
+    assert re.search(rf"Height, m\s+{saved.height_m:.8g}\s+Measured", reader.text)
 
 
 def test_a_drawing_shows_its_uneven_bed_and_is_not_called_a_column(reader, write):

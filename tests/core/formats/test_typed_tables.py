@@ -105,13 +105,8 @@ def test_a_decimal_comma_that_runs_into_a_note_is_refused(write):
 def test_a_budget_may_name_its_currency(costs):
     from stylobate.dashboard.cli.study_flags import CostFlags
 
-    class Asked:
-        portfolio = api.read_portfolio(CASES / "clean.csv")
-
-        def plan(self, costs, budget):
-            return budget
-
-    assert CostFlags(CASES / costs, "15.000,00 €").plan(Asked()) == 15_000
+    study = api.Study(CASES / "clean.csv")
+    assert CostFlags(CASES / costs, "15.000,00 €").priced(study)[1] == 15_000
 
 
 @pytest.mark.parametrize(
