@@ -5,7 +5,7 @@ A new message comes in untranslated, and one that is gone goes. The tests fail u
 
 import ast
 import sys
-from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from babel.messages import Catalog
@@ -29,17 +29,20 @@ HEADER = """# Stylobate's messages. The translations are model-made, and not yet
 # docs/languages.md says how to correct one."""
 
 
-def calls() -> Iterator[tuple[str, str, str | None, list[str], ast.Call]]:
+@cache
+def calls() -> list[tuple[str, str, str | None, list[str], ast.Call]]:
     """Of each that has a literal: its file, its function, any context, and its one or two templates."""
+    found = []
     for path in sorted(path for folder in ("dashboard", "core") for path in (ROOT / folder).rglob("*.py")):
         nodes = [node for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.Call)]
         for node in sorted(nodes, key=lambda node: (node.lineno, node.col_offset)):
-            function = ast.unparse(node.func).rpartition(".")[2]
+            function = getattr(node.func, "id", "") or getattr(node.func, "attr", "")
             places = PLACES.get(function)
             if places and all(isinstance(node.args[place], ast.Constant) for place in places["id"]):
                 context = node.args[0].value if "context" in places else None
                 templates = [node.args[place].value for place in places["id"]]
-                yield path.relative_to(ROOT).as_posix(), function, context, templates, node
+                found.append((path.relative_to(ROOT).as_posix(), function, context, templates, node))
+    return found
 
 
 def extracted(code: str | None = None) -> Catalog:

@@ -4,6 +4,7 @@ The share within r km of the epicentre is 1 − (1 + r²/d²)^−1.5, a fit to M
 """
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ellipe, ellipkm1
@@ -73,6 +74,7 @@ def epicentre_shares(origin: Origin, lon: Array, lat: Array) -> Array:
     return shares[:, used] @ _in_rings(_FROM_CENTRE[used], spread_km(origin))
 
 
+@lru_cache(maxsize=64)
 def rupture_shares(aftershock: Earthquake, metric: Metric) -> Array:
     """For an epicentre in each ring and a fault of any strike, the shares at :data:`KM` by that metric."""
     if metric == "hypocentre":

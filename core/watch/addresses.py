@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import lru_cache
 from itertools import accumulate
 from typing import Any
 
@@ -57,6 +58,7 @@ class Sent(Enum):
         return self in (Sent.WHOLE, Sent.SHORTENED)
 
 
+@lru_cache(maxsize=256)
 def _key(text: str) -> str:
     return hashlib.pbkdf2_hmac("sha256", text.encode(), b"notices", 50_000).hex()[:16]
 

@@ -4,6 +4,7 @@ import datetime
 import time
 from collections.abc import Mapping
 from email.utils import parsedate_to_datetime
+from functools import cache
 from pathlib import Path
 
 import httpx
@@ -28,6 +29,10 @@ class FeedError(Exception):
         self.status, self.wait = status, wait
 
 
+_certificates = cache(httpx.create_ssl_context)
+"""They take longer to load than a round takes, so the feeds share them."""
+
+
 def _asked_wait(response: httpx.Response) -> float:
     stated = response.headers.get("Retry-After", "").strip()
     try:
@@ -47,7 +52,8 @@ class Client:
 
     def __init__(self, home: str, seconds: float) -> None:
         self._home, self._seconds = httpx.URL(home), seconds
-        self._http = httpx.Client(headers={"User-Agent": f"Stylobate/{product_version()}"}, timeout=seconds)
+        headers = {"User-Agent": f"Stylobate/{product_version()}"}
+        self._http = httpx.Client(headers=headers, timeout=seconds, verify=_certificates())
 
     def _own(self, address: str, base: httpx.URL) -> httpx.URL:
         try:

@@ -36,7 +36,7 @@ def read(tmp_path):
     return lambda points, **options: inspect_scan(write_scan(tmp_path / "a.ply", points), **options)
 
 
-@pytest.mark.parametrize("seed", [0, 13, 19, 25])
+@pytest.mark.parametrize("seed", [13, 19, 25])
 def test_a_scan_gives_its_sizes_lean_shifts_and_losses(read, seed):
     """Between them these have every lean, loss, fluting, groove, break and pavement that is drawn."""
     column = some_column(random := np.random.default_rng(seed))

@@ -70,7 +70,8 @@ def play(workspace, seed, steps=8):
         assert set(table.index) == {*before.index, *rates.index}
         assert set(table.index[table["status"] == "added"]) == set(rates.index) - set(before.index)
         assert set(table.index[table["status"] == "removed"]) == set(before.index) - set(rates.index)
-        both = table[table["status"].isin(["kept", "renamed"])]
+        both = table.loc[(rates / before).dropna().index]  # Those that are covered at both ends.
+        assert table[FACTORS].drop(both.index).isna().all(axis=None)
         whole = (rates / before)[both.index].tolist()
         assert both[FACTORS].prod(axis=1, skipna=False).tolist() == pytest.approx(whole, rel=1e-5)
         as_then = now.assuming(hazard=then.default_hazard, dispersion=then.assumptions.dispersion)
