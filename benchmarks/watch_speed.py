@@ -1,4 +1,4 @@
-"""The watch on 1,000 assets: from a feed's reply to the notice, and 500 aftershocks over two days."""
+"""The watch on 1,000 assets, through 500 aftershocks over two days; and the outlook after them."""
 
 import datetime
 import resource
@@ -29,8 +29,7 @@ with agency() as service, tempfile.TemporaryDirectory() as folder:
         workspace, workspace.portfolio("many"), Orders([service.feed], [service.hook]), lambda: clock[0]
     )
     service.has(main)
-    seconds, _ = timed(lambda: list(watcher.round()))
-    print(f"The first round, from asking to the notice: {seconds:.2f} s; {len(service.notices)} notice")
+    (first,) = watcher.round()
     assessed = needing = 0
     for number, last in enumerate(np.array_split(np.arange(AFTERSHOCKS), ROUNDS), start=1):
         clock[0] = NOW + datetime.timedelta(minutes=minutes[last[-1]] + 0.1)
@@ -44,3 +43,6 @@ with agency() as service, tempfile.TemporaryDirectory() as folder:
                 f"{megabytes:.0f} MB"
             )
     print(f"The workspace: {(workspace.folder / 'workspace.sqlite').stat().st_size / 1e6:.0f} MB")
+    forecaster = api.Study("many", workspace=workspace).forecaster
+    seconds, outlook = timed(lambda: forecaster.of_recorded(first.event, clock[0]))
+    print(f"The outlook, from {len(outlook.sequences)} sequences: {seconds:.0f} s")

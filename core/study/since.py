@@ -94,6 +94,19 @@ def _rates(study: Study) -> pd.Series:
     return rows["maf"].set_axis(rows["asset_id"].map(study.recorded.key_of))
 
 
+def _bridged(rates: pd.Series, before: pd.Series, after: pd.Series, swapped: Study) -> pd.Series:
+    """The old hazard may not cover a monument as it now is, on softer ground or at another place.
+
+    Its data's part is then found on the new hazard, with the ``swapped`` study: the frozen monuments on that.
+    """
+    lost = rates.index[rates.isna() & ((before * after).reindex(rates.index) > 0)]
+    if lost.empty:
+        return rates
+    own = swapped.recorded
+    earlier = _rates(swapped.of(*(own.asset(own.ids_by_key[key]) for key in lost)))
+    return rates.fillna(before * after / earlier.where(earlier > 0))
+
+
 def _fits(study: Study) -> dict[str, str]:
     """By key, something that differs if the fit does."""
 
@@ -123,19 +136,19 @@ def changes_since(study: Study, name: str) -> Changes:
     frozen = find_frozen(study.workspace, study.recorded.name, name)
     inputs, ranking = frozen.inputs, study.rank()
     then, named = thawed(frozen, inputs, study.workspace, study.recorded.name), hazard_named(study)
+    hazard = study.assumptions.hazard or study.default_hazard
     is_same_hazard = bool(named) and named.items() <= inputs["hazard"].items()
     is_same_rule = assumed_by(study) == inputs["assumed"]
     if is_same_hazard:  # It may already have been read.
-        then = then.assuming(hazard=study.assumptions.hazard or study.default_hazard)
+        then = then.assuming(hazard=hazard)
     saved = replace(study.saved, choices=Choices(fragility=then.instant_model))
     todays = study.knowing(saved).assuming(**vars(then.assumptions))
     now = ranking.table.set_index(ranking.table["asset_id"].map(study.recorded.key_of).rename("key"))
-    table = _both(frozen.table.set_index("key"), now)
-    steps = [table["maf_before"], _rates(then), now["maf"], now["maf"], now["maf"]]
-    if not is_same_rule:
-        steps[2] = steps[3] = _rates(todays.assuming(hazard=study.assumptions.hazard or study.default_hazard))
+    table, again = _both(frozen.table.set_index("key"), now), _rates(then)
+    on_new_hazard = on_old_hazard = now["maf"] if is_same_rule else _rates(todays.assuming(hazard=hazard))
     if not is_same_hazard:
-        steps[2] = _rates(todays)
+        on_old_hazard = _bridged(_rates(todays), again, on_new_hazard, then.assuming(hazard=hazard))
+    steps = table["maf_before"], again, on_old_hazard, on_new_hazard, now["maf"]
     table[list(CAUSES)] = factors(np.column_stack([each.reindex(table.index) for each in steps]))
     fits = _fits(then), _fits(todays)
     table["refitted"] = [fits[0].get(key) != fits[1].get(key) for key in table.index]

@@ -75,9 +75,11 @@ def play(workspace, seed, steps=8):
         whole = (rates / before)[both.index].tolist()
         assert both[FACTORS].prod(axis=1, skipna=False).tolist() == pytest.approx(whole, rel=1e-5)
         as_then = now.assuming(hazard=then.default_hazard, dispersion=then.assumptions.dispersion)
-        assert both["by_monument"].tolist() == pytest.approx(
-            (_rates(as_then) / before)[both.index].tolist(), rel=1e-4
-        )
+        own = (_rates(as_then) / before)[both.index]
+        if own.isna().any():  # The old hazard no longer covers it, so both are set on the new one.
+            on_new = (each.assuming(hazard=now.default_hazard) for each in (as_then, then))
+            own = own.fillna(_rates(next(on_new)) / _rates(next(on_new))).dropna()
+        assert both["by_monument"][own.index].tolist() == pytest.approx(own.tolist(), rel=1e-4)
         same = {
             "by_monument": ~both.index.isin(touched),
             "by_hazard": now.default_hazard == then.default_hazard,

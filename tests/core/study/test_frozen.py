@@ -203,3 +203,18 @@ def test_the_stored_sample_opens_whole(workspace):
     assert changes.frozen.by == "Ελένη" and changes.frozen.report.startswith(b"%PDF")
     assert changes.table["by_software"].tolist() == pytest.approx([1] * 4, rel=0.5)
     assert changes.table["model_before"].tolist().count("rocking") == 1
+
+
+def test_softer_ground_that_the_old_hazard_would_not_cover_is_still_the_monuments_doing(workspace):
+    workspace.copy_portfolio("attica", "ours")
+    before = api.Study("ours", workspace=workspace)
+    without_a_report(before.assuming(hazard="mediterranean_events"), "then")
+    workspace.answer("ours", before.recorded.asset("parthenon"), {"ground": "soft"}, "Geologist")
+    row = (
+        api.changes(api.Study("ours", workspace=workspace), "then")
+        .table.set_index("asset_id")
+        .loc["parthenon"]
+    )
+    assert row.by_monument == pytest.approx(
+        row.maf / before.rates().of_asset("parthenon")["maf"]["near_collapse"]
+    )
