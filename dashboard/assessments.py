@@ -23,7 +23,7 @@ def report_of(
     sealed: Frozen | None = None,
 ) -> bytes:
     """It says what has changed ``since`` a frozen assessment. By default, an annex does so for the latest."""
-    from stylobate.dashboard.report.long_term import long_term_report
+    from stylobate.dashboard.report.pdf import long_term_report
 
     compared: Changes | InputError | None = changes(study, since) if since else None
     names = frozen_names(study.workspace, study.recorded.name) if study.recorded.stored else []

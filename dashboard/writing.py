@@ -35,8 +35,7 @@ def write(
     if target.suffix.lower() != ".pdf":
         notes = [result.assumptions, *map(str, result.notes)]
         return write_bytes(target, export_table(result.table, target.suffix.lower(), result.portfolio, notes))
-    from stylobate.dashboard.report.after_earthquake import scenario_report
-    from stylobate.dashboard.report.long_term import long_term_report
+    from stylobate.dashboard.report.pdf import long_term_report, scenario_report
     from stylobate.dashboard.report.reopening_sheet import reopening_sheet
 
     if isinstance(result, Aftershocks):

@@ -47,8 +47,8 @@ _ARC_REACH_DEGREES = 3.0
 
 def tectonics_of(lon: float, lat: float, depth: float, reverse: bool) -> str:
     """A thrust at the interface's depths under a forearc is on it. Any other below the crust is in a slab."""
-    in_forearc = any(shapely.intersects_xy(shapely.Polygon(arc.forearc), lon, lat) for arc in ARCS.values())
-    if in_forearc and reverse and INTERFACE_KM[0] <= depth <= INTERFACE_KM[1]:
+    in_forearcs = (shapely.intersects_xy(shapely.Polygon(arc.forearc), lon, lat) for arc in ARCS.values())
+    if reverse and INTERFACE_KM[0] <= depth <= INTERFACE_KM[1] and any(in_forearcs):
         return "interface"
     return "slab" if depth > CRUST_KM else "crust"
 

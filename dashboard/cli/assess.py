@@ -267,7 +267,7 @@ def report(
     from stylobate.core.storage import write_bytes
     from stylobate.dashboard import assessments
     from stylobate.dashboard.cli import output
-    from stylobate.dashboard.report.after_earthquake import scenario_report
+    from stylobate.dashboard.report.pdf import scenario_report
 
     groups = hazard, ground, model, state, ranking, inspection, cordon
     spoken, study = language_of(language), subject.study(*groups)

@@ -13,7 +13,7 @@ from stylobate.core.workspace.earthquakes import Event
 from stylobate.core.workspace.findings import withdraw_findings
 from stylobate.core.workspace.store import utc_now
 from stylobate.dashboard import inspections, words
-from stylobate.dashboard.report.after_earthquake import scenario_report
+from stylobate.dashboard.report.pdf import scenario_report
 from stylobate.dashboard.standing import Standing
 from stylobate.dashboard.views import days_after, finding_form
 from stylobate.dashboard.widgets import choices, downloads, text, visit

@@ -21,7 +21,7 @@ from stylobate.dashboard.figures.places import (
     rank_text,
     shaking_overlay,
 )
-from stylobate.dashboard.report.after_earthquake import scenario_report
+from stylobate.dashboard.report.pdf import scenario_report
 from stylobate.dashboard.views import days_after
 from stylobate.dashboard.views.scenario_sources import SOURCES, Stated
 from stylobate.dashboard.widgets import choices, condition, downloads, models, text, visit

@@ -21,7 +21,7 @@ from stylobate.core.language.phrases import phrase
 from stylobate.core.risk.priorities import VERDICTS
 from stylobate.dashboard import words
 from stylobate.dashboard.figures import curves
-from stylobate.dashboard.report.after_earthquake import scenario_report
+from stylobate.dashboard.report.pdf import scenario_report
 from stylobate.dashboard.template import HEADERS, portfolio_template
 from stylobate.dashboard.widgets import speech
 from stylobate.dashboard.widgets.typed import read_years, shown_years

@@ -21,9 +21,8 @@ from stylobate.core.workspace.budgets import save_costs
 from stylobate.core.workspace.findings import Finding, record_finding
 from stylobate.core.workspace.store import utc_now
 from stylobate.dashboard import inspections, plans, theme
-from stylobate.dashboard.report.after_earthquake import scenario_report
 from stylobate.dashboard.report.field_sheet import field_sheet
-from stylobate.dashboard.report.long_term import long_term_report
+from stylobate.dashboard.report.pdf import long_term_report, scenario_report
 from stylobate.dashboard.report.sheet_map import sheet_map
 
 BEST = "--curves", "eshm20", "--fragility", "dem_formula"

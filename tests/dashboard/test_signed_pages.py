@@ -11,8 +11,8 @@ from stylobate.core import api
 from stylobate.core.language.catalogues import language_of
 from stylobate.core.language.phrases import phrase
 from stylobate.core.workspace import bundled
-from stylobate.dashboard.report.long_term import long_term_report
 from stylobate.dashboard.report.parts import asset_page
+from stylobate.dashboard.report.pdf import long_term_report
 from stylobate.dashboard.rows import Row
 
 

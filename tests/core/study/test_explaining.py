@@ -17,7 +17,7 @@ from stylobate.core.study.explanation import explanations
 from stylobate.core.study.hinges import hinges_of
 from stylobate.core.workspace.own_hazard import compute_hazard
 from stylobate.dashboard import explaining
-from stylobate.dashboard.report.long_term import long_term_report
+from stylobate.dashboard.report.pdf import long_term_report
 
 HEADER = "id,lon,lat,height_m,base_diameter_m,ground,lean_deg,measured\n"
 HAZARDS = {

@@ -14,7 +14,7 @@ from stylobate.core.language.phrases import term
 from stylobate.core.language.rounding import one_in
 from stylobate.core.workspace.earthquakes import find_event, keep_scenario, save_event, set_withdrawn
 from stylobate.core.workspace.findings import Finding, record_finding
-from stylobate.dashboard.report.after_earthquake import scenario_report
+from stylobate.dashboard.report.pdf import scenario_report
 from stylobate.dashboard.report.reopening_sheet import reopening_sheet
 from stylobate.dashboard.standing import Standing
 

@@ -19,7 +19,7 @@ from stylobate.core.workspace.archive import export_workspace, import_workspace
 from stylobate.core.workspace.earthquakes import find_event, recent_events
 from stylobate.core.workspace.findings import Finding, findings_of, record_finding
 from stylobate.dashboard import theme
-from stylobate.dashboard.report.after_earthquake import scenario_report
+from stylobate.dashboard.report.pdf import scenario_report
 from stylobate.dashboard.standing import Standing
 
 NOTE = "=1+1 #strong[x] <b>y</b>"
