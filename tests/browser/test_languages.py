@@ -47,7 +47,7 @@ def test_what_the_browser_itself_draws_is_translated_too(visit, address):
     assert {what: latin for what, text in texts.items() if (latin := untranslated(text, *own))} == {}
 
 
-@pytest.mark.parametrize("code", ["el", "it", "tr"])
+@pytest.mark.parametrize("code", ["el", "tr", pytest.param("it", marks=pytest.mark.long)])
 def test_on_a_phone_no_text_is_cut_off_and_users_text_stays_text(code, visit, address, tmp_path):
     visitor, say, cut = (
         visit(address, viewport=PHONE, maps=False, charts=code == "el", locale=code),

@@ -104,7 +104,7 @@ def assert_pages_agree(visitor, file, folder):
     assert_pdf(visitor, risk, folder, order[0], annex=True)
 
 
-@pytest.mark.parametrize("route", ["unsaved", "replaced"])
+@pytest.mark.parametrize("route", ["unsaved", pytest.param("replaced", marks=pytest.mark.long)])
 def test_a_seeded_portfolio_gets_the_answers_of_its_file(visit, address, served, tmp_path, route):
     file = seeded_file(tmp_path / "seeded.csv", 1)
     if "seeded" in served.portfolio_names():

@@ -38,6 +38,7 @@ def test_the_page_follows_a_campaign_to_its_end_and_replays_a_run(visit, address
     assert_replay_plays(visitor.settle().press("See results").press("Replay"))
 
 
+@pytest.mark.long
 def test_a_monument_of_blocks_is_replayed(visit, address, served, write):
     reader = Reader(served.folder).open("workbench?start=mesh").upload(write("gate.obj", obj(TRILITHON)))
     reader.choose("Units of the file", "m").choose("Its up axis", "z").press("Use as a new monument")

@@ -148,7 +148,8 @@ def test_a_mesh_in_one_piece_is_a_scan():
     )
 
 
-@pytest.mark.parametrize("name", ["C1", "E6"])
+@pytest.mark.parametrize("name", ["C1", "B6", "E6"])
+@pytest.mark.long
 def test_sampled_surfaces_of_evoras_columns_give_their_drawn_sizes(outside, tmp_path, name):
     errors = evora_errors(evora_columns(outside / "public/evora/evora.obj")[name], tmp_path / "a.ply")
     assert max(errors["height"], errors["worst diameter"]) < TARGETS["size"]

@@ -53,6 +53,7 @@ def test_a_scenario_export_gives_its_probabilities_and_no_rates(attica, outside)
         rates(attica, api.read_fields(outside / "openquake" / "scenario", years=1000))
 
 
+@pytest.mark.long
 def test_simulated_years_match_the_classical_rates(attica, outside):
     model, known = (
         read_hazard_model(outside / "openquake" / "model" / "source_model.xml"),

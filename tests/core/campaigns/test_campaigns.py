@@ -125,6 +125,7 @@ def test_a_campaign_killed_at_random_moments_resumes_to_the_same_results(tmp_pat
     pd.testing.assert_frame_equal(campaign.runs, undisturbed, check_exact=True)
 
 
+@pytest.mark.long
 def test_a_dask_cluster_gives_the_results_of_threads_though_a_worker_is_killed(tmp_path, undisturbed):
     distributed = pytest.importorskip("distributed")
     suite = small_suite(40)

@@ -39,6 +39,7 @@ def test_curves_without_earthquakes_and_places_outside_are_refused(attica):
         plan_campaign(COLUMN.replace(lon=36.2, lat=34), "dem", "site", hazard=atlas_hazard(ALONE))
 
 
+@pytest.mark.long
 def test_the_command_counts_a_rate_that_the_formula_and_its_own_fit_agree_with(command, tmp_path):
     flags = "--model", "dem", "--plan", "site", "--out", tmp_path / "runs", "--format", "csv"
     code, printed, _ = command("campaign", "mediterranean", "olympia_hera", *flags)

@@ -64,6 +64,7 @@ def test_it_stops_once_it_has_its_error_and_its_runs_stand_for_the_whole_hazard(
         reached.replay(len(runs))
 
 
+@pytest.mark.long
 def test_where_it_stops_depends_on_neither_workers_nor_interruptions(reached, tmp_path):
     api.Campaign.create(tmp_path, reached.plan)
     while not (campaign := api.Campaign.open(tmp_path)).finished:

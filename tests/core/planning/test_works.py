@@ -110,6 +110,7 @@ def test_a_budget_without_costs_is_refused():
         studied(asset(lean_deg=1)).plan(budget=100)
 
 
+@pytest.mark.long
 def test_an_adopted_fragility_takes_the_formulas_ratio_until_a_variant_has_been_run(workspace):
     leaning = asset(lon=22.71, lat=37.81, lean_deg=3, base_loss=0, ground="stiff", drums=1)
     workspace.save_portfolio(api.Portfolio("mine", (leaning,)), "mine", "eshm20", fragility="dem_formula")
