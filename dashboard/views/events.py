@@ -182,6 +182,9 @@ def _details(study: Study, standing: Standing) -> None:
             "event", standing.export, study.portfolio, [basis, risk.rule.description, *risk.notes]
         )
         _withdrawing(study, event)
+
+
+def _revisions(event: Event) -> None:
     text.heading(phrase("Revisions"))
     lines = (
         [moment(each.time), inspections.tally(each.visits), each.basis] for each in reversed(event.revisions)
@@ -205,7 +208,9 @@ def show() -> None:
         st.fragment(_watch_status, run_every=_REFRESH_SECONDS)(study, shown)
         if standing:
             _order(study, standing)
-    if standing and not standing.event.withdrawn:
+    if not standing:
+        return
+    _details(study, standing)
+    if not standing.event.withdrawn:
         days_after.show(study, (standing.event.id, shown), lambda: standing.outlook)
-    if standing:
-        _details(study, standing)
+    _revisions(standing.event)
