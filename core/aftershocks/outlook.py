@@ -17,6 +17,7 @@ from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import joined, phrase, term
 from stylobate.core.language.rounding import one_in, rounded_up
 from stylobate.core.quantities import Array
+from stylobate.core.risk.assets import stating
 from stylobate.core.structures.asset import Asset
 from stylobate.core.structures.portfolio import Portfolio
 
@@ -169,9 +170,7 @@ class Outlook:
             raise InputError(f"the span is {days:g} days; it must be over 0, and at most {LONGEST:.0f}.")
         usual = phrase("The usual chance is by {hazard}.", hazard=self.usual().hazard)
         stated = joined([self.basis, usual, self.rule.description])
-        table = self._table(after, days)
-        table["assumptions"] = pd.Series(str(stated), table.index, object)
-        return Aftershocks(self, after, days, table, stated)
+        return Aftershocks(self, after, days, stating(self._table(after, days), stated), stated)
 
     def danger(self, after: float, ids: Collection[str]) -> str:
         """One line for the teams that go to these monuments."""

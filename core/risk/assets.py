@@ -102,3 +102,8 @@ def suited(
         of_the_monument = (note for note in found[index].notes if note.kind == FOR_REVIEW.kind)
         found[index] = published.widened(found[index].added_dispersion).noting(NO_PGV, *of_the_monument)
     return tuple(found)
+
+
+def stating(table: pd.DataFrame, assumptions: str) -> pd.DataFrame:
+    """With the ``assumptions`` in a column: as objects, so that the rows share one string."""
+    return table.assign(assumptions=pd.Series(str(assumptions), table.index, object))

@@ -54,7 +54,7 @@ def _fit(fit: Adoption | Fragility) -> dict[str, Any]:
 
 def hazard_named(study: Study) -> dict[str, str]:
     """By its ``name`` if it is bundled, and by its ``item`` if it is saved. One from a file has neither."""
-    chosen = study.assumptions.hazard or study.default_hazard
+    chosen = study.chosen_hazard
     if not isinstance(chosen, str):
         return {"name": atlas.NAME} if isinstance(chosen, atlas.AtlasCurves) else {}
     return (

@@ -136,7 +136,7 @@ def changes_since(study: Study, name: str) -> Changes:
     frozen = find_frozen(study.workspace, study.recorded.name, name)
     inputs, ranking = frozen.inputs, study.rank()
     then, named = thawed(frozen, inputs, study.workspace, study.recorded.name), hazard_named(study)
-    hazard = study.assumptions.hazard or study.default_hazard
+    hazard = study.chosen_hazard
     is_same_hazard = bool(named) and named.items() <= inputs["hazard"].items()
     is_same_rule = assumed_by(study) == inputs["assumed"]
     if is_same_hazard:  # It may already have been read.

@@ -9,8 +9,6 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-import pandas as pd
-
 from stylobate.core.campaigns.plan import ModelName, Plan, PlanName, plan_campaign
 from stylobate.core.errors import InputError, some_of
 from stylobate.core.formats.costs import Costs
@@ -23,6 +21,7 @@ from stylobate.core.hazard.scenario import Scenario
 from stylobate.core.hazard.stations import Stations
 from stylobate.core.language.notes import Note
 from stylobate.core.language.phrases import joined, phrase
+from stylobate.core.risk.assets import stating
 from stylobate.core.risk.long_term import LongTermRisk, mean_annual_frequency
 from stylobate.core.risk.priorities import Ranking, RankingRule, rank_assets
 from stylobate.core.risk.scenario import ScenarioRisk, scenario_probabilities
@@ -89,11 +88,6 @@ def _notes(portfolio: Portfolio, is_demonstration: bool, notes: Sequence[Note]) 
     return (*([DEMONSTRATION] if is_demonstration else []), *portfolio.notes, *notes)
 
 
-def _stating(table: pd.DataFrame, assumptions: str) -> pd.DataFrame:
-    """As objects, so that the rows share one string."""
-    return table.assign(assumptions=pd.Series(str(assumptions), table.index, object))
-
-
 def _rates(
     portfolio: Portfolio,
     fragilities: Sequence[Fragility],
@@ -107,12 +101,12 @@ def _rates(
     stated = basis(assumptions, models_used(risk.fragilities), hazard.title, has_sites, averages=is_atlas)
     stated = joined([stated, allowance(portfolio, risk.fragilities)])
     notes = _notes(portfolio, hazard.demonstration, risk.notes)
-    return replace(risk, table=_stating(risk.table, stated), notes=notes, basis=stated)
+    return replace(risk, table=stating(risk.table, stated), notes=notes, basis=stated)
 
 
 def _ranking(risk: LongTermRisk, rule: RankingRule) -> Ranking:
     ranking = Ranking(risk, rule, rank_assets(risk, rule))
-    return replace(ranking, table=_stating(ranking.table, ranking.assumptions))
+    return replace(ranking, table=stating(ranking.table, ranking.assumptions))
 
 
 def _plan(actions: "Actions", priced: tuple[Any, ...], budget: float | None) -> "ActionPlan":
@@ -120,7 +114,7 @@ def _plan(actions: "Actions", priced: tuple[Any, ...], budget: float | None) -> 
     from stylobate.core.planning.cautions import cautions_of
 
     plan = within_budget(actions, Costs(dict(priced[0]), *priced[1:]), budget)
-    table = _stating(plan.table, plan.assumptions)
+    table = stating(plan.table, plan.assumptions)
     return replace(plan, table=table, notes=(*actions.risk.notes, *cautions_of(plan)))
 
 
@@ -219,8 +213,13 @@ class Study:
         return self.saved.choices.hazard or atlas.NAME
 
     @property
+    def chosen_hazard(self) -> Hazard | str:
+        """As it was chosen: one that is named is not read."""
+        return self.assumptions.hazard or self.default_hazard
+
+    @property
     def hazard(self) -> Hazard:
-        chosen = self.assumptions.hazard or self.default_hazard
+        chosen = self.chosen_hazard
         return self.workspace.hazard(chosen, self.portfolio) if isinstance(chosen, str) else chosen
 
     @property
@@ -327,7 +326,7 @@ class Study:
         then = self.saved.time and phrase("The monuments are as they were on {time}.", time=self.saved.time)
         stated = joined([stated, allowance(portfolio, risk.fragilities), *converted, then or ""])
         risk = replace(risk, notes=notes, basis=stated)
-        return replace(risk, table=_stating(risk.table, risk.assumptions))
+        return replace(risk, table=stating(risk.table, risk.assumptions))
 
     def has_outgrown(self, event: "Event") -> bool:
         """Whether more has been learnt, since it was assessed, of the monuments as it met them."""

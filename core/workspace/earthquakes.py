@@ -224,9 +224,9 @@ def _order(workspace: Store, event_id: str) -> tuple[dict[str, Any], pd.DataFram
 
 def origins_of(workspace: Store, event: Event) -> tuple[Origin, ...]:
     """Those of its order; or, where that has none or is behind them, those of its reports."""
-    reports = [each for each in event.bulletins.values() if each.can_be_assessed]
     if event.origins and not (event.verdict and event.verdict.failure):
         return event.origins
+    reports = [each for each in event.bulletins.values() if each.can_be_assessed]
     if reports or not event.revisions:
         return (*event.origins, *map(origin_of, reports))
     document = _order(workspace, event.id)[0]
